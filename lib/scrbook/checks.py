@@ -1,0 +1,19 @@
+"""A check on data or on a fit: advice for the reader, and data for run.json."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal["pass", "warn", "fail"]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    status: Status
+    finding: str
+    advice: str = ""
+
+
+def check(name: str, passed: bool, finding: str, advice: str, otherwise: Status = "warn") -> Check:
+    """A check whose advice is given only when it does not pass."""
+    return Check(name, "pass", finding) if passed else Check(name, otherwise, finding, advice)

@@ -1,0 +1,70 @@
+"""A checked tidy table, with the record of where it came from and what was left out."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from scrbook.checks import Check
+from scrbook.errors import InputError
+
+# Every frame carries these two beside its data, so that a message can point to a record.
+LOCATION = ["file", "line"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file, as it was understood."""
+
+    path: Path
+    sha256: str
+    format: str
+    columns: dict[str, str]  # our name -> the file's, with any unit conversion
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str  # the notebook parameter that named the files
+    frame: pd.DataFrame  # the records kept
+    sources: tuple[Source, ...]
+    keys: tuple[str, ...] = ()  # the columns that identify a record; logbooks have none
+    dropped: dict[str, int] = field(default_factory=dict)  # records left out, by reason
+    checks: tuple[Check, ...] = ()
+    simulated: bool = False
+
+    @property
+    def records_read(self) -> int:
+        return len(self.frame) + sum(self.dropped.values())
+
+    @property
+    def values(self) -> pd.DataFrame:
+        """The data without the file and line of each record."""
+        return self.frame.drop(columns=LOCATION)
+
+    @cached_property
+    def record_hashes(self) -> np.ndarray:
+        """One number a record, the same whatever the form of the file."""
+        values = self.values
+        return pd.util.hash_pandas_object(values[sorted(values.columns)], index=False).to_numpy()
+
+    @property
+    def checksum(self) -> str:
+        """A checksum of the tidy table, whatever the order of its rows."""
+        return hashlib.sha256(np.sort(self.record_hashes).astype("<u8").tobytes()).hexdigest()
+
+    def drop(self, unwanted: ArrayLike, reason: str) -> Self:
+        """Leave out the records marked True, and count them under `reason`."""
+        mask = np.asarray(unwanted, dtype=bool)
+        if not mask.any():
+            return self
+        dropped = {**self.dropped, reason: self.dropped.get(reason, 0) + int(mask.sum())}
+        if mask.all():
+            reasons = "; ".join(f"{why} ({count:,})" for why, count in dropped.items())
+            files = ", ".join(source.path.name for source in self.sources)
+            raise InputError(f"{files}: no record is left. Left out: {reasons}. Check these settings.")
+        return replace(self, frame=self.frame[~mask].reset_index(drop=True), dropped=dropped)

@@ -1,0 +1,1 @@
+"""Frames in, result objects out: no files and no plotting."""
