@@ -17,6 +17,23 @@ from scrbook.errors import InputError
 LOCATION = ["file", "line"]
 
 
+def row_hashes(frame: pd.DataFrame) -> np.ndarray:
+    """One number a row, blind to the letter case of labels and to the last digits that a conversion moves."""
+    hashes = np.zeros(len(frame), dtype=np.uint64)
+    for name in sorted(frame.columns):
+        column = frame[name]
+        if pd.api.types.is_numeric_dtype(column):
+            values = column.to_numpy(dtype=float, na_value=np.nan)
+            bits = np.where(np.isnan(values), np.nan, values + 0.0).view(np.uint64)  # one NaN, and no -0
+            part = pd.util.hash_array((bits + np.uint64(1 << 17)) >> np.uint64(18))  # about ten digits
+        else:
+            labels = column.astype("category").cat
+            texts = np.array([*(str(label).casefold() for label in labels.categories), ""], dtype=object)
+            part = pd.util.hash_array(texts)[labels.codes]
+        hashes = pd.util.hash_array(hashes) + part
+    return hashes
+
+
 @dataclass(frozen=True)
 class Source:
     """One file, as it was understood."""
@@ -25,6 +42,7 @@ class Source:
     sha256: str
     format: str
     columns: dict[str, str]  # our name -> the file's, with any unit conversion
+    notes: tuple[str, ...] = ()  # sentences on how it was read, such as a footnote passed over
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +67,7 @@ class Dataset:
     @cached_property
     def record_hashes(self) -> np.ndarray:
         """One number a record, the same whatever the form of the file."""
-        values = self.values
-        return pd.util.hash_pandas_object(values[sorted(values.columns)], index=False).to_numpy()
+        return row_hashes(self.values)
 
     @property
     def checksum(self) -> str:

@@ -1,63 +1,27 @@
 """One reader for each kind of table that the reports take."""
 
-import hashlib
-import json
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
-
-import pandas as pd
 
 from scrbook.errors import InputError
-from scrbook.inputs.dataset import Dataset, Source
+from scrbook.inputs.assemble import assemble
+from scrbook.inputs.dataset import Dataset
+from scrbook.inputs.files import Paths
+from scrbook.inputs.request import WHOLE, Schema, make_request
 
-Paths = str | Path | Sequence[str | Path]
 Columns = Mapping[str, str] | None
-INTEGERS = ("year", "month", "age", "year_class")
 
-
-def _read(
-    paths: Paths,
-    name: str,
-    required: Sequence[str],
-    optional: Sequence[str],
-    labels: Sequence[str],
-    keys: Sequence[str],
-    columns: Columns,
-    first_year: int | None = None,
-    last_year: int | None = None,
-) -> Dataset:
-    frames, sources, simulated = [], [], False
-    for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
-        if not path.is_file():
-            raise InputError(f"{path}: no such file. Check the path given as {name}.")
-        raw = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""])
-        simulated |= "origin" in raw and bool((raw["origin"] == "simulated").any())
-        theirs = {ours: (columns or {}).get(ours, ours) for ours in dict.fromkeys([*required, *optional])}
-        theirs = {ours: their for ours, their in theirs.items() if their in raw}
-        if absent := [ours for ours in required if ours not in theirs]:
-            raise InputError(f"{path.name}: no column {absent[0]}. Name yours in columns.")
-        frame = pd.DataFrame(
-            {
-                ours: raw[their] if ours in labels else raw[their].astype(float)
-                for ours, their in theirs.items()
-            }
-        )
-        frames.append(frame.assign(file=path.name, line=frame.index + 2))
-        sources.append(Source(path, hashlib.sha256(path.read_bytes()).hexdigest(), "CSV", theirs))
-    frame = pd.concat(frames, ignore_index=True)
-    data = Dataset(
-        name, frame, tuple(sources), tuple(key for key in keys if key in frame), simulated=simulated
-    )
-    if first_year is not None:
-        data = data.drop(data.frame["year"] < first_year, f"before {first_year}")
-    if last_year is not None:
-        data = data.drop(data.frame["year"] > last_year, f"after {last_year}")
-    for column in required:
-        data = data.drop(data.frame[column].isna(), f"{column} missing")
-    types = {column: "category" for column in [*labels, "file"] if column in frame}
-    types |= {column: "int64" for column in INTEGERS if column in frame and data.frame[column].notna().all()}
-    return replace(data, frame=data.frame.astype(types))
+_SURVEYS = Schema(("survey", "year", "age", "index"), (), ("survey",), ("survey", "year", "age"), "age")
+_STRATUM_CATCHES = Schema(
+    required=("year", "stratum", "age", "mean_per_tow"),
+    optional=("stock", "tow", "distance"),
+    labels=("stock", "stratum", "tow"),
+    keys=("stock", "year", "stratum", "age"),
+    across="age",
+)
+_STRATA = Schema(("stratum", "area"), ("stock",), ("stock", "stratum"), ("stock", "stratum"))
+_LENGTHS = Schema(("year", "length", "number"), ("timing",), (), ("year", "length"), "length")
+_CATCH_TOTALS = Schema(("year", "catch_t"), keys=("year",))
 
 
 def read_survey_indices(
@@ -69,18 +33,8 @@ def read_survey_indices(
     first_year: int | None = None,
     last_year: int | None = None,
 ) -> Dataset:
-    """Survey, year, age and index."""
-    return _read(
-        paths,
-        name,
-        ["survey", "year", "age", "index"],
-        [],
-        ["survey"],
-        ["survey", "year", "age"],
-        columns,
-        first_year,
-        last_year,
-    )
+    """Survey, year, age and index, from a long table, a matrix or a Lowestoft file."""
+    return assemble(paths, make_request(name, _SURVEYS, columns), sheet, first_year, last_year)
 
 
 def read_logbooks(
@@ -93,19 +47,17 @@ def read_logbooks(
     first_year: int | None = None,
     last_year: int | None = None,
 ) -> Dataset:
-    """Catch and effort."""
-    labels = [f for f in [*factors, "vessel", "gear", "country", "area"] if f not in INTEGERS]
-    return _read(
-        paths,
-        name,
-        ["year", *factors, "catch", "effort"],
-        ["month", *labels, "catch_large", "catch_unsorted"],
-        labels,
-        [],
-        columns,
-        first_year,
-        last_year,
-    )
+    """Year, `factors`, catch and effort, from hauls, monthly sums or STATLANT 21B."""
+    sizes = ("catch_large", "catch_unsorted")
+    if taken := {*factors} & {"catch", "effort", *sizes, "file", "line", "source", "row"}:
+        raise InputError(
+            f'"{min(taken)}" cannot be a factor, since the name is in use. Rename it in columns.'
+        )
+    required = tuple(dict.fromkeys(["year", *factors, "catch", "effort"]))
+    fleet = ("vessel", "gear", "country", "area")
+    labels = tuple(factor for factor in (*factors, *fleet) if factor not in WHOLE)
+    schema = Schema(required, ("month", *fleet, *sizes), labels)
+    return assemble(paths, make_request(name, schema, columns), sheet, first_year, last_year)
 
 
 def read_stratum_catches(
@@ -118,31 +70,20 @@ def read_stratum_catches(
     first_year: int | None = None,
     last_year: int | None = None,
 ) -> Dataset:
-    """Mean catch per tow."""
-    return _read(
-        paths,
-        name,
-        ["year", "stratum", "age", "mean_per_tow"],
-        ["stock"],
-        ["stock", "stratum"],
-        ["stock", "year", "stratum", "age"],
-        columns,
-        first_year,
-        last_year,
-    )
+    """Year, stratum, age, mean_per_tow and any stock, from stratum means or from one row a tow."""
+    if not 0 < standard_distance < math.inf:
+        raise InputError(
+            f"standard_distance cannot be {standard_distance}. Give nautical miles, such as 1.75."
+        )
+    request = make_request(name, _STRATUM_CATCHES, columns)
+    return assemble(paths, request, sheet, first_year, last_year, standard_distance)
 
 
 def read_strata(
-    paths: Paths,
-    *,
-    name: str = "strata",
-    columns: Columns = None,
-    sheet: str | None = None,
+    paths: Paths, *, name: str = "strata", columns: Columns = None, sheet: str | None = None
 ) -> Dataset:
-    """Stratum areas."""
-    return _read(
-        paths, name, ["stratum", "area"], ["stock"], ["stock", "stratum"], ["stock", "stratum"], columns
-    )
+    """Stratum, area and any stock."""
+    return assemble(paths, make_request(name, _STRATA, columns), sheet)
 
 
 def read_lengths(
@@ -154,18 +95,8 @@ def read_lengths(
     first_year: int | None = None,
     last_year: int | None = None,
 ) -> Dataset:
-    """Numbers at length."""
-    return _read(
-        paths,
-        name,
-        ["year", "length", "number"],
-        ["timing"],
-        [],
-        ["year", "length"],
-        columns,
-        first_year,
-        last_year,
-    )
+    """Year, length, number and any timing, from a long table or a matrix."""
+    return assemble(paths, make_request(name, _LENGTHS, columns), sheet, first_year, last_year)
 
 
 def read_catch_totals(
@@ -177,8 +108,8 @@ def read_catch_totals(
     first_year: int | None = None,
     last_year: int | None = None,
 ) -> Dataset:
-    """Yearly catch in tonnes."""
-    return _read(paths, name, ["year", "catch_t"], [], [], ["year"], columns, first_year, last_year)
+    """Year and catch_t, in tonnes."""
+    return assemble(paths, make_request(name, _CATCH_TOTALS, columns), sheet, first_year, last_year)
 
 
 def read_series(
@@ -194,32 +125,7 @@ def read_series(
     first_year: int | None = None,
     last_year: int | None = None,
 ) -> Dataset:
-    """A small keyed table."""
-    return _read(
-        paths,
-        name,
-        [by, *required],
-        [*optional, *labels],
-        labels,
-        [*labels, by],
-        columns,
-        first_year,
-        last_year,
-    )
-
-
-def read_outlines(path: str | Path, *, label: str, name: str = "outlines") -> Dataset:
-    """The vertices of GeoJSON polygons."""
-    path = Path(path)
-    rings = []
-    for feature in json.loads(path.read_bytes())["features"]:
-        properties, geometry = feature["properties"], feature["geometry"]
-        text = str(properties.get(label, next(iter(properties.values()))))
-        polygons = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
-        rings += [(text, polygon[0]) for polygon in polygons]
-    rows = [(text, i, *point[:2]) for i, (text, ring) in enumerate(rings) for point in ring]
-    frame = pd.DataFrame(rows, columns=["label", "ring", "longitude", "latitude"]).assign(
-        file=path.name, line=1
-    )
-    source = Source(path, hashlib.sha256(path.read_bytes()).hexdigest(), "GeoJSON", {})
-    return Dataset(name, frame.astype({"label": "category", "file": "category"}), (source,))
+    """A table with one record for each `by` and `labels`. A label is optional unless it is also required."""
+    keys = tuple(dict.fromkeys([*labels, by]))
+    schema = Schema((by, *required), (*optional, *labels), tuple(labels), keys, series=True)
+    return assemble(paths, make_request(name, schema, columns), sheet, first_year, last_year)

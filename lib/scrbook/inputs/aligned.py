@@ -1,0 +1,75 @@
+"""Text whose columns are set apart by spaces, where only its position shows that a cell is blank."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from scrbook.inputs.grid import clean, is_number
+from scrbook.inputs.header import Header, find_header
+from scrbook.inputs.request import Request
+
+_WORD = re.compile(r'"[^"]*"|[^ \t]+')
+_PHRASE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t"]+)*')  # words joined by single spaces
+Span = tuple[int, int]
+
+
+def aligned_rows(text: str, head: list[str], request: Request) -> tuple[Iterator[list[str]], Header]:
+    trials = []
+    for pattern in (_WORD, _PHRASE):
+        rows = [[clean(cell) for cell in _cells(pattern, line)] for line in head]
+        header = find_header(rows, request)
+        fitting = sum(len(row) == len(header.names) for row in rows[header.row + 1 :])
+        trials.append(((not header.absent, len(header.found), fitting), pattern, header, rows))
+    _, pattern, header, rows = max(trials, key=lambda trial: trial[0])
+    if header.absent:
+        return iter(rows), header
+
+    def all_rows() -> Iterator[list[str]]:
+        lines = [line.expandtabs() for line in text.split("\n")]
+        yield from (_cells(_PHRASE, line) for line in lines[: header.row])
+        yield rows[header.row]
+        width, body = len(header.names), lines[header.row + 1 :]
+        spans = _spans([match.span() for match in pattern.finditer(lines[header.row])], body[:5_000], width)
+        for line in body:
+            words = _cells(_WORD, line)
+            if len(words) == width or words == rows[header.row] or not words:
+                yield words
+            elif len(phrases := _cells(_PHRASE, line)) == width:
+                yield phrases
+            else:
+                yield _by_position(line, spans) or words
+
+    return all_rows(), header
+
+
+def _cells(pattern: re.Pattern[str], line: str) -> list[str]:
+    return [cell[1:-1] if cell[0] == cell[-1] == '"' else cell for cell in pattern.findall(line)]
+
+
+def _spans(headings: list[Span], body: list[str], width: int) -> list[Span]:
+    """The reach of each column over the header and the full rows; none if these do not line up."""
+    spans = [(0, 1)] * (width - len(headings)) + headings
+    for line in body:
+        words = list(_WORD.finditer(line))
+        if len(words) == width and 2 * sum(is_number(word[0]) for word in words) >= width:
+            spans = [
+                (min(a, word.start()), max(b, word.end())) for (a, b), word in zip(spans, words, strict=True)
+            ]
+    return spans if all(left[1] < right[0] for left, right in pairwise(spans)) else []
+
+
+def _by_position(line: str, spans: list[Span]) -> list[str] | None:
+    cells, column, end = [""] * len(spans), None, -2
+    for word in _WORD.finditer(line):
+        under = [i for i, (a, b) in enumerate(spans) if word.start() < b and a < word.end()]
+        if len(under) == 1 or (under and not is_number(word[0])):
+            column = under[0]
+        elif under or column is None or word.start() != end + 1:
+            if column is None or is_number(word[0]):
+                return None
+            column = min(sum(b <= word.start() for _, b in spans), len(spans) - 1)
+        if is_number(cells[column]) and is_number(word[0]):
+            return None  # two numbers, or one with a space between its thousands
+        cells[column] = f"{cells[column]} {_cells(_WORD, word[0])[0]}".lstrip()
+        end = word.end()
+    return cells

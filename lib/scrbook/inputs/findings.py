@@ -1,0 +1,70 @@
+"""What turns up while one file is read: faults that stop the run, doubts, and plain notes."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from scrbook.checks import Check
+from scrbook.errors import InputError
+from scrbook.phrases import counted, listed
+
+SHOWN = 5  # faults of one kind in one column
+_MOST_SHOWN = 20
+
+
+def quoted(text: object, most: int = 60) -> str:
+    """A user's text, cut short and without characters that a terminal would act on."""
+    shown = "".join(c if c.isprintable() else " " for c in str(text)[: most + 1])
+    return f'"{shown[:most]}…"' if len(shown) > most else f'"{shown}"'
+
+
+def on_lines(lines: list[int]) -> str:
+    return f"{'line' if len(lines) == 1 else 'lines'} {listed(lines, 5)}"
+
+
+@dataclass
+class Findings:
+    file: str
+    notes: list[str] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    dropped: Counter[str] = field(default_factory=Counter)
+    unshown: int = 0
+    _faults: list[tuple[int, str, str]] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, name: str, finding: str, advice: str) -> None:
+        """Only the first doubt of a kind is kept, since the advice for the others is the same."""
+        if all(check.name != name for check in self.checks):
+            self.checks.append(Check(name, "warn", f"{self.file}: {finding}", advice))
+
+    def fault(self, line: int, column: str | None, problem: str, remedy: str) -> None:
+        place = f"{self.file}, line {line}" + (f", column {quoted(column)}" if column is not None else "")
+        self._faults.append((line, f"{place}: {problem}.", remedy))
+
+    def raise_faults(self) -> None:
+        if not self._faults:
+            return
+        shown = sorted(self._faults[:_MOST_SHOWN], key=lambda fault: fault[0])
+        parts = [problem for _, problem, _ in shown]
+        if more := self.unshown + len(self._faults) - len(shown):
+            parts.append(f"There {'is' if more == 1 else 'are'} {counted(more, 'more fault')}.")
+        parts += dict.fromkeys(remedy for _, _, remedy in shown)
+        raise InputError((" " if len(parts) == 2 else "\n").join(parts))
+
+
+@contextmanager
+def damaged(file: str, form: str, remedy: str = "Save it again, or export it as CSV.") -> Iterator[None]:
+    """Other people's readers raise almost anything on a broken file."""
+    try:
+        yield
+    except (InputError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{file}: cannot be read as {form}: {quoted(error, 120)}. "
+            f"It may be damaged or cut short. {remedy}"
+        ) from error

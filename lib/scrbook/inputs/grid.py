@@ -1,0 +1,135 @@
+"""Every form of file becomes one grid of text, so that one set of rules gives the cells their meaning."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, zip_longest
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from scrbook.inputs.findings import SHOWN, Findings, quoted
+from scrbook.inputs.limits import enforce_shape
+
+HEAD = 200  # rows searched for the header
+PLAIN_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_ANY_NUMBER = r"[+-]?[.,]?[0-9][0-9 .,']*(?:[eE][+-]?[0-9]+)?[*+]*"
+
+# Not NFKC, which would turn a footnote mark into a digit: 12² into 122.
+_LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-"), 0x2019: ord("'")}
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\ufeff]")
+
+
+def clean(text: str) -> str:
+    """Text without padding, invisible characters or a spreadsheet's ="007" guard."""
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).translate(_LOOK_ALIKES).split())
+    return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
+
+
+def matches(texts: pd.Series, pattern: str) -> np.ndarray:
+    return texts.str.fullmatch(f"(?:{pattern})").to_numpy(dtype=bool, copy=True)
+
+
+def is_number(text: str) -> bool:
+    return re.fullmatch(_ANY_NUMBER, text) is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Each distinct text is held once, so a million records cost little more than their distinct values."""
+
+    name: str
+    codes: np.ndarray
+    texts: pd.Series
+    plain: np.ndarray  # the texts that are numbers as a program writes them
+    lines: np.ndarray
+
+    @cached_property
+    def numeric(self) -> np.ndarray:
+        """The texts that are numbers in anyone's spelling."""
+        numeric = self.plain.copy()
+        numeric[~self.plain] = matches(self.texts[~self.plain], _ANY_NUMBER)
+        return numeric
+
+    def words(self, pattern: str) -> np.ndarray:
+        """The texts, other than plain numbers, that match a pattern in any letter case."""
+        found = np.zeros(len(self.texts), dtype=bool)
+        found[~self.plain] = matches(self.texts[~self.plain], f"(?i:{pattern})")
+        return found
+
+    def take(self, rows: np.ndarray) -> Self:
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.texts)) > 0
+        return replace(
+            self,
+            codes=(np.cumsum(used, dtype=np.int32) - 1)[codes],
+            texts=self.texts[used].reset_index(drop=True),
+            plain=self.plain[used],
+            lines=self.lines[rows],
+        )
+
+    def reject(self, findings: Findings, bad: np.ndarray, problem: str, remedy: str) -> None:
+        """Record a fault for each cell that holds one of the texts marked in `bad`."""
+        if bad.any():
+            rows = np.flatnonzero(bad[self.codes])
+            for row in rows[:SHOWN]:
+                value = quoted(self.texts.iloc[self.codes[row]])
+                findings.fault(int(self.lines[row]), self.name, f"{value} {problem}", remedy)
+            findings.unshown += len(rows[SHOWN:])
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    format: str
+    cells: list[pa.ChunkedArray]  # one array of text a column
+    lines: np.ndarray
+    widths: np.ndarray  # the number of cells that each row had in the file
+    separator: str = ""  # none where the file stores numbers as numbers
+    sheet: str = ""
+
+    def rows(self, positions: Sequence[int] | np.ndarray) -> list[list[str]]:
+        index = np.asarray(positions, dtype=np.int64)
+        columns = [cells.take(index).to_pylist() for cells in self.cells]
+        rows = zip(zip(*columns, strict=True), self.widths[index], strict=True)
+        return [[cell and clean(cell) for cell in row[:width]] for row, width in rows]
+
+    @cached_property
+    def head(self) -> list[list[str]]:
+        count = min(HEAD, len(self.lines)) if self.cells else 0
+        return replace(self, cells=[cells[:count] for cells in self.cells]).rows(np.arange(count))
+
+    def column(self, position: int, name: str, start: int) -> Column:
+        encoded = pc.dictionary_encode(self.cells[position][start:].combine_chunks())
+        texts = pd.Series(pc.ascii_trim_whitespace(encoded.dictionary), dtype="str")
+        plain = matches(texts, PLAIN_NUMBER)
+        others = np.flatnonzero(~plain)
+        if len(odd := others[~matches(texts[~plain], "[!-<>-~]*")]):
+            texts.iloc[odd] = [clean(text) for text in texts.iloc[odd]]
+            plain[odd] = matches(texts.iloc[odd], PLAIN_NUMBER)
+        return Column(name, encoded.indices.to_numpy(), texts, plain, self.lines[start:])
+
+
+def grid_of(file: str, form: str, rows: Iterable[tuple[int, Sequence[str]]], separator: str = "") -> Grid:
+    """A grid from numbered rows of any length, packed in batches to keep the memory small."""
+    columns: list[list[pa.Array]] = []
+    lines: list[int] = []
+    widths: list[int] = []
+    rows = iter(rows)
+    while batch := list(islice(rows, 5_000)):
+        before = len(lines)
+        lines += [line for line, _ in batch]
+        widths += [len(row) for _, row in batch]
+        width = max(len(columns), *widths[before:])
+        enforce_shape(file, len(lines), width)
+        columns += [[pa.repeat("", before)] for _ in range(width - len(columns))]
+        turned = zip_longest(*(row for _, row in batch), fillvalue="")
+        for chunks, cells in zip_longest(columns, turned, fillvalue=None):
+            assert chunks is not None
+            chunks.append(pa.array(cells, pa.string()) if cells else pa.repeat("", len(batch)))
+    arrays = [pa.chunked_array(chunks, pa.string()) for chunks in columns]
+    return Grid(form, arrays, np.array(lines, dtype=np.int64), np.array(widths, dtype=np.int64), separator)

@@ -1,0 +1,198 @@
+"""Find the header among titles and notes, and tell which column is which."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import pairwise, zip_longest
+
+from scrbook.errors import InputError
+from scrbook.inputs.findings import quoted
+from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
+from scrbook.inputs.request import Request, Rule
+from scrbook.phrases import listed
+
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+# A name with a unit is taken only when the unit is ours: "Catch (t)" needs a conversion.
+_ALIASES = {
+    "year": ("yr", "years", "yearage", "ageyear", "yearlength", "lengthyear"),
+    "year_class": ("cohort",),
+    "age": ("ages",),
+    "catch": ("catchkg",),
+    "effort": ("efforth", "efforthr", "efforthrs", "efforthours"),
+    "catch_t": ("catchtonnes",),
+    "length": ("lengthmm",),
+    "number": ("numbers",),
+    "stratum": ("strata",),
+    "tow": ("set", "haul", "towno", "setno"),
+    "distance": ("dist", "distancenm", "distancenmi", "towdistance", "distancetowed"),
+}
+_STATLANT = {
+    "year": ("year",),
+    "country": ("country",),
+    "gear": ("gearcode", "gear"),
+    "tonnage": ("tonnage",),
+    "main_species": ("mainspecies",),
+    "area": ("divcode", "areacode"),
+    "code": ("code", "specieseffort"),
+    "unknown_month": ("monthnk", "catches"),
+    **{month: (month,) for month in MONTHS},
+}
+_CLASS = {
+    "age": r"(?:ages?|a|x)?[ _.]?([0-9]{1,3})(?:[.,]0)?(?: ?\+|[ _]?plus|p|\.)?",
+    "length": r"(?:length|len|cl|l|x)?[ _.]?([0-9]{1,3}(?:[.,][0-9]+)?)(?: ?[-–] ?[0-9.,]+|\+)? ?(?:mm)?",
+    "year": r"(?:year|y|x)?[ _.]?((?:18|19|20)[0-9]{2})(?:[.,]0)?\**",
+}
+
+
+def spelling(name: str) -> str:
+    """A column's name, whatever its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+@dataclass
+class Header:
+    row: int
+    names: list[str]
+    layout: str = "long table"
+    found: dict[str, tuple[int, Rule]] = field(default_factory=dict)  # our name -> position, conversion
+    absent: list[str] = field(default_factory=list)
+    unmapped: list[str] = field(default_factory=list)  # ours, whose name in `columns` is not here
+    twice: list[str] = field(default_factory=list)
+    across: str = ""
+    classes: dict[int, float] = field(default_factory=dict)  # position -> age, length or year
+
+
+def find_header(rows: list[list[str]], request: Request) -> Header:
+    """The first row that names all the required columns, or else the one that comes nearest."""
+    nearest = None
+    for i, row in enumerate(rows):
+        if not any(row):
+            continue
+        below = [cells for cells in rows[i + 1 : i + 21] if any(cells)]
+        for names in _readings(row, rows[i - 1] if i else [], below):
+            header = _statlant(i, names, request) or _match(i, names, below, request)
+            if not header.absent:
+                return header
+            if nearest is None or _merit(header) > _merit(nearest):
+                nearest = header
+    return nearest or Header(0, [], absent=list(request.schema.required))
+
+
+def _merit(header: Header) -> tuple[int, int]:
+    return len(header.found), sum(map(bool, header.names))
+
+
+def _readings(row: list[str], above: list[str], below: list[list[str]]) -> Iterator[list[str]]:
+    # R writes row names without a heading, which leaves the header one cell short.
+    if below and all(len(cells) == len(row) + 1 for cells in below) and any(cells[-1] for cells in below):
+        first = [int(cells[0]) if re.fullmatch("[0-9]{1,9}", cells[0]) else -1 for cells in below]
+        has_year = any(spelling(name) in ("year", *_ALIASES["year"]) for name in row)
+        if (
+            first[0] > 0
+            and all(a < b for a, b in pairwise(first))
+            and not (has_year and _is_year(below[0][0]))
+        ):
+            yield ["", *row]
+    yield row
+    if any(above) and not all(row):
+        yield [name or upper for name, upper in zip_longest(row, above[: len(row)], fillvalue="")]
+
+
+def _is_year(text: str) -> bool:
+    return re.fullmatch("[0-9]{4}", text) is not None and FIRST_YEAR <= int(text) <= LAST_YEAR
+
+
+def _statlant(row: int, names: list[str], request: Request) -> Header | None:
+    if "effort" not in request.schema.required:
+        return None
+    positions = {spelling(name): i for i, name in enumerate(names)}
+    found = {
+        ours: (positions[theirs], Rule(theirs))
+        for ours, spellings in {**_STATLANT, "effort_flag": ("effort",), "origin": ("origin",)}.items()
+        for theirs in spellings
+        if theirs in positions
+    }
+    return Header(row, names, "STATLANT 21B", found) if found.keys() >= _STATLANT.keys() else None
+
+
+def _match(row: int, names: list[str], below: list[list[str]], request: Request) -> Header:
+    schema, header = request.schema, Header(row, names)
+    folded, spelled = [name.casefold() for name in names], [spelling(name) for name in names]
+    claimed = {spelling(rule.column) for rule in request.rules.values()}
+
+    def locate(name: str, aliases: tuple[str, ...] = ()) -> list[int]:
+        return (
+            [i for i, theirs in enumerate(folded) if theirs == name.casefold()]
+            or [i for i, theirs in enumerate(spelled) if theirs and theirs == spelling(name)]
+            or [i for i, theirs in enumerate(spelled) if theirs in aliases and theirs not in claimed]
+        )
+
+    constants = {ours for ours, rule in request.rules.items() if rule.constant is not None}
+    for ours in dict.fromkeys([*schema.names, "date", "origin"]):
+        if ours in constants:
+            continue
+        rule, positions = request.rules.get(ours), []
+        if rule:
+            if rule.text.casefold() in folded:  # a column really called "catch/1000"
+                rule = Rule(rule.text, rule.text)
+            positions = locate(rule.column)
+        if not rule or not positions:
+            header.unmapped += [ours] if rule else []
+            rule, positions = Rule(ours, ours), locate(ours, _ALIASES.get(ours, ()))
+        if positions:
+            header.found[ours] = positions[0], rule
+            header.twice += [names[positions[0]]] if len(positions) > 1 else []
+    if schema.across and schema.value not in header.found:
+        _match_matrix(header, below, request)
+    given = {*header.found, *constants}
+    given |= {"year", "month"} if "date" in header.found else set()
+    given |= {header.across, schema.value, "survey"} if header.across else set()
+    header.absent = [ours for ours in schema.required if ours not in given]
+    return header
+
+
+def _match_matrix(header: Header, below: list[list[str]], request: Request) -> None:
+    size = request.schema.across
+    for across, down in ((size, "year"), ("year", size)):
+        found = [re.fullmatch(_CLASS[across], name.casefold()) for name in header.names]
+        classes = {i: float(match[1].replace(",", ".")) for i, match in enumerate(found) if match}
+        if len(classes) < 2 and not any(across == "year" or header.names[i][0].isalpha() for i in classes):
+            continue
+        corner = min(classes) - 1
+        if corner >= 0 and down not in header.found:
+            name, first = (
+                spelling(header.names[corner]),
+                "".join(below[0][corner : corner + 1]) if below else "",
+            )
+            if name in (f"year{size}", f"{size}year") or (name in ("", size) and _is_year(first)):
+                header.found = {ours: at for ours, at in header.found.items() if at[0] != corner}
+                header.found[down] = corner, Rule(down, down)
+        dated = down == "year" and "date" in header.found
+        if across not in header.found and (down in header.found or dated):
+            header.layout, header.across, header.classes = f"{down} × {across} matrix", across, classes
+            header.unmapped = [ours for ours in header.unmapped if ours not in (across, request.schema.value)]
+            return
+
+
+def refusal(file: str, line: int, header: Header, request: Request) -> InputError:
+    """Why a header will not do, with the entry of `columns` that would mend it."""
+    taken = {position for position, _ in header.found.values()}
+    spare = {name.casefold(): name for i, name in enumerate(header.names) if name and i not in taken}
+    wanted = {ours: request.rules[ours].column if ours in request.rules else ours for ours in header.absent}
+    ours, theirs = next(iter(wanted.items()))
+    near = [name for name in spare if theirs.casefold() in name] or get_close_matches(
+        theirs.casefold(), spare
+    )
+    remedy = f"Name yours in columns, such as {ours} = {quoted(spare[near[0]] if near else 'your name')}"
+    if ours in request.schema.measures:
+        remedy += '. It may end in a conversion, such as "* 1000" or "/ 60", but in no other arithmetic'
+    elif ours in request.schema.labels:
+        remedy += f", or give all records one label, as {ours} = \"'A'\""
+    if ours in request.rules:
+        remedy += f'. If that entry is for another input, put its name before the key, as in "data.{ours}"'
+    return InputError(
+        f"{file}, line {line}: no column {listed(map(quoted, wanted.values()))}. "
+        f"The header has {listed(map(quoted, filter(None, header.names)), 30)}. {remedy}."
+    )

@@ -1,0 +1,99 @@
+"""Labels stay text. Those that differ in letter case are joined; those that differ more are only reported."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check, check
+from scrbook.inputs.findings import Findings, quoted
+from scrbook.inputs.grid import Column, matches
+from scrbook.inputs.limits import enforce
+from scrbook.phrases import listed, natural_order
+
+# Not "NA", which is also Namibia and the North Atlantic.
+_MISSING = r"|\.|-|-9+(?:[.,]0+)?|#N/A|N/A|n/a|<NA>|NaN|nan|NULL|null|\\N"
+_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "þ": "th", "ł": "l", "œ": "oe"})
+
+
+def _categorical(texts: Sequence[str | None], codes: np.ndarray) -> pd.Categorical:
+    levels = sorted({text for text in texts if text is not None}, key=natural_order)
+    position = {level: i for i, level in enumerate(levels)}
+    recoded = np.array([*(-1 if text is None else position[text] for text in texts), -1], dtype=np.int32)
+    return pd.Categorical.from_codes(recoded[codes], pd.Index(levels, dtype="str"))
+
+
+def one_label(text: str, count: int) -> pd.Categorical:
+    return _categorical([text], np.zeros(count, dtype=np.int32))
+
+
+def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical:
+    where = f"{findings.file}, column {quoted(column.name)}"
+    enforce(where, "different labels", len(column.texts), f"Check that this column is the {name}.")
+    texts, missing = column.texts, matches(column.texts, _MISSING)
+    # Stratum 401.0 is stratum 401 out of a column of floats, but area 27.10 is not 27.1.
+    if matches(texts[column.numeric & ~missing], "[0-9]+(?:[.,]0+)?").all():
+        texts = texts.str.replace(r"^([0-9]+)[.,]0+$", r"\1", regex=True)
+    remedy = "Mend the formula in the spreadsheet, or leave the cell blank."
+    column.reject(findings, column.words(r"#(?:REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)"), "is an error", remedy)
+    if (texts == "NA").any():
+        if name in ("area", "country"):
+            findings.note(f'The {name} "NA" was kept as a label.')
+        else:
+            advice = 'If it means "not known", leave those cells blank; in R, write the file with na = "".'
+            findings.warn('The label "NA"', f'"NA" was taken as the name of one {name}.', advice)
+    return _categorical(
+        [None if gone else text for text, gone in zip(texts, missing, strict=True)], column.codes
+    )
+
+
+def _alike(labels: Iterable[str], key: Callable[[str], str]) -> list[list[str]]:
+    groups = defaultdict(list)
+    for label in labels:
+        groups[key(label)].append(label)
+    return list(groups.values())
+
+
+def join_labels(parts: Sequence[pd.Categorical]) -> tuple[pd.Categorical, list[list[str]]]:
+    """One column from those of several files, each label in its commonest letter case; and those joined."""
+    labels = pd.api.types.union_categoricals(parts)
+    counts = pd.Series(labels).value_counts()
+    commonest_first = sorted(labels.categories, key=lambda label: (-counts[label], label))
+    groups = _alike(commonest_first, str.casefold)
+    chosen = {label: group[0] for group in groups for label in group}
+    joined = _categorical([chosen[label] for label in labels.categories], labels.codes)
+    return joined, [group for group in groups if len(group) > 1]
+
+
+def _skeleton(label: str) -> str:
+    """A label without accents, punctuation or leading zeros. Signs such as * and + do carry meaning."""
+    letters = unicodedata.normalize("NFKD", label.casefold().translate(_LETTERS))
+    letters = "".join(c for c in letters if not unicodedata.combining(c))
+    return re.sub(r"[ _.,'/-]", "", re.sub("[0-9]+", lambda digits: f"({digits[0].lstrip('0')})", letters))
+
+
+def spelling_check(frame: pd.DataFrame, joined: dict[str, list[list[str]]]) -> Check:
+    def described(groups: dict[str, list[list[str]]]) -> str:
+        pairs = (f"{name} {' / '.join(map(quoted, group))}" for name in groups for group in groups[name])
+        return listed(pairs, 5)
+
+    alike = {
+        name: [g for g in _alike(frame[name].cat.categories, _skeleton) if len(g) > 1] for name in joined
+    }
+    findings = [
+        f"{what}: {described(groups)}."
+        for what, groups in (
+            ("Spelt alike, but kept apart", alike),
+            ("Joined, as only the case differs", joined),
+        )
+        if any(groups.values())
+    ]
+    return check(
+        "Spelling of labels",
+        not findings,
+        " ".join(findings) or "No labels differ only in spelling.",
+        "Give the same thing one spelling, and different things different names.",
+    )

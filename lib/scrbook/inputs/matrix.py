@@ -1,0 +1,115 @@
+"""Matrices, with ages, lengths or years as columns, to one record a cell."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from scrbook.errors import InputError
+from scrbook.inputs.dates import note_plus_group
+from scrbook.inputs.findings import Findings, on_lines, quoted
+from scrbook.inputs.grid import Column, Grid
+from scrbook.inputs.header import Header
+from scrbook.inputs.numbers import MISSING
+from scrbook.phrases import listed
+
+Blocks = list[tuple[str, list[int]]]  # a survey's name, if the header gives one, and its columns
+
+
+def find_blocks(grid: Grid, header: Header, by_survey: bool, findings: Findings) -> Blocks:
+    """Surveys stand side by side when the ages start again under a new name."""
+    positions = list(header.classes)
+    _note_headings(header, findings)
+    above = next((row for row in reversed(grid.head[: header.row]) if any(row)), [])
+    starts = [positions[0], *(b for a, b in pairwise(positions) if header.classes[b] <= header.classes[a])]
+    repeated = len(set(header.classes.values())) < len(positions)
+    names = [i for i in positions if i < len(above) and above[i] and above[i] != above[i - 1]]
+    if not repeated:
+        if not (by_survey and len(names) > 1 and names[0] == positions[0] and grid.separator != " "):
+            return [("", positions)]
+        starts = names
+    groups = [[i for i in positions if a <= i < b] for a, b in pairwise([*starts, positions[-1] + 1])]
+    if grid.separator == " ":  # only their order is known
+        surveys = above[-len(groups) :] if len(above) - len(groups) in (0, 1) else []
+    else:
+        surveys = [_survey_name(above[group[0] : group[-1] + 1]) for group in groups]
+    if not by_survey or not all(surveys) or len(set(surveys)) != len(groups):
+        raise InputError(
+            f"{findings.file}, line {grid.lines[header.row]}: the {header.across}s start again at "
+            f"{quoted(header.names[starts[1]])}. Give each {header.across} one column"
+            + (", or write each survey's name above its columns." if by_survey else ".")
+        )
+    return list(zip(surveys, groups, strict=True))
+
+
+def _survey_name(cells: list[str]) -> str:
+    """Text copied from a page may be cut in pieces, or have its start repeated."""
+    pieces = list(dict.fromkeys(filter(None, cells)))
+    pieces = [a for a in pieces if not any(b != a and b.startswith(a) for b in pieces)]
+    return "".join(piece if piece[0].islower() else f" {piece}" for piece in pieces).strip()
+
+
+def _note_headings(header: Header, findings: Findings) -> None:
+    for position in header.classes:
+        if header.across == "age" and header.names[position].casefold().endswith(("+", "plus", "p")):
+            note_plus_group(header.names[position], findings)
+    used = {*header.classes, *(position for position, _ in header.found.values())}
+    unread = [name for i, name in enumerate(header.names) if i not in used and re.search("[0-9]", name)]
+    if unread:
+        findings.warn(
+            "Columns not read",
+            f"{listed(map(quoted, unread))} could not be read as one {header.across}.",
+            f"If such a column belongs to the matrix, head it with its {header.across} alone.",
+        )
+
+
+def without_remarks(blocks: Blocks, cells: dict[int, Column], findings: Findings) -> dict[int, np.ndarray]:
+    """Blank out words such as "Incomplete survey" that stand for all of a row's values in a block.
+
+    Returns the cells of each column that are records: a block left wholly blank holds none.
+    """
+    records = {}
+    for _, positions in blocks:
+        block = [cells[i] for i in positions]
+        blank = np.column_stack([(c.texts == "").to_numpy(dtype=bool)[c.codes] for c in block])
+        missing = np.column_stack([c.words(MISSING)[c.codes] for c in block])
+        wordy = np.column_stack([c.words("[^0-9#][^0-9]*")[c.codes] for c in block]) & ~missing
+        remark = wordy.any(axis=1) & (wordy | missing).all(axis=1)
+        if remark.any():
+            findings.dropped["a remark in place of values"] += int(remark.sum()) * len(block)
+            findings.note(f"Words stand in place of values on {on_lines(block[0].lines[remark].tolist())}.")
+        for i, column in zip(positions, block, strict=True):
+            records[i] = ~(remark | blank.all(axis=1))
+            cells[i] = column.take(np.flatnonzero(records[i]))
+    return records
+
+
+def melt(
+    keys: pd.DataFrame, header: Header, blocks: Blocks, values: dict[int, pd.Series], value: str
+) -> pd.DataFrame:
+    """`values` holds each column's numbers, indexed by their rows in `keys`."""
+    parts = [
+        pd.DataFrame(
+            {header.across: header.classes[i], value: values[i]} | ({"survey": name} if name else {})
+        )
+        for name, positions in blocks
+        for i in positions
+    ]
+    cells = pd.concat(parts).sort_index(kind="stable")
+    if "survey" in cells:
+        cells["survey"] = cells["survey"].astype("str").astype("category")
+    return pd.concat([keys.iloc[cells.index].reset_index(drop=True), cells.reset_index(drop=True)], axis=1)
+
+
+def warn_of_blanks(cells: dict[int, Column], findings: Findings) -> None:
+    """People leave a cell blank where nothing was caught, and a mean without those zeros is too high."""
+    lines = {
+        int(line) for c in cells.values() for line in c.lines[(c.texts == "").to_numpy(dtype=bool)[c.codes]]
+    }
+    if lines:
+        findings.warn(
+            "Blank cells",
+            f"blank cells on {on_lines(sorted(lines))} were taken as missing, not as zero.",
+            "Write 0 where none were caught, and NA where the number is unknown.",
+        )

@@ -1,0 +1,139 @@
+"""Tell the records under a header from blank rows, notes, totals and rows that are out of step."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from scrbook.errors import InputError
+from scrbook.inputs.findings import SHOWN, Findings, on_lines, quoted
+from scrbook.inputs.grid import Column, Grid
+from scrbook.inputs.header import Header, spelling
+from scrbook.inputs.numbers import MISSING
+from scrbook.phrases import counted
+
+_TOTAL = r"(?:grand |sub-? ?)?totals?|totalt|totale|sum|summe|i alt|samtals|mean|average"
+_TOTAL_LABEL = (
+    rf"(?:{_TOTAL}|all (?:strata|vessels|areas|gears|countries)):?|.* total|total (?:for .*|[0-9-]+)"
+)
+_TOTAL_NUMBER = rf"(?:.* )?(?:{_TOTAL}|all)(?:[ :].*)?"
+_NOTE = r"(?:[#*†]|(?:notes?|sources?)[ :]).*"
+
+
+def record_rows(
+    grid: Grid, header: Header, keys: dict[str, Column], values: list[Column], findings: Findings
+) -> np.ndarray:
+    """Positions below the header. A row with a number where one belongs is a record, however faulty."""
+    start = header.row + 1
+    numbered = [column for name, column in keys.items() if name in ("year", "year_class", "age", "length")]
+    anchors = numbered[:1] or [keys[name] for name in ("date",) if name in keys]
+    count = len(grid.lines) - start
+    anchored, valued = _any(anchors, count, lambda c: c.numeric), _any(values, count, lambda c: c.numeric)
+    if "date" in keys:
+        anchored |= keys["date"].words(r"[0-9]+[-/.][0-9a-z]+[-/.][0-9]+.*")[keys["date"].codes]
+    record = anchored | valued
+    # A footnote with a comma may spill a number into the next column.
+    first = next((c for c in (*keys.values(), *values) if c.name == header.names[0]), None)
+    first = first or grid.column(0, header.names[0], start)
+    record &= ~(
+        first.words(_NOTE)[first.codes] & ~(anchored & valued) & (bool(anchors) | _short(grid, header))
+    )
+    total = np.zeros(count, dtype=bool)
+    for name, column in {"": first, **keys}.items():
+        marked = column.words(
+            _TOTAL_NUMBER if column in numbered or name in ("month", "date") else _TOTAL_LABEL
+        )
+        # A survey may really be called "Total".
+        if marked.any() and not marked[column.codes[record]].all():
+            total |= marked[column.codes] & record
+    if total.any():
+        findings.dropped["row of totals or means"] += int(total.sum())
+    record |= _sort_the_rest(grid, header, record, findings)
+    rows = np.flatnonzero(record & ~total)
+    if not len(rows):
+        raise InputError(
+            f"{findings.file}: no records under the header on line {grid.lines[header.row]}. "
+            "Check the export."
+        )
+    if grid.separator:
+        _check_widths(grid, header, rows + start, findings)
+    return rows
+
+
+def _any(columns: list[Column], count: int, marks: Callable[[Column], np.ndarray]) -> np.ndarray:
+    found = np.zeros(count, dtype=bool)
+    for column in columns:
+        found |= marks(column)[column.codes]
+    return found
+
+
+def _short(grid: Grid, header: Header) -> np.ndarray:
+    return grid.widths[header.row + 1 :] < len(header.names)
+
+
+def _sort_the_rest(grid: Grid, header: Header, record: np.ndarray, findings: Findings) -> np.ndarray:
+    """Note the rows without numbers, and return those that are records with their values missing."""
+    start, others = header.row + 1, np.flatnonzero(~record)
+    last = np.flatnonzero(record).max(initial=-1)
+    headings = [spelling(name) for name in header.names if name]
+    used = {spelling(header.names[position]) for position, _ in header.found.values()} - {""}
+    emptied = np.zeros_like(record)
+    inside: list[tuple[int, str]] = []
+    after: list[tuple[int, str]] = []
+    for row, cells in zip(others, grid.rows(others + start) if len(others) else [], strict=True):
+        line, filled = int(grid.lines[row + start]), [cell for cell in cells if cell]
+        words = [spelling(cell) for cell in filled]
+        if not any(words) or words == headings:
+            continue
+        if len(filled) > 1 and used and used <= set(words):
+            problem = f"a second header, {quoted(', '.join(filled))}, differs from the first"
+            findings.fault(
+                line, None, problem, "Put each table in a file or sheet of its own, and list them all."
+            )
+        elif len(filled) > 1 and any(re.fullmatch(MISSING, cell, re.IGNORECASE) for cell in filled[1:]):
+            emptied[row] = True
+        else:
+            (inside if row < last else after).append((line, " ".join(filled)))
+    if inside:
+        findings.warn(
+            "Text among the records",
+            f"passed over {on_lines([line for line, _ in inside])}, such as {quoted(inside[0][1])}.",
+            "If the text gives a unit, convert it in columns. If it starts another table, split the file.",
+        )
+    if after:
+        findings.note(f"Notes below the table were passed over, on {on_lines([line for line, _ in after])}.")
+    return emptied
+
+
+def _check_widths(grid: Grid, header: Header, rows: np.ndarray, findings: Findings) -> None:
+    """A cell too many or too few shifts the others into the wrong columns."""
+    widths, named = grid.widths[rows], max(i for i, name in enumerate(header.names) if name) + 1
+    if (widths == len(header.names)).all():
+        return
+    usual = int(np.bincount(widths).argmax())
+    long = widths > max(usual, len(header.names))
+    for position in range(len(header.names), min(usual, len(grid.cells))):
+        extra = grid.column(position, "", 0)
+        long |= (extra.texts != "").to_numpy(dtype=bool)[extra.codes[rows]]
+    needed = max(position for position, _ in header.found.values()) + 1
+    short = widths < (named if grid.separator == " " else needed)
+    if header.classes:  # "2004 Incomplete survey" has no value to misplace
+        for i in np.flatnonzero((short | long) & (widths >= needed)):
+            if not re.search("[0-9]", "".join(grid.rows([rows[i]])[0][min(header.classes) :])):
+                short[i] = long[i] = False
+    remedy = (
+        "Mark each empty cell with NA, and put quotation marks around a name with spaces."
+        if grid.separator == " "
+        else f'Give each row a cell for each column, and quote any cell that holds "{grid.separator}".'
+    )
+    bad = rows[long | short]
+    for row, cells in zip(bad, grid.rows(bad[:SHOWN]) if len(bad) else [], strict=False):
+        problem = f"{quoted(grid.separator.join(cells))} has {counted(len(cells), 'cell')}"
+        findings.fault(
+            int(grid.lines[row]), None, f"{problem}, but the header has {len(header.names)}", remedy
+        )
+    findings.unshown += len(bad[SHOWN:])
+    findings.raise_faults()
+    if grid.separator != " " and len(ragged := grid.lines[rows[widths < named]]):
+        finding = f"the last cells are absent on {on_lines(ragged.tolist())}, and were taken as blank."
+        findings.warn("Short rows", finding, "Check that no cell was lost earlier in those rows.")

@@ -1,0 +1,98 @@
+"""Signs of trouble that only the whole series shows: a change of unit, or a last year that is not over."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check, check
+from scrbook.inputs.dates import month_name
+from scrbook.phrases import counted, listed
+
+# Days for hours is the smallest slip in a catch rate, at 24. Abundance itself can move more than tenfold.
+_RATE_JUMP, _ABUNDANCE_JUMP = 12, 50
+_RECENT = 3  # years against which the last is judged
+
+
+def _groups(frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    for name in ("survey", "stock"):
+        if name in frame:
+            return [(f" in {label}", records) for label, records in frame.groupby(name)]
+    return [("", frame)]
+
+
+def unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
+    if value == "effort":
+        what, limit = "catch rate", _RATE_JUMP
+        fished = frame.loc[(frame["catch"] > 0) & (frame["effort"] > 0), ["year", "catch", "effort"]]
+        # A new unit moves good and poor hauls alike; a new target species does not.
+        rates = (fished["catch"] / fished["effort"]).groupby(fished["year"])
+        levels = [
+            ("", pd.DataFrame([np.quantile(r, [0.5, 0.9]) for _, r in rates], index=list(rates.size().index)))
+        ]
+    else:
+        what, limit = "catch" if value == "catch_t" else value.replace("_", " "), _ABUNDANCE_JUMP
+        levels = [(name, records.groupby("year")[[value]].mean()) for name, records in _groups(frame)]
+    steps = []
+    for name, level in levels:
+        level = level[(level > 0).all(axis=1)]
+        for before, year in pairwise(level.index):
+            ratios = level.loc[year] / level.loc[before]
+            size = max(ratios.min(), 1 / ratios.max())
+            change = "rises" if ratios.min() > 1 else "falls"
+            steps.append((size, f"{change} {size:,.0f}-fold from {before} to {year}{name}"))
+    if not steps:
+        return []
+    jumps = [text for size, text in steps if size >= limit]
+    return [
+        check(
+            "Units",
+            not jumps,
+            f"The {what} {listed(jumps, 4)}."
+            if jumps
+            else f"The {what} never moves {limit}-fold from year to year.",
+            "Look for a change of unit there, such as tonnes for kg or minutes for hours.",
+        )
+    ]
+
+
+def last_year_check(frame: pd.DataFrame, value: str) -> list[Check]:
+    years = np.sort(frame["year"].unique())
+    if len(years) < 2:
+        return []
+    last, signs = years[-1], []
+    recent = frame[frame["year"] >= years[-_RECENT - 1 :][0]]
+    if value == "effort" and "month" in frame:
+        signs += _early_end(recent, last)
+    for name, records in _groups(recent):
+        yearly = records.groupby("year")[value]
+        sizes = yearly.sum() if value == "catch_t" else yearly.size()
+        # A fishery changes from year to year more than a survey's design does.
+        share = 1 / 2 if value in ("effort", "catch_t", "number") else 4 / 5
+        if last in sizes and len(sizes) > 1 and sizes[last] < share * sizes.drop(last).min():
+            size = f"{sizes[last]:,.0f} t" if value == "catch_t" else counted(sizes[last], "record")
+            signs.append(
+                f"has {size}{name}, against at least {sizes.drop(last).min():,.0f} in the years before"
+            )
+    return [
+        check(
+            "Last year",
+            not signs,
+            f"{last} {'; it '.join(signs)}." if signs else f"{last} looks as complete as the years before.",
+            f"If {last} is not complete, treat its result as provisional, or set last_year to {years[-2]}.",
+        )
+    ]
+
+
+def _early_end(recent: pd.DataFrame, last: int) -> list[str]:
+    now, before = (recent["month"][mask].dropna() for mask in (recent["year"] == last, recent["year"] < last))
+    if now.empty or before.empty:
+        return []
+    end = int(now.quantile(0.99, interpolation="higher"))  # a stray record does not make a season
+    later = (before > end).mean()
+    if later < 0.15:
+        return []
+    return [
+        f"has hardly a record after {month_name(end)}, "
+        f"while the years before had {later:.0%} of their records later"
+    ]
