@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see, as a message and not a traceback."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -10,6 +10,10 @@ class InputError(ValueError):
     def _render_traceback_(self) -> list[str]:
         # IPython shows this in place of a traceback through our code.
         return [f"InputError: {self}"]
+
+
+class RunError(RuntimeError):
+    """A run could not finish, through no fault in its data or parameters."""
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -1,0 +1,5 @@
+import sys
+
+from scrbook.cli import main
+
+sys.exit(main())

@@ -1,0 +1,162 @@
+"""The scrbook command: arguments in, exit status out."""
+
+import argparse
+import importlib
+import io
+import os
+import signal
+import sys
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+from scrbook import __version__
+from scrbook.bundled import REPORTS
+from scrbook.errors import InputError
+from scrbook.parameters import describe
+from scrbook.runner.selection import load_config, select_runs
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # A Windows console or log file may not have every letter of a vessel's name.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    options = _parser().parse_args(arguments)
+    try:
+        return options.command(options)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Stopped. Runs that had not finished left their earlier results as they were.", file=sys.stderr)
+        return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="scrbook",
+        description="Reproducible fisheries reports.",
+        epilog="Exit status: 0 done, 2 bad input or parameters, 1 anything else.",
+    )
+    parser.add_argument("--version", action="version", version=f"scrbook {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(command: object, summary: str) -> argparse.ArgumentParser:
+        name = getattr(command, "__name__", "").lstrip("_")
+        # An abbreviated flag that works today would break when a similar one is added.
+        subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        subparser.set_defaults(command=command)
+        return subparser
+
+    add(_list, "list the reports, or one report's parameters").add_argument(
+        "report", nargs="?", metavar="REPORT"
+    )
+    run = add(_run, "build reports")
+    for each in (run, add(_check, "read the inputs without fitting, and print what was understood")):
+        each.add_argument(
+            "names",
+            nargs="*",
+            metavar="REPORT",
+            help="a report, a run of the config, or a notebook; default: all",
+        )
+        each.add_argument(
+            "-p",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "VALUE"),
+            help="set a parameter; write a list as a,b,c",
+        )
+        each.add_argument(
+            "--config", type=Path, metavar="FILE.toml", help="default: scrbook.toml, if it is here"
+        )
+    run.add_argument("--out", type=Path, metavar="DIR", help="default: the config's, or reports")
+    run.add_argument(
+        "--jobs", type=int, metavar="N", help="runs at a time; default: one for each core, up to 4"
+    )
+    run.add_argument(
+        "--force", action="store_true", help="rebuild even what is unchanged, or an earlier year's record"
+    )
+    add(_init, "make a working folder: notebooks, sample data, scrbook.toml").add_argument(
+        "folder", type=Path, metavar="DIR"
+    )
+    add(_verify, "compare our results with the numbers printed in the papers")
+    return parser
+
+
+def _list(options: argparse.Namespace) -> int:
+    if options.report is None:
+        print("\n".join(f"{name:<24}{summary}" for name, summary in REPORTS.items()))
+        return 0
+    (run,) = select_runs(load_config(None), [options.report])
+    for name, parameter in run.declared.items():
+        kind = {"list": "list of ", "dict": "pairs of name="}.get(
+            parameter.container, ""
+        ) + parameter.kind.lower()
+        print(f"{name} ({kind}; default: {describe(parameter.default)})")
+        print(textwrap.fill(parameter.meaning, 100, initial_indent="    ", subsequent_indent="    "))
+    return 0
+
+
+def _run(options: argparse.Namespace) -> int:
+    from scrbook.runner.build import build_all
+    from scrbook.runner.index import write_index
+    from scrbook.runner.starter import unused_edit
+
+    if options.jobs is not None and options.jobs < 1:
+        raise InputError(f"--jobs is {options.jobs}. Give 1 or more.")
+    config = load_config(options.config)
+    runs, out = select_runs(config, options.names, options.p), (options.out or config.out).absolute()
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. Give --out a folder.")
+    for notice in dict.fromkeys(filter(None, map(unused_edit, runs))):
+        print(notice, file=sys.stderr)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    statuses = {
+        outcome.status
+        for outcome in build_all(runs, out, options.jobs or min(os.cpu_count() or 1, 4), options.force)
+    }
+    if out.is_dir():
+        index = write_index(out, list(config.runs), config.title)
+        if 0 in statuses:
+            print(f"Open {index}")
+    return 1 if 1 in statuses else max(statuses)
+
+
+def _check(options: argparse.Namespace) -> int:
+    runs, status = select_runs(load_config(options.config), options.names, options.p), 0
+    from scrbook.runner.inspection import describe_inputs
+
+    for run in runs:
+        try:
+            print(f"{run.name}\n{describe_inputs(run)}", flush=True)
+        except InputError as error:
+            print(f"{run.name} failed: {error}", file=sys.stderr)
+            status = 2
+    return status
+
+
+def _init(options: argparse.Namespace) -> int:
+    from scrbook.runner.starter import make_working_folder
+
+    for name, written in make_working_folder(options.folder).items():
+        print(f"{'wrote' if written else 'kept '} {name}")
+    print(f"Next, in {options.folder}: scrbook run")
+    return 0
+
+
+def _verify(_: argparse.Namespace) -> int:
+    from scrbook.papers.comparison import as_text, unexplained
+
+    faults = 0
+    for name in REPORTS:
+        paper = importlib.import_module(f"scrbook.papers.{name}")
+        comparison = paper.compare()
+        faults += len(unexplained(comparison))
+        print(f"{name}: {paper.CITATION}\n{as_text(comparison)}\n", flush=True)
+    print(f"Unexplained differences: {faults}.")
+    return 1 if faults else 0

@@ -1,0 +1,103 @@
+"""What a report says, and run.json keeps, about each of its inputs."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scrbook.bundled import PUBLISHED
+from scrbook.inputs import Dataset
+from scrbook.phrases import spans
+
+# Sums of these say what kind of revision a year has had.
+_SUMMED = ("catch", "effort", "index", "mean_per_tow", "number", "catch_t")
+
+
+@dataclass(frozen=True)
+class Input:
+    read: Dataset
+    used: Dataset  # after the analysis has made its own selection
+    supporting: bool  # has no say in the last data year
+
+    @property
+    def kind(self) -> str:
+        if self.read.simulated:
+            return "simulated"
+        printed = all(source.path.resolve().is_relative_to(PUBLISHED) for source in self.read.sources)
+        return "published" if printed else "own"
+
+    @property
+    def years(self) -> str:
+        return spans(self.used.frame["year"].unique()) if "year" in self.used.frame else ""
+
+    def files(self) -> pd.DataFrame:
+        rows = [
+            {
+                "input": self.read.name,
+                "file": source.path.name,
+                "read_as": source.format,
+                "columns": ", ".join(
+                    ours if ours == theirs else f"{ours} = {theirs}"
+                    for ours, theirs in source.columns.items()
+                ),
+            }
+            for source in self.read.sources
+        ]
+        return pd.DataFrame(rows)
+
+    def counts(self) -> pd.DataFrame:
+        fates = {
+            "read": self.used.records_read,
+            **{f"left out: {reason}": count for reason, count in self.used.dropped.items()},
+            f"used ({self.years})" if self.years else "used": len(self.used.frame),
+        }
+        return pd.DataFrame({"input": self.read.name, "fate": list(fates), "records": list(fates.values())})
+
+    def description(self) -> str:
+        """All of it as plain text, for the terminal."""
+        lines = [f"{self.read.name}:" + " SIMULATED DATA" * self.read.simulated]
+        for file in self.files().itertuples():
+            lines += [
+                f"  file      {file.file}",
+                f"  format    {file.read_as}",
+                f"  columns   {file.columns}",
+            ]
+        lines += [f"  years     {self.years}"] * bool(self.years)
+        lines += [f"  records   {row.records:,} {row.fate}" for row in self.counts().itertuples()]
+        lines += [f"  checksum  {self.read.checksum}"]
+        lines += [f"  {c.status:<9} {c.name}: {c.finding} {c.advice}".rstrip() for c in self.used.checks]
+        return "\n".join(lines)
+
+    @property
+    def labelled_values(self) -> pd.DataFrame:
+        """The records as read, in a form that reads back as simulated if they are."""
+        return self.read.values.assign(origin="simulated") if self.read.simulated else self.read.values
+
+    @cached_property
+    def record(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "files": [{"name": source.path.name, "sha256": source.sha256} for source in self.read.sources],
+            "checksum": self.read.checksum,
+            "records_used": len(self.used.frame),
+            "dropped": self.used.dropped,
+            "years": self._year_digests(),
+        }
+
+    def _year_digests(self) -> dict[str, dict[str, Any]]:
+        """Enough to tell next year which years were revised, without keeping anyone's logbooks."""
+        frame, hashes = self.read.frame, self.read.record_hashes
+        if "year" not in frame:
+            return {}
+        summed = {name: frame[name].to_numpy(float) for name in _SUMMED if name in frame}
+        return {
+            str(year): {
+                "records": len(rows),
+                "checksum": hashlib.sha256(np.sort(hashes[rows]).astype("<u8").tobytes()).hexdigest()[:16],
+                "totals": {name: float(np.nansum(values[rows])) for name, values in summed.items()},
+            }
+            for year, rows in frame.groupby("year").indices.items()
+        }

@@ -1,0 +1,152 @@
+"""Plots that several reports share."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+from scipy import special
+
+from scrbook.display import canvas
+from scrbook.display.canvas import BLUE, INK, ORANGE, Plot
+from scrbook.display.glossary import heading
+from scrbook.models.retrospective import Retrospective
+
+# Beyond this, points are drawn as a density, so that a figure's cost does not grow with the data.
+_MOST_POINTS = 20_000
+
+
+def with_gaps(series: pd.Series) -> pd.Series:
+    """Every year in the span, so that a line breaks at one without a value."""
+    return (
+        series.reindex(range(int(series.index.min()), int(series.index.max()) + 1)) if len(series) else series
+    )
+
+
+def draw_series(axes: Axes, series: Mapping[str, pd.Series], from_zero: bool = True, ticks: int = 10) -> None:
+    """Yearly series told apart by colour, marker and dash, with the first on top."""
+    styles = zip(cycle(canvas.PALETTE), cycle(canvas.MARKERS))
+    for rank, ((label, values), (colour, marker)) in enumerate(zip(series.items(), styles, strict=False)):
+        line: dict[str, Any] = {"linestyle": "--", "linewidth": 1.2} if rank else {"zorder": 3}
+        axes.plot(with_gaps(values), color=colour, marker=marker, label=label, **line)
+    canvas.whole_ticks(axes, ticks)
+    if from_zero:
+        start_at_zero(axes)
+
+
+def start_at_zero(axes: Axes) -> None:
+    axes.set_ylim(0, 1.08 * axes.dataLim.ymax if axes.dataLim.ymax > 0 else 1)
+
+
+def series(lines: Mapping[str, pd.Series], xlabel: str, ylabel: str, from_zero: bool = True) -> Plot:
+    figure, axes = canvas.new_plot(xlabel, ylabel)
+    draw_series(axes, lines, from_zero)
+    if len(lines) > 1:
+        canvas.legend_above(axes, 3)
+    return figure
+
+
+def series_panels(
+    panels: Mapping[str, Mapping[str, pd.Series]], xlabel: str, ylabel: str = "", from_zero: bool = True
+) -> Plot:
+    """A panel for each set of series. The sets share their labels."""
+    figure, all_axes = canvas.new_panels(len(panels), xlabel, ylabel, columns=1, height=_height(len(panels)))
+    for axes, (title, lines) in zip(all_axes, panels.items(), strict=True):
+        draw_series(axes, lines, from_zero)
+        axes.set_title(title, loc="left")
+    if len(all_axes[0].lines) > 1:
+        canvas.legend_above(all_axes[0], 3)
+    return figure
+
+
+def _height(panels: int) -> float:
+    return 3.2 if panels == 1 else 2.2
+
+
+def draw_interval(axes: Axes, value: pd.Series, lower: pd.Series, upper: pd.Series, label: str = "") -> None:
+    """A yearly series with a bar from `lower` to `upper`."""
+    axes.vlines(value.index, lower, upper, color=BLUE, linewidth=1.2, alpha=0.7)
+    axes.plot(with_gaps(value), "o-", color=BLUE, label=label, zorder=3)
+    canvas.whole_ticks(axes)
+    start_at_zero(axes)
+
+
+def draw_retrospective(axes: Axes, retro: Retrospective) -> None:
+    shades = colormaps["viridis"](np.linspace(0.15, 0.85, len(retro.series)))
+    for rank, (year, values) in enumerate(retro.series.items()):
+        line: dict[str, Any] = {"color": shades[rank], "linewidth": 1.2} if rank else {"color": INK}
+        axes.plot(with_gaps(values), label=f"To {year}", **line)
+        axes.plot(values.tail(1), "o", markersize=5, **line)
+    canvas.whole_ticks(axes)
+    start_at_zero(axes)
+
+
+def retrospective(retro: Retrospective, xlabel: str, ylabel: str) -> Plot:
+    figure, axes = canvas.new_plot(xlabel, ylabel)
+    draw_retrospective(axes, retro)
+    canvas.legend_above(axes, 6)
+    return figure
+
+
+def draw_points(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
+    """A scatter of any size."""
+    x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    if len(x) > _MOST_POINTS:
+        counts, x_edges, y_edges = np.histogram2d(x, y, bins=(160, 120))
+        shade = np.ma.masked_equal(np.log1p(counts.T), 0)
+        axes.pcolorfast(x_edges, y_edges, shade, cmap="Blues", vmin=-0.5 * shade.max())
+        axes.set_ylim(y_edges[0] - 0.03 * np.ptp(y), y_edges[-1] + 0.03 * np.ptp(y))
+    else:
+        many = len(x) > 500
+        style: dict[str, Any] = {"markersize": 2.5, "alpha": 0.4} if many else {"alpha": 0.75}
+        axes.plot(x, y, "o", color=BLUE, markeredgewidth=0, rasterized=many, **style)
+
+
+def draw_residuals(axes: Axes, x: ArrayLike, residuals: ArrayLike, limit: float | None = None) -> None:
+    draw_points(axes, x, residuals)
+    axes.axhline(0, color=INK, linewidth=0.8)
+    for level in (-limit, limit) if limit and np.isfinite(limit) else ():
+        axes.axhline(level, color=ORANGE, linewidth=0.8, linestyle="--")
+
+
+def draw_quantiles(axes: Axes, residuals: ArrayLike) -> None:
+    """A normal quantile plot. A large sample is thinned in the middle, never in the tails."""
+    ordered = np.sort(np.asarray(residuals, dtype=float))
+    count = len(ordered)
+    ranks = np.arange(count)
+    if count > 500:
+        ranks = np.unique(np.r_[:100, np.linspace(0, count - 1, 300).astype(int), count - 100 : count])
+    normal = special.ndtri((ranks + 0.5) / count)
+    draw_points(axes, normal, ordered[ranks])
+    axes.plot(normal[[0, -1]], ordered.mean() + ordered.std() * normal[[0, -1]], color=INK, linewidth=0.8)
+    axes.set_xlabel("Normal quantile")
+
+
+def residual_panels(frame: pd.DataFrame, against: list[str], ylabel: str, limit: float | None = None) -> Plot:
+    """The column `residual` against each of the columns `against`, then against normal quantiles."""
+    figure, panels = canvas.new_panels(len(against) + 1, ylabel=ylabel, height=2.4, sharey=True)
+    for axes, column in zip(panels, against, strict=False):
+        draw_residuals(axes, frame[column], frame["residual"], limit)
+        axes.set_xlabel("Fitted value (log scale)" if column == "fitted" else heading(column))
+        if pd.api.types.is_integer_dtype(frame[column]):
+            canvas.whole_ticks(axes, 6)
+            axes.plot(
+                frame.groupby(column)["residual"].mean(), "_", color=INK, markersize=9, markeredgewidth=2
+            )
+    draw_quantiles(panels[-1], frame["residual"])
+    return figure
+
+
+def label_levels(axes: Axes, labels: list[str], most: int = 30) -> None:
+    """Name the positions 0, 1, 2... along the x axis, or say that there are too many to name."""
+    if len(labels) > most:
+        axes.set_xticks([])
+        return
+    short = [label if len(label) < 19 else label[:17] + "…" for label in labels]
+    axes.set_xticks(
+        range(len(labels)), short, rotation=90 if sum(len(s) + 1 for s in short) > 2 * most else 0
+    )

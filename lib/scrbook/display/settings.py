@@ -1,0 +1,69 @@
+"""A running notebook's parameters, found in its own history and converted to their declared types."""
+
+import ast
+import re
+from collections.abc import MutableMapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scrbook.errors import InputError
+from scrbook.parameters import Parameter, convert, find, parse_cell
+
+# These change how a report looks or where it looks, never a number in it.
+_PRESENTATION = ("title", "show_paper", "earlier_results")
+
+
+@dataclass(frozen=True)
+class Settings:
+    declared: dict[str, Parameter]
+    values: dict[str, Any]
+
+    @property
+    def analysis(self) -> dict[str, Any]:
+        """The settings that can change a result. Files are judged by their contents instead."""
+        return {
+            name: value
+            for name, value in self.values.items()
+            if name not in _PRESENTATION and self.declared[name].kind != "Path"
+        }
+
+    @property
+    def all_default(self) -> bool:
+        return all(self.is_default(name) for name in self.values if name not in _PRESENTATION)
+
+    def is_default(self, name: str) -> bool:
+        return bool(self.values[name] == self.declared[name].default)
+
+
+def adopt_settings(namespace: MutableMapping[str, Any]) -> Settings:
+    """Convert the parameters in a notebook's globals, in place.
+
+    Plain papermill passes "false" and "1,2" as text, and runs on after a misspelt name.
+    """
+    declared: dict[str, Parameter] = {}
+    injected: list[str] = []
+    for source in namespace.get("In", []):
+        if _only_declares(source):
+            declared, injected = parse_cell(source), []
+        elif source.startswith("# Parameters\n"):
+            injected = re.findall(r"^(\S+) = ", source, re.MULTILINE)
+    if not declared:
+        raise InputError("Run the parameters cell first. Each line in it reads name: type = value.")
+    for name in injected:
+        find(declared, name)
+    values = {name: convert(parameter, namespace[name], Path.cwd()) for name, parameter in declared.items()}
+    first, last = values.get("first_year"), values.get("last_year")
+    if first is not None and last is not None and first > last:
+        raise InputError(f"first_year ({first}) is after last_year ({last}). Swap them.")
+    namespace.update(values)
+    return Settings(declared, values)
+
+
+def _only_declares(source: str) -> bool:
+    try:
+        statements = ast.parse(source).body
+    except SyntaxError:
+        return False
+    annotated = [isinstance(statement, ast.AnnAssign) for statement in statements]
+    return any(annotated) and all(isinstance(each, ast.AnnAssign | ast.Assign) for each in statements)

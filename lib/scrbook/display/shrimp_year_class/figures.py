@@ -1,0 +1,34 @@
+"""Survey indices at age, and the year-class strength fitted to them."""
+
+import numpy as np
+import pandas as pd
+
+from scrbook.display import canvas, plots
+from scrbook.display.canvas import GREY, Plot
+
+
+def strength(table: pd.DataFrame) -> Plot:
+    figure, axes = canvas.new_plot("Year class", "Year-class strength\n(units of the survey index)")
+    table = table.set_index("year_class")
+    spread = np.exp(table["se"])
+    plots.draw_interval(
+        axes, table["index"], table["index"] / spread, table["index"] * spread, "Median, ±1 SE"
+    )
+    axes.axhline(table["index"].mean(), color=GREY, linestyle="--", linewidth=1, label="Mean of the series")
+    canvas.legend_above(axes)
+    return figure
+
+
+def by_survey_and_age(records: pd.DataFrame) -> Plot:
+    """A panel for each age, with a line for each survey."""
+    by_age = records.groupby("age")
+    surveys = records["survey"].astype(str).unique()
+    figure, panels = canvas.new_panels(len(by_age), "Year class", "Survey index", height=2.0, sharex=True)
+    for axes, (age, rows) in zip(panels, by_age, strict=True):
+        rows = rows.set_index(rows["year"] - age)
+        plots.draw_series(
+            axes, {name: rows.loc[rows["survey"] == name, "index"] for name in surveys}, ticks=6
+        )
+        axes.set_title(f"Age {age}", loc="left")
+    canvas.legend_above(panels[0])
+    return figure

@@ -1,0 +1,48 @@
+"""The small pieces of HTML that every part of a report is made of."""
+
+import base64
+import html
+import re
+from collections.abc import Iterator
+
+_MEDIA = {"csv": "text/csv;charset=utf-8", "png": "image/png", "svg": "image/svg+xml"}
+_EMBEDDED = re.compile(r'data-file="(\w+/\w+\.\w+)" (?:href|src)="data:[^,"]+,([^"]*)"')
+_DOWNLOADS = re.compile(r'<p class="scr-download">.*?</p>', re.DOTALL)
+# XML, and so Word, has no way to hold these.
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def attribute(text: object) -> str:
+    return html.escape(CONTROL_CHARACTERS.sub("\ufffd", str(text)))
+
+
+def escape(text: object) -> str:
+    """Text that stays text. JupyterLab would read a formula between two bare $ or after a backslash."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", attribute(text))
+
+
+def paragraph(text: str, style: str = "") -> str:
+    return f'<p class="{style}">{escape(text)}</p>' if style else f"<p>{escape(text)}</p>"
+
+
+def embedded(path: str, content: bytes, holder: str) -> str:
+    """Attributes that carry a file inside the page. The runner saves each such file under `path`."""
+    media = _MEDIA[path.rpartition(".")[2]]
+    return f'data-file="{path}" {holder}="data:{media};base64,{base64.b64encode(content).decode()}"'
+
+
+def embedded_files(page: str) -> Iterator[tuple[str, bytes]]:
+    return ((match[1], base64.b64decode(match[2])) for match in _EMBEDDED.finditer(page))
+
+
+def file_link(path: str, content: bytes) -> str:
+    name = path.rpartition("/")[2]
+    return f'<a download="{name}" {embedded(path, content, "href")}>{name}</a>'
+
+
+def downloads(*links: str, lead: str = "Download") -> str:
+    return f'<p class="scr-download">{lead} {" · ".join(links)}</p>'
+
+
+def without_downloads(page: str) -> str:
+    return _DOWNLOADS.sub("", page)

@@ -1,0 +1,183 @@
+"""Year-class strength from survey indices at age (Stansbury 2006)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from scrbook.checks import Check, check
+from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs import Dataset
+from scrbook.models.diagnostics import residual_checks
+from scrbook.models.factor import FactorFit, fit_factors
+from scrbook.models.factor.reml import RemlFit, fit_reml
+from scrbook.models.retrospective import Retrospective, require_year, retrospective
+from scrbook.phrases import counted, listed, spans
+
+_VARIANCE_GROUPS = {"common": None, "survey": "survey", "survey_age": "survey_age"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class YearClassModel:
+    """ln(index) = survey × age effect + year-class effect, fitted when first asked for a result.
+
+    `zeros` is "drop", or "half_minimum" to use half the smallest positive index of that survey and age.
+    """
+
+    surveys: Dataset
+    ages: Sequence[int] = (1, 2, 3, 4)
+    min_observations: int = 3
+    variance: str = "common"
+    zeros: str = "drop"
+
+    def __post_init__(self) -> None:
+        for name, known in (("variance", _VARIANCE_GROUPS), ("zeros", ("drop", "half_minimum"))):
+            if (value := getattr(self, name)) not in known:
+                raise InputError(f'{name} cannot be "{value}". {did_you_mean(value, known)}')
+
+    @cached_property
+    def records(self) -> Dataset:
+        """The records that are fitted, with the others counted by reason."""
+        data = self.surveys.drop(~self.surveys.frame["age"].isin(self.ages), "age not used")
+        frame = data.frame.assign(year_class=data.frame["year"] - data.frame["age"])
+        frame["survey_age"] = frame["survey"].astype(str) + "_" + frame["age"].astype(str)
+        frame["was_zero"] = frame["index"] == 0
+        if self.zeros == "half_minimum":
+            smallest = frame["index"].mask(frame["was_zero"]).groupby(frame["survey_age"]).transform("min")
+            frame["index"] = frame["index"].mask(frame["was_zero"], smallest.fillna(0) / 2)
+        data = replace(data, frame=frame).drop(frame["index"] == 0, "index of zero, which has no logarithm")
+        seen = data.frame.groupby("year_class")["index"].transform("size")
+        return data.drop(
+            seen < self.min_observations, f"year class seen fewer than {self.min_observations} times"
+        )
+
+    @cached_property
+    def _ordinary(self) -> FactorFit:
+        fit = fit_factors(self.records.frame, "log(index) ~ survey_age + year_class")
+        if len(groups := fit.comparable_groups("year_class")) > 1:
+            raise InputError(
+                f"The year classes fall into groups that share no survey and age: {'; '.join(map(spans, groups))}. "
+                "Their strengths cannot be compared. Add a survey that spans them, or set first_year and "
+                "last_year to one group."
+            )
+        return fit
+
+    @cached_property
+    def reml(self) -> RemlFit:
+        return fit_reml(self._ordinary, _VARIANCE_GROUPS[self.variance])
+
+    @property
+    def fit(self) -> FactorFit:
+        return self.reml.fit
+
+    @cached_property
+    def strength(self) -> pd.DataFrame:
+        """Least-squares means and their antilogs, which are medians; a class left out is an empty row."""
+        table = self.fit.ls_means("year_class").set_index("year_class")
+        table["observations"] = self.records.frame.groupby("year_class").size()
+        table["index"] = np.exp(table["lsmean"])
+        table = table.reindex(range(table.index.min(), table.index.max() + 1))
+        table = table.fillna({"note": "too few observations"}).astype(
+            {"df": "Int64", "observations": "Int64"}
+        )
+        return table.reset_index()[
+            ["year_class", "lsmean", "se", "index", "df", "t", "p", "observations", "note"]
+        ]
+
+    @property
+    def series(self) -> pd.Series:
+        return self.strength.set_index("year_class")["index"]
+
+    @cached_property
+    def variance_models(self) -> pd.DataFrame:
+        """Likelihood-ratio tests of the common variance against each fuller model."""
+        fits = [fit_reml(self._ordinary, by) for by in _VARIANCE_GROUPS.values()]
+        table = pd.DataFrame(
+            {"variance": list(_VARIANCE_GROUPS), "minus_2_reml": [f.minus_2_reml for f in fits]}
+        )
+        df = pd.Series([f.parameters - 1 for f in fits]).where(lambda df: df > 0)
+        statistic = (fits[0].minus_2_reml - table["minus_2_reml"]).clip(lower=0).where(df.notna())
+        notes = [
+            f"variance at zero for {listed(f.collapsed)}"
+            if f.collapsed
+            else ""
+            if f.converged
+            else "not converged"
+            for f in fits
+        ]
+        return table.assign(
+            statistic=statistic, df=df.astype("Int64"), p=special.chdtrc(df, statistic), note=notes
+        )
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Each residual over the standard deviation of its variance group."""
+        frame = self.records.frame[["survey", "year", "age", "year_class"]]
+        return frame.assign(fitted=self.fit.fitted, residual=self.fit.pearson_residuals)
+
+    def up_to(self, year: int) -> "YearClassModel":
+        return replace(self, surveys=replace(self.surveys, frame=require_year(self.surveys.frame, year)))
+
+    def retrospective(self, peels: int = 5) -> Retrospective:
+        # Rescaled, since a peel that loses a whole survey or age averages over different levels.
+        last_year = int(self.surveys.frame["year"].max())
+        return retrospective(
+            self.series, lambda year: self.up_to(year).series, last_year, peels, rescale=True
+        )
+
+    def without_oldest_age(self) -> pd.Series:
+        """The series without the oldest age fitted; empty if the younger ages cannot be fitted alone."""
+        oldest = self.records.frame["age"].max()
+        try:
+            return replace(self, ages=[age for age in self.ages if age != oldest]).series
+        except InputError:
+            return self.series.iloc[:0]
+
+    def checks(self) -> list[Check]:
+        zeros = int(((self.surveys.frame["index"] == 0) & self.surveys.frame["age"].isin(self.ages)).sum())
+        replaced = int(self.records.frame["was_zero"].sum())
+        return [
+            check(
+                "Zeros",
+                not zeros,
+                f"{counted(zeros, 'index', 'indices')} of zero"
+                + (
+                    f": {zeros - replaced} left out, {replaced} replaced by half the smallest value."
+                    if zeros
+                    else "."
+                ),
+                "Leaving zeros out flatters weak year classes. Compare the two settings of zeros.",
+            ),
+            self._variance_check(),
+            *residual_checks(self.fit, by="year"),
+        ]
+
+    def _variance_check(self) -> Check:
+        name = "Variance model"
+        if self.reml.collapsed or not self.reml.converged:
+            fault = (
+                f"went to zero for {listed(self.reml.collapsed)}"
+                if self.reml.collapsed
+                else "did not converge"
+            )
+            return Check(
+                name, "fail", f"The variance {fault}.", "The errors are unreliable. Use fewer variances."
+            )
+        tests = self.variance_models.set_index("variance")
+        chosen, fuller = tests.loc[self.variance], tests.loc[self.variance :].iloc[1:]
+        df = fuller["df"].fillna(0).astype(float) - (0 if pd.isna(chosen["df"]) else chosen["df"])
+        p = special.chdtrc(
+            df.where(df > 0), (chosen["minus_2_reml"] - fuller["minus_2_reml"]).clip(lower=0)
+        ).dropna()
+        if p.empty:
+            return Check(name, "pass", "The variances converged, and there is no fuller model to test.")
+        finding = f'Against the fuller model "{p.idxmin()}", p = {p.min():.3g}.'
+        return check(
+            name, p.min() >= 0.05, finding, f'Rerun with variance set to "{p.idxmin()}" and compare.'
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.fit!r}\n\n{self.strength.to_string(index=False)}"

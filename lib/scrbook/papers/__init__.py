@@ -1,0 +1,1 @@
+"""For each document: its printed values, and how far ours agree with them."""

@@ -1,0 +1,79 @@
+"""Reading a parameters cell without running it.
+
+Each parameter is one line, `name: type = literal`, under a comment that gives its meaning.
+A comment that ends "One of: a, b." lists the values allowed.
+"""
+
+import ast
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import Any
+
+from scrbook.errors import InputError, did_you_mean
+
+_SCALARS = ("int", "float", "bool", "str", "Path")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Any
+    kind: str = "any"  # int, float, bool, str or Path; of the items, for a container
+    container: str = ""  # "list", "dict" or none
+    optional: bool = False
+    meaning: str = ""
+
+    @property
+    def choices(self) -> list[str]:
+        found = re.search(r"One of: (.+)\.$", self.meaning)
+        return found[1].split(", ") if found else []
+
+
+def parse_cell(source: str) -> dict[str, Parameter]:
+    try:
+        statements = ast.parse(source).body
+    except SyntaxError as error:
+        raise InputError(f"Line {error.lineno} of the parameters cell is not Python: {error.msg}.") from None
+    lines, parameters = source.splitlines(), {}
+    for statement in statements:
+        match statement:
+            case ast.AnnAssign(ast.Name(name), annotation, value) if value is not None:
+                declared = ast.unparse(annotation)
+            case ast.Assign([ast.Name(name)], value):
+                declared = ""
+            case _:
+                continue
+        try:
+            default = ast.literal_eval(value)
+        except ValueError:
+            raise InputError(
+                f'The default of "{name}" is computed, so it would not follow the other parameters. '
+                "Write a plain value in the parameters cell, and compute in the next one."
+            ) from None
+        above = takewhile(lambda line: line.startswith("#"), reversed(lines[: statement.lineno - 1]))
+        meaning = " ".join(line.lstrip("# ") for line in reversed(list(above)))
+        parameters[name] = Parameter(name, default, *_shape(declared or _type_of(default)), meaning)
+    return parameters
+
+
+def find(parameters: Mapping[str, Parameter], name: str) -> Parameter:
+    if name not in parameters:
+        remedy = did_you_mean(name, parameters) if parameters else "The notebook declares none."
+        raise InputError(f'There is no parameter "{name}". {remedy}')
+    return parameters[name]
+
+
+def _type_of(default: Any) -> str:
+    if isinstance(default, list) and len({type(item) for item in default}) == 1:
+        return f"list[{type(default[0]).__name__}]"
+    return type(default).__name__
+
+
+def _shape(declared: str) -> tuple[str, str, bool]:
+    optional = re.fullmatch(r"Optional\[(.+)\]|(.+) \| None", declared)
+    inner = (optional[1] or optional[2]) if optional else declared
+    held = re.fullmatch(r"(list|dict)(?:\[(?:str, )?(.+)\])?", inner)
+    container, kind = (held[1], held[2]) if held else ("", inner)
+    return kind if kind in _SCALARS else "any", container, bool(optional) or declared == "NoneType"

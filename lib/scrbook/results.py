@@ -1,0 +1,55 @@
+"""Result folders and their run.json. docs/results.md gives the format."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scrbook.errors import InputError
+
+FORMAT_VERSION = 1
+RECORD = "run.json"
+# The key under which a notebook's output carries its part of run.json.
+OUTPUT_KEY = "scrbook"
+
+DATA_KINDS = {"published": "Printed data", "simulated": "Simulated data", "own": "Your own data"}
+
+
+@dataclass(frozen=True)
+class Result:
+    folder: Path
+    record: dict[str, Any]
+
+    @property
+    def year(self) -> int:
+        return int(self.record["last_data_year"])
+
+
+def read_result(folder: Path) -> Result:
+    path = folder / RECORD
+    try:
+        record = json.loads(path.read_text(encoding="utf-8-sig"))
+        version = int(record["format_version"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is missing or damaged. Restore it, or move that folder away.") from None
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a later scrbook (format {version}). Upgrade scrbook.")
+    return Result(folder, record)
+
+
+def year_folders(run_folder: Path) -> dict[int, Path]:
+    """A run's result folders by last data year, oldest first."""
+    found = (path.parent for path in run_folder.glob(f"*/{RECORD}"))
+    return dict(sorted((int(path.name), path) for path in found if re.fullmatch(r"[0-9]+", path.name)))
+
+
+def latest_before(run_folder: Path, year: int) -> Path | None:
+    earlier = [folder for its_year, folder in year_folders(run_folder).items() if its_year < year]
+    return earlier[-1] if earlier else None
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,108 @@
+"""One named run: a notebook, and the parameters that it is given."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from scrbook.bundled import NOTEBOOKS, REPORTS
+from scrbook.errors import InputError, did_you_mean
+from scrbook.parameters import Parameter, convert, find, parse_cell
+
+
+@dataclass(frozen=True)
+class Given:
+    """A parameter as it was written, with the folder that its paths start from."""
+
+    name: str
+    value: Any
+    folder: Path
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    report: str  # a built-in report's name, or a notebook's path from `folder`
+    folder: Path  # where the notebook runs
+    given: tuple[Given, ...] = ()  # a later one overrides an earlier
+    base: str | None = None  # the run that this is a sensitivity case of
+
+    @property
+    def notebook(self) -> Path:
+        if self.report.endswith(".ipynb"):
+            return self.folder / self.report
+        if self.report not in REPORTS:
+            raise InputError(f'There is no report "{self.report}". {did_you_mean(self.report, REPORTS)}')
+        return NOTEBOOKS / f"{self.report}.ipynb"
+
+    @cached_property
+    def cells(self) -> list["Cell"]:
+        return read_cells(self.notebook)
+
+    @cached_property
+    def declared(self) -> dict[str, Parameter]:
+        return parse_cell(next((cell.source for cell in self.cells if "parameters" in cell.tags), ""))
+
+    @cached_property
+    def overrides(self) -> dict[str, Any]:
+        """The given parameters, converted. A misspelt or ill-typed one is refused here."""
+        latest = {given.name: given for given in self.given}
+        return {name: convert(find(self.declared, name), g.value, g.folder) for name, g in latest.items()}
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        return {
+            name: self.overrides[name] if name in self.overrides else convert(each, each.default, self.folder)
+            for name, each in self.declared.items()
+        }
+
+    def files(self) -> list[Path]:
+        """The files that the parameters name. In the user's own notebook, any text may name one."""
+        found = []
+        for name, value in self.values.items():
+            kind = self.declared[name].kind
+            for text in _texts(value) if kind == "Path" or self.report not in REPORTS else ():
+                # A workbook's path may end in #Sheet.
+                paths = [
+                    path for part in (text, text.rpartition("#")[0]) if _is_file(path := self.folder / part)
+                ]
+                if not paths and kind == "Path" and not Path(text).is_dir():
+                    raise InputError(f"{text}: no such file. Check the path given as {name}.")
+                found += paths[:1]
+        return found
+
+
+@dataclass(frozen=True)
+class Cell:
+    kind: str
+    source: str
+    tags: tuple[str, ...]
+
+
+def read_cells(notebook: Path) -> list[Cell]:
+    # Plain JSON, since importing nbformat takes longer than an unchanged rerun should.
+    try:
+        cells = json.loads(notebook.read_text(encoding="utf-8-sig"))["cells"]
+        return [
+            Cell(c["cell_type"], "".join(c["source"]), tuple(c["metadata"].get("tags", ()))) for c in cells
+        ]
+    except FileNotFoundError:
+        raise InputError(f"{notebook}: no such notebook. Check the path.") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{notebook} is not a Jupyter notebook. Open it in JupyterLab and save it."
+        ) from None
+
+
+def _texts(value: Any) -> Iterable[str]:
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
+    return [item for item in items if isinstance(item, str)]
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):  # a title, say, that no file could be called
+        return False

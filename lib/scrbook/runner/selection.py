@@ -1,0 +1,69 @@
+"""The runs that a command line asks for."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from scrbook.bundled import REPORTS
+from scrbook.errors import InputError, did_you_mean
+from scrbook.parameters import Parameter, convert, find
+from scrbook.runner.config import CONFIG, DEFAULT_OUT, Config, read_config
+from scrbook.runner.run import Given, Run
+
+
+def load_config(path: Path | None) -> Config:
+    """The config named, or the one in this folder, or else the built-in reports with their defaults."""
+    if path or Path(CONFIG).exists():
+        return read_config(path or Path(CONFIG))
+    return Config({name: Run(name, name, Path.cwd()) for name in REPORTS}, Path.cwd() / DEFAULT_OUT)
+
+
+def select_runs(config: Config, names: Sequence[str], pairs: Sequence[Sequence[str]] = ()) -> list[Run]:
+    """Each -p pair goes to the runs that have such a parameter, and at least one must."""
+    runs = [_named(config, name) for name in dict.fromkeys(names or config.runs)]
+    if len({run.name for run in runs}) < len(runs):
+        raise InputError(
+            "Two of these runs have one name, and would share a folder. Run them with different --out."
+        )
+    typed: dict[str, list[str]] = {}
+    for name, value in pairs:
+        typed.setdefault(name, []).append(value)
+    declared = [_declared(run) for run in runs]
+    # With no readable notebook, its own error says more than an unknown parameter would.
+    for name in typed if any(declared) else ():
+        find({name: each for parameters in declared for name, each in parameters.items()}, name)
+    return [
+        replace(
+            run, given=run.given + tuple(_given(known[name], typed[name]) for name in typed if name in known)
+        )
+        if any(declared)
+        else replace(run, given=run.given + tuple(Given(name, typed[name][0], Path.cwd()) for name in typed))
+        for run, known in zip(runs, declared, strict=True)
+    ]
+
+
+def _named(config: Config, name: str) -> Run:
+    if name in config.runs:
+        return config.runs[name]
+    if name in REPORTS or name.endswith(".ipynb"):
+        return Run(Path(name).stem, name, Path.cwd())
+    raise InputError(f'There is no run or report "{name}". {did_you_mean(name, config.runs | REPORTS)}')
+
+
+def _declared(run: Run) -> dict[str, Parameter]:
+    # A broken notebook fails its own run later, and leaves the others to go on.
+    with suppress(InputError):
+        return run.declared
+    return {}
+
+
+def _given(parameter: Parameter, values: list[str]) -> Given:
+    if len(values) == 1:
+        return Given(parameter.name, values[0], Path.cwd())
+    if not parameter.container:
+        raise InputError(f"{parameter.name} is given {len(values)} times. Give it once.")
+    parts = [convert(parameter, value, Path.cwd()) or () for value in values]
+    if parameter.container == "dict":
+        return Given(parameter.name, {k: v for part in parts for k, v in dict(part).items()}, Path.cwd())
+    return Given(parameter.name, [item for part in parts for item in part], Path.cwd())

@@ -1,0 +1,75 @@
+"""A report's HTML as a Word document, by pandoc."""
+
+import io
+import re
+import subprocess
+import zipfile
+
+import pypandoc
+
+from scrbook.errors import RunError
+
+_RULE = '<w:{} w:val="single" w:sz="8" w:space="0" w:color="616E7C"/>'
+_CAPTION = '<w:pPr>{}<w:spacing w:before="120" w:after="120"/></w:pPr><w:rPr><w:sz w:val="20"/></w:rPr>'
+# Pandoc's own styles, given rules and a size fit for a research document: id -> type, name, definition.
+_STYLES = {
+    "Table": (
+        "table",
+        "Table",
+        f"<w:tblPr><w:tblBorders>{_RULE.format('top')}{_RULE.format('bottom')}</w:tblBorders>"
+        '<w:tblCellMar><w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/></w:tblCellMar></w:tblPr>'
+        '<w:tblStylePr w:type="firstRow"><w:rPr><w:b/></w:rPr>'
+        f'<w:tcPr><w:tcBorders>{_RULE.format("bottom")}</w:tcBorders><w:vAlign w:val="bottom"/></w:tcPr>'
+        "</w:tblStylePr>",
+    ),
+    "Compact": (
+        "paragraph",
+        "Compact",
+        '<w:basedOn w:val="BodyText"/><w:pPr><w:spacing w:before="15" w:after="15"/></w:pPr>'
+        '<w:rPr><w:sz w:val="17"/></w:rPr>',
+    ),
+    "Caption": ("paragraph", "caption", '<w:basedOn w:val="Normal"/>' + _CAPTION.format("<w:keepLines/>")),
+}
+_WIDE_TABLE_COLUMNS = 10
+
+
+def make_docx(body: str) -> bytes:
+    # The sandbox keeps pandoc from fetching anything that a user's own cell links to.
+    command = [
+        pypandoc.get_pandoc_path(),
+        "--sandbox",
+        "--from=html",
+        "--to=docx",
+        "--output=-",
+        "--metadata=lang:en-GB",
+    ]
+    done = subprocess.run(command, input=body.encode(), capture_output=True, check=False)
+    if done.returncode:
+        raise RunError(f"pandoc could not write the Word file: {done.stderr.decode(errors='replace')}")
+    patches = {"word/styles.xml": _restyled, "word/document.xml": _with_caption_fields}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(done.stdout)) as plain, zipfile.ZipFile(buffer, "w") as styled:
+        for entry in plain.infolist():
+            content, patch = plain.read(entry), patches.get(entry.filename)
+            styled.writestr(entry, patch(content.decode()).encode() if patch else content, compresslevel=1)
+    return buffer.getvalue()
+
+
+def _restyled(styles: str) -> str:
+    for key, (kind, name, definition) in _STYLES.items():
+        ours = f'<w:style w:type="{kind}" w:styleId="{key}"><w:name w:val="{name}"/>{definition}</w:style>'
+        styles = re.sub(rf'<w:style [^>]*w:styleId="{key}".*?</w:style>', ours, styles, flags=re.DOTALL)
+    return styles
+
+
+def _with_caption_fields(document: str) -> str:
+    """Caption numbers become fields, so that Word renumbers them and can refer to them."""
+
+    def field(match: re.Match[str]) -> str:
+        start, kind, number = match.groups()
+        end = "</w:t></w:r>"
+        sequence = f'<w:fldSimple w:instr=" SEQ {kind} \\* ARABIC ">{start}{number}{end}</w:fldSimple>'
+        return f"{start}{kind} {end}{sequence}{start}.{end}"
+
+    bold_run = r'<w:r><w:rPr><w:b ?/><w:bCs ?/></w:rPr><w:t xml:space="preserve">'
+    return re.sub(rf"({bold_run})(Table|Figure) ([0-9]+)\.</w:t></w:r>", field, document)
