@@ -1,0 +1,122 @@
+"""The length-based assessment (Nielsen et al. 2015): the best fit, its checks, and what may be reported."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check
+from scrbook.models.length import checks, refits
+from scrbook.models.length.advice import Advice, Outlook
+from scrbook.models.length.fit import LengthFit, fit_lengths
+from scrbook.models.length.observations import Observations
+from scrbook.models.length.parameters import Model
+from scrbook.models.length.settings import Choices, Stock, require
+from scrbook.models.retrospective import Retrospective
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LengthModel:
+    """Fitted when first asked for a result. If a check fails, every interval is empty."""
+
+    data: Observations
+    stock: Stock = field(default_factory=Stock)
+    choices: Choices = field(default_factory=Choices)
+    jitters: int = 10
+    peels: int = 5
+    m_multiples: Sequence[float] = (0.4, 0.6, 0.8, 1.2, 1.4, 1.6)
+
+    def __post_init__(self) -> None:
+        for name in ("jitters", "peels"):
+            require(getattr(self, name) >= 0, name, getattr(self, name), "Give a count, or 0 for none.")
+        valid = all(0 < multiple < np.inf for multiple in self.m_multiples)
+        require(valid, "m_multiples", self.m_multiples, "Give numbers above zero, such as 0.8,1.2.")
+        for block, starts in self._model.period_starts.items():
+            breaks = getattr(self.choices, f"{block}_breaks")
+            remedy = "Give years that have lengths both before them and from them until the next break."
+            require(set(breaks) == set(starts[1:]), f"{block}_breaks", list(breaks), remedy)
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model(self.data, self.stock, self.choices)
+
+    @cached_property
+    def _search(self) -> tuple[LengthFit, pd.DataFrame]:
+        return refits.search_widely(fit_lengths(self._model), self.jitters)
+
+    @property
+    def fit(self) -> LengthFit:
+        return self._search[0]
+
+    @property
+    def starts(self) -> pd.DataFrame:
+        return self._search[1]
+
+    @cached_property
+    def _fit_checks(self) -> list[Check]:
+        fit = self.fit
+        return [
+            *checks.optimum_checks(fit),
+            *checks.start_checks(self.starts),
+            *checks.result_checks(fit),
+            *checks.data_checks(fit),
+            *checks.residual_checks(fit),
+        ]
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self._fit_checks if check.status == "fail"]
+
+    def checks(self) -> list[Check]:
+        found = list(self._fit_checks)
+        if self.peels:
+            found += [self.retrospectives["ssb"].check("Retrospective pattern, SSB")]
+            found += [self.retrospectives["fbar"].check("Retrospective pattern, Fbar")]
+        if self.m_multiples:
+            found.append(checks.profile_check(self.profile, self.stock.natural_mortality))
+        return found
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """SSB in tonnes, Fbar and recruitment by year, with 95% intervals."""
+        table = self._vetted(self.fit.summary).copy()
+        table.loc[table["year"].isin(self.unseen_recruits), table.filter(like="recruitment").columns] = np.nan
+        return table
+
+    @property
+    def unseen_recruits(self) -> np.ndarray:
+        """The years whose recruitment the data say too little about for a number to be given."""
+        return self.data.years[self.fit.log_se("recruitment") > checks.LARGEST_LOG_SE]
+
+    def series_up_to(self, year: int) -> pd.DataFrame:
+        """SSB, Fbar and recruitment from the data as they stood when `year` was their last."""
+        return refits.without_last(self.fit, int(self.data.years[-1]) - year).series
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        return self._vetted(self.fit.parameters)
+
+    @cached_property
+    def retrospectives(self) -> dict[str, Retrospective]:
+        return refits.peel(self.fit, self.peels)
+
+    @cached_property
+    def profile(self) -> pd.DataFrame:
+        return refits.profile_m(self.fit, self.m_multiples)
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        return refits.vary_choices(self.fit)
+
+    def advice(self, outlook: Outlook | None = None) -> Advice:
+        return Advice(self.fit, outlook or Outlook(), with_intervals=not self.failures)
+
+    def _vetted(self, table: pd.DataFrame) -> pd.DataFrame:
+        limits = table.filter(regex="_(lower|upper)$").columns
+        return table.assign(**dict.fromkeys(limits, np.nan)) if self.failures else table
+
+    def __repr__(self) -> str:
+        failed = [f"FAILED {check.name}: {check.finding}" for check in self.failures]
+        return "\n".join([*failed, self.summary.to_string(index=False)])

@@ -1,0 +1,190 @@
+"""One maximum of the likelihood, with its estimates, errors and residuals."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from scrbook.errors import InputError
+from scrbook.models.length.likelihood import Likelihood
+from scrbook.models.length.optimizer import Point, minimize
+from scrbook.models.length.parameters import Model
+from scrbook.models.length.scales import scale_for
+from scrbook.models.length.start import first_start
+
+Z95 = float(special.ndtri(0.975))
+GRADIENT_LIMIT = 1e-3
+# Less curvature than this is a standard error above 100 on the log scale: the data say nothing.
+FLAT = 1e-4
+SERIES = ("ssb", "fbar", "recruitment")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LengthFit:
+    likelihood: Likelihood
+    point: Point
+    bounds: tuple[np.ndarray, np.ndarray]
+
+    @property
+    def model(self) -> Model:
+        return self.likelihood.model
+
+    @property
+    def nll(self) -> float:
+        """The negative log likelihood, with the penalties."""
+        return self.point.value
+
+    @property
+    def converged(self) -> bool:
+        return bool(np.isfinite(self.nll) and self.point.slope < GRADIENT_LIMIT)
+
+    def restarted(self, start: np.ndarray) -> "LengthFit":
+        return LengthFit(self.likelihood, minimize(self.likelihood, start, self.bounds), self.bounds)
+
+    @cached_property
+    def state(self) -> dict[str, np.ndarray]:
+        return self.likelihood.evaluate(self.point.x)
+
+    @cached_property
+    def log_results(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        return self.likelihood.log_results(self.point.x)
+
+    @cached_property
+    def curvature(self) -> tuple[np.ndarray, np.ndarray]:
+        """The Hessian's eigenvalues, smallest first, and its eigenvectors."""
+        return np.linalg.eigh(np.nan_to_num(self.likelihood.hessian(self.point.x), posinf=0, neginf=0))
+
+    @property
+    def undetermined(self) -> list[str]:
+        """The parameters that make up the directions in which the likelihood is flat or curves the wrong way."""
+        values, vectors = self.curvature
+        share = (vectors[:, values < FLAT] ** 2).sum(axis=1)
+        return [self.model.names[i] for i in np.argsort(-share) if share[i] > share.max() / 4]
+
+    @property
+    def at_bounds(self) -> list[str]:
+        distance = np.minimum(self.point.x - self.bounds[0], self.bounds[1] - self.point.x)
+        return [name for name, gap in zip(self.model.names, distance, strict=True) if gap < 1e-3]
+
+    @property
+    def fault(self) -> str:
+        """Why this is no proper optimum; empty if it is one."""
+        if not self.converged:
+            return "did not converge"
+        if self.at_bounds:
+            return f"{self.at_bounds[0]} at a bound"
+        return f"{self.undetermined[0]} not determined" if self.undetermined else ""
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        """The inverse of the Hessian; all NaN unless that is positive definite."""
+        values, vectors = self.curvature
+        return (vectors / (values if values[0] >= FLAT else np.nan)) @ vectors.T
+
+    def log_se(self, name: str) -> np.ndarray:
+        slopes = self.log_results[name][1]
+        return np.sqrt(((slopes @ self.covariance) * slopes).sum(axis=1))
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """SSB, Fbar and recruitment by year. A year with only a survey has no F."""
+        data, stock, state = self.model.data, self.model.stock, self.state
+        columns = {
+            "ssb": state["ssb"],
+            "fbar": np.where(data.years <= data.last_catch_year, state["f"] @ stock.fbar_weights, np.nan),
+            "recruitment": state["numbers"][:, stock.recruitment_age - stock.ages[0]],
+        }
+        return pd.DataFrame(columns, index=pd.Index(data.years, name="year"))
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """The series with 95% intervals, by the delta method on the log scale."""
+        table = pd.DataFrame(index=self.series.index)
+        for name in SERIES:
+            se = self.log_se(name)
+            table = table.assign(**interval(name, self.series[name], pd.Series(se, table.index[: len(se)])))
+        return table.reset_index()
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """Every estimate on its natural scale, with a 95% interval."""
+        x, reach = self.point.x, Z95 * np.sqrt(np.diag(self.covariance))
+        columns = {"estimate": x, "estimate_lower": x - reach, "estimate_upper": x + reach}
+        table = pd.DataFrame({"parameter": self.model.names})
+        for column, values in columns.items():
+            table[column] = np.exp(values)
+            state = self.likelihood.evaluate(values)
+            for source in self.model.data.sources:
+                rows = table.index[self.model.blocks[f"{source}_correlation"]]
+                table.loc[rows, column] = float(state[f"{source}_correlation"])
+        return table
+
+    @cached_property
+    def at_length(self) -> pd.DataFrame:
+        """Observed and predicted numbers. `residual` is standardized, and `independent` also decorrelated."""
+        model, frames = self.model, []
+        for name, source in model.data.sources.items():
+            year, length = np.nonzero(source.seen)
+            observed, predicted = source.numbers[year, length], self.state[name][year, length]
+            scale = scale_for(model.choices.error_scale, source)
+            sd = np.exp(self.point.x[model.blocks[f"{name}_sd"]])
+            columns = {
+                "source": name,
+                "year": model.data.years[year],
+                "length": source.edges[length],
+                "observed": observed,
+                "predicted": predicted,
+                "residual": (scale.forward(observed) - scale.forward(predicted)) / sd,
+                "independent": self.state[f"{name}_errors"],
+            }
+            frames.append(pd.DataFrame(columns))
+        return pd.concat(frames, ignore_index=True)
+
+    @cached_property
+    def catch_weights(self) -> pd.DataFrame:
+        """Tonnes a year: the weight of the observed lengths, the reported total, and the model's."""
+        data = self.model.data
+        weighed = np.nansum(data.catch.numbers * self.model.stock.weight_at(data.catch.middles), axis=1)
+        columns = {
+            "year": data.years,
+            "from_lengths": np.where(data.catch.sampled, weighed, np.nan),
+            "reported": data.totals,
+            "predicted": self.state["catch_weight"],
+        }
+        return pd.DataFrame(columns).iloc[: len(data.fished_years)]
+
+    def r_squared(self, name: str) -> float:
+        """The share of the variance in the untransformed numbers that the fit explains."""
+        source = self.model.data.sources[name]
+        observed, predicted = source.numbers[source.seen], self.state[name][source.seen]
+        return float(1 - ((observed - predicted) ** 2).sum() / ((observed - observed.mean()) ** 2).sum())
+
+    def __repr__(self) -> str:
+        return f"Negative log likelihood {self.nll:.3f}\n{self.series.to_string()}"
+
+
+def fit_lengths(model: Model, near: LengthFit | None = None) -> LengthFit:
+    """Search from a first guess made from the data, and keep the better end if `near` gives a second start."""
+    likelihood = Likelihood(model)
+    start = first_start(likelihood)
+    bounds = model.bounds(start)
+    fit = LengthFit(likelihood, minimize(likelihood, start, bounds), bounds)
+    if not np.isfinite(fit.nll):
+        raise InputError(
+            "The model predicts no animals at the lengths observed. Check that length_infinity, length_zero "
+            "and the data use one unit of length."
+        )
+    if near is None:
+        return fit
+    # The errors' parameters do not carry over, since they may be on another scale.
+    known = {name: x for name, x in zip(near.model.names, near.point.x, strict=True) if "errors" not in name}
+    other = fit.restarted(np.array([known.get(name, x) for name, x in zip(model.names, start, strict=True)]))
+    return min(fit, other, key=lambda end: end.nll)
+
+
+def interval(name: str, value: pd.Series, log_se: pd.Series) -> dict[str, pd.Series]:
+    with np.errstate(over="ignore"):
+        factor = np.exp(Z95 * log_se)
+    return {name: value, f"{name}_lower": value / factor, f"{name}_upper": value * factor}

@@ -1,0 +1,129 @@
+"""The same data fitted again: from other starts, with fewer years, another M or other choices."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scrbook.errors import InputError
+from scrbook.models.length.fit import LengthFit, fit_lengths
+from scrbook.models.length.settings import CORRELATIONS, ERROR_SCALES, LITERAL
+from scrbook.models.length.start import first_guess, growth_rates, with_best_growth
+from scrbook.models.retrospective import Retrospective, retrospective
+
+JITTER_SD, JITTER_SEED = 0.25, 0
+GROWTH_STARTS = 6
+SAME_OPTIMUM = 0.01  # in the negative log likelihood
+
+
+def search_widely(fit: LengthFit, jitters: int) -> tuple[LengthFit, pd.DataFrame]:
+    """The best fit from any start, and where each start ended.
+
+    A jittered start goes through the whole search. A growth start skips the scan over k, so that it
+    shows the optimum that another reading of the ages would have.
+    """
+    likelihood, random = fit.likelihood, np.random.default_rng(JITTER_SEED)
+    tried = [("first guess", fit)]
+    for k in growth_rates(fit.model, GROWTH_STARTS):
+        tried.append(("growth", fit.restarted(first_guess(likelihood, k))))
+    centre = _best([end for _, end in tried]).point.x
+    for _ in range(jitters):
+        start = centre + random.normal(0, JITTER_SD, len(centre))
+        tried.append(("jitter", fit.restarted(with_best_growth(likelihood, start))))
+    best = _best([end for _, end in tried])
+    table = pd.DataFrame(
+        [{"start": kind, **_outcome(end, best), "converged": end.converged} for kind, end in tried]
+    )
+    return best, table.assign(at_best=table["converged"] & (table["nll_change"].abs() < SAME_OPTIMUM))
+
+
+def without_last(fit: LengthFit, years: int) -> LengthFit:
+    shorter = fit_lengths(replace(fit.model, data=fit.model.data.peeled(years)), near=fit)
+    if shorter.fault:
+        raise InputError(shorter.fault)
+    return shorter
+
+
+def peel(fit: LengthFit, peels: int) -> dict[str, Retrospective]:
+    """A retrospective for SSB and one for Fbar. Catch and survey lose the same number of years."""
+    data = fit.model.data
+
+    @cache
+    def refit(year: int) -> pd.DataFrame:
+        if year not in data.years[data.has_catch]:
+            raise InputError(f"no catch in {year}")
+        return without_last(fit, data.last_catch_year - year).series
+
+    def compare(name: str) -> Retrospective:
+        full = fit.series[name].dropna()
+        return retrospective(full, lambda year: refit(year)[name].dropna(), data.last_catch_year, peels)
+
+    return {name: compare(name) for name in ("ssb", "fbar")}
+
+
+def profile_m(fit: LengthFit, multiples: Sequence[float]) -> pd.DataFrame:
+    """The likelihood and its parts at multiples of the assumed M, less their values at that M."""
+    model, rows = fit.model, []
+    for multiple in sorted({1.0, *multiples}):
+        stock = replace(model.stock, natural_mortality=multiple * model.stock.natural_mortality)
+        other = fit if multiple == 1 else fit_lengths(replace(model, stock=stock), near=fit)
+        parts = {key: float(value - fit.state[key]) for key, value in other.state.items() if "nll_" in key}
+        rows.append({"m": stock.natural_mortality, **_outcome(other, fit), **parts, "note": other.fault})
+    return pd.DataFrame(rows)
+
+
+def vary_choices(fit: LengthFit) -> pd.DataFrame:
+    """How far each open choice, changed alone, moves the results; and the paper's literal form."""
+    choices = fit.model.choices
+    alternatives: dict[str, Sequence[Any]] = {
+        "error_scale": ERROR_SCALES,
+        "survey_correlation": CORRELATIONS,
+        "catch_correlation": ("none", "neighbour"),
+        "plus_group": (False, True),
+        "catchability_flat_from": (fit.model.stock.ages[-1],),
+        "f_walk_sd": (0.0, 0.2),
+        "penalty_sd": (0.0,),
+    }
+    changes: dict[str, dict[str, Any]] = {"as run": {}}
+    changes |= {
+        f"{name} = {str(value).lower()}": {name: value}
+        for name, values in alternatives.items()
+        for value in values
+        if value != getattr(choices, name)
+    }
+    changes["literal form"] = LITERAL | {"catchability_flat_from": fit.model.stock.ages[-1]}
+    rows = []
+    for label, change in changes.items():
+        other = (
+            fit_lengths(replace(fit.model, choices=replace(choices, **change)), near=fit) if change else fit
+        )
+        rows.append({"choice": label, **shift(other, fit), "note": other.fault})
+    return pd.DataFrame(rows)
+
+
+def shift(fit: LengthFit, base: LengthFit) -> dict[str, float]:
+    """SSB and Fbar as ratios to those of `base`: the median over the years, and in the last year."""
+    row = {"catch_r2": fit.r_squared("catch"), "survey_r2": fit.r_squared("survey")}
+    for name in ("ssb", "fbar"):
+        ratio = (fit.series[name] / base.series[name]).dropna()
+        row |= {f"{name}_ratio": ratio.median(), f"last_{name}_ratio": ratio.iloc[-1]}
+    return row
+
+
+def _outcome(fit: LengthFit, base: LengthFit) -> dict[str, float]:
+    last = fit.series.ffill().iloc[-1]
+    return {
+        "nll_change": fit.nll - base.nll,
+        "k": float(fit.state["k"]),
+        "ssb": last["ssb"],
+        "fbar": last["fbar"],
+    }
+
+
+def _best(fits: list[LengthFit]) -> LengthFit:
+    """The first of those at the lowest optimum, so that rounding does not choose among equals."""
+    lowest = min(fit.nll for fit in fits)
+    return max((fit for fit in fits if fit.nll <= lowest + SAME_OPTIMUM / 10), key=lambda fit: fit.converged)

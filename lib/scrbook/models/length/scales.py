@@ -1,0 +1,35 @@
+"""The scale on which the errors of numbers at length are normal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scrbook.models.length.observations import Lengths
+
+# Added to observed and predicted alike, as a share of the source's mean number in a class. The
+# square root needs only a finite slope at zero; the logarithm needs empty classes to weigh little.
+OFFSETS = {"natural": 0.0, "sqrt": 1e-4, "log": 1e-2}
+
+
+@dataclass(frozen=True)
+class Scale:
+    name: str
+    offset: float
+
+    def forward(self, numbers: Any, log: Callable[[Any], Any] = np.log) -> Any:
+        shifted = numbers + self.offset
+        if self.name == "natural":
+            return shifted
+        return log(shifted) if self.name == "log" else shifted**0.5
+
+    def back(self, values: np.ndarray) -> np.ndarray:
+        """Numbers from values on this scale; those that would be negative are zero."""
+        if self.name != "natural":
+            values = np.exp(values) if self.name == "log" else np.maximum(values, 0) ** 2
+        return np.maximum(values - self.offset, 0)
+
+
+def scale_for(name: str, source: Lengths) -> Scale:
+    return Scale(name, OFFSETS[name] * float(np.nanmean(source.numbers)))

@@ -1,0 +1,152 @@
+"""What is assumed about the stock, and the choices that shape the likelihood."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scrbook.errors import InputError, did_you_mean
+
+ERROR_SCALES = ("natural", "sqrt", "log")
+CORRELATIONS = ("equal", "neighbour", "none")
+OLDEST_STARTS = ("survivors", "printed")
+# The paper's text taken at its word, but for a catchability of its own at the oldest age, which varies by stock.
+LITERAL: dict[str, Any] = {
+    "error_scale": "natural",
+    "survey_correlation": "equal",
+    "catch_correlation": "none",
+    "plus_group": False,
+    "oldest_start": "printed",
+    "selectivity_breaks": (),
+    "catchability_breaks": (),
+    "f_walk_sd": 0.0,
+    "penalty_sd": 0.0,
+}
+
+
+def require(valid: bool, name: str, value: object, remedy: str) -> None:
+    if not valid:
+        raise InputError(f"{name} cannot be {value}. {remedy}")
+
+
+def require_positive(name: str, value: float) -> None:
+    require(0 < value < math.inf, name, value, "Give a number above zero.")
+
+
+def whole_range(name: str, ages: Sequence[int], example: str) -> np.ndarray:
+    """Consecutive ages, given in full or by their first and last."""
+    every = np.arange(ages[0], ages[-1] + 1) if len(ages) else np.arange(0)
+    valid = len(every) > 0 and every[0] >= 0 and (len(ages) == 2 or list(ages) == every.tolist())
+    require(valid, name, ages, f"Give the first and the last, such as {example}.")
+    return every
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stock:
+    """The biology that the model takes as known. The defaults are for Skagerrak shrimp."""
+
+    ages: Sequence[int] = (0, 4)  # first and last
+    fbar_ages: Sequence[int] = (1, 3)
+    recruitment_age: int = 1
+    natural_mortality: float = 0.75
+    length_infinity: float = 29.0
+    length_zero: float = 0.0
+    weight_a: float = 0.0016  # grams = a * length ** b
+    weight_b: float = 2.7532
+    maturity: Sequence[float] = (0.0, 0.0, 0.2, 0.8, 1.0)  # from the first age; 1 beyond the list
+    number_unit: float = 1e6  # animals in one unit of the catch's numbers
+
+    def __post_init__(self) -> None:
+        ages = whole_range("ages", self.ages, "0,4")
+        require(3 <= len(ages) <= 40, "ages", self.ages, "The model takes from 3 to 40 ages.")
+        within = f"Keep within the model's ages, {ages[0]} to {ages[-1]}."
+        averaged = whole_range("fbar_ages", self.fbar_ages, "1,3")
+        require(set(averaged) <= set(ages), "fbar_ages", self.fbar_ages, within)
+        require(self.recruitment_age in ages, "recruitment_age", self.recruitment_age, within)
+        for name in ("natural_mortality", "length_infinity", "weight_a", "weight_b", "number_unit"):
+            require_positive(name, getattr(self, name))
+        below = "Give a length below length_infinity."
+        require(-math.inf < self.length_zero < self.length_infinity, "length_zero", self.length_zero, below)
+        shares = self.maturity
+        require(
+            isinstance(shares, Sequence)
+            and 0 < len(shares) <= len(ages)
+            and all(isinstance(share, int | float) and 0 <= share <= 1 for share in shares)
+            and bool(self.mature(ages).any()),
+            "maturity",
+            shares,
+            f"Give a proportion from 0 to 1 for each of the ages {ages[0]} to {ages[-1]}, not all zero.",
+        )
+
+    @property
+    def age_range(self) -> np.ndarray:
+        return np.arange(self.ages[0], self.ages[-1] + 1)
+
+    @property
+    def fbar_weights(self) -> np.ndarray:
+        """Fbar is the product of these with F at age."""
+        averaged = (self.age_range >= self.fbar_ages[0]) & (self.age_range <= self.fbar_ages[-1])
+        return averaged / averaged.sum()
+
+    def mature(self, ages: np.ndarray) -> np.ndarray:
+        return np.append(self.maturity, 1.0)[np.minimum(ages - self.ages[0], len(self.maturity))]
+
+    # The next three use operators alone, so that they take arrays and CasADi's symbols alike.
+
+    def length_at(self, age: Any, k: Any) -> Any:
+        return self.length_infinity - (self.length_infinity - self.length_zero) * math.e ** (-k * age)
+
+    def weight_at(self, length: Any) -> Any:
+        """Tonnes in one unit of numbers. The square keeps a normal curve's tail below zero defined."""
+        return self.number_unit / 1e6 * self.weight_a * (length**2 + 1e-12) ** (self.weight_b / 2)
+
+    def mean_weight(self, length: Any, spread: Any) -> Any:
+        """Weight averaged over normal lengths, by a three-point rule that is exact up to the fifth power."""
+        step = math.sqrt(3) * spread
+        return (
+            self.weight_at(length - step) + 4 * self.weight_at(length) + self.weight_at(length + step)
+        ) / 6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The form of the model, where the paper leaves it open or we depart from it."""
+
+    error_scale: str = "sqrt"
+    survey_correlation: str = "neighbour"
+    catch_correlation: str = "none"
+    plus_group: bool = False
+    oldest_start: str = "survivors"
+    selectivity_flat_from: int = 3
+    catchability_flat_from: int = 3
+    selectivity_breaks: Sequence[int] = ()  # years in which a new pattern begins
+    catchability_breaks: Sequence[int] = ()
+    f_walk_sd: float = 0.5  # 0 turns a penalty off
+    penalty_sd: float = 2.0
+    catch_total_sd: float = 0.1
+
+    def __post_init__(self) -> None:
+        options = {
+            "error_scale": ERROR_SCALES,
+            "survey_correlation": CORRELATIONS,
+            "catch_correlation": CORRELATIONS,
+            "oldest_start": OLDEST_STARTS,
+        }
+        for name, known in options.items():
+            value = getattr(self, name)
+            require(value in known, name, f'"{value}"', did_you_mean(str(value), known))
+        for name in ("f_walk_sd", "penalty_sd"):
+            value = getattr(self, name)
+            require(0 <= value < math.inf, name, value, "Give a standard deviation, or 0 for no penalty.")
+        require_positive("catch_total_sd", self.catch_total_sd)
+
+    def correlation(self, source: str) -> str:
+        return self.catch_correlation if source == "catch" else self.survey_correlation
+
+    def check_against(self, stock: Stock) -> None:
+        first, last = stock.ages[0], stock.ages[-1]
+        for name in ("selectivity_flat_from", "catchability_flat_from"):
+            age = getattr(self, name)
+            require(age in range(first, last + 1), name, age, f"Give an age from {first} to {last}.")

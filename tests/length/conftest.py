@@ -1,0 +1,15 @@
+import pytest
+
+from scrbook.models.length import LengthModel, observe
+from scrbook.papers.stand_ins.skagerrak_length_model import simulate
+
+
+@pytest.fixture
+def frames():
+    """The stand-in's catch and survey."""
+    return tuple(simulate().values())
+
+
+@pytest.fixture(scope="session")
+def assessed():
+    return LengthModel(observe(*simulate().values()))
