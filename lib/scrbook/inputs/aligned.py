@@ -32,11 +32,11 @@ def aligned_rows(text: str, head: list[str], request: Request) -> tuple[Iterator
         spans = _spans([match.span() for match in pattern.finditer(lines[header.row])], body[:5_000], width)
         for line in body:
             words = _cells(_WORD, line)
-            if len(words) == width or words == rows[header.row] or not words:
+            if words == rows[header.row] or not words:
                 yield words
             elif len(phrases := _cells(_PHRASE, line)) == width:
                 yield phrases
-            else:
+            else:  # even with a word for each column: "Arctic 2" may be making up for a blank
                 yield _by_position(line, spans) or words
 
     return all_rows(), header
@@ -49,27 +49,39 @@ def _cells(pattern: re.Pattern[str], line: str) -> list[str]:
 def _spans(headings: list[Span], body: list[str], width: int) -> list[Span]:
     """The reach of each column over the header and the full rows; none if these do not line up."""
     spans = [(0, 1)] * (width - len(headings)) + headings
-    for line in body:
-        words = list(_WORD.finditer(line))
-        if len(words) == width and 2 * sum(is_number(word[0]) for word in words) >= width:
-            spans = [
-                (min(a, word.start()), max(b, word.end())) for (a, b), word in zip(spans, words, strict=True)
-            ]
-    return spans if all(left[1] < right[0] for left, right in pairwise(spans)) else []
+    in_step, settled = [], set()
+    for pattern in (_PHRASE, _WORD):
+        for i, line in enumerate(body):
+            cells = list(pattern.finditer(line))
+            if i in settled or len(cells) != width or 2 * sum(is_number(cell[0]) for cell in cells) < width:
+                continue
+            settled.add(i)
+            pairs = list(zip(spans, (cell.span() for cell in cells), strict=True))
+            reach = [(min(a, start), max(b, end)) for (a, b), (start, end) in pairs]
+            # A single space may lie inside a cell, so such a row counts only if it is under its columns.
+            under = pattern is _PHRASE or all(start < b and a < end for (a, b), (start, end) in pairs)
+            in_step.append(under and _apart(reach))
+            spans = reach if in_step[-1] else spans
+    return spans if 2 * sum(in_step) >= len(in_step) and _apart(spans) else []
+
+
+def _apart(spans: list[Span]) -> bool:
+    return all(left[1] < right[0] for left, right in pairwise(spans))
 
 
 def _by_position(line: str, spans: list[Span]) -> list[str] | None:
-    cells, column, end = [""] * len(spans), None, -2
+    if not spans or "  " not in line:
+        return None
+    cells, column, end = [""] * len(spans), 0, -2
     for word in _WORD.finditer(line):
         under = [i for i, (a, b) in enumerate(spans) if word.start() < b and a < word.end()]
-        if len(under) == 1 or (under and not is_number(word[0])):
-            column = under[0]
-        elif under or column is None or word.start() != end + 1:
-            if column is None or is_number(word[0]):
+        follows = word.start() == end + 1
+        if under or not follows:
+            if is_number(word[0]) and len(under) != 1:
                 return None
-            column = min(sum(b <= word.start() for _, b in spans), len(spans) - 1)
-        if is_number(cells[column]) and is_number(word[0]):
-            return None  # two numbers, or one with a space between its thousands
+            column = under[0] if under else min(sum(b <= word.start() for _, b in spans), len(spans) - 1)
+        if cells[column] and not follows:
+            return None
         cells[column] = f"{cells[column]} {_cells(_WORD, word[0])[0]}".lstrip()
         end = word.end()
     return cells

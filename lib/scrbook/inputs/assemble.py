@@ -35,6 +35,9 @@ def assemble(
     tables = [read_table(file, request) for file in list_files(paths, request.name, sheet)]
     _check_mapping(tables, request)
     frame, joined = _join(tables, request)
+    if schema.measures and not any(name in frame for name in schema.measures):
+        files = listed(table.findings.file for table in tables)
+        raise InputError(f"{files}: no column of {', '.join(schema.measures)}. Name one of yours in columns.")
     dropped: dict[str, int] = {}
     for table in tables:
         dropped |= {

@@ -104,7 +104,7 @@ def _grid(file: File, content: bytes, request: Request) -> Grid:
     if content.startswith(b"PAR1"):
         return read_parquet(file.name, content)
     if content.startswith(_SAS):
-        return read_sas(file.name, content, encoding)
+        return read_sas(file.name, content)
     if content.startswith((b"X\n\0\0\0", b"A\n2\n", b"A\n3\n")):
         return read_rds(file.name, content, encoding)
     text, encoding = decode(file.name, content, encoding)

@@ -19,6 +19,11 @@ def quoted(text: object, most: int = 60) -> str:
     return f'"{shown[:most]}…"' if len(shown) > most else f'"{shown}"'
 
 
+def place(file: str, line: int) -> str:
+    """The names in a stored table are on no line."""
+    return f"{file}, line {line}" if line else file
+
+
 def on_lines(lines: list[int]) -> str:
     return f"{'line' if len(lines) == 1 else 'lines'} {listed(lines, 5)}"
 
@@ -42,8 +47,8 @@ class Findings:
             self.checks.append(Check(name, "warn", f"{self.file}: {finding}", advice))
 
     def fault(self, line: int, column: str | None, problem: str, remedy: str) -> None:
-        place = f"{self.file}, line {line}" + (f", column {quoted(column)}" if column is not None else "")
-        self._faults.append((line, f"{place}: {problem}.", remedy))
+        where = place(self.file, line) + (f", column {quoted(column)}" if column is not None else "")
+        self._faults.append((line, f"{where}: {problem}.", remedy))
 
     def raise_faults(self) -> None:
         if not self._faults:

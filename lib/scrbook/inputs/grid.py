@@ -94,6 +94,8 @@ class Grid:
 
     def rows(self, positions: Sequence[int] | np.ndarray) -> list[list[str]]:
         index = np.asarray(positions, dtype=np.int64)
+        if not len(index):
+            return []
         columns = [cells.take(index).to_pylist() for cells in self.cells]
         rows = zip(zip(*columns, strict=True), self.widths[index], strict=True)
         return [[cell and clean(cell) for cell in row[:width]] for row, width in rows]

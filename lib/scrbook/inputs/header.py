@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from itertools import pairwise, zip_longest
 
 from scrbook.errors import InputError
-from scrbook.inputs.findings import quoted
+from scrbook.inputs.findings import place, quoted
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
 from scrbook.inputs.request import Request, Rule
 from scrbook.phrases import listed
@@ -131,9 +131,7 @@ def _match(row: int, names: list[str], below: list[list[str]], request: Request)
 
     constants = {ours for ours, rule in request.rules.items() if rule.constant is not None}
     for ours in dict.fromkeys([*schema.names, "date", "origin"]):
-        if ours in constants:
-            continue
-        rule, positions = request.rules.get(ours), []
+        rule, positions = None if ours in constants else request.rules.get(ours), []
         if rule:
             if rule.text.casefold() in folded:  # a column really called "catch/1000"
                 rule = Rule(rule.text, rule.text)
@@ -158,6 +156,8 @@ def _match_matrix(header: Header, below: list[list[str]], request: Request) -> N
     for across, down in ((size, "year"), ("year", size)):
         found = [re.fullmatch(_CLASS[across], name.casefold()) for name in header.names]
         classes = {i: float(match[1].replace(",", ".")) for i, match in enumerate(found) if match}
+        if across == "length" and (rule := request.rules.get("length")):
+            classes = {i: length * rule.times / rule.over for i, length in classes.items()}
         if len(classes) < 2 and not any(across == "year" or header.names[i][0].isalpha() for i in classes):
             continue
         corner = min(classes) - 1
@@ -193,6 +193,6 @@ def refusal(file: str, line: int, header: Header, request: Request) -> InputErro
     if ours in request.rules:
         remedy += f'. If that entry is for another input, put its name before the key, as in "data.{ours}"'
     return InputError(
-        f"{file}, line {line}: no column {listed(map(quoted, wanted.values()))}. "
+        f"{place(file, line)}: no column {listed(map(quoted, wanted.values()))}. "
         f"The header has {listed(map(quoted, filter(None, header.names)), 30)}. {remedy}."
     )

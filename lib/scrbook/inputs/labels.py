@@ -34,6 +34,9 @@ def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical
     where = f"{findings.file}, column {quoted(column.name)}"
     enforce(where, "different labels", len(column.texts), f"Check that this column is the {name}.")
     texts, missing = column.texts, matches(column.texts, _MISSING)
+    exponent = matches(texts, r"[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2}")  # R's 1e+05, not the rectangle 44E9
+    if exponent.any() and (column.plain | missing).all():
+        texts = texts.mask(exponent, texts[exponent].map(lambda text: f"{float(text):.15g}"))
     # Stratum 401.0 is stratum 401 out of a column of floats, but area 27.10 is not 27.1.
     if matches(texts[column.numeric & ~missing], "[0-9]+(?:[.,]0+)?").all():
         texts = texts.str.replace(r"^([0-9]+)[.,]0+$", r"\1", regex=True)

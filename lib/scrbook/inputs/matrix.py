@@ -10,11 +10,12 @@ from scrbook.errors import InputError
 from scrbook.inputs.dates import note_plus_group
 from scrbook.inputs.findings import Findings, on_lines, quoted
 from scrbook.inputs.grid import Column, Grid
-from scrbook.inputs.header import Header
+from scrbook.inputs.header import Header, spelling
 from scrbook.inputs.numbers import MISSING
 from scrbook.phrases import listed
 
 Blocks = list[tuple[str, list[int]]]  # a survey's name, if the header gives one, and its columns
+_CORNERS = ("", "survey", "year", "age", "yearage")
 
 
 def find_blocks(grid: Grid, header: Header, by_survey: bool, findings: Findings) -> Blocks:
@@ -26,8 +27,17 @@ def find_blocks(grid: Grid, header: Header, by_survey: bool, findings: Findings)
     repeated = len(set(header.classes.values())) < len(positions)
     names = [i for i in positions if i < len(above) and above[i] and above[i] != above[i - 1]]
     if not repeated:
-        if not (by_survey and len(names) > 1 and names[0] == positions[0] and grid.separator != " "):
+        # A title with commas also spreads over the columns, but it starts in the first.
+        titled = grid.separator == " " or any(
+            spelling(cell) not in _CORNERS for cell in above[: positions[0]]
+        )
+        if not by_survey or len(names) < 2 or titled:
             return [("", positions)]
+        if names[0] != positions[0]:
+            raise InputError(
+                f"{findings.file}, line {grid.lines[header.row]}: it is not clear where each survey's columns "
+                "start. Write each survey's name above its first column."
+            )
         starts = names
     groups = [[i for i in positions if a <= i < b] for a, b in pairwise([*starts, positions[-1] + 1])]
     if grid.separator == " ":  # only their order is known
@@ -56,6 +66,14 @@ def _note_headings(header: Header, findings: Findings) -> None:
             note_plus_group(header.names[position], findings)
     used = {*header.classes, *(position for position, _ in header.found.values())}
     unread = [name for i, name in enumerate(header.names) if i not in used and re.search("[0-9]", name)]
+    distances = [name for i, name in enumerate(header.names) if i not in used and "dist" in name.casefold()]
+    if distances and "stratum" in header.found and "distance" not in header.found:
+        advice = (
+            'If it is the distance towed, name it in columns in nautical miles, as distance = "km / 1.852".'
+        )
+        findings.warn(
+            "Tow distance", f"{quoted(distances[0])} was not read, and no catch was scaled.", advice
+        )
     if unread:
         findings.warn(
             "Columns not read",

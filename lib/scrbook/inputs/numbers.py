@@ -1,7 +1,7 @@
 """Numbers in any country's spelling. "1,234" is read only when something shows what it means."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,12 @@ def floats(texts: pd.Series) -> np.ndarray:
     return (
         pa.array(texts.str.removeprefix("+"), pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False)
     )
+
+
+def lower_edges(column: Column) -> Column:
+    """Length classes such as "10-11" and "30+" by their first number."""
+    texts = column.texts.str.replace(r"^([0-9.,]+) ?(?:\+|[-–] ?[0-9.,]+)$", r"\1", regex=True)
+    return replace(column, texts=texts, plain=matches(texts, PLAIN_NUMBER))
 
 
 def _grouped(mark: str) -> str:
@@ -71,6 +77,9 @@ def _mark(spelling: _Spelling, separator: str, default: str | None, findings: Fi
         problem = f'has another decimal mark than the rest of its column, which has "{mark}"'
         column.reject(findings, spelling.only(_OTHER[mark]), problem, "Use one decimal mark throughout.")
         return mark
+    if not separator and marks == {"."} and default != "." and not _shows_groups(spelling, "."):
+        marks = set()  # a stored 12.5 says nothing of a typed "1,234"
+        default = None if spelling.doubtful.any() else "."
     mark = marks.pop() if marks else default or ""
     if not doubtful.any():
         return mark or "."
@@ -100,12 +109,15 @@ def _mark(spelling: _Spelling, separator: str, default: str | None, findings: Fi
     return mark
 
 
+def _shows_groups(spelling: _Spelling, mark: str) -> bool:
+    return bool(spelling.column.texts[spelling.only(mark)].str.contains(_OTHER[mark], regex=False).any())
+
+
 def _stray_groups(spelling: _Spelling, mark: str) -> np.ndarray:
     """A "1,234" among numbers such as 12.5 may be a slip of the finger, unless a 1,234.5 backs it."""
     texts = spelling.column.texts
-    separated = texts.str.contains(_OTHER[mark], regex=False).to_numpy(dtype=bool)
-    suspect = spelling.doubtful & separated
-    if not suspect.any() or (spelling.only(mark) & separated).any():
+    suspect = spelling.doubtful & texts.str.contains(_OTHER[mark], regex=False).to_numpy(dtype=bool)
+    if not suspect.any() or _shows_groups(spelling, mark):
         return np.zeros_like(suspect)
     return suspect & (spelling.only(mark).any() or matches(texts, "[0-9]{4,}").any())
 

@@ -84,7 +84,7 @@ def make_request(name: str, schema: Schema, columns: Mapping[str, str] | None) -
                 remedy = did_you_mean(dataset, dict.fromkeys([name, *_DATASETS]))
                 raise InputError(f"columns: no input is called {quoted(dataset)}. {remedy}")
         elif key in own:
-            rules[own[key]] = _rule(key, text, own[key] in schema.labels or own[key] in WHOLE)
+            rules[own[key]] = _rule(key, text, own[key] in schema.labels)
         elif key in _SETTINGS:
             settings[key] = _setting(key, text)
         elif key not in known and (dataset or not schema.series):
@@ -112,10 +112,14 @@ def _entries(columns: Mapping[str, object], own: Mapping[str, str]) -> list[tupl
 
 def _rule(key: str, text: str, is_label: bool) -> Rule:
     if constant := re.fullmatch(r"'(.+)'", text):
+        if not is_label:
+            raise InputError(
+                f"columns: {key} = {quoted(text)} gives a label, but {key} is none. Name a column."
+            )
         return Rule(text, constant=constant[1])
     column = text
     factors = {"*": 1.0, "/": 1.0}
-    if not is_label:
+    if not is_label and key not in (*WHOLE, "date"):
         if first := re.fullmatch(rf"({PLAIN_NUMBER}) ?\* ?(.+)", column):
             factors["*"], column = float(first[1]), first[2]
         while step := re.fullmatch(rf"(.*\S) ?([*/]) ?({PLAIN_NUMBER})", column):

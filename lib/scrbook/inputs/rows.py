@@ -13,11 +13,12 @@ from scrbook.inputs.numbers import MISSING
 from scrbook.phrases import counted
 
 _TOTAL = r"(?:grand |sub-? ?)?totals?|totalt|totale|sum|summe|i alt|samtals|mean|average"
-_TOTAL_LABEL = (
-    rf"(?:{_TOTAL}|all (?:strata|vessels|areas|gears|countries)):?|.* total|total (?:for .*|[0-9-]+)"
-)
+_TOTAL_LABEL = rf"(?:{_TOTAL}|all (?:strata|vessels|areas|gears|countries)):?|total for .*"
+_SUBTOTAL = r".* total|total .*"  # in a row without a year; with one, it may be a name
 _TOTAL_NUMBER = rf"(?:.* )?(?:{_TOTAL}|all)(?:[ :].*)?"
-_NOTE = r"(?:[#*†]|(?:notes?|sources?)[ :]).*"
+_NOTE = r"(?:#[^0-9]|[*†]|(?:notes?|sources?)[ :]).*"
+_DATE = r"(?:[0-9]+[-/. ]*[0-9a-z]+|[a-z]{3,9}\.? [0-9]+,)[-/. ]*[0-9]+(?:[ t:][0-9].*)?"
+_ONE_TABLE = "Put each table in a file or sheet of its own, and list them all."
 
 
 def record_rows(
@@ -25,19 +26,24 @@ def record_rows(
 ) -> np.ndarray:
     """Positions below the header. A row with a number where one belongs is a record, however faulty."""
     start = header.row + 1
-    numbered = [column for name, column in keys.items() if name in ("year", "year_class", "age", "length")]
-    anchors = numbered[:1] or [keys[name] for name in ("date",) if name in keys]
     count = len(grid.lines) - start
-    anchored, valued = _any(anchors, count, lambda c: c.numeric), _any(values, count, lambda c: c.numeric)
+    numbered = [keys[name] for name in ("year", "year_class", "age", "length") if name in keys]
+    anchor = (numbered or [keys.get("date") or next(iter(keys.values()))])[0]
+    anchored = anchor.numeric[anchor.codes]
     if "date" in keys:
-        anchored |= keys["date"].words(r"[0-9]+[-/.][0-9a-z]+[-/.][0-9]+.*")[keys["date"].codes]
-    record = anchored | valued
-    # A footnote with a comma may spill a number into the next column.
+        anchored |= keys["date"].words(_DATE)[keys["date"].codes]
+    valued = _any(values, count, lambda column: column.numeric)
     first = next((c for c in (*keys.values(), *values) if c.name == header.names[0]), None)
     first = first or grid.column(0, header.names[0], start)
-    record &= ~(
-        first.words(_NOTE)[first.codes] & ~(anchored & valued) & (bool(anchors) | _short(grid, header))
-    )
+    # A footnote with a comma may spill a number into the next column. "#12" may be a stratum.
+    noted = first.words(_NOTE)[first.codes] & ~(anchored & valued)
+    record = (anchored | valued) & ~noted
+    if header.classes:  # its headings are numbers, so a second header looks like a record
+        suspects = np.flatnonzero(record & ~anchored)
+        for row, cells in zip(suspects, grid.rows(suspects + start), strict=True):
+            record[row] = cells != header.names
+            if record[row] and not anchor.name and not cells[0]:
+                findings.fault(int(grid.lines[row + start]), None, "the row has no heading", _ONE_TABLE)
     total = np.zeros(count, dtype=bool)
     for name, column in {"": first, **keys}.items():
         marked = column.words(
@@ -46,9 +52,14 @@ def record_rows(
         # A survey may really be called "Total".
         if marked.any() and not marked[column.codes[record]].all():
             total |= marked[column.codes] & record
+        total |= column.words(_SUBTOTAL)[column.codes] & record & ~anchored
     if total.any():
         findings.dropped["row of totals or means"] += int(total.sum())
-    record |= _sort_the_rest(grid, header, record, findings)
+        findings.note(f"Totals or means were left out, on {on_lines(anchor.lines[total].tolist())}.")
+    unfilled = ~_any([anchor, *values], count, lambda column: ~column.words(MISSING))
+    _note_the_rest(grid, header, record, unfilled, findings)
+    coded = _any([anchor, *values], count, lambda column: column.words(".*[a-z].*"))
+    record |= unfilled & coded  # a row of NA is a record, to be counted
     rows = np.flatnonzero(record & ~total)
     if not len(rows):
         raise InputError(
@@ -67,42 +78,42 @@ def _any(columns: list[Column], count: int, marks: Callable[[Column], np.ndarray
     return found
 
 
-def _short(grid: Grid, header: Header) -> np.ndarray:
-    return grid.widths[header.row + 1 :] < len(header.names)
-
-
-def _sort_the_rest(grid: Grid, header: Header, record: np.ndarray, findings: Findings) -> np.ndarray:
-    """Note the rows without numbers, and return those that are records with their values missing."""
+def _note_the_rest(
+    grid: Grid, header: Header, record: np.ndarray, unfilled: np.ndarray, findings: Findings
+) -> None:
+    """Nothing with words in it is passed over in silence."""
     start, others = header.row + 1, np.flatnonzero(~record)
     last = np.flatnonzero(record).max(initial=-1)
     headings = [spelling(name) for name in header.names if name]
     used = {spelling(header.names[position]) for position, _ in header.found.values()} - {""}
-    emptied = np.zeros_like(record)
     inside: list[tuple[int, str]] = []
     after: list[tuple[int, str]] = []
-    for row, cells in zip(others, grid.rows(others + start) if len(others) else [], strict=True):
+    for row, cells in zip(others, grid.rows(others + start), strict=True):
         line, filled = int(grid.lines[row + start]), [cell for cell in cells if cell]
         words = [spelling(cell) for cell in filled]
         if not any(words) or words == headings:
             continue
         if len(filled) > 1 and used and used <= set(words):
             problem = f"a second header, {quoted(', '.join(filled))}, differs from the first"
-            findings.fault(
-                line, None, problem, "Put each table in a file or sheet of its own, and list them all."
-            )
-        elif len(filled) > 1 and any(re.fullmatch(MISSING, cell, re.IGNORECASE) for cell in filled[1:]):
-            emptied[row] = True
-        else:
-            (inside if row < last else after).append((line, " ".join(filled)))
+            findings.fault(line, None, problem, _ONE_TABLE)
+        elif not (unfilled[row] and any(re.fullmatch(MISSING, cell, re.IGNORECASE) for cell in filled)):
+            text = " ".join(filled)
+            (inside if row < last or _mostly_numbers(text) else after).append((line, text))
     if inside:
         findings.warn(
             "Text among the records",
             f"passed over {on_lines([line for line, _ in inside])}, such as {quoted(inside[0][1])}.",
-            "If the text gives a unit, convert it in columns. If it starts another table, split the file.",
+            "If it is a record, write it like the others. If it gives a unit, convert that in columns. "
+            "If it starts another table, split the file.",
         )
     if after:
         findings.note(f"Notes below the table were passed over, on {on_lines([line for line, _ in after])}.")
-    return emptied
+
+
+def _mostly_numbers(text: str) -> bool:
+    """Such as a new year pasted on with another separator, which is no footnote."""
+    numbers = [word[0].isdigit() for word in re.findall(r"[^ ,;|]+", text)]
+    return sum(numbers) >= max(2, len(numbers) / 3)
 
 
 def _check_widths(grid: Grid, header: Header, rows: np.ndarray, findings: Findings) -> None:
@@ -127,7 +138,7 @@ def _check_widths(grid: Grid, header: Header, rows: np.ndarray, findings: Findin
         else f'Give each row a cell for each column, and quote any cell that holds "{grid.separator}".'
     )
     bad = rows[long | short]
-    for row, cells in zip(bad, grid.rows(bad[:SHOWN]) if len(bad) else [], strict=False):
+    for row, cells in zip(bad, grid.rows(bad[:SHOWN]), strict=False):
         problem = f"{quoted(grid.separator.join(cells))} has {counted(len(cells), 'cell')}"
         findings.fault(
             int(grid.lines[row]), None, f"{problem}, but the header has {len(header.names)}", remedy

@@ -14,7 +14,8 @@ from scrbook.errors import InputError
 from scrbook.inputs.findings import damaged
 from scrbook.inputs.grid import Grid
 from scrbook.inputs.limits import enforce, enforce_shape
-from scrbook.inputs.text import GUESSED, decode
+
+NO_ZONE = "times in UTC, assumed"
 
 
 def read_parquet(file: str, content: bytes) -> Grid:
@@ -30,31 +31,30 @@ def read_parquet(file: str, content: bytes) -> Grid:
         return _grid("Parquet", table.column_names, table.columns)
 
 
-def read_sas(file: str, content: bytes, encoding: str | None) -> Grid:
-    form = "SAS sas7bdat"
-    with damaged(file, form), pd.read_sas(io.BytesIO(content), format="sas7bdat", iterator=True) as source:
-        enforce_shape(file, source.row_count, source.column_count)
-        frame = source.read()
-        declared = encoding or source.inferred_encoding
-        encodings = set()
+def read_sas(file: str, content: bytes) -> Grid:
+    # Not pandas' reader, which loses the date formats and a column's name in files that R's haven wrote.
+    import pyreadstat
 
-        def text(value: object) -> object:
-            if not isinstance(value, bytes):
-                return value
-            decoded, used = decode(file, value, None if declared.startswith(("unknown", "utf")) else declared)
-            encodings.add(used)
-            return decoded
-
-        for name in frame.columns[frame.dtypes == "object"]:
-            frame[name] = frame[name].map({value: text(value) for value in frame[name].dropna().unique()})
-        frame.columns = [text(name) for name in frame.columns]
-        return _from_frame(f"{form} ({GUESSED})" if GUESSED in encodings else form, frame)
+    with damaged(file, "SAS sas7bdat"):
+        _, about = pyreadstat.read_sas7bdat(io.BytesIO(content), metadataonly=True)
+        enforce_shape(file, about.number_rows or 0, about.number_columns or 0)
+        frame, _ = pyreadstat.read_sas7bdat(io.BytesIO(content))
+        return _from_frame("SAS sas7bdat", frame)
 
 
 def read_rds(file: str, content: bytes, encoding: str | None) -> Grid:
     import rdata
 
-    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _r_date, "POSIXct": _r_time}
+    zones = []
+
+    def local_time(seconds: Any, attributes: Any) -> Any:
+        # Midnight on the first of a month in Oslo is still the month before in UTC.
+        zones.append(str(attributes.get("tzone", [""])[0]))
+        return _since_1970(seconds, "s").tz_localize("UTC").tz_convert(zones[-1] or "UTC").tz_localize(None)
+
+    classes = dict(rdata.conversion.DEFAULT_CLASS_MAP)
+    classes |= {"Date": lambda days, _: _since_1970(days, "D"), "POSIXct": local_time}
+    classes |= {"integer64": _integer64, "difftime": _duration}
     with damaged(file, "R's rds"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a tibble is announced as unknown, then read as a data frame
         parsed = rdata.parser.parse_data(content, extension=".rds")
@@ -66,17 +66,23 @@ def read_rds(file: str, content: bytes, encoding: str | None) -> Grid:
         enforce_shape(file, *frame.shape)
         if not pd.api.types.is_integer_dtype(frame.index):
             frame = frame.rename_axis("").reset_index()
-        return _from_frame("R rds", frame)
+        return _from_frame("R rds" if all(zones) else f"R rds ({NO_ZONE})", frame)
 
 
-def _r_date(days: Any, attributes: Any) -> Any:
-    return pd.to_datetime(pd.array(days, dtype="Float64").to_numpy(float, na_value=np.nan), unit="D")
+def _since_1970(counts: Any, unit: str) -> pd.DatetimeIndex:
+    return pd.to_datetime(np.ma.filled(np.ma.asarray(counts).astype(float), np.nan), unit=unit)
 
 
-def _r_time(seconds: Any, attributes: Any) -> Any:
-    # Midnight on the first of a month in Oslo is still the month before in UTC.
-    zone = str(attributes.get("tzone", [""])[0]) or "UTC"
-    return pd.to_datetime(np.asarray(seconds, float), unit="s", utc=True).tz_convert(zone).tz_localize(None)
+def _integer64(doubles: Any, attributes: Any) -> Any:
+    """R's database drivers keep large integers in the bits of doubles, with the smallest as NA."""
+    integers = np.ascontiguousarray(np.ma.getdata(doubles), dtype=float).view(np.int64)
+    return pd.arrays.IntegerArray(integers, integers == np.iinfo(np.int64).min)
+
+
+def _duration(lengths: Any, attributes: Any) -> Any:
+    """R picks the unit of a difference of times by itself, so any but hours is kept beside the number."""
+    unit = str(attributes["units"][0])
+    return lengths if unit == "hours" else np.array([f"{length} {unit}" for length in lengths])
 
 
 def _from_frame(form: str, frame: pd.DataFrame) -> Grid:

@@ -17,10 +17,11 @@ from scrbook.inputs.grid import Column, Grid
 from scrbook.inputs.header import Header, find_header, refusal
 from scrbook.inputs.labels import one_label, read_labels
 from scrbook.inputs.lowestoft import LOWESTOFT
-from scrbook.inputs.numbers import read_numbers
+from scrbook.inputs.numbers import lower_edges, read_numbers
 from scrbook.inputs.request import WHOLE, Request, Rule
 from scrbook.inputs.rows import record_rows
 from scrbook.inputs.statlant import STATLANT_LABELS, STATLANT_VALUES, monthly_records
+from scrbook.inputs.stored import NO_ZONE
 from scrbook.inputs.text import GUESSED
 from scrbook.phrases import listed
 
@@ -64,6 +65,8 @@ def read_table(file: File, request: Request) -> Table:
             grid, header, "survey" in schema.names and "survey" not in columns, findings
         )
         present = matrix.without_remarks(blocks, cells, findings)
+    if schema.across == "length" and "length" in columns:
+        columns["length"] = lower_edges(columns["length"])
     numeric = [name for name in columns if name not in (*labels, *WHOLE, "date")]
     wanted = [*(columns[name] for name in numeric), *cells.values()]
     numbers = read_numbers(wanted, grid.separator, request.settings.get("decimal"), findings, schema.series)
@@ -96,6 +99,11 @@ def read_table(file: File, request: Request) -> Table:
         origins["survey"] = f"the name of the {'sheet' if grid.sheet else 'file'}"
     if GUESSED in grid.format:
         _warn_of_encoding(frame, findings)
+    if NO_ZONE in grid.format and "date" in columns:
+        finding = (
+            "the times have no time zone and were read in UTC, which may move a record to another month."
+        )
+        findings.warn("Time zone", finding, "In R, turn the column into dates with as.Date(format(x)).")
 
     form = grid.format if header.layout == "long table" else f"{grid.format}, {header.layout}"
     used = {position for position, _ in header.found.values()}
@@ -161,14 +169,9 @@ def _converted(values: np.ndarray, rule: Rule) -> np.ndarray:
 def _add_constants(frame: pd.DataFrame, request: Request) -> dict[str, str]:
     added = {}
     for name, rule in request.rules.items():
-        if rule.constant is None or name in frame or name not in request.schema.names:
-            continue
-        if name not in request.schema.labels:
-            raise InputError(
-                f"columns: {name} = {quoted(rule.text)} is a label, but {name} is a number. Name a column."
-            )
-        frame[name] = one_label(rule.constant, len(frame))
-        added[name] = rule.text
+        if rule.constant is not None and name not in frame:
+            frame[name] = one_label(rule.constant, len(frame))
+            added[name] = rule.text
     return added
 
 

@@ -33,6 +33,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "UTF-16",
     codecs.BOM_UTF16_BE: "UTF-16",
 }
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*)"$', re.MULTILINE)
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
@@ -69,6 +70,10 @@ def read_text(file: str, text: str, encoding: str, request: Request) -> Grid:
     """The separator is the one that reveals our columns: counting would be fooled by decimal commas."""
     enforce(file, "rows", text.count("\n"))
     head = text[:1_000_000].split("\n")[:HEAD]
+    if any(head) and all(_WRAPPED.fullmatch(line) for line in head if line):
+        # A spreadsheet that expected another separator has saved each row as one cell.
+        text = _WRAPPED.sub(lambda row: row[1].replace('""', '"'), text)
+        head = text[:1_000_000].split("\n")[:HEAD]
     trials = {}
     for separator in _SEPARATORS:
         if any(separator in line for line in head):
