@@ -1,0 +1,108 @@
+"""Lengths as observed and as fitted, and the growth and patterns at age behind them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from scrbook.display import canvas, plots
+from scrbook.display.canvas import BLUE, INK, ORANGE, Plot
+from scrbook.display.numbers import amount
+from scrbook.models.length import LengthModel
+
+LENGTH = "Length (unit of the data)"
+COLOURS = {"catch": BLUE, "survey": ORANGE}
+_COLUMNS = 4
+
+
+def growth(model: LengthModel) -> Plot:
+    stock, state = model.stock, model.fit.state
+    ages = np.linspace(stock.ages[0], stock.ages[-1] + 1, 100)
+    mean = stock.length_at(ages, state["k"])
+    figure, axes = canvas.new_plot("Age (years)", LENGTH, height=3)
+    axes.fill_between(
+        ages, mean - 2 * state["spread"], mean + 2 * state["spread"], color=BLUE, alpha=0.2, lw=0
+    )
+    axes.plot(ages, mean, color=BLUE)
+    canvas.whole_ticks(axes)
+    plots.start_at_zero(axes)
+    return figure
+
+
+def patterns_at_age(model: LengthModel) -> Plot:
+    figure, panels = canvas.new_panels(2, "Age", height=2.4)
+    titles = {"selectivity": "Selectivity (F at age over Fbar)", "catchability": "Survey catchability"}
+    for axes, (name, title) in zip(panels, titles.items(), strict=True):
+        periods = zip(model.fit.model.period_starts[name], model.fit.state[name], strict=True)
+        plots.draw_series(
+            axes, {f"From {year}": pd.Series(row, model.stock.age_range) for year, row in periods}
+        )
+        axes.set_title(title, loc="left")
+        if len(axes.lines) > 1:
+            axes.legend()
+    return figure
+
+
+def _bubble_panels(model: LengthModel) -> tuple[Plot, list[tuple[Axes, str, pd.DataFrame, float]]]:
+    """A panel for each source, with its rows and the area in square points of a bubble that fills its cell."""
+    figure, panels = canvas.new_panels(2, "Year", LENGTH, columns=1, height=3.1, sharex=True)
+    found = []
+    for axes, (source, rows) in zip(panels, model.fit.at_length.groupby("source"), strict=True):
+        axes.set_title(source.capitalize(), loc="left")
+        axes.grid(False)
+        canvas.whole_ticks(axes)
+        found.append(
+            (axes, source, rows, min(480 / len(model.data.years), 240 / rows["length"].nunique()) ** 2)
+        )
+    return figure, found
+
+
+def observed_lengths(model: LengthModel) -> Plot:
+    figure, panels = _bubble_panels(model)
+    for axes, source, rows, cell in panels:
+        area = 2 * cell * rows["observed"] / rows["observed"].max()
+        axes.scatter(rows["year"], rows["length"], area, COLOURS[source], alpha=0.6, linewidths=0)
+        axes.set_title(f"Largest bubble: {amount(rows['observed'].max())}", loc="right", size=9)
+    return figure
+
+
+def residual_bubbles(model: LengthModel) -> Plot:
+    figure, panels = _bubble_panels(model)
+    for axes, _, rows, cell in panels:
+        for sign, label, face, edge in ((1, "more", BLUE, BLUE), (-1, "fewer", "none", ORANGE)):
+            side = rows[sign * rows["residual"] > 0]
+            style: dict[str, Any] = {"facecolors": face, "edgecolors": edge, "linewidths": 0.7}
+            axes.scatter(side["year"], side["length"], cell * side["residual"].abs() / 3, **style)
+            axes.scatter([], [], cell * 2 / 3, label=f"2 SD {label} than fitted", **style)
+    canvas.legend_above(panels[0][0])
+    return figure
+
+
+def fit_by_year(model: LengthModel, source: str) -> Plot:
+    """Years stacked in columns on one scale; a panel for each would take ten times as long to draw."""
+    lengths, years = model.data.sources[source], model.data.years
+    years = years[years <= years[lengths.sampled][-1]]
+    fitted = model.fit.state[source][: len(years)]
+    top = max(np.nanmax(lengths.numbers), fitted.max())
+    depth = -(-len(years) // _COLUMNS)
+    figure, panels = canvas.new_panels(
+        _COLUMNS, LENGTH, columns=_COLUMNS, height=0.3 + 0.8 * depth, sharey=True
+    )
+    for i, year in enumerate(years):
+        axes, floor = panels[i // depth], -(i % depth)
+        axes.plot(
+            lengths.middles, floor + lengths.numbers[i] / top, "o", color=INK, markersize=2, label="Observed"
+        )
+        axes.plot(
+            lengths.middles, floor + fitted[i] / top, color=COLOURS[source], linewidth=1.2, label="Fitted"
+        )
+        axes.text(lengths.edges[-1], floor + 0.6, str(year), ha="right", size=9)
+    for axes in panels:
+        axes.set(xlim=lengths.edges[[0, -1]], ylim=(0.9 - depth, 1.05), yticks=-np.arange(depth))
+        axes.tick_params(left=False, labelleft=False)
+    handles = panels[0].lines[:2]
+    figure.legend(
+        handles=handles, loc="outside upper center", ncols=2, title=f"Each row runs from 0 to {amount(top)}"
+    )
+    return figure
