@@ -105,7 +105,7 @@ def test_an_interim_year_is_fished_at_the_status_quo(assessed):
 def test_a_catch_larger_than_the_stock_is_left_empty_with_the_reason(assessed):
     rows = assessed.advice(Outlook(fixed_catch=1e7)).forecast.query("scenario == 'fixed catch'")
     assert rows[["fbar", "catch", "ssb_next"]].isna().all(axis=None)
-    assert rows["note"].str.contains("would need an F above").all()
+    assert rows["note"].str.contains("needs F above").all()
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,7 @@ def test_a_peel_is_the_fit_that_would_have_been_made_then(assessed, frames):
     }
     assert (peels["ssb"]["compared_at"], peels["fbar"]["compared_at"]) == (2013, 2012)
     assert peels["ssb"]["peel_value"] == pytest.approx(then["ssb"][2013], rel=1e-5)
-    pd.testing.assert_frame_equal(assessed.series_up_to(2013), then, rtol=1e-4)
+    pd.testing.assert_frame_equal(assessed.series_up_to(2013, 2012), then, rtol=1e-4)
 
 
 def test_the_profile_is_made_of_fresh_fits(assessed):

@@ -9,7 +9,6 @@ from scrbook.display.skagerrak_length_model.layouts import (
     comparison_series,
     departures,
     fit_totals,
-    main_series,
     other_parameters,
     starts,
     unit,
@@ -22,6 +21,7 @@ from scrbook.display.skagerrak_length_model.length_figures import (
     patterns_at_age,
     residual_bubbles,
 )
+from scrbook.display.skagerrak_length_model.revisions import main_series, refit_as_earlier
 from scrbook.display.skagerrak_length_model.sentences import (
     forecast_basis,
     method,
@@ -59,6 +59,7 @@ __all__ = [
     "patterns_at_age",
     "profile",
     "recovered",
+    "refit_as_earlier",
     "residual_bubbles",
     "sensitivity",
     "starts",

@@ -64,13 +64,8 @@ def labels(stock: Stock) -> dict[str, str]:
     }
 
 
-def main_series(table: pd.DataFrame) -> dict[str, pd.Series]:
-    """The columns of a table indexed by year, named as a reader knows them."""
-    return {"SSB (t)": table["ssb"], "Fbar": table["fbar"], "Recruitment": table["recruitment"]}
-
-
 def with_intervals(table: pd.DataFrame, forms: Mapping[str, str] | None = None) -> pd.DataFrame:
-    """Each column that has limits as "value (lower to upper)"; the value alone where they are withheld."""
+    """Each column that has limits as "value (lower–upper)"; the value alone where they are withheld."""
     shown = table.drop(columns=table.filter(regex="_(lower|upper)$").columns)
     for name in (name for name in shown if f"{name}_lower" in table):
         form = {**FORMS, **(forms or {})}.get(name) or common_form(table[name])
@@ -78,7 +73,7 @@ def with_intervals(table: pd.DataFrame, forms: Mapping[str, str] | None = None) 
             table[[name, f"{name}_lower", f"{name}_upper"]].map(formatted, form=form).itertuples(index=False)
         )
         shown[name] = [
-            value if low in (MISSING, high) else f"{value} ({low} to {high})" for value, low, high in cells
+            value if low in (MISSING, high) else f"{value} ({low}–{high})" for value, low, high in cells
         ]
     return shown
 
@@ -93,6 +88,9 @@ def at_age(model: LengthModel) -> pd.DataFrame:
     table = pd.DataFrame(
         {name: model.fit.state[name].ravel() for name in ("numbers", "f")}, index
     ).reset_index()
+    table.loc[table["year"].isin(model.unseen_births) & (table["age"] == model.stock.ages[0]), "numbers"] = (
+        np.nan
+    )
     return table.assign(f=table["f"].where(table["year"] <= model.data.last_catch_year))
 
 
@@ -121,8 +119,10 @@ def comparison_series(other: Dataset) -> dict[str, pd.DataFrame]:
 def starts(model: LengthModel) -> pd.DataFrame:
     """A row for each place at which a search ended."""
     table = model.starts.assign(nll_change=model.starts["nll_change"].round(2) + 0.0)
-    counts = pd.crosstab(table["nll_change"], table["start"]).add_suffix(" starts")
+    counts = pd.crosstab(table["nll_change"], table["start"]).add_prefix("From ")
     ends = table.groupby("nll_change")[["k", "ssb", "fbar", "converged"]].first()
+    # A false optimum can hold next to no animals, and must not set the column's decimals.
+    ends["ssb"] = ends["ssb"].map(lambda tonnes: formatted(tonnes, common_form([ends["ssb"].iloc[0]])))
     ends["note"] = np.where(ends.pop("converged"), "", "did not converge")
     return counts.join(ends).reset_index()
 

@@ -84,7 +84,10 @@ def fit_by_year(model: LengthModel, source: str) -> Plot:
     lengths, years = model.data.sources[source], model.data.years
     years = years[years <= years[lengths.sampled][-1]]
     fitted = model.fit.state[source][: len(years)]
-    top = max(np.nanmax(lengths.numbers), fitted.max())
+    if source == "survey":
+        # A survey that was not made has no date to predict for.
+        fitted = np.where(lengths.sampled[: len(years), None], fitted, np.nan)
+    top = max(np.nanmax(lengths.numbers), np.nanmax(fitted))
     depth = -(-len(years) // _COLUMNS)
     figure, panels = canvas.new_panels(
         _COLUMNS, LENGTH, columns=_COLUMNS, height=0.3 + 0.8 * depth, sharey=True

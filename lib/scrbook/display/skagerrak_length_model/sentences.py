@@ -40,8 +40,15 @@ def summary(model: LengthModel, advice: Advice) -> list[str]:
         f"{change(series['ssb'][last] / series['ssb'].mean())} its mean for {spans(series.index)}.",
         f"Fbar in {fished} is {shown['fbar'][fished]}{against}.",
         f"The catch in {advice.option_year} would be {listed(options)}.",
-        "Ranges are 95% intervals, which take M, maturity and the form of the model as known.",
+        f"Ranges are 95% intervals, which take M, maturity and the form of the model as known{_doubts(model)}.",
     ]
+
+
+def _doubts(model: LengthModel) -> str:
+    warned = [check.name for check in model.checks() if check.status == "warn"]
+    if any(name.startswith("Residual") for name in warned):
+        return "; the residuals show that this form does not hold, so the intervals are too narrow"
+    return f"; see the {counted(len(warned), 'warning')} on the fit below" if warned else ""
 
 
 def _tonnes(cell: str) -> str:

@@ -1,5 +1,6 @@
 """The stock through time, and the advice that follows from it."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -23,7 +24,13 @@ def _draw_band(axes: Axes, table: pd.DataFrame, name: str, label: str, colour: s
 
 def _finish(axes: Axes) -> None:
     canvas.whole_ticks(axes)
-    plots.start_at_zero(axes)
+    _amounts(axes)
+
+
+def _amounts(axes: Axes) -> None:
+    # A failed fit can leave a panel with nothing to draw.
+    if math.isfinite(axes.dataLim.ymax):
+        plots.start_at_zero(axes)
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
 
 
@@ -129,6 +136,6 @@ def profile(table: pd.DataFrame) -> Plot:
     left.set_title("Change in negative log likelihood", loc="left")
     right.plot(sound["m"], sound["ssb"], "o-", color=INK)
     right.set_title("SSB in the last year (t)", loc="left")
-    plots.start_at_zero(right)
+    _amounts(right)
     canvas.legend_above(left)
     return figure

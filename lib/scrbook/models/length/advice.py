@@ -119,7 +119,7 @@ class Advice:
         for i, name in enumerate(FORECAST_COLUMNS):
             columns |= interval(name, pd.Series(value[:, i], table), pd.Series(se[:, i], table))
         frame = pd.DataFrame(columns).reset_index()
-        beyond = f"this catch would need an F above {LARGEST_FORECAST_F:g}"
+        beyond = f"needs F above {LARGEST_FORECAST_F:g}"
         reason = np.where(frame["scenario"] == "F0.1", "no F0.1", beyond)
         frame = frame[
             ["scenario", "year", *FORECAST_COLUMNS, *(c for c in columns if c not in FORECAST_COLUMNS)]

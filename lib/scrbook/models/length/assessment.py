@@ -90,9 +90,15 @@ class LengthModel:
         """The years whose recruitment the data say too little about for a number to be given."""
         return self.data.years[self.fit.log_se("recruitment") > checks.LARGEST_LOG_SE]
 
-    def series_up_to(self, year: int) -> pd.DataFrame:
+    @property
+    def unseen_births(self) -> np.ndarray:
+        """The same, for the numbers at the first age."""
+        se = np.sqrt(np.diag(self.fit.covariance))[self._model.blocks["recruits"]]
+        return self.data.years[se > checks.LARGEST_LOG_SE]
+
+    def series_up_to(self, year: int, last_catch_year: int) -> pd.DataFrame:
         """SSB, Fbar and recruitment from the data as they stood when `year` was their last."""
-        return refits.without_last(self.fit, int(self.data.years[-1]) - year).series
+        return refits.fit_part(self.fit, self.data.until(last_catch_year, year)).series
 
     @property
     def parameters(self) -> pd.DataFrame:

@@ -136,7 +136,7 @@ def residual_checks(fit: LengthFit) -> list[Check]:
             check(
                 f"Residual correlation, {source}",
                 correlation < LARGEST_CORRELATION,
-                f"After the model's own, neighbouring classes have a correlation of {correlation:z.2f}.",
+                f"A correlation of {correlation:z.2f} is left between neighbouring length classes.",
                 "The data hold less information than the model assumes, so the intervals are too narrow."
                 + ("" if allowed else f' Compare with {source}_correlation set to "neighbour".'),
             )
@@ -206,5 +206,6 @@ def profile_check(profile: pd.DataFrame, assumed: float) -> Check:
         finding = (
             f"M = {best['m']:g} fits better than {assumed:g}, by {-best['nll_change']:.1f} in log likelihood."
         )
+        finding += f" A gap under {LIKELIHOOD_95:.2f} is within chance."
     advice = "The data pull against the assumed M, or against the form of the model. See what M does to SSB."
     return check("Natural mortality", best["nll_change"] > -LIKELIHOOD_95, finding, advice)

@@ -89,7 +89,8 @@ class Likelihood:
 
     @cached_property
     def _error_slopes(self) -> Evaluator:
-        return _evaluator(self._x, [_jacobian(self._errors, self._x)])
+        # Used many times in a search, so here a graph for each parameter repays its building.
+        return _evaluator(self._x, [ca.jacobian(self._errors, self._x)])
 
 
 def _jacobian(values: ca.MX, x: ca.MX) -> ca.MX:

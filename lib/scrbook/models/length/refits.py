@@ -10,6 +10,7 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.models.length.fit import LengthFit, fit_lengths
+from scrbook.models.length.observations import Observations
 from scrbook.models.length.settings import CORRELATIONS, ERROR_SCALES, LITERAL
 from scrbook.models.length.start import first_guess, growth_rates, with_best_growth
 from scrbook.models.retrospective import Retrospective, retrospective
@@ -28,7 +29,7 @@ def search_widely(fit: LengthFit, jitters: int) -> tuple[LengthFit, pd.DataFrame
     likelihood, random = fit.likelihood, np.random.default_rng(JITTER_SEED)
     tried = [("first guess", fit)]
     for k in growth_rates(fit.model, GROWTH_STARTS):
-        tried.append(("growth", fit.restarted(first_guess(likelihood, k))))
+        tried.append(("growth start", fit.restarted(first_guess(likelihood, k))))
     centre = _best([end for _, end in tried]).point.x
     for _ in range(jitters):
         start = centre + random.normal(0, JITTER_SD, len(centre))
@@ -40,8 +41,8 @@ def search_widely(fit: LengthFit, jitters: int) -> tuple[LengthFit, pd.DataFrame
     return best, table.assign(at_best=table["converged"] & (table["nll_change"].abs() < SAME_OPTIMUM))
 
 
-def without_last(fit: LengthFit, years: int) -> LengthFit:
-    shorter = fit_lengths(replace(fit.model, data=fit.model.data.peeled(years)), near=fit)
+def fit_part(fit: LengthFit, data: Observations) -> LengthFit:
+    shorter = fit_lengths(replace(fit.model, data=data), near=fit)
     if shorter.fault:
         raise InputError(shorter.fault)
     return shorter
@@ -55,7 +56,7 @@ def peel(fit: LengthFit, peels: int) -> dict[str, Retrospective]:
     def refit(year: int) -> pd.DataFrame:
         if year not in data.years[data.has_catch]:
             raise InputError(f"no catch in {year}")
-        return without_last(fit, data.last_catch_year - year).series
+        return fit_part(fit, data.peeled(data.last_catch_year - year)).series
 
     def compare(name: str) -> Retrospective:
         full = fit.series[name].dropna()
