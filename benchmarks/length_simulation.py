@@ -1,0 +1,67 @@
+"""Bias and coverage of the length model, over data sets drawn from the stand-in's stock.
+
+python benchmarks/length_simulation.py [DATA SETS]
+"""
+
+import sys
+from collections import Counter
+
+import pandas as pd
+
+from scrbook.models.length import Choices, LengthModel, Stock, observe
+from scrbook.models.length.fit import fit_lengths
+from scrbook.models.length.parameters import Model
+from scrbook.papers.stand_ins.skagerrak_length_model import recovery, simulate
+
+OTHER_CHOICES = [
+    {},
+    {"error_scale": "natural"},
+    {"error_scale": "log"},
+    {"survey_correlation": "equal"},
+    {"plus_group": True},
+    {"f_walk_sd": 0.2},
+    {"f_walk_sd": 0.0, "penalty_sd": 0.0},
+]
+
+
+def scores(results: list[pd.DataFrame]) -> pd.DataFrame:
+    table = pd.concat(results)
+    last = table[table["year"] == table.groupby("quantity")["year"].transform("max")]
+    by_year = table.groupby(["quantity", "year"]).agg(bias=("error", "median"), coverage=("covered", "mean"))
+    return pd.DataFrame(
+        {
+            "median bias": table.groupby("quantity")["error"].median(),
+            "coverage": table.groupby("quantity")["covered"].mean(),
+            "last year's bias": last.groupby("quantity")["error"].median(),
+            "last year's coverage": last.groupby("quantity")["covered"].mean(),
+            "worst year's bias": by_year["bias"].groupby("quantity").agg(lambda bias: max(bias, key=abs)),
+            "worst year's coverage": by_year["coverage"].groupby("quantity").min(),
+        }
+    ).round(3)
+
+
+def main(count: int) -> None:
+    sets = [observe(*simulate(seed).values()) for seed in range(1, count + 1)]
+    results, raised, rhos = [], Counter(), []
+    for data in sets:
+        model = LengthModel(data)
+        results.append(recovery(model.summary))
+        raised.update(f"{check.status}: {check.name}" for check in model.checks() if check.status != "pass")
+        rhos.append(model.retrospectives["ssb"].rho)
+    print(f"The whole assessment, on {count} data sets\n{scores(results).to_string()}")
+    print(f"Checks that did not pass: {dict(raised)}")
+    print(
+        f"Mohn's rho of SSB, 5%, 50% and 95%: {pd.Series(rhos).quantile([0.05, 0.5, 0.95]).round(2).tolist()}"
+    )
+
+    for change in OTHER_CHOICES:
+        fits = (fit_lengths(Model(data, Stock(), Choices(**change))) for data in sets[:100])
+        results, faults = zip(*((recovery(fit.summary), bool(fit.fault)) for fit in fits), strict=True)
+        print(
+            f"\nOne search, {change or 'defaults'}: {sum(faults)} of {len(faults)} without a proper optimum"
+        )
+        print(scores(list(results)).to_string(), flush=True)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
