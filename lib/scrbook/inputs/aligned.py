@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from scrbook.inputs.grid import clean, is_number
 from scrbook.inputs.header import Header, find_header
+from scrbook.inputs.limits import LIMITS
 from scrbook.inputs.request import Request
 
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
@@ -16,7 +17,7 @@ Span = tuple[int, int]
 def aligned_rows(text: str, head: list[str], request: Request) -> tuple[Iterator[list[str]], Header]:
     trials = []
     for pattern in (_WORD, _PHRASE):
-        rows = [[clean(cell) for cell in _cells(pattern, line)] for line in head]
+        rows = [[clean(cell) for cell in _cells(pattern, line)[: LIMITS["columns"] + 1]] for line in head]
         header = find_header(rows, request)
         fitting = sum(len(row) == len(header.names) for row in rows[header.row + 1 :])
         trials.append(((not header.absent, len(header.found), fitting), pattern, header, rows))

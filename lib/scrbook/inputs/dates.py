@@ -66,6 +66,7 @@ def _whole(text: str, kind: str) -> float:
 
 def read_whole(column: Column, name: str, findings: Findings) -> np.ndarray:
     kind = name if name in _RANGES else "year"
+    column.limit_levels(findings, name)
     values = np.array([_whole(text, kind) for text in column.texts], dtype=float)
     if kind == "year" and (short := (values >= 0) & (values < 100)).any():
         example = column.texts[short].iloc[0]

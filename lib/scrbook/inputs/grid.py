@@ -14,11 +14,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from scrbook.inputs.findings import SHOWN, Findings, quoted
-from scrbook.inputs.limits import enforce_shape
+from scrbook.inputs.limits import enforce, enforce_shape
 
 HEAD = 200  # rows searched for the header
 PLAIN_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ANY_NUMBER = r"[+-]?[.,]?[0-9][0-9 .,']*(?:[eE][+-]?[0-9]+)?[*+]*"
+_CLEAN = r"(?:[!-<>-~]+ ?)*"  # ASCII words without an equals sign
 
 # Not NFKC, which would turn a footnote mark into a digit: 12² into 122.
 _LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-"), 0x2019: ord("'")}
@@ -73,6 +74,10 @@ class Column:
             lines=self.lines[rows],
         )
 
+    def limit_levels(self, findings: Findings, ours: str) -> None:
+        where = f"{findings.file}, column {quoted(self.name)}"
+        enforce(where, "different labels", len(self.texts), f"Check that this column is the {ours}.")
+
     def reject(self, findings: Findings, bad: np.ndarray, problem: str, remedy: str) -> None:
         """Record a fault for each cell that holds one of the texts marked in `bad`."""
         if bad.any():
@@ -110,7 +115,7 @@ class Grid:
         texts = pd.Series(pc.ascii_trim_whitespace(encoded.dictionary), dtype="str")
         plain = matches(texts, PLAIN_NUMBER)
         others = np.flatnonzero(~plain)
-        if len(odd := others[~matches(texts[~plain], "[!-<>-~]*")]):
+        if len(odd := others[~matches(texts[~plain], _CLEAN)]):
             texts.iloc[odd] = [clean(text) for text in texts.iloc[odd]]
             plain[odd] = matches(texts.iloc[odd], PLAIN_NUMBER)
         return Column(name, encoded.indices.to_numpy(), texts, plain, self.lines[start:])

@@ -11,7 +11,6 @@ import pandas as pd
 from scrbook.checks import Check, check
 from scrbook.inputs.findings import Findings, quoted
 from scrbook.inputs.grid import Column, matches
-from scrbook.inputs.limits import enforce
 from scrbook.phrases import listed, natural_order
 
 # Not "NA", which is also Namibia and the North Atlantic.
@@ -31,8 +30,7 @@ def one_label(text: str, count: int) -> pd.Categorical:
 
 
 def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical:
-    where = f"{findings.file}, column {quoted(column.name)}"
-    enforce(where, "different labels", len(column.texts), f"Check that this column is the {name}.")
+    column.limit_levels(findings, name)
     texts, missing = column.texts, matches(column.texts, _MISSING)
     exponent = matches(texts, r"[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2}")  # R's 1e+05, not the rectangle 44E9
     if exponent.any() and (column.plain | missing).all():
