@@ -6,12 +6,14 @@ python benchmarks/length_simulation.py [DATA SETS]
 import sys
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 
 from scrbook.models.length import Choices, LengthModel, Stock, observe
 from scrbook.models.length.fit import fit_lengths
 from scrbook.models.length.parameters import Model
-from scrbook.papers.stand_ins.skagerrak_length_model import recovery, simulate
+from scrbook.models.length.per_recruit import Fishery
+from scrbook.papers.stand_ins.skagerrak_length_model import SPREAD, K, recovery, simulate, simulated_stock
 
 OTHER_CHOICES = [
     {},
@@ -40,12 +42,35 @@ def scores(results: list[pd.DataFrame]) -> pd.DataFrame:
     ).round(3)
 
 
+def advice_recovery(model: LengthModel) -> pd.DataFrame:
+    """F0.1, and the first forecast year at F0.1, beside what the simulated stock would give."""
+    state, advice = simulated_stock()[1], model.advice()
+    to_20, fishery = (Fishery(Stock(), state["selectivity"][0], K, SPREAD, age) for age in (20, 4))
+    f01, numbers = to_20.f01(), state["numbers"][-1]
+    left = numbers * np.exp(-fishery.mortality(f01))
+    true = {
+        "fbar": f01,
+        "catch": fishery.catch(numbers, f01),
+        "ssb_next": left[:-1] @ fishery.spawning_weight[1:],
+    }
+    row = advice.forecast.query("scenario == 'F0.1'").iloc[0]
+    return pd.DataFrame(
+        {
+            "quantity": f"{name} at F0.1",
+            "year": row["year"],
+            "error": row[name] / value - 1,
+            "covered": row[f"{name}_lower"] <= value <= row[f"{name}_upper"],
+        }
+        for name, value in true.items()
+    )
+
+
 def main(count: int) -> None:
     sets = [observe(*simulate(seed).values()) for seed in range(1, count + 1)]
     results, raised, rhos = [], Counter(), []
     for data in sets:
         model = LengthModel(data)
-        results.append(recovery(model.summary))
+        results += [recovery(model.summary), advice_recovery(model)]
         raised.update(f"{check.status}: {check.name}" for check in model.checks() if check.status != "pass")
         rhos.append(model.retrospectives["ssb"].rho)
     print(f"The whole assessment, on {count} data sets\n{scores(results).to_string()}")

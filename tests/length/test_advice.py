@@ -2,6 +2,7 @@ from dataclasses import replace
 from math import exp
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from scrbook.errors import InputError
@@ -106,6 +107,15 @@ def test_a_catch_larger_than_the_stock_is_left_empty_with_the_reason(assessed):
     rows = assessed.advice(Outlook(fixed_catch=1e7)).forecast.query("scenario == 'fixed catch'")
     assert rows[["fbar", "catch", "ssb_next"]].isna().all(axis=None)
     assert rows["note"].str.contains("needs F above").all()
+
+
+def test_a_catch_at_the_limit_of_the_stock_gets_no_interval(assessed):
+    rows = pd.concat(assessed.advice(Outlook(fixed_catch=tonnes)).forecast for tonnes in (30e3, 33e3, 36e3))
+    vague = rows[rows["note"] == "too uncertain for an interval"]
+    assert set(vague["scenario"]) == {"fixed catch"}
+    assert vague["fbar"].notna().all()
+    assert vague.filter(like="_upper").isna().any(axis="columns").all()
+    assert (rows["fbar_upper"] / rows["fbar"]).max() < exp(1.96)
 
 
 @pytest.mark.parametrize(

@@ -133,6 +133,13 @@ def test_a_peel_is_the_fit_that_would_have_been_made_then(assessed, frames):
     pd.testing.assert_frame_equal(assessed.series_up_to(2013, 2012), then, rtol=1e-4)
 
 
+def test_large_revisions_that_cancel_in_rho_still_warn(assessed):
+    retro = assessed.retrospectives["ssb"]
+    for size, status in ((0.1, "pass"), (0.6, "warn")):
+        swinging = replace(retro, peels=retro.peels.assign(relative_difference=[size, -size, size, -size, 0]))
+        assert checks.retrospective_check(swinging, "").status == status
+
+
 def test_the_profile_is_made_of_fresh_fits(assessed):
     row, fresh = assessed.profile.iloc[0], fitted(assessed.data, Stock(natural_mortality=0.3))
     assert row[["m", "nll_change"]].tolist() == pytest.approx([0.3, fresh.nll - assessed.fit.nll])

@@ -11,7 +11,7 @@ from scrbook.display.canvas import BLUE, INK, ORANGE, Plot
 from scrbook.display.numbers import amount
 from scrbook.models.length import LengthModel
 
-LENGTH = "Length (unit of the data)"
+LENGTH = "Length (mm)"
 COLOURS = {"catch": BLUE, "survey": ORANGE}
 _COLUMNS = 4
 

@@ -66,8 +66,8 @@ def method(model: LengthModel) -> list[str]:
         + f" with {counted(len(model.fit.model.names), 'parameter')}.",
         f"Ages run from {stock.ages[0]} to {stock.ages[-1]}{'+' * choices.plus_group}, M is "
         f"{stock.natural_mortality:g} a year, and length grows from {stock.length_zero:g} towards "
-        f"{stock.length_infinity:g}.",
-        f"An animal of length L weighs {stock.weight_a:g} L^{stock.weight_b:g} g, and the catch is counted in "
+        f"{stock.length_infinity:g} mm.",
+        f"An animal of length L mm weighs {stock.weight_a:g} L^{stock.weight_b:g} g, and the catch is counted in "
         f"{unit(stock)}.",
         f"The proportions mature at these ages are {listed((f'{share:g}' for share in mature), len(mature))}; they "
         "do not enter the fit, but SSB rests on them.",

@@ -10,13 +10,14 @@ import pandas as pd
 from scipy.linalg import block_diag
 from scipy.optimize import brentq
 
-from scrbook.models.length.fit import LengthFit, interval
+from scrbook.models.length.fit import LARGEST_LOG_SE, LengthFit, interval
 from scrbook.models.length.per_recruit import LARGEST_F01, Fishery
 from scrbook.models.length.settings import require, require_positive
 
 LARGEST_FORECAST_F = 5.0  # a fixed catch that needs more cannot be taken
 FORECAST_COLUMNS = ("fbar", "catch", "ssb", "ssb_next")
 NUDGE = 1e-5
+VAGUE = "too uncertain for an interval"
 
 Logs = dict[str, np.ndarray]
 
@@ -114,6 +115,9 @@ class Advice:
     def forecast(self) -> pd.DataFrame:
         """Each option by year: catch, and SSB on 1 January of that year and the next, in tonnes."""
         value, se = self._with_errors(self._options)
+        # Near the limit of what the stock can give, a linear approximation says nothing.
+        vague = se > LARGEST_LOG_SE
+        se[vague] = np.nan
         table = pd.MultiIndex.from_product([self._scenarios, self.years], names=["scenario", "year"])
         columns: dict[str, pd.Series] = {}
         for i, name in enumerate(FORECAST_COLUMNS):
@@ -124,7 +128,9 @@ class Advice:
         frame = frame[
             ["scenario", "year", *FORECAST_COLUMNS, *(c for c in columns if c not in FORECAST_COLUMNS)]
         ]
-        return frame.assign(note=np.where(frame["fbar"].isna(), reason, ""))
+        return frame.assign(
+            note=np.where(frame["fbar"].isna(), reason, np.where(vague.any(axis=1), VAGUE, ""))
+        )
 
     @cached_property
     def _scenarios(self) -> dict[str, Callable[[float, float], float | None]]:

@@ -10,7 +10,7 @@ import pandas as pd
 from scrbook.checks import Check
 from scrbook.models.length import checks, refits
 from scrbook.models.length.advice import Advice, Outlook
-from scrbook.models.length.fit import LengthFit, fit_lengths
+from scrbook.models.length.fit import LARGEST_LOG_SE, LengthFit, fit_lengths
 from scrbook.models.length.observations import Observations
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.settings import Choices, Stock, require
@@ -72,8 +72,10 @@ class LengthModel:
     def checks(self) -> list[Check]:
         found = list(self._fit_checks)
         if self.peels:
-            found += [self.retrospectives["ssb"].check("Retrospective pattern, SSB")]
-            found += [self.retrospectives["fbar"].check("Retrospective pattern, Fbar")]
+            for name, label in (("ssb", "SSB"), ("fbar", "Fbar")):
+                found.append(
+                    checks.retrospective_check(self.retrospectives[name], f"Retrospective pattern, {label}")
+                )
         if self.m_multiples:
             found.append(checks.profile_check(self.profile, self.stock.natural_mortality))
         return found
@@ -88,13 +90,13 @@ class LengthModel:
     @property
     def unseen_recruits(self) -> np.ndarray:
         """The years whose recruitment the data say too little about for a number to be given."""
-        return self.data.years[self.fit.log_se("recruitment") > checks.LARGEST_LOG_SE]
+        return self.data.years[self.fit.log_se("recruitment") > LARGEST_LOG_SE]
 
     @property
     def unseen_births(self) -> np.ndarray:
         """The same, for the numbers at the first age."""
         se = np.sqrt(np.diag(self.fit.covariance))[self._model.blocks["recruits"]]
-        return self.data.years[se > checks.LARGEST_LOG_SE]
+        return self.data.years[se > LARGEST_LOG_SE]
 
     def series_up_to(self, year: int, last_catch_year: int) -> pd.DataFrame:
         """SSB, Fbar and recruitment from the data as they stood when `year` was their last."""

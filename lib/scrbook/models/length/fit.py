@@ -16,6 +16,7 @@ from scrbook.models.length.start import first_start
 
 Z95 = float(special.ndtri(0.975))
 GRADIENT_LIMIT = 1e-3
+LARGEST_LOG_SE = 1.0  # an interval from a seventh of the estimate to seven times it
 # Less curvature than this is a standard error above 100 on the log scale: the data say nothing.
 FLAT = 1e-4
 SERIES = ("ssb", "fbar", "recruitment")

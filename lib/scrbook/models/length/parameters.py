@@ -28,7 +28,7 @@ class Model:
         self.choices.check_against(self.stock)
         catch = self.data.catch
         mean = np.average(catch.middles, weights=np.nansum(catch.numbers, axis=0))
-        remedy = f"The mean length in the catch is {mean:.3g}. Give a larger length, in the same unit."
+        remedy = f"The mean length in the catch is {mean:.3g} mm. Give a larger length, in mm."
         require(self.stock.length_infinity > mean, "length_infinity", self.stock.length_infinity, remedy)
 
     @cached_property

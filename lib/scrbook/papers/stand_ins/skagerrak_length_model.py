@@ -34,7 +34,7 @@ RECRUIT_SHRINKAGE = 0.05
 
 
 @cache
-def _stock() -> tuple[Observations, dict[str, np.ndarray]]:
+def simulated_stock() -> tuple[Observations, dict[str, np.ndarray]]:
     """The design, and the state of the stock that has Table 1's F and comes closest to its SSB."""
     printed = table1()
     years, fished = printed["year"].to_numpy(), printed["fbar"].notna().to_numpy()
@@ -73,7 +73,7 @@ def _stock() -> tuple[Observations, dict[str, np.ndarray]]:
 
 def truth() -> pd.DataFrame:
     """Year, SSB in tonnes, Fbar and recruitment in millions of the simulated stock."""
-    (data, state), stock = _stock(), Stock()
+    (data, state), stock = simulated_stock(), Stock()
     return pd.DataFrame(
         {
             "year": data.years,
@@ -86,7 +86,7 @@ def truth() -> pd.DataFrame:
 
 def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     """The catch and the survey, by file name. An error that would take a number below zero leaves zero."""
-    data, state = _stock()
+    data, state = simulated_stock()
     random, tables = np.random.default_rng(seed), {}
     for name, source in data.sources.items():
         expected = state[name][source.sampled]
