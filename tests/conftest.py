@@ -2,6 +2,10 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
+
+from scrbook.cli import main
+from support import newest, options
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +15,40 @@ def shared():
     if not folder:
         pytest.skip("SCRBOOK_SHARED does not name the folder of real data and R's answers")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """once(name, make) gives a folder that make(folder) has filled, once for all the test processes."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def get(name, make):
+        with FileLock(root / f"{name}.lock"):
+            if not (root / f"{name}.done").exists():
+                make(root / name)
+                (root / f"{name}.done").touch()
+        return root / name
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def pack(once):
+    """The output folder of all five default reports."""
+
+    def make(out):
+        assert main(["run", "--out", str(out)]) == 0
+
+    return once("pack", make)
+
+
+@pytest.fixture
+def run_report(tmp_path):
+    """Run a report through the command, and give its newest result folder."""
+
+    def run(name, **parameters):
+        assert main(["run", str(name), "--out", str(tmp_path / "out"), *options(**parameters)]) == 0
+        return newest(tmp_path / "out" / Path(name).stem)
+
+    return run

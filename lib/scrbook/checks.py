@@ -13,6 +13,9 @@ class Check:
     finding: str
     advice: str = ""
 
+    def __repr__(self) -> str:
+        return f"[{self.status}] {self.name}: {self.finding} {self.advice}".rstrip()
+
 
 def check(name: str, passed: bool, finding: str, advice: str, otherwise: Status = "warn") -> Check:
     """A check whose advice is given only when it does not pass."""

@@ -8,6 +8,7 @@ import signal
 import sys
 import textwrap
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from scrbook import __version__
@@ -115,7 +116,8 @@ def _run(options: argparse.Namespace) -> int:
         raise InputError(f"{out} is a file. Give --out a folder.")
     for notice in dict.fromkeys(filter(None, map(unused_edit, runs))):
         print(notice, file=sys.stderr)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(ValueError):  # only the main thread may do this
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     statuses = {
         outcome.status
         for outcome in build_all(runs, out, options.jobs or min(os.cpu_count() or 1, 4), options.force)

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
@@ -25,7 +26,7 @@ matplotlib.rcParams.update(
         "axes.formatter.useoffset": False,
         "axes.grid": True,
         "axes.grid.axis": "y",
-        "axes.prop_cycle": matplotlib.cycler(color=PALETTE),
+        "axes.prop_cycle": cycler(color=PALETTE),
         "axes.spines.right": False,
         "axes.spines.top": False,
         "axes.titlesize": 10,
@@ -109,15 +110,18 @@ def render(figure: Figure, simulated: bool = False) -> tuple[bytes, bytes]:
     """The figure as PNG and as SVG."""
     if layout := figure.get_layout_engine():
         # Laid out once here, or savefig would draw everything an extra time for each format.
-        if simulated:
-            layout.set(rect=(0, 0, 1, 1 - 0.2 / figure.get_figheight()))  # type: ignore[call-arg]
+        if simulated and len(figure.axes) > 1 and not figure.get_supxlabel():
+            room = 0.18 / figure.get_figheight()
+            layout.set(rect=(0, room, 1, 1 - room))  # type: ignore[call-arg]
         for text in figure.findobj(Text) if isinstance(figure, Plot) else ():
             text.set_parse_math(False)
         with matplotlib.rc_context({"text.parse_math": not isinstance(figure, Plot)}):
             layout.execute(figure)
         figure.set_layout_engine(None)
     if simulated:
-        figure.text(0.995, 0.995, "SIMULATED DATA", ha="right", va="top", color=ORANGE, size=9, weight="bold")
+        figure.text(
+            0.995, 0.005, "SIMULATED DATA", ha="right", va="bottom", color=ORANGE, size=9, weight="bold"
+        )
     png = _saved(figure, format="png", dpi=160, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return png, _saved(figure, format="svg", dpi=160, metadata={"Date": None, "Creator": None})
 

@@ -33,6 +33,10 @@ class Input:
     def years(self) -> str:
         return spans(self.used.frame["year"].unique()) if "year" in self.used.frame else ""
 
+    @property
+    def notes(self) -> list[str]:
+        return [f"{source.path.name}: {note}" for source in self.read.sources for note in source.notes]
+
     def files(self) -> pd.DataFrame:
         rows = [
             {
@@ -65,10 +69,11 @@ class Input:
                 f"  format    {file.read_as}",
                 f"  columns   {file.columns}",
             ]
+        lines += [f"  note      {note}" for note in self.notes]
         lines += [f"  years     {self.years}"] * bool(self.years)
         lines += [f"  records   {row.records:,} {row.fate}" for row in self.counts().itertuples()]
         lines += [f"  checksum  {self.read.checksum}"]
-        lines += [f"  {c.status:<9} {c.name}: {c.finding} {c.advice}".rstrip() for c in self.used.checks]
+        lines += [f"  {each!r}" for each in self.used.checks]
         return "\n".join(lines)
 
     @property

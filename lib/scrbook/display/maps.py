@@ -9,20 +9,29 @@ from matplotlib.patches import Polygon
 from scrbook.display import canvas
 from scrbook.display.canvas import GREY, Plot
 
+_LABEL_SIZE = (0.06, 0.02)  # as shares of the map's width and height
+
 
 def area_map(outlines: pd.DataFrame, shading: pd.Series | None = None, scale_label: str = "") -> Plot:
     """Outlines as read by read_outlines. `shading` is indexed by their labels; other areas stay blank."""
-    figure, axes = canvas.new_plot("Longitude (°E)", "Latitude (°N)", height=5.5)
+    figure, axes = canvas.new_plot("Longitude (°E)", "Latitude (°N)", height=6.5)
     values = {} if shading is None else {str(label): value for label, value in shading.dropna().items()}
     colours = (
         ScalarMappable(Normalize(min(values.values()), max(values.values())), "viridis") if values else None
     )
+    placed: list[tuple[float, float]] = []
+    gap_x, gap_y = np.ptp(outlines[["longitude", "latitude"]].to_numpy(), axis=0) * _LABEL_SIZE
     for label, area in outlines.groupby("label", observed=True):
         rings = [ring[["longitude", "latitude"]].to_numpy() for _, ring in area.groupby("ring")]
         fill = colours.to_rgba(values[str(label)]) if colours and str(label) in values else "#F5F7FA"
         for ring in rings:
-            axes.add_patch(Polygon(ring, facecolor=fill, edgecolor=GREY, linewidth=0.6))
+            # Smaller rings lie on top, since the holes that they fill are not read.
+            order = 1 + 1 / (1 + np.ptp(ring, axis=0).prod())
+            axes.add_patch(Polygon(ring, facecolor=fill, edgecolor=GREY, linewidth=0.6, zorder=order))
         x, y = _centre(max(rings, key=lambda ring: np.ptp(ring, axis=0).prod()))
+        while any(abs(x - other_x) < gap_x and abs(y - other_y) < gap_y for other_x, other_y in placed):
+            y -= gap_y / 4
+        placed.append((x, y))
         box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.6}
         axes.text(x, y, str(label), size=7, ha="center", va="center", bbox=box)
     axes.autoscale_view()

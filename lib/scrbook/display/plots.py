@@ -12,12 +12,16 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from scrbook.display import canvas
-from scrbook.display.canvas import BLUE, INK, ORANGE, Plot
+from scrbook.display.canvas import BLUE, GREY, INK, ORANGE, Plot
 from scrbook.display.glossary import heading
+from scrbook.models.regression import Line
 from scrbook.models.retrospective import Retrospective
+from scrbook.phrases import natural_order
 
 # Beyond this, points are drawn as a density, so that a figure's cost does not grow with the data.
 _MOST_POINTS = 20_000
+# Eight colours against seven markers, so that no pair comes round again for 56 lines.
+LINE_STYLES = list(zip(canvas.PALETTE * 7, canvas.MARKERS[:7] * 8, strict=True))
 
 
 def with_gaps(series: pd.Series) -> pd.Series:
@@ -29,8 +33,9 @@ def with_gaps(series: pd.Series) -> pd.Series:
 
 def draw_series(axes: Axes, series: Mapping[str, pd.Series], from_zero: bool = True, ticks: int = 10) -> None:
     """Yearly series told apart by colour, marker and dash, with the first on top."""
-    styles = zip(cycle(canvas.PALETTE), cycle(canvas.MARKERS))
-    for rank, ((label, values), (colour, marker)) in enumerate(zip(series.items(), styles, strict=False)):
+    for rank, ((label, values), (colour, marker)) in enumerate(
+        zip(series.items(), cycle(LINE_STYLES), strict=False)
+    ):
         line: dict[str, Any] = {"linestyle": "--", "linewidth": 1.2} if rank else {"zorder": 3}
         axes.plot(with_gaps(values), color=colour, marker=marker, label=label, **line)
     canvas.whole_ticks(axes, ticks)
@@ -46,7 +51,7 @@ def series(lines: Mapping[str, pd.Series], xlabel: str, ylabel: str, from_zero: 
     figure, axes = canvas.new_plot(xlabel, ylabel)
     draw_series(axes, lines, from_zero)
     if len(lines) > 1:
-        canvas.legend_above(axes, 3)
+        canvas.legend_above(axes, 4 if max(map(len, lines)) < 16 else 3)
     return figure
 
 
@@ -67,12 +72,15 @@ def _height(panels: int) -> float:
     return 3.2 if panels == 1 else 2.2
 
 
-def draw_interval(axes: Axes, value: pd.Series, lower: pd.Series, upper: pd.Series, label: str = "") -> None:
+def draw_interval(
+    axes: Axes, value: pd.Series, lower: pd.Series, upper: pd.Series, label: str = "", from_zero: bool = True
+) -> None:
     """A yearly series with a bar from `lower` to `upper`."""
     axes.vlines(value.index, lower, upper, color=BLUE, linewidth=1.2, alpha=0.7)
     axes.plot(with_gaps(value), "o-", color=BLUE, label=label, zorder=3)
     canvas.whole_ticks(axes)
-    start_at_zero(axes)
+    if from_zero:
+        start_at_zero(axes)
 
 
 def draw_retrospective(axes: Axes, retro: Retrospective) -> None:
@@ -106,6 +114,16 @@ def draw_points(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
         axes.plot(x, y, "o", color=BLUE, markeredgewidth=0, rasterized=many, **style)
 
 
+def draw_regression(axes: Axes, line: Line) -> None:
+    """The points, each named by its year, and the line through them."""
+    draw_points(axes, line.points["x"], line.points["y"])
+    for year, x, y in line.points.itertuples():
+        axes.annotate(str(year), (x, y), xytext=(3, 3), textcoords="offset points", size=7, color=GREY)
+    ends = line.points["x"].agg(["min", "max"])
+    axes.plot(ends, line.predict(ends)["predicted"], color=INK, linewidth=1)
+    axes.margins(0.07)
+
+
 def draw_residuals(axes: Axes, x: ArrayLike, residuals: ArrayLike, limit: float | None = None) -> None:
     draw_points(axes, x, residuals)
     axes.axhline(0, color=INK, linewidth=0.8)
@@ -130,13 +148,18 @@ def residual_panels(frame: pd.DataFrame, against: list[str], ylabel: str, limit:
     """The column `residual` against each of the columns `against`, then against normal quantiles."""
     figure, panels = canvas.new_panels(len(against) + 1, ylabel=ylabel, height=2.4, sharey=True)
     for axes, column in zip(panels, against, strict=False):
-        draw_residuals(axes, frame[column], frame["residual"], limit)
-        axes.set_xlabel("Fitted value (log scale)" if column == "fitted" else heading(column))
-        if pd.api.types.is_integer_dtype(frame[column]):
+        x = frame[column]
+        if not pd.api.types.is_numeric_dtype(x):
+            labels = sorted(x.astype(str).unique(), key=natural_order)
+            x = pd.Series(pd.Index(labels).get_indexer(x.astype(str)), x.index)
+            label_levels(axes, labels, most=25)
+            axes.tick_params(axis="x", labelsize=7)
+        elif pd.api.types.is_integer_dtype(x):
             canvas.whole_ticks(axes, 6)
-            axes.plot(
-                frame.groupby(column)["residual"].mean(), "_", color=INK, markersize=9, markeredgewidth=2
-            )
+        draw_residuals(axes, x, frame["residual"], limit)
+        axes.set_xlabel("Fitted value (log scale)" if column == "fitted" else heading(column))
+        if pd.api.types.is_integer_dtype(x):
+            axes.plot(frame["residual"].groupby(x).mean(), "_", color=INK, markersize=7, markeredgewidth=2)
     draw_quantiles(panels[-1], frame["residual"])
     return figure
 

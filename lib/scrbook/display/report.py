@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -103,8 +103,14 @@ class Report(Document):
 
     def checks(self, checks: Iterable[Check]) -> None:
         """The checks on each registered input, and `checks`, worst first."""
-        every = [*(found for each in self._inputs.values() for found in each.used.checks), *checks]
-        plain = "\n".join(f"{each.status}: {each.name}. {each.finding}" for each in every)
+        on_data = [
+            replace(found, name=f"{found.name} ({name})") if len(self._inputs) > 1 else found
+            for name, each in self._inputs.items()
+            for found in each.used.checks
+            if found.status != "pass" or not each.supporting
+        ]
+        every = [*on_data, *checks]
+        plain = "\n".join(map(repr, every))
         self._emit(verdicts.checks_html(every), plain, {"checks": [asdict(each) for each in every]})
 
     def changes(
@@ -140,6 +146,7 @@ class Report(Document):
         inputs = list(self._inputs.values())
         files = pd.concat([each.files() for each in inputs])
         self.table(files, "input_files", "The files, and how they were read.", printed=True)
+        self.text(*(note for each in inputs for note in each.notes))
         counts = pd.concat([each.counts() for each in inputs])
         shown = counts if len(inputs) > 1 else counts.drop(columns="input")
         self.table(counts, "records", "Records read, left out and used.", show=shown)
@@ -181,7 +188,8 @@ class Report(Document):
         self.text(
             f"This comparison uses only the numbers printed in {self._citation}, whatever data the rest of "
             f"this report rests on. Of the values that follow from them, {tally.get('reproduced', 0):,} are "
-            f"reproduced and {counted(tally.get('differs', 0), 'differs', 'differ')}."
+            f"reproduced and {counted(tally.get('differs', 0), 'differs', 'differ')}. A value counts as reproduced "
+            "when it matches to the printed digits, allowing for the rounding of the printed inputs."
         )
         caption = "The printed values beside ours. The download lists every value."
         self.table(comparison, "against_the_paper", caption, show=verdicts.by_item(comparison), printed=True)

@@ -8,7 +8,8 @@ from scrbook.display.glossary import FORMS, heading, term_name
 from scrbook.display.numbers import common_form, formatted
 from scrbook.markup import escape
 
-_LONG, _WIDE = 45, 10  # rows beyond which a table scrolls on screen; columns beyond which it is set small
+# Beyond these a table may break across pages, scrolls on screen, or is set small.
+_LONG, _VERY_LONG, _WIDE = 30, 120, 10
 _FORMULA_START = r"^(?=[=@\t\r]|[+-].*[^0-9.eE+-])"
 
 
@@ -36,7 +37,13 @@ def table_html(
         head.append(f'<th scope="col" {align}>{escape((headings or {}).get(str(name), heading(name)))}</th>')
         columns.append([f"<td {align}>{escape(cell)}</td>" for cell in cells])
     body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
-    style = "scr-table" + " scr-long" * (len(frame) > _LONG) + " scr-wide" * (len(head) > _WIDE)
+    marks = {
+        "table": True,
+        "long": len(frame) > _LONG,
+        "scroll": len(frame) > _VERY_LONG,
+        "wide": len(head) > _WIDE,
+    }
+    style = " ".join(f"scr-{mark}" for mark, applies in marks.items() if applies)
     title = f"<caption>{caption}</caption>" if caption else ""
     table = f"<table>{title}<thead><tr>{''.join(head)}</tr></thead><tbody>{body}</tbody></table>"
     return f'<div class="{style}" tabindex="0">{table}</div>'

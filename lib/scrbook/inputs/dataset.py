@@ -45,7 +45,7 @@ class Source:
     notes: tuple[str, ...] = ()  # sentences on how it was read, such as a footnote passed over
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     name: str  # the notebook parameter that named the files
     frame: pd.DataFrame  # the records kept
@@ -85,3 +85,10 @@ class Dataset:
             files = ", ".join(source.path.name for source in self.sources)
             raise InputError(f"{files}: no record is left. Left out: {reasons}. Check these settings.")
         return replace(self, frame=self.frame[~mask].reset_index(drop=True), dropped=dropped)
+
+    def __repr__(self) -> str:
+        files = ", ".join(source.path.name for source in self.sources)
+        lines = [f"{files}{' (SIMULATED)' * self.simulated}: {len(self.frame):,} of {self.records_read:,} records kept"]
+        lines += [f"{count:,} left out: {reason}" for reason, count in self.dropped.items()]
+        lines += [repr(each) for each in self.checks if each.status != "pass"]
+        return "\n".join([*lines, "", self.values.head().to_string(index=False)])

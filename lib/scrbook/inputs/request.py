@@ -13,12 +13,12 @@ from scrbook.inputs.grid import PLAIN_NUMBER, clean
 WHOLE = ("year", "year_class", "month", "age")
 
 # One mapping serves all the readers of a notebook, so each must know the others' keys.
-_DATASETS = ("data", "strata", "catch_data", "survey_data", "catch_totals", "comparison", "outlines")
+_DATASETS = ("data", "strata", "catch_data", "survey_data", "catch_totals", "comparison", "outlines", "spa", "catches")
 _COLUMNS = (
     *WHOLE,
     *("date", "survey", "index", "vessel", "gear", "country", "area", "catch", "effort"),
     *("catch_large", "catch_unsorted", "stock", "stratum", "mean_per_tow", "tow", "distance"),
-    *("length", "number", "timing", "catch_t", "recruitment", "ssb", "fbar", "origin"),
+    *("length", "number", "timing", "catch_t", "recruitment", "earlier_recruitment", "ssb", "fbar", "origin"),
 )
 _SETTINGS = ("decimal", "date_order", "encoding", "species", "main_species")
 _CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd")}

@@ -30,7 +30,8 @@ class Retrospective:
             return Check(
                 name, "warn", "No peel could be compared.", "The series is too short to judge revisions."
             )
-        finding = f"Mohn's rho is {self.rho:+.3f} over {counted(len(self.peels) - len(failed), 'peel')}."
+        rho = f"{self.rho:+.3f}".replace("-", "−")
+        finding = f"Mohn's rho is {rho} over {counted(len(self.peels) - len(failed), 'peel')}."
         if failed:
             finding += f" No result for data ending in {listed(failed)}."
         direction = "down" if self.rho > 0 else "up"

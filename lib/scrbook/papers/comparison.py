@@ -1,6 +1,6 @@
 """Printed values beside recomputed ones. Each function gives rows of one comparison table."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from pathlib import Path
 
@@ -24,6 +24,20 @@ def read_printed(path: Path) -> pd.DataFrame:
 def rounding(printed: Printed) -> np.ndarray:
     """How far each true value may lie from its printed one: half a unit of the last digit."""
     return np.array([0.5 * 10.0 ** -_decimals(text) for text in _texts(printed)])
+
+
+def recomputed(function: Callable[..., ArrayLike], *inputs: Printed) -> tuple[np.ndarray, np.ndarray]:
+    """`function` of printed inputs, and its slack: how far their rounding can move it, to first order."""
+    values = [np.array([float(text) for text in _texts(each)]) for each in inputs]
+    result = np.asarray(function(*values), dtype=float)
+    slack = np.zeros_like(result)
+    for array, each in zip(values, inputs, strict=True):
+        for position, step in enumerate(rounding(each)):
+            printed = array[position]
+            array[position] = printed + step
+            slack += np.abs(function(*values) - result)
+            array[position] = printed
+    return result, slack
 
 
 def agrees(printed: Printed, ours: ArrayLike, slack: ArrayLike = 0) -> np.ndarray:
@@ -55,13 +69,27 @@ def compare(
     texts, values = _texts(printed), np.atleast_1d(np.asarray(ours, dtype=float))
     same = agrees(texts, values, slack)
     shown = [
-        text if ok and text.startswith("<") else f"{value:.{_decimals(text) + (not ok)}f}"
+        text if ok and text.startswith("<") else f"{value:.{_decimals(text) + (not ok and value % 1 != 0)}f}"
         for text, value, ok in zip(texts, values, same, strict=True)
     ]
     explained = ~same & np.asarray(reason_holds, dtype=bool)
     return _rows(
         item, labels, texts, shown, np.where(same, REPRODUCED, DIFFERS), np.where(explained, reason, "")
     )
+
+
+def follows(
+    item: str,
+    printed: Printed,
+    function: Callable[..., ArrayLike],
+    *inputs: Printed,
+    labels: Iterable[object] | None = None,
+    reason: str = "",
+    reason_holds: ArrayLike = False,
+) -> pd.DataFrame:
+    """Values that should follow by `function` from printed inputs that are themselves rounded."""
+    ours, slack = recomputed(function, *inputs)
+    return compare(item, printed, ours, labels, slack=slack, reason=reason, reason_holds=reason_holds)
 
 
 def needs_data(

@@ -74,7 +74,7 @@ def _unquoted(text: str) -> str:
 
 def _pairs(parameter: Parameter, value: Any) -> dict[str, Any]:
     if isinstance(value, dict):
-        pairs = {}
+        pairs: dict[str, Any] = {}
         for key, item in value.items():
             # TOML reads the key survey_data.number as a table within a table.
             nested = isinstance(item, dict) and parameter.kind != "any"
@@ -83,7 +83,9 @@ def _pairs(parameter: Parameter, value: Any) -> dict[str, Any]:
     matches = [_PAIR.fullmatch(item) for item in _split(str(value), "{}")]
     if not all(matches):
         raise InputError(f'{parameter.name} cannot be "{value}". Give pairs, written name=value,name=value.')
-    return {match[1]: _unquoted(match[2]) for match in matches if match}
+    # In survey='Autumn' the quotes are part of the value; in {'survey': 'Autumn'} they are not.
+    bare = not str(value).lstrip().startswith("{")
+    return {match[1]: match[2].strip() if bare else _unquoted(match[2]) for match in matches if match}
 
 
 def _scalar(parameter: Parameter, value: Any, folder: Path) -> Any:

@@ -76,7 +76,7 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error}. {hint}") from None
 
 
-def _check_keys(table: Any, known: dict[str, type], where: str, hint: str = "") -> None:
+def _check_keys(table: Any, known: dict[str, Any], where: str, hint: str = "") -> None:
     if not isinstance(table, dict):
         raise InputError(f"{where} must be a table, with lines such as report = ... under it.")
     for key, value in table.items():

@@ -16,7 +16,8 @@ def make_working_folder(folder: Path) -> dict[str, bool]:
     sources = {CONFIG: TEMPLATES / CONFIG}
     sources |= {f"notebooks/{path.name}": path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
     sources["data/shrimp_year_class/surveys.csv"] = PUBLISHED / "shrimp_year_class" / "table1_surveys.csv"
-    sources |= {f"data/{path.parent.name}/{path.name}": path for path in sorted(SIMULATED.glob("*/*.csv*"))}
+    sources["data/cod_year_class/spa.csv"] = PUBLISHED / "cod_year_class" / "spa.csv"
+    sources |= {f"data/{path.parent.name}/{path.name}": path for path in sorted(SIMULATED.glob("*/*.csv"))}
     written = {}
     for name, source in sources.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)

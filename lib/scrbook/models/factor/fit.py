@@ -1,6 +1,5 @@
 """A fitted factor model, and what can be asked of it."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -155,7 +154,7 @@ class FactorFit:
         count = len(self.design.factor(factor).levels)
         return np.array([self.design.mean_row({factor: i})[0] for i in range(count)])
 
-    def comparable_groups(self, factor: str) -> list[list[Hashable]]:
+    def comparable_groups(self, factor: str) -> list[list[Any]]:
         """The sets of levels whose differences can be estimated, largest first."""
         levels, rows = self.design.factor(factor).levels, self.level_rows(factor)
         groups, left = [], np.arange(len(levels))

@@ -1,0 +1,32 @@
+"""The variance of catch rates, and the residuals of a Gamma fit."""
+
+import numpy as np
+
+from scrbook.display import canvas, plots
+from scrbook.display.canvas import INK, Plot
+from scrbook.models.factor import FactorFit
+from scrbook.models.regression import Line
+
+
+def spread_figure(line: Line) -> Plot:
+    figure, axes = canvas.new_plot("Mean CPUE of the year", "Standard deviation")
+    plots.draw_regression(axes, line)
+    return figure
+
+
+def diagnostic_figure(fit: FactorFit, limit: float | None) -> Plot:
+    """The four plots that S-PLUS draws for a generalized linear model."""
+    figure, (deviance, scale, observed, quantiles) = canvas.new_panels(4, height=2.5)
+    plots.draw_residuals(deviance, fit.fitted, fit.deviance_residuals, limit)
+    deviance.set(xlabel="Fitted CPUE", ylabel="Deviance residual")
+    plots.draw_points(scale, fit.linear_predictor, np.sqrt(np.abs(fit.deviance_residuals)))
+    scale.set(xlabel="ln(fitted CPUE)", ylabel="√|deviance residual|")
+    plots.draw_points(observed, fit.fitted, fit.response)
+    ends = [fit.fitted.min(), fit.fitted.max()]
+    observed.plot(ends, ends, color=INK, linewidth=0.8)
+    observed.set(xlabel="Fitted CPUE", ylabel="Observed CPUE")
+    plots.draw_quantiles(quantiles, fit.pearson_residuals)
+    quantiles.set_ylabel("Pearson residual")
+    for axes in (deviance, observed):
+        axes.locator_params(axis="x", nbins=5)
+    return figure

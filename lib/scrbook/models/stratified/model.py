@@ -1,0 +1,201 @@
+"""ln(C + 0.5) on year class, stratum, age and period, and the year-class strength that follows."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from scrbook.errors import InputError
+from scrbook.inputs import Dataset
+from scrbook.models.factor import FactorFit, fit_factors
+from scrbook.models.retrospective import Retrospective, require_year, retrospective
+from scrbook.models.stratified import selection
+from scrbook.models.stratified.selection import Stock
+from scrbook.phrases import counted, listed
+
+_USUAL_STANDARD_AGE = 3
+
+
+def adjusted_index(log_predicted: ArrayLike, se_mean: ArrayLike, se_predicted: ArrayLike) -> np.ndarray:
+    """The annex's retransformation, which estimates the mean of C + constant and not its median."""
+    return np.exp(np.asarray(log_predicted) + np.square(se_predicted) / 2 - np.square(se_mean))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StratifiedModel:
+    """One stock, fitted when first asked for a result. `strata` has the areas; `constant` is the 0.5."""
+
+    survey: Dataset
+    stock: Stock
+    strata: Dataset | None = None
+    constant: float = 0.5
+
+    def __post_init__(self) -> None:
+        if not 0 < self.constant < np.inf:
+            raise InputError(f"constant is {self.constant:g}. Give a positive number, such as 0.5.")
+
+    @cached_property
+    def records(self) -> pd.DataFrame:
+        frame = selection.select(self.survey, self.stock).frame
+        if frame["year"].nunique() < 2 or frame["age"].nunique() < 2:
+            raise InputError(
+                f"{self.stock.name}: following year classes takes two surveys and two ages at least."
+            )
+        period = selection.period_labels(
+            selection.usable_starts(self.stock.periods, frame["year"]), frame["year"]
+        )
+        area = selection.stratum_areas(self.strata, frame, self.stock.name) if self.stock.weighted else 1.0
+        return frame.assign(year_class=frame["year"] - frame["age"], period=period, weight=area)
+
+    @cached_property
+    def periods(self) -> list[str]:
+        return sorted(self.records["period"].unique())
+
+    @property
+    def last_year(self) -> int:
+        return int(self.records["year"].max())
+
+    @cached_property
+    def fit(self) -> FactorFit:
+        terms = ["year_class", "stratum", "age", "period", "stratum:age", "age:period"]
+        terms = [term for term in terms if len(self.periods) > 1 or "period" not in term]
+        formula = f"log(mean_per_tow + {self.constant!r}) ~ {' + '.join(terms)}"
+        return fit_factors(self.records, formula, weights="weight" if self.stock.weighted else None)
+
+    @cached_property
+    def standard(self) -> dict[str, Any]:
+        """The age, stratum and period of the standard predictions."""
+        stock, ages, period = self.stock, set(self.records["age"]), self.periods[-1]
+        usual = _USUAL_STANDARD_AGE if _USUAL_STANDARD_AGE in ages else min(ages)
+        richest = pd.Series(self.fit.response).groupby(self.records["stratum"].astype(str)).mean().idxmax()
+        if stock.standard_period is not None:
+            started = [name for name in self.periods if int(name.partition("–")[0]) <= stock.standard_period]
+            if not started:
+                raise InputError(
+                    f"standard_period is {stock.standard_period}. Give a year in {listed(self.periods)}."
+                )
+            period = started[-1]
+        age = usual if stock.standard_age is None else stock.standard_age
+        standard = {"age": age, "stratum": stock.standard_stratum or richest, "period": period}
+        for name in ("age", "stratum"):
+            if str(standard[name]) not in (levels := self.fit.design.factor(name).levels.astype(str)):
+                raise InputError(
+                    f"{stock.name}: the standard {name}, {standard[name]}, is not among those fitted. "
+                    f"Set standard_{name} to one of {listed(levels)}."
+                )
+        return standard
+
+    @cached_property
+    def strength(self) -> pd.DataFrame:
+        """Least-squares means, and predictions for the standard age, stratum and period."""
+        means = self.fit.ls_means("year_class")
+        standard = self.fit.predict(means[["year_class"]].assign(**self.standard))
+        weight = self.records.loc[self.records["stratum"] == self.standard["stratum"], "weight"].iloc[0]
+        se_predicted = np.sqrt(standard["se_mean"] ** 2 + self.fit.dispersion / weight)
+        table = means[["year_class", "lsmean", "se"]].assign(
+            log_predicted=standard["predicted"],
+            se_mean=standard["se_mean"],
+            index=adjusted_index(standard["predicted"], standard["se_mean"], se_predicted),
+            se_predicted=se_predicted,
+            surveys=self.records.groupby("year_class")["year"].nunique().to_numpy(),
+            note=means["note"].where(means["note"] != "", standard["note"]),
+        )
+        every = pd.RangeIndex(table["year_class"].min(), table["year_class"].max() + 1, name="year_class")
+        table = table.set_index("year_class").reindex(every).fillna({"note": "not surveyed", "surveys": 0})
+        return table.astype({"surveys": int}).reset_index()
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        """Each year class less the mean of them all. An empty cell, which takes away the means, leaves these."""
+        levels, linked = (
+            self.fit.design.factor("year_class").levels,
+            self.fit.comparable_groups("year_class")[0],
+        )
+        rows = self.fit.level_rows("year_class")[levels.get_indexer(linked)]
+        effect, se = self.fit.estimate(rows - rows.mean(axis=0))
+        return pd.DataFrame({"effect": effect, "se": se}, index=linked).reindex(levels.rename("year_class"))
+
+    @property
+    def series(self) -> pd.Series:
+        """Strength relative to the geometric mean of the year classes."""
+        return np.exp(self.effects["effect"])
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        frame = self.records[["year", "stratum", "age", "year_class"]]
+        return frame.assign(fitted=self.fit.fitted, residual=self.fit.studentized_residuals)
+
+    def period_test(self) -> pd.DataFrame:
+        """Period and age × period tested together, which is the paper's AGE*PER; no row for a single period."""
+        if len(self.periods) == 1:
+            return pd.DataFrame(columns=["df", "ss", "f", "p"], dtype=float)
+        without = self._with(periods=[self.records["year"].min()]).fit
+        df, ss = without.df_residual - self.fit.df_residual, without.deviance - self.fit.deviance
+        f = ss / df / self.fit.dispersion if df else np.nan
+        return pd.DataFrame([{"df": df, "ss": ss, "f": f, "p": special.fdtrc(df, self.fit.df_residual, f)}])
+
+    def _with(self, records: pd.DataFrame | None = None, **settings: Any) -> Self:
+        """Other settings on these records, or some of them. The selection has been made, and stands."""
+        frame = (self.records if records is None else records)[self.survey.frame.columns].reset_index(
+            drop=True
+        )
+        chosen: dict[str, Any] = {"exclude_strata": (), "ages": list(set(self.records["age"]))}
+        return replace(
+            self, survey=replace(self.survey, frame=frame), stock=replace(self.stock, **chosen | settings)
+        )
+
+    @cached_property
+    def _block_starts(self) -> list[int]:
+        years = self.records["year"]
+        blocks = self.stock.periods if self.stock.blocks is None else self.stock.blocks
+        return selection.usable_starts(blocks or selection.default_blocks(years), years)
+
+    @cached_property
+    def blocks(self) -> dict[str, FactorFit]:
+        """A separate fit to each span of years that has data enough."""
+        fits = {}
+        for name, records in self.records.groupby(
+            selection.period_labels(self._block_starts, self.records["year"])
+        ):
+            with suppress(InputError):
+                fits[str(name)] = self._with(records, periods=()).fit
+        return fits
+
+    @cached_property
+    def formulations(self) -> pd.DataFrame:
+        """Year-class effects with other periods, and with and without weights: a column each, this one's first."""
+        own = selection.usable_starts(self.stock.periods, self.records["year"])
+        choices = dict.fromkeys(
+            tuple(starts) for starts in (own, self._block_starts, self._block_starts[:-1], own[:1]) if starts
+        )
+        columns: dict[str, pd.Series] = {}
+        for weighted in (self.stock.weighted, not self.stock.weighted):
+            for starts in choices:
+                periods = counted(len(starts), "period") if len(starts) > 1 else "No periods"
+                name = f"{periods}, {'weighted' if weighted else 'unweighted'}"
+                # Weights need areas, and many periods need data.
+                with suppress(InputError):
+                    columns.setdefault(name, self._with(periods=starts, weighted=weighted).effects["effect"])
+        return pd.DataFrame(columns)
+
+    @cached_property
+    def _peels(self) -> dict[int, Self]:
+        return {}
+
+    def up_to(self, year: int) -> Self:
+        if year not in self._peels:
+            self._peels[year] = self._with(require_year(self.records, year), standard_period=None)
+        return self._peels[year]
+
+    def retrospective(self, peels: int = 5) -> Retrospective:
+        return retrospective(
+            self.series, lambda year: self.up_to(year).series, self.last_year, peels, rescale=True
+        )
+
+    def __repr__(self) -> str:
+        return f"{self.stock.name}: {self.fit!r}\n\n{self.strength.to_string(index=False)}"

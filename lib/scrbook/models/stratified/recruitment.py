@@ -1,0 +1,88 @@
+"""Recruitment from a sequential population analysis (SPA), predicted from the survey's year classes."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from scrbook.errors import InputError
+from scrbook.inputs import Dataset
+from scrbook.models.regression import Line, fit_line
+from scrbook.models.stratified.model import StratifiedModel
+from scrbook.models.stratified.selection import of_stock
+
+
+def predictor(model: StratifiedModel) -> pd.Series:
+    table = model.strength.set_index("year_class")
+    return (table["index"] if model.stock.predictor == "index" else np.exp(table["lsmean"])).dropna()
+
+
+@dataclass(frozen=True, eq=False)
+class Recruitment:
+    """`spa` has year_class and recruitment, and perhaps stock and earlier_recruitment."""
+
+    model: StratifiedModel
+    spa: Dataset
+
+    def _column(self, name: str) -> pd.Series:
+        rows = (
+            self.spa.frame[of_stock(self.spa.frame, self.model.stock.name)]
+            .set_index("year_class")
+            .sort_index()
+        )
+        return rows[name].dropna() if name in rows else pd.Series(dtype=float)
+
+    @cached_property
+    def observed(self) -> pd.Series:
+        return self._column("recruitment")
+
+    @cached_property
+    def line(self) -> Line:
+        return fit_line(predictor(self.model), self.observed)
+
+    def _predicted(self, line: Line, index: pd.Series) -> pd.DataFrame:
+        newest = index[index.index > line.points.index.max()]
+        table = (
+            line.predict(newest)
+            if len(newest)
+            else pd.DataFrame(columns=["predicted", "lower", "upper"], dtype=float)
+        )
+        return table.assign(index=newest)[["index", "predicted", "lower", "upper"]].rename_axis("year_class")
+
+    @property
+    def predictions(self) -> pd.DataFrame:
+        """For the classes newer than the SPA's last, with 95% prediction limits."""
+        return self._predicted(self.line, predictor(self.model)).reset_index()
+
+    def _known_in(self, year: int) -> pd.Series:
+        """Today's SPA values for the classes that an SPA would then have had."""
+        return self.observed.loc[: self.line.points.index.max() - (self.model.last_year - year)]
+
+    def as_in(self, year: int) -> tuple[Line, Line]:
+        """The survey index from data up to `year`, against the SPA of that time and against today's."""
+        index, earlier = predictor(self.model.up_to(year)), self._column("earlier_recruitment")
+        return fit_line(index, earlier if len(earlier) else self._known_in(year)), fit_line(
+            index, self.observed
+        )
+
+    def hindcast(self, peels: int) -> pd.DataFrame:
+        """What would have been predicted in each of the last years, beside what the SPA now says."""
+        tables = []
+        for year in range(self.model.last_year - peels, self.model.last_year):
+            with suppress(InputError):
+                index = predictor(self.model.up_to(year))
+                line = fit_line(index, self._known_in(year))
+                table = self._predicted(line, index).assign(
+                    spa=self.observed, spa_mean=line.points["y"].mean()
+                )
+                tables.append(table.dropna().reset_index().assign(last_year=year))
+        columns = ["last_year", "year_class", "predicted", "lower", "upper", "spa", "spa_mean"]
+        return pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
+
+
+def skill(hindcast: pd.DataFrame) -> float:
+    """1 is perfect, and 0 is no better than taking the mean of past recruitment."""
+    errors = hindcast[["predicted", "spa_mean"]].sub(hindcast["spa"], axis="index").pow(2).mean()
+    return float(1 - errors["predicted"] / errors["spa_mean"])

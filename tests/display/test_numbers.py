@@ -1,0 +1,54 @@
+import pandas as pd
+import pytest
+
+from scrbook.display.numbers import formatted, ices
+from scrbook.display.tables import table_csv, table_html
+from scrbook.phrases import listed, spans
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    # The first three are ICES's own examples; the rest follow from its rule.
+    [
+        (0.35776, "0.36"),
+        (0.202, "0.20"),
+        (0.12665, "0.127"),
+        (0.1, "0.100"),
+        (-0.245, "−0.25"),
+        (99.6, "100"),
+        (0, "0"),
+    ],
+)
+def test_ices_rounding(value, text):
+    assert ices(value) == text
+
+
+@pytest.mark.parametrize(
+    ("value", "form", "text"),
+    [
+        (-0.0001, ".2f", "0.00"),
+        (float("nan"), ".2f", "–"),
+        (5e-5, "p", "<0.0001"),
+        (0.123, "change", "+12.3%"),
+        (1e-16, "change", "0%"),
+    ],
+)
+def test_a_number_in_a_table(value, form, text):
+    assert formatted(value, form) == text
+
+
+def test_a_long_table_is_shown_whole_and_years_have_no_comma():
+    page = table_html(pd.DataFrame({"year": range(1500, 2000), "catch": 1234.0}))
+    assert page.count("<tr>") == 501
+    assert ">1999</td>" in page
+    assert ">1,234</td>" in page
+
+
+def test_a_csv_keeps_every_digit_and_runs_no_formula():
+    frame = pd.DataFrame({"label": ["=A1", "-5", "-A1", None], "value": [0.1 + 0.2, -1, None, 2]})
+    assert table_csv(frame) == b"label,value\n'=A1,0.30000000000000004\n-5,-1.0\n'-A1,\n,2.0\n"
+
+
+def test_lists_and_years_in_a_sentence():
+    assert spans([2005, 2001, 2002, 2003]) == "2001–2003 and 2005"
+    assert listed("abcde", most=2) == "a, b and 3 more"

@@ -1,0 +1,58 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from scrbook.errors import InputError
+from scrbook.models.year_class import YearClassModel
+from scrbook.papers import shrimp_year_class as paper
+from support import dataset, named
+
+
+@pytest.fixture
+def surveys():
+    return pd.read_csv(paper.DATA)
+
+
+def test_the_three_likelihoods_are_those_of_nlme(surveys):
+    # R's nlme::gls on Table 1.
+    expected = [90.35252213, 89.44020056, 76.35542193]
+    assert_allclose(YearClassModel(dataset(surveys)).variance_models["minus_2_reml"], expected, atol=1e-6)
+
+
+def test_the_rule_of_three_observations_leaves_the_papers_68(surveys):
+    model = YearClassModel(dataset(surveys))
+    assert len(model.records.frame) == 68
+    assert model.strength["year_class"].tolist() == list(range(1993, 2005))
+
+
+def test_a_zero_is_dropped_and_counted_or_replaced_by_half_the_minimum(surveys):
+    at = surveys.query("survey == 'spring' and age == 1 and year == 2003").index
+    surveys.loc[at, "index"] = 0
+    dropped = YearClassModel(dataset(surveys))
+    assert dropped.records.dropped["index of zero, which has no logarithm"] == 1
+    assert named(dropped.checks())["Zeros"].status == "warn"
+    halved = YearClassModel(dataset(surveys), zeros="half_minimum").records.frame
+    # The smallest spring index at age 1 in Table 1 is 99.
+    assert halved.loc[halved["was_zero"], "index"].tolist() == [49.5]
+
+
+def test_surveys_that_share_no_year_class_are_refused(surveys):
+    apart = surveys.assign(year=surveys["year"] + 30 * (surveys["survey"] == "spring"))
+    with pytest.raises(InputError, match="groups that share no survey"):
+        _ = YearClassModel(dataset(apart)).strength
+
+
+def test_a_year_class_seen_too_seldom_is_a_gap(surveys):
+    thin = surveys[(surveys["year"] - surveys["age"] != 1998) | (surveys["age"] == 1)]
+    row = YearClassModel(dataset(thin)).strength.set_index("year_class").loc[1998]
+    assert np.isnan(row["index"])
+    assert row["note"] == "too few observations"
+
+
+def test_an_odd_survey_year_and_unequal_variances_are_flagged(surveys):
+    odd = surveys.assign(index=surveys["index"] * np.where(surveys["year"] == 2002, 10, 1))
+    assert "2002" in named(YearClassModel(dataset(odd)).checks())["Residuals by year"].finding
+    noise = np.random.default_rng(0).lognormal(0, 2, len(surveys)) ** (surveys["survey"] == "spring")
+    noisy = dataset(surveys.assign(index=surveys["index"] * noise))
+    assert named(YearClassModel(noisy).checks())["Variance model"].status == "warn"

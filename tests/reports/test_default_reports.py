@@ -1,0 +1,104 @@
+"""The five reports as they run out of the box."""
+
+import re
+import zipfile
+
+import openpyxl
+import pytest
+
+from scrbook.bundled import REPORTS
+from support import ROOT, newest, prose, record, table
+
+# Users' scripts read these, so none may be renamed or dropped.
+PROMISED = {
+    "shrimp_year_class": {
+        "year_class_strength": "year_class lsmean se index",
+        "variance_models": "variance minus_2_reml statistic df p",
+    },
+    "flemish_cap_cpue": {"index": "year index lower upper"},
+    "greenland_cpue": {"index": "series year index lower upper"},
+    "cod_year_class": {
+        "year_class_strength": "stock year_class lsmean se log_predicted se_mean index",
+        "anova": "stock term df ss_type3 f p",
+    },
+}
+FOLLOWS = {
+    "shrimp_year_class": ("1 2 3", "1 2 3"),
+    "flemish_cap_cpue": ("1 2 3 4 5 6", "1 2 3 4"),
+    "greenland_cpue": ("1a 1b 1c 2a 2b 2c 3 4", "2 3 4 5 6 7"),
+    "cod_year_class": ("1 2 3 4 5", " ".join(map(str, range(2, 18)))),
+}
+every_report = pytest.mark.parametrize("name", REPORTS)
+
+
+@pytest.mark.parametrize("name", PROMISED)
+def test_the_promised_tables_have_their_columns(pack, name):
+    for file, columns in PROMISED[name].items():
+        assert list(table(newest(pack / name), file))[: len(columns.split())] == columns.split()
+
+
+@pytest.mark.parametrize("name", FOLLOWS)
+def test_each_table_and_figure_of_the_paper_that_needs_no_extra_file_is_there(pack, name):
+    followed = re.findall(r"After the paper's (Table|Fig)s?\.? ([^)]+)\)", prose(newest(pack / name)))
+    for kind, wanted in zip(("Table", "Fig"), FOLLOWS[name], strict=True):
+        assert {
+            n for found, text in followed if found == kind for n in re.findall(r"\d+[abc]?", text)
+        } >= set(wanted.split())
+
+
+@every_report
+def test_a_report_has_its_sections_in_order_and_no_loose_ends(pack, name):
+    folder = newest(pack / name)
+    sections = re.findall(r"<h2 [^>]*>(.*?)</h2>", (folder / "report.html").read_text(encoding="utf-8"))
+    assert sections[:4] == ["Checks", "What changed since last year", "Data", "Method"]
+    assert sections[-2:] == ["Against the paper", "Provenance"]
+    assert not re.findall(r"\bnan\b|\bNaN\b|\bNone\b|np\.|\$|\{\w+\}", prose(folder))
+    assert "fail" not in {check["status"] for check in record(folder)["checks"]}
+    assert str(ROOT) not in prose(folder) + (folder / "run.json").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", list(REPORTS)[1:])
+def test_all_that_is_made_from_a_stand_in_says_so(pack, name):
+    folder = newest(pack / name)
+    assert "Simulated data. These results come from a simulated stand-in" in prose(folder)
+    marked = {
+        path.stem: "SIMULATED DATA" in path.read_text(encoding="utf-8")
+        for path in folder.glob("figures/*.svg")
+    }
+    assert all(mark or figure.startswith("published") for figure, mark in marked.items())
+    unmarked = {file for file in record(folder)["tables"] if "origin" not in table(folder, file)}
+    assert unmarked <= {"input_files", "parameters", "against_the_paper", "departures"}
+
+
+def test_printed_data_are_not_called_simulated(pack):
+    assert "simulated" not in prose(newest(pack / "shrimp_year_class")).lower()
+
+
+@every_report
+def test_the_word_file_has_real_headings_captions_tables_and_formulas(pack, name):
+    folder = newest(pack / name)
+    document = zipfile.ZipFile(folder / "report.docx").read("word/document.xml").decode()
+    tables, figures = (len(record(folder)[kind]) for kind in ("tables", "figures"))
+    assert document.count("SEQ Table") == document.count('"TableCaption"') == tables
+    assert document.count("<w:tbl>") == tables + 1  # and the checks
+    assert document.count("SEQ Figure") == document.count("<w:drawing>") == figures
+    assert '"Heading2"' in document
+    assert "<m:oMath>" in document
+
+
+@every_report
+def test_the_workbook_has_every_table_as_numbers(pack, name):
+    folder = newest(pack / name)
+    _, *sheets = openpyxl.load_workbook(folder / "tables.xlsx").worksheets
+    for sheet, file in zip(sheets, record(folder)["tables"], strict=True):
+        saved = table(folder, file)
+        assert [cell.value for cell in sheet[1]] == list(saved)
+        for position, (_, values) in enumerate(saved.items(), 1):
+            if values.dtype == float and values.notna().all():
+                assert sheet.cell(2, position).value == pytest.approx(values[0], rel=1e-12)
+
+
+def test_a_second_run_gives_the_same_tables_to_the_byte(pack, run_report):
+    first, second = newest(pack / "flemish_cap_cpue"), run_report("flemish_cap_cpue")
+    for path in first.glob("tables/*"):
+        assert path.read_bytes() == (second / "tables" / path.name).read_bytes(), path.name

@@ -1,0 +1,128 @@
+"""What the command refuses, and what it says."""
+
+import subprocess
+import sys
+
+import pytest
+
+from scrbook.bundled import REPORTS
+from scrbook.cli import main
+from scrbook.errors import InputError
+from scrbook.runner import kernel
+from scrbook.runner.config import read_config
+from scrbook.runner.selection import select_runs
+
+SURVEYS = "survey,year,age,index\nspring,2001,1,12h30\n"
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("shrimp_year_class -p last_yaer 2003", 'Did you mean "last_year"?'),
+        ("shrimp_year_class -p last_year soon", "Give a whole number"),
+        ("shrimp_year_class -p last_year 1 -p last_year 2", "given 2 times"),
+        ("shrimp_year_class -p data absent.csv", "absent.csv: no such file"),
+        ("shrimp_yearclass", 'Did you mean "shrimp_year_class"?'),
+        ("absent.ipynb -p x 1", "no such notebook"),
+        ("--config absent.toml", "scrbook init"),
+        ("--jobs 0", "1 or more"),
+    ],
+)
+def test_a_bad_request_is_refused_before_a_kernel_starts(arguments, message, monkeypatch, capsys):
+    monkeypatch.setattr(kernel, "execute", lambda *_: pytest.fail("a kernel was started"))
+    assert main(["run", *arguments.split()]) == 2
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["run", "check"])
+def test_a_data_error_is_one_message_and_status_2(command, tmp_path, capsys):
+    (tmp_path / "s.csv").write_text(SURVEYS)
+    assert main([command, "shrimp_year_class", "-p", "data", "s.csv"]) == 2
+    error = capsys.readouterr().err
+    assert 's.csv, line 2, column "index": "12h30" is not a number' in error
+    assert "Traceback" not in error
+    assert not (tmp_path / "reports/shrimp_year_class").exists()
+
+
+def test_check_says_what_it_understood_and_writes_nothing(tmp_path, capsys):
+    assert main(["check", "-p", "first_year", "1988"]) == 0
+    said = capsys.readouterr().out
+    assert [line for line in said.splitlines() if not line.startswith(" ")] == list(REPORTS)
+    for part in (
+        "comma-separated",
+        "4 left out: year class seen fewer than 3",
+        "68 used (1995–2006)",
+        "checksum",
+        "[warn] Last year",
+    ):
+        assert part in said
+    assert not list(tmp_path.iterdir())
+
+
+def test_list_explains_the_parameters_without_heavy_imports():
+    code = (
+        "import sys; from scrbook.cli import main; main(['list', 'shrimp_year_class']); print(*sys.modules)"
+    )
+    said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "ages (list of int; default: 1, 2, 3, 4)" in said
+    assert not {"numpy", "pandas", "nbformat"} & set(said.split())
+
+
+def test_init_never_overwrites(tmp_path):
+    (tmp_path / "scrbook.toml").write_text("mine")
+    assert main(["init", "."]) == 0
+    assert (tmp_path / "scrbook.toml").read_text() == "mine"
+    assert {path.stem for path in tmp_path.glob("notebooks/*")} == {*REPORTS, "tutorial"}
+
+
+def test_every_run_of_the_starter_config_finds_its_data(capsys):
+    assert main(["init", "new"]) == main(["check", "--config", "new/scrbook.toml"]) == 0
+    assert "excluded by country=ICE" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_run_inherits_and_each_path_starts_where_it_was_written(tmp_path, encoding):
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "sub/c.toml").write_text(
+        """
+        runs.case = { inherits = "torsk på grunna", parameters = { ages = [3, 4] } }
+        runs."torsk på grunna" = { report = "cod_year_class", parameters = { data = "a.csv", ages = [2], stock = "NO" } }
+        """,
+        encoding=encoding,
+    )
+    pairs = [("strata", "b.csv"), ("strata", "c.csv")]
+    (run,) = select_runs(read_config(tmp_path / "sub/c.toml"), ["case"], pairs)
+    assert run.base == "torsk på grunna"
+    assert run.overrides == {
+        "data": [str(tmp_path / "sub/a.csv")],
+        "ages": [3, 4],
+        "stock": "NO",
+        "strata": [str(tmp_path / "b.csv"), str(tmp_path / "c.csv")],
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("format_version = 2\nnew_key = 1", "Upgrade scrbook"),
+        ("", "lists no run"),
+        ("[run.a]", 'Did you mean "runs"'),
+        ('[runs.a]\nreport = "x"\nages = [1]', r"goes under \[runs.a.parameters\]"),
+        ("[runs.a]", "neither report nor inherits"),
+        ('runs.a.inherits = "b"\nruns.b.inherits = "a"', "a → b → a"),
+        ('runs.a.inherits = "c"', 'no run "c"'),
+        ('runs."../a".report = "x"', "cannot name a folder"),
+        ('runs.a.report = "x"\nruns.A.report = "x"', "only in letter case"),
+        ('out = "C:\\Users"', "single quotes"),
+        ("out = 3", "text in quotes"),
+    ],
+)
+def test_a_bad_config_is_refused(tmp_path, text, message):
+    (tmp_path / "c.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_config(tmp_path / "c.toml")

@@ -1,0 +1,72 @@
+"""Small helpers that tests of several layers share."""
+
+import html
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from scrbook.inputs import Dataset
+from scrbook.inputs.dataset import Source
+
+ROOT = Path(__file__).parents[1]
+
+
+def options(**parameters):
+    return [word for name, value in parameters.items() for word in ("-p", name, str(value))]
+
+
+def newest(run_folder):
+    return max(run_folder.glob("[12]???"))
+
+
+def table(folder, name):
+    return pd.read_csv(folder / "tables" / f"{name}.csv")
+
+
+def record(folder):
+    return json.loads((folder / "run.json").read_text(encoding="utf-8"))
+
+
+def prose(folder):
+    """What a reader of the report sees."""
+    page = re.sub(
+        r"<style>.*?</style>", "", (folder / "report.html").read_text(encoding="utf-8"), flags=re.DOTALL
+    )
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", re.sub(r"</?span[^>]*>", "", page))).split())
+
+
+def contents(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
+
+
+def dataset(frame, keys=()):
+    """A frame as a reader would have returned it."""
+    frame = frame.reset_index(drop=True).assign(file="test.csv", line=range(2, len(frame) + 2))
+    labels = frame.select_dtypes(exclude="number").columns
+    source = Source(Path("test.csv"), "", "test", {})
+    return Dataset("data", frame.astype(dict.fromkeys(labels, "category")), (source,), tuple(keys))
+
+
+def named(checks):
+    return {check.name: check for check in checks}
+
+
+def write_notebook(path, *sources):
+    """The first cell holds the parameters."""
+    cells = [
+        {
+            "cell_type": "code",
+            "id": f"c{position}",
+            "metadata": {"tags": ["parameters"] * (position == 0)},
+            "execution_count": None,
+            "outputs": [],
+            "source": source,
+        }
+        for position, source in enumerate(sources)
+    ]
+    path.write_text(json.dumps({"cells": cells, "metadata": {}, "nbformat": 4, "nbformat_minor": 5}))
+    return path
