@@ -94,7 +94,8 @@ def test_the_workbook_has_every_table_as_numbers(pack, name):
         saved = table(folder, file)
         assert [cell.value for cell in sheet[1]] == list(saved)
         for position, (_, values) in enumerate(saved.items(), 1):
-            if values.dtype == float and values.notna().all():
+            # Printed values stay text, with their printed digits.
+            if file != "against_the_paper" and values.dtype == float and values.notna().all():
                 assert sheet.cell(2, position).value == pytest.approx(values[0], rel=1e-12)
 
 

@@ -91,7 +91,7 @@ def test_a_run_inherits_and_each_path_starts_where_it_was_written(tmp_path, enco
     (tmp_path / "sub/c.toml").write_text(
         """
         runs.case = { inherits = "torsk på grunna", parameters = { ages = [3, 4] } }
-        runs."torsk på grunna" = { report = "cod_year_class", parameters = { data = "a.csv", ages = [2], stock = "NO" } }
+        runs."torsk på grunna" = { report = "cod_year_class", parameters = {data = "a.csv", ages = [2], stock = "NO"} }
         """,
         encoding=encoding,
     )

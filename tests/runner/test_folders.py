@@ -39,8 +39,9 @@ def fail_at(patch, step, action):
         (os, "unlink"),
         (os, "rmdir"),
     ):
+        real = getattr(owner, name)
 
-        def wrapper(*arguments, real=getattr(owner, name), **options):
+        def wrapper(*arguments, real=real, **options):
             return action() if next(steps) == step else real(*arguments, **options)
 
         patch.setattr(owner, name, wrapper)

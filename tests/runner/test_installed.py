@@ -7,8 +7,10 @@ import sys
 import venv
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 from support import ROOT, contents, prose, table
@@ -48,6 +50,17 @@ def scrbook(tmp_path):
     return run
 
 
+def strength(surveys):
+    """The classes of 1993 to 2003 over their geometric mean, by statsmodels."""
+    cohorts = (
+        surveys.assign(cohort=surveys["year"] - surveys["age"])
+        .groupby("cohort")
+        .filter(lambda rows: len(rows) >= 3)
+    )
+    effects = smf.ols("np.log(index) ~ 0 + C(cohort) + survey * C(age)", cohorts).fit().params.to_numpy()[:11]
+    return np.exp(effects - effects.mean())
+
+
 def test_two_years_in_a_working_folder(scrbook, tmp_path):
     work = tmp_path / "my stock"
     scrbook("init", work, folder=tmp_path)
@@ -74,7 +87,8 @@ def test_two_years_in_a_working_folder(scrbook, tmp_path):
         ["zeros", "drop", "half_minimum"]
     ]
     revisions = table(results / "2006", "revisions").dropna().set_index("year_class")
-    assert revisions["from_the_rest"].abs().idxmax() == 1999  # age 2 in 2001
-    assert revisions["from_new_data"].abs().idxmax() == 2003  # the newest class then
-    assert_allclose(revisions["from_new_data"] + revisions["from_the_rest"], revisions["revision"])
+    revised = surveys.replace({"index": {9090: 19090}})
+    then, refitted, now = map(strength, (surveys.query("year < 2006"), revised.query("year < 2006"), revised))
+    assert_allclose(revisions["from_new_data"], (now - refitted) / then, atol=1e-10)
+    assert_allclose(revisions["from_the_rest"], refitted / then - 1, atol=1e-10)
     assert "shrimp_year_class/2005/report.html" in (work / "reports/index.html").read_text(encoding="utf-8")

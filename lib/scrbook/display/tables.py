@@ -9,7 +9,7 @@ from scrbook.display.numbers import common_form, formatted
 from scrbook.markup import escape
 
 # Beyond these a table may break across pages, scrolls on screen, or is set small.
-_LONG, _VERY_LONG, _WIDE = 30, 120, 10
+_LONG, _VERY_LONG, _WIDE = 30, 120, 9
 _FORMULA_START = r"^(?=[=@\t\r]|[+-].*[^0-9.eE+-])"
 
 

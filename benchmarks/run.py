@@ -1,0 +1,23 @@
+"""All the benchmarks, or those named, as a Markdown table. docs/performance.md gives the method.
+
+python benchmarks/run.py [factor_speed] [report_speed] [length_speed]
+"""
+
+import importlib
+import sys
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+if __name__ == "__main__":
+    table = [
+        row
+        for name in sys.argv[1:] or ["factor_speed", "report_speed", "length_speed"]
+        for row in importlib.import_module(name).measure()
+    ]
+    print("| Work | Beside | Measure | Ours | Theirs | Ours / theirs |\n|---|---|---|--:|--:|--:|")
+    for row in table:
+        numbers = map(figure, (row["ours"], row["theirs"], row["ours"] / row["theirs"]))
+        print(f"| {' | '.join([row['work'], row['beside'], row['measure'], *numbers])} |")
