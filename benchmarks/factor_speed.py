@@ -1,6 +1,7 @@
 """The factor model beside R, statsmodels, glum and pyfixest: equal estimates first, then time and memory."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -26,7 +27,11 @@ def fit(library: str, file: Path) -> dict:
             file,
             "1" if library == "statsmodels" else str(REPEATS),
         ]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()[-1])
+    # scrbook run gives its kernels one thread. The peers may use every core.
+    environment = os.environ | ({"OMP_NUM_THREADS": "1"} if library.startswith("scrbook") else {})
+    return json.loads(
+        subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout.splitlines()[-1]
+    )
 
 
 def rows(work: str, beside: str, ours: dict, theirs: dict) -> list[dict]:

@@ -45,7 +45,8 @@ def glum(frame):
     model = GeneralizedLinearRegressor(
         family="gamma", link="log", alpha=0, drop_first=True, gradient_tol=1e-7
     )
-    data = frame[FACTORS], frame["cpue"], frame["effort"].to_numpy()
+    # Its errors take weights as counts of records, so they are scaled to a mean of one.
+    data = frame[FACTORS], frame["cpue"], (frame["effort"] / frame["effort"].mean()).to_numpy()
     model.fit(*data)
     errors = model.std_errors(*data[:2], sample_weight=data[2], robust=False, expected_information=True)
     years = len(frame["year"].cat.categories) - 1

@@ -137,7 +137,7 @@ def test_large_revisions_that_cancel_in_rho_still_warn(assessed):
     retro = assessed.retrospectives["ssb"]
     for size, status in ((0.1, "pass"), (0.6, "warn")):
         swinging = replace(retro, peels=retro.peels.assign(relative_difference=[size, -size, size, -size, 0]))
-        assert checks.retrospective_check(swinging, "").status == status
+        assert swinging.check().status == status
 
 
 def test_the_profile_is_made_of_fresh_fits(assessed):

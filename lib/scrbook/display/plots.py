@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from scrbook.display import canvas
-from scrbook.display.canvas import BLUE, GREY, INK, ORANGE, Plot
+from scrbook.display.canvas import BLUE, INK, ORANGE, Plot
 from scrbook.display.glossary import heading
 from scrbook.models.regression import Line
 from scrbook.models.retrospective import Retrospective
@@ -20,6 +20,7 @@ from scrbook.phrases import natural_order
 
 # Beyond this, points are drawn as a density, so that a figure's cost does not grow with the data.
 _MOST_POINTS = 20_000
+_LABEL_SIZE = (0.11, 0.05)  # as shares of the points' ranges
 # Eight colours against seven markers, so that no pair comes round again for 56 lines.
 LINE_STYLES = list(zip(canvas.PALETTE * 7, canvas.MARKERS[:7] * 8, strict=True))
 
@@ -44,7 +45,7 @@ def draw_series(axes: Axes, series: Mapping[str, pd.Series], from_zero: bool = T
 
 
 def start_at_zero(axes: Axes) -> None:
-    axes.set_ylim(0, 1.08 * axes.dataLim.ymax if axes.dataLim.ymax > 0 else 1)
+    axes.set_ylim(0, 1.08 * axes.dataLim.ymax if 0 < axes.dataLim.ymax < np.inf else 1)
 
 
 def series(lines: Mapping[str, pd.Series], xlabel: str, ylabel: str, from_zero: bool = True) -> Plot:
@@ -115,10 +116,14 @@ def draw_points(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
 
 
 def draw_regression(axes: Axes, line: Line) -> None:
-    """The points, each named by its year, and the line through them."""
+    """The points, named by year where there is room, the newest first; and the line through them."""
     draw_points(axes, line.points["x"], line.points["y"])
-    for year, x, y in line.points.itertuples():
-        axes.annotate(str(year), (x, y), xytext=(3, 3), textcoords="offset points", size=7, color=GREY)
+    named: list[np.ndarray] = []
+    room = np.ptp(line.points.to_numpy(), axis=0) * _LABEL_SIZE
+    for year, x, y in line.points[::-1].itertuples():
+        if not any((np.abs(other - (x, y)) < room).all() for other in named):
+            axes.annotate(str(year), (x, y), xytext=(3, 3), textcoords="offset points", size=7, color=INK)
+            named.append(np.array([x, y]))
     ends = line.points["x"].agg(["min", "max"])
     axes.plot(ends, line.predict(ends)["predicted"], color=INK, linewidth=1)
     axes.margins(0.07)

@@ -184,12 +184,15 @@ class Report(Document):
 
     def against_paper(self, comparison: pd.DataFrame) -> None:
         """`comparison` comes from a paper's compare(), which works from its printed numbers alone."""
-        tally = comparison["verdict"].value_counts()
+        same, other = (int((comparison["verdict"] == verdict).sum()) for verdict in ("reproduced", "differs"))
+        outcome = (
+            f"Of the values that follow from them, {same:,} are reproduced and {counted(other, 'differs', 'differ')}. "
+            "To be reproduced, a value must match to the printed digits, allowing for the rounding of its inputs."
+        )
         self.text(
             f"This comparison uses only the numbers printed in {self._citation}, whatever data the rest of "
-            f"this report rests on. Of the values that follow from them, {tally.get('reproduced', 0):,} are "
-            f"reproduced and {counted(tally.get('differs', 0), 'differs', 'differ')}. A value counts as reproduced "
-            "when it matches to the printed digits, allowing for the rounding of the printed inputs."
+            "this report rests on.",
+            outcome if same + other else "None of its results can be recomputed from them.",
         )
         caption = "The printed values beside ours. The download lists every value."
         self.table(comparison, "against_the_paper", caption, show=verdicts.by_item(comparison), printed=True)

@@ -8,7 +8,7 @@ from scrbook.checks import Check
 from scrbook.markup import escape
 
 _SEVERITY = {"fail": 0, "warn": 1, "pass": 2}
-_SAMPLES = 3
+_SAMPLES = 2
 
 
 def checks_html(checks: Sequence[Check]) -> str:

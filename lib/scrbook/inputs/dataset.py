@@ -88,7 +88,9 @@ class Dataset:
 
     def __repr__(self) -> str:
         files = ", ".join(source.path.name for source in self.sources)
-        lines = [f"{files}{' (SIMULATED)' * self.simulated}: {len(self.frame):,} of {self.records_read:,} records kept"]
+        lines = [
+            f"{files}{' (SIMULATED)' * self.simulated}: {len(self.frame):,} of {self.records_read:,} records kept"
+        ]
         lines += [f"{count:,} left out: {reason}" for reason, count in self.dropped.items()]
         lines += [repr(each) for each in self.checks if each.status != "pass"]
         return "\n".join([*lines, "", self.values.head().to_string(index=False)])

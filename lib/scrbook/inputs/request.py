@@ -13,7 +13,17 @@ from scrbook.inputs.grid import PLAIN_NUMBER, clean
 WHOLE = ("year", "year_class", "month", "age")
 
 # One mapping serves all the readers of a notebook, so each must know the others' keys.
-_DATASETS = ("data", "strata", "catch_data", "survey_data", "catch_totals", "comparison", "outlines", "spa", "catches")
+_DATASETS = (
+    "data",
+    "strata",
+    "catch_data",
+    "survey_data",
+    "catch_totals",
+    "comparison",
+    "outlines",
+    "spa",
+    "catches",
+)
 _COLUMNS = (
     *WHOLE,
     *("date", "survey", "index", "vessel", "gear", "country", "area", "catch", "effort"),

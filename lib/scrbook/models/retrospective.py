@@ -12,6 +12,7 @@ from scrbook.phrases import counted, listed
 
 # The usual rule of thumb (Hurtado-Ferro et al. 2015) puts the limit near 0.2.
 RHO_LIMIT = 0.2
+_LARGEST_REVISION = 0.3  # on average, for revisions that cancel out in rho
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,10 @@ class Retrospective:
             finding += f" No result for data ending in {listed(failed)}."
         direction = "down" if self.rho > 0 else "up"
         advice = f"The newest estimate has tended to be revised {direction}. Treat this year's with the same caution."
+        size = self.peels["relative_difference"].abs().mean()
+        if abs(self.rho) <= RHO_LIMIT and size > _LARGEST_REVISION:
+            finding += f" The revisions go both ways, and average {size:.0%} in size."
+            return Check(name, "warn", finding, "Expect this year's estimate to move as much.")
         return check(name, abs(self.rho) <= RHO_LIMIT, finding, advice)
 
     def __repr__(self) -> str:
@@ -62,7 +67,7 @@ def retrospective(
         try:
             peel = refit(year)
         except InputError as error:
-            rows.append({"last_year": year, "note": str(error)})
+            rows.append({"last_year": year, "note": str(error).partition(". ")[0]})
             continue
         series[year] = peel = on_scale_of(full, peel) if rescale else peel
         end = peel.index.max()

@@ -139,16 +139,14 @@ class YearClassModel:
     def checks(self) -> list[Check]:
         zeros = int(((self.surveys.frame["index"] == 0) & self.surveys.frame["age"].isin(self.ages)).sum())
         replaced = int(self.records.frame["was_zero"].sum())
+        found = (
+            f"{counted(zeros, 'index', 'indices')} of zero: {zeros - replaced} left out, {replaced} replaced."
+        )
         return [
             check(
                 "Zeros",
                 not zeros,
-                f"{counted(zeros, 'index', 'indices')} of zero"
-                + (
-                    f": {zeros - replaced} left out, {replaced} replaced by half the smallest value."
-                    if zeros
-                    else "."
-                ),
+                found if zeros else "No index is zero.",
                 "Leaving zeros out flatters weak year classes. Compare the two settings of zeros.",
             ),
             self._variance_check(),

@@ -118,10 +118,9 @@ def _estimates(series: str, fits: pd.DataFrame) -> list[pd.DataFrame]:
     }
 
     def p(t: np.ndarray) -> np.ndarray:
-        return 2 * special.stdtr(df, -np.abs(t))
+        # SAS prints 0.0001, or 0.0, for any smaller p.
+        return np.maximum(2 * special.stdtr(df, -np.abs(t)), 0.0001)
 
-    # SAS prints 0.0001, or 0.0, for any smaller p.
-    printed_p = rows["p"].mask(rows["p"].isin(["0.0", "0.0001"]), "<0.00015")
     reason = "The printed row is at odds with itself: a misprint, or a misreading in the scan."
     return [
         needs_data(f"{table}, estimates", rows["estimate"], _LOGBOOKS, labels),
@@ -137,7 +136,7 @@ def _estimates(series: str, fits: pd.DataFrame) -> list[pd.DataFrame]:
         ),
         follows(
             f"{table}, p, from t",
-            printed_p,
+            rows["p"],
             p,
             rows["t"],
             labels=labels,

@@ -64,7 +64,7 @@ def _build(run: Run, out: Path, force: bool, progress: Callable[[str], None]) ->
     with folders.locked(out, run.name, lambda: progress("waiting for another scrbook")):
         folders.recover(out, run.name)
         if not force and (folder := freshness.up_to_date(run_folder, wanted)):
-            return f"unchanged: {_shortened(folder / 'report.html')}"
+            return f"unchanged: {_described(folder)}"
         progress("starting")
         from scrbook.runner import kernel
 
@@ -90,7 +90,11 @@ def _build(run: Run, out: Path, force: bool, progress: Callable[[str], None]) ->
             "earlier_fingerprint": freshness.earlier_fingerprint(run_folder, year),
         }
         folder = folders.publish(out, run.name, year, pack.make_files(run, notebook, record))
-    statuses = [check["status"] for check in record["checks"]]
+    return _described(folder)
+
+
+def _described(folder: Path) -> str:
+    statuses = [check["status"] for check in read_result(folder).record["checks"]]
     flagged = [f"{statuses.count(status)} {status}" for status in ("fail", "warn") if status in statuses]
     return _shortened(folder / "report.html") + f" (checks: {', '.join(flagged)})" * bool(flagged)
 

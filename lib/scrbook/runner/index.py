@@ -77,4 +77,4 @@ def _differences(case: dict[str, Any], base: dict[str, Any]) -> str:
         for name, value in case["parameters"].items()
         if name != "title" and value != theirs.get(name, value)
     }
-    return "; ".join(f"{name} = {describe(value)}" for name, value in changed.items())
+    return "; ".join(f"{name}: {describe(value)}" for name, value in changed.items())

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from latex2mathml.converter import convert as mathml
+from latex2mathml.converter import convert
 from nbconvert import TemplateExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
@@ -23,13 +23,19 @@ class _Renderer(IPythonRenderer):
     """Formulas become MathML, which browsers and Word set by themselves."""
 
     def block_math(self, body: str) -> str:
-        return f'<div class="formula">{mathml(body, display="block")}</div>'
+        return f'<div class="formula">{_mathml(body, "block")}</div>'
 
     def inline_math(self, body: str) -> str:
-        return mathml(body)
+        return _mathml(body, "inline")
 
     def latex_environment(self, name: str, body: str) -> str:
         return self.block_math(rf"\begin{{{name}}}{body}\end{{{name}}}")
+
+
+def _mathml(latex: str, display: str) -> str:
+    # latex2mathml sets "is distributed as" and a bare function's argument with no space around them.
+    spaced = re.sub(r"\\(ln|log|exp) (?=[\w\\])", r"\\\1\\, ", latex)
+    return convert(spaced, display=display).replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")
 
 
 def _markdown(source: str, attachments: dict[str, Any], folder: str) -> str:

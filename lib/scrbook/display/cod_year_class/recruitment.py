@@ -5,7 +5,7 @@ import pandas as pd
 from scrbook.display import Report
 from scrbook.display.cod_year_class.figures import regression_figure
 from scrbook.display.cod_year_class.stocks import Models, file_name, in_paper
-from scrbook.display.numbers import formatted
+from scrbook.display.numbers import formatted, percent
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.models.stacking import stacked
@@ -118,8 +118,9 @@ def _tables(report: Report, fitted: dict[str, Recruitment], peels: int) -> None:
 
 
 def _skill(name: str, hindcast: pd.DataFrame) -> str:
+    error = (hindcast["predicted"] / hindcast["spa"] - 1).abs().median()
     inside = int(hindcast["spa"].between(hindcast["lower"], hindcast["upper"]).sum())
     return (
         f"For {name}, the limits held {inside} of {counted(len(hindcast), 'past prediction')}, "
-        f"with a skill of {formatted(skill(hindcast), '.2f')}."
+        f"whose median error was {percent(error)}, for a skill of {formatted(skill(hindcast), '.2f')}."
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from scrbook.display import Report
 from scrbook.display.cpue import figures
 from scrbook.display.cpue.sentences import cause, why_it_moved
-from scrbook.display.glossary import heading, term_name
+from scrbook.display.glossary import SERIES, heading, term_name
 from scrbook.models.cpue import Standardization, screening
 from scrbook.phrases import counted, listed
 
@@ -16,7 +16,7 @@ _MOST_RECORDS = 25
 
 
 def _named(name: str, caption: str, series: str) -> tuple[str, str]:
-    return (f"{name}_{series}", f"{series.capitalize()} catch. {caption}") if series else (name, caption)
+    return (f"{name}_{series}", f"{SERIES[series]}. {caption}") if series else (name, caption)
 
 
 def _worst(report: Report, table: pd.DataFrame, name: str, caption: str, series: str) -> None:
@@ -124,7 +124,7 @@ def last_change(report: Report, result: Standardization, series: str = "") -> No
     table = influence.last_change.rename_axis("part").rename("factor").reset_index()
     table["change"] = table["factor"] - 1
     before, last = result.years[-2:]
-    report.text(why_it_moved(influence))
+    report.text(_named("", why_it_moved(influence), series)[1])
     caption = (
         f"The change in the nominal catch rate from {before} to {last}. The factors multiply to the last row."
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from scrbook.display import Report, cpue, plots
-from scrbook.display.glossary import term_name
+from scrbook.display.glossary import SERIES, term_name
 from scrbook.display.greenland_cpue.figures import residual_figure, season_figure, titled
 from scrbook.display.numbers import change
 from scrbook.models.cpue import LogLinearModel
@@ -22,7 +22,7 @@ def summary(model: LogLinearModel) -> list[str]:
     total = model.results["total"]
     if "large" not in model.results:
         return cpue.summary(total)
-    sentences = cpue.summary(model.results["large"], "The standardized catch rate of the large size category")
+    sentences = cpue.summary(model.results["large"], "The standardized catch rate of the large sizes")
     if len(sentences) > 1 and len(total.years) > 1:
         before, last = total.years[-2:]
         moved = change(total.ratio(last, before)[0])
@@ -76,7 +76,7 @@ def margins(report: Report, model: LogLinearModel) -> None:
 
 
 def fitted_model(report: Report, model: LogLinearModel, series: str) -> None:
-    fit, catch = model.results[series].fit, f"{series.capitalize()} catch."
+    fit, catch = model.results[series].fit, f"{SERIES[series]}."
     table, figure = ("Table 3", "Fig. 2") if series == "large" else ("Table 4", "Fig. 3")
     mean, error = fit.response.mean(), np.sqrt(fit.dispersion)
     report.table(

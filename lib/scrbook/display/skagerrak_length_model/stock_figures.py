@@ -1,6 +1,5 @@
 """The stock through time, and the advice that follows from it."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -28,9 +27,7 @@ def _finish(axes: Axes) -> None:
 
 
 def _amounts(axes: Axes) -> None:
-    # A failed fit can leave a panel with nothing to draw.
-    if math.isfinite(axes.dataLim.ymax):
-        plots.start_at_zero(axes)
+    plots.start_at_zero(axes)
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
 
 

@@ -99,7 +99,7 @@ class Influence:
     def last_change(self) -> pd.Series:
         """The nominal catch rate's change between the last two years with an index, as factors that multiply to it.
 
-        "other" is left because the nominal rate is a ratio of totals, and includes the outliers.
+        "other" is left because the nominal rate includes the outliers and, for Gamma, is no geometric mean.
         """
         if len(self.result.years) < 2:
             return pd.Series(dtype=float)

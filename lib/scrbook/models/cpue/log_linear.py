@@ -156,7 +156,7 @@ class LogLinearModel:
         if "large" not in found:
             return [self._zero_effort_check(), *found["total"]]
         excess = int((self.cells["catch_large"] > self.cells["catch"] * (1 + 1e-9)).sum())
-        finding = f"The large catch exceeds the total in {counted(excess, 'cell')}."
+        finding = f"The catch of large sizes exceeds the total in {counted(excess, 'cell') if excess else 'no cell'}."
         checks = [check("Size categories", not excess, finding, "Check the units of catch_large and catch.")]
         checks.append(self._zero_effort_check())
         for pair in zip(*found.values(), strict=True):
@@ -181,4 +181,4 @@ class LogLinearModel:
         )
 
     def __repr__(self) -> str:
-        return "\n\n".join(f"{name.capitalize()} catch: {result!r}" for name, result in self.results.items())
+        return "\n\n".join(f"{name}: {result!r}" for name, result in self.results.items())

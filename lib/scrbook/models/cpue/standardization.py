@@ -125,7 +125,9 @@ class Standardization:
 
     @cached_property
     def nominal(self) -> pd.Series:
-        """Total catch over total effort, outliers included."""
+        """What the model would give with year alone, outliers included: catch over effort, or the geometric mean."""
+        if self.family == "normal":
+            return np.exp(np.log(self.records["cpue"]).groupby(self.records["year"]).mean())
         totals = self.records.groupby("year")[["catch", "effort"]].sum()
         return totals["catch"] / totals["effort"]
 

@@ -58,9 +58,19 @@ class Term:
         return set(other.factors) < set(self.factors)
 
 
+def _factorized(values: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    if not isinstance(values.dtype, pd.CategoricalDtype) or values.hasnans:
+        return pd.factorize(values)
+    # A category has its codes already, and counting them is quicker than hashing them again.
+    codes = values.cat.codes.to_numpy(np.intp)
+    present = np.bincount(codes) > 0
+    found = pd.Categorical.from_codes(np.flatnonzero(present), dtype=values.dtype)
+    return (np.cumsum(present) - 1)[codes], pd.Index(found)
+
+
 def encode(frame: pd.DataFrame, name: str) -> Factor:
     values = column(frame, name)
-    codes, found = pd.factorize(values)
+    codes, found = _factorized(values)
     if codes.min() < 0:
         raise InputError(f'"{name}" is missing in some records. Fill it in, or leave those records out.')
     levels = pd.Index(found.tolist())

@@ -73,9 +73,7 @@ class LengthModel:
         found = list(self._fit_checks)
         if self.peels:
             for name, label in (("ssb", "SSB"), ("fbar", "Fbar")):
-                found.append(
-                    checks.retrospective_check(self.retrospectives[name], f"Retrospective pattern, {label}")
-                )
+                found.append(self.retrospectives[name].check(f"Retrospective pattern ({label})"))
         if self.m_multiples:
             found.append(checks.profile_check(self.profile, self.stock.natural_mortality))
         return found

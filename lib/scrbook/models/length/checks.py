@@ -6,7 +6,6 @@ from scipy import special
 
 from scrbook.checks import Check, check
 from scrbook.models.length.fit import GRADIENT_LIMIT, LARGEST_LOG_SE, LengthFit
-from scrbook.models.retrospective import Retrospective
 from scrbook.phrases import listed, spans
 
 HIGH_F, IMPLAUSIBLE_F = 2.0, 3.0
@@ -14,7 +13,6 @@ GOOD_R2, POOR_R2 = 0.8, 0.5
 AGREEING_STARTS = 0.9
 LIKELIHOOD_95 = float(special.chdtri(1, 0.05)) / 2
 LARGEST_CORRELATION = 0.3
-LARGEST_REVISION = 0.3
 SHORTEST_PERIOD, TREND_ALPHA = 3, 0.01
 SIMPLIFY = "Keep f_walk_sd and penalty_sd above zero, try another error_scale, or use fewer ages."
 
@@ -193,15 +191,6 @@ def data_checks(fit: LengthFit) -> list[Check]:
             )
         )
     return checks
-
-
-def retrospective_check(retro: Retrospective, name: str) -> Check:
-    """Mohn's rho, and the large revisions that cancel out in it."""
-    found, size = retro.check(name), retro.peels["relative_difference"].abs().mean()
-    if found.status != "pass" or not size > LARGEST_REVISION:
-        return found
-    finding = f"{found.finding} The revisions go both ways, and average {size:.0%} in size."
-    return Check(name, "warn", finding, "Expect this year's estimate to move as much.")
 
 
 def profile_check(profile: pd.DataFrame, assumed: float) -> Check:
