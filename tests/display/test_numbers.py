@@ -44,6 +44,14 @@ def test_a_long_table_is_shown_whole_and_years_have_no_comma():
     assert ">1,234</td>" in page
 
 
+def test_a_table_too_wide_for_a_page_is_cut_into_parts_that_each_name_their_rows():
+    page = table_html(
+        pd.DataFrame({"vessel": ["V1"], **{year: [10_000 + year] for year in range(1990, 2020)}})
+    )
+    assert page.count("<table>") == page.count(">V1<") == 3
+    assert all(page.count(f">{10_000 + year:,}<") == 1 for year in range(1990, 2020))
+
+
 def test_a_csv_keeps_every_digit_and_runs_no_formula():
     frame = pd.DataFrame({"label": ["=A1", "-5", "-A1", None], "value": [0.1 + 0.2, -1, None, 2]})
     assert table_csv(frame) == b"label,value\n'=A1,0.30000000000000004\n-5,-1.0\n'-A1,\n,2.0\n"

@@ -45,7 +45,7 @@ def adopt_settings(namespace: MutableMapping[str, Any]) -> Settings:
     injected: list[str] = []
     for source in namespace.get("In", []):
         if _only_declares(source):
-            declared, injected = parse_cell(source), []
+            declared, injected = declared | parse_cell(source), []
         elif source.startswith("# Parameters\n"):
             injected = re.findall(r"^(\S+) = ", source, re.MULTILINE)
     if not declared:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from scrbook.checks import Check
+from scrbook.display.tables import Column, grid_html
 from scrbook.markup import escape
 
 _SEVERITY = {"fail": 0, "warn": 1, "pass": 2}
@@ -12,17 +13,20 @@ _SAMPLES = 2
 
 
 def checks_html(checks: Sequence[Check]) -> str:
-    rows = "".join(
-        f'<tr><td align="left"><strong class="scr-status scr-{each.status}">{each.status}</strong></td>'
-        f'<td align="left">{escape(each.name)}</td><td align="left">{escape(each.finding)}'
-        + f" <em>{escape(each.advice)}</em>" * bool(each.advice)
-        + "</td></tr>"
-        for each in sorted(checks, key=lambda each: _SEVERITY[each.status])
+    checks = sorted(checks, key=lambda each: _SEVERITY[each.status])
+    badges = [f'<strong class="scr-status scr-{each.status}">{each.status}</strong>' for each in checks]
+    findings = [
+        escape(each.finding) + f" <em>{escape(each.advice)}</em>" * bool(each.advice) for each in checks
+    ]
+    return grid_html(
+        [
+            Column("Status", [each.status for each in checks], markup=badges),
+            Column("Check", [each.name for each in checks]),
+            Column(
+                "Finding and advice", [f"{each.finding} {each.advice}" for each in checks], markup=findings
+            ),
+        ]
     )
-    head = "".join(
-        f'<th scope="col" align="left">{name}</th>' for name in ("Status", "Check", "Finding and advice")
-    )
-    return f'<div class="scr-table scr-checks"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>'
 
 
 def by_item(comparison: pd.DataFrame) -> pd.DataFrame:

@@ -9,12 +9,12 @@ import pypandoc
 
 from scrbook.errors import RunError
 
+_FONT = '<a:latin typeface="Arial"/>'
 _RULE = '<w:{} w:val="single" w:sz="8" w:space="0" w:color="616E7C"/>'
-_CAPTION = '<w:pPr>{}<w:spacing w:before="120" w:after="120"/></w:pPr><w:rPr><w:sz w:val="20"/></w:rPr>'
-# Pandoc's own styles, given rules and a size fit for a research document: id -> type, name, definition.
+_CAPTION = '<w:pPr>{}<w:spacing w:before="200" w:after="120"/></w:pPr><w:rPr><w:sz w:val="19"/></w:rPr>'
+# Pandoc's own styles, given rules and a size fit for a research document: id -> name, definition.
 _STYLES = {
     "Table": (
-        "table",
         "Table",
         f"<w:tblPr><w:tblBorders>{_RULE.format('top')}{_RULE.format('bottom')}</w:tblBorders>"
         '<w:tblCellMar><w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/></w:tblCellMar></w:tblPr>'
@@ -23,17 +23,18 @@ _STYLES = {
         "</w:tblStylePr>",
     ),
     "Compact": (
-        "paragraph",
         "Compact",
         '<w:basedOn w:val="BodyText"/><w:pPr><w:spacing w:before="15" w:after="15"/></w:pPr>'
         '<w:rPr><w:sz w:val="17"/></w:rPr>',
     ),
-    "Caption": ("paragraph", "caption", '<w:basedOn w:val="Normal"/>' + _CAPTION.format("<w:keepLines/>")),
+    "Normal": ("Normal", '<w:qFormat/><w:rPr><w:sz w:val="21"/></w:rPr>'),
+    "CaptionedFigure": ("Captioned Figure", '<w:pPr><w:keepNext/><w:spacing w:before="240"/></w:pPr>'),
+    "Caption": ("caption", '<w:basedOn w:val="Normal"/>' + _CAPTION.format("<w:keepLines/>")),
 }
-_WIDE_TABLE_COLUMNS = 10
 
 
 def make_docx(body: str) -> bytes:
+    sized = body.replace("<col data-width=", "<col width=")
     # The sandbox keeps pandoc from fetching anything that a user's own cell links to.
     command = [
         pypandoc.get_pandoc_path(),
@@ -43,10 +44,15 @@ def make_docx(body: str) -> bytes:
         "--output=-",
         "--metadata=lang:en-GB",
     ]
-    done = subprocess.run(command, input=body.encode(), capture_output=True, check=False)
+    done = subprocess.run(command, input=sized.encode(), capture_output=True, check=False)
     if done.returncode:
         raise RunError(f"pandoc could not write the Word file: {done.stderr.decode(errors='replace')}")
-    patches = {"word/styles.xml": _restyled, "word/document.xml": _with_caption_fields}
+    patches = {
+        "word/styles.xml": _restyled,
+        "word/document.xml": _with_caption_fields,
+        # Pandoc's font comes only with recent versions of Office.
+        "word/theme/theme1.xml": lambda theme: re.sub(r'<a:latin typeface="[^"]*"[^/]*/>', _FONT, theme),
+    }
     buffer = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(done.stdout)) as plain, zipfile.ZipFile(buffer, "w") as styled:
         for entry in plain.infolist():
@@ -56,9 +62,11 @@ def make_docx(body: str) -> bytes:
 
 
 def _restyled(styles: str) -> str:
-    for key, (kind, name, definition) in _STYLES.items():
-        ours = f'<w:style w:type="{kind}" w:styleId="{key}"><w:name w:val="{name}"/>{definition}</w:style>'
-        styles = re.sub(rf'<w:style [^>]*w:styleId="{key}".*?</w:style>', ours, styles, flags=re.DOTALL)
+    for key, (name, definition) in _STYLES.items():
+        ours = rf'\1<w:name w:val="{name}"/>{definition}</w:style>'
+        styles = re.sub(
+            rf'(<w:style [^>]*w:styleId="{key}"[^>]*>).*?</w:style>', ours, styles, flags=re.DOTALL
+        )
     return styles
 
 

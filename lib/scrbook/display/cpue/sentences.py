@@ -6,8 +6,6 @@ from scrbook.models.cpue import Standardization
 from scrbook.models.cpue.influence import Influence
 from scrbook.phrases import listed, spans
 
-_NOTABLE = 0.005  # a gap between what remains and the index that a reader would wonder at
-
 
 def summary(result: Standardization, subject: str = "The standardized catch rate") -> list[str]:
     apart = [year for group in result.year_groups[1:] for year in group]
@@ -36,7 +34,7 @@ def why_it_moved(influence: Influence) -> str:
     moved = {name: percent(factor - 1, signed=True) for name, factor in parts.items()}
     mix = [f"{moved[name]} from {cause(name)}" for name in influence.table]
     remains = percent(parts["index"] * parts["other"] - 1, signed=True)
-    apart = f" (the standardized index moved by {moved['index']})" * bool(abs(parts["other"] - 1) > _NOTABLE)
+    apart = f" (the standardized index moved by {moved['index']})" * (moved["index"] != remains)
     opening = f"The nominal rate moved by {moved['nominal']}"
     if not mix:
         return f"{opening}, and the model has no other term to account for it."

@@ -89,8 +89,8 @@ def fitted_model(report: Report, model: GammaModel, *, final: bool) -> None:
     report.table(
         statistics,
         f"{name}_statistics",
-        f"The fit {which}. The last five columns describe its deviance residuals.",
-        forms={"*": ",.2f", "records": ",.0f", "residual_df": ",.0f", "dispersion": ",.4f"},
+        f"The fit {which}.",
+        forms={"value": ",.6g"},
         paper=table,
     )
     limit = None if final else result.outlier_limit

@@ -75,16 +75,15 @@ class GammaModel:
 
 
 def fit_statistics(fit: FactorFit) -> pd.DataFrame:
-    """What S-PLUS prints around a table of coefficients, as one row."""
+    """What S-PLUS prints around a table of coefficients."""
     quantiles = np.quantile(fit.deviance_residuals, [0, 0.25, 0.5, 0.75, 1])
-    row = {
+    names = ["minimum", "first quartile", "median", "third quartile", "maximum"]
+    values = {
         "records": len(fit.response),
         "dispersion": fit.dispersion,
-        "null_deviance": fit.null_deviance,
-        "residual_deviance": fit.deviance,
-        "residual_df": fit.df_residual,
-        **dict(
-            zip(["minimum", "first_quartile", "median", "third_quartile", "maximum"], quantiles, strict=True)
-        ),
+        "null deviance": fit.null_deviance,
+        "residual deviance": fit.deviance,
+        "residual df": fit.df_residual,
+        **{f"deviance residuals: {name}": value for name, value in zip(names, quantiles, strict=True)},
     }
-    return pd.DataFrame([row])
+    return pd.DataFrame({"statistic": list(values), "value": list(values.values())})
