@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+__all__ = ["Check"]
+
 Status = Literal["pass", "warn", "fail"]
 
 

@@ -10,7 +10,9 @@ from scrbook.cli import main
 from scrbook.errors import InputError
 from scrbook.runner import kernel
 from scrbook.runner.config import read_config
+from scrbook.runner.run import Run
 from scrbook.runner.selection import select_runs
+from support import write_notebook
 
 SURVEYS = "survey,year,age,index\nspring,2001,1,12h30\n"
 
@@ -104,6 +106,12 @@ def test_a_run_inherits_and_each_path_starts_where_it_was_written(tmp_path, enco
         "stock": "NO",
         "strata": [str(tmp_path / "b.csv"), str(tmp_path / "c.csv")],
     }
+
+
+def test_a_path_in_a_notebook_starts_from_the_notebook(tmp_path):
+    (tmp_path / "notebooks").mkdir()
+    write_notebook(tmp_path / "notebooks/n.ipynb", 'data: list[Path] = ["a.csv"]')
+    assert Run("n", "notebooks/n.ipynb", tmp_path).overrides == {"data": [str(tmp_path / "notebooks/a.csv")]}
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ from matplotlib.patches import Polygon
 from scrbook.display import canvas
 from scrbook.display.canvas import GREY, Plot
 
+__all__ = ["area_map"]
+
 _LABEL_SIZE = (0.06, 0.02)  # as shares of the map's width and height
 
 

@@ -18,6 +18,8 @@ from scrbook.models.regression import Line
 from scrbook.models.retrospective import Retrospective
 from scrbook.phrases import natural_order
 
+__all__ = ["residual_panels", "series", "series_panels"]
+
 # Beyond this, points are drawn as a density, so that a figure's cost does not grow with the data.
 _MOST_POINTS = 20_000
 _LABEL_SIZE = (0.11, 0.05)  # as shares of the points' ranges

@@ -10,6 +10,8 @@ from scrbook.checks import Check, check
 from scrbook.errors import InputError
 from scrbook.phrases import counted, listed
 
+__all__ = ["Retrospective", "on_scale_of", "retrospective"]
+
 # The usual rule of thumb (Hurtado-Ferro et al. 2015) puts the limit near 0.2.
 RHO_LIMIT = 0.2
 _LARGEST_REVISION = 0.3  # on average, for revisions that cancel out in rho

@@ -1,7 +1,7 @@
 """Year-class strength from survey indices at age (Stansbury 2006)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,8 @@ from scrbook.models.factor.reml import RemlFit, fit_reml
 from scrbook.models.retrospective import Retrospective, require_year, retrospective
 from scrbook.phrases import counted, listed, spans
 
+__all__ = ["YearClassModel"]
+
 _VARIANCE_GROUPS = {"common": None, "survey": "survey", "survey_age": "survey_age"}
 
 
@@ -28,6 +30,7 @@ class YearClassModel:
     """
 
     surveys: Dataset
+    _: KW_ONLY
     ages: Sequence[int] = (1, 2, 3, 4)
     min_observations: int = 3
     variance: str = "common"

@@ -13,6 +13,8 @@ from scrbook.models.stratified.model import adjusted_index
 from scrbook.papers import comparison
 from scrbook.papers.comparison import agrees, follows, needs_data, read_printed, recomputed
 
+__all__ = ["CITATION", "DATA", "SPA", "STRATA", "compare", "published", "stocks"]
+
 CITATION = "Sinclair and Chouinard (1992), CAFSAC Res. Doc. 92/66"
 FOLDER = PUBLISHED / "cod_year_class"
 DATA = SIMULATED / "cod_year_class" / "stratum_means.csv"

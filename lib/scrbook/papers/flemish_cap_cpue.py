@@ -9,6 +9,8 @@ from scrbook.models.regression import fit_line
 from scrbook.papers import comparison
 from scrbook.papers.comparison import follows, needs_data, read_printed
 
+__all__ = ["CITATION", "DATA", "compare", "published_index"]
+
 CITATION = "Gudmundsdottir and Nicolajsen (2003), NAFO Scientific Council"
 FOLDER = PUBLISHED / "flemish_cap_cpue"
 DATA = SIMULATED / "flemish_cap_cpue" / "logbooks.csv"

@@ -9,6 +9,8 @@ from scrbook.models.cpue.standardization import with_limits
 from scrbook.papers import comparison
 from scrbook.papers.comparison import agrees, follows, needs_data, read_printed
 
+__all__ = ["CITATION", "DATA", "compare", "published_index"]
+
 CITATION = "Carlsson and Lassen (1991), NAFO SCR Doc. 91/57"
 FOLDER = PUBLISHED / "greenland_cpue"
 DATA = SIMULATED / "greenland_cpue" / "hauls.csv"

@@ -9,6 +9,8 @@ from scrbook.models.year_class import YearClassModel
 from scrbook.papers import comparison
 from scrbook.papers.comparison import agrees, read_printed
 
+__all__ = ["CITATION", "DATA", "compare"]
+
 CITATION = "Stansbury (2006), NAFO SCR Doc. 06/80"
 _FOLDER = PUBLISHED / "shrimp_year_class"
 DATA = _FOLDER / "table1_surveys.csv"

@@ -10,6 +10,8 @@ from scrbook.errors import InputError
 from scrbook.papers import comparison
 from scrbook.papers.comparison import read_printed
 
+__all__ = ["CITATION", "compare", "or_stand_in", "table1"]
+
 CITATION = "Nielsen et al. (2015), NAFO SCR Doc. 15/056"
 _TABLE_1 = PUBLISHED / "skagerrak_length_model" / "table1_estimates.csv"
 _STAND_IN = SIMULATED / "skagerrak_length_model"

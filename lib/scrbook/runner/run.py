@@ -48,7 +48,10 @@ class Run:
     @cached_property
     def overrides(self) -> dict[str, Any]:
         """The given parameters, converted. A misspelt or ill-typed one is refused here."""
-        latest = {given.name: given for given in self.given}
+        # A path in the notebook itself starts from the notebook, as it does in JupyterLab.
+        paths = [each for each in self.declared.values() if each.kind == "Path" and each.default]
+        own = [Given(each.name, each.default, self.notebook.parent) for each in paths]
+        latest = {given.name: given for given in (*own, *self.given)}
         return {name: convert(find(self.declared, name), g.value, g.folder) for name, g in latest.items()}
 
     @cached_property

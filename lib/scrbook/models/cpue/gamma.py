@@ -1,7 +1,7 @@
 """A Gamma model of catch rates, weighted by effort (Gudmundsdottir and Nicolajsen 2003)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ class GammaModel:
     """Fitted when first asked for its `result`."""
 
     logbooks: Dataset
+    _: KW_ONLY
     terms: Sequence[str] = ("year", "vessel", "month", "gear")
     min_effort: float = 10
     exclude: Sequence[str] = ()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,7 @@ class LogLinearModel:
     """
 
     logbooks: Dataset
+    _: KW_ONLY
     terms: Sequence[str] = ("vessel", "year", "month", "area")
     min_effort: float = 10
     max_unsorted: float = 0.1

@@ -1,7 +1,7 @@
 """A stock's settings, and the survey records that they select."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ class Stock:
     """None leaves a choice to the data. Periods and blocks are given by their first years."""
 
     name: str
+    _: KW_ONLY
     keep_strata: Sequence[str] | None = None
     exclude_strata: Sequence[str] = ()
     ages: Sequence[int] | None = None

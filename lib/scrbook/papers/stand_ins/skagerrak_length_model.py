@@ -14,6 +14,9 @@ from scrbook.models.length.parameters import Model
 from scrbook.models.length.scales import scale_for
 from scrbook.models.length.settings import Choices, Stock
 from scrbook.papers.skagerrak_length_model import table1
+from scrbook.papers.stand_ins.files import save
+
+__all__ = ["recovery"]
 
 SEED = 15056
 
@@ -119,4 +122,4 @@ def recovery(summary: pd.DataFrame) -> pd.DataFrame:
 
 if __name__ == "__main__":
     for file, frame in simulate().items():
-        frame.to_csv(SIMULATED / "skagerrak_length_model" / f"{file}.csv", index=False, lineterminator="\n")
+        save(frame, SIMULATED / "skagerrak_length_model" / f"{file}.csv")
