@@ -49,6 +49,8 @@ def glum(frame):
     data = frame[FACTORS], frame["cpue"], (frame["effort"] / frame["effort"].mean()).to_numpy()
     model.fit(*data)
     errors = model.std_errors(*data[:2], sample_weight=data[2], robust=False, expected_information=True)
+    # It corrects for the degrees of freedom a second time, after the dispersion has.
+    errors *= np.sqrt(1 - len(errors) / len(frame))
     years = len(frame["year"].cat.categories) - 1
     return model.coef_[:years], errors[1 : years + 1]
 

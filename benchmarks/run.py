@@ -12,12 +12,9 @@ def figure(value: float) -> str:
 
 
 if __name__ == "__main__":
-    table = [
-        row
-        for name in sys.argv[1:] or ["factor_speed", "report_speed", "length_speed"]
-        for row in importlib.import_module(name).measure()
-    ]
-    print("| Work | Beside | Measure | Ours | Theirs | Ours / theirs |\n|---|---|---|--:|--:|--:|")
-    for row in table:
-        numbers = map(figure, (row["ours"], row["theirs"], row["ours"] / row["theirs"]))
-        print(f"| {' | '.join([row['work'], row['beside'], row['measure'], *numbers])} |")
+    for name in sys.argv[1:] or ["factor_speed", "report_speed", "length_speed"]:
+        table = importlib.import_module(name).measure()
+        print("\n| Work | Beside | Measure | Ours | Theirs | Ours / theirs |\n|---|---|---|--:|--:|--:|")
+        for row in table:
+            numbers = map(figure, (row["ours"], row["theirs"], row["ours"] / row["theirs"]))
+            print(f"| {' | '.join([row['work'], row['beside'], row['measure'], *numbers])} |", flush=True)
