@@ -14,6 +14,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=3.0
   - papermill>=2.6
+  - pillow>=10
   - pyarrow>=17
   - scipy>=1.14
   - statsmodels>=0.14.5

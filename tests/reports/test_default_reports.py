@@ -2,9 +2,11 @@
 
 import re
 import zipfile
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
+from PIL import Image
 
 from scrbook.bundled import REPORTS
 from support import ROOT, newest, prose, record, table
@@ -52,7 +54,7 @@ def test_a_report_has_its_sections_in_order_and_no_loose_ends(pack, name):
     sections = re.findall(r"<h2 [^>]*>(.*?)</h2>", (folder / "report.html").read_text(encoding="utf-8"))
     assert sections[:4] == ["Checks", "What changed since last year", "Data", "Method"]
     assert sections[-2:] == ["Against the paper", "Provenance"]
-    assert not re.findall(r"\bnan\b|\bNaN\b|\bNone\b|np\.|\$|\{\w+\}", prose(folder))
+    assert not re.findall(r"\bnan\b|\bNaN\b|\bNone\b(?! of)|np\.|\$|\{\w+\}", prose(folder))
     assert "fail" not in {check["status"] for check in record(folder)["checks"]}
     assert str(ROOT) not in prose(folder) + (folder / "run.json").read_text(encoding="utf-8")
 
@@ -84,6 +86,21 @@ def test_the_word_file_has_real_headings_captions_tables_and_formulas(pack, name
     assert document.count("SEQ Figure") == document.count("<w:drawing>") == figures
     assert '"Heading2"' in document
     assert "<m:oMath>" in document
+
+
+@every_report
+def test_the_word_file_shows_each_figure_in_its_place_and_shape(pack, name):
+    folder = newest(pack / name)
+    docx = zipfile.ZipFile(folder / "report.docx")
+    document = docx.read("word/document.xml").decode()
+    links = ElementTree.fromstring(docx.read("word/_rels/document.xml.rels"))
+    targets = {link.get("Id"): link.get("Target") for link in links}
+    drawings = re.findall(r'<wp:extent cx="(\d+)" cy="(\d+)".*?r:embed="(\w+)"', document, re.DOTALL)
+    for (width, height, link), figure in zip(drawings, record(folder)["figures"], strict=True):
+        path = folder / "figures" / f"{figure}.png"
+        assert docx.read(f"word/{targets[link]}") == path.read_bytes(), figure
+        with Image.open(path) as image:
+            assert int(width) / int(height) == pytest.approx(image.width / image.height, rel=0.01)
 
 
 @every_report

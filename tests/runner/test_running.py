@@ -108,9 +108,13 @@ def wait_until(condition):
     ("name", "moment"),
     [("SIGKILL", "starting"), ("SIGKILL", "busy"), ("SIGTERM", "busy"), ("SIGINT", "starting")],
 )
-def test_a_killed_run_leaves_no_kernel_and_no_folder(tmp_path, name, moment):
+def test_a_killed_run_leaves_no_kernel_and_no_folder(request, tmp_path, name, moment):
     write_notebook(tmp_path / "n.ipynb", "last_year = 2020", "open('busy', 'w').close()\nwhile True: pass")
-    runner = psutil.Popen([*COMMAND, "n.ipynb"])
+    # A suite started in a shell's background would pass on its deafness to Ctrl+C.
+    runner = psutil.Popen(
+        [*COMMAND, "n.ipynb"], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+    request.addfinalizer(lambda: alive(runner) and runner.kill())
     kernels = wait_until(
         lambda: [child for child in runner.children() if alive(child) and "-P" in child.cmdline()]
     )

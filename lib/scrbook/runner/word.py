@@ -1,14 +1,17 @@
 """A report's HTML as a Word document, by pandoc."""
 
+import base64
 import io
 import re
 import subprocess
 import zipfile
 
 import pypandoc
+from PIL import Image, PngImagePlugin
 
 from scrbook.errors import RunError
 
+_FIGURE = re.compile(r'(data-file="figures/\w+\.png" src="data:image/png;base64,)([^"]+)')
 _FONT = '<a:latin typeface="Arial"/>'
 _RULE = '<w:{} w:val="single" w:sz="8" w:space="0" w:color="616E7C"/>'
 _CAPTION = '<w:pPr>{}<w:spacing w:before="200" w:after="120"/></w:pPr><w:rPr><w:sz w:val="19"/></w:rPr>'
@@ -34,7 +37,8 @@ _STYLES = {
 
 
 def make_docx(body: str) -> bytes:
-    sized = body.replace("<col data-width=", "<col width=")
+    light, figures = _with_blank_figures(body)
+    sized = light.replace("<col data-width=", "<col width=")
     # The sandbox keeps pandoc from fetching anything that a user's own cell links to.
     command = [
         pypandoc.get_pandoc_path(),
@@ -57,8 +61,24 @@ def make_docx(body: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(done.stdout)) as plain, zipfile.ZipFile(buffer, "w") as styled:
         for entry in plain.infolist():
             content, patch = plain.read(entry), patches.get(entry.filename)
-            styled.writestr(entry, patch(content.decode()).encode() if patch else content, compresslevel=1)
+            content = patch(content.decode()).encode() if patch else figures.get(content, content)
+            styled.writestr(entry, content, compresslevel=1)
     return buffer.getvalue()
+
+
+def _with_blank_figures(body: str) -> tuple[str, dict[bytes, bytes]]:
+    """The page with blanks for figures, and the figure of each blank. Pandoc takes seconds to parse real ones."""
+    figures: dict[bytes, bytes] = {}
+
+    def blanked(match: re.Match[str]) -> str:
+        png, blank, label = base64.b64decode(match[2]), io.BytesIO(), PngImagePlugin.PngInfo()
+        label.add_text("Title", str(len(figures)))  # or pandoc would keep one blank of each size
+        with Image.open(io.BytesIO(png)) as image:
+            Image.new("1", image.size).save(blank, "png", dpi=image.info["dpi"], pnginfo=label)
+        figures[blank.getvalue()] = png
+        return match[1] + base64.b64encode(blank.getvalue()).decode()
+
+    return _FIGURE.sub(blanked, body), figures
 
 
 def _restyled(styles: str) -> str:
