@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from length_real import real_observations
+from threadpoolctl import threadpool_limits
 
 from scrbook.models.length import Choices, Stock, observe
 from scrbook.models.length.fit import SERIES, fit_lengths
@@ -79,9 +80,11 @@ def require_equal(model: Model, estimates: pd.DataFrame, nll: float) -> dict[str
 
 
 def our_seconds(model: Model) -> float:
-    began = time.process_time()
-    fit_lengths(model).summary  # noqa: B018 (the errors are computed on demand)
-    return time.process_time() - began
+    # One thread, as under scrbook run and in R. A second one spins while idle, and doubles the CPU time.
+    with threadpool_limits(1):
+        began = time.process_time()
+        fit_lengths(model).summary  # noqa: B018 (the errors are computed on demand)
+        return time.process_time() - began
 
 
 def measure() -> list[dict]:
