@@ -106,9 +106,7 @@ class YearClassModel:
         notes = [
             f"variance at zero for {listed(f.collapsed)}"
             if f.collapsed
-            else ""
-            if f.converged
-            else "not converged"
+            else "not converged" * (not f.converged)
             for f in fits
         ]
         return table.assign(

@@ -30,15 +30,17 @@ def select_runs(config: Config, names: Sequence[str], pairs: Sequence[Sequence[s
     for name, value in pairs:
         typed.setdefault(name, []).append(value)
     declared = [_declared(run) for run in runs]
-    # With no readable notebook, its own error says more than an unknown parameter would.
-    for name in typed if any(declared) else ():
-        find({name: each for parameters in declared for name, each in parameters.items()}, name)
+    if not any(declared):
+        # With no readable notebook, its own error says more than an unknown parameter would.
+        unchecked = tuple(Given(name, values[0], Path.cwd()) for name, values in typed.items())
+        return [replace(run, given=run.given + unchecked) for run in runs]
+    every = {name: each for parameters in declared for name, each in parameters.items()}
+    for name in typed:
+        find(every, name)
     return [
         replace(
             run, given=run.given + tuple(_given(known[name], typed[name]) for name in typed if name in known)
         )
-        if any(declared)
-        else replace(run, given=run.given + tuple(Given(name, typed[name][0], Path.cwd()) for name in typed))
         for run, known in zip(runs, declared, strict=True)
     ]
 
