@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_MOST_CHOICES = 60  # every parameter of a report, but not every vessel of a fleet
+
 
 class InputError(ValueError):
     """Bad data or parameters. The message gives the problem, then the remedy."""
@@ -17,7 +19,9 @@ class RunError(RuntimeError):
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest known one, or else all of them."""
-    names = list(known)
-    nearest = get_close_matches(word.lower(), names, n=1)
-    return f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from: {', '.join(names)}."
+    """The remedy for an unknown name: the nearest known one, or else a list of them."""
+    names = {str(name).casefold(): str(name) for name in known}
+    if nearest := get_close_matches(word.casefold(), names, n=1):
+        return f'Did you mean "{names[nearest[0]]}"?'
+    more = f" and {len(names) - _MOST_CHOICES:,} more" * (len(names) > _MOST_CHOICES)
+    return f"Choose from: {', '.join(list(names.values())[:_MOST_CHOICES])}{more}."

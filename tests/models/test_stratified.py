@@ -115,7 +115,7 @@ def test_predictions_of_recruitment_and_their_limits_are_those_of_statsmodels(su
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"name": "4T"}, "Choose from: 4TVn, 4VsW"),
+        ({"name": "Haddock"}, "Choose from: 4TVn, 4VsW"),
         ({"weighted": True}, "Give the areas as strata"),
         ({"exclude_strata": ["4222"]}, 'Did you mean "422"'),
         ({"exclude_strata": ["422"]}, "Set standard_stratum"),

@@ -43,13 +43,19 @@ def adopt_settings(namespace: MutableMapping[str, Any]) -> Settings:
     """
     declared: dict[str, Parameter] = {}
     injected: list[str] = []
+    fault = InputError(
+        "Run the parameters cell first. Besides imports, it holds only lines such as last_year: int = 2024."
+    )
     for source in namespace.get("In", []):
         if _only_declares(source):
-            declared, injected = declared | parse_cell(source), []
+            try:
+                declared, injected = declared | parse_cell(source), []
+            except InputError as error:
+                fault = error  # a cell that computes a typed value may not be the parameters cell
         elif source.startswith("# Parameters\n"):
             injected = re.findall(r"^(\S+) = ", source, re.MULTILINE)
     if not declared:
-        raise InputError("Run the parameters cell first. Each line in it reads name: type = value.")
+        raise fault
     for name in injected:
         find(declared, name)
     values = {name: convert(parameter, namespace[name], Path.cwd()) for name, parameter in declared.items()}
@@ -65,5 +71,10 @@ def _only_declares(source: str) -> bool:
         statements = ast.parse(source).body
     except SyntaxError:
         return False
-    annotated = [isinstance(statement, ast.AnnAssign) for statement in statements]
-    return any(annotated) and all(isinstance(each, ast.AnnAssign | ast.Assign) for each in statements)
+    # The cell may import the types that it names, and open with a docstring.
+    kinds = {
+        type(each)
+        for each in statements
+        if not (isinstance(each, ast.Expr) and isinstance(each.value, ast.Constant))
+    }
+    return ast.AnnAssign in kinds and kinds <= {ast.AnnAssign, ast.Assign, ast.Import, ast.ImportFrom}

@@ -1,0 +1,46 @@
+"""The manual's examples, run as they are printed."""
+
+import re
+
+import nbformat
+import pandas as pd
+
+from scrbook.cli import main
+from scrbook.papers.flemish_cap_cpue import DATA
+from support import ROOT, newest, record, table
+
+
+def examples(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def test_the_library_page_as_a_notebook_of_ones_own(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    logbooks = pd.read_csv(DATA)
+    logbooks.to_csv("logbooks.csv", index=False)
+    cells = [
+        nbformat.v4.new_code_cell(source, metadata={"tags": re.findall(r'cell tagged "(\w+)"', source)})
+        for source in examples("library.md", "python")
+    ]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), "mine.ipynb")
+    assert main(["check", "mine.ipynb"]) == 0
+    assert f"{len(logbooks):,} read" in capsys.readouterr().out
+    assert main(["run", "mine.ipynb"]) == 0
+    effort = table(newest(tmp_path / "reports/mine"), "effort")["effort"]
+    pd.testing.assert_series_equal(
+        effort, logbooks.groupby("year", as_index=False)["effort"].sum()["effort"], check_dtype=False
+    )
+
+
+def test_the_config_of_the_yearly_routine(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "scrbook.toml").write_text(*examples("yearly_routine.md", "toml"), encoding="utf-8")
+    (tmp_path / "data").mkdir()
+    logbooks = pd.read_csv(DATA)
+    logbooks.assign(tonnes=logbooks["catch"] / 1000).drop(columns="catch").to_csv(
+        "data/logbooks_1.csv", index=False
+    )
+    assert main(["run", "shrimp_3m_no_iceland"]) == 0
+    dropped = record(newest(tmp_path / "reports/shrimp_3m_no_iceland"))["inputs"]["data"]["dropped"]
+    assert dropped["excluded by country=ICE"] == (logbooks["country"] == "ICE").sum()
