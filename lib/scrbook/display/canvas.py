@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 
 # Okabe and Ito's palette, which holds up under each common form of colour blindness.
 BLUE, ORANGE, GREEN, PINK, SKY, AMBER = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#E69F00"
@@ -85,18 +85,6 @@ def new_panels(
 def whole_ticks(axes: Axes, most: int = 10) -> None:
     """For years and ages along the x axis."""
     axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-
-
-def log_scale(axes: Axes) -> None:
-    """A logarithmic y axis with plain numbers. Call it after plotting."""
-    axes.set_yscale("log")
-    low, high = axes.get_ylim()
-    if high / low < 5:
-        axes.yaxis.set_major_locator(MaxNLocator(5))
-    else:
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 100 else (1,)))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axes.yaxis.set_minor_locator(NullLocator())
 
 
 def legend_above(axes: Axes, columns: int = 4) -> None:
