@@ -82,7 +82,7 @@ def test_the_word_file_has_real_headings_captions_tables_and_formulas(pack, name
     document = zipfile.ZipFile(folder / "report.docx").read("word/document.xml").decode()
     tables, figures = (len(record(folder)[kind]) for kind in ("tables", "figures"))
     assert document.count("SEQ Table") == document.count('"TableCaption"') == tables
-    assert document.count("<w:tbl>") > tables  # with the checks, and the parts of any wide table
+    assert document.count("<w:tbl>") == tables + 1 + prose(folder).count("Continued:")  # 1 for the checks
     assert document.count("SEQ Figure") == document.count("<w:drawing>") == figures
     assert '"Heading2"' in document
     assert "<m:oMath>" in document

@@ -34,6 +34,14 @@ def test_verify_passes_and_then_fails_on_a_wrong_input(tmp_path, monkeypatch, ca
     assert "UNEXPLAINED" in capsys.readouterr().out
 
 
+def test_a_p_printed_as_zero_does_not_pass_one_that_shows_in_four_decimals(tmp_path, monkeypatch):
+    folder = shutil.copytree(greenland_cpue.FOLDER, tmp_path / "tables")
+    file = folder / "table3_4_estimates.csv"
+    file.write_text(file.read_text().replace(",3.02,0.0026,", ",3.02,0.0,"))
+    monkeypatch.setattr(greenland_cpue, "FOLDER", folder)
+    assert comparison.unexplained(greenland_cpue.compare())["printed"].tolist() == ["0.0"]
+
+
 def test_agreement_is_to_the_printed_digits():
     printed, ours = ["1.0", "1.00", "<.0001", "<.0001", "5"], [1.04, 1.04, 9e-5, 2e-4, np.nan]
     assert comparison.agrees(printed, ours).tolist() == [True, False, True, False, False]

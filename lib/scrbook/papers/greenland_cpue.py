@@ -119,9 +119,12 @@ def _estimates(series: str, fits: pd.DataFrame) -> list[pd.DataFrame]:
         name: labels.isin(each["term"] + " " + each["level"]) for name, each in errata.groupby("column")
     }
 
+    # SAS prints 0.0001, or 0.0, for any smaller p. Taken to one decimal, 0.0 would pass any p under 0.05.
+    four_decimals = rows["p"].replace("0.0", "0.0000")
+    smallest = np.where(rows["p"] == "0.0", 0, 0.0001)
+
     def p(t: np.ndarray) -> np.ndarray:
-        # SAS prints 0.0001, or 0.0, for any smaller p.
-        return np.maximum(2 * special.stdtr(df, -np.abs(t)), 0.0001)
+        return np.maximum(2 * special.stdtr(df, -np.abs(t)), smallest)
 
     reason = "The printed row is at odds with itself: a misprint, or a misreading in the scan."
     return [
@@ -138,13 +141,13 @@ def _estimates(series: str, fits: pd.DataFrame) -> list[pd.DataFrame]:
         ),
         follows(
             f"{table}, p, from t",
-            rows["p"],
+            four_decimals,
             p,
             rows["t"],
             labels=labels,
             reason=reason,
             reason_holds=listed.get("p", False),
-        ),
+        ).assign(printed=rows["p"].to_numpy()),
     ]
 
 
