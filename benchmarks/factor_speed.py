@@ -52,8 +52,9 @@ def compared(work: str, peer: str, ours: dict, file: Path) -> list[dict]:
 def measure() -> list[dict]:
     with tempfile.TemporaryDirectory() as folder:
         small, longer, large = (Path(folder, f"{name}.parquet") for name in ("small", "longer", "large"))
-        simulate(100_000, 300).to_parquet(small)
-        simulate(100_000, 300).to_csv(small.with_suffix(".csv"), index=False)
+        logbooks = simulate(100_000, 300)
+        logbooks.to_parquet(small)
+        logbooks.to_csv(small.with_suffix(".csv"), index=False)
         simulate(1_000_000, 300).to_parquet(longer)
         simulate(1_000_000, 1000).to_parquet(large)
         ours, table = fit("scrbook_gamma", small), []
