@@ -16,7 +16,7 @@ from scrbook.models.length import Choices, LengthModel, Observations, Stock, obs
 from scrbook.models.length.fit import LengthFit, fit_lengths
 from scrbook.models.length.refits import JITTER_SD, SAME_OPTIMUM, shift
 from scrbook.models.length.start import with_best_growth
-from scrbook.papers.skagerrak_length_model import table1
+from scrbook.reports.skagerrak_length_model.paper import table1
 
 # The catch samples changed in 2006, and the survey changed season in 2004 and 2006.
 BREAKS = {"selectivity_breaks": [2006], "catchability_breaks": [2004, 2006]}

@@ -13,7 +13,7 @@ from scrbook.models.length import Choices, LengthModel, Stock, observe
 from scrbook.models.length.fit import fit_lengths
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.per_recruit import Fishery
-from scrbook.papers.stand_ins.skagerrak_length_model import SPREAD, K, recovery, simulate, simulated_stock
+from scrbook.reports.skagerrak_length_model.stand_in import SPREAD, K, recovery, simulate, simulated_stock
 
 OTHER_CHOICES = [
     {},

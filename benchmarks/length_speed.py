@@ -23,7 +23,7 @@ from scrbook.models.length.likelihood import Likelihood
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.scales import scale_for
 from scrbook.models.length.start import first_start
-from scrbook.papers.stand_ins.skagerrak_length_model import simulate
+from scrbook.reports.skagerrak_length_model.stand_in import simulate
 
 HERE = Path(__file__).resolve().parent
 REPEATS = 9

@@ -6,7 +6,7 @@ import nbformat
 import pandas as pd
 
 from scrbook.cli import main
-from scrbook.papers.flemish_cap_cpue import DATA
+from scrbook.reports.flemish_cap_cpue.paper import DATA
 from support import ROOT, newest, record, table
 
 

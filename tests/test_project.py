@@ -11,7 +11,7 @@ from packaging.requirements import Requirement
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-LAYERS = ["inputs", "models", "display", "papers", "runner"]
+LAYERS = ["inputs", "models", "display", "reports", "runner"]
 
 
 def test_the_conda_environment_has_the_dependencies_of_the_package():

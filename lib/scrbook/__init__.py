@@ -1,6 +1,24 @@
 """Reproducible fisheries stock-assessment reports. docs/library.md lists what is public."""
 
+import sys
+from importlib.machinery import ModuleSpec
+
 from scrbook.errors import InputError
 
 __version__ = "1.0.0"
 __all__ = ["InputError", "__version__"]
+
+
+class _ReleasedPaths:
+    """Asked last, so that only a program that uses an earlier release's paths loads compat.py."""
+
+    @staticmethod
+    def find_spec(name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if not name.startswith(("scrbook.papers", "scrbook.display.")):
+            return None
+        from scrbook import compat
+
+        return compat.find_spec(name)
+
+
+sys.meta_path.append(_ReleasedPaths())

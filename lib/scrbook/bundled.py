@@ -1,5 +1,7 @@
 """Where the notebooks and data are: inside the package in a wheel, beside lib/ in a checkout."""
 
+import math
+import tomllib
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -9,15 +11,14 @@ NOTEBOOKS = _ROOT / "notebooks"
 DATA = _ROOT / "data"
 PUBLISHED = DATA / "published"
 SIMULATED = DATA / "simulated"
+FOLDERS = PACKAGE / "reports"
 
-# Each report's name is that of its notebook, and of its module in scrbook.papers.
-REPORTS = {
-    "shrimp_year_class": "Year-class strength from survey indices at age (NAFO SCR 06/80)",
-    "flemish_cap_cpue": "Catch rates standardized with a Gamma model (NAFO SCR, 2003)",
-    "greenland_cpue": "Catch rates standardized with a log-linear model (NAFO SCR 91/57)",
-    "cod_year_class": "Year-class strength from stratified surveys (CAFSAC 92/66)",
-    "skagerrak_length_model": "Length-based assessment, reference points and forecast (NAFO SCR 15/056)",
+# What each report's folder says of it, by the name that the folder shares with its notebook.
+_FOUND = {
+    path.parent.name: tomllib.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(FOLDERS.glob("*/report.toml"))
 }
+REPORTS = dict(sorted(_FOUND.items(), key=lambda each: each[1].get("order", math.inf)))
 
 # The libraries whose version can change a number or a figure.
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "casadi", "matplotlib", "papermill", "nbconvert")

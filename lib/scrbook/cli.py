@@ -91,7 +91,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _list(options: argparse.Namespace) -> int:
     if options.report is None:
-        print("\n".join(f"{name:<24}{summary}" for name, summary in REPORTS.items()))
+        print("\n".join(f"{name:<23} {about['summary']}" for name, about in REPORTS.items()))
         return 0
     (run,) = select_runs(load_config(None), [options.report])
     for name, parameter in run.declared.items():
@@ -105,7 +105,7 @@ def _list(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     from scrbook.runner.build import build_all
-    from scrbook.runner.index import write_index
+    from scrbook.runner.outputs.index import write_index
     from scrbook.runner.starter import unused_edit
 
     if options.jobs is not None and options.jobs < 1:
@@ -152,11 +152,11 @@ def _init(options: argparse.Namespace) -> int:
 
 
 def _verify(_: argparse.Namespace) -> int:
-    from scrbook.papers.comparison import as_text, unexplained
+    from scrbook.reports.comparison import as_text, unexplained
 
     faults = 0
     for name in REPORTS:
-        paper = importlib.import_module(f"scrbook.papers.{name}")
+        paper = importlib.import_module(f"scrbook.reports.{name}.paper")
         comparison = paper.compare()
         faults += len(unexplained(comparison))
         print(f"{name}: {paper.CITATION}\n{as_text(comparison)}\n", flush=True)

@@ -1,7 +1,7 @@
 import pytest
 
 from scrbook.models.length import LengthModel, observe
-from scrbook.papers.stand_ins.skagerrak_length_model import simulate
+from scrbook.reports.skagerrak_length_model.stand_in import simulate
 
 
 @pytest.fixture

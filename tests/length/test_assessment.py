@@ -15,8 +15,8 @@ from scrbook.models.length.optimizer import Point
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.refits import search_widely
 from scrbook.models.length.start import first_guess
-from scrbook.papers.skagerrak_length_model import table1
-from scrbook.papers.stand_ins.skagerrak_length_model import recovery, simulate, truth
+from scrbook.reports.skagerrak_length_model.paper import table1
+from scrbook.reports.skagerrak_length_model.stand_in import recovery, simulate, truth
 
 
 def fitted(data, stock=None, **choices):

@@ -8,7 +8,7 @@ import pytest
 
 from scrbook.cli import main
 from scrbook.errors import InputError
-from scrbook.papers import skagerrak_length_model as paper
+from scrbook.reports.skagerrak_length_model import paper
 
 NAME = "skagerrak_length_model"
 QUICK = {"jitters": 1, "peels": 0, "m_multiples": "none", "compare_choices": "false"}

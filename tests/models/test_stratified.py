@@ -11,7 +11,7 @@ from scrbook.inputs import read_series, read_strata, read_stratum_catches
 from scrbook.models.stratified import Recruitment, Stock, StratifiedModel, stock_checks
 from scrbook.models.stratified.distribution import mean_age
 from scrbook.models.stratified.recruitment import predictor, skill
-from scrbook.papers import cod_year_class as paper
+from scrbook.reports.cod_year_class import paper
 from support import dataset, named
 
 GULF, SHELF = paper.STOCKS.values()

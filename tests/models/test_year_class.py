@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 from scrbook.errors import InputError
 from scrbook.models.year_class import YearClassModel
-from scrbook.papers import shrimp_year_class as paper
+from scrbook.reports.shrimp_year_class import paper
 from support import dataset, named
 
 

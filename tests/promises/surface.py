@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 import scrbook
+from scrbook import compat
 from scrbook.bundled import NOTEBOOKS, REPORTS
 from scrbook.runner.run import Run
 
@@ -22,7 +23,7 @@ RESULTS = {"Advice", "Dataset", "FactorFit", "Observations", "Retrospective", "S
 
 def library():
     modules = [each.name for each in pkgutil.walk_packages(scrbook.__path__, "scrbook.")]
-    for name in modules:
+    for name in [*modules, *(f"scrbook.{name}" for name in compat.MOVED)]:
         if name.endswith("main__") or name.startswith(("scrbook.runner", "scrbook.parameters")):
             continue
         module = importlib.import_module(name)

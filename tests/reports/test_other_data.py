@@ -7,7 +7,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from scrbook.papers import cod_year_class, flemish_cap_cpue, greenland_cpue, shrimp_year_class
+from scrbook.reports.cod_year_class import paper as cod_year_class
+from scrbook.reports.flemish_cap_cpue import paper as flemish_cap_cpue
+from scrbook.reports.greenland_cpue import paper as greenland_cpue
+from scrbook.reports.shrimp_year_class import paper as shrimp_year_class
 from support import prose, record, table
 
 AWKWARD = [

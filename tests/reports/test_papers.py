@@ -8,7 +8,11 @@ import pandas as pd
 import pytest
 
 from scrbook.cli import main
-from scrbook.papers import cod_year_class, comparison, flemish_cap_cpue, greenland_cpue, shrimp_year_class
+from scrbook.reports import comparison
+from scrbook.reports.cod_year_class import paper as cod_year_class
+from scrbook.reports.flemish_cap_cpue import paper as flemish_cap_cpue
+from scrbook.reports.greenland_cpue import paper as greenland_cpue
+from scrbook.reports.shrimp_year_class import paper as shrimp_year_class
 
 
 def differences(paper):
@@ -59,7 +63,7 @@ def test_a_reason_excuses_a_difference_only_where_it_holds():
 
 @pytest.mark.parametrize("name", ["flemish_cap_cpue", "greenland_cpue"])
 def test_a_stand_in_is_what_its_simulator_gives(name):
-    simulator = importlib.import_module(f"scrbook.papers.stand_ins.{name}")
+    simulator = importlib.import_module(f"scrbook.reports.{name}.stand_in")
     fresh, saved = simulator.simulate(np.random.default_rng(simulator.SEED)), pd.read_csv(simulator.DATA)
     assert set(saved["origin"]) == {"simulated"}
     np.testing.assert_allclose(fresh[["year", "catch", "effort"]], saved[["year", "catch", "effort"]])

@@ -78,7 +78,7 @@ def _build(run: Run, out: Path, force: bool, progress: Callable[[str], None]) ->
         notebook = kernel.execute(run, parameters, progress)
         progress("writing")
         with kernel.IMPORTING:
-            from scrbook.runner import pack
+            from scrbook.runner.outputs import pack
 
         record = pack.collect_record(run, notebook)
         year = record["last_data_year"]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from scrbook.bundled import REPORTS
 from scrbook.errors import InputError, did_you_mean
 from scrbook.runner.run import Given, Run
 
@@ -39,7 +40,7 @@ def read_config(path: Path) -> Config:
     entries = table.get("runs", {})
     if not entries:
         raise InputError(
-            f'{path} lists no run. Add one, such as [runs.my_stock] with report = "greenland_cpue".'
+            f'{path} lists no run. Add one, such as [runs.my_stock] with report = "{next(iter(REPORTS))}".'
         )
     if len({name.casefold() for name in entries}) < len(entries):
         raise InputError(

@@ -2,32 +2,42 @@
 
 from pathlib import Path
 
-from scrbook.bundled import NOTEBOOKS, PUBLISHED, REPORTS, SIMULATED
+from scrbook.bundled import DATA, FOLDERS, NOTEBOOKS, REPORTS, SIMULATED
 from scrbook.errors import InputError
 from scrbook.runner.config import CONFIG
 from scrbook.runner.run import Run, read_cells
-from scrbook.runner.templating import TEMPLATES
 
 
 def make_working_folder(folder: Path) -> dict[str, bool]:
     """For each file, whether it was written. One that exists is left as it is."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder, new or existing.")
-    sources = {CONFIG: TEMPLATES / CONFIG}
-    sources |= {f"notebooks/{path.name}": path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
-    sources["data/shrimp_year_class/surveys.csv"] = PUBLISHED / "shrimp_year_class" / "table1_surveys.csv"
-    sources["data/cod_year_class/spa.csv"] = PUBLISHED / "cod_year_class" / "spa.csv"
-    sources |= {f"data/{path.parent.name}/{path.name}": path for path in sorted(SIMULATED.glob("*/*.csv"))}
+    sources = {f"notebooks/{path.name}": path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
+    for report, about in REPORTS.items():
+        samples = {path.name: path for path in sorted((SIMULATED / report).glob("*.csv"))}
+        samples |= {path.name: path for path in sorted((FOLDERS / report).glob("*.csv"))}
+        samples |= {name: DATA / path for name, path in about.get("samples", {}).items()}
+        sources |= {f"data/{report}/{name}": path for name, path in samples.items()}
+    contents = {CONFIG: _config().encode(), **{name: path.read_bytes() for name, path in sources.items()}}
     written = {}
-    for name, source in sources.items():
+    for name, content in contents.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         try:
             with (folder / name).open("xb") as file:
-                file.write(source.read_bytes())
+                file.write(content)
             written[name] = True
         except FileExistsError:
             written[name] = False
     return written
+
+
+def _config() -> str:
+    parts = [Path(__file__).with_name("starter.toml").read_text(encoding="utf-8")]
+    for report in REPORTS:
+        own = FOLDERS / report / "starter.toml"
+        plain = f'[runs.{report}]\nreport = "{report}"\n'
+        parts.append(own.read_text(encoding="utf-8") if own.exists() else plain)
+    return "\n".join(parts)
 
 
 def unused_edit(run: Run) -> str | None:

@@ -1,1 +1,0 @@
-"""For each document: its printed values, and how far ours agree with them."""

@@ -1,0 +1,1 @@
+"""A folder for each paper. docs/architecture.md says what it holds."""

@@ -1,0 +1,107 @@
+"""Year classes, ages and strata, as the stratified model sees them."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from scrbook.display import canvas, plots
+from scrbook.display.canvas import ORANGE, Plot
+from scrbook.models.regression import Line
+from scrbook.reports.cod_year_class.stocks import Models
+
+LOG_CATCH = "ln(catch per tow + c)"
+
+
+def draw_estimates(axes: Axes, value: pd.Series, spread: pd.Series, label: str = "") -> None:
+    plots.draw_interval(axes, value, value - spread, value + spread, label, from_zero=False)
+
+
+def strength_figure(models: Models) -> Plot:
+    figure, panels = canvas.new_panels(
+        len(models), "Year class", columns=1, height=3.2 if len(models) == 1 else 2.1
+    )
+    for axes, (name, model) in zip(panels, models.items(), strict=True):
+        table = model.strength.set_index("year_class")
+        if table["lsmean"].notna().any():
+            draw_estimates(axes, table["lsmean"], table["se"])
+            axes.set_ylabel(LOG_CATCH)
+        else:
+            draw_estimates(axes, model.effects["effect"], model.effects["se"])
+            axes.set_ylabel("Log difference from the mean")
+            name += ": the means are not estimable, but their differences are"
+        axes.set_title(name, loc="left")
+    return figure
+
+
+def age_figure(panels: Mapping[str, pd.DataFrame]) -> Plot:
+    """Each table has period, age and lsmean."""
+    figure, all_axes = canvas.new_panels(len(panels), "Age", LOG_CATCH, height=3.0, sharey=True)
+    for axes, (title, table) in zip(all_axes, panels.items(), strict=True):
+        lines = {str(period): rows.set_index("age")["lsmean"] for period, rows in table.groupby("period")}
+        plots.draw_series(axes, lines, from_zero=False)
+        axes.set_title(title, loc="left")
+        axes.legend(fontsize=8, ncols=1 + len(lines) // 6)
+    return figure
+
+
+def stratum_age_figure(table: pd.DataFrame, strata: list[str]) -> Plot:
+    figure, panels = canvas.new_panels(
+        len(strata), "Age", LOG_CATCH, columns=3, height=1.8, sharex=True, sharey=True
+    )
+    for axes, stratum in zip(panels, strata, strict=True):
+        rows = table[table["stratum"] == stratum].set_index("age")
+        draw_estimates(axes, rows["lsmean"], 2 * rows["se"])
+        axes.set_title(f"Stratum {stratum}", loc="left")
+    return figure
+
+
+def mean_age_figure(table: pd.DataFrame) -> Plot:
+    """`table` has a row a stratum and a column a period."""
+    figure, axes = canvas.new_plot("Stratum", "Mean age (years)", height=3.3)
+    for (period, ages), (colour, marker) in zip(table.items(), cycle(plots.LINE_STYLES), strict=False):
+        axes.plot(ages.to_numpy(), marker=marker, color=colour, linestyle="none", markersize=5, label=period)
+    plots.label_levels(axes, list(table.index), most=45)
+    axes.grid(axis="x")
+    canvas.legend_above(axes, 5)
+    return figure
+
+
+def regression_figure(
+    lines: Mapping[str, Line], xlabel: str, ylabel: str, predictions: Mapping[str, pd.DataFrame] | None = None
+) -> Plot:
+    """A panel for each regression, with any predictions (year_class, index, predicted, lower, upper) from it."""
+    figure, panels = canvas.new_panels(len(lines), xlabel, ylabel, height=3.2)
+    for axes, (title, line) in zip(panels, lines.items(), strict=True):
+        plots.draw_regression(axes, line)
+        axes.set_title(f"{title}: " * bool(title) + f"R² = {line.r_squared:.2f}", loc="left")
+        if len(new := (predictions or {}).get(title, pd.DataFrame())):
+            axes.vlines(new["index"], new["lower"], new["upper"], color=ORANGE, linewidth=1)
+            axes.plot(new["index"], new["predicted"], "D", color=ORANGE, label="Predicted, with 95% limits")
+            for rank, row in enumerate(new.itertuples(index=False)):
+                at = (row.index, row.lower if rank % 2 else row.upper)
+                axes.annotate(
+                    str(row.year_class),
+                    at,
+                    size=7,
+                    color=ORANGE,
+                    ha="center",
+                    va="top" if rank % 2 else "bottom",
+                )
+    canvas.legend_above(panels[0])
+    return figure
+
+
+def recovery_figure(models: Models, truth: Mapping[str, pd.Series]) -> Plot:
+    figure, panels = canvas.new_panels(
+        len(models), "Year class", "Log difference from the mean", columns=1, height=2.1
+    )
+    for axes, (name, model) in zip(panels, models.items(), strict=True):
+        draw_estimates(
+            axes, model.effects["effect"], 1.96 * model.effects["se"], "Estimated, with 95% limits"
+        )
+        axes.plot(truth[name], "s--", color=ORANGE, linewidth=1, label="Simulated from")
+        axes.set_title(name, loc="left")
+    canvas.legend_above(panels[0])
+    return figure

@@ -1,0 +1,57 @@
+"""The paper's own year classes and regressions."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from scrbook.display import Report, plots
+from scrbook.models.regression import fit_line
+from scrbook.reports.cod_year_class.figures import recovery_figure, regression_figure
+from scrbook.reports.cod_year_class.stocks import Models
+
+
+def published_results(
+    report: Report, published: Mapping[str, pd.DataFrame], stand_ins: Models | None
+) -> None:
+    """Each table has log_estimate, predictor and recruitment by year class."""
+    truth = {name: table["log_estimate"] - table["log_estimate"].mean() for name, table in published.items()}
+    report.figure(
+        plots.series(truth, "Year class", "Log difference from the mean", from_zero=False),
+        "published_year_classes",
+        "The paper's year classes, from its Tables 3 and 5.",
+        alt="A line of the published year-class effects for each stock.",
+        paper="Fig. 17",
+        printed=True,
+    )
+    lines = {name: fit_line(table["predictor"], table["recruitment"]) for name, table in published.items()}
+    report.figure(
+        regression_figure(lines, "Published survey index", "SPA at age 3"),
+        "published_regressions",
+        "The paper's regressions, recomputed from its Tables 3 and 5. 4TVn is in millions and 4VsW in thousands.",
+        alt="A scatter plot with its line for each stock.",
+        paper="Figs. 9 and 16",
+        printed=True,
+    )
+    if not stand_ins:
+        return
+    centred = {
+        name: truth[name] - truth[name].reindex(m.effects.dropna().index).mean()
+        for name, m in stand_ins.items()
+    }
+    errors = pd.concat(
+        [(m.effects["effect"] - centred[name]) / m.effects["se"] for name, m in stand_ins.items()]
+    ).dropna()
+    count = (errors.abs() <= 1.96).sum()
+    inside = f"Of the {len(errors)} values that it was simulated from, {count} lie within our 95% limits."
+    report.text(
+        "The stand-in was simulated from those year classes, so it can test our method but cannot reproduce the paper.",
+        inside,
+        "A catch cannot fall below zero, which draws the weak classes a little towards the mean.",
+    )
+    caption = "The year classes estimated from the stand-in, beside the values that it was simulated from."
+    report.figure(
+        recovery_figure(stand_ins, centred),
+        "stand_in_recovery",
+        caption,
+        alt=f"Estimates and true values. {inside}",
+    )

@@ -1,0 +1,73 @@
+"""Gudmundsdottir and Nicolajsen (2003): what follows from the printed tables. The logbooks are not printed."""
+
+import numpy as np
+import pandas as pd
+
+from scrbook.bundled import PUBLISHED, SIMULATED
+from scrbook.models.cpue.standardization import with_limits
+from scrbook.models.regression import fit_line
+from scrbook.reports import comparison
+from scrbook.reports.comparison import follows, needs_data, read_printed
+
+CITATION = "Gudmundsdottir and Nicolajsen (2003), NAFO Scientific Council"
+FOLDER = PUBLISHED / "flemish_cap_cpue"
+DATA = SIMULATED / "flemish_cap_cpue" / "logbooks.csv"
+
+
+def published_index() -> pd.DataFrame:
+    years = pd.read_csv(FOLDER / "table5_coefficients.csv").query("term == 'year'")
+    index = with_limits([0, *years["estimate"]], [0, *years["se"]])
+    return index.assign(year=pd.read_csv(FOLDER / "table1_cpue.csv")["year"])
+
+
+def compare() -> pd.DataFrame:
+    yearly, fleets = read_printed(FOLDER / "table1_cpue.csv"), pd.read_csv(FOLDER / "table2_records.csv")
+    regression, fits = (
+        read_printed(FOLDER / "table3_regression.csv"),
+        read_printed(FOLDER / "table4_5_fits.csv"),
+    )
+    tables = {number: read_printed(FOLDER / f"table{number}_coefficients.csv") for number in (4, 5)}
+    years = tables[5].query("term == 'year'")
+    index = read_printed(FOLDER / "table6_index.csv").set_index("year").loc[years["level"]]
+    by_country = fleets.set_index("year").sum(axis="columns")
+    logbooks = "The logbooks are not printed."
+    return comparison.table(
+        comparison.compare("Table 1, records, from Table 2", yearly["records"], by_country, yearly["year"]),
+        needs_data("Table 1, mean CPUE", yearly["mean"], logbooks, yearly["year"]),
+        follows(
+            "Table 3, from Table 1",
+            regression["value"],
+            _regression,
+            yearly["mean"],
+            yearly["sd"],
+            labels=regression["name"],
+        ),
+        comparison.compare("Table 4, null df, from Table 2", fits["null_df"][0], by_country.sum() - 1),
+        *(
+            part
+            for number, table in tables.items()
+            for labels in [table["term"] + " " + table["level"]]
+            for part in (
+                needs_data(f"Table {number}, coefficients", table["estimate"], logbooks, labels),
+                follows(
+                    f"Table {number}, t", table["t"], np.divide, table["estimate"], table["se"], labels=labels
+                ),
+            )
+        ),
+        needs_data("Tables 4 and 5, dispersion", fits["dispersion"], logbooks, fits["table"]),
+        *(_index_column(name, index[name], years) for name in ("index", "lower", "upper")),
+    )
+
+
+def _index_column(name: str, printed: pd.Series, years: pd.DataFrame) -> pd.DataFrame:
+    def ours(effect: np.ndarray, se: np.ndarray) -> pd.Series:
+        return with_limits(effect, se)[name]
+
+    item = f"Table 6, {name}{' limit' * (name != 'index')}, from Table 5"
+    return follows(item, printed, ours, years["estimate"], years["se"], labels=printed.index)
+
+
+def _regression(mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    line = fit_line(pd.Series(mean), pd.Series(sd))
+    fit, coefficients = line.results, line.coefficients()[["estimate", "se", "t"]].to_numpy().ravel()
+    return np.r_[coefficients, np.sqrt(fit.scale), fit.rsquared, fit.fvalue, fit.f_pvalue]

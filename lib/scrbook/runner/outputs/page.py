@@ -1,0 +1,63 @@
+"""An executed notebook as one HTML file that needs no network, by nbconvert with our own template."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from latex2mathml.converter import convert
+from nbconvert import TemplateExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+
+from scrbook.runner.outputs.templating import TEMPLATES, render
+
+_HEADING = re.compile(r"<h([23])>(.*?)</h\1>")
+
+
+@dataclass(frozen=True)
+class Page:
+    html: str
+    body: str  # without the contents list and styles
+
+
+class _Renderer(IPythonRenderer):
+    """Formulas become MathML, which browsers and Word set by themselves."""
+
+    def block_math(self, body: str) -> str:
+        return f'<div class="formula">{_mathml(body, "block")}</div>'
+
+    def inline_math(self, body: str) -> str:
+        return _mathml(body, "inline")
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return self.block_math(rf"\begin{{{name}}}{body}\end{{{name}}}")
+
+
+def _mathml(latex: str, display: str) -> str:
+    # latex2mathml sets "is distributed as" and a bare function's argument with no space around them.
+    spaced = re.sub(r"\\(ln|log|exp) (?=[\w\\])", r"\\\1\\, ", latex)
+    return convert(spaced, display=display).replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")
+
+
+def _markdown(source: str, attachments: dict[str, Any], folder: str) -> str:
+    renderer = _Renderer(
+        escape=False, embed_images=True, exclude_anchor_links=True, attachments=attachments, path=folder
+    )
+    return MarkdownWithMath(renderer=renderer).render(source)
+
+
+def make_page(notebook: Any, title: str, folder: str) -> Page:
+    """`folder` is where the images of markdown cells are looked for."""
+    exporter = TemplateExporter(
+        raw_template=(TEMPLATES / "cells.html").read_text(encoding="utf-8"),
+        filters={"markdown": _markdown},
+        default_preprocessors=[],
+    )
+    body, _ = exporter.from_notebook_node(notebook, {"folder": folder})
+    contents: list[tuple[int, str]] = []
+
+    def anchored(match: re.Match[str]) -> str:
+        contents.append((int(match[1]), match[2]))
+        return f'<h{match[1]} id="section-{len(contents)}">{match[2]}</h{match[1]}>'
+
+    body = _HEADING.sub(anchored, body)
+    return Page(render("report.html", title=title, body=body, contents=contents), body)
