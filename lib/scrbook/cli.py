@@ -94,11 +94,12 @@ def _list(options: argparse.Namespace) -> int:
         print("\n".join(f"{name:<23} {about['summary']}" for name, about in REPORTS.items()))
         return 0
     (run,) = select_runs(load_config(None), [options.report])
+    group = ""
     for name, parameter in run.declared.items():
-        kind = {"list": "list of ", "dict": "pairs of name="}.get(
-            parameter.container, ""
-        ) + parameter.kind.lower()
-        print(f"{name} ({kind}; default: {describe(parameter.default)})")
+        if group != (group := parameter.group):
+            print(f"\n--- {group} ---")
+        held = {"list": "list of ", "dict": "pairs of name="}.get(parameter.container, "")
+        print(f"{name} ({held}{parameter.kind.lower()}; default: {describe(parameter.default)})")
         print(textwrap.fill(parameter.meaning, 100, initial_indent="    ", subsequent_indent="    "))
     return 0
 

@@ -4,8 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from scrbook.cli import main
 from scrbook.errors import InputError
 from scrbook.parameters import convert, describe, parse_cell
+from support import write_notebook
 
 DECLARED = parse_cell(
     """
@@ -100,3 +102,25 @@ def test_a_list_reads_back_as_it_is_described(ages):
 def test_a_computed_default_is_refused():
     with pytest.raises(InputError, match='"end" is computed'):
         parse_cell("start = 1\nend = start + 5")
+
+
+def test_headings_group_the_parameters_and_are_no_part_of_their_help(tmp_path, capsys):
+    cell = "# --- Data ---\n# The file.\nb = 1\na = 2\n\n# --- The model ---\n# Its order.\nc = 3"
+    assert [(p.group, p.meaning) for p in parse_cell(cell).values()] == [
+        ("Data", "The file."),
+        ("Data", ""),
+        ("The model", "Its order."),
+    ]
+    assert main(["list", str(write_notebook(tmp_path / "n.ipynb", cell))]) == 0
+    starts = [line[:8] for line in capsys.readouterr().out.splitlines() if line[:1].strip()]
+    assert starts == ["--- Data", "b (int; ", "a (int; ", "--- The ", "c (int; "]
+
+
+def test_an_optional_parameter_takes_one_of_its_choices_or_none():
+    zeros = parse_cell("# One of: drop, keep.\nzeros: Optional[str] = None")["zeros"]
+    assert [convert(zeros, value, Path()) for value in (None, "none", "keep")] == [None, None, "keep"]
+    with pytest.raises(InputError, match='Did you mean "drop"'):
+        convert(zeros, "drops", Path())
+    # Where none is itself a choice, it is not the same as leaving the parameter unset.
+    errors = parse_cell("# One of: none, neighbour.\nerrors: Optional[str] = None")["errors"]
+    assert [convert(errors, value, Path()) for value in (None, "null", "none")] == [None, None, "none"]

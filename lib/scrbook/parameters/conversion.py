@@ -26,7 +26,8 @@ _PAIR = re.compile(r"""\s*["']?([^=:"']+?)["']?\s*[=:](.*)""", re.DOTALL)
 
 def convert(parameter: Parameter, value: Any, folder: Path) -> Any:
     """`value` as the declared type. A path becomes absolute, taken from `folder`."""
-    if parameter.optional and (value is None or str(value).strip().lower() in ("none", "null")):
+    unset = str(value).strip().lower() in ("none", "null") and value not in parameter.choices
+    if parameter.optional and unset:
         return None
     if parameter.container == "dict":
         return {key: _scalar(parameter, item, folder) for key, item in _pairs(parameter, value).items()}

@@ -1,7 +1,7 @@
 """Reading a parameters cell without running it.
 
 Each parameter is one line, `name: type = literal`, under a comment that gives its meaning.
-A comment that ends "One of: a, b." lists the values allowed.
+A comment that ends "One of: a, b." lists the values allowed. `# --- Heading ---` starts a group.
 """
 
 import ast
@@ -14,6 +14,7 @@ from typing import Any
 from scrbook.errors import InputError, did_you_mean
 
 _SCALARS = ("int", "float", "bool", "str", "Path")
+_HEADING = re.compile(r"# *---+ *(.+?) *---+ *")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Parameter:
     container: str = ""  # "list", "dict" or none
     optional: bool = False
     meaning: str = ""
+    group: str = ""
 
     @property
     def choices(self) -> list[str]:
@@ -52,9 +54,11 @@ def parse_cell(source: str) -> dict[str, Parameter]:
                 f'The default of "{name}" is computed, so it would not follow the other parameters. '
                 "Write a plain value in the parameters cell, and compute in the next one."
             ) from None
-        above = takewhile(lambda line: line.startswith("#"), reversed(lines[: statement.lineno - 1]))
-        meaning = " ".join(line.lstrip("# ") for line in reversed(list(above)))
-        parameters[name] = Parameter(name, default, *_shape(declared or _type_of(default)), meaning)
+        above = lines[: statement.lineno - 1][::-1]
+        comment = takewhile(lambda line: line.startswith("#") and not _HEADING.fullmatch(line), above)
+        meaning = " ".join(line.lstrip("# ") for line in reversed(list(comment)))
+        group = next((found[1] for found in map(_HEADING.fullmatch, above) if found), "")
+        parameters[name] = Parameter(name, default, *_shape(declared or _type_of(default)), meaning, group)
     return parameters
 
 
