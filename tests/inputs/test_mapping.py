@@ -1,7 +1,10 @@
 """The `columns` parameter, on invented numbers."""
 
+import re
+
 import pytest
 
+from scrbook import bundled
 from scrbook.inputs import read_lengths, read_logbooks, read_strata
 
 THEIRS = "År,Måned,Fartøy,Catch (t),duration,rigging\n2000,1,A,1.001,90,twin\n"
@@ -73,3 +76,18 @@ def test_origin_marks_simulated_data(write):
     data = read_strata(write("stratum,area,origin\n1,5,Simulated\n"))
     assert data.simulated and "origin" not in data.frame
     assert not read_strata(write("stratum,area,origin\n1,5,survey\n")).simulated
+
+
+def test_a_report_brings_its_own_keys(write, refusal, monkeypatch):
+    columns = {"tags.recaptures": "n", "releases": "m"}
+    assert "not one of our names" in refusal(read_logbooks, write(OURS), columns=columns)
+    monkeypatch.setitem(bundled.REPORTS, "tagging", {"inputs": {"tags": ["releases", "recaptures"]}})
+    assert len(read_logbooks(write(OURS), columns=columns).frame) == 1
+
+
+def test_a_stage_imports_only_the_earlier_ones():
+    stages = ["forms", "cells", "layouts", "screening"]
+    for i, stage in enumerate(stages):
+        for path in (bundled.PACKAGE / "inputs" / stage).glob("*.py"):
+            imported = re.findall(r"from scrbook\.inputs\.(\w+)", path.read_text(encoding="utf-8"))
+            assert not set(imported) & {*stages[i + 1 :], "assemble", "readers"}, path

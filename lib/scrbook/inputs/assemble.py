@@ -1,5 +1,6 @@
-"""The files of one input, joined into one dataset with its unusable records counted out."""
+"""The files of one input, taken through the stages and joined into one dataset."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -7,63 +8,48 @@ import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.errors import InputError
+from scrbook.inputs.cells.labels import join_labels, one_label, spelling_check
 from scrbook.inputs.dataset import LOCATION, Dataset
-from scrbook.inputs.files import Paths, list_files
 from scrbook.inputs.findings import quoted
-from scrbook.inputs.header import refusal
-from scrbook.inputs.labels import join_labels, one_label, spelling_check
+from scrbook.inputs.forms.files import Paths, list_files
+from scrbook.inputs.layouts.header import refusal
+from scrbook.inputs.layouts.table import Table, read_table
 from scrbook.inputs.limits import enforce
-from scrbook.inputs.repeats import settle_keyed, settle_logbooks
-from scrbook.inputs.request import WHOLE, Request
-from scrbook.inputs.screening import last_year_check, unit_check
-from scrbook.inputs.table import Table, read_table
-from scrbook.inputs.tows import stratum_means
+from scrbook.inputs.request import WHOLE, Rules, Schema, parse_columns
+from scrbook.inputs.screening.repeats import place_of, settle_keyed, settle_logbooks
+from scrbook.inputs.screening.series import last_year_check, unit_check
+from scrbook.inputs.screening.tows import stratum_means
 from scrbook.phrases import listed, spans
 
 _MUCH_MISSING = 0.1
+Years = tuple[int | None, int | None]
 
 
 def assemble(
-    paths: Paths,
-    request: Request,
-    sheet: str | None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    standard_distance: float | None = None,
+    paths: Paths, name: str, schema: Schema, columns: object, sheet: str | None, years: Years = (None, None)
 ) -> Dataset:
-    schema = request.schema
-    tables = [read_table(file, request) for file in list_files(paths, request.name, sheet)]
-    _check_mapping(tables, request)
-    frame, joined = _join(tables, request)
-    if schema.measures and not any(name in frame for name in schema.measures):
-        files = listed(table.findings.file for table in tables)
-        raise InputError(f"{files}: no column of {', '.join(schema.measures)}. Name one of yours in columns.")
-    dropped: dict[str, int] = {}
-    for table in tables:
-        dropped |= {
-            why: dropped.get(why, 0) + count for why, count in table.findings.dropped.items() if count
-        }
+    rules, notation, fishery = parse_columns(name, schema, columns)
+    tables = [read_table(file, schema, rules, notation, fishery) for file in list_files(paths, name, sheet)]
+    _check_mapping(tables, schema, rules)
+    enforce(name, "rows", sum(len(table.frame) for table in tables))
+    frame, joined = _join(tables, schema)
+    dropped = sum((table.findings.dropped for table in tables), Counter[str]())
     keys = tuple(key for key in schema.keys if key in frame)
     sources = tuple(table.source for table in tables)
-    data = Dataset(request.name, frame, sources, keys, dropped, simulated=any(t.simulated for t in tables))
-    data = _within_years(data, first_year, last_year)
-    data, checks = _complete(data, [*schema.required, *keys])
+    data = Dataset(name, frame, sources, keys, dict(dropped), simulated=any(t.simulated for t in tables))
+    data, checks = _complete(_within_years(data, *years), [*schema.required, *keys])
 
     if not keys:
         data, repeats = settle_logbooks(data, [table.other_cells for table in tables])
-    elif standard_distance is not None:
+    elif schema.standard_distance:
         data, repeats = stratum_means(
-            data, [bool(table.header.classes) for table in tables], standard_distance
+            data, [bool(t.header.classes) for t in tables], schema.standard_distance
         )
     else:
-        data, repeats = settle_keyed(
-            data, keys, [name for name in schema.names if name in frame and name not in keys]
-        )
-    names = [name for name in (*schema.names, *LOCATION) if name in data.frame]
-    frame = data.frame[names]
-    frame = frame.assign(
-        **{n: frame[n].cat.remove_unused_categories() for n in frame.select_dtypes("category")}
-    )
+        data, repeats = settle_keyed(data, keys, [n for n in schema.names if n in frame and n not in keys])
+    frame = data.frame[[name for name in (*schema.names, *LOCATION) if name in data.frame]]
+    for label in frame.select_dtypes("category"):
+        frame[label] = frame[label].cat.remove_unused_categories()
 
     checks = [*(check for table in tables for check in table.findings.checks), *checks, *repeats]
     if joined := {name: groups for name, groups in joined.items() if name in frame}:
@@ -73,43 +59,29 @@ def assemble(
     return replace(data, frame=frame, checks=tuple(checks))
 
 
-def _check_mapping(tables: list[Table], request: Request) -> None:
+def _check_mapping(tables: list[Table], schema: Schema, rules: Rules) -> None:
     """Last year's file may have our names while this year's has the database's, but a slip must not pass."""
-    schema = request.schema
     for table in tables:
-        for ours in table.header.unmapped:
+        outcomes = []
+        for ours in (name for name in table.header.unmapped if name in schema.names):
             nowhere = all(ours in other.header.unmapped for other in tables)
             if nowhere and ours in schema.measures and ours in schema.required:
-                raise refusal(
-                    table.findings.file, table.header_line, replace(table.header, absent=[ours]), request
-                )
-        unmapped = [ours for ours in table.header.unmapped if ours in schema.names]
-        outcomes = [
-            f"{quoted(request.rules[ours].column)}, so {ours} was "
-            + (
-                f"read from {quoted(table.source.columns[ours])} as it is"
-                if ours in table.frame
-                else "not read"
-            )
-            for ours in unmapped
-        ]
+                raise refusal(table.header_place, replace(table.header, absent=[ours]), schema, rules)
+            read = f"read from {quoted(table.source.columns[ours])} as it is" if ours in table.frame else ""
+            outcomes.append(f"{quoted(rules[ours].column)}, so {ours} was {read or 'not read'}")
         if outcomes:
-            advice = (
-                "Correct the entry in columns, or put the name of the input that it is for before its key."
-            )
+            advice = "Correct the entry in columns, or put the name of its input before the key."
             table.findings.warn("Column mapping", f"no column {'; and none '.join(outcomes)}.", advice)
-        if table.named_by_file and len(tables) > 1:
+        if table.source.columns.get("survey", "").startswith("the name of the") and len(tables) > 1:
             finding = f"{table.source.columns['survey']} was taken as the name of a survey of its own."
             advice = "If the files hold one survey, add survey = \"'its name'\" to columns."
             table.findings.warn("Survey names", finding, advice)
 
 
-def _join(tables: list[Table], request: Request) -> tuple[pd.DataFrame, dict[str, list[list[str]]]]:
-    schema, frames = request.schema, [table.frame for table in tables]
-    sizes = [len(frame) for frame in frames]
-    enforce(request.name, "rows", sum(sizes))
-    if not sum(sizes):
-        raise InputError(f"{listed(table.findings.file for table in tables)}: no values. Check the export.")
+def _join(tables: list[Table], schema: Schema) -> tuple[pd.DataFrame, dict[str, list[list[str]]]]:
+    frames, files = [table.frame for table in tables], [table.findings.file for table in tables]
+    if not any(sizes := [len(frame) for frame in frames]):
+        raise InputError(f"{listed(files)}: no values. Check the export.")
     columns, joined = {}, {}
     for name in schema.names:
         has = [name in frame and (name in schema.required or frame[name].notna().any()) for frame in frames]
@@ -119,25 +91,19 @@ def _join(tables: list[Table], request: Request) -> tuple[pd.DataFrame, dict[str
             lacking = tables[has.index(False)].findings
             if name in schema.keys:
                 raise InputError(f"{lacking.file}: no {name}, though another file has one. Add the column.")
-            lacking.warn(
-                f"No {name}", f"no {name}, though another file has it.", "Add the column if it is used."
-            )
+            lacking.warn(f"No {name}", f"no {name}, though another file has it.", "Add it, if it is used.")
         if name in schema.labels:
             parts = [f[name].array if name in f else one_label("", len(f)).set_categories([]) for f in frames]
-            columns[name], joined[name] = join_labels([_as_text(part) for part in parts])
+            columns[name], joined[name] = join_labels(parts)
         else:
-            columns[name] = np.concatenate(
-                [f[name] if name in f else np.full(len(f), np.nan) for f in frames]
-            )
+            columns[name] = np.concatenate([f.get(name, np.full(len(f), np.nan)) for f in frames])
+    if schema.measures and not any(name in columns for name in schema.measures):
+        wanted = ", ".join(schema.measures)
+        raise InputError(f"{listed(files)}: no column of {wanted}. Name one of yours in columns.")
     source = np.repeat(np.arange(len(tables), dtype=np.int32), sizes)
-    files = pd.Categorical([table.findings.file for table in tables]).take(source)
-    place = {"file": files, "line": np.concatenate([frame["line"] for frame in frames]), "source": source}
+    place = {"file": pd.Categorical(files).take(source), "line": np.concatenate([f["line"] for f in frames])}
     row = np.concatenate([np.arange(size, dtype=np.int32) for size in sizes])
-    return pd.DataFrame(columns | place | {"row": row}, copy=False), joined
-
-
-def _as_text(labels: pd.Categorical) -> pd.Categorical:
-    return pd.Categorical.from_codes(labels.codes, labels.categories.astype("str"))
+    return pd.DataFrame(columns | place | {"source": source, "row": row}, copy=False), joined
 
 
 def _within_years(data: Dataset, first: int | None, last: int | None) -> Dataset:
@@ -145,9 +111,7 @@ def _within_years(data: Dataset, first: int | None, last: int | None) -> Dataset
         return data
     years, files = data.frame["year"], listed(data.frame["file"].cat.categories)
     if not years.between(-np.inf if first is None else first, np.inf if last is None else last).any():
-        asked = " ".join(
-            f"{word} {year}" for word, year in (("from", first), ("up to", last)) if year is not None
-        )
+        asked = " ".join(f"{word} {year}" for word, year in (("from", first), ("up to", last)) if year)
         raise InputError(
             f"{files}: no record {asked}; the years are {spans(years.dropna().unique())}. "
             "Check first_year and last_year."
@@ -164,29 +128,17 @@ def _within_years(data: Dataset, first: int | None, last: int | None) -> Dataset
 
 def _complete(data: Dataset, needed: list[str]) -> tuple[Dataset, list[Check]]:
     """Drop the records with a missing value, and warn if that is much of the data."""
-    before, first = data.frame, None
+    before, example = data.frame, ""
     for name in dict.fromkeys(needed):
-        missing = data.frame[name].isna()
-        if missing.all():
+        if (missing := data.frame[name].isna()).all():
             files = listed(data.frame["file"].cat.categories)
-            raise InputError(
-                f"{files}: no record has a value for {name}. Check the export and the column mapping."
-            )
-        if first is None and missing.any():
-            first = name, data.frame[missing].iloc[0]
+            raise InputError(f"{files}: no record has a value for {name}. Check the export and columns.")
+        if missing.any() and not example:
+            example = f"the {name} in {place_of(data.frame[missing].iloc[0])}"
         data = data.drop(missing, f"{name} missing")
     frame = data.frame.astype({n: "int64" for n in WHOLE if n in before and data.frame[n].notna().all()})
     lost = len(before) - len(frame)
-    checks = []
-    if first and lost > _MUCH_MISSING * len(before):
-        name, record = first
-        checks.append(
-            Check(
-                "Missing values",
-                "warn",
-                f"{lost:,} of {len(before):,} records were left out for a missing value, "
-                f"such as the {name} in {record['file']}, line {record['line']}.",
-                "If a blank cell means zero, or the same as above, fill it in.",
-            )
-        )
-    return replace(data, frame=frame), checks
+    finding = f"{lost:,} of {len(before):,} records were left out for a missing value, such as {example}."
+    advice = "If a blank cell means zero, or the same as above, fill it in."
+    much = lost > _MUCH_MISSING * len(before)
+    return replace(data, frame=frame), [Check("Missing values", "warn", finding, advice)] if much else []

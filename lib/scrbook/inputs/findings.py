@@ -1,5 +1,6 @@
 """What turns up while one file is read: faults that stop the run, doubts, and plain notes."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -63,13 +64,12 @@ class Findings:
 
 @contextmanager
 def damaged(file: str, form: str, remedy: str = "Save it again, or export it as CSV.") -> Iterator[None]:
-    """Other people's readers raise almost anything on a broken file."""
+    """Other people's readers raise almost anything on a broken file, and warn of styles and classes."""
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except (InputError, ImportError):
         raise
     except Exception as error:
-        raise InputError(
-            f"{file}: cannot be read as {form}: {quoted(error, 120)}. "
-            f"It may be damaged or cut short. {remedy}"
-        ) from error
+        problem = f"cannot be read as {form}: {quoted(error, 120)}. It may be damaged or cut short."
+        raise InputError(f"{file}: {problem} {remedy}") from error

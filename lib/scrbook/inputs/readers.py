@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from scrbook.errors import InputError
 from scrbook.inputs.assemble import assemble
 from scrbook.inputs.dataset import Dataset
-from scrbook.inputs.files import Paths
-from scrbook.inputs.request import WHOLE, Schema, make_request
+from scrbook.inputs.forms.files import Paths, list_files
+from scrbook.inputs.forms.geojson import read_rings
+from scrbook.inputs.request import WHOLE, Schema, parse_columns
 
 Columns = Mapping[str, str] | None
 
@@ -34,7 +36,7 @@ def read_survey_indices(
     last_year: int | None = None,
 ) -> Dataset:
     """Survey, year, age and index, from a long table, a matrix or a Lowestoft file."""
-    return assemble(paths, make_request(name, _SURVEYS, columns), sheet, first_year, last_year)
+    return assemble(paths, name, _SURVEYS, columns, sheet, (first_year, last_year))
 
 
 def read_logbooks(
@@ -50,14 +52,12 @@ def read_logbooks(
     """Year, `factors`, catch and effort, from hauls, monthly sums or STATLANT 21B."""
     sizes = ("catch_large", "catch_unsorted")
     if taken := {*factors} & {"catch", "effort", *sizes, "file", "line", "source", "row"}:
-        raise InputError(
-            f'"{min(taken)}" cannot be a factor, since the name is in use. Rename it in columns.'
-        )
+        raise InputError(f'"{min(taken)}" cannot be a factor, as the name is in use. Rename it in columns.')
     required = tuple(dict.fromkeys(["year", *factors, "catch", "effort"]))
     fleet = ("vessel", "gear", "country", "area")
     labels = tuple(factor for factor in (*factors, *fleet) if factor not in WHOLE)
     schema = Schema(required, ("month", *fleet, *sizes), labels)
-    return assemble(paths, make_request(name, schema, columns), sheet, first_year, last_year)
+    return assemble(paths, name, schema, columns, sheet, (first_year, last_year))
 
 
 def read_stratum_catches(
@@ -72,18 +72,16 @@ def read_stratum_catches(
 ) -> Dataset:
     """Year, stratum, age, mean_per_tow and any stock, from stratum means or from one row a tow."""
     if not 0 < standard_distance < math.inf:
-        raise InputError(
-            f"standard_distance cannot be {standard_distance}. Give nautical miles, such as 1.75."
-        )
-    request = make_request(name, _STRATUM_CATCHES, columns)
-    return assemble(paths, request, sheet, first_year, last_year, standard_distance)
+        raise InputError(f"standard_distance cannot be {standard_distance}. Give nautical miles, as 1.75.")
+    schema = _STRATUM_CATCHES._replace(standard_distance=standard_distance)
+    return assemble(paths, name, schema, columns, sheet, (first_year, last_year))
 
 
 def read_strata(
     paths: Paths, *, name: str = "strata", columns: Columns = None, sheet: str | None = None
 ) -> Dataset:
     """Stratum, area and any stock."""
-    return assemble(paths, make_request(name, _STRATA, columns), sheet)
+    return assemble(paths, name, _STRATA, columns, sheet)
 
 
 def read_lengths(
@@ -96,7 +94,7 @@ def read_lengths(
     last_year: int | None = None,
 ) -> Dataset:
     """Year, length, number and any timing, from a long table or a matrix."""
-    return assemble(paths, make_request(name, _LENGTHS, columns), sheet, first_year, last_year)
+    return assemble(paths, name, _LENGTHS, columns, sheet, (first_year, last_year))
 
 
 def read_catch_totals(
@@ -109,7 +107,7 @@ def read_catch_totals(
     last_year: int | None = None,
 ) -> Dataset:
     """Year and catch_t, in tonnes."""
-    return assemble(paths, make_request(name, _CATCH_TOTALS, columns), sheet, first_year, last_year)
+    return assemble(paths, name, _CATCH_TOTALS, columns, sheet, (first_year, last_year))
 
 
 def read_series(
@@ -128,4 +126,14 @@ def read_series(
     """A table with one record for each `by` and `labels`. A label is optional unless it is also required."""
     keys = tuple(dict.fromkeys([*labels, by]))
     schema = Schema((by, *required), (*optional, *labels), tuple(labels), keys, series=True)
-    return assemble(paths, make_request(name, schema, columns), sheet, first_year, last_year)
+    return assemble(paths, name, schema, columns, sheet, (first_year, last_year))
+
+
+def read_outlines(
+    path: str | Path, label: str, *, name: str = "outlines", columns: Columns = None
+) -> Dataset:
+    """The outer ring of each polygon as label, ring, longitude and latitude; `line` counts the features."""
+    rules, notation, _ = parse_columns(name, Schema((label,), labels=(label,), series=True), columns)
+    names = [*(rule.column for rule in rules.values()), label]
+    frame, source = read_rings(list_files([path], name)[0], names, notation.encoding)
+    return Dataset(name, frame, (source,))

@@ -7,9 +7,10 @@ from difflib import get_close_matches
 from itertools import pairwise, zip_longest
 
 from scrbook.errors import InputError
-from scrbook.inputs.findings import place, quoted
+from scrbook.inputs.findings import quoted
+from scrbook.inputs.forms.grid import Fit, spelling
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
-from scrbook.inputs.request import Request, Rule
+from scrbook.inputs.request import Rule, Rules, Schema
 from scrbook.phrases import listed
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -46,11 +47,6 @@ _CLASS = {
 }
 
 
-def spelling(name: str) -> str:
-    """A column's name, whatever its letter case, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
 @dataclass
 class Header:
     row: int
@@ -63,25 +59,27 @@ class Header:
     across: str = ""
     classes: dict[int, float] = field(default_factory=dict)  # position -> age, length or year
 
+    @property
+    def fit(self) -> Fit:
+        return Fit(not self.absent, len(self.found), len(self.names), self.row)
 
-def find_header(rows: list[list[str]], request: Request) -> Header:
+
+def find_header(rows: list[list[str]], schema: Schema, rules: Rules) -> Header:
     """The first row that names all the required columns, or else the one that comes nearest."""
-    nearest = None
+    tried = []
     for i, row in enumerate(rows):
         if not any(row):
             continue
         below = [cells for cells in rows[i + 1 : i + 21] if any(cells)]
         for names in _readings(row, rows[i - 1] if i else [], below):
-            header = _statlant(i, names, request) or _match(i, names, below, request)
+            header = ("effort" in schema.required and _statlant(i, names)) or _match(
+                i, names, below, schema, rules
+            )
             if not header.absent:
                 return header
-            if nearest is None or _merit(header) > _merit(nearest):
-                nearest = header
-    return nearest or Header(0, [], absent=list(request.schema.required))
-
-
-def _merit(header: Header) -> tuple[int, int]:
-    return len(header.found), sum(map(bool, header.names))
+            tried.append(header)
+    empty = Header(0, [], absent=list(schema.required))
+    return max(tried, key=lambda header: (len(header.found), sum(map(bool, header.names))), default=empty)
 
 
 def _readings(row: list[str], above: list[str], below: list[list[str]]) -> Iterator[list[str]]:
@@ -89,11 +87,8 @@ def _readings(row: list[str], above: list[str], below: list[list[str]]) -> Itera
     if below and all(len(cells) == len(row) + 1 for cells in below) and any(cells[-1] for cells in below):
         first = [int(cells[0]) if re.fullmatch("[0-9]{1,9}", cells[0]) else -1 for cells in below]
         has_year = any(spelling(name) in ("year", *_ALIASES["year"]) for name in row)
-        if (
-            first[0] > 0
-            and all(a < b for a, b in pairwise(first))
-            and not (has_year and _is_year(below[0][0]))
-        ):
+        counting = all(a < b for a, b in pairwise([0, *first]))
+        if counting and not (has_year and _is_year(below[0][0])):
             yield ["", *row]
     yield row
     if any(above) and not all(row):
@@ -104,9 +99,7 @@ def _is_year(text: str) -> bool:
     return re.fullmatch("[0-9]{4}", text) is not None and FIRST_YEAR <= int(text) <= LAST_YEAR
 
 
-def _statlant(row: int, names: list[str], request: Request) -> Header | None:
-    if "effort" not in request.schema.required:
-        return None
+def _statlant(row: int, names: list[str]) -> Header | None:
     positions = {spelling(name): i for i, name in enumerate(names)}
     found = {
         ours: (positions[theirs], Rule(theirs))
@@ -117,10 +110,10 @@ def _statlant(row: int, names: list[str], request: Request) -> Header | None:
     return Header(row, names, "STATLANT 21B", found) if found.keys() >= _STATLANT.keys() else None
 
 
-def _match(row: int, names: list[str], below: list[list[str]], request: Request) -> Header:
-    schema, header = request.schema, Header(row, names)
+def _match(row: int, names: list[str], below: list[list[str]], schema: Schema, rules: Rules) -> Header:
+    header = Header(row, names)
     folded, spelled = [name.casefold() for name in names], [spelling(name) for name in names]
-    claimed = {spelling(rule.column) for rule in request.rules.values()}
+    claimed = {spelling(rule.column) for rule in rules.values()}
 
     def locate(name: str, aliases: tuple[str, ...] = ()) -> list[int]:
         return (
@@ -129,9 +122,9 @@ def _match(row: int, names: list[str], below: list[list[str]], request: Request)
             or [i for i, theirs in enumerate(spelled) if theirs in aliases and theirs not in claimed]
         )
 
-    constants = {ours for ours, rule in request.rules.items() if rule.constant is not None}
+    constants = {ours for ours, rule in rules.items() if rule.constant is not None}
     for ours in dict.fromkeys([*schema.names, "date", "origin"]):
-        rule, positions = None if ours in constants else request.rules.get(ours), []
+        rule, positions = None if ours in constants else rules.get(ours), []
         if rule:
             if rule.text.casefold() in folded:  # a column really called "catch/1000"
                 rule = Rule(rule.text, rule.text)
@@ -143,7 +136,7 @@ def _match(row: int, names: list[str], below: list[list[str]], request: Request)
             header.found[ours] = positions[0], rule
             header.twice += [names[positions[0]]] if len(positions) > 1 else []
     if schema.across and schema.value not in header.found:
-        _match_matrix(header, below, request)
+        _match_matrix(header, below, schema, rules)
     given = {*header.found, *constants}
     given |= {"year", "month"} if "date" in header.found else set()
     given |= {header.across, schema.value, "survey"} if header.across else set()
@@ -151,48 +144,45 @@ def _match(row: int, names: list[str], below: list[list[str]], request: Request)
     return header
 
 
-def _match_matrix(header: Header, below: list[list[str]], request: Request) -> None:
-    size = request.schema.across
+def _match_matrix(header: Header, below: list[list[str]], schema: Schema, rules: Rules) -> None:
+    size = schema.across
     for across, down in ((size, "year"), ("year", size)):
         found = [re.fullmatch(_CLASS[across], name.casefold()) for name in header.names]
         classes = {i: float(match[1].replace(",", ".")) for i, match in enumerate(found) if match}
-        if across == "length" and (rule := request.rules.get("length")):
+        if across == "length" and (rule := rules.get("length")):
             classes = {i: length * rule.times / rule.over for i, length in classes.items()}
         if len(classes) < 2 and not any(across == "year" or header.names[i][0].isalpha() for i in classes):
             continue
         corner = min(classes) - 1
         if corner >= 0 and down not in header.found:
-            name, first = (
-                spelling(header.names[corner]),
-                "".join(below[0][corner : corner + 1]) if below else "",
-            )
+            name = spelling(header.names[corner])
+            first = "".join(below[0][corner : corner + 1]) if below else ""
             if name in (f"year{size}", f"{size}year") or (name in ("", size) and _is_year(first)):
                 header.found = {ours: at for ours, at in header.found.items() if at[0] != corner}
                 header.found[down] = corner, Rule(down, down)
         dated = down == "year" and "date" in header.found
         if across not in header.found and (down in header.found or dated):
             header.layout, header.across, header.classes = f"{down} × {across} matrix", across, classes
-            header.unmapped = [ours for ours in header.unmapped if ours not in (across, request.schema.value)]
+            header.unmapped = [ours for ours in header.unmapped if ours not in (across, schema.value)]
             return
 
 
-def refusal(file: str, line: int, header: Header, request: Request) -> InputError:
+def refusal(where: str, header: Header, schema: Schema, rules: Rules) -> InputError:
     """Why a header will not do, with the entry of `columns` that would mend it."""
     taken = {position for position, _ in header.found.values()}
     spare = {name.casefold(): name for i, name in enumerate(header.names) if name and i not in taken}
-    wanted = {ours: request.rules[ours].column if ours in request.rules else ours for ours in header.absent}
+    wanted = {ours: rules[ours].column if ours in rules else ours for ours in header.absent}
     ours, theirs = next(iter(wanted.items()))
-    near = [name for name in spare if theirs.casefold() in name] or get_close_matches(
-        theirs.casefold(), spare
-    )
+    near = [name for name in spare if theirs.casefold() in name]
+    near += get_close_matches(theirs.casefold(), spare)
     remedy = f"Name yours in columns, such as {ours} = {quoted(spare[near[0]] if near else 'your name')}"
-    if ours in request.schema.measures:
+    if ours in schema.measures:
         remedy += '. It may end in a conversion, such as "* 1000" or "/ 60", but in no other arithmetic'
-    elif ours in request.schema.labels:
+    elif ours in schema.labels:
         remedy += f", or give all records one label, as {ours} = \"'A'\""
-    if ours in request.rules:
+    if ours in rules:
         remedy += f'. If that entry is for another input, put its name before the key, as in "data.{ours}"'
     return InputError(
-        f"{place(file, line)}: no column {listed(map(quoted, wanted.values()))}. "
+        f"{where}: no column {listed(map(quoted, wanted.values()))}. "
         f"The header has {listed(map(quoted, filter(None, header.names)), 30)}. {remedy}."
     )

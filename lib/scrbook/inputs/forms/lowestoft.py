@@ -6,10 +6,11 @@ from itertools import islice
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import Findings, quoted
-from scrbook.inputs.grid import PLAIN_NUMBER, Grid, clean, grid_of
+from scrbook.inputs.forms.grid import PLAIN_NUMBER, Grid, clean, grid_of
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 
 LOWESTOFT = "Lowestoft survey file"
+COLUMNS = ["survey", "year", "age", "index"]
 Line = tuple[int, str]
 _YEARS = "Make the fleet's first and last year agree with its rows."
 
@@ -43,12 +44,14 @@ def _range(line: str, least: int, most: int) -> range:
     return range(int(ends[0]), int(ends[1]) + 1) if whole else range(0)
 
 
+def _years(line: str) -> range:
+    return _range(line, FIRST_YEAR, LAST_YEAR) or _range(line, 0, 99)
+
+
 def is_lowestoft(text: str) -> bool:
     lines = [line for _, line in islice(_lines(text[:10_000]), 4)]
-    if len(lines) < 4 or len(_numbers(lines[0])) != 1:
-        return False
-    return len(_numbers(lines[2])) == 2 and bool(
-        _range(lines[2], FIRST_YEAR, LAST_YEAR) or _range(lines[2], 0, 99)
+    return (
+        len(lines) == 4 and [len(_numbers(line)) for line in lines[::2]] == [1, 2] and bool(_years(lines[2]))
     )
 
 
@@ -56,7 +59,7 @@ def read_lowestoft(file: str, text: str, encoding: str) -> Grid:
     """A long table of value / effort. The count of fleets is often wrong, and is not used."""
     findings = Findings(file)
     lines = list(_lines(text))[1:]
-    rows: list[tuple[int, list[str]]] = [(1, ["survey", "year", "age", "index"])]
+    rows: list[tuple[int, list[str]]] = [(1, COLUMNS)]
     while any(len(_numbers(line)) > 1 for _, line in lines):
         number, name = lines[0]
         if len(_numbers(name)) > 1:
@@ -80,8 +83,7 @@ def read_lowestoft(file: str, text: str, encoding: str) -> Grid:
 
 def _extent(file: str, lines: list[Line]) -> tuple[range, range]:
     if len(lines) == 4:
-        years = _range(lines[1][1], FIRST_YEAR, LAST_YEAR) or _range(lines[1][1], 0, 99)
-        ages = _range(lines[3][1], -1, OLDEST_AGE)
+        years, ages = _years(lines[1][1]), _range(lines[3][1], -1, OLDEST_AGE)
         if years and ages and len(_numbers(lines[2][1])) >= 4:
             return years, ages
     raise InputError(

@@ -4,32 +4,30 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from scrbook.inputs.grid import clean, is_number
-from scrbook.inputs.header import Header, find_header
+from scrbook.inputs.forms.grid import Fit, Judge, clean, is_number
 from scrbook.inputs.limits import LIMITS
-from scrbook.inputs.request import Request
 
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _PHRASE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t"]+)*')  # words joined by single spaces
 Span = tuple[int, int]
 
 
-def aligned_rows(text: str, head: list[str], request: Request) -> tuple[Iterator[list[str]], Header]:
+def aligned_rows(text: str, head: list[str], judge: Judge) -> tuple[Iterator[list[str]], Fit]:
     trials = []
     for pattern in (_WORD, _PHRASE):
         rows = [[clean(cell) for cell in _cells(pattern, line)[: LIMITS["columns"] + 1]] for line in head]
-        header = find_header(rows, request)
-        fitting = sum(len(row) == len(header.names) for row in rows[header.row + 1 :])
-        trials.append(((not header.absent, len(header.found), fitting), pattern, header, rows))
+        header = judge(rows)
+        fitting = sum(len(row) == header.width for row in rows[header.row + 1 :])
+        trials.append(((header.whole, header.found, fitting), pattern, header, rows))
     _, pattern, header, rows = max(trials, key=lambda trial: trial[0])
-    if header.absent:
+    if not header.whole:
         return iter(rows), header
 
     def all_rows() -> Iterator[list[str]]:
         lines = [line.expandtabs() for line in text.split("\n")]
         yield from (_cells(_PHRASE, line) for line in lines[: header.row])
         yield rows[header.row]
-        width, body = len(header.names), lines[header.row + 1 :]
+        width, body = header.width, lines[header.row + 1 :]
         spans = _spans([match.span() for match in pattern.finditer(lines[header.row])], body[:5_000], width)
         for line in body:
             words = _cells(_WORD, line)

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, zip_longest
-from typing import Self
+from itertools import chain, islice, repeat, zip_longest
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -26,10 +26,27 @@ _LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\ufeff]")
 
 
+class Fit(NamedTuple):
+    """How near some rows come to the wanted table, by which a separator or a sheet is chosen."""
+
+    whole: bool
+    found: int  # of our columns
+    width: int
+    row: int  # of the header
+
+
+Judge = Callable[[list[list[str]]], Fit]
+
+
 def clean(text: str) -> str:
     """Text without padding, invisible characters or a spreadsheet's ="007" guard."""
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).translate(_LOOK_ALIKES).split())
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
+
+
+def spelling(name: str) -> str:
+    """A column's name, whatever its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def matches(texts: pd.Series, pattern: str) -> np.ndarray:
@@ -63,16 +80,16 @@ class Column:
         found[~self.plain] = matches(self.texts[~self.plain], f"(?i:{pattern})")
         return found
 
+    @property
+    def blank(self) -> np.ndarray:
+        return (self.texts == "").to_numpy(dtype=bool)[self.codes]
+
     def take(self, rows: np.ndarray) -> Self:
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
-        return replace(
-            self,
-            codes=(np.cumsum(used, dtype=np.int32) - 1)[codes],
-            texts=self.texts[used].reset_index(drop=True),
-            plain=self.plain[used],
-            lines=self.lines[rows],
-        )
+        codes = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+        texts = self.texts[used].reset_index(drop=True)
+        return replace(self, codes=codes, texts=texts, plain=self.plain[used], lines=self.lines[rows])
 
     def limit_levels(self, findings: Findings, ours: str) -> None:
         where = f"{findings.file}, column {quoted(self.name)}"
@@ -82,9 +99,8 @@ class Column:
         """Record a fault for each cell that holds one of the texts marked in `bad`."""
         if bad.any():
             rows = np.flatnonzero(bad[self.codes])
-            for row in rows[:SHOWN]:
-                value = quoted(self.texts.iloc[self.codes[row]])
-                findings.fault(int(self.lines[row]), self.name, f"{value} {problem}", remedy)
+            for line, code in zip(self.lines[rows[:SHOWN]], self.codes[rows], strict=False):
+                findings.fault(line, self.name, f"{quoted(self.texts.iloc[code])} {problem}", remedy)
             findings.unshown += len(rows[SHOWN:])
 
 
@@ -98,8 +114,7 @@ class Grid:
     sheet: str = ""
 
     def rows(self, positions: Sequence[int] | np.ndarray) -> list[list[str]]:
-        index = np.asarray(positions, dtype=np.int64)
-        if not len(index):
+        if not len(index := np.asarray(positions, dtype=np.int64)):
             return []
         columns = [cells.take(index).to_pylist() for cells in self.cells]
         rows = zip(zip(*columns, strict=True), self.widths[index], strict=True)
@@ -135,8 +150,7 @@ def grid_of(file: str, form: str, rows: Iterable[tuple[int, Sequence[str]]], sep
         enforce_shape(file, len(lines), width)
         columns += [[pa.repeat("", before)] for _ in range(width - len(columns))]
         turned = zip_longest(*(row for _, row in batch), fillvalue="")
-        for chunks, cells in zip_longest(columns, turned, fillvalue=None):
-            assert chunks is not None
+        for chunks, cells in zip(columns, chain(turned, repeat(())), strict=False):
             chunks.append(pa.array(cells, pa.string()) if cells else pa.repeat("", len(batch)))
     arrays = [pa.chunked_array(chunks, pa.string()) for chunks in columns]
     return Grid(form, arrays, np.array(lines, dtype=np.int64), np.array(widths, dtype=np.int64), separator)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from scrbook.checks import Check, check
 from scrbook.inputs.findings import Findings, quoted
-from scrbook.inputs.grid import Column, matches
+from scrbook.inputs.forms.grid import Column, matches
 from scrbook.phrases import listed, natural_order
 
 # Not "NA", which is also Namibia and the North Atlantic.
@@ -46,9 +46,7 @@ def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical
         else:
             advice = 'If it means "not known", leave those cells blank; in R, write the file with na = "".'
             findings.warn('The label "NA"', f'"NA" was taken as the name of one {name}.', advice)
-    return _categorical(
-        [None if gone else text for text, gone in zip(texts, missing, strict=True)], column.codes
-    )
+    return _categorical(np.where(missing, np.array(None), texts).tolist(), column.codes)
 
 
 def _alike(labels: Iterable[str], key: Callable[[str], str]) -> list[list[str]]:
@@ -60,7 +58,7 @@ def _alike(labels: Iterable[str], key: Callable[[str], str]) -> list[list[str]]:
 
 def join_labels(parts: Sequence[pd.Categorical]) -> tuple[pd.Categorical, list[list[str]]]:
     """One column from those of several files, each label in its commonest letter case; and those joined."""
-    labels = pd.api.types.union_categoricals(parts)
+    labels = pd.api.types.union_categoricals([p.set_categories(p.categories.astype("str")) for p in parts])
     counts = pd.Series(labels).value_counts()
     commonest_first = sorted(labels.categories, key=lambda label: (-counts[label], label))
     groups = _alike(commonest_first, str.casefold)
@@ -77,24 +75,14 @@ def _skeleton(label: str) -> str:
 
 
 def spelling_check(frame: pd.DataFrame, joined: dict[str, list[list[str]]]) -> Check:
-    def described(groups: dict[str, list[list[str]]]) -> str:
-        pairs = (f"{name} {' / '.join(map(quoted, group))}" for name in groups for group in groups[name])
-        return listed(pairs, 5)
-
-    alike = {
-        name: [g for g in _alike(frame[name].cat.categories, _skeleton) if len(g) > 1] for name in joined
-    }
-    findings = [
-        f"{what}: {described(groups)}."
-        for what, groups in (
-            ("Spelt alike, but kept apart", alike),
-            ("Joined, as only the case differs", joined),
-        )
-        if any(groups.values())
-    ]
-    return check(
-        "Spelling of labels",
-        not findings,
-        " ".join(findings) or "No labels differ only in spelling.",
-        "Give the same thing one spelling, and different things different names.",
-    )
+    alike = {n: [g for g in _alike(frame[n].cat.categories, _skeleton) if len(g) > 1] for n in joined}
+    findings = []
+    for what, groups in (
+        ("Spelt alike, but kept apart", alike),
+        ("Joined, as only the case differs", joined),
+    ):
+        if pairs := [f"{name} {' / '.join(map(quoted, group))}" for name in groups for group in groups[name]]:
+            findings.append(f"{what}: {listed(pairs, 5)}.")
+    finding = " ".join(findings) or "No labels differ only in spelling."
+    advice = "Give the same thing one spelling, and different things different names."
+    return check("Spelling of labels", not findings, finding, advice)

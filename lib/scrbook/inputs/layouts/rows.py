@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from scrbook.errors import InputError
+from scrbook.inputs.cells.numbers import MISSING
 from scrbook.inputs.findings import SHOWN, Findings, on_lines, quoted
-from scrbook.inputs.grid import Column, Grid
-from scrbook.inputs.header import Header, spelling
-from scrbook.inputs.numbers import MISSING
+from scrbook.inputs.forms.grid import Column, Grid, spelling
+from scrbook.inputs.layouts.header import Header
 from scrbook.phrases import counted
 
 _TOTAL = r"(?:grand |sub-? ?)?totals?|totalt|totale|sum|summe|i alt|samtals|mean|average"
@@ -46,9 +46,8 @@ def record_rows(
                 findings.fault(int(grid.lines[row + start]), None, "the row has no heading", _ONE_TABLE)
     total = np.zeros(count, dtype=bool)
     for name, column in {"": first, **keys}.items():
-        marked = column.words(
-            _TOTAL_NUMBER if column in numbered or name in ("month", "date") else _TOTAL_LABEL
-        )
+        of_numbers = column in numbered or name in ("month", "date")
+        marked = column.words(_TOTAL_NUMBER if of_numbers else _TOTAL_LABEL)
         # A survey may really be called "Total".
         if marked.any() and not marked[column.codes[record]].all():
             total |= marked[column.codes] & record
@@ -62,10 +61,8 @@ def record_rows(
     record |= unfilled & coded  # a row of NA is a record, to be counted
     rows = np.flatnonzero(record & ~total)
     if not len(rows):
-        raise InputError(
-            f"{findings.file}: no records under the header on line {grid.lines[header.row]}. "
-            "Check the export."
-        )
+        line = grid.lines[header.row]
+        raise InputError(f"{findings.file}: no records under the header on line {line}. Check the export.")
     if grid.separator:
         _check_widths(grid, header, rows + start, findings)
     return rows
@@ -124,8 +121,7 @@ def _check_widths(grid: Grid, header: Header, rows: np.ndarray, findings: Findin
     usual = int(np.bincount(widths).argmax())
     long = widths > max(usual, len(header.names))
     for position in range(len(header.names), min(usual, len(grid.cells))):
-        extra = grid.column(position, "", 0)
-        long |= (extra.texts != "").to_numpy(dtype=bool)[extra.codes[rows]]
+        long |= ~grid.column(position, "", 0).blank[rows]
     needed = max(position for position, _ in header.found.values()) + 1
     short = widths < (named if grid.separator == " " else needed)
     if header.classes:  # "2004 Incomplete survey" has no value to misplace
@@ -140,9 +136,7 @@ def _check_widths(grid: Grid, header: Header, rows: np.ndarray, findings: Findin
     bad = rows[long | short]
     for row, cells in zip(bad, grid.rows(bad[:SHOWN]), strict=False):
         problem = f"{quoted(grid.separator.join(cells))} has {counted(len(cells), 'cell')}"
-        findings.fault(
-            int(grid.lines[row]), None, f"{problem}, but the header has {len(header.names)}", remedy
-        )
+        findings.fault(grid.lines[row], None, f"{problem}, but the header has {len(header.names)}", remedy)
     findings.unshown += len(bad[SHOWN:])
     findings.raise_faults()
     if grid.separator != " " and len(ragged := grid.lines[rows[widths < named]]):

@@ -7,18 +7,18 @@ import io
 import lzma
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import damaged
-from scrbook.inputs.grid import Grid
+from scrbook.inputs.forms.grid import Grid, Judge
+from scrbook.inputs.forms.lowestoft import COLUMNS, is_lowestoft, read_lowestoft
+from scrbook.inputs.forms.stored import read_parquet, read_rds, read_sas
+from scrbook.inputs.forms.text import decode, read_text
+from scrbook.inputs.forms.workbook import read_workbook
 from scrbook.inputs.limits import LIMITS, enforce
-from scrbook.inputs.lowestoft import is_lowestoft, read_lowestoft
-from scrbook.inputs.request import Request
-from scrbook.inputs.stored import read_parquet, read_rds, read_sas
-from scrbook.inputs.text import decode, read_text
-from scrbook.inputs.workbook import read_workbook
 
 Paths = str | Path | Sequence[str | Path]
 
@@ -33,8 +33,7 @@ _REFUSED = {
 }
 
 
-@dataclass(frozen=True)
-class File:
+class File(NamedTuple):
     path: Path
     sheet: str | None
     name: str  # as messages and the column "file" give it
@@ -55,7 +54,7 @@ def list_files(paths: Paths, name: str, sheet: str | None = None) -> list[File]:
         path, own = found
         files.append(File(path, own or sheet or None, f"{path.name}#{own}" if own else path.name))
     return [
-        replace(file, name=f"{file.path.parent.name}/{file.name}")
+        file._replace(name=f"{file.path.parent.name}/{file.name}")
         if any(other.name == file.name and other.path != file.path for other in files)
         else file
         for file in files
@@ -68,10 +67,8 @@ def read_bytes(file: File) -> tuple[bytes, str, str]:
         enforce(file.name, "bytes", file.path.stat().st_size)
         content = file.path.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"{file.path}: cannot be opened ({error.strerror}). "
-            "Close it in other programs, and check its permissions."
-        ) from error
+        remedy = "Close it in other programs, and check its permissions."
+        raise InputError(f"{file.path}: cannot be opened ({error.strerror}). {remedy}") from error
     sha256 = hashlib.sha256(content).hexdigest()
     for mark, (packing, module) in _PACKED.items():
         if content.startswith(mark):
@@ -84,23 +81,20 @@ def read_bytes(file: File) -> tuple[bytes, str, str]:
     return content, "", sha256
 
 
-def read_grid(file: File, request: Request) -> tuple[Grid, str]:
+def read_grid(file: File, encoding: str | None, judge: Judge) -> tuple[Grid, str]:
     content, packing, sha256 = read_bytes(file)
-    grid = _grid(file, content, request)
+    grid = _grid(file, content, encoding, judge)
     return replace(grid, format=", ".join(filter(None, [grid.format, packing]))), sha256
 
 
-def _grid(file: File, content: bytes, request: Request) -> Grid:
-    encoding = request.settings.get("encoding")
+def _grid(file: File, content: bytes, encoding: str | None, judge: Judge) -> Grid:
     for mark, what in _REFUSED.items():
         if content.startswith(mark):
             raise InputError(f"{file.name}: this is {what}.")
     if content.startswith(b"PK\x03\x04"):
         if b"xl/workbook.xml" not in content:
-            raise InputError(
-                f"{file.name}: a zip archive, but no xlsx workbook. Unzip it, or save it as xlsx."
-            )
-        return read_workbook(file.name, content, file.sheet, request)
+            raise InputError(f"{file.name}: a zip archive, but no xlsx workbook. Unzip it.")
+        return read_workbook(file.name, content, file.sheet, judge)
     if content.startswith(b"PAR1"):
         return read_parquet(file.name, content)
     if content.startswith(_SAS):
@@ -108,6 +102,6 @@ def _grid(file: File, content: bytes, request: Request) -> Grid:
     if content.startswith((b"X\n\0\0\0", b"A\n2\n", b"A\n3\n")):
         return read_rds(file.name, content, encoding)
     text, encoding = decode(file.name, content, encoding)
-    if "survey" in request.schema.required and is_lowestoft(text):
+    if is_lowestoft(text) and judge([COLUMNS]).whole:
         return read_lowestoft(file.name, text, encoding)
-    return read_text(file.name, text, encoding, request)
+    return read_text(file.name, text, encoding, judge)

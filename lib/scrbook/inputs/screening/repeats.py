@@ -12,11 +12,12 @@ from scrbook.inputs.dataset import Dataset, row_hashes
 from scrbook.inputs.findings import SHOWN, quoted
 from scrbook.phrases import counted, listed, spans
 
+_Unread = Sequence[Sequence[pa.ChunkedArray]]  # the columns of each file that were not read
 _IN_FILE = "repeats an earlier record"
 _IN_OTHER = "also in an earlier file"
 
 
-def _place(record: pd.Series) -> str:
+def place_of(record: pd.Series) -> str:
     return f"{record['file']}, line {record['line']}"
 
 
@@ -42,7 +43,7 @@ def settle_keyed(data: Dataset, keys: Sequence[str], values: Sequence[str]) -> t
     within = repeat & ~across
     finding = "No record is repeated."
     if within.any():
-        place = _place(frame[within].iloc[0])
+        place = place_of(frame[within].iloc[0])
         finding = f"Left out {counted(int(within.sum()), 'exact repeat')}, first at {place}."
     checks = [check("Duplicates", not within.any(), finding, "Check that no other record was meant there.")]
     checks += _overlap_check(data, across, np.zeros_like(across))
@@ -56,14 +57,12 @@ def _clash(record: pd.Series, earlier: pd.Series, keys: Sequence[str], values: S
     name = next(name for name in values if shown(record[name]) != shown(earlier[name]) or name == values[-1])
     which = ", ".join(f"{key} {shown(record[key])}" for key in keys if key != "occurrence")
     return (
-        f"{_place(record)}: {which} has {name} {shown(record[name])}, "
-        f"but {shown(earlier[name])} in {_place(earlier)}."
+        f"{place_of(record)}: {which} has {name} {shown(record[name])}, "
+        f"but {shown(earlier[name])} in {place_of(earlier)}."
     )
 
 
-def settle_logbooks(
-    data: Dataset, other_cells: Sequence[Sequence[pa.ChunkedArray]]
-) -> tuple[Dataset, list[Check]]:
+def settle_logbooks(data: Dataset, other_cells: _Unread) -> tuple[Dataset, list[Check]]:
     """Two hauls can be alike, so repeats within a file are kept; those of an earlier file are not."""
     frame = data.frame
     names = [name for name in frame if name not in ("file", "line", "source", "row")]
@@ -87,37 +86,27 @@ def _pairs(hashes: np.ndarray) -> float:
 
 
 def _repeats_check(
-    frame: pd.DataFrame,
-    records: pd.DataFrame,
-    cell: np.ndarray,
-    amounts: np.ndarray,
-    other_cells: Sequence[Sequence[pa.ChunkedArray]],
+    frame: pd.DataFrame, records: pd.DataFrame, cell: np.ndarray, amounts: np.ndarray, other_cells: _Unread
 ) -> Check:
-    alike = pd.Series(records["record"].to_numpy() + frame["source"].to_numpy(np.uint64)).duplicated(
-        keep=False
-    )
+    alike = (records["record"] + frame["source"].to_numpy(np.uint64)).duplicated(keep=False)
     repeats = []
     for source, suspects in frame[alike & (frame["catch"] > 0)].groupby("source"):
         # A haul number or a position that we do not read may tell them apart.
-        others = {
-            str(i): cells.take(suspects["row"].to_numpy()).to_numpy()
-            for i, cells in enumerate(other_cells[source])
-        }
-        whole = pd.DataFrame({"record": records["record"][suspects.index], **others})
+        others = [cells.take(suspects["row"].to_numpy()).to_numpy() for cells in other_cells[source]]
+        whole = pd.DataFrame(dict(enumerate([records["record"][suspects.index], *others])))
         repeats += whole.index[whole.duplicated()].tolist()
     if not repeats:
         return Check("Duplicates", "pass", "No row with a catch is repeated.")
     # Rounded catches and efforts coincide now and then: as often within a cell as between cells.
     in_cell, everywhere = _pairs(cell), len(frame) * (len(frame) - 1) / 2
-    by_chance = (
-        in_cell * (_pairs(amounts) - _pairs(records["record"].to_numpy())) / max(everywhere - in_cell, 1)
-    )
+    between = _pairs(amounts) - _pairs(records["record"].to_numpy())
+    by_chance = in_cell * between / max(everywhere - in_cell, 1)
     expected = len(repeats) <= 3 * by_chance + 3 * np.sqrt(by_chance)
     return check(
         "Duplicates",
         expected,
         f"The same as an earlier row in every column: {counted(len(repeats), 'row')} of {len(frame):,}, "
-        f"first at {_place(frame.loc[repeats[0]])}. "
+        f"first at {place_of(frame.loc[repeats[0]])}. "
         + ("That is about what chance gives among rounded values." if expected else "All were kept."),
         "Two hauls can be alike, but remove any that was entered twice.",
     )

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from scrbook.errors import InputError
-from scrbook.inputs.dates import note_plus_group
+from scrbook.inputs.cells.dates import note_plus_group
+from scrbook.inputs.cells.numbers import MISSING
 from scrbook.inputs.findings import Findings, on_lines, quoted
-from scrbook.inputs.grid import Column, Grid
-from scrbook.inputs.header import Header, spelling
-from scrbook.inputs.numbers import MISSING
+from scrbook.inputs.forms.grid import Column, Grid, spelling
+from scrbook.inputs.layouts.header import Header
 from scrbook.phrases import listed
 
 Blocks = list[tuple[str, list[int]]]  # a survey's name, if the header gives one, and its columns
@@ -28,10 +28,8 @@ def find_blocks(grid: Grid, header: Header, by_survey: bool, findings: Findings)
     names = [i for i in positions if i < len(above) and above[i] and above[i] != above[i - 1]]
     if not repeated:
         # A title with commas also spreads over the columns, but it starts in the first.
-        titled = grid.separator == " " or any(
-            spelling(cell) not in _CORNERS for cell in above[: positions[0]]
-        )
-        if not by_survey or len(names) < 2 or titled:
+        titled = any(spelling(cell) not in _CORNERS for cell in above[: positions[0]])
+        if not by_survey or len(names) < 2 or titled or grid.separator == " ":
             return [("", positions)]
         if names[0] != positions[0]:
             raise InputError(
@@ -68,12 +66,9 @@ def _note_headings(header: Header, findings: Findings) -> None:
     unread = [name for i, name in enumerate(header.names) if i not in used and re.search("[0-9]", name)]
     distances = [name for i, name in enumerate(header.names) if i not in used and "dist" in name.casefold()]
     if distances and "stratum" in header.found and "distance" not in header.found:
-        advice = (
-            'If it is the distance towed, name it in columns in nautical miles, as distance = "km / 1.852".'
-        )
-        findings.warn(
-            "Tow distance", f"{quoted(distances[0])} was not read, and no catch was scaled.", advice
-        )
+        finding = f"{quoted(distances[0])} was not read, and no catch was scaled."
+        advice = 'If it is the distance towed, name it in columns in nautical miles: distance = "km / 1.852".'
+        findings.warn("Tow distance", finding, advice)
     if unread:
         findings.warn(
             "Columns not read",
@@ -90,7 +85,7 @@ def without_remarks(blocks: Blocks, cells: dict[int, Column], findings: Findings
     records = {}
     for _, positions in blocks:
         block = [cells[i] for i in positions]
-        blank = np.column_stack([(c.texts == "").to_numpy(dtype=bool)[c.codes] for c in block])
+        blank = np.column_stack([c.blank for c in block])
         missing = np.column_stack([c.words(MISSING)[c.codes] for c in block])
         wordy = np.column_stack([c.words("[^0-9#][^0-9]*")[c.codes] for c in block]) & ~missing
         remark = wordy.any(axis=1) & (wordy | missing).all(axis=1)
@@ -122,10 +117,7 @@ def melt(
 
 def warn_of_blanks(cells: dict[int, Column], findings: Findings) -> None:
     """People leave a cell blank where nothing was caught, and a mean without those zeros is too high."""
-    lines = {
-        int(line) for c in cells.values() for line in c.lines[(c.texts == "").to_numpy(dtype=bool)[c.codes]]
-    }
-    if lines:
+    if lines := {int(line) for column in cells.values() for line in column.lines[column.blank]}:
         findings.warn(
             "Blank cells",
             f"blank cells on {on_lines(sorted(lines))} were taken as missing, not as zero.",

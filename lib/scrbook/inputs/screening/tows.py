@@ -6,7 +6,7 @@ import numpy as np
 
 from scrbook.checks import Check
 from scrbook.inputs.dataset import Dataset
-from scrbook.inputs.repeats import settle_keyed
+from scrbook.inputs.screening.repeats import place_of, settle_keyed
 from scrbook.phrases import counted
 
 _FAR_FROM_STANDARD = 3  # times; metres and minutes are caught, kilometres cannot be
@@ -28,13 +28,16 @@ def stratum_means(data: Dataset, by_tow: list[bool], standard_distance: float) -
     data, repeats = settle_keyed(data, [*keys, "occurrence"], ["mean_per_tow"])
     if not any(by_tow):
         return data, repeats
-    if "tow" in frame and len(
-        twice := frame[frame.duplicated(["source", *keys, "tow"]) & frame["tow"].notna()]
-    ):
+    twice = (
+        frame[frame.duplicated(["source", *keys, "tow"]) & frame["tow"].notna()]
+        if "tow" in frame
+        else frame[:0]
+    )
+    if len(twice):
         first, count = twice.iloc[0], len(twice.drop_duplicates(["source", "line"]))
         finding = (
             f"The number of an earlier tow in that year and stratum recurs in {counted(count, 'row')}, "
-            f"first at {first['file']}, line {first['line']}. All were averaged."
+            f"first at {place_of(first)}. All were averaged."
         )
         repeats[0] = Check("Duplicates", "warn", finding, "Remove any tow that was entered twice.")
     elif repeats[0].status == "pass":

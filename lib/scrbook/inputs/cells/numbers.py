@@ -1,14 +1,15 @@
 """Numbers in any country's spelling. "1,234" is read only when something shows what it means."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from scrbook.inputs.findings import Findings, quoted
-from scrbook.inputs.grid import PLAIN_NUMBER, Column, matches
+from scrbook.inputs.forms.grid import PLAIN_NUMBER, Column, matches
 
 MISSING = r"|\.{1,3}|[-–—]|na|n/a|n\.a\.|#n/a|<na>|nan|null|none|\\n"
 MISSING_CODES = (-9, -99, -999, -9999)
@@ -16,10 +17,8 @@ _OTHER = {".": ",", ",": "."}
 _SET_DECIMAL = 'Add decimal = "," or decimal = "." to columns, or save the file without thousands separators.'
 
 
-def floats(texts: pd.Series) -> np.ndarray:
-    return (
-        pa.array(texts.str.removeprefix("+"), pa.string()).cast(pa.float64()).to_numpy(zero_copy_only=False)
-    )
+def _floats(texts: pd.Series) -> np.ndarray:
+    return np.asarray(pa.array(texts.str.removeprefix("+"), pa.string()).cast(pa.float64()))
 
 
 def lower_edges(column: Column) -> Column:
@@ -32,8 +31,7 @@ def _grouped(mark: str) -> str:
     return rf"[+-]?[1-9][0-9]{{0,2}}(?:[{_OTHER[mark]} '][0-9]{{3}})+(?:[{mark}][0-9]*)?"
 
 
-@dataclass
-class _Spelling:
+class _Spelling(NamedTuple):
     """Which texts are numbers if the decimal mark is a point, and which if it is a comma."""
 
     column: Column
@@ -89,9 +87,8 @@ def _mark(spelling: _Spelling, separator: str, default: str | None, findings: Fi
             return "."
         whole = (spelling.valid["."] & ~doubtful).any()
         if not (separator == "," or (separator in ("\t", " ", "|") and not commas and not whole)):
-            column.reject(
-                findings, doubtful, "may have a decimal mark or a thousands separator", _SET_DECIMAL
-            )
+            problem = "may have a decimal mark or a thousands separator"
+            column.reject(findings, doubtful, problem, _SET_DECIMAL)
             return "."
         unsure, mark = doubtful, "."
     else:
@@ -126,15 +123,13 @@ def _values(spelling: _Spelling, mark: str, findings: Findings, signed: bool) ->
     column, valid = spelling.column, spelling.valid[mark]
     values = np.full(len(valid), np.nan)
     ready = valid & column.plain & (mark == ".")
-    values[ready] = floats(column.texts[ready])
+    values[ready] = _floats(column.texts[ready])
     bare = column.texts[valid & ~ready].str.replace(f"[{_OTHER[mark]} ']", "", regex=True)
-    values[valid & ~ready] = floats(bare.str.replace(",", ".", regex=False))
+    values[valid & ~ready] = _floats(bare.str.replace(",", ".", regex=False))
     values[np.isin(values, MISSING_CODES)] = np.nan
     unread = ~(valid | spelling.valid[_OTHER[mark]] | column.words(MISSING)) | np.isinf(values)
     remedy = "Give a plain number without its unit, such as 12.5, or leave the cell blank."
     column.reject(findings, unread, "is not a number", remedy)
     if not signed:
-        column.reject(
-            findings, values < 0, "is negative", "Correct it, or mark it as missing: blank, NA or -9."
-        )
+        column.reject(findings, values < 0, "is negative", "Correct it, or mark it as missing: NA or -9.")
     return values[column.codes]

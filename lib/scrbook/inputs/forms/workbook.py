@@ -2,7 +2,6 @@
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,29 +10,26 @@ from typing import Any
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import damaged, quoted
-from scrbook.inputs.grid import HEAD, Grid, clean, grid_of
-from scrbook.inputs.header import find_header
+from scrbook.inputs.forms.grid import HEAD, Grid, Judge, clean, grid_of
 from scrbook.inputs.limits import enforce
-from scrbook.inputs.request import Request
 from scrbook.phrases import listed
 
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 
 
-def read_workbook(file: str, content: bytes, sheet: str | None, request: Request) -> Grid:
+def read_workbook(file: str, content: bytes, sheet: str | None, judge: Judge) -> Grid:
     import openpyxl
 
-    with damaged(file, "an xlsx workbook"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+    with damaged(file, "an xlsx workbook"):
         members = zipfile.ZipFile(io.BytesIO(content)).infolist()
         enforce(file, "bytes when unpacked", sum(member.file_size for member in members))
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        chosen = _choose(file, book.worksheets, sheet, request)
+        chosen = _choose(file, book.worksheets, sheet, judge)
         grid = grid_of(file, f"xlsx, sheet {quoted(chosen.title)}", _rows(file, chosen))
     return replace(grid, sheet=chosen.title)
 
 
-def _choose(file: str, sheets: list[Any], wanted: str | None, request: Request) -> Any:
+def _choose(file: str, sheets: list[Any], wanted: str | None, judge: Judge) -> Any:
     if wanted is not None:
         for sheet in sheets:
             if clean(sheet.title).casefold() == clean(str(wanted)).casefold():
@@ -43,16 +39,14 @@ def _choose(file: str, sheets: list[Any], wanted: str | None, request: Request) 
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     if len(visible) == 1:
         return visible[0]
-    heads = [grid_of(file, "", islice(_rows(file, sheet), HEAD)).head for sheet in visible]
-    headers = [find_header(head, request) for head in heads]
-    fitting = [sheet for sheet, header in zip(visible, headers, strict=True) if not header.absent]
+    fits = {sheet: judge(grid_of(file, "", islice(_rows(file, sheet), HEAD)).head) for sheet in visible}
+    fitting = [sheet for sheet in visible if fits[sheet].whole]
     if len(fitting) > 1:
         raise InputError(
             f"{file}: the sheets {listed(quoted(sheet.title) for sheet in fitting)} each hold such a table. "
             f'Name one, as in "{file}#{fitting[0].title}", or list each that is to be read.'
         )
-    nearest = max(range(len(visible)), key=lambda i: (len(headers[i].found), len(headers[i].names)))
-    return fitting[0] if fitting else visible[nearest]
+    return max(visible, key=lambda sheet: fits[sheet][:3])
 
 
 def _rows(file: str, sheet: Any) -> Iterator[tuple[int, list[str]]]:

@@ -1,7 +1,6 @@
 """Tables that programs store with their types: Parquet, SAS and R."""
 
 import io
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ import pyarrow.compute as pc
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import damaged
-from scrbook.inputs.grid import Grid
+from scrbook.inputs.forms.grid import Grid
 from scrbook.inputs.limits import enforce, enforce_shape
 
 NO_ZONE = "times in UTC, assumed"
@@ -38,8 +37,7 @@ def read_sas(file: str, content: bytes) -> Grid:
     with damaged(file, "SAS sas7bdat"):
         _, about = pyreadstat.read_sas7bdat(io.BytesIO(content), metadataonly=True)
         enforce_shape(file, about.number_rows or 0, about.number_columns or 0)
-        frame, _ = pyreadstat.read_sas7bdat(io.BytesIO(content))
-        return _from_frame("SAS sas7bdat", frame)
+        return _from_frame("SAS sas7bdat", pyreadstat.read_sas7bdat(io.BytesIO(content))[0])
 
 
 def read_rds(file: str, content: bytes, encoding: str | None) -> Grid:
@@ -55,8 +53,7 @@ def read_rds(file: str, content: bytes, encoding: str | None) -> Grid:
     classes = dict(rdata.conversion.DEFAULT_CLASS_MAP)
     classes |= {"Date": lambda days, _: _since_1970(days, "D"), "POSIXct": local_time}
     classes |= {"integer64": _integer64, "difftime": _duration}
-    with damaged(file, "R's rds"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a tibble is announced as unknown, then read as a data frame
+    with damaged(file, "R's rds"):
         parsed = rdata.parser.parse_data(content, extension=".rds")
         frame = rdata.conversion.convert(parsed, classes, default_encoding=encoding or "utf-8")
         if getattr(frame, "ndim", 0) == 2 and hasattr(frame, "to_pandas"):  # a matrix with dimnames
@@ -111,6 +108,4 @@ def _texts(column: pa.ChunkedArray) -> pa.ChunkedArray:
             return pc.binary_join_element_wise(column.cast(pa.string()), column.type.unit, " ").fill_null("")
         return column.cast(pa.string()).fill_null("")
     except pa.ArrowException:  # such as a list: a fault only if the column is used
-        return pa.chunked_array(
-            [["" if value is None else str(value) for value in column.to_pylist()]], pa.string()
-        )
+        return pa.chunked_array([["" if v is None else str(v) for v in column.to_pylist()]], pa.string())

@@ -4,8 +4,8 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -13,26 +13,14 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from scrbook.errors import InputError
-from scrbook.inputs.aligned import aligned_rows
 from scrbook.inputs.findings import quoted
-from scrbook.inputs.grid import HEAD, Grid, clean, grid_of
-from scrbook.inputs.header import find_header
+from scrbook.inputs.forms.aligned import aligned_rows
+from scrbook.inputs.forms.grid import HEAD, Grid, Judge, clean, grid_of
 from scrbook.inputs.limits import enforce, enforce_shape
-from scrbook.inputs.request import Request
 
 GUESSED = "Windows-1252, assumed"
-_SEPARATORS = {
-    "\t": "tab-separated",
-    ";": "semicolon-separated",
-    ",": "comma-separated",
-    "|": "bar-separated",
-}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-}
+_SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar"}
+_MARKS = {"\ufeff".encode(f"{name}-{end}"): name for name in ("UTF-32", "UTF-16") for end in ("LE", "BE")}
 _WRAPPED = re.compile(r'^"((?:[^"\n]|"")*)"$', re.MULTILINE)
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
@@ -58,15 +46,13 @@ def decode(file: str, content: bytes, stated: str | None = None) -> tuple[str, s
             except UnicodeError:
                 raise InputError(f"{file}: the text is not {encoding}. Save it again as UTF-8.") from None
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
-        raise InputError(
-            f"{file}: not a table that can be read. Save it as CSV, xlsx, Parquet, sas7bdat or rds."
-        )
+        raise InputError(f"{file}: not a table that can be read. Save it as CSV, xlsx, Parquet or rds.")
     if "\r" in text:
         text = re.sub("\r+\n", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
     return text.replace("\r", "\n").removeprefix("\ufeff").rstrip("\n\x1a\0"), encoding
 
 
-def read_text(file: str, text: str, encoding: str, request: Request) -> Grid:
+def read_text(file: str, text: str, encoding: str, judge: Judge) -> Grid:
     """The separator is the one that reveals our columns: counting would be fooled by decimal commas."""
     enforce(file, "rows", text.count("\n"))
     head = text[:1_000_000].split("\n")[:HEAD]
@@ -79,41 +65,35 @@ def read_text(file: str, text: str, encoding: str, request: Request) -> Grid:
         if any(separator in line for line in head):
             rows = [_split(line, separator) for line in head]
             enforce(file, "columns", max(map(len, rows)))
-            header = find_header(rows, request)
-            if not header.absent:
+            if (header := judge(rows)).whole:
                 return _delimited(file, text, encoding, separator, len(rows[header.row]))
-            trials[separator] = len(header.found), Counter(len(row) for row in rows if len(row) > 1).total()
-    spaced, header = aligned_rows(text, head, request)
-    if header.absent and trials:
+            trials[separator] = header.found, sum(len(row) > 1 for row in rows)
+    spaced, header = aligned_rows(text, head, judge)
+    if not header.whole and trials:
         separator = max(trials, key=lambda candidate: trials[candidate])
-        if trials[separator][0] >= len(header.found) or trials[separator][1] > len(head) / 2:
+        if trials[separator][0] >= header.found or trials[separator][1] > len(head) / 2:
             return grid_of(file, "text", enumerate((_split(line, separator) for line in head), 1), separator)
     return grid_of(file, f"space-aligned text ({encoding})", enumerate(spaced, 1), " ")
 
 
 def _split(line: str, separator: str) -> list[str]:
-    return [
-        clean(cell) for cell in next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True))
-    ]
+    return [*map(clean, next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True)))]
 
 
 def _delimited(file: str, text: str, encoding: str, separator: str, width: int) -> Grid:
-    form = f"{_SEPARATORS[separator]} text ({encoding})"
+    form = f"{_SEPARATORS[separator]}-separated text ({encoding})"
     count = text.count("\n") + 1
     enforce_shape(file, count, width)
     # Arrow is several times faster, but is right only for a rectangle with one row a line.
     if '"' not in text or (f'{separator} "' not in text and text.count('"') % 2 == 0):
         names = [str(i) for i in range(width)]
-        try:
+        with suppress(pa.ArrowInvalid):
             table = arrow_csv.read_csv(
                 pa.BufferReader(text.encode()),
                 arrow_csv.ReadOptions(column_names=names, use_threads=False),
                 arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True),
                 arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
             )
-        except pa.ArrowInvalid:
-            pass
-        else:
             if table.num_rows == count:
                 return Grid(form, table.columns, np.arange(1, count + 1), np.full(count, width), separator)
     return grid_of(file, form, _rows(file, text, separator, width), separator)
@@ -122,7 +102,7 @@ def _delimited(file: str, text: str, encoding: str, separator: str, width: int) 
 def _rows(file: str, text: str, separator: str, width: int) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = 1
-    try:
+    with suppress(csv.Error):
         for row in reader:
             # A cell may hold a line break, but one that holds a whole record has swallowed it.
             if reader.line_num > line and any(
@@ -133,8 +113,6 @@ def _rows(file: str, text: str, separator: str, width: int) -> Iterator[tuple[in
             line = reader.line_num + 1
         else:
             return
-    except csv.Error:
-        pass
     start = quoted(next(islice(io.StringIO(text), line - 1, None)).strip())
     raise InputError(
         f"{file}, line {line}: a cell of {start} runs on, as when a quotation mark is left open. "

@@ -5,10 +5,10 @@ import re
 
 import numpy as np
 
+from scrbook.inputs.cells.numbers import MISSING, MISSING_CODES
 from scrbook.inputs.findings import Findings, quoted
-from scrbook.inputs.grid import PLAIN_NUMBER, Column
+from scrbook.inputs.forms.grid import PLAIN_NUMBER, Column
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
-from scrbook.inputs.numbers import MISSING, MISSING_CODES
 
 _PIVOT = 50  # fixed, so that a file reads the same in any year
 # English, the Nordic languages, German, French, Spanish and Portuguese.
@@ -30,10 +30,7 @@ _RANGES = {"month": (1, 12), "age": (0, OLDEST_AGE)}
 _REMEDIES = {
     "month": ("is not a month", "Give a month as 1 to 12 or by name, or leave it blank."),
     "age": ("is not an age", "Give an age in whole years, such as 3 or 8+."),
-    "year": (
-        "is not a year",
-        f"Give one year from {FIRST_YEAR} to {LAST_YEAR}. Name a column of dates as date.",
-    ),
+    "year": ("is not a year", f"Give one year from {FIRST_YEAR} to {LAST_YEAR}, or name the column as date."),
 }
 _TIME = r"(?:[ T:]+[0-9]{1,2}:[0-9]{2}.*)?$"
 
@@ -146,7 +143,3 @@ def read_dates(
     remedy = f"Add date_order = {' or '.join(map(quoted, orders))} to columns."
     column.reject(findings, differs, "can be read as more than one date", remedy)
     return {part: tables[0][column.codes, i] for i, part in enumerate(wanted)}
-
-
-def month_name(month: int) -> str:
-    return _MONTH_NAMES[month - 1].split()[0].title()

@@ -1,12 +1,12 @@
 """Signs of trouble that only the whole series shows: a change of unit, or a last year that is not over."""
 
+from calendar import month_name
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, check
-from scrbook.inputs.dates import month_name
 from scrbook.phrases import counted, listed
 
 # Days for hours is the smallest slip in a catch rate, at 24. Abundance itself can move more than tenfold.
@@ -27,9 +27,7 @@ def unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
         fished = frame.loc[(frame["catch"] > 0) & (frame["effort"] > 0), ["year", "catch", "effort"]]
         # A new unit moves good and poor hauls alike; a new target species does not.
         rates = (fished["catch"] / fished["effort"]).groupby(fished["year"])
-        levels = [
-            ("", pd.DataFrame([np.quantile(r, [0.5, 0.9]) for _, r in rates], index=list(rates.size().index)))
-        ]
+        levels = [("", pd.DataFrame({year: np.quantile(r, [0.5, 0.9]) for year, r in rates}).T)]
     else:
         what, limit = "catch" if value == "catch_t" else value.replace("_", " "), _ABUNDANCE_JUMP
         levels = [(name, records.groupby("year")[[value]].mean()) for name, records in _groups(frame)]
@@ -44,16 +42,9 @@ def unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
     if not steps:
         return []
     jumps = [text for size, text in steps if size >= limit]
-    return [
-        check(
-            "Units",
-            not jumps,
-            f"The {what} {listed(jumps, 4)}."
-            if jumps
-            else f"The {what} never moves {limit}-fold from year to year.",
-            "Look for a change of unit there, such as tonnes for kg or minutes for hours.",
-        )
-    ]
+    finding = listed(jumps, 4) or f"never moves {limit}-fold from year to year"
+    advice = "Look for a change of unit there, such as tonnes for kg or minutes for hours."
+    return [check("Units", not jumps, f"The {what} {finding}.", advice)]
 
 
 def last_year_check(frame: pd.DataFrame, value: str) -> list[Check]:
@@ -71,17 +62,11 @@ def last_year_check(frame: pd.DataFrame, value: str) -> list[Check]:
         share = 1 / 2 if value in ("effort", "catch_t", "number") else 4 / 5
         if last in sizes and len(sizes) > 1 and sizes[last] < share * sizes.drop(last).min():
             size = f"{sizes[last]:,.0f} t" if value == "catch_t" else counted(sizes[last], "record")
-            signs.append(
-                f"has {size}{name}, against at least {sizes.drop(last).min():,.0f} in the years before"
-            )
-    return [
-        check(
-            "Last year",
-            not signs,
-            f"{last} {'; it '.join(signs)}." if signs else f"{last} looks as complete as the years before.",
-            f"If {last} is not complete, treat its result as provisional, or set last_year to {years[-2]}.",
-        )
-    ]
+            least = sizes.drop(last).min()
+            signs.append(f"has {size}{name}, against at least {least:,.0f} in the years before")
+    finding = "; it ".join(signs) or "looks as complete as the years before"
+    advice = f"If {last} is not complete, treat its result as provisional, or set last_year to {years[-2]}."
+    return [check("Last year", not signs, f"{last} {finding}.", advice)]
 
 
 def _early_end(recent: pd.DataFrame, last: int) -> list[str]:
@@ -90,9 +75,5 @@ def _early_end(recent: pd.DataFrame, last: int) -> list[str]:
         return []
     end = int(now.quantile(0.99, interpolation="higher"))  # a stray record does not make a season
     later = (before > end).mean()
-    if later < 0.15:
-        return []
-    return [
-        f"has hardly a record after {month_name(end)}, "
-        f"while the years before had {later:.0%} of their records later"
-    ]
+    usual = f"the years before had {later:.0%} of their records later"
+    return [f"has hardly a record after {month_name[end]}, while {usual}"] if later >= 0.15 else []

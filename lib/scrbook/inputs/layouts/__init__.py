@@ -1,0 +1,1 @@
+"""A grid to a long table: the header, the rows that are records, matrices and STATLANT."""

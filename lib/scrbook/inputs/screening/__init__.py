@@ -1,0 +1,1 @@
+"""Findings about the whole table: missing values, repeats and jumps."""
