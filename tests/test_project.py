@@ -8,6 +8,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
+from scrbook import compat
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -35,6 +36,16 @@ def test_imports_flow_one_way(layer):
     for path in (ROOT / "lib/scrbook" / layer).rglob("*.py"):
         imported = set(re.findall(r"from scrbook\.(\w+)", path.read_text(encoding="utf-8")))
         assert not imported & {*LAYERS[LAYERS.index(layer) + 1 :], "cli"}, path
+
+
+def test_only_released_programs_use_the_released_paths():
+    old = re.compile(rf"scrbook\.({'|'.join(map(re.escape, compat.MOVED))})\b|import.*\bcompat\b")
+    files = [
+        *ROOT.glob("lib/scrbook/*/**/*.py"),
+        *ROOT.glob("notebooks/*.ipynb"),
+        *ROOT.glob("benchmarks/*.py"),
+    ]
+    assert [path for path in files if old.search(path.read_text(encoding="utf-8"))] == []
 
 
 def test_no_notebook_is_saved_with_its_outputs():

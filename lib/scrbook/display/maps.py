@@ -8,6 +8,7 @@ from matplotlib.patches import Polygon
 
 from scrbook.display import canvas
 from scrbook.display.canvas import GREY, Plot
+from scrbook.display.plots import Labels
 
 __all__ = ["area_map"]
 
@@ -21,8 +22,7 @@ def area_map(outlines: pd.DataFrame, shading: pd.Series | None = None, scale_lab
     colours = (
         ScalarMappable(Normalize(min(values.values()), max(values.values())), "viridis") if values else None
     )
-    placed: list[tuple[float, float]] = []
-    gap_x, gap_y = np.ptp(outlines[["longitude", "latitude"]].to_numpy(), axis=0) * _LABEL_SIZE
+    labels = Labels(outlines[["longitude", "latitude"]], _LABEL_SIZE)
     for label, area in outlines.groupby("label", observed=True):
         rings = [ring[["longitude", "latitude"]].to_numpy() for _, ring in area.groupby("ring")]
         fill = colours.to_rgba(values[str(label)]) if colours and str(label) in values else "#F5F7FA"
@@ -31,9 +31,8 @@ def area_map(outlines: pd.DataFrame, shading: pd.Series | None = None, scale_lab
             order = 1 + 1 / (1 + np.ptp(ring, axis=0).prod())
             axes.add_patch(Polygon(ring, facecolor=fill, edgecolor=GREY, linewidth=0.6, zorder=order))
         x, y = _centre(max(rings, key=lambda ring: np.ptp(ring, axis=0).prod()))
-        while any(abs(x - other_x) < gap_x and abs(y - other_y) < gap_y for other_x, other_y in placed):
-            y -= gap_y / 4
-        placed.append((x, y))
+        while not labels.place(x, y):
+            y -= labels.room[1] / 4
         box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.6}
         axes.text(x, y, str(label), size=7, ha="center", va="center", bbox=box)
     axes.autoscale_view()

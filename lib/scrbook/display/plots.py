@@ -117,15 +117,27 @@ def draw_points(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
         axes.plot(x, y, "o", color=BLUE, markeredgewidth=0, rasterized=many, **style)
 
 
+class Labels:
+    """Keeps labels apart. `size` is a label's width and height, as shares of the ranges of `points`."""
+
+    def __init__(self, points: ArrayLike, size: tuple[float, float]) -> None:
+        self.room = np.ptp(np.asarray(points), axis=0) * size
+        self._placed = np.empty((0, 2))
+
+    def place(self, x: float, y: float) -> bool:
+        """Take this place, if it is free."""
+        if free := not (np.abs(self._placed - (x, y)) < self.room).all(axis=1).any():
+            self._placed = np.vstack([self._placed, (x, y)])
+        return free
+
+
 def draw_regression(axes: Axes, line: Line) -> None:
     """The points, named by year where there is room, the newest first; and the line through them."""
     draw_points(axes, line.points["x"], line.points["y"])
-    named: list[np.ndarray] = []
-    room = np.ptp(line.points.to_numpy(), axis=0) * _LABEL_SIZE
+    labels = Labels(line.points, _LABEL_SIZE)
     for year, x, y in line.points[::-1].itertuples():
-        if not any((np.abs(other - (x, y)) < room).all() for other in named):
+        if labels.place(x, y):
             axes.annotate(str(year), (x, y), xytext=(3, 3), textcoords="offset points", size=7, color=INK)
-            named.append(np.array([x, y]))
     ends = line.points["x"].agg(["min", "max"])
     axes.plot(ends, line.predict(ends)["predicted"], color=INK, linewidth=1)
     axes.margins(0.07)

@@ -1,4 +1,6 @@
-"""Checks on the residuals of a factor model."""
+"""Checks that the factor models share."""
+
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -6,11 +8,21 @@ from scipy import special
 
 from scrbook.checks import Check, check
 from scrbook.models.factor import FactorFit
-from scrbook.phrases import listed
+from scrbook.phrases import listed, spans
 
 _TAIL = 3  # a normal distribution puts 0.27% beyond this
 _TAIL_SHARE = 0.02
 _FAMILY_ALPHA = 0.01
+
+
+def any_of(name: str, findings: Mapping[str, object], fine: str, advice: str) -> Check:
+    """A warning with each finding that holds, or else a pass."""
+    found = " ".join(text for text, holds in findings.items() if holds)
+    return check(name, not found, found or fine, advice)
+
+
+def separate_groups(levels: str, groups: Iterable[Iterable[int]]) -> str:
+    return f"The {levels} fall into groups that cannot be compared: {'; '.join(map(spans, groups))}."
 
 
 def residual_checks(fit: FactorFit, by: str | None = None) -> list[Check]:

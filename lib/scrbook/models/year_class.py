@@ -35,6 +35,7 @@ class YearClassModel:
     min_observations: int = 3
     variance: str = "common"
     zeros: str = "drop"
+    formula: str = "log(index) ~ survey_age + year_class"
 
     def __post_init__(self) -> None:
         for name, known in (("variance", _VARIANCE_GROUPS), ("zeros", ("drop", "half_minimum"))):
@@ -58,8 +59,9 @@ class YearClassModel:
         )
 
     @cached_property
-    def _ordinary(self) -> FactorFit:
-        fit = fit_factors(self.records.frame, "log(index) ~ survey_age + year_class")
+    def ordinary(self) -> FactorFit:
+        """By least squares, from which REML starts."""
+        fit = fit_factors(self.records.frame, self.formula)
         if len(groups := fit.comparable_groups("year_class")) > 1:
             raise InputError(
                 f"The year classes fall into groups that share no survey and age: {'; '.join(map(spans, groups))}. "
@@ -70,7 +72,7 @@ class YearClassModel:
 
     @cached_property
     def reml(self) -> RemlFit:
-        return fit_reml(self._ordinary, _VARIANCE_GROUPS[self.variance])
+        return fit_reml(self.ordinary, _VARIANCE_GROUPS[self.variance])
 
     @property
     def fit(self) -> FactorFit:
@@ -97,7 +99,7 @@ class YearClassModel:
     @cached_property
     def variance_models(self) -> pd.DataFrame:
         """Likelihood-ratio tests of the common variance against each fuller model."""
-        fits = [fit_reml(self._ordinary, by) for by in _VARIANCE_GROUPS.values()]
+        fits = [fit_reml(self.ordinary, by) for by in _VARIANCE_GROUPS.values()]
         table = pd.DataFrame(
             {"variance": list(_VARIANCE_GROUPS), "minus_2_reml": [f.minus_2_reml for f in fits]}
         )

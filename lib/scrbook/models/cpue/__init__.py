@@ -1,8 +1,8 @@
 """Catch per unit effort (CPUE), standardized for the vessels, seasons, areas and gears that fished."""
 
-from scrbook.models.cpue.gamma import GammaModel
-from scrbook.models.cpue.log_linear import LogLinearModel
+from scrbook.models.cpue.model import RateModel
+from scrbook.models.cpue.papers import GammaModel, LogLinearModel
 from scrbook.models.cpue.selection import columns_needed
 from scrbook.models.cpue.standardization import Standardization
 
-__all__ = ["GammaModel", "LogLinearModel", "Standardization", "columns_needed"]
+__all__ = ["GammaModel", "LogLinearModel", "RateModel", "Standardization", "columns_needed"]

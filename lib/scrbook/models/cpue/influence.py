@@ -2,42 +2,40 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from scrbook.models.cpue.index import YearEffects, year_effects
+from scrbook.models.cpue.model import RateModel
 from scrbook.models.factor import FactorFit
 from scrbook.models.factor.design import Term
-
-if TYPE_CHECKING:
-    from scrbook.models.cpue.standardization import Standardization
 
 
 @dataclass(frozen=True, eq=False)
 class Influence:
     """Means over records carry the fit's weights, and take in only the years that have an index."""
 
-    result: "Standardization"
+    model: RateModel
+    fit: FactorFit
+    yearly: YearEffects
+    nominal: pd.Series
 
     @property
     def _terms(self) -> dict[str, Term]:
-        return {name: term for name, term in self.result.fit.design.terms.items() if name != "year"}
+        return {name: term for name, term in self.fit.design.terms.items() if name != "year"}
 
     @cached_property
     def _step_fits(self) -> dict[str, FactorFit]:
-        fit, order = self.result.fit, ["year", *self._terms]
-        earlier = {name: self.result.fit_terms(fit.data, order[: i + 1]) for i, name in enumerate(order[:-1])}
-        return earlier | {order[-1]: fit}
+        order = ["year", *self._terms]
+        fewer = {name: self.model.with_terms(order[: i + 1]) for i, name in enumerate(order[:-1])}
+        return {name: model.fit(self.fit.data) for name, model in fewer.items()} | {order[-1]: self.fit}
 
     @cached_property
     def steps(self) -> pd.DataFrame:
         """The canonical index as each term joins those before it: a row a year, a column a term."""
-        columns = {}
-        for name, fit in self._step_fits.items():
-            rows = self.result.year_rows(fit)
-            columns[name] = np.exp(fit.estimate(rows - rows.mean(axis=0))[0])
-        return pd.DataFrame(columns, index=pd.Index(self.result.years, name="year"))
+        steps = {name: year_effects(fit, self.yearly.years) for name, fit in self._step_fits.items()}
+        return pd.DataFrame({name: effects.relative()["index"] for name, effects in steps.items()})
 
     @property
     def variation(self) -> pd.DataFrame:
@@ -51,10 +49,10 @@ class Influence:
         )
 
     def _weights(self, term: Term) -> pd.DataFrame:
-        fit = self.result.fit
+        fit = self.fit
         year, width = fit.design.factor("year"), len(term.cells)
         totals = np.bincount(year.codes * width + term.codes, fit.weights, len(year.levels) * width)
-        return pd.DataFrame(totals.reshape(-1, width), year.levels, term.labels).loc[self.result.years]
+        return pd.DataFrame(totals.reshape(-1, width), year.levels, term.labels).loc[self.yearly.years]
 
     def shares(self, name: str) -> pd.DataFrame:
         """Each year's records, or effort in a weighted fit, by level of a term."""
@@ -67,15 +65,15 @@ class Influence:
 
         Terms whose effects the data cannot tell apart share a column, named "vessel and gear".
         """
-        fit, rows = self.result.fit, {}
+        fit, rows = self.fit, {}
         for name, term in self._terms.items():
             totals = self._weights(term).sum()
-            rows[name] = np.zeros((len(self.result.years), fit.design.width))
+            rows[name] = np.zeros((len(self.yearly.years), fit.design.width))
             rows[name][:, term.span] = self.shares(name).to_numpy() - (totals / totals.sum()).to_numpy()
         if tangled := [name for name in rows if not fit.basis.estimable(rows[name]).all()]:
             rows[" and ".join(tangled)] = np.sum([rows.pop(name) for name in tangled], axis=0)
         columns = {name: np.exp(fit.estimate(each)[0]) for name, each in rows.items()}
-        return pd.DataFrame(columns, index=pd.Index(self.result.years, name="year"))
+        return pd.DataFrame(columns, index=pd.Index(self.yearly.years, name="year"))
 
     @property
     def separate_factors(self) -> list[str]:
@@ -88,7 +86,7 @@ class Influence:
 
     def effects(self, factor: str) -> pd.DataFrame:
         """The multiplier of each level that fished in these years, relative to their mean over the records."""
-        fit, term = self.result.fit, self._terms[factor]
+        fit, term = self.fit, self._terms[factor]
         totals = self._weights(term).sum().to_numpy()
         rows = np.zeros((len(totals), fit.design.width))
         rows[:, term.span] = np.eye(len(totals)) - totals / totals.sum()
@@ -101,10 +99,11 @@ class Influence:
 
         "other" is left because the nominal rate includes the outliers and, for Gamma, is no geometric mean.
         """
-        if len(self.result.years) < 2:
+        if len(self.yearly.years) < 2:
             return pd.Series(dtype=float)
-        before, last = self.result.years[-2:]
+        before, last = self.yearly.years[-2:]
         parts = self.table.loc[last] / self.table.loc[before]
-        parts["index"] = self.result.ratio(last, before)[0]
-        nominal = self.result.nominal[last] / self.result.nominal[before]
-        return pd.concat([parts, pd.Series({"other": nominal / parts.prod(), "nominal": nominal})])
+        parts["index"] = self.yearly.relative(before).loc[last, "index"]
+        nominal = self.nominal[last] / self.nominal[before]
+        rest = pd.Series({"other": nominal / parts.prod(), "nominal": nominal})
+        return pd.concat([parts, rest]).rename(f"from {before} to {last}")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -74,6 +74,14 @@ def apply_exclusions(data: Dataset, rules: Sequence[str]) -> Dataset:
         data = data.drop(unwanted[remaining], f"excluded by {rule}")
         remaining &= ~unwanted
     return data
+
+
+def select_records(data: Dataset, min_effort: float) -> Dataset:
+    """Those with a catch and more than `min_effort`, and their cpue. The others are counted by reason."""
+    data = data.drop(data.frame["effort"] <= 0, "no effort")
+    data = data.drop(data.frame["catch"] <= 0, "no catch")
+    data = data.drop(data.frame["effort"] <= min_effort, f"effort of {min_effort:g} or less")
+    return replace(data, frame=data.frame.assign(cpue=data.frame["catch"] / data.frame["effort"]))
 
 
 def factors_of(terms: Sequence[str]) -> list[str]:

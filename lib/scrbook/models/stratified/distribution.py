@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from scrbook.errors import InputError, did_you_mean
 from scrbook.models.factor import FactorFit
 from scrbook.models.stratified.model import StratifiedModel
 
 _COLUMNS = ["lsmean", "se", "note"]
+_SHOWN = 6
 
 
 def means(fit: FactorFit, *factors: str) -> pd.DataFrame:
@@ -27,6 +29,21 @@ def mean_age(fit: FactorFit) -> pd.Series:
     return pd.Series(ages, numbers.index, name="mean_age").reindex(
         fit.design.factor("stratum").levels.rename("stratum")
     )
+
+
+def mean_age_by_block(model: StratifiedModel) -> pd.DataFrame:
+    ages = pd.DataFrame({period: mean_age(fit) for period, fit in model.blocks.items()})
+    return ages.reindex(model.fit.design.factor("stratum").levels.rename("stratum"))
+
+
+def strata_to_show(model: StratifiedModel) -> list[str]:
+    """Those asked for, or else a spread from the youngest stratum to the oldest."""
+    ordered, wanted = list(mean_age(model.fit).sort_values().index), model.stock.shown_strata
+    if not wanted:
+        return [ordered[i] for i in np.unique(np.linspace(0, len(ordered) - 1, _SHOWN).round().astype(int))]
+    if not (present := [stratum for stratum in wanted if stratum in ordered]):
+        raise InputError(f"None of shown_strata is fitted. {did_you_mean(wanted[0], ordered)}")
+    return present
 
 
 def year_classes_at_age(fit: FactorFit, age: int) -> pd.Series:

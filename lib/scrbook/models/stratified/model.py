@@ -1,5 +1,6 @@
 """ln(C + 0.5) on year class, stratum, age and period, and the year-class strength that follows."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -34,6 +35,7 @@ class StratifiedModel:
     stock: Stock
     strata: Dataset | None = None
     constant: float = 0.5
+    terms: Sequence[str] = ("year_class", "stratum", "age", "period", "stratum:age", "age:period")
 
     def __post_init__(self) -> None:
         if not 0 < self.constant < np.inf:
@@ -62,8 +64,7 @@ class StratifiedModel:
 
     @cached_property
     def fit(self) -> FactorFit:
-        terms = ["year_class", "stratum", "age", "period", "stratum:age", "age:period"]
-        terms = [term for term in terms if len(self.periods) > 1 or "period" not in term]
+        terms = [term for term in self.terms if len(self.periods) > 1 or "period" not in term]
         formula = f"log(mean_per_tow + {self.constant!r}) ~ {' + '.join(terms)}"
         return fit_factors(self.records, formula, weights="weight" if self.stock.weighted else None)
 

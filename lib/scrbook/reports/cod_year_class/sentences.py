@@ -27,6 +27,13 @@ def _clauses(model: StratifiedModel, again: bool) -> list[str]:
     ]
 
 
+def unweighted_only(model: StratifiedModel) -> str:
+    if any(", weighted" in column for column in model.formulations):
+        return ""
+    why = "no stratum areas were given" if model.strata is None else "some strata have no area"
+    return f"{model.stock.name}: {why}, so there is no weighted fit to compare."
+
+
 def method(model: StratifiedModel) -> str:
     records, standard = model.records, model.standard
     periods = f"in the periods {listed(model.periods)}" if len(model.periods) > 1 else "as one period"

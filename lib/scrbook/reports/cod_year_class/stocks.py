@@ -1,9 +1,10 @@
 """Showing one stock or several."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sized
 
 import pandas as pd
 
+from scrbook.models.factor import FactorFit
 from scrbook.models.stacking import stacked
 from scrbook.models.stratified import StratifiedModel
 
@@ -14,7 +15,17 @@ def by_stock(models: Models, table: Callable[[StratifiedModel], pd.DataFrame]) -
     return stacked({name: table(model) for name, model in models.items()}, "stock")
 
 
-def file_name(name: str, models: Models, stock: str) -> str:
+def by_block(model: StratifiedModel, table: Callable[[FactorFit], pd.DataFrame]) -> pd.DataFrame:
+    """A table from each of the separate fits; empty if there are none."""
+    tables = {period: table(fit) for period, fit in model.blocks.items()}
+    return stacked(tables, "period") if tables else pd.DataFrame()
+
+
+def type3(fit: FactorFit) -> pd.DataFrame:
+    return fit.anova()[["term", "df", "ss_type3", "f", "p"]]
+
+
+def file_name(name: str, models: Sized, stock: str) -> str:
     """Only the paper's two stocks ever share a report, and their names suit a file."""
     return f"{name}_{stock.lower()}" if len(models) > 1 else name
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from scrbook.bundled import PUBLISHED, SIMULATED
-from scrbook.models.cpue.standardization import with_limits
+from scrbook.models.cpue.index import with_limits
 from scrbook.models.regression import fit_line
 from scrbook.reports import comparison
 from scrbook.reports.comparison import follows, needs_data, read_printed

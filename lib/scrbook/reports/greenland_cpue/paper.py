@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from scrbook.bundled import PUBLISHED, SIMULATED
-from scrbook.models.cpue.standardization import with_limits
+from scrbook.models.cpue.index import with_limits
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, check
-from scrbook.models.diagnostics import residual_checks
+from scrbook.models.diagnostics import any_of, residual_checks, separate_groups
 from scrbook.models.stratified.model import StratifiedModel
 from scrbook.phrases import counted, listed, spans
 
@@ -34,12 +34,8 @@ def stock_checks(model: StratifiedModel) -> list[Check]:
 def _estimability(model: StratifiedModel) -> Check:
     name = "Estimable means"
     if len(groups := model.fit.comparable_groups("year_class")) > 1:
-        finding = (
-            f"The year classes fall into groups that cannot be compared: {'; '.join(map(spans, groups))}."
-        )
-        return Check(
-            name, "fail", finding, "No age links them within a period. Use fewer periods, or more ages."
-        )
+        advice = "No age links them within a period. Use fewer periods, or more ages."
+        return Check(name, "fail", separate_groups("year classes", groups), advice)
     empty = []
     for by in ("stratum", "period"):
         counts = pd.crosstab(model.records[by].astype(str), model.records["age"]).stack()
@@ -64,19 +60,15 @@ def _coverage(model: StratifiedModel) -> Check:
     missing = np.setdiff1d(range(years.min(), years.max() + 1), years)
     surveyed = np.unique(np.searchsorted(sorted(stock.periods), years, side="right"))
     absent = sorted(set(stock.keep_strata or ()) - set(stock.exclude_strata) - set(model.records["stratum"]))
-    findings = [f"There is no survey in {spans(missing)}."] * bool(len(missing))
-    findings += [f"The data lack strata {listed(absent)}."] * bool(absent)
-    if len(model.periods) < len(surveyed):
-        findings.append(
-            f"A period of one survey was joined to its neighbour, leaving {listed(model.periods)}."
-        )
-    finding = " ".join(findings) or f"{counted(years.nunique(), 'survey')}, with no year missing."
-    return check(
-        "Coverage",
-        not findings,
-        finding,
-        "The fit uses the records that there are. Check that this is as meant.",
-    )
+    joined = len(model.periods) < len(surveyed)
+    findings = {
+        f"There is no survey in {spans(missing)}.": len(missing),
+        f"The data lack strata {listed(absent)}.": absent,
+        f"A period of one survey was joined to its neighbour, leaving {listed(model.periods)}.": joined,
+    }
+    fine = f"{counted(years.nunique(), 'survey')}, with no year missing."
+    advice = "The fit uses the records that there are. Check that this is as meant."
+    return any_of("Coverage", findings, fine, advice)
 
 
 def _robustness(model: StratifiedModel) -> list[Check]:

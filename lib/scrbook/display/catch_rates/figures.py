@@ -31,8 +31,7 @@ def index_figure(tables: Mapping[str, pd.DataFrame], ylabel: str, beside: str = 
     return figure
 
 
-def step_figure(influence: Influence) -> Plot:
-    steps = influence.steps
+def step_figure(steps: pd.DataFrame) -> Plot:
     figure, panels = canvas.new_panels(
         steps.shape[1], "Year", "Canonical index", height=1.8, sharex=True, sharey=True
     )
@@ -46,11 +45,9 @@ def step_figure(influence: Influence) -> Plot:
     return figure
 
 
-def influence_figure(influence: Influence) -> Plot:
+def influence_figure(table: pd.DataFrame) -> Plot:
     figure, axes = canvas.new_plot("Year", "Influence on the nominal rate", height=3.2)
-    plots.draw_series(
-        axes, {heading(term_name(name)): v for name, v in influence.table.items()}, from_zero=False
-    )
+    plots.draw_series(axes, {heading(term_name(name)): v for name, v in table.items()}, from_zero=False)
     axes.axhline(1, color=GREY, linewidth=0.8)
     canvas.legend_above(axes)
     return figure

@@ -1,0 +1,1 @@
+"""What any report of a standardized catch rate shows."""

@@ -1,0 +1,140 @@
+"""The tables and figures that working groups expect beside any standardized index, with their wording.
+
+`series` names the catch, such as "large", in a report that has more than one.
+"""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from scrbook.display import Report
+from scrbook.display.catch_rates import figures
+from scrbook.display.catch_rates.sentences import cause, why_it_moved
+from scrbook.display.glossary import SERIES, heading, term_name
+from scrbook.models.cpue.influence import Influence
+from scrbook.models.cpue.summaries import FOLD
+from scrbook.phrases import counted, listed
+
+_MOST_RECORDS = 25
+_LISTS = {
+    "implausible_records": f"Catch rates over {FOLD} times from their year's median. They are in the first fit.",
+    "outliers": "The outliers that were left out, with their residuals in the first fit.",
+}
+
+
+def named(name: str, caption: str, series: str) -> tuple[str, str]:
+    return (f"{name}_{series}", f"{SERIES[series]}. {caption}") if series else (name, caption)
+
+
+def listed_records(report: Report, table: pd.DataFrame, name: str, series: str = "") -> None:
+    """One of _LISTS, if it has any records."""
+    if table.empty:
+        return
+    shown = table.head(_MOST_RECORDS)
+    cut = f" The first {_MOST_RECORDS} are shown; the download has all {len(table):,}." * (
+        len(table) > len(shown)
+    )
+    if "file" in table and table["file"].nunique() == 1:
+        shown, cut = shown.drop(columns="file"), f" Lines are those of {table['file'].iloc[0]}.{cut}"
+    forms = {"residual": ".2f", "times_median": "ices"}
+    report.table(table, *named(name, _LISTS[name] + cut, series), show=shown, forms=forms)
+
+
+def canonical_index(report: Report, table: pd.DataFrame, series: str = "") -> None:
+    caption = "The canonical index: each year over the geometric mean of all the years, with 95% limits."
+    label, alt = (
+        named("canonical_index", caption, series),
+        "The index by year, with an error bar on every year.",
+    )
+    report.figure(figures.index_figure({"": table}, "Canonical index"), *label, alt=alt)
+    report.table(table, *label, headings={"se": "SE of log"}, forms={"*": ".3f"})
+
+
+def steps(report: Report, indices: pd.DataFrame, variation: pd.DataFrame, series: str = "") -> None:
+    report.figure(
+        figures.step_figure(indices),
+        *named("steps", "Step plot: the index as each term is added to those before it.", series),
+        alt="One panel for each term, showing the index before and after the term is added.",
+    )
+    caption = "The share of the variation (the deviance) that each term explains beyond those above it."
+    forms = {"explained": "percent", "cumulative": "percent"}
+    report.table(variation, *named("variation_explained", caption, series), forms=forms)
+
+
+def influence(report: Report, table: pd.DataFrame, series: str = "") -> None:
+    if table.columns.empty:
+        report.text("Year is the only term, so there is no influence to show.")
+        return
+    if tangled := [name for name in table if " and " in name]:
+        report.text(
+            f"The effects of {listed(tangled)} cannot be told apart, so they are shown together, with no CDI plot."
+        )
+    caption = "The influence of each term. Above 1, that year's mix raised the nominal catch rate."
+    label, alt = named("influence", caption, series), "A line for each term, showing its influence by year."
+    report.figure(figures.influence_figure(table), *label, alt=alt)
+    headings = {name: heading(term_name(name)) for name in table}
+    report.table(table.reset_index(), *label, headings=headings, forms=dict.fromkeys(table, ".3f"))
+
+
+def cdi_plots(report: Report, terms: Influence, series: str = "") -> None:
+    share = "effort" if terms.model.weights else "cells"
+    for factor in terms.separate_factors:
+        caption = (
+            f"CDI plot for {term_name(factor)}. Top: each level's effect on the catch rate, with ±1 SE unless levels "
+            f"are grouped. Beneath: its share of each year's {share}. Right: the influence that results."
+        )
+        plain = factor.isascii() and factor.islower()
+        report.figure(
+            figures.cdi_figure(terms, factor),
+            *named(
+                f"cdi_{factor if plain else f'term{list(terms.table).index(factor) + 1}'}", caption, series
+            ),
+            alt=f"Effects of {term_name(factor)}, a bubble for each level and year, and the yearly influence.",
+        )
+
+
+def last_change(report: Report, parts: pd.Series, series: str = "") -> None:
+    if parts.empty:
+        return
+    names = {name: f"change in {cause(name)}" for name in parts.index} | {
+        "index": "what remains: the standardized index",
+        "other": "what remains: outliers, and the form of the mean",
+        "nominal": "in all: the nominal catch rate",
+    }
+    table = parts.rename_axis("part").rename("factor").reset_index().assign(change=parts.to_numpy() - 1)
+    report.text(named("", why_it_moved(parts), series)[1])
+    caption = f"The change in the nominal catch rate {parts.name}. The factors multiply to the last row."
+    shown, forms = table.assign(part=table["part"].map(names)), {"factor": ".3f", "change": "change"}
+    report.table(table, *named("last_change", caption, series), show=shown, forms=forms)
+
+
+def published_index(
+    report: Report, published: Mapping[str, pd.DataFrame], stand_ins: Mapping[str, pd.DataFrame] | None
+) -> None:
+    """The paper's indices; and, for those from its stand-in, how near they come to what was simulated."""
+    report.figure(
+        figures.index_figure(published, "Published index"),
+        "published_index",
+        "The paper's index, computed from its printed estimates and standard errors, with 95% limits.",
+        alt="The published index by year, with error bars.",
+        printed=True,
+    )
+    if not stand_ins:
+        return
+    tables = {}
+    for title, index in stand_ins.items():
+        truth = index["year"].map(published[title].set_index("year")["index"])
+        tables[title] = index.assign(simulated_from=truth / truth[index["se"].idxmin()])
+    every = pd.concat(tables.values()).query("se > 0")
+    inside = int(every["simulated_from"].between(every["lower"], every["upper"]).sum())
+    report.text(
+        "The stand-in was simulated from that index, so it can test our method but cannot reproduce the paper. "
+        f"Of the {counted(len(every), 'value')} that it was simulated from, {inside} lie within our 95% limits. "
+        "The years share the reference year's error, so they tend to miss together."
+    )
+    report.figure(
+        figures.index_figure(tables, "Index", beside="simulated_from"),
+        "stand_in_recovery",
+        "The index estimated from the stand-in, beside the values that it was simulated from.",
+        alt=f"Estimates with error bars and the true values, {inside} of {len(every)} within the bars.",
+    )

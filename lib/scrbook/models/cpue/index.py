@@ -1,0 +1,52 @@
+"""A fit's years on the log scale, and the indices that follow from them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from scrbook.models.factor import FactorFit
+
+Z_95 = 1.96
+
+
+@dataclass(frozen=True, eq=False)
+class YearEffects:
+    """Only differences between the years mean anything."""
+
+    years: list[int]
+    values: np.ndarray
+    covariance: np.ndarray
+
+    def relative(self, year: int | None = None) -> pd.DataFrame:
+        """To a year; or to the geometric mean of them all, which is the canonical index (Francis 1999)."""
+        each = np.eye(len(self.years))
+        contrasts = each - (each.mean(axis=0) if year is None else each[self.years.index(year)])
+        variance = ((contrasts @ self.covariance) * contrasts).sum(axis=1)
+        table = with_limits(contrasts @ self.values, np.sqrt(np.maximum(variance, 0)))
+        return table.set_axis(pd.Index(self.years, name="year"))
+
+
+def year_effects(fit: FactorFit, years: list[int]) -> YearEffects:
+    """`years` must be linked to each other."""
+    columns = fit.design.terms["year"].columns[fit.design.factor("year").levels.get_indexer(years)]
+    return YearEffects(years, fit.solution[columns], fit.covariance[np.ix_(columns, columns)])
+
+
+def reference_of(fit: FactorFit) -> int:
+    return int(fit.design.factor("year").levels[fit.design.reference["year"]])
+
+
+def level_index(fit: FactorFit, factor: str) -> pd.DataFrame:
+    """The multiplier of each level of a factor, relative to its reference level."""
+    rows = fit.level_rows(factor)
+    effect, se = fit.estimate(rows - rows[fit.design.reference[factor]])
+    return pd.DataFrame({factor: fit.design.factor(factor).levels, "index": np.exp(effect), "se": se})
+
+
+def with_limits(effect: ArrayLike, se: ArrayLike) -> pd.DataFrame:
+    """Log-scale effects as an index with its 95% limits."""
+    effect, se = np.asarray(effect, dtype=float), np.asarray(se, dtype=float)
+    logs = pd.DataFrame({"index": effect, "lower": effect - Z_95 * se, "upper": effect + Z_95 * se})
+    return np.exp(logs).assign(se=se)

@@ -1,0 +1,122 @@
+"""The two papers' analyses, each in one call. Their notebooks take the same steps one at a time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from scrbook.checks import Check
+from scrbook.inputs import Dataset
+from scrbook.models.cpue.cells import Cells
+from scrbook.models.cpue.checks import cell_checks, record_checks
+from scrbook.models.cpue.model import RateModel
+from scrbook.models.cpue.selection import apply_exclusions, factors_of, select_records
+from scrbook.models.cpue.standardization import Standardization, beyond, standardize
+from scrbook.models.cpue.summaries import interactions_with_year, rates_by_year
+from scrbook.models.stacking import stacked
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GammaModel:
+    """Gudmundsdottir and Nicolajsen (2003), fitted when first asked for its `result`."""
+
+    logbooks: Dataset
+    _: KW_ONLY
+    terms: Sequence[str] = ("year", "vessel", "month", "gear")
+    min_effort: float = 10
+    exclude: Sequence[str] = ()
+    outlier_limit: float | None = 10
+    reference_year: int | None = None
+    reference_levels: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def records(self) -> Dataset:
+        """The records of the first fit, with the others counted by reason."""
+        return select_records(apply_exclusions(self.logbooks, self.exclude), self.min_effort)
+
+    @cached_property
+    def result(self) -> Standardization:
+        factors_of(self.terms)
+        model = RateModel(
+            f"cpue ~ {' + '.join(self.terms)}",
+            family="gamma",
+            weights="effort",
+            reference_year=self.reference_year,
+            reference_levels=self.reference_levels,
+        )
+        return standardize(
+            model, self.records.frame, lambda fit: beyond(fit.deviance_residuals, self.outlier_limit)
+        )
+
+    @property
+    def by_year(self) -> pd.DataFrame:
+        return rates_by_year(self.records.frame)
+
+    def checks(self) -> list[Check]:
+        return record_checks(self.logbooks, self.records, self.result)
+
+    def __repr__(self) -> str:
+        return repr(self.result)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LogLinearModel:
+    """Carlsson and Lassen (1991), fitted when first asked for its `results`, by series of Cells.rates."""
+
+    logbooks: Dataset
+    _: KW_ONLY
+    terms: Sequence[str] = ("vessel", "year", "month", "area")
+    min_effort: float = 10
+    max_unsorted: float = 0.1
+    zero_effort: str = "keep"
+    exclude: Sequence[str] = ()
+    outlier_limit: float | None = 3
+    reference_year: int | None = None
+    reference_levels: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def summed(self) -> Cells:
+        hauls = apply_exclusions(self.logbooks, self.exclude)
+        return Cells(hauls, self.terms, self.min_effort, self.max_unsorted, self.zero_effort)
+
+    @property
+    def records(self) -> Dataset:
+        return self.summed.records
+
+    @cached_property
+    def results(self) -> dict[str, Standardization]:
+        rates = self.summed.rates
+        model = RateModel(
+            f"log(cpue) ~ {' + '.join(self.terms)}",
+            family="normal",
+            reference="last",
+            reference_year=self.reference_year,
+            reference_levels=self.reference_levels,
+        )
+        return {
+            name: standardize(model, cells, lambda fit: beyond(fit.studentized_residuals, self.outlier_limit))
+            for name, cells in rates.items()
+        }
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        return self.summed.frame
+
+    @property
+    def index(self) -> pd.DataFrame:
+        return stacked({name: result.index for name, result in self.results.items()}, "series")
+
+    def cell_counts(self) -> pd.DataFrame:
+        return self.summed.counts(self.results)
+
+    def interactions(self) -> pd.DataFrame:
+        return stacked(
+            {name: interactions_with_year(each.fit) for name, each in self.results.items()}, "series"
+        )
+
+    def checks(self) -> list[Check]:
+        return cell_checks(self.logbooks, self.summed, self.results)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"{name}: {result!r}" for name, result in self.results.items())

@@ -1,0 +1,62 @@
+"""The paper's tables and figures, with their wording."""
+
+import pandas as pd
+
+from scrbook.display import Report
+from scrbook.display.numbers import ices
+from scrbook.models.cpue.summaries import fit_statistics
+from scrbook.models.factor import FactorFit
+from scrbook.models.regression import Line
+from scrbook.reports.flemish_cap_cpue.figures import diagnostic_figure, spread_figure
+
+
+def records_by_fleet(report: Report, records: pd.DataFrame) -> None:
+    by = next((name for name in ("country", "gear") if name in records), None)
+    if by is None:
+        report.text("The data name neither country nor gear, so the records are not counted by fleet.")
+        return
+    fleet = records[by].cat.add_categories("(not given)").fillna("(not given)")
+    counts = records.groupby(["year", fleet], observed=True).size().rename("records")
+    wide = counts.unstack(fill_value=0).add_prefix(" ").reset_index()
+    caption = f"Records by year and {by}." + " The data name no country." * (by != "country")
+    report.table(counts.reset_index(), "records_by_fleet", caption, show=wide, paper="Table 2")
+
+
+def spread(report: Report, by_year: pd.DataFrame, line: Line | None) -> None:
+    """Whether the standard deviation grows with the mean, as the Gamma model assumes."""
+    if line is None:
+        report.text("There are too few years to regress the standard deviation on the mean.")
+        return
+    table, cv = line.coefficients(), by_year["cv"]
+    rough = table["p"][0] < 0.05
+    verdict = "differs from zero, so the CV is only roughly constant" if rough else "is consistent with zero"
+    report.text(
+        f"The yearly CV runs from {ices(cv.min())} to {ices(cv.max())}. The line's intercept {verdict}."
+    )
+    caption = "The yearly standard deviation of CPUE against the yearly mean"
+    report.table(table, "sd_on_mean", f"{caption}: R² = {line.r_squared:.3f}.", paper="Table 3")
+    caption, alt = f"{caption}, in units of catch per effort.", "A point for each year, and the fitted line."
+    report.figure(spread_figure(line), "sd_on_mean", caption, alt=alt, paper="Fig. 1")
+
+
+def fitted_model(report: Report, fit: FactorFit, name: str, limit: float | None = None) -> None:
+    """`name` is "first_fit", to all the records, or "final_fit"."""
+    which, table, figure = {
+        "first_fit": ("to all records", "Table 4", "Fig. 2"),
+        "final_fit": ("without outliers", "Table 5", "Fig. 3"),
+    }[name]
+    coefficients = fit.coefficients()
+    vessels = coefficients["term"].str.contains("vessel")
+    caption = f"Coefficients of the fit {which}, on the log scale."
+    caption += " The vessels' are in the download." * bool(vessels.any())
+    shown = coefficients[~vessels].drop(columns=["df", "p"])
+    report.table(coefficients, f"{name}_coefficients", caption, show=shown, paper=table)
+    forms = {"value": ",.6g"}
+    report.table(fit_statistics(fit), f"{name}_statistics", f"The fit {which}.", forms=forms, paper=table)
+    report.figure(
+        diagnostic_figure(fit, limit),
+        f"{name}_residuals",
+        f"Diagnostics of the fit {which}." + " Dashed lines mark the outlier limit." * bool(limit),
+        alt="Deviance residuals, their size, observed against fitted catch rates, and normal quantiles.",
+        paper=figure,
+    )
