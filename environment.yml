@@ -8,7 +8,9 @@ dependencies:
   - ipywidgets>=8.1
   - jinja2>=3.1
   - jupyterlab>=4.2
+  - lxml>=5
   - matplotlib>=3.10
+  - mistune>=3
   - nbconvert>=7.16
   - numpy>=2.0
   - openpyxl>=3.1
@@ -16,8 +18,11 @@ dependencies:
   - papermill>=2.6
   - pillow>=10
   - pyarrow>=17
+  - python-docx>=1.1
   - scipy>=1.14
   - statsmodels>=0.14.5
+  - threadpoolctl>=3.5
+  - xlrd>=2.0.1
   - xlsxwriter>=3.2
   - pip
   - pip:
