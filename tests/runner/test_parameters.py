@@ -124,3 +124,12 @@ def test_an_optional_parameter_takes_one_of_its_choices_or_none():
     # Where none is itself a choice, it is not the same as leaving the parameter unset.
     errors = parse_cell("# One of: none, neighbour.\nerrors: Optional[str] = None")["errors"]
     assert [convert(errors, value, Path()) for value in (None, "null", "none")] == [None, None, "none"]
+
+
+def test_auto_passes_only_where_it_is_the_default():
+    limit = parse_cell('limit: Optional[float] = "auto"')["limit"]
+    assert [convert(limit, value, Path()) for value in ("auto", "none", "3")] == ["auto", None, 3.0]
+    with pytest.raises(InputError, match="or none, or auto"):
+        convert(limit, "automatic", Path())
+    with pytest.raises(InputError, match="a number"):
+        converted("limit", "auto")

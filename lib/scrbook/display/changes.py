@@ -119,11 +119,9 @@ def show_settings(page: Document, earlier: Result, now: Record) -> None:
     before, after = (
         record["settings"] | {"scrbook version": record["version"]} for record in (earlier.record, now)
     )
-    rows = [
-        (name, before[name], value)
-        for name, value in after.items()
-        if name in before and before[name] != value
-    ]
+    # A setting that the earlier release lacked is a change only if it is not at its default.
+    before = dict.fromkeys(now.get("not_default", ()), "its default") | before
+    rows = [(name, before[name], value) for name, value in after.items() if before.get(name, value) != value]
     if not rows:
         page.text("No setting has changed.")
         return

@@ -3,7 +3,7 @@
 import ast
 import re
 from collections.abc import MutableMapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +18,24 @@ _PRESENTATION = ("title", "show_paper", "earlier_results")
 class Settings:
     declared: dict[str, Parameter]
     values: dict[str, Any]
+    applied: dict[str, Any] = field(default_factory=dict)  # by the method, to parameters left unset
+
+    def apply(self, **values: Any) -> None:
+        """Note the values that the method uses. Those of parameters that the user has set are ignored."""
+        self.applied.update({name: value for name, value in values.items() if self.is_default(name)})
 
     @property
     def analysis(self) -> dict[str, Any]:
         """The settings that can change a result. Files are judged by their contents instead."""
         return {
             name: value
-            for name, value in self.values.items()
+            for name, value in (self.values | self.applied).items()
             if name not in _PRESENTATION and self.declared[name].kind != "Path"
         }
+
+    @property
+    def not_default(self) -> list[str]:
+        return [name for name in self.analysis if not self.is_default(name)]
 
     @property
     def all_default(self) -> bool:

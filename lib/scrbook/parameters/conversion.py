@@ -11,6 +11,8 @@ from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters.declaration import Parameter
 from scrbook.phrases import natural_order
 
+# As a default, leaves a parameter of any type to the method, where none has a meaning of its own.
+AUTO = "auto"
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _WANTED = {
     "int": "a whole number",
@@ -26,6 +28,8 @@ _PAIR = re.compile(r"""\s*["']?([^=:"']+?)["']?\s*[=:](.*)""", re.DOTALL)
 
 def convert(parameter: Parameter, value: Any, folder: Path) -> Any:
     """`value` as the declared type. A path becomes absolute, taken from `folder`."""
+    if parameter.default == AUTO == str(value).strip().lower():
+        return AUTO
     unset = str(value).strip().lower() in ("none", "null") and value not in parameter.choices
     if parameter.optional and unset:
         return None
@@ -94,9 +98,8 @@ def _scalar(parameter: Parameter, value: Any, folder: Path) -> Any:
         converted = _as_kind(parameter.kind, value, folder)
     except (ValueError, KeyError):
         wanted = _WANTED[parameter.kind] + (" for each item" if parameter.container else "")
-        raise InputError(
-            f'{parameter.name} cannot be "{describe(value)}". Give {wanted}{", or none" * parameter.optional}.'
-        ) from None
+        wanted += ", or none" * parameter.optional + f", or {AUTO}" * (parameter.default == AUTO)
+        raise InputError(f'{parameter.name} cannot be "{describe(value)}". Give {wanted}.') from None
     if parameter.choices and converted not in parameter.choices:
         raise InputError(
             f'{parameter.name} cannot be "{value}". {did_you_mean(str(value), parameter.choices)}'
