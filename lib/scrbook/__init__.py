@@ -6,7 +6,15 @@ from importlib.machinery import ModuleSpec
 from scrbook.errors import InputError
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "__version__"]
+__all__ = ["InputError", "__version__", "load_run"]
+
+
+def load_run(name: str | None, namespace: dict, config: str | None = None) -> None:
+    """Set a notebook's parameters, in its globals(), to those of a run in scrbook.toml. None leaves them."""
+    if name is not None:
+        from scrbook.runner.loading import load
+
+        load(name, namespace, config)
 
 
 class _ReleasedPaths:

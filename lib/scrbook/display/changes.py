@@ -36,6 +36,8 @@ def find_earlier(place: str | None, now: Record) -> Result | None:
     if folder is None:
         return None
     earlier = read_result(folder)
+    if earlier.record.get("draft"):
+        raise InputError(f"{folder} holds a draft. Give earlier_results the folder of a finished run.")
     if named and earlier.record.get("report") != now["report"]:
         raise InputError(
             f"{folder} holds another kind of report. Give earlier_results one of {now['report']}."
@@ -51,7 +53,8 @@ def _same_stock(earlier: Record, now: Record) -> bool:
 
 
 def _year_checksums(record: Record) -> set[str]:
-    return {year["checksum"] for each in record["inputs"].values() for year in each["years"].values()}
+    found = {year["checksum"] for each in record["inputs"].values() for year in each["years"].values()}
+    return found - {"withheld"}
 
 
 def show_series(
@@ -165,9 +168,9 @@ def _revised(name: str, earlier: Result, now: Record) -> list[tuple[str, int | N
 def _year_change(before: Record | None, after: Record | None) -> str:
     if not before or not after:
         return f"{counted(after['records'], 'record')} added" if after else "all records removed"
-    if before["checksum"] == after["checksum"]:
+    if before["checksum"] == after["checksum"] or "withheld" in (before["checksum"], after["checksum"]):
         return ""
-    old, new = ({"records": year["records"]} | year["totals"] for year in (before, after))
+    old, new = ({"records": year["records"]} | year.get("totals", {}) for year in (before, after))
     moved = [
         f"{'' if name == 'records' else 'total '}{name} from {amount(old[name])} to {amount(new[name])}"
         for name in old

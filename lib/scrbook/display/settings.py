@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from scrbook.errors import InputError
-from scrbook.parameters import Parameter, convert, find, parse_cell
+from scrbook.parameters import PRESENTATION, Parameter, convert, find, parse_cell
 
-# These change how a report looks or where it looks, never a number in it.
-_PRESENTATION = ("title", "show_paper", "earlier_results")
+# Where load_run leaves, in a notebook's globals, the run's name and its parameters.
+LOADED = "_loaded_run"
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Settings:
         return {
             name: value
             for name, value in (self.values | self.applied).items()
-            if name not in _PRESENTATION and self.declared[name].kind != "Path"
+            if name not in PRESENTATION and self.declared[name].kind != "Path"
         }
 
     @property
@@ -39,7 +39,7 @@ class Settings:
 
     @property
     def all_default(self) -> bool:
-        return all(self.is_default(name) for name in self.values if name not in _PRESENTATION)
+        return all(self.is_default(name) for name in self.values if name not in PRESENTATION)
 
     def is_default(self, name: str) -> bool:
         return bool(self.values[name] == self.declared[name].default)
@@ -50,6 +50,19 @@ def adopt_settings(namespace: MutableMapping[str, Any]) -> Settings:
 
     Plain papermill passes "false" and "1,2" as text, and runs on after a misspelt name.
     """
+    declared, injected = declared_in(namespace)
+    for name in injected:
+        find(declared, name)
+    values = {name: convert(parameter, namespace[name], Path.cwd()) for name, parameter in declared.items()}
+    first, last = values.get("first_year"), values.get("last_year")
+    if first is not None and last is not None and first > last:
+        raise InputError(f"first_year ({first}) is after last_year ({last}). Swap them.")
+    namespace.update(values)
+    return Settings(declared, values)
+
+
+def declared_in(namespace: MutableMapping[str, Any]) -> tuple[dict[str, Parameter], list[str]]:
+    """The parameters of the cells that have been run, and the names that papermill was given."""
     declared: dict[str, Parameter] = {}
     injected: list[str] = []
     fault = InputError(
@@ -65,14 +78,7 @@ def adopt_settings(namespace: MutableMapping[str, Any]) -> Settings:
             injected = re.findall(r"^(\S+) = ", source, re.MULTILINE)
     if not declared:
         raise fault
-    for name in injected:
-        find(declared, name)
-    values = {name: convert(parameter, namespace[name], Path.cwd()) for name, parameter in declared.items()}
-    first, last = values.get("first_year"), values.get("last_year")
-    if first is not None and last is not None and first > last:
-        raise InputError(f"first_year ({first}) is after last_year ({last}). Swap them.")
-    namespace.update(values)
-    return Settings(declared, values)
+    return declared, injected
 
 
 def _only_declares(source: str) -> bool:

@@ -2,6 +2,7 @@
 
 import ast
 import glob
+import json
 import math
 import re
 from pathlib import Path
@@ -50,6 +51,17 @@ def describe(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def as_toml(value: Any) -> str:
+    """A value as it would be written in scrbook.toml."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{as_toml(key)} = {as_toml(item)}' for key, item in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_toml, value))}]"
+    if isinstance(value, int | float):
+        return str(value).lower()
+    return json.dumps(describe(value), ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _items(parameter: Parameter, value: Any, folder: Path) -> list[Any]:

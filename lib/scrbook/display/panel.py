@@ -1,0 +1,138 @@
+"""A panel of widgets that refits a report's headline beside the base, and writes the case as TOML."""
+
+import inspect
+import io
+from collections.abc import Callable, Iterable, Mapping, MutableMapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+from scrbook import markup
+from scrbook.display import difference
+from scrbook.display.canvas import ORANGE
+from scrbook.display.glossary import heading
+from scrbook.display.report import Report
+from scrbook.display.session import attended
+from scrbook.display.settings import LOADED, adopt_settings
+from scrbook.errors import InputError
+from scrbook.models.difference import against
+from scrbook.parameters import as_toml, convert, find
+
+__all__ = ["explore"]
+
+Headline = Callable[..., pd.Series | Mapping[str, pd.Series]]
+
+
+def explore(
+    headline: Headline,
+    namespace: MutableMapping[str, Any],
+    quantity: str,
+    /,
+    *,
+    rescale: bool = False,
+    **options: Iterable[Any],
+) -> None:
+    """Show a control for each argument of `headline`, which must be a parameter of the notebook.
+
+    `headline` gives the main series, or several by name. `options` are the values to offer for a parameter.
+    A batch run shows nothing, and fits nothing.
+    """
+    if attended():
+        display(Panel(headline, namespace, quantity, rescale, options).view)
+
+
+class Panel:
+    def __init__(
+        self,
+        headline: Headline,
+        namespace: MutableMapping[str, Any],
+        quantity: str,
+        rescale: bool,
+        options: Mapping[str, Iterable[Any]],
+    ) -> None:
+        import ipywidgets
+
+        from scrbook.display.controls import control
+
+        self._headline, self._quantity, self._rescale = headline, quantity, rescale
+        self._settings, self._loaded = adopt_settings(namespace), namespace.get(LOADED)
+        self._report = next((each for each in namespace.values() if isinstance(each, Report)), None)
+        declared, values = self._settings.declared, self._settings.values
+        names = [find(declared, name).name for name in inspect.signature(headline).parameters]
+        self._base = self._fitted({name: values[name] for name in names})
+        self.controls = {
+            name: control(declared[name], values[name], list(options.get(name, ())), self.redraw)
+            for name in names
+        }
+        self.picture = ipywidgets.Image(format="png", layout={"width": "100%", "max_width": "750px"})
+        self.words = ipywidgets.HTML()
+        left = [each.widget for each in self.controls.values()]
+        self.view = ipywidgets.HBox(
+            [
+                ipywidgets.VBox(left, layout={"flex": "0 0 20em"}),
+                ipywidgets.VBox([self.picture, self.words], layout={"flex": "1 1 26em"}),
+            ],
+            layout={"flex_flow": "row wrap", "grid_gap": "1em"},
+        )
+        self.view.add_class("scr-panel")
+        self.redraw()
+
+    def redraw(self) -> None:
+        declared, values = self._settings.declared, self._settings.values
+        # The last answer must not pass for this one's, while it is fitted or if it fails.
+        self.words.value, self.picture.layout.visibility = markup.paragraph("Fitting…"), "hidden"
+        try:
+            chosen = {
+                name: convert(declared[name], each.read(), Path.cwd()) for name, each in self.controls.items()
+            }
+            case = self._base if values | chosen == values else self._fitted(chosen)
+        except Exception as error:  # JupyterLab would hide it in its log
+            said = str(error) if isinstance(error, InputError) else repr(error)
+            self.words.value = markup.paragraph(f"This case cannot be fitted. {said}")
+            return
+        tables = {
+            name: against(base, case.get(name, pd.Series(dtype=float)), self._rescale)
+            for name, base in self._base.items()
+        }
+        said = " ".join(f"{k}: {difference.sentence(t, 'this case', 'the base')}" for k, t in tables.items())
+        scale = difference.RESCALED.format("the base") * self._rescale
+        self.picture.value, self.picture.layout.visibility = self._drawn(tables), "visible"
+        self.words.value = (
+            f'<div style="line-height: 1.4">{markup.paragraph(f"{said} {scale}")}'
+            + markup.paragraph(
+                "No checks are made here. To keep the case, add this to scrbook.toml and run it:"
+            )
+            + f"<pre>{markup.escape(self._toml(values | chosen))}</pre></div>"
+        )
+
+    def _fitted(self, chosen: dict[str, Any]) -> Mapping[str, pd.Series]:
+        found = self._headline(**chosen)
+        return {self._quantity: found} if isinstance(found, pd.Series) else found
+
+    def _drawn(self, tables: dict[str, pd.DataFrame]) -> bytes:
+        by = heading(next(iter(self._base.values())).index.name or "year")
+        figure = difference.figure({name: {"This case": t} for name, t in tables.items()}, "Base", by)
+        if self._report and self._report.simulated:
+            figure.text(0.995, 0.005, "SIMULATED DATA", ha="right", va="bottom", color=ORANGE, weight="bold")
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png", dpi=100, pil_kwargs={"compress_level": 1})
+        return buffer.getvalue()
+
+    def _toml(self, values: dict[str, Any]) -> str:
+        """A case of the run that was loaded, or else a run with all that is not the notebook's default."""
+        declared = self._settings.declared
+        if self._loaded:
+            base, inherited = self._loaded
+            start = f"inherits = {as_toml(base)}"
+        else:
+            inherited = {name: convert(each, each.default, Path.cwd()) for name, each in declared.items()}
+            start = f"report = {as_toml(self._report._name if self._report else 'your_notebook.ipynb')}"
+        lines = [
+            # Where none is one of the choices, null is the word for unset.
+            f"{name} = {as_toml('null' if value is None and 'none' in declared[name].choices else value)}"
+            for name, value in values.items()
+            if value != inherited.get(name, value)
+        ]
+        return "\n".join(["[runs.what_if]", start, "", "[runs.what_if.parameters]", *lines])

@@ -1,0 +1,92 @@
+"""Loading a named run into a notebook, and the panel, without a browser."""
+
+import tomllib
+
+import pandas as pd
+import pytest
+
+from scrbook import InputError, load_run
+from scrbook.display.panel import Panel, explore
+from scrbook.runner.config import read_config
+from scrbook.runner.run import Run
+
+CONFIG = """
+runs.base = { report = "shrimp_year_class", parameters = { data = "s*.csv", ages = [1, 2] } }
+runs.other = { report = "cod_year_class" }
+"""
+
+
+@pytest.fixture
+def notebook(tmp_path, monkeypatch):
+    """The globals of the shrimp notebook after its parameters cell, opened in a working folder."""
+    (tmp_path / "scrbook.toml").write_text(CONFIG)
+    (tmp_path / "s1.csv").touch()
+    (tmp_path / "notebooks").mkdir()
+    monkeypatch.chdir(tmp_path / "notebooks")
+    (cell,) = (each for each in Run("n", "shrimp_year_class", tmp_path).cells if "parameters" in each.tags)
+    namespace = {"In": [cell.source]}
+    exec(f"from pathlib import Path\nfrom typing import Optional\n{cell.source}", namespace)
+    return namespace
+
+
+def test_a_named_run_is_loaded_with_its_paths_from_the_configs_folder(notebook, tmp_path):
+    load_run(None, notebook)
+    assert notebook["ages"] == [1, 2, 3, 4]
+    load_run("base", notebook)
+    assert (notebook["ages"], notebook["data"]) == ([1, 2], [str(tmp_path / "s1.csv")])
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("bass", 'Did you mean "base"'), ("other", "cod_year_class.ipynb")]
+)
+def test_an_unknown_run_or_another_reports_is_refused(notebook, name, message):
+    with pytest.raises(InputError, match=message):
+        load_run(name, notebook)
+    assert notebook["data"] == []
+
+
+def test_a_name_left_in_the_notebook_overrides_neither_papermill_nor_the_runner(notebook, monkeypatch):
+    notebook["In"].append("# Parameters\nages = [3]")
+    notebook["ages"] = [3]
+    with monkeypatch.context() as patch:
+        patch.setenv("SCRBOOK_RUN", "1")
+        load_run("base", notebook)
+        assert notebook["data"] == []
+    load_run("base", notebook)
+    assert (notebook["ages"], len(notebook["data"])) == ([3], 1)
+
+
+def headline(ages, variance, min_observations):
+    if not ages:
+        raise InputError("No age is left.")
+    return pd.Series({2001: 1.0, 2002: sum(ages)})
+
+
+def toml_of(panel):
+    return panel.words.value.partition("<pre>")[2].partition("</pre>")[0].replace("&quot;", '"')
+
+
+def test_the_panel_refits_and_its_toml_keeps_the_case(notebook, tmp_path):
+    load_run("base", notebook)
+    panel = Panel(headline, notebook, "Index", False, {"ages": [1, 2, 3]})
+    before = panel.picture.value
+    panel.controls["ages"].inputs[2].value = True
+    panel.controls["variance"].inputs[0].value = "survey"
+    assert "this case is 100% above the base for 2002" in panel.words.value
+    assert panel.picture.value != before
+    assert tomllib.loads(toml_of(panel))["runs"]["what_if"]["parameters"].keys() == {"ages", "variance"}
+    (tmp_path / "scrbook.toml").write_text(CONFIG + toml_of(panel))
+    runs = read_config(tmp_path / "scrbook.toml").runs
+    assert runs["what_if"].values == runs["base"].values | {"ages": [1, 2, 3], "variance": "survey"}
+
+
+def test_a_case_that_cannot_be_fitted_takes_the_last_answer_away(notebook):
+    panel = Panel(headline, notebook, "Index", False, {"ages": [1]})
+    assert 'report = "' in toml_of(panel)
+    panel.controls["min_observations"].inputs[0].value = "few"
+    assert "Give a whole number" in panel.words.value
+    assert (toml_of(panel), panel.picture.layout.visibility) == ("", "hidden")
+
+
+def test_with_nobody_at_the_notebook_the_panel_fits_nothing(notebook):
+    explore(lambda ages: pytest.fail("It fitted."), notebook, "Index")
