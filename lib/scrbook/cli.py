@@ -9,13 +9,16 @@ import sys
 import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from scrbook import __version__
 from scrbook.bundled import REPORTS
 from scrbook.errors import InputError
 from scrbook.parameters import describe
-from scrbook.runner.selection import load_config, select_runs
+from scrbook.results import KEPT
+from scrbook.runner.config import Config
+from scrbook.runner.selection import as_case, load_config, select_runs
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -57,7 +60,18 @@ def _parser() -> argparse.ArgumentParser:
         "report", nargs="?", metavar="REPORT"
     )
     run = add(_run, "build reports")
-    for each in (run, add(_check, "read the inputs without fitting, and print what was understood")):
+    check = add(_check, "read the inputs without fitting, and print what was understood")
+    compare = add(_compare, "set stored results side by side, on one page")
+    compare.add_argument("results", nargs="+", metavar="RESULT", help="a run's name, or a result folder")
+    restore = add(_restore, "put a kept result back in its place")
+    restore.add_argument("folder", type=Path, metavar="DIR", help=f"a folder in {KEPT}")
+    for each in (run, check, compare, restore):
+        each.add_argument(
+            "--config", type=Path, metavar="FILE.toml", help="default: scrbook.toml, if it is here"
+        )
+    for each in (run, compare, restore):
+        each.add_argument("--out", type=Path, metavar="DIR", help="default: the config's, or reports")
+    for each in (run, check):
         each.add_argument(
             "names",
             nargs="*",
@@ -72,10 +86,10 @@ def _parser() -> argparse.ArgumentParser:
             metavar=("NAME", "VALUE"),
             help="set a parameter; write a list as a,b,c",
         )
-        each.add_argument(
-            "--config", type=Path, metavar="FILE.toml", help="default: scrbook.toml, if it is here"
-        )
-    run.add_argument("--out", type=Path, metavar="DIR", help="default: the config's, or reports")
+    run.add_argument(
+        "--as", dest="case", metavar="NAME", help="keep this as a case of its own, beside the run"
+    )
+    run.add_argument("--draft", action="store_true", help="only the result and the checks of the main fit")
     run.add_argument(
         "--jobs", type=int, metavar="N", help="runs at a time; default: one for each core, up to 4"
     )
@@ -104,30 +118,66 @@ def _list(options: argparse.Namespace) -> int:
     return 0
 
 
+def _config_and_out(options: argparse.Namespace) -> tuple[Config, Path]:
+    config = load_config(options.config)
+    out = (options.out or config.out).absolute()
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. Give --out a folder.")
+    return config, out
+
+
+def _write_index(config: Config, out: Path) -> Path:
+    from scrbook.runner.outputs.index import write_index
+
+    index, warning = write_index(out, list(config.runs), config.title)
+    if warning:
+        print(warning, file=sys.stderr)
+    return index
+
+
 def _run(options: argparse.Namespace) -> int:
     from scrbook.runner.build import build_all
-    from scrbook.runner.outputs.index import write_index
     from scrbook.runner.starter import unused_edit
 
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs is {options.jobs}. Give 1 or more.")
-    config = load_config(options.config)
-    runs, out = select_runs(config, options.names, options.p), (options.out or config.out).absolute()
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out} is a file. Give --out a folder.")
+    config, out = _config_and_out(options)
+    runs = select_runs(config, options.names, options.p)
+    if options.case is not None:
+        runs = [as_case(runs, options.case, config, out)]
+    runs = [replace(run, draft=options.draft) for run in runs]
     for notice in dict.fromkeys(filter(None, map(unused_edit, runs))):
         print(notice, file=sys.stderr)
     with suppress(ValueError):  # only the main thread may do this
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-    statuses = {
-        outcome.status
-        for outcome in build_all(runs, out, options.jobs or min(os.cpu_count() or 1, 4), options.force)
-    }
-    if out.is_dir():
-        index = write_index(out, list(config.runs), config.title)
-        if 0 in statuses:
-            print(f"Open {index}")
+    try:
+        outcomes = build_all(runs, out, options.jobs or min(os.cpu_count() or 1, 4), options.force)
+    finally:  # after Ctrl+C too, for the runs that had finished
+        index = _write_index(config, out) if out.is_dir() else None
+    statuses = {outcome.status for outcome in outcomes}
+    if 0 in statuses:
+        print(f"Open {index}")
     return 1 if 1 in statuses else max(statuses)
+
+
+def _compare(options: argparse.Namespace) -> int:
+    from scrbook.runner.compare import compare
+
+    config, out = _config_and_out(options)
+    page, findings = compare(options.results, config, out)
+    _write_index(config, out)
+    print(*findings, f"Open {page}", sep="\n")
+    return 0
+
+
+def _restore(options: argparse.Namespace) -> int:
+    from scrbook.runner.kept import restore
+
+    config, out = _config_and_out(options)
+    folder, notes = restore(options.folder, out)
+    _write_index(config, out)
+    print(f"Restored {folder}", *notes, sep="\n  ")
+    return 0
 
 
 def _check(options: argparse.Namespace) -> int:

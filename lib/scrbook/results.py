@@ -3,14 +3,19 @@
 import hashlib
 import json
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from scrbook.bundled import REPORTS
 from scrbook.errors import InputError
 
 FORMAT_VERSION = 1
 RECORD = "run.json"
+# Beside the runs' folders, and one level deeper, so that nothing that looks for results takes these for one.
+DRAFTS, KEPT, COMPARISONS = "_drafts", "_kept", "_comparisons"
 # The key under which a notebook's output carries its part of run.json.
 OUTPUT_KEY = "scrbook"
 
@@ -39,6 +44,15 @@ def read_result(folder: Path) -> Result:
     return Result(folder, record)
 
 
+def records(folders: Iterable[Path]) -> dict[Path, dict[str, Any]]:
+    """Of those that can be read."""
+    found = {}
+    for folder in folders:
+        with suppress(InputError):
+            found[folder] = read_result(folder).record
+    return found
+
+
 def year_folders(run_folder: Path) -> dict[int, Path]:
     """A run's result folders by last data year, oldest first."""
     found = (path.parent for path in run_folder.glob(f"*/{RECORD}"))
@@ -53,3 +67,9 @@ def latest_before(run_folder: Path, year: int) -> Path | None:
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def exposes(record: dict[str, Any]) -> bool:
+    """Whether a result may name vessels: it is not confidential, and of logbooks or the user's own notebook."""
+    logbooks = REPORTS.get(record.get("report", ""), {}).get("quantity", "catch rate") == "catch rate"
+    return logbooks and not record.get("confidential")

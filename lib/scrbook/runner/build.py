@@ -1,17 +1,25 @@
 """Building runs, several at a time. One that fails leaves the others, and its own last result, alone."""
 
-import sys
 import traceback
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from scrbook.errors import InputError, RunError
-from scrbook.results import RECORD, read_result, year_folders
-from scrbook.runner import folders, freshness
+from scrbook.results import DRAFTS, RECORD, Result, read_result, year_folders
+from scrbook.runner import cases, failures, folders, freshness, kept, process
+from scrbook.runner.imports import import_meanwhile, importing
+from scrbook.runner.outputs.index import remove_exposing_pages
 from scrbook.runner.progress import Progress
 from scrbook.runner.run import Run
+from scrbook.runner.stopping import Stop
+
+Tell = Callable[[str], None]
+
+_UNCHANGED = "unchanged"
 
 
 @dataclass(frozen=True)
@@ -21,28 +29,35 @@ class Outcome:
 
 
 def build_all(runs: Sequence[Run], out: Path, jobs: int, force: bool) -> list[Outcome]:
-    progress = Progress(len(runs))
+    progress, stop = Progress(len(runs)), Stop()
+    futures: dict[str, Future[Outcome]] = {}
+    process.remove_abandoned()
+    for place in (out, out / DRAFTS):
+        folders.recover_idle(place)
 
     def attempt(run: Run) -> Outcome:
-        outcome = _outcome(lambda: _build(run, out, force, lambda step: progress.update(run.name, step)))
-        folders.note_failure(out, run.name, outcome.message.partition("\n")[0] if outcome.status else None)
-        progress.finish(run.name, outcome.message, failed=bool(outcome.status))
+        if run.base in futures:
+            wait([futures[run.base]])
+        outcome = _outcome(lambda: build(run, out, force, lambda step: progress.update(run.name, step), stop))
+        # An interrupted run has not failed. One that was already in place has finished, and is reported.
+        if not (stop.asked and outcome.status):
+            failures.note(out, run, outcome.message if outcome.status else None)
+            progress.finish(run.name, outcome.message, failed=bool(outcome.status))
         return outcome
 
     # Threads, since the work is in the kernels, and each process would pay to import nbformat.
     with ThreadPoolExecutor(jobs) as pool:
-        futures = [pool.submit(attempt, run) for run in runs]
         try:
+            for run in sorted(runs, key=lambda each: len(each.ancestors)):
+                futures[run.name] = pool.submit(attempt, run)
             # With no timeout, Windows would not deliver Ctrl+C.
-            while wait(futures, timeout=0.2).not_done:
+            while wait(futures.values(), timeout=0.1).not_done:
                 pass
         except BaseException:
-            pool.shutdown(wait=False, cancel_futures=True)
+            stop.ask()
             progress.silence()
-            if kernel := sys.modules.get("scrbook.runner.kernel"):
-                kernel.stop_kernels()
             raise
-    return [future.result() for future in futures]
+    return [futures[run.name].result() for run in runs]
 
 
 def _outcome(work: Callable[[], str]) -> Outcome:
@@ -54,67 +69,138 @@ def _outcome(work: Callable[[], str]) -> Outcome:
         return Outcome(1, str(error))
     except OSError as error:
         where = f" ({error.filename})" if error.filename else ""
-        return Outcome(1, f"{error.strerror or error}{where}. The earlier results are as they were.")
+        return Outcome(1, f"{error.strerror or error}{where}. No earlier result is lost.")
     except Exception as error:
         return Outcome(1, f"A fault in scrbook: {error!r}\n{traceback.format_exc()}")
 
 
-def _build(run: Run, out: Path, force: bool, progress: Callable[[str], None]) -> str:
-    wanted, run_folder = freshness.fingerprint(run), out / run.name
-    with folders.locked(out, run.name, lambda: progress("waiting for another scrbook")):
-        folders.recover(out, run.name)
-        if not force and (folder := freshness.up_to_date(run_folder, wanted)):
-            return f"unchanged: {_described(folder)}"
+def build(run: Run, out: Path, force: bool, progress: Tell, stop: Stop) -> str:
+    """Gives what to tell the user."""
+    stop.check()
+    run.files()
+    result, notes = _result(run, out, _base_result(run, out, progress, stop), force, progress, stop)
+    statuses = [check["status"] for check in result.record["checks"]]
+    flagged = [f"{statuses.count(status)} {status}" for status in ("fail", "warn") if status in statuses]
+    line = folders.shortened(result.folder / "report.html") + f" (checks: {', '.join(flagged)})" * bool(
+        flagged
+    )
+    start = "unchanged: " * (notes[:1] == [_UNCHANGED]) + "draft: " * run.draft
+    answer = result.record.get("against", {}).get("findings", [])
+    return "\n  ".join([start + line, *answer, *(note for note in notes if note != _UNCHANGED)])
+
+
+def _base_result(case: Run, out: Path, progress: Tell, stop: Stop) -> Result | None:
+    with suppress(InputError, RunError):  # the case then says that it has nothing to be compared with
+        if base := cases.base_of(case, out):
+            if found := cases.current_result(base, out):
+                return found
+            draft = cases.draft_of(base, case)
+            progress(f"finding its base, {base.name}")
+            return _result(draft, out, _base_result(draft, out, progress, stop), False, lambda _: None, stop)[
+                0
+            ]
+    return None
+
+
+def _result(
+    run: Run, out: Path, base: Result | None, force: bool, progress: Tell, stop: Stop
+) -> tuple[Result, list[str]]:
+    place = out / DRAFTS if run.draft else out
+    wanted, run_folder = freshness.fingerprint(run, out), place / run.name
+
+    def waiting() -> None:
+        stop.check()
+        progress("waiting for another scrbook")
+
+    with folders.locked(place, run.name, waiting):
+        folders.recover(place, run.name)
+        if not force and (result := freshness.up_to_date(run_folder, wanted, base)):
+            stop.check()
+            mistyped = [] if run.draft else kept.mistyped_years(run_folder, result.record)
+            return result, [_UNCHANGED, *(kept.set_aside(out, run.name, folder) for folder in mistyped)]
         progress("starting")
-        from scrbook.runner import kernel
-
-        parameters = dict(run.overrides)
-        if (
-            "earlier_results" in run.declared
-            and "earlier_results" not in parameters
-            and year_folders(run_folder)
-        ):
-            parameters["earlier_results"] = run.values["earlier_results"] or str(run_folder.absolute())
-        notebook = kernel.execute(run, parameters, progress)
-        progress("writing")
-        with kernel.IMPORTING:
-            from scrbook.runner.outputs import pack
-
-        record = pack.collect_record(run, notebook)
+        analysis, read = freshness.fingerprint(run, out, analysis_only=True), freshness.named_files(run)
+        record, make_files = _execute(run, out, base, progress, stop)
         year = record["last_data_year"]
-        _guard(run_folder, year, record["data_kind"], force)
-        if freshness.fingerprint(run) != wanted:
+        mistyped = [] if run.draft else kept.mistyped_years(run_folder, record)
+        if not (force or run.draft):
+            _guard(run_folder, year, record["data_kind"], mistyped)
+        if freshness.named_files(run) != read:
             raise RunError("An input file changed while the notebook ran. Run again.")
         record |= {
             "fingerprint": wanted,
+            "analysis": analysis,
             "earlier_fingerprint": freshness.earlier_fingerprint(run_folder, year),
         }
-        folder = folders.publish(out, run.name, year, pack.make_files(run, notebook, record))
-    return _described(folder)
+        files = make_files()
+        stop.check()
+        notes = _publish(run, out, year, files)
+        notes += [kept.set_aside(out, run.name, folder) for folder in mistyped]
+        return read_result(run_folder / str(year)), notes
 
 
-def _described(folder: Path) -> str:
-    statuses = [check["status"] for check in read_result(folder).record["checks"]]
-    flagged = [f"{statuses.count(status)} {status}" for status in ("fail", "warn") if status in statuses]
-    return _shortened(folder / "report.html") + f" (checks: {', '.join(flagged)})" * bool(flagged)
+def _execute(
+    run: Run, out: Path, base: Result | None, progress: Tell, stop: Stop
+) -> tuple[dict[str, Any], Callable[[], dict[str, bytes]]]:
+    """The run's record, and a way to make its files once the record is complete."""
+    parameters, earlier = dict(run.overrides), "earlier_results"
+    if (
+        earlier in run.declared
+        and earlier not in parameters
+        and year_folders(out / run.name)
+        and not run.draft
+    ):
+        parameters[earlier] = run.values[earlier] or str((out / run.name).absolute())
+    with importing():
+        if run.draft:
+            from scrbook.runner.draft import execute
+        else:
+            from scrbook.runner.kernel import execute
+    later = ["scrbook.runner.outputs.pack", *["scrbook.runner.outputs.comparison"] * bool(base)]
+
+    def running(step: str) -> None:
+        import_meanwhile(*later)
+        later.clear()
+        progress(step)
+
+    notebook = execute(run, parameters, running, stop)
+    stop.check()
+    progress("writing")
+    with importing():
+        from scrbook.runner.outputs import labels, pack
+
+        record = pack.collect_record(run, notebook)
+        labels.label(run, notebook, record, base)
+    return record, lambda: pack.make_files(run, notebook, record)
 
 
-def _guard(run_folder: Path, year: int, kind: str, force: bool) -> None:
+def _publish(run: Run, out: Path, year: int, files: dict[str, bytes]) -> list[str]:
+    drafts, notes = out / DRAFTS, []
+    if run.draft:
+        folders.publish(drafts, run.name, year, files, carry_over=not run.confidential)
+    else:
+        notes = kept.publish(out, run.name, year, files)
+    if run.confidential:
+        remove_exposing_pages(out)
+    for its_year, folder in year_folders(drafts / run.name).items():
+        if its_year != year or not run.draft:
+            with suppress(OSError):
+                folders.discard(drafts if run.draft else out, run.name, folder)
+    return notes
+
+
+def _guard(run_folder: Path, year: int, kind: str, mistyped: list[Path]) -> None:
     """Refuse to replace a result that is on record, or that this version cannot read."""
     target = run_folder / str(year)
-    if force or not (target / RECORD).exists() or read_result(target).record["data_kind"] != "own":
+    if not (target / RECORD).exists() or read_result(target).record["data_kind"] != "own":
         return
-    later = [its_year for its_year in year_folders(run_folder) if its_year > year]
+    later = [at for at, folder in year_folders(run_folder).items() if at > year and folder not in mistyped]
     if later or kind != "own":
         why = (
-            f"is an earlier year's record, since {later[-1]} lies beside it"
+            f"is an earlier year's record, since {later[-1]} lies beside it (move that away if it is a mistake)"
             if later
             else "holds results from your own data"
         )
         raise InputError(
-            f"{_shortened(target)} {why}. Write elsewhere with --out, or replace it with --force."
+            f"{folders.shortened(target)} {why}. Name a case with --as, or replace it with --force."
         )
-
-
-def _shortened(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -19,7 +19,7 @@ _TOP_KEYS = {"format_version": int, "title": str, "out": str, "runs": dict}
 _RUN_KEYS = {"report": str, "inherits": str, "parameters": dict}
 _WRITTEN = {int: "a whole number", str: "text in quotes", dict: "a table"}
 # Windows keeps the second group for devices.
-_RUN_NAME = re.compile(
+RUN_NAME = re.compile(
     r"(?!(?:index\.html|con|prn|aux|nul|com\d|lpt\d)$)\w(?:[\w. -]{0,78}\w)?", re.IGNORECASE
 )
 
@@ -47,7 +47,7 @@ def read_config(path: Path) -> Config:
             f"{path}: two runs differ only in letter case, and would share a folder. Rename one."
         )
     for name, entry in entries.items():
-        if not _RUN_NAME.fullmatch(name):
+        if not RUN_NAME.fullmatch(name):
             raise InputError(f'{path}: "{name}" cannot name a folder. Use letters, digits, - and _.')
         _check_keys(
             entry, _RUN_KEYS, f"{path}, [runs.{name}]", f" A parameter goes under [runs.{name}.parameters]."
@@ -100,5 +100,9 @@ def _resolve(name: str, entries: dict[str, Any], path: Path, heirs: tuple[str, .
         raise InputError(f"{where}: runs inherit in a circle ({' → '.join([*heirs, name, base])}). Break it.")
     parent = _resolve(base, entries, path, (*heirs, name))
     return replace(
-        parent, name=name, report=entry.get("report", parent.report), given=parent.given + given, base=base
+        parent,
+        name=name,
+        report=entry.get("report", parent.report),
+        given=parent.given + given,
+        parent=parent,
     )

@@ -7,7 +7,9 @@ import ctypes
 import hashlib
 import os
 import shutil
+import stat
 import sys
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,22 +17,24 @@ from pathlib import Path
 from scrbook.errors import InputError, RunError
 from scrbook.results import RECORD, read_result, sha256
 
-_WORK = ".scrbook"
+WORK = ".scrbook"
+_OFFICE_LOCKS = ("~$*", ".~lock.*")  # these go when the document is closed
 _CURRENT_FOLDER, _EXCHANGE = -100, 2  # Linux's AT_FDCWD; its RENAME_EXCHANGE and macOS's RENAME_SWAP
 
 
 @contextmanager
 def locked(out: Path, name: str, waiting: Callable[[], None] = lambda: None) -> Iterator[None]:
-    """Sole use of <out>/<name>. The system frees the lock if this process dies."""
+    """Sole use of <out>/<name>. The system frees the lock if this process dies. `waiting` may raise, to give up."""
     from filelock import FileLock, Timeout
 
-    (out / _WORK).mkdir(parents=True, exist_ok=True)
-    lock = FileLock(out / _WORK / f"{name}.lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        waiting()
-        lock.acquire()
+    (out / WORK).mkdir(parents=True, exist_ok=True)
+    lock = FileLock(out / WORK / f"{name}.lock", blocking=False)
+    while not lock.is_locked:
+        try:
+            lock.acquire()
+        except Timeout:
+            waiting()
+            time.sleep(0.05)
     try:
         yield
     finally:
@@ -40,18 +44,64 @@ def locked(out: Path, name: str, waiting: Callable[[], None] = lambda: None) -> 
 def recover(out: Path, run: str) -> None:
     """Undo what a killed run left: restore a result that it had moved aside, and drop the rest."""
     work = _work(out, run)
-    for aside in work.glob("previous/*"):
-        if not (out / run / aside.name).exists():
+    for aside in list(work.glob("previous/*")):
+        if (out / run / aside.name).exists():
+            # Or what is left of it, half removed, could later be taken for a result.
+            aside.rename(_fresh(work))
+        else:
             (out / run).mkdir(exist_ok=True)
             aside.rename(out / run / aside.name)
-    if work.exists():
-        shutil.rmtree(work)
+    remove(work)
 
 
-def publish(out: Path, run: str, year: int, files: Mapping[str, bytes]) -> Path:
+def recover_idle(out: Path) -> None:
+    """Recover every run that no other command is building."""
+
+    def busy() -> None:
+        raise BlockingIOError
+
+    for work in list((out / WORK).glob("*.work")):
+        with suppress(OSError), locked(out, work.stem, busy):
+            recover(out, work.stem)
+
+
+def remove(folder: Path) -> None:
+    """As much as can be removed. What another program holds open is in nobody's way, and goes next time."""
+    shutil.rmtree(folder, ignore_errors=True)
+    if folder.exists():
+        # Windows will not delete a read-only file, nor other systems a file in a read-only folder.
+        for path in [folder, *folder.rglob("*")]:
+            with suppress(OSError):
+                if not path.is_symlink():
+                    path.chmod(stat.S_IRWXU)
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def discard(out: Path, run: str, folder: Path) -> None:
+    """Take a folder away in one step, and its parent too if that leaves it empty."""
+    folder.rename(_fresh(_work(out, run)))
+    with suppress(OSError):
+        recover(out, run)
+        folder.parent.rmdir()
+
+
+def copy_whole(source: Path, target: Path) -> None:
+    """`target` appears complete or not at all. If it exists, it is that copy already."""
+    staged = target.parent / WORK
+    remove(staged)
+    if not target.exists():
+        try:
+            copy = _fresh(staged)
+            shutil.copytree(source, copy, ignore=shutil.ignore_patterns(*_OFFICE_LOCKS))
+            copy.rename(target)
+        finally:
+            remove(staged)
+
+
+def publish(out: Path, run: str, year: int, files: Mapping[str, bytes], carry_over: bool = True) -> Path:
     work, target = _work(out, run), out / run / str(year)
-    staged = work / "next"
     try:
+        staged = _fresh(work)
         for name, content in files.items():
             (staged / name).parent.mkdir(parents=True, exist_ok=True)
             (staged / name).write_bytes(content)
@@ -59,9 +109,10 @@ def publish(out: Path, run: str, year: int, files: Mapping[str, bytes]) -> Path:
         if not target.exists():
             staged.rename(target)
             return target
-        _carry_over(target, staged)
+        if carry_over:
+            _carry_over(target, staged)
         if not _exchange(staged, target):
-            (work / "previous").mkdir()
+            (work / "previous").mkdir(exist_ok=True)
             target.rename(work / "previous" / target.name)
             staged.rename(target)
         return target
@@ -75,18 +126,22 @@ def publish(out: Path, run: str, year: int, files: Mapping[str, bytes]) -> Path:
             recover(out, run)
 
 
+def files_in(folder: Path) -> dict[str, Path]:
+    found = (path for path in sorted(folder.rglob("*")) if not any(map(path.match, _OFFICE_LOCKS)))
+    return {path.relative_to(folder).as_posix(): path for path in found if path.is_file()}
+
+
 def _carry_over(old: Path, new: Path) -> None:
     """Keep what the user added to a result folder, and their edits to what we wrote."""
     ours: dict[str, str] = {}
     with suppress(InputError):
         ours = read_result(old).record.get("files", {}) | {RECORD: sha256(old / RECORD)}
-    for path in old.rglob("*"):
-        name = path.relative_to(old).as_posix()
-        # Office's lock files go when the document is closed.
-        if not path.is_file() or path.name.startswith(("~$", ".~lock.")):
-            continue
-        if (checksum := sha256(path)) != ours.get(name):
+    for name, path in files_in(old).items():
+        emptied = name in ours and not path.stat().st_size
+        if (checksum := sha256(path)) != ours.get(name) and not emptied:
             kept = new / name
+            if name not in ours and kept.is_file() and sha256(kept) == checksum:
+                continue
             if name in ours or kept.exists():
                 kept = kept.with_stem(f"{kept.stem}.edited-{checksum[:8]}")
             kept.parent.mkdir(parents=True, exist_ok=True)
@@ -106,32 +161,23 @@ def _exchange(one: Path, other: Path) -> bool:
     return False
 
 
-def replace_file(out: Path, name: str, content: bytes) -> None:
-    if (out / name).is_file() and (out / name).read_bytes() == content:
-        return
-    staged = out / _WORK / f"{name}.next"
-    try:
-        staged.write_bytes(content)
-        staged.replace(out / name)
-    finally:
-        staged.unlink(missing_ok=True)
+def replace_file(out: Path, name: str, content: bytes) -> Path:
+    """For the pages that belong to no run. The caller holds the lock of index.html."""
+    target, work = out / name, _work(out, "index.html")
+    if not target.is_file() or target.read_bytes() != content:
+        try:
+            (staged := _fresh(work)).write_bytes(content)
+            target.parent.mkdir(exist_ok=True)
+            with suppress(OSError):  # Windows will not replace a read-only file
+                target.chmod(target.stat().st_mode | stat.S_IWUSR)
+            staged.replace(target)
+        finally:
+            remove(work)
+    return target
 
 
-def note_failure(out: Path, run: str, message: str | None) -> None:
-    """So that the index never passes off an old result as that of a run which has since failed."""
-    note = out / _WORK / f"{run}.failed"
-    with suppress(OSError):
-        if message is None:
-            note.unlink()
-        else:
-            note.write_text(message, encoding="utf-8")
-
-
-def failures(out: Path) -> dict[str, str]:
-    return {
-        note.stem: note.read_text(encoding="utf-8") or "No reason could be saved."
-        for note in (out / _WORK).glob("*.failed")
-    }
+def shortened(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def checksums(files: Mapping[str, bytes]) -> dict[str, str]:
@@ -139,4 +185,10 @@ def checksums(files: Mapping[str, bytes]) -> dict[str, str]:
 
 
 def _work(out: Path, run: str) -> Path:
-    return out / _WORK / f"{run}.work"
+    return out / WORK / f"{run}.work"
+
+
+def _fresh(parent: Path) -> Path:
+    """A name that nothing left by an earlier run can have."""
+    parent.mkdir(parents=True, exist_ok=True)
+    return parent / os.urandom(4).hex()

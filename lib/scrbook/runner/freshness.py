@@ -2,35 +2,86 @@
 
 import hashlib
 import json
+import os
+import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from scrbook.bundled import DATA, LIBRARIES, PACKAGE, REPORTS
-from scrbook.errors import InputError
-from scrbook.results import RECORD, latest_before, read_result, sha256, year_folders
+from scrbook.bundled import DATA, PACKAGE, REPORTS
+from scrbook.parameters import PRESENTATION
+from scrbook.results import RECORD, Result, latest_before, records, sha256, year_folders
 from scrbook.runner.run import Run
 
 
-def fingerprint(run: Run) -> str:
-    # The user's own notebook may import the user's own modules.
-    modules = (
-        [] if run.report in REPORTS else sorted({*run.notebook.parent.glob("*.py"), *run.folder.glob("*.py")})
-    )
-    named = run.values.get("earlier_results")
-    parts = {
-        "base": run.base,
-        "cells": [(cell.kind, cell.source, cell.tags) for cell in run.cells],
-        "parameters": portable_values(run),
-        "files": _digest([*run.files(), *modules]),
-        "earlier": _digest(sorted(Path(named).rglob(RECORD))) if named else None,
-        "code": _installation(),
+def fingerprint(run: Run, out: Path, analysis_only: bool = False) -> str:
+    """`analysis_only` leaves out the wording and the software: it stands for the user's settings and data."""
+    values = {
+        name: value if run.declared[name].kind == "Path" else run.values[name]
+        for name, value in portable_values(run).items()
     }
+    ours = run.report in REPORTS
+    # In the user's own notebook, a parameter called area or text may mean anything.
+    left_out = (PRESENTATION if ours else ("title",)) if analysis_only else ()
+    named = run.values.get("earlier_results")
+    parts: dict[str, Any] = {
+        "parameters": {name: value for name, value in values.items() if name not in left_out},
+        "files": [_digest(_within(path, out)) for path in run.files("earlier_results", *left_out)],
+        "notebook": run.report if ours else [_cells(run), _digest(_helpers(run, out))],
+        "confidential": run.confidential,
+    }
+    if not analysis_only:
+        parts |= {
+            "cells": _cells(run),
+            "labels": [run.base, run.ad_hoc, run.draft, run.typed_changes],
+            "earlier": _digest(sorted(Path(named).rglob(RECORD))) if named else None,
+            "code": _installation(),
+        }
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def named_files(run: Run) -> str:
+    """To tell whether one changes during a run. Folders are apart, since the user's notebook may write to one."""
+    return _digest(filter(Path.is_file, run.files()))
+
+
+def _cells(run: Run) -> list[tuple[str, str, tuple[str, ...]]]:
+    return [(cell.kind, cell.source, cell.tags) for cell in run.cells]
+
+
+def _within(path: Path, out: Path) -> Iterator[Path]:
+    """The file, or the files in the folder: but not results, hidden files, caches or a Python environment."""
+    if path.is_file():
+        yield path
+    seen = {out.resolve()} - {path.resolve()}
+    for folder, below, files in os.walk(path, followlinks=True):
+        if (real := Path(folder).resolve()) in seen or "pyvenv.cfg" in files:
+            below.clear()
+            continue
+        seen.add(real)
+        below[:] = sorted(name for name in below if not name.startswith((".", "__pycache__")))
+        found = (Path(folder, name) for name in sorted(files) if not name.startswith((".", "~$")))
+        yield from filter(Path.is_file, found)
+
+
+def _helpers(run: Run, out: Path) -> list[Path]:
+    """The user's modules: those beside the notebook or the config, and in each folder there that they name."""
+    homes = sorted({run.notebook.parent, run.folder})
+    found = [path for home in homes for path in sorted(home.glob("*.py"))]
+    unnamed = [path for home in homes for path in sorted(home.iterdir()) if path.is_dir()]
+    code = " ".join(cell.source for cell in run.cells if cell.kind == "code")
+    while True:
+        sources = (path.read_text("latin-1") for path in found if path.suffix == ".py")
+        words = set(re.findall(r"[\w-]+", " ".join([code, *sources])))
+        if not (named := [folder for folder in unnamed if folder.name in words]):
+            return found
+        for folder in named:
+            unnamed.remove(folder)
+            package = (folder / "__init__.py").exists()
+            found += [path for path in _within(folder, out) if package or path.suffix == ".py"]
 
 
 def portable_values(run: Run) -> dict[str, Any]:
@@ -41,7 +92,7 @@ def portable_values(run: Run) -> dict[str, Any]:
             return [portable(item, is_path) for item in value]
         if isinstance(value, dict):
             return {str(key): portable(item, is_path) for key, item in value.items()}
-        if is_path and value:
+        if value and (is_path or (isinstance(value, str) and Path(value).is_absolute())):
             path = Path(value)
             return path.relative_to(run.folder).as_posix() if path.is_relative_to(run.folder) else path.name
         plain = (
@@ -58,16 +109,16 @@ def earlier_fingerprint(run_folder: Path, year: int) -> str | None:
     return sha256(folder / RECORD) if folder else None
 
 
-def up_to_date(run_folder: Path, wanted: str) -> Path | None:
-    for year, folder in reversed(year_folders(run_folder).items()):
-        with suppress(InputError):
-            record = read_result(folder).record
+def up_to_date(run_folder: Path, wanted: str, base: Result | None) -> Result | None:
+    for folder, record in records(reversed(year_folders(run_folder).values())).items():
+        with suppress(OSError):
             if (
                 record.get("fingerprint") == wanted
-                and record.get("earlier_fingerprint") == earlier_fingerprint(run_folder, year)
-                and all((folder / name).is_file() for name in record["files"])
+                and record.get("earlier_fingerprint") == earlier_fingerprint(run_folder, int(folder.name))
+                and record.get("against", {}).get("fingerprint") == (base and base.record["fingerprint"])
+                and all(sha256(folder / name) == checksum for name, checksum in record["files"].items())
             ):
-                return folder
+                return Result(folder, record)
     return None
 
 
@@ -75,7 +126,9 @@ def up_to_date(run_folder: Path, wanted: str) -> Path | None:
 def _installation() -> list[str]:
     files = {path for root in (PACKAGE, DATA) for path in root.rglob("*") if path.is_file()}
     ours = _digest(sorted(path for path in files if path.suffix != ".pyc"))
-    return [ours, sys.version, *(metadata.version(name) for name in LIBRARIES)]
+    # Every library, since any may read a file or serve the user's notebook. Its folder's name has its version.
+    installed = {path.name for place in sys.path if place for path in Path(place).glob("*.dist-info")}
+    return [ours, sys.version, *sorted(installed)]
 
 
 def _digest(paths: Iterable[Path]) -> str:

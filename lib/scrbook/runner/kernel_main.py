@@ -1,25 +1,41 @@
-"""The kernel's process: ipykernel, which ends when the runner does, however that happens."""
+"""A notebook's process: ipykernel, or a draft's bare shell. It ends when the runner does, however that happens."""
 
+import gc
 import os
+import shutil
 import sys
 import threading
 import time
 
+from scrbook.runner.imports import without
 
-def _end_with(parent: int) -> None:
+
+def _end_with(parent: int, scratch: str) -> None:
     while os.getppid() == parent:
         time.sleep(0.2)
+    shutil.rmtree(scratch, ignore_errors=True)
     os._exit(1)
 
 
 if __name__ == "__main__":
-    runner = int(sys.argv.pop(1))
+    runner, scratch = int(sys.argv.pop(1)), sys.argv.pop(1)
     # ipykernel watches its parent too, but can miss one that dies while it starts.
     if os.name == "posix":
-        threading.Thread(target=_end_with, args=(runner,), daemon=True).start()
+        os.environ.pop("JPY_PARENT_PID", None)
+        threading.Thread(target=_end_with, args=(runner, scratch), daemon=True).start()
+    # Imports make many objects and little garbage, and the collector would spend a tenth of the time on them.
+    gc.set_threshold(100_000)
+
+    if os.environ["SCRBOOK_DRAFT"]:
+        from scrbook.runner.draft_shell import run_cells
+
+        run_cells(scratch)
+        os._exit(0)
 
     from ipykernel.kernelapp import launch_new_instance
 
+    with without("debugpy"):
+        import ipykernel.debugger  # noqa: F401
     # Every report needs these, and the runner is still busy importing papermill.
     import scrbook.display  # noqa: F401
 

@@ -15,7 +15,8 @@ class Progress:
     def update(self, run: str, step: str) -> None:
         with self._lock:
             # A log gets a line for each stage, but not one for each cell.
-            if not self._live and not self._silent and not step.startswith("cell"):
+            news = self._steps.get(run) != step and not step.startswith("cell")
+            if news and not self._live and not self._silent:
                 print(f"{run}: {step}", flush=True)
             self._steps[run] = step
             self._redraw()
@@ -24,8 +25,6 @@ class Progress:
         with self._lock:
             self._steps.pop(run, None)
             self._done += 1
-            if self._silent:
-                return
             self._show("")
             count = f"[{self._done}/{self._total}] " * (self._total > 1)
             print(
@@ -36,6 +35,7 @@ class Progress:
             self._redraw()
 
     def silence(self) -> None:
+        """No more steps. A run that finishes all the same is still reported."""
         with self._lock:
             self._show("")
             self._silent = True

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ class Given:
     name: str
     value: Any
     folder: Path
+    typed: bool = False  # after -p
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,39 @@ class Run:
     report: str  # a built-in report's name, or a notebook's path from `folder`
     folder: Path  # where the notebook runs
     given: tuple[Given, ...] = ()  # a later one overrides an earlier
-    base: str | None = None  # the run that this is a sensitivity case of
+    parent: "Run | None" = None  # the run that this is a case of
+    ad_hoc: bool = False  # a case named with --as, which no config holds
+    draft: bool = False
+
+    @property
+    def base(self) -> str | None:
+        return self.parent.name if self.parent else None
+
+    @property
+    def ancestors(self) -> list["Run"]:
+        return [self.parent, *self.parent.ancestors] if self.parent else []
+
+    @property
+    def confidential(self) -> bool:
+        """Known even if another parameter, or the notebook, is at fault."""
+        said = [given.value for given in self.given if given.name == "confidential"]
+        with suppress(InputError, KeyError):
+            said.insert(0, self.declared["confidential"].default)
+        return bool(said) and str(said[-1]).strip().lower() not in ("false", "no", "0")
+
+    @cached_property
+    def typed_changes(self) -> list[str]:
+        """The parameters to which -p has given another value than they would have had."""
+        typed = [given for given in self.given if given.typed]
+        changed = []
+        for given in typed:
+            try:
+                before = replace(self, given=tuple(each for each in self.given if each is not given))
+                same = before.values[given.name] == self.values[given.name]
+            except InputError:
+                same = False
+            changed += [given.name] * (not same)
+        return changed
 
     @property
     def notebook(self) -> Path:
@@ -61,17 +95,18 @@ class Run:
             for name, each in self.declared.items()
         }
 
-    def files(self) -> list[Path]:
-        """The files that the parameters name. In the user's own notebook, any text may name one."""
+    def files(self, *apart_from: str) -> list[Path]:
+        """The files and folders that the parameters name. In the user's own notebook, any text may name one."""
         found = []
         for name, value in self.values.items():
+            if name in apart_from:
+                continue
             kind = self.declared[name].kind
             for text in _texts(value) if kind == "Path" or self.report not in REPORTS else ():
                 # A workbook's path may end in #Sheet.
-                paths = [
-                    path for part in (text, text.rpartition("#")[0]) if _is_file(path := self.folder / part)
-                ]
-                if not paths and kind == "Path" and not Path(text).is_dir():
+                parts = filter(None, (text, text.rpartition("#")[0]))
+                paths = [path for part in parts if _exists(path := self.folder / part)]
+                if not paths and kind == "Path":
                     raise InputError(f"{text}: no such file. Check the path given as {name}.")
                 found += paths[:1]
         return found
@@ -104,8 +139,8 @@ def _texts(value: Any) -> Iterable[str]:
     return [item for item in items if isinstance(item, str)]
 
 
-def _is_file(path: Path) -> bool:
+def _exists(path: Path) -> bool:
     try:
-        return path.is_file()
+        return path.exists()
     except (OSError, ValueError):  # a title, say, that no file could be called
         return False

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from scrbook.bundled import REPORTS
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import Parameter, convert, find
-from scrbook.runner.config import CONFIG, DEFAULT_OUT, Config, read_config
+from scrbook.results import DRAFTS, records, year_folders
+from scrbook.runner.config import CONFIG, DEFAULT_OUT, RUN_NAME, Config, read_config
 from scrbook.runner.run import Given, Run
 
 
@@ -32,7 +34,7 @@ def select_runs(config: Config, names: Sequence[str], pairs: Sequence[Sequence[s
     declared = [_declared(run) for run in runs]
     if not any(declared):
         # With no readable notebook, its own error says more than an unknown parameter would.
-        unchecked = tuple(Given(name, values[0], Path.cwd()) for name, values in typed.items())
+        unchecked = tuple(Given(name, values[0], Path.cwd(), True) for name, values in typed.items())
         return [replace(run, given=run.given + unchecked) for run in runs]
     every = {name: each for parameters in declared for name, each in parameters.items()}
     for name in typed:
@@ -61,11 +63,39 @@ def _declared(run: Run) -> dict[str, Parameter]:
 
 
 def _given(parameter: Parameter, values: list[str]) -> Given:
-    if len(values) == 1:
-        return Given(parameter.name, values[0], Path.cwd())
-    if not parameter.container:
-        raise InputError(f"{parameter.name} is given {len(values)} times. Give it once.")
-    parts = [convert(parameter, value, Path.cwd()) or () for value in values]
-    if parameter.container == "dict":
-        return Given(parameter.name, {k: v for part in parts for k, v in dict(part).items()}, Path.cwd())
-    return Given(parameter.name, [item for part in parts for item in part], Path.cwd())
+    value: Any = values[0]
+    if len(values) > 1:
+        if not parameter.container:
+            raise InputError(f"{parameter.name} is given {len(values)} times. Give it once.")
+        parts = [convert(parameter, each, Path.cwd()) or () for each in values]
+        if parameter.container == "dict":
+            value = {key: item for part in parts for key, item in dict(part).items()}
+        else:
+            value = [item for part in parts for item in part]
+    return Given(parameter.name, value, Path.cwd(), typed=True)
+
+
+def as_case(runs: Sequence[Run], name: str, config: Config, out: Path) -> Run:
+    """The one run of `runs`, as a case of what it would be without -p."""
+    if len(runs) != 1:
+        raise InputError(
+            f"--as names a case of one run, not of {len(runs)}. Name that run: scrbook run NAME."
+        )
+    # Windows takes con.txt for the device, as it does con.
+    safe = all(map(RUN_NAME.fullmatch, (name, name.partition(".")[0])))
+    if not safe or name.startswith("_") or name.endswith(".ipynb"):
+        raise InputError(f'"{name}" cannot name a folder. Start with a letter; use letters, digits, - and _.')
+    (run,) = runs
+    for taken in (run.name, *config.runs, *REPORTS):
+        if taken.casefold() == name.casefold():
+            raise InputError(f'"{taken}" is the name of a run or a report. Give --as another name.')
+    there = [path for place in (out, out / DRAFTS) for path in place.glob("*")]
+    for path in (path for path in there if path.name.casefold() == name.casefold()):
+        held = records(year_folders(path).values()).values()
+        ours = bool(held) and all(each.get("ad_hoc") and each.get("base") == run.name for each in held)
+        if path.name != name or not (ours or (path.is_dir() and not any(path.iterdir()))):
+            raise InputError(
+                f"{path} holds something other than a case of {run.name}. Give --as another name."
+            )
+    base = replace(run, given=tuple(given for given in run.given if not given.typed))
+    return replace(run, name=name, parent=base, ad_hoc=True)

@@ -1,17 +1,19 @@
-"""index.html: every run in an output folder, with sensitivity cases beside their base."""
+"""index.html: every run in an output folder, with cases and drafts beside their base."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from scrbook.errors import InputError
-from scrbook.parameters import describe
-from scrbook.results import DATA_KINDS, read_result, year_folders
-from scrbook.runner import folders
-from scrbook.runner.outputs.templating import render
+from scrbook.phrases import listed
+from scrbook.results import COMPARISONS, DATA_KINDS, DRAFTS, KEPT, exposes, read_result, records, year_folders
+from scrbook.runner import differences, failures, folders
 
+# Ends a comparison page whose results are not confidential.
+EXPOSING = "\n<!-- not confidential -->\n"
 _FORMATS = {
     "report.html": "Report",
     "report.docx": "Word",
@@ -23,42 +25,106 @@ _FORMATS = {
 @dataclass
 class _Entry:
     name: str
-    failure: str
+    failure: str = ""
     record: dict[str, Any] = field(default_factory=dict)
     link: str = ""
     earlier: dict[int, str] = field(default_factory=dict)
+    kept: int = 0
     differences: str = ""
+    base_rebuilt: bool = False
+    hidden: bool = False  # not confidential, on a page that is
 
 
-def write_index(out: Path, order: Sequence[str], title: str | None) -> Path:
-    """Runs named in `order` come first; any others found in `out` follow."""
+def write_index(out: Path, order: Sequence[str], title: str | None) -> tuple[Path, str]:
+    """The page, and its warning if it has one. Runs named in `order` come first; any others follow."""
+    from scrbook.runner.outputs.templating import render
+
     with folders.locked(out, "index.html"):
-        failures = folders.failures(out)
-        found = sorted({path.name for path in out.iterdir() if year_folders(path)} | set(failures))
+        failed, secret = failures.read_all(out), _any_confidential(out)
+        places = [path for place in (out, out / DRAFTS) for path in place.glob("*") if year_folders(path)]
+        found = sorted({path.name for path in places} | set(failed))
         names = [name for name in dict.fromkeys([*order, *found]) if name in found]
-        entries = {name: _entry(out / name, failures.get(name, "")) for name in names}
+        entries = [entry for name in names for entry in _entries(out, name, failed.get(name, ""))]
+        by_name = {entry.name: entry for entry in reversed(entries)}
         families: dict[str, list[_Entry]] = {}
-        for entry in entries.values():
-            families.setdefault(_root(entry, entries), []).append(entry)
-            if base := entries.get(entry.record.get("base") or ""):
-                entry.differences = _differences(entry.record, base.record)
-        ordered = [sorted(family, key=lambda entry: entry.name != root) for root, family in families.items()]
-        title = title or "Stock assessment reports"
-        page = render("index.html", title=title, families=ordered, kinds=DATA_KINDS, formats=_FORMATS)
-        folders.replace_file(out, "index.html", page.encode())
-    return out / "index.html"
+        for entry in entries:
+            families.setdefault(_root(entry, by_name), []).append(entry)
+            _relate(entry, [each.record for each in entries if each.name == entry.record.get("base")])
+            entry.hidden = secret and bool(entry.record) and exposes(entry.record)
+            if secret and entry.failure and (entry.hidden or not entry.record):
+                entry.failure = "Run it again to see why."
+        warning = mixed_warning(out)
+        page = render(
+            "index.html",
+            title=title or "Stock assessment reports",
+            families=[sorted(each, key=lambda entry: entry.name != root) for root, each in families.items()],
+            comparisons={path.stem: _link(path, out) for path in sorted((out / COMPARISONS).glob("*.html"))},
+            warning=warning,
+            kinds=DATA_KINDS,
+            formats=_FORMATS,
+            overrides=differences.overrides,
+        )
+        return folders.replace_file(out, "index.html", page.encode()), warning
 
 
-def _entry(run_folder: Path, failure: str) -> _Entry:
+def mixed_warning(out: Path) -> str:
+    """For an output folder in which results that are not confidential lie beside some that are."""
+    exposed = [folder.relative_to(out).as_posix() for folder, each in _stored(out).items() if exposes(each)]
+    exposed += [_link(page, out) for page in _exposing_pages(out)]
+    if not exposed or not _any_confidential(out):
+        return ""
+    return (
+        f"Do not hand out this folder as it is. Beside confidential results it holds {listed(exposed)}, which may "
+        "name vessels and are not confidential. Move them away, or build them with confidential = true."
+    )
+
+
+def remove_exposing_pages(out: Path) -> None:
+    """They may show a run as it was before it became confidential, and take seconds to make again."""
+    for page in _exposing_pages(out):
+        with suppress(OSError):
+            page.unlink()
+
+
+def _exposing_pages(out: Path) -> list[Path]:
+    return [
+        page for page in (out / COMPARISONS).glob("*.html") if page.read_bytes().endswith(EXPOSING.encode())
+    ]
+
+
+def _stored(out: Path) -> dict[Path, dict[str, Any]]:
+    found = (
+        path for place in (out, out / DRAFTS, out / KEPT) for path in sorted(place.glob("*/[0-9]*/run.json"))
+    )
+    return records(path.parent for path in found)
+
+
+def _any_confidential(out: Path) -> bool:
+    return any(record.get("confidential") for record in _stored(out).values())
+
+
+def _link(path: Path, out: Path) -> str:
+    return quote(path.relative_to(out).as_posix())
+
+
+def _entries(out: Path, name: str, failure: str) -> list[_Entry]:
+    """The run's finished result or its failure, and then its draft."""
+    finished, draft = _entry(out, out / name), _entry(out, out / DRAFTS / name)
+    finished.failure = finished.failure or failure
+    finished.kept = len(list((out / KEPT / name).glob("[0-9]*")))
+    return [entry for entry in (finished, draft) if entry.record or entry.failure]
+
+
+def _entry(out: Path, run_folder: Path) -> _Entry:
     years = year_folders(run_folder)
     if not years:
-        return _Entry(run_folder.name, failure)
-    links = {year: quote(f"{run_folder.name}/{folder.name}") for year, folder in reversed(years.items())}
+        return _Entry(run_folder.name)
+    links = {year: _link(folder, out) for year, folder in reversed(years.items())}
     try:
         record = read_result(years[max(years)]).record
     except InputError as error:
-        return _Entry(run_folder.name, str(error))
-    return _Entry(run_folder.name, failure, record, links.pop(max(years)), links)
+        return _Entry(run_folder.name, failures.without_folders(str(error)))
+    return _Entry(run_folder.name, "", record, links.pop(max(years)), links)
 
 
 def _root(entry: _Entry, entries: dict[str, _Entry]) -> str:
@@ -70,11 +136,12 @@ def _root(entry: _Entry, entries: dict[str, _Entry]) -> str:
     return entry.name
 
 
-def _differences(case: dict[str, Any], base: dict[str, Any]) -> str:
-    theirs = base.get("parameters", {})
-    changed = {
-        name: value
-        for name, value in case["parameters"].items()
-        if name != "title" and value != theirs.get(name, value)
-    }
-    return "; ".join(f"{name}: {describe(value)}" for name, value in changed.items())
+def _relate(case: _Entry, bases: list[dict[str, Any]]) -> None:
+    """Release 1 did not record what differs."""
+    if then := case.record.get("against"):
+        case.differences = "; ".join(then["differences"])
+        case.base_rebuilt = "analysis" in then and all(
+            then["analysis"] != base.get("analysis") for base in bases
+        )
+    elif bases:
+        case.differences = "; ".join(differences.in_words(case.record, bases[0]))

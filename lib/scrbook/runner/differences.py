@@ -1,0 +1,85 @@
+"""What differs between stored results, read from their records alone."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from scrbook.parameters import PRESENTATION, describe
+from scrbook.phrases import listed, spans
+
+Record = dict[str, Any]
+
+_ABSENT = "–"
+
+
+def shown(record: Record, name: str) -> str:
+    """A parameter's value, or the one that the method gave it."""
+    applied = record.get("settings", {})
+    return str(applied[name]) if name in applied else describe(record["parameters"][name])
+
+
+def in_words(case: Record, base: Record) -> list[str]:
+    """Such as "ages: 1, 2, 3". Only the case's own values are given, since the base's may not be confidential."""
+    ours, theirs = case.get("parameters", {}), base.get("parameters", {})
+    names = [name for name in ours if name not in PRESENTATION and ours[name] != theirs.get(name, ours[name])]
+    words = [f"report: {case.get('report')}"] * (case.get("report") != base.get("report"))
+    words += [f"{name}: {shown(case, name)}" for name in names]
+    for name, each in case.get("inputs", {}).items():
+        other = base.get("inputs", {}).get(name, each)
+        if name not in names and _file_sums(each) != _file_sums(other):
+            words.append(f"{name}: other contents")
+    return words
+
+
+def _file_sums(described: Record) -> list[str]:
+    return [file.get("sha256") for file in described.get("files", ())]
+
+
+def overrides(record: Record) -> list[str]:
+    return [f"{name}: {shown(record, name)}" for name in record.get("overrides", ())]
+
+
+def tables(results: Sequence[Record]) -> dict[str, dict[str, list[str]]]:
+    """The settings, inputs and checks that are not the same in all, each with a cell for each result."""
+    # What another release, report or draft lacks is no news if it is a setting's default, or a check that passes.
+    unchanged = {name for each in results if "not_default" in each for name in each["settings"]}
+    unchanged -= {name for each in results for name in each.get("not_default", each.get("settings")) or ()}
+    unchanged = unchanged if len({each.get("report") for each in results}) == 1 else set()
+    found: dict[str, dict[str, list[str]]] = {}
+    for title, read in (("Settings", _settings), ("Inputs", _inputs), ("Checks", _checks)):
+        sides, found[title] = [read(record) for record in results], {}
+        for name in dict.fromkeys(name for side in sides for name in side):
+            gists = {side[name][0] for side in sides if name in side}
+            lacking = any(name not in side for side in sides) and name not in unchanged and gists != {"pass"}
+            if len(gists) > 1 or lacking:
+                found[title][name] = [side[name][1] if name in side else _ABSENT for side in sides]
+    return found
+
+
+# Each of these gives, by name, what is compared and what is shown.
+def _settings(record: Record) -> dict[str, tuple[Any, str]]:
+    values = record.get("settings") or {name: shown(record, name) for name in record.get("parameters", ())}
+    values = {"report": record.get("report"), **values, "scrbook version": record.get("version")}
+    return {name: (str(value), str(value)) for name, value in values.items()}
+
+
+def _inputs(record: Record) -> dict[str, tuple[Any, str]]:
+    found: dict[str, tuple[Any, str]] = {}
+    for name, each in record.get("inputs", {}).items():
+        files = listed(file["name"] for file in each["files"])
+        found[f"{name}: as read"] = each["checksum"], f"{files} (checksum {each['checksum'][:8]})"
+        found[f"{name}: years"] = (years := spans(map(int, each["years"]))), years
+        counts = {"used": each["records_used"]} | {f"left out, {k}": n for k, n in each["dropped"].items()}
+        found |= {
+            f"{name}: records {fate}": (n, f"{n:,}" if isinstance(n, int) else n)
+            for fate, n in counts.items()
+        }
+    return found
+
+
+def _checks(record: Record) -> dict[str, tuple[Any, str]]:
+    """A finding has numbers that differ in any two runs, so it counts only if the check does not pass."""
+    found = {}
+    for check in record.get("checks", ()):
+        text = f"{check['status']}: {check['finding']}"
+        found[check["name"]] = ("pass" if check["status"] == "pass" else text, text)
+    return found

@@ -1,0 +1,43 @@
+"""Notes of failed runs, so that the index never passes off an old result as that of a run which has since failed."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from scrbook.results import DRAFTS, year_folders
+from scrbook.runner.folders import WORK
+from scrbook.runner.run import Run
+
+WITHHELD = "Run it again to see why: a confidential run's messages are not saved."
+# The folders of an absolute path. Their names may hold spaces, but do not start or end with one.
+_FOLDERS = re.compile(
+    r"""(?<![^\s("'=])(?:[A-Za-z]:|\\)?[\\/](?:[^\\/:"\s](?:[^\\/:"]*[^\\/:"\s])?[\\/]+)+"""
+)
+
+
+def note(out: Path, run: Run, message: str | None) -> None:
+    """`message` is None for a run that succeeded."""
+    file = out / WORK / f"{run.name}.failed"
+    place = out / DRAFTS if run.draft else out
+    with suppress(OSError):
+        if message and run.confidential and not year_folders(place / run.name):
+            # It may have been refused for its name, and then no file may bear that name.
+            (place / WORK / f"{run.name}.lock").unlink()
+        elif run.draft:
+            return
+        elif message is None:
+            file.unlink()
+        elif not run.ad_hoc or year_folders(out / run.name):
+            file.write_text(WITHHELD if run.confidential else without_folders(message), encoding="utf-8")
+
+
+def read_all(out: Path) -> dict[str, str]:
+    return {
+        file.stem: without_folders(file.read_text(encoding="utf-8")) or "No reason could be saved."
+        for file in (out / WORK).glob("*.failed")
+    }
+
+
+def without_folders(message: str) -> str:
+    """Its first line, with each absolute path cut to its last name."""
+    return _FOLDERS.sub("", message.partition("\n")[0])

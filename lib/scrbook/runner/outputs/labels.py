@@ -1,0 +1,87 @@
+"""What a case, a draft or a run changed with -p says of itself, in its title and first lines."""
+
+from typing import Any
+
+from scrbook import markup
+from scrbook.results import OUTPUT_KEY, Result
+from scrbook.runner import differences
+from scrbook.runner.run import Run
+
+Record = dict[str, Any]
+
+DRAFT = "It has the main fit and its checks, and no refits. Run without --draft before anything rests on it."
+
+
+def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
+    """Adds to the executed notebook and to its record. All comes from records, which are masked if need be."""
+    record |= {"draft": run.draft, "ad_hoc": run.ad_hoc, "overrides": run.typed_changes}
+    notes, banners, opening = [], [], ""
+    if run.draft:
+        notes.append("draft")
+        banners.append(_banner("draft", "Draft.", DRAFT))
+    if run.base:
+        changed = differences.in_words(record, base.record) if base else _own_settings(run, record)
+        notes.append(f"{run.name}, a case of {run.base}: {_brief(changed)}")
+        record["against"] = {"differences": changed}
+        said = f"What differs: {'; '.join(changed)}." if changed else "No setting or input differs."
+        if base:
+            from scrbook.runner.outputs.comparison import against_base
+
+            findings, opening = against_base(record, base.record)
+            record["against"] |= {key: base.record[key] for key in ("fingerprint", "analysis")}
+            record["against"]["findings"] = findings
+        else:
+            said += f" It is not compared with {run.base}, which could not be run."
+        banners.append(_banner("case", f"{run.name} is a sensitivity case of {run.base}.", said))
+    if record["overrides"] and not run.ad_hoc:
+        typed = differences.overrides(record)
+        banners.append(_banner("case", "Changed on the command line.", f"-p overrides {'; '.join(typed)}."))
+    suffix = f" ({'; '.join(notes)})" * bool(notes)
+    record["title"] += suffix
+    if banners:
+        _insert(notebook, record["title"], suffix, "".join(banners), opening)
+
+
+def _own_settings(run: Run, record: Record) -> list[str]:
+    own = dict.fromkeys(given.name for given in run.given[len(run.parent.given) if run.parent else 0 :])
+    return [f"{name}: {differences.shown(record, name)}" for name in own if name != "title"]
+
+
+def _brief(changed: list[str]) -> str:
+    """For the title: the values if they are short, or else only what they are values of."""
+    whole, names = "; ".join(changed), ", ".join(each.partition(":")[0] for each in changed)
+    return (whole if len(whole) <= 50 else f"other {names}").replace(": ", " ") or "no change"
+
+
+def _banner(style: str, lead: str, text: str) -> str:
+    return (
+        f'<p class="scr-banner scr-{style}"><strong>{markup.escape(lead)}</strong> {markup.escape(text)}</p>'
+    )
+
+
+def _insert(notebook: Any, title: str, suffix: str, banners: str, opening: str) -> None:
+    from nbformat import from_dict
+
+    def output(html: str) -> Any:
+        data = {"text/html": html, "text/plain": title}
+        return from_dict({"output_type": "display_data", "data": data, "metadata": {OUTPUT_KEY: {}}})
+
+    added = [output(f'<div class="scr scr-opening">{opening}</div>')] * bool(opening)
+    for cell in notebook.cells:
+        for position, each in enumerate(cell.get("outputs", ())):
+            if "title" in each.get("metadata", {}).get(OUTPUT_KEY, ()):
+                small = f"<small>{markup.escape(suffix)}</small>" * bool(suffix)
+                each.data["text/html"] = each.data["text/html"].replace("</h1>", f"{small}</h1>{banners}", 1)
+                cell.outputs[position + 1 : position + 1] = added
+                return
+    # A notebook that makes no Report has no heading of ours to add to.
+    first: Record = {
+        "cell_type": "code",
+        "id": "label",
+        "metadata": {},
+        "source": "",
+        "execution_count": None,
+    }
+    notebook.cells.insert(
+        0, from_dict(first | {"outputs": [output(f'<div class="scr">{banners}</div>'), *added]})
+    )
