@@ -1,16 +1,19 @@
-"""Weighted least squares, and the Gamma model with a log link."""
+"""Weighted least squares, the Gamma model with a log link, and the binomial with a logit."""
 
 from collections.abc import Hashable, Mapping
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from scrbook.errors import InputError
 from scrbook.models.factor.design import Design, Reference
+from scrbook.models.factor.families import require_support
 from scrbook.models.factor.fit import FactorFit
 from scrbook.models.factor.formula import numbers, parse_formula, require_positive
 from scrbook.models.factor.normal_equations import Basis, NormalEquations
+from scrbook.models.factor.separation import Drift, Separation, stop_drift
 
 _TOLERANCE = 1e-9  # the largest change in a log-scale coefficient
 _SCORING_STEPS = 15
@@ -21,38 +24,63 @@ def fit_factors(
     frame: pd.DataFrame,
     formula: str,
     *,
-    family: Literal["normal", "gamma"] = "normal",
+    family: Literal["normal", "gamma", "binomial"] = "normal",
     weights: str | None = None,
     reference: Reference = "last",
     reference_levels: Mapping[str, Hashable] | None = None,
 ) -> FactorFit:
-    """Fit a model such as "log(cpue) ~ year + vessel + area:month", in which every term is a factor.
+    """Fit a model such as "log(cpue) ~ year + vessel + area:month + spline(depth)".
 
+    Every term is a factor, but for a natural cubic spline: spline(depth) has 4 degrees of freedom, and
+    spline(depth, 5) has 5. A binomial response is 0 or 1.
     `weights` names a column of variance weights. Each factor's reference level is its last, as in
     SAS, or its first, as in R, unless `reference_levels` names another.
     """
-    if family not in ("normal", "gamma") or reference not in ("first", "last"):
-        raise InputError('family is "normal" or "gamma", and reference is "first" or "last".')
+    if family not in ("normal", "gamma", "binomial"):
+        raise InputError(f'family is "{family}". Give "normal", "gamma" or "binomial".')
+    if family == "binomial" and weights is not None:
+        raise InputError("A binomial response of 0 or 1 has no variance weights. Leave out weights.")
+    design, response, weight = prepare(frame, formula, family, weights, reference, reference_levels)
+    if family == "binomial":
+        return _binomial_fit(frame, formula, design, response)
+    basis = require_spare_records(Basis(design), formula)
+    equations = NormalEquations(basis, weight)
+    if family == "normal":
+        return FactorFit(frame, formula, family, response, equations, least_squares(equations, response))
+    solution, converged = _gamma_solution(equations, response)
+    return FactorFit(frame, formula, family, response, equations, solution, converged)
+
+
+def prepare(
+    frame: pd.DataFrame,
+    formula: str,
+    family: str,
+    weights: str | None,
+    reference: Reference,
+    reference_levels: Mapping[str, Hashable] | None,
+) -> tuple[Design, np.ndarray, np.ndarray | None]:
+    """The design, response and weights of a model, checked."""
+    if reference not in ("first", "last"):
+        raise InputError(f'reference is "{reference}". Give "first" or "last".')
     if frame.empty:
         raise InputError("There are no records to fit. Check the years and other limits.")
     model = parse_formula(formula)
     response = model.response_values(frame)
+    require_support(family, response, model.response)
     weight = None
     if weights is not None:
         weight = numbers(frame, weights)
         require_positive(weight, weights, "cannot be a weight")
-    basis = Basis(Design(frame, model.terms, reference, reference_levels or {}))
-    if basis.rank >= len(frame):
+    return Design(frame, model.terms, reference, reference_levels or {}), response, weight
+
+
+def require_spare_records(basis: Basis, formula: str) -> Basis:
+    if basis.rank >= (records := basis.informative.sum()):
         raise InputError(
-            f'"{formula}" has {basis.rank:,} parameters for {len(frame):,} records, which leaves nothing '
+            f'"{formula}" has {basis.rank:,} parameters for {records:,} records, which leaves nothing '
             "to estimate the error from. Add data, or use fewer terms."
         )
-    equations = NormalEquations(basis, weight)
-    if family == "normal":
-        return FactorFit(frame, formula, family, response, equations, least_squares(equations, response))
-    require_positive(response, model.response, "does not fit a Gamma model")
-    solution, converged = _gamma_solution(equations, response)
-    return FactorFit(frame, formula, family, response, equations, solution, converged)
+    return basis
 
 
 def least_squares(equations: NormalEquations, response: np.ndarray) -> np.ndarray:
@@ -88,3 +116,35 @@ def _gamma_solution(equations: NormalEquations, response: np.ndarray) -> tuple[n
             step /= 2
         solution, (ratio, loss) = solution + step, trial
     return solution, False
+
+
+def _binomial_fit(frame: pd.DataFrame, formula: str, design: Design, response: np.ndarray) -> FactorFit:
+    separation = Separation.by_level(design, response, "binomial")
+    while True:
+        basis = require_spare_records(Basis(design, separation), formula)
+        try:
+            return FactorFit(frame, formula, "binomial", response, *_logit_solution(basis, response))
+        except Drift as drift:
+            separation = separation.with_records(drift.sides)
+
+
+def _logit_solution(basis: Basis, response: np.ndarray) -> tuple[NormalEquations, np.ndarray, bool]:
+    matrix, used = basis.design.matrix, basis.informative
+
+    def loss(link: np.ndarray) -> float:
+        return float(used @ np.logaddexp(0, link * (1 - 2 * response)))
+
+    solution, link = np.zeros(basis.design.width), np.zeros(len(response))
+    for _ in range(_MAX_STEPS):
+        chance = special.expit(link)
+        information = used * chance * special.expit(-link)
+        equations = NormalEquations(basis, information)
+        step = equations.solve(used * (response - chance))
+        if np.abs(step).max() < _TOLERANCE:
+            return equations, solution + step, True
+        move, limit = used * (matrix @ step), loss(link) * (1 + 1e-12)
+        stop_drift(move, information)
+        while loss(link + move) > limit:
+            step, move = step / 2, move / 2
+        solution, link = solution + step, link + move
+    return equations, solution, False

@@ -1,5 +1,6 @@
 """A fitted factor model, and what can be asked of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -11,13 +12,13 @@ from scipy import special
 
 from scrbook.errors import InputError
 from scrbook.models.factor import sums_of_squares
-from scrbook.models.factor.design import Design
-from scrbook.models.factor.formula import column
+from scrbook.models.factor.estimates import Estimates
+from scrbook.models.factor.formula import column, numbers
 from scrbook.models.factor.normal_equations import Basis, NormalEquations
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FactorFit:
+class FactorFit(Estimates):
     """What the data cannot determine is NaN in every table, with the cause in its `note`."""
 
     data: pd.DataFrame
@@ -33,52 +34,25 @@ class FactorFit:
         return self.equations.basis
 
     @property
-    def design(self) -> Design:
-        return self.basis.design
+    def power(self) -> float:
+        return 2 if self.family == "gamma" else 0
 
     @cached_property
     def weights(self) -> np.ndarray:
-        return np.ones(len(self.response)) if self.equations.weights is None else self.equations.weights
+        if self.family == "binomial" or self.equations.weights is None:
+            return np.ones(len(self.response))
+        return self.equations.weights
 
     @property
-    def df_residual(self) -> int:
-        return len(self.response) - self.basis.rank
-
-    @cached_property
-    def linear_predictor(self) -> np.ndarray:
-        return self.design.matrix @ self.solution
-
-    @cached_property
-    def fitted(self) -> np.ndarray:
-        return np.exp(self.linear_predictor) if self.family == "gamma" else self.linear_predictor
-
-    def _unit_deviance(self, mean: np.ndarray | float) -> np.ndarray:
-        if self.family == "normal":
-            return (self.response - mean) ** 2
-        ratio = self.response / mean
-        return np.maximum(2 * (ratio - 1 - np.log(ratio)), 0)
-
-    @cached_property
-    def deviance(self) -> float:
-        """For least squares, the residual sum of squares."""
-        return float(self.weights @ self._unit_deviance(self.fitted))
-
-    @cached_property
-    def null_deviance(self) -> float:
-        return float(self.weights @ self._unit_deviance(np.average(self.response, weights=self.weights)))
-
-    @property
-    def r_squared(self) -> float:
-        return 1 - self.deviance / self.null_deviance if self.null_deviance else np.nan
+    def _test_df(self) -> float:
+        return np.inf if self.family == "binomial" else self.df_residual
 
     @cached_property
     def pearson_residuals(self) -> np.ndarray:
-        spread = self.fitted if self.family == "gamma" else 1
-        return (self.response - self.fitted) / spread * np.sqrt(self.weights)
-
-    @cached_property
-    def deviance_residuals(self) -> np.ndarray:
-        return np.sign(self.response - self.fitted) * np.sqrt(self.weights * self._unit_deviance(self.fitted))
+        mean = self.fitted
+        spread = np.sqrt(mean * (1 - mean)) if self.family == "binomial" else mean ** (self.power / 2)
+        residuals = np.divide(self.response - mean, spread, out=np.zeros_like(mean), where=spread > 0)
+        return residuals * np.sqrt(self.weights)
 
     @cached_property
     def studentized_residuals(self) -> np.ndarray:
@@ -90,44 +64,22 @@ class FactorFit:
     @cached_property
     def dispersion(self) -> float:
         """Pearson's estimate; for least squares, the mean square error."""
+        if self.family == "binomial":
+            return 1.0
         return float(self.pearson_residuals @ self.pearson_residuals) / self.df_residual
 
     @cached_property
     def covariance(self) -> np.ndarray:
         return self.dispersion * self.equations.inverse
 
-    def _tests(self, estimate: np.ndarray, se: np.ndarray) -> dict[str, Any]:
-        t = np.divide(estimate, se, out=np.full_like(se, np.nan), where=se > 0)
-        return {"se": se, "df": self.df_residual, "t": t, "p": 2 * special.stdtr(self.df_residual, -abs(t))}
-
-    def coefficients(self) -> pd.DataFrame:
-        """Each level's difference from the reference level, which is shown as 0."""
-        design, basis, terms = self.design, self.basis, self.design.terms.values()
-        aliased = ~design.is_reference[basis.redundant]
-        entangled = basis.null_space[:, aliased].any(axis=1)
-        note = np.where(entangled, "not estimable", "").astype(object)
-        note[basis.redundant] = np.where(aliased, "aliased", "reference")
-        estimate = np.where(entangled, np.nan, self.solution)
-        se = np.where(note == "", np.sqrt(self.covariance.diagonal()), np.nan)
-        return pd.DataFrame(
-            {
-                "term": ["intercept", *(term.name for term in terms for _ in term.cells)],
-                "level": ["", *(label for term in terms for label in term.labels)],
-                "estimate": estimate,
-                **self._tests(estimate, se),
-                "note": note,
-            }
-        )
-
-    def estimate(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Linear functions of the parameters and their standard errors."""
-        known = np.where(self.basis.estimable(rows), 1, np.nan)
-        variance = ((rows @ self.covariance) * rows).sum(axis=1)
-        return known * (rows @ self.solution), known * np.sqrt(np.maximum(variance, 0))
-
-    def _means(self, cells: list[dict[str, int]]) -> tuple[np.ndarray, np.ndarray, list[str]]:
-        rows, gaps = zip(*(self.design.mean_row(cell) for cell in cells), strict=True)
-        mean, se = self.estimate(np.array(rows))
+    def _means(
+        self, cells: list[dict[str, int]], curves: Iterable[tuple[slice, np.ndarray]] = ()
+    ) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        means, gaps = zip(*(self.design.mean_row(cell) for cell in cells), strict=True)
+        rows = np.array(means)
+        for span, values in curves:
+            rows[:, span] = values
+        mean, se = self.estimate(rows)
         notes = [
             f"not estimable: no data for {gap}" if gap else "not estimable: confounded terms" * bool(unknown)
             for gap, unknown in zip(gaps, np.isnan(mean), strict=True)
@@ -146,29 +98,15 @@ class FactorFit:
         """The linear predictor for each row of `cells`, with the standard error of that mean."""
         factors = self.design.factors.values()
         positions = pd.DataFrame({f.name: [f.position(x) for x in column(cells, f.name)] for f in factors})
-        mean, se, note = self._means(positions.to_dict("records"))
+        curves = [(c.span, c.at(numbers(cells, c.variable))) for c in self.design.splines.values()]
+        mean, se, note = self._means(positions.to_dict("records") or [{}] * len(cells), curves)
         return cells.assign(predicted=mean, se_mean=se, note=note)
-
-    def level_rows(self, factor: str) -> np.ndarray:
-        """For each level, the row of its least-squares mean; differences of these are contrasts."""
-        count = len(self.design.factor(factor).levels)
-        return np.array([self.design.mean_row({factor: i})[0] for i in range(count)])
-
-    def comparable_groups(self, factor: str) -> list[list[Any]]:
-        """The sets of levels whose differences can be estimated, largest first."""
-        levels, rows = self.design.factor(factor).levels, self.level_rows(factor)
-        groups, left = [], np.arange(len(levels))
-        while len(left):
-            linked = self.basis.estimable(rows[left] - rows[left[0]])
-            groups.append(levels[left[linked]].tolist())
-            left = left[~linked]
-        return sorted(groups, key=len, reverse=True)
 
     def anova(self) -> pd.DataFrame:
         """SAS's Type III and Type I tests of each term, then the error."""
         if self.family != "normal":
-            raise InputError("Sums of squares belong to least squares. Compare Gamma fits by their deviance.")
-        table = pd.DataFrame({"term": list(self.design.terms)})
+            raise InputError("Sums of squares belong to least squares. Compare other fits by their deviance.")
+        table = pd.DataFrame({"term": list(self.design.blocks)})
         table["df"], table["ss_type3"] = sums_of_squares.type3(self.equations, self.solution)
         table["df_type1"], table["ss_type1"] = sums_of_squares.type1(self.equations, self.solution)
         for squares, suffix in (("ss_type3", ""), ("ss_type1", "_type1")):
@@ -203,6 +141,9 @@ class FactorFit:
         )
         if self.family == "normal":
             return sm.WLS(self.response, design, weights=self.weights).fit()
+        if self.family == "binomial":
+            used = self.basis.informative
+            return sm.GLM(self.response[used], design[used], sm.families.Binomial()).fit(self.solution[kept])
         family = sm.families.Gamma(sm.families.links.Log())
         return sm.GLM(self.response, design, family, var_weights=self.weights).fit(self.solution[kept])
 

@@ -9,6 +9,7 @@ import pandas as pd
 from scrbook.errors import InputError, did_you_mean
 
 _LOGGED = re.compile(r"log\(\s*(\w+)\s*(?:\+\s*([0-9]*\.?[0-9]+(?:e[-+]?[0-9]+)?)\s*)?\)")
+SPLINE = re.compile(r"spline\(\s*(\w+)\s*(?:,\s*([1-9][0-9]?)\s*)?\)")
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,21 @@ class Formula:
         return np.log(values)
 
 
+def variables(term: str) -> list[str]:
+    """The columns that a term names."""
+    smooth = SPLINE.fullmatch(term.strip())
+    return [smooth[1]] if smooth else [name.strip() for name in term.split(":")]
+
+
 def parse_formula(text: str) -> Formula:
     left, tilde, right = (part.strip() for part in text.partition("~"))
     logged = _LOGGED.fullmatch(left)
     terms = tuple(":".join(name.strip() for name in term.split(":")) for term in right.split("+"))
-    names = [name for term in terms for name in term.split(":")]
+    names = [name for term in terms for name in variables(term)]
     if not tilde or not all(re.fullmatch(r"\w+", name) for name in [logged[1] if logged else left, *names]):
         raise InputError(
-            f'"{text}" is not a model of factors. Write it like "log(cpue) ~ year + area + area:month".'
+            f'"{text}" is not a model of factors. '
+            'Write it like "log(cpue) ~ year + area + area:month + spline(depth)".'
         )
     if len({frozenset(term.split(":")) for term in terms}) < len(terms):
         raise InputError(f'"{text}" has a term twice. Give each term once.')

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import linalg, sparse
 
-from scrbook.models.factor.design import cross
 from scrbook.models.factor.fit import FactorFit
 from scrbook.models.factor.normal_equations import ordered_cholesky
+from scrbook.models.factor.terms import cross
 
 
 def with_interaction(fit: FactorFit, *factors: str) -> tuple[float, int]:
@@ -20,9 +20,9 @@ def with_interaction(fit: FactorFit, *factors: str) -> tuple[float, int]:
     totals = np.bincount(cell, weights)
     within = fit.response - (np.bincount(cell, weights * fit.response) / totals)[cell]
     squares, df = float(weights @ within**2), len(cell) - len(totals)
-    if not terms:
+    if not terms and not design.splines:
         return squares, df
-    columns = np.concatenate([term.columns for term in terms])
+    columns = np.concatenate([term.columns for term in (*terms, *design.splines.values())])
     membership = sparse.csr_array((weights, (cell, np.arange(len(cell)))))
     shared = (membership @ design.matrix)[:, columns]
     gram = design.gram(weights)[np.ix_(columns, columns)]

@@ -7,6 +7,7 @@ from scipy import linalg
 
 from scrbook.errors import InputError
 from scrbook.models.factor.design import Design
+from scrbook.models.factor.separation import Separation
 
 # A column is redundant when the earlier ones leave less than this share of its sum of squares.
 # One linking record in ten million leaves about 1e-7; rounding error leaves about 1e-14.
@@ -37,9 +38,17 @@ def ordered_cholesky(gram: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, n
 class Basis:
     """Which columns of a design carry its rank. Weights play no part, so they cannot blur it."""
 
-    def __init__(self, design: Design) -> None:
-        self.design = design
-        counts, order = design.gram(), design.entry_order
+    def __init__(
+        self, design: Design, separation: Separation | None = None, counts: np.ndarray | None = None
+    ) -> None:
+        """`counts` is X'X of the informative records, if that is known already."""
+        self.design, self.separation = design, separation or Separation.none(design)
+        self.informative = self.separation.records == 0
+        if not (whole := self.informative.all()):
+            design.refer_to(self.informative)
+        if counts is None:
+            counts = design.gram(None if whole else self.informative.astype(float))
+        order = design.entry_order
         kept, self.lower = ordered_cholesky(counts[np.ix_(order, order)], counts.diagonal()[order])
         self.kept = order[kept]
         self.redundant = np.setdiff1d(order, self.kept)
@@ -59,7 +68,7 @@ class Basis:
         return vectors
 
     def estimable(self, rows: np.ndarray) -> np.ndarray:
-        return np.abs(rows @ self.null_space).max(axis=-1) < _ESTIMABLE_TOLERANCE
+        return np.abs(rows @ self.null_space).max(axis=-1, initial=0) < _ESTIMABLE_TOLERANCE
 
 
 class NormalEquations:
@@ -94,10 +103,5 @@ class NormalEquations:
         return inverse
 
     def leverage(self) -> np.ndarray:
-        columns = self.basis.design.record_columns.T
-        variance = np.zeros(columns.shape[1])
-        for i, one in enumerate(columns):
-            variance += self.inverse.diagonal()[one]
-            for other in columns[:i]:
-                variance += 2 * self.inverse[one, other]
+        variance = self.basis.design.variances(self.inverse)
         return variance if self.weights is None else variance * self.weights

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import optimize, special
 
 from scrbook.errors import InputError
-from scrbook.models.factor.design import Factor, encode
 from scrbook.models.factor.estimation import least_squares
 from scrbook.models.factor.fit import FactorFit
 from scrbook.models.factor.normal_equations import NormalEquations
+from scrbook.models.factor.terms import Factor, encode
 
 _LOG_RANGE = 16  # how far a group's log variance may move from the common one
 _NO_INFORMATION = 1e-4  # residual degrees of freedom below which a group says nothing of its variance

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import linalg
 
-from scrbook.models.factor.design import Term
 from scrbook.models.factor.normal_equations import NormalEquations
+from scrbook.models.factor.terms import Spline, Term
 
 _RANK_TOLERANCE = 1e-8
 
@@ -12,13 +12,13 @@ _RANK_TOLERANCE = 1e-8
 def type1(equations: NormalEquations, solution: np.ndarray) -> tuple[list[int], list[float]]:
     kept = equations.basis.kept
     effects = equations.lower.T @ solution[kept]
-    parts = [effects[np.isin(kept, term.columns)] for term in equations.basis.design.terms.values()]
+    parts = [effects[np.isin(kept, term.columns)] for term in equations.basis.design.blocks.values()]
     return [len(part) for part in parts], [part @ part if len(part) else np.nan for part in parts]
 
 
 def type3(equations: NormalEquations, solution: np.ndarray) -> tuple[list[int], list[float]]:
     dfs, sums = [], []
-    for term in equations.basis.design.terms.values():
+    for term in equations.basis.design.blocks.values():
         columns, hypothesis = _type3_hypothesis(equations, term)
         estimate = hypothesis.T @ solution[columns]
         variance = hypothesis.T @ equations.inverse[np.ix_(columns, columns)] @ hypothesis
@@ -27,7 +27,7 @@ def type3(equations: NormalEquations, solution: np.ndarray) -> tuple[list[int], 
     return dfs, sums
 
 
-def _type3_hypothesis(equations: NormalEquations, term: Term) -> tuple[np.ndarray, np.ndarray]:
+def _type3_hypothesis(equations: NormalEquations, term: Term | Spline) -> tuple[np.ndarray, np.ndarray]:
     """The estimable functions of a term and those that contain it, orthogonal to those of the latter alone.
 
     This definition needs no coding of the factors, and still holds with empty cells.
@@ -37,8 +37,8 @@ def _type3_hypothesis(equations: NormalEquations, term: Term) -> tuple[np.ndarra
     columns = np.concatenate([term.columns, *containing])
     constraints = null_space[columns]
     if containing:
-        higher = _orthogonal_to(constraints[len(term.cells) :])
-        constraints = np.hstack([constraints, np.pad(higher, ((len(term.cells), 0), (0, 0)))])
+        higher = _orthogonal_to(constraints[len(term.columns) :])
+        constraints = np.hstack([constraints, np.pad(higher, ((len(term.columns), 0), (0, 0)))])
     return columns, _orthogonal_to(constraints)
 
 

@@ -1,0 +1,152 @@
+"""What can be asked of any fit on a factor design, with or without random terms."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from scrbook.errors import InputError
+from scrbook.models.factor.design import Design
+from scrbook.models.factor.families import inverse_link, unit_deviance
+from scrbook.models.factor.normal_equations import Basis
+from scrbook.models.factor.predictions import Predictions, fixed_rows
+from scrbook.models.factor.separation import NO_ZEROS, ONLY_ZEROS
+
+
+class Estimates:
+    """What the data cannot determine is NaN in every table, with the cause in its `note`."""
+
+    if TYPE_CHECKING:
+        # Each kind of fit supplies these, as fields or as properties.
+        data: pd.DataFrame
+        formula: str
+        family: str
+        response: np.ndarray
+        solution: np.ndarray
+        converged: bool
+
+        @property
+        def basis(self) -> Basis: ...
+        @property
+        def weights(self) -> np.ndarray: ...
+        @property
+        def power(self) -> float: ...
+        @property
+        def dispersion(self) -> float: ...
+        @property
+        def covariance(self) -> np.ndarray: ...
+
+    @property
+    def design(self) -> Design:
+        return self.basis.design
+
+    @cached_property
+    def df_residual(self) -> int:
+        return int(self.basis.informative.sum()) - self.basis.rank
+
+    @property
+    def _test_df(self) -> float:
+        return np.inf
+
+    @cached_property
+    def linear_predictor(self) -> np.ndarray:
+        return self.basis.separation.limit(self.design.matrix @ self.solution)
+
+    @cached_property
+    def fitted(self) -> np.ndarray:
+        return inverse_link(self.family, self.linear_predictor)
+
+    def _unit_deviance(self, mean: np.ndarray | float) -> np.ndarray:
+        return unit_deviance(self.family, self.power, self.response, mean)
+
+    @cached_property
+    def deviance(self) -> float:
+        """For least squares, the residual sum of squares."""
+        return float(self.weights @ self._unit_deviance(self.fitted))
+
+    @cached_property
+    def null_deviance(self) -> float:
+        return float(self.weights @ self._unit_deviance(np.average(self.response, weights=self.weights)))
+
+    @property
+    def r_squared(self) -> float:
+        return 1 - self.deviance / self.null_deviance if self.null_deviance else np.nan
+
+    @cached_property
+    def deviance_residuals(self) -> np.ndarray:
+        return np.sign(self.response - self.fitted) * np.sqrt(self.weights * self._unit_deviance(self.fitted))
+
+    @property
+    def separated(self) -> pd.DataFrame:
+        """The levels whose effect is infinite, because they have only zeros or, in a binomial fit, none."""
+        return self.basis.separation.table(self.design)
+
+    def _tests(self, estimate: np.ndarray, se: np.ndarray) -> dict[str, Any]:
+        t = np.divide(estimate, se, out=np.full_like(se, np.nan), where=se > 0)
+        return {"se": se, "df": self._test_df, "t": t, "p": 2 * special.stdtr(self._test_df, -abs(t))}
+
+    def coefficients(self) -> pd.DataFrame:
+        """Each level's difference from the reference level, which is shown as 0."""
+        design, basis, terms = self.design, self.basis, self.design.blocks.values()
+        aliased = ~design.is_reference[basis.redundant]
+        entangled = basis.null_space[:, aliased].any(axis=1)
+        note = np.where(entangled, "not estimable", "").astype(object)
+        note[basis.redundant] = np.where(aliased, "aliased", "reference")
+        sides = basis.separation.columns
+        note[sides < 0], note[sides > 0] = ONLY_ZEROS, NO_ZEROS
+        estimate = np.where(entangled | (sides != 0), np.nan, self.solution)
+        se = np.where(note == "", np.sqrt(self.covariance.diagonal()), np.nan)
+        return pd.DataFrame(
+            {
+                "term": ["intercept", *(term.name for term in terms for _ in term.columns)],
+                "level": ["", *(label for term in terms for label in term.labels)],
+                "estimate": estimate,
+                **self._tests(estimate, se),
+                "note": note,
+            }
+        )
+
+    def estimate(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Linear functions of the parameters and their standard errors."""
+        known = np.where(self.basis.estimable(rows), 1, np.nan)
+        variance = ((rows @ self.covariance) * rows).sum(axis=1)
+        return known * (rows @ self.solution), known * np.sqrt(np.maximum(variance, 0))
+
+    def level_rows(self, factor: str) -> np.ndarray:
+        """For each level, the row of its least-squares mean; differences of these are contrasts."""
+        count = len(self.design.factor(factor).levels)
+        return np.array([self.design.mean_row({factor: i})[0] for i in range(count)])
+
+    def comparable_groups(self, factor: str) -> list[list[Any]]:
+        """The sets of levels whose differences can be estimated, largest first."""
+        levels, rows = self.design.factor(factor).levels, self.level_rows(factor)
+        groups, left = [], np.arange(len(levels))
+        while len(left):
+            linked = self.basis.estimable(rows[left] - rows[left[0]])
+            groups.append(levels[left[linked]].tolist())
+            left = left[~linked]
+        return sorted(groups, key=len, reverse=True)
+
+    def predictions(
+        self, cells: pd.DataFrame, random: Sequence[str] = (), over: np.ndarray | None = None
+    ) -> Predictions:
+        """Predictions that can be summed, with the `random` terms named at their modes and the rest at 0.
+
+        Factors that `cells` lacks are averaged over the informative records, or those of them marked in `over`.
+        """
+        basis = self.basis
+        rows = fixed_rows(self.design, cells, basis.informative if over is None else basis.informative & over)
+        link = np.where(basis.estimable(rows), rows @ self.solution, np.nan)
+        link = basis.separation.limit_of_rows(rows, link)
+        return self._with_random(Predictions(self.family, link, rows, self._covariance_of), cells, random)
+
+    def _covariance_of(self, rows: sparse.csr_array) -> np.ndarray:
+        return rows @ (rows @ self.covariance).T
+
+    def _with_random(self, fixed: Predictions, cells: pd.DataFrame, random: Sequence[str]) -> Predictions:
+        if random:
+            raise InputError(f'The model has no random term "{random[0]}". Predict without it.')
+        return fixed

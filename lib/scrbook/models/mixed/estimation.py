@@ -1,0 +1,139 @@
+"""From a table of records and a formula to a mixed fit."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy import linalg
+
+from scrbook.errors import InputError
+from scrbook.models.factor.design import Design, Reference
+from scrbook.models.factor.estimation import prepare, require_spare_records
+from scrbook.models.factor.formula import SPLINE, variables
+from scrbook.models.factor.matrix import DesignMatrix
+from scrbook.models.factor.normal_equations import Basis
+from scrbook.models.factor.separation import Drift, Separation
+from scrbook.models.factor.terms import Spline, Term, cross, distinct, encode
+from scrbook.models.factor.threads import one_thread
+from scrbook.models.mixed.equations import Layout
+from scrbook.models.mixed.fit import MixedFit
+from scrbook.models.mixed.laplace import Laplace
+from scrbook.models.mixed.likelihood import Records
+from scrbook.models.mixed.parameters import Parameters, search
+
+
+def fit_mixed(
+    frame: pd.DataFrame,
+    formula: str,
+    *,
+    random: Sequence[str] = (),
+    family: Literal["gamma", "tweedie", "binomial"] = "gamma",
+    weights: str | None = "effort",
+    weight_power: float | None = None,
+    reml: bool = True,
+    reference: Reference = "first",
+    reference_levels: Mapping[str, Hashable] | None = None,
+    start: MixedFit | None = None,
+) -> MixedFit:
+    """Fit a model such as "cpue ~ year + vessel + spline(depth)", with `random` terms such as "vessel:year".
+
+    The link is the log, and Var(y) = dispersion × mean^power / weights^weight_power. The power is 2 for the
+    Gamma and estimated for the Tweedie; `weight_power` is estimated unless given. A binomial response is 0 or 1,
+    with a logit link and no weights. The search begins at the variances of `start`, a like fit.
+    """
+    if family not in ("gamma", "tweedie", "binomial"):
+        raise InputError(f'family is "{family}". Give "gamma", "tweedie" or "binomial".')
+    if weight_power is not None and not abs(weight_power) <= 3:
+        raise InputError(
+            f"The power of the weights is {weight_power:g}. Give one near 0 to 1, or have it estimated."
+        )
+    if family == "binomial" or weights is None:
+        weights, weight_power = None, 0
+    random = [random] if isinstance(random, str) else random
+    model = Model(formula, random, family, weights, weight_power, reml, reference, reference_levels or {})
+    return model.fit(frame, start.search.parameters if start and start.family == family else None)
+
+
+@dataclass(frozen=True)
+class Model:
+    formula: str
+    random: Sequence[str]
+    family: str
+    weights: str | None
+    weight_power: float | None
+    reml: bool
+    reference: Reference
+    reference_levels: Mapping[str, Hashable]
+
+    @one_thread
+    def fit(
+        self,
+        frame: pd.DataFrame,
+        start: Parameters | None,
+        link: np.ndarray | None = None,
+        hold: bool = False,
+    ) -> MixedFit:
+        """`link` is a like fit's linear predictor for these records."""
+        references = self.reference, self.reference_levels
+        design, y, effort = prepare(frame, self.formula, self.family, self.weights, *references)
+        effort = np.ones(len(y)) if effort is None else effort
+        random = self._random_terms(frame, design)
+        cell, examples = _cells([*design.blocks.values(), *random.values()])
+        fixed = [block.take(examples) for block in design.blocks.values()]
+        layout = Layout([*fixed, *(term.take(examples) for term in random.values())], len(examples))
+        separation = Separation.by_level(design, y, self.family)
+        while True:
+            used = separation.records == 0 if separation.records.any() else slice(None)
+            records = Records(self.family, y[used], effort[used], cell[used], len(examples))
+            counts = DesignMatrix(fixed, len(examples)).gram(1.0 * (separation.records[examples] == 0))
+            basis = require_spare_records(Basis(design, separation, counts), self.formula)
+            spans = [term.span for term in random.values()]
+            laplace = Laplace(layout, records, spans, np.zeros(len(spans)), basis.kept, self.reml)
+            near = (
+                None
+                if link is None
+                else np.nan_to_num(link[examples] - np.log(records.scale), posinf=0, neginf=0)
+            )
+            try:
+                found = search(laplace, list(random), self.weight_power, start, near, hold)
+            except Drift as drift:
+                separation = separation.with_records(drift.sides[cell])
+            except linalg.LinAlgError:
+                raise InputError(
+                    "The responses or weights are too far apart to fit. Look for records in another unit."
+                ) from None
+            else:
+                return MixedFit(frame, self, y, effort, basis, random, cell, found)
+
+    def _random_terms(self, frame: pd.DataFrame, design: Design) -> dict[str, Term]:
+        terms: dict[str, Term] = {}
+        start = design.width
+        for text in self.random:
+            names = variables(text)
+            if SPLINE.fullmatch(text.strip()) or len(set(names)) < len(names):
+                raise InputError(f'"{text}" cannot be a random term. Give factors, like "vessel:year".')
+            if any(set(names) == set(variables(other)) for other in (*terms, *design.terms)):
+                raise InputError(f'The model has "{text}" twice. Give each term once, as fixed or as random.')
+            term = cross([design.factors.get(name) or encode(frame, name) for name in names], start)
+            terms[term.name], start = term, term.span.stop
+        if not terms and not design.terms:
+            raise InputError(f'"{self.formula}" has no factor. Add one, such as year.')
+        return terms
+
+
+def _cells(blocks: Sequence[Term | Spline]) -> tuple[np.ndarray, np.ndarray]:
+    """For each record, which distinct row of the design it has; and for each such row, one of its records."""
+    factors = {f.name: (f.codes, f.levels) for b in blocks if isinstance(b, Term) for f in b.factors}
+    parts = [*factors.values(), *(pd.factorize(b.x) for b in blocks if isinstance(b, Spline))]
+    cell, size = np.zeros(len(parts[0][0]), dtype=np.intp), 1
+    for codes, levels in parts:
+        if size * len(levels) > 2**62:
+            cell, found = distinct(cell, size)
+            size = len(found)
+        cell, size = cell * len(levels) + codes, size * len(levels)
+    cell, found = distinct(cell, size)
+    examples = np.empty(len(found), dtype=np.intp)
+    examples[cell] = np.arange(len(cell))
+    return cell, examples

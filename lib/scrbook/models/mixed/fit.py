@@ -1,0 +1,245 @@
+"""A fitted mixed model, and what can be asked of it beyond what any fit answers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from scrbook.errors import InputError, did_you_mean
+from scrbook.models.factor.estimates import Estimates
+from scrbook.models.factor.families import inverse_link
+from scrbook.models.factor.formula import parse_formula, variables
+from scrbook.models.factor.normal_equations import Basis
+from scrbook.models.factor.predictions import Predictions, positions
+from scrbook.models.factor.terms import Term
+from scrbook.models.mixed import tweedie
+from scrbook.models.mixed.equations import Equations
+from scrbook.models.mixed.likelihood import loss
+from scrbook.models.mixed.parameters import Search
+
+if TYPE_CHECKING:
+    from scrbook.models.mixed.estimation import Model
+
+_LEAST_CHANCE = 1e-15  # keeps a quantile residual finite, within ±7.9
+
+
+class MixedFit(Estimates):
+    """`fitted`, `linear_predictor` and `deviance` include the random terms, at their modes."""
+
+    def __init__(
+        self,
+        data: pd.DataFrame,
+        model: "Model",
+        response: np.ndarray,
+        effort: np.ndarray,
+        basis: Basis,
+        random: dict[str, Term],
+        cell: np.ndarray,
+        search: Search,
+    ) -> None:
+        self.data, self.formula, self.family, self.response = data, model.formula, model.family, response
+        self._model, self._effort, self._basis, self._random, self._cell = model, effort, basis, random, cell
+        self.search, self.random = search, list(random)
+        self._mode, self._log_scale = search.minimum.point.mode, np.log(search.laplace.records.scale)
+        self.solution = self._mode.effects[: basis.design.width].copy()
+        self.solution[0] += self._log_scale
+        self.converged, self.problem = search.minimum.converged, search.problem
+        self.log_likelihood = -float(search.minimum.point.value)
+        self.weight_power = float(search.parameters.weight_power)
+
+    @property
+    def basis(self) -> Basis:
+        return self._basis
+
+    @property
+    def power(self) -> float:
+        return float(self.search.parameters.power)
+
+    @property
+    def dispersion(self) -> float:
+        return self.search.parameters.dispersion
+
+    @cached_property
+    def parameters(self) -> pd.DataFrame:
+        """Each random term's standard deviation, the dispersion and the powers, with 95% limits."""
+        return self.search.table()
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        return self._effort**self.weight_power
+
+    @cached_property
+    def linear_predictor(self) -> np.ndarray:
+        return self.basis.separation.limit((self._mode.link + self._log_scale)[self._cell])
+
+    @cached_property
+    def r_squared(self) -> float:
+        """The share of the deviance that the fixed terms explain without the random ones."""
+        effects = self._mode.effects * (np.arange(len(self._mode.effects)) < self.design.width)
+        link = self.basis.separation.limit(
+            self.search.laplace.layout.dot(effects)[self._cell] + self._log_scale
+        )
+        mean = inverse_link(self.family, link)
+        if self.family != "binomial":
+            # Random effects of 0 give the median, which lies below the mean.
+            used = self.basis.informative
+            weights = self.weights[used] * mean[used] ** (2 - self.power)
+            mean = mean * np.average(self.response[used] / mean[used], weights=weights)
+        return (
+            1 - self.weights @ self._unit_deviance(mean) / self.null_deviance
+            if self.null_deviance
+            else np.nan
+        )
+
+    def _covariance_of(self, rows: sparse.csr_array) -> np.ndarray:
+        """Of fixed effects and modes together, with what the uncertainty of the `parameters` adds."""
+        rows = sparse.csr_array(
+            (rows.data, rows.indices, rows.indptr), (rows.shape[0], len(self._mode.effects))
+        )
+        if self.family == "gamma" and not self.random:
+            return self._glm_equations.covariance_of(rows)
+        minimum = self.search.minimum
+        moved = rows @ minimum.sensitivity
+        return self._mode.equations.covariance_of(rows) + moved @ minimum.covariance @ moved.T
+
+    @cached_property
+    def _glm_equations(self) -> Equations:
+        """A Gamma model with no random term has the errors of R's glm: expected information, Pearson's dispersion."""
+        laplace = self.search.laplace
+        dispersion = self.weights @ (self.response / self.fitted - 1) ** 2 / self.df_residual
+        information = np.bincount(self._cell, self.weights) / max(dispersion, 1e-30)
+        return Equations(laplace.layout, information, *laplace.prior(np.empty(0)))
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        return self._covariance_of(sparse.eye_array(self.design.width, format="csr"))
+
+    def _random_term(self, name: str) -> Term:
+        for term in self._random.values():
+            if set(variables(name)) == set(variables(term.name)):
+                return term
+        raise InputError(f'The model has no random term "{name}". {did_you_mean(name, self.random)}')
+
+    def modes(self, name: str) -> pd.DataFrame:
+        """The likeliest effect of each level of a random term, on the scale of the link."""
+        term, minimum = self._random_term(name), self.search.minimum
+        moved = minimum.sensitivity[term.span]
+        variance = self._mode.equations.variances()[0][term.span] + (moved @ minimum.covariance * moved).sum(
+            axis=1
+        )
+        levels = pd.DataFrame({f.name: f.levels[term.cells[:, i]] for i, f in enumerate(term.factors)})
+        return levels.assign(
+            mode=self._mode.effects[term.span], se=np.sqrt(variance), records=np.bincount(term.codes)
+        )
+
+    def _with_random(self, fixed: Predictions, cells: pd.DataFrame, random: Sequence[str]) -> Predictions:
+        """A level with no records has a mode of 0, and a column of its own that carries the term's variance."""
+        width, link, unseen = len(self._mode.effects), fixed.link, np.empty(0)
+        columns = np.empty((len(cells), len(random)), dtype=int)
+        for i, term in enumerate(map(self._random_term, random)):
+            wanted = pd.MultiIndex.from_arrays([positions(factor, cells) for factor in term.factors])
+            found = pd.MultiIndex.from_arrays(term.cells.T).get_indexer(wanted)
+            link = link + np.where(found < 0, 0, self._mode.effects[term.span][found])
+            own = cells.groupby(variables(term.name), observed=True).ngroup().to_numpy()
+            columns[:, i] = np.where(found < 0, width + len(unseen) + own, term.start + found)
+            unseen = np.append(unseen, np.full(own.max() + 1, self.search.parameters.variances[term.name]))
+        shape, starts = (len(cells), width + len(unseen)), np.arange(len(cells) + 1) * len(random)
+        rows = sparse.csr_array((np.ones(columns.size), columns.ravel(), starts), shape)
+        rows += sparse.csr_array((fixed.rows.data, fixed.rows.indices, fixed.rows.indptr), shape)
+
+        def covariance_of(sums: sparse.csr_array) -> np.ndarray:
+            return self._covariance_of(sums[:, :width]) + (sums[:, width:] * unseen) @ sums[:, width:].T
+
+        return Predictions(self.family, link, rows, covariance_of)
+
+    @cached_property
+    def cdf(self) -> np.ndarray:
+        """For each record, the fitted chance of a response no greater than its own."""
+        if self.family == "binomial":
+            return np.where(self.response > 0, 1, 1 - self.fitted)
+        dispersion = self.dispersion / self.weights
+        if self.family == "gamma":
+            return special.gammainc(1 / dispersion, self.response / self.fitted / dispersion)
+        return tweedie.cdf(self.response, self.fitted, dispersion, self.power)
+
+    def quantile_residuals(self, seed: int = 0) -> np.ndarray:
+        """Standard normal if the model holds (Dunn and Smyth 1996). A zero's is drawn below the chance of zero."""
+        below = np.where(self.response > 0, 1 - self.fitted if self.family == "binomial" else self.cdf, 0)
+        chance = below + np.random.default_rng(seed).random(len(below)) * (self.cdf - below)
+        return special.ndtri(chance.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE))
+
+    def record_influence(self, factor: str = "year") -> np.ndarray:
+        """About how far each record raises the effect of its own level, against the mean of the comparable levels.
+
+        It is one Newton step from this fit towards that without the record, with the `parameters` held.
+        """
+        layout, equations, cell = self.search.laplace.layout, self._mode.equations, self._cell
+        own, rows = self.design.factor(factor), self.level_rows(factor)
+        for group in self.comparable_groups(factor):
+            members = own.levels.get_indexer(group)
+            rows[members] -= rows[members].mean(axis=0)
+        level = np.empty(len(self._mode.link), dtype=int)
+        level[cell] = own.codes
+        carried = layout.dot_each(
+            equations.solve(np.pad(rows.T, ((0, layout.width - rows.shape[1]), (0, 0)))), level
+        )
+        weights = self.basis.informative * self.weights / self.dispersion
+        link = (self._mode.link + self._log_scale)[cell]
+        each, variance = (
+            loss(self.family, self.power, weights * self.response, weights, link),
+            equations.variances()[1],
+        )
+        free = 1 - variance[cell] * each.information
+        step = np.divide(each.slope, free, out=np.zeros(len(free)), where=free > 1e-6)
+        if self.family != "binomial":
+            step *= _curve(step * variance[cell], self.power)
+        return -step * carried[cell]
+
+    def refit(
+        self,
+        records: np.ndarray | pd.Series | None = None,
+        *,
+        terms: Sequence[str] | None = None,
+        random: Sequence[str] | None = None,
+        hold: bool = False,
+    ) -> "MixedFit":
+        """The fit to the `records` marked True, or with other terms, begun from this one.
+
+        With `hold`, the variances, dispersion and powers stay as they are, and only the effects are fitted.
+        """
+        chosen = slice(None) if records is None else np.asarray(records, dtype=bool)
+        frame, model = self.data[chosen], self._model
+        if terms is not None:
+            model = replace(model, formula=f"{self.formula.partition('~')[0]}~ {' + '.join(terms)}")
+        if random is not None:
+            model = replace(model, random=[self._random_term(name).name for name in random])
+        factors = {name for term in parse_formula(model.formula).terms for name in term.split(":")}
+        levels = {
+            name: level
+            for name, level in model.reference_levels.items()
+            if name in factors
+            and (self.design.factor(name).codes[chosen] == self.design.reference[name]).any()
+        }
+        model = replace(model, reference_levels=levels)
+        return model.fit(frame, self.search.parameters, self.linear_predictor[chosen], hold)
+
+    def __repr__(self) -> str:
+        random = "".join(f" + (1 | {name})" for name in self.random)
+        state = "" if self.converged else f", NOT CONVERGED: {self.problem}"
+        return (
+            f"{self.formula}{random}  [{self.family}, {'REML' if self._model.reml else 'ML'}{state}]\n"
+            f"{len(self.response):,} records, {self.basis.rank:,} fixed parameters; "
+            f"log likelihood {self.log_likelihood:,.2f}\n"
+            + (f"{self.parameters.to_string(index=False)}\n" if len(self.parameters) else "")
+            + "See .coefficients(), .parameters, .modes(term) and .predictions(cells)"
+        )
+
+
+def _curve(step: np.ndarray, power: float) -> np.ndarray:
+    """The true change in the log of a lone mean, over Newton's first `step`. It matters for a gross outlier."""
+    true = np.log1p(np.maximum((2 - power) * step, -0.99)) - np.log1p(np.maximum((1 - power) * step, -0.99))
+    return np.divide(true, step, out=np.ones(len(step)), where=step < -1e-6)

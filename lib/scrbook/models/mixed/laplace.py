@@ -1,0 +1,136 @@
+"""Laplace's approximation to minus the log likelihood, and its exact gradient."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from scrbook.models.factor.separation import stop_drift
+from scrbook.models.mixed.equations import Equations, Layout
+from scrbook.models.mixed.likelihood import Likelihood, Loss, Records
+
+_TOLERANCE = 1e-8  # the largest change in an effect
+_MAX_STEPS = 200
+_MAX_MOVE = 4  # of the linear predictor in one step; far from the mode, Newton's steps are wild
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    effects: np.ndarray
+    link: np.ndarray
+    loss: Loss
+    equations: Equations
+    converged: bool
+
+
+def find_mode(
+    layout: Layout,
+    likelihood: Likelihood,
+    precision: np.ndarray,
+    free: np.ndarray,
+    effects: np.ndarray,
+    equations: Equations | None = None,
+) -> Mode:
+    """Newton's method, which keeps a factorization, such as one from nearby, for as long as it gains a digit a step."""
+    link, used = layout.dot(effects), likelihood.weight > 0
+    loss, last = likelihood.at(link), np.inf
+    for _ in range(_MAX_STEPS):
+        fresh = equations is None
+        equations = solver = equations or Equations(layout, loss.information, precision, free)
+        step = -solver.solve(layout.totals(loss.slope) + precision * effects)
+        size = np.abs(step).max()
+        if not fresh and not _TOLERANCE < size < last / 5:
+            equations = None
+            continue
+        move = layout.dot(step) * used
+        if size <= _TOLERANCE:
+            return Mode(effects + step, link + move, likelihood.at(link + move), solver, True)
+        if fresh and likelihood.family != "gamma":
+            stop_drift(move, loss.information)
+        limit = loss.value.sum() + precision @ effects**2 / 2 + 1e-13 * np.abs(loss.value).sum()
+        share = _MAX_MOVE / max(np.abs(move).max(), _MAX_MOVE)
+        while True:
+            loss = likelihood.at(link + share * move)
+            if loss.value.sum() + precision @ (effects + share * step) ** 2 / 2 <= limit or share < 1e-12:
+                break
+            share /= 2
+        effects, link, last = effects + share * step, link + share * move, size
+    return Mode(effects, link, loss, solver, False)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    x: np.ndarray
+    value: float
+    gradient: np.ndarray
+    mode: Mode
+
+
+@dataclass(frozen=True, eq=False)
+class Laplace:
+    """A function of x: the `Likelihood`'s three parameters, one for each random term, then the `outer` effects.
+
+    A random term's parameter is log(variance + noise), where noise is the sampling variance of a typical level.
+    On that scale the function is nearly quadratic, and still has a slope where the variance is zero.
+    """
+
+    layout: Layout
+    records: Records
+    random: Sequence[slice]
+    noise: np.ndarray
+    fixed: np.ndarray  # the columns that carry the design's rank
+    reml: bool
+
+    @property
+    def outer(self) -> np.ndarray:
+        """REML integrates over the fixed effects. Under ML they are parameters, or with no random term profiled out."""
+        return self.fixed if self.random and not self.reml else self.fixed[:0]
+
+    def variances(self, x: np.ndarray) -> np.ndarray:
+        return np.exp(x[3 : 3 + len(self.random)]) - self.noise
+
+    def prior(self, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each column's precision, and whether it is estimated."""
+        precision = np.zeros(self.layout.width)
+        for span, variance in zip(self.random, variances, strict=True):
+            precision[span] = 1 / variance
+        free = precision > 0
+        free[self.fixed] = True
+        return precision, free
+
+    def trial(self, x: np.ndarray, near: Point) -> Point | None:
+        """None where the mode cannot be found."""
+        with suppress(linalg.LinAlgError), np.errstate(over="ignore", invalid="ignore"):
+            point = self.at(x, near.mode.effects, near.mode.equations)
+            if point.mode.converged and np.isfinite(point.value + point.gradient.sum()):
+                return point
+        return None
+
+    def at(
+        self, x: np.ndarray, effects: np.ndarray, equations: Equations | None = None, slopes: bool = True
+    ) -> Point:
+        layout, likelihood, variances = self.layout, Likelihood(self.records, x[:3]), self.variances(x)
+        precision, free = self.prior(variances)
+        effects = effects.copy()
+        effects[self.outer], free[self.outer] = x[3 + len(self.random) :], False
+        mode = find_mode(layout, likelihood, precision, free, effects, equations)
+        constant, in_constant = likelihood.constant()
+        value = mode.loss.value.sum() + constant + precision @ mode.effects**2 / 2
+        if integrated := self.reml or bool(self.random):
+            value += (mode.equations.log_determinant - np.log(precision[precision > 0]).sum()) / 2
+            value -= self.reml * len(self.fixed) * np.log(2 * np.pi) / 2
+        if not slopes:
+            return Point(x, value, np.zeros(len(x)), mode)
+
+        # The determinant also changes through the mode. One more solve, for `pull`, serves every parameter.
+        spread, leverage = mode.equations.variances() if integrated else (0 * effects, 0 * mode.link)
+        tilt = leverage * mode.loss.skew / 2
+        pull = mode.equations.solve(layout.totals(tilt))
+        shift = layout.dot(pull)
+        in_family = in_constant + likelihood.slopes(mode.link, mode.loss, -shift, leverage / 2)
+        excess = 1 - precision * (spread + mode.effects * (mode.effects - 2 * pull))
+        in_random = np.array([excess[span].sum() for span in self.random]) * (1 + self.noise / variances) / 2
+        in_outer = layout.totals(mode.loss.slope + tilt - mode.loss.information * shift)[self.outer]
+        return Point(x, value, np.concatenate([in_family, in_random, in_outer]), mode)
