@@ -14,6 +14,9 @@ from scrbook.models.factor.families import inverse_link, unit_deviance
 from scrbook.models.factor.normal_equations import Basis
 from scrbook.models.factor.predictions import Predictions, fixed_rows
 from scrbook.models.factor.separation import NO_ZEROS, ONLY_ZEROS
+from scrbook.models.factor.threads import one_thread
+
+_ROWS = 256  # estimated at a time, to bound the memory
 
 
 class Estimates:
@@ -36,8 +39,8 @@ class Estimates:
         def power(self) -> float: ...
         @property
         def dispersion(self) -> float: ...
-        @property
-        def covariance(self) -> np.ndarray: ...
+        def _covariance_of(self, rows: sparse.csr_array) -> np.ndarray: ...
+        def _column_variances(self) -> np.ndarray: ...
 
     @property
     def design(self) -> Design:
@@ -53,7 +56,7 @@ class Estimates:
 
     @cached_property
     def linear_predictor(self) -> np.ndarray:
-        return self.basis.separation.limit(self.design.matrix @ self.solution)
+        return self.basis.separation.limit(self.design.dot(self.solution))
 
     @cached_property
     def fitted(self) -> np.ndarray:
@@ -84,10 +87,15 @@ class Estimates:
         """The levels whose effect is infinite, because they have only zeros or, in a binomial fit, none."""
         return self.basis.separation.table(self.design)
 
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        return self._covariance_of(sparse.eye_array(self.design.width, format="csr"))
+
     def _tests(self, estimate: np.ndarray, se: np.ndarray) -> dict[str, Any]:
         t = np.divide(estimate, se, out=np.full_like(se, np.nan), where=se > 0)
         return {"se": se, "df": self._test_df, "t": t, "p": 2 * special.stdtr(self._test_df, -abs(t))}
 
+    @one_thread
     def coefficients(self) -> pd.DataFrame:
         """Each level's difference from the reference level, which is shown as 0."""
         design, basis, terms = self.design, self.basis, self.design.blocks.values()
@@ -98,7 +106,7 @@ class Estimates:
         sides = basis.separation.columns
         note[sides < 0], note[sides > 0] = ONLY_ZEROS, NO_ZEROS
         estimate = np.where(entangled | (sides != 0), np.nan, self.solution)
-        se = np.where(note == "", np.sqrt(self.covariance.diagonal()), np.nan)
+        se = np.where(note == "", np.sqrt(self._column_variances()), np.nan)
         return pd.DataFrame(
             {
                 "term": ["intercept", *(term.name for term in terms for _ in term.columns)],
@@ -109,10 +117,12 @@ class Estimates:
             }
         )
 
+    @one_thread
     def estimate(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Linear functions of the parameters and their standard errors."""
         known = np.where(self.basis.estimable(rows), 1, np.nan)
-        variance = ((rows @ self.covariance) * rows).sum(axis=1)
+        parts = np.split(rows, range(_ROWS, len(rows), _ROWS))
+        variance = np.concatenate([self._covariance_of(sparse.csr_array(part)).diagonal() for part in parts])
         return known * (rows @ self.solution), known * np.sqrt(np.maximum(variance, 0))
 
     def level_rows(self, factor: str) -> np.ndarray:
@@ -142,9 +152,6 @@ class Estimates:
         link = np.where(basis.estimable(rows), rows @ self.solution, np.nan)
         link = basis.separation.limit_of_rows(rows, link)
         return self._with_random(Predictions(self.family, link, rows, self._covariance_of), cells, random)
-
-    def _covariance_of(self, rows: sparse.csr_array) -> np.ndarray:
-        return rows @ (rows @ self.covariance).T
 
     def _with_random(self, fixed: Predictions, cells: pd.DataFrame, random: Sequence[str]) -> Predictions:
         if random:

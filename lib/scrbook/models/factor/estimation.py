@@ -14,12 +14,14 @@ from scrbook.models.factor.fit import FactorFit
 from scrbook.models.factor.formula import numbers, parse_formula, require_positive
 from scrbook.models.factor.normal_equations import Basis, NormalEquations
 from scrbook.models.factor.separation import Drift, Separation, stop_drift
+from scrbook.models.factor.threads import one_thread
 
 _TOLERANCE = 1e-9  # the largest change in a log-scale coefficient
 _SCORING_STEPS = 15
 _MAX_STEPS = 100
 
 
+@one_thread
 def fit_factors(
     frame: pd.DataFrame,
     formula: str,
@@ -93,26 +95,32 @@ def least_squares(equations: NormalEquations, response: np.ndarray) -> np.ndarra
 
 
 def _gamma_solution(equations: NormalEquations, response: np.ndarray) -> tuple[np.ndarray, bool]:
-    matrix, log_response = equations.basis.design.matrix, np.log(response)
+    design, log_response = equations.basis.design, np.log(response)
     weights = np.ones(len(response)) if equations.weights is None else equations.weights
+    weighted, totals = weights * response, design.totals(weights)
 
     def evaluate(solution: np.ndarray) -> tuple[np.ndarray, float]:
-        log_ratio = log_response - matrix @ solution
+        """Each record's weight × response / mean, and the loss."""
+        ratio = design.dot(-solution)
         with np.errstate(over="ignore"):
-            ratio = np.exp(log_ratio)
-        return ratio, float(weights @ ratio - weights @ log_ratio)
+            np.exp(ratio, out=ratio)
+            ratio *= weighted
+        return ratio, float(ratio.sum() + totals @ solution)
 
     solution = least_squares(equations, log_response)
-    solution[0] += np.log(np.average(evaluate(solution)[0], weights=weights))
     ratio, loss = evaluate(solution)
+    level = ratio.sum() / totals[0]
+    solution[0] += np.log(level)
+    ratio, loss = ratio / level, totals[0] + totals @ solution
+    rounding = 1e-12 * (totals[0] + np.abs(totals) @ np.abs(solution))
     for count in range(_MAX_STEPS):
         # With a log link Fisher's weights never change, so one factorization serves. Scoring crawls
         # on heavy tails, and Newton's method then earns its new factorization at each step.
-        solver = equations if count < _SCORING_STEPS else NormalEquations(equations.basis, weights * ratio)
-        step = solver.solve(weights * (ratio - 1))
+        solver = equations if count < _SCORING_STEPS else NormalEquations(equations.basis, ratio)
+        step = solver.solve(ratio - weights)
         if np.abs(step).max() < _TOLERANCE:
             return solution + step, True
-        while (trial := evaluate(solution + step))[1] > loss * (1 + 1e-12):
+        while (trial := evaluate(solution + step))[1] > loss + rounding:
             step /= 2
         solution, (ratio, loss) = solution + step, trial
     return solution, False
@@ -129,12 +137,12 @@ def _binomial_fit(frame: pd.DataFrame, formula: str, design: Design, response: n
 
 
 def _logit_solution(basis: Basis, response: np.ndarray) -> tuple[NormalEquations, np.ndarray, bool]:
-    matrix, used = basis.design.matrix, basis.informative
+    design, used = basis.design, basis.informative
 
     def loss(link: np.ndarray) -> float:
         return float(used @ np.logaddexp(0, link * (1 - 2 * response)))
 
-    solution, link = np.zeros(basis.design.width), np.zeros(len(response))
+    solution, link = np.zeros(design.width), np.zeros(len(response))
     for _ in range(_MAX_STEPS):
         chance = special.expit(link)
         information = used * chance * special.expit(-link)
@@ -142,7 +150,7 @@ def _logit_solution(basis: Basis, response: np.ndarray) -> tuple[NormalEquations
         step = equations.solve(used * (response - chance))
         if np.abs(step).max() < _TOLERANCE:
             return equations, solution + step, True
-        move, limit = used * (matrix @ step), loss(link) * (1 + 1e-12)
+        move, limit = used * design.dot(step), loss(link) * (1 + 1e-12)
         stop_drift(move, information)
         while loss(link + move) > limit:
             step, move = step / 2, move / 2

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import sparse, special
 
 from scrbook.errors import InputError
 from scrbook.models.factor import sums_of_squares
@@ -50,9 +50,11 @@ class FactorFit(Estimates):
     @cached_property
     def pearson_residuals(self) -> np.ndarray:
         mean = self.fitted
-        spread = np.sqrt(mean * (1 - mean)) if self.family == "binomial" else mean ** (self.power / 2)
-        residuals = np.divide(self.response - mean, spread, out=np.zeros_like(mean), where=spread > 0)
-        return residuals * np.sqrt(self.weights)
+        if self.family == "binomial":
+            return np.divide(
+                self.response - mean, np.sqrt(mean * (1 - mean)), out=0 * mean, where=mean != self.response
+            )
+        return (self.response - mean) / (mean if self.family == "gamma" else 1) * np.sqrt(self.weights)
 
     @cached_property
     def studentized_residuals(self) -> np.ndarray:
@@ -68,9 +70,11 @@ class FactorFit(Estimates):
             return 1.0
         return float(self.pearson_residuals @ self.pearson_residuals) / self.df_residual
 
-    @cached_property
-    def covariance(self) -> np.ndarray:
-        return self.dispersion * self.equations.inverse
+    def _covariance_of(self, rows: sparse.csr_array) -> np.ndarray:
+        return self.dispersion * self.equations.covariance_of(rows.toarray())
+
+    def _column_variances(self) -> np.ndarray:
+        return self.dispersion * self.equations.inverse_diagonal()
 
     def _means(
         self, cells: list[dict[str, int]], curves: Iterable[tuple[slice, np.ndarray]] = ()

@@ -9,6 +9,51 @@ from scipy import sparse
 
 from scrbook.models.factor.terms import Spline, Term
 
+_SMALL_TERM, _LARGEST_BUNDLE = 256, 2048
+
+
+class _Bundle:
+    """Small terms crossed into one code, such as month × gear, so that one pass over the records serves them all."""
+
+    def __init__(self, term: Term) -> None:
+        self.codes, self.columns, self.size = term.codes, term.columns, len(term.cells)
+        self.terms = [term]
+
+    def admit(self, term: Term, limit: float) -> bool:
+        nested = set(term.factors) <= {factor for each in self.terms for factor in each.factors}
+        if len(self.terms[0].cells) > _SMALL_TERM or not (nested or self.size * len(term.cells) <= limit):
+            return False
+        if not nested:
+            self.codes, self.size = self.codes * len(term.cells) + term.codes, self.size * len(term.cells)
+        self.terms.append(term)
+        self.columns = np.concatenate([self.columns, term.columns])
+        return True
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        """The row of the design for each code."""
+        examples = np.zeros(self.size, dtype=np.intp)
+        examples[self.codes] = np.arange(len(self.codes))
+        return np.hstack([np.eye(len(term.cells))[term.codes[examples]] for term in self.terms])
+
+    def by_code(self, by_column: np.ndarray) -> np.ndarray:
+        return self._rows @ by_column if len(self.terms) > 1 else by_column
+
+    def by_column(self, by_code: np.ndarray) -> np.ndarray:
+        return self._rows.T @ by_code if len(self.terms) > 1 else by_code
+
+    def add_gram(self, gram: np.ndarray, totals: np.ndarray) -> None:
+        gram[0, self.columns] = gram[self.columns, 0] = self.by_column(totals)
+        if len(self.terms) > 1:
+            gram[np.ix_(self.columns, self.columns)] = (self._rows.T * totals) @ self._rows
+        else:
+            gram[self.columns, self.columns] = totals
+
+    def variances(self, covariance: np.ndarray) -> np.ndarray:
+        if len(self.terms) == 1:
+            return covariance.diagonal()[self.columns]
+        return (self._rows @ covariance[np.ix_(self.columns, self.columns)] * self._rows).sum(axis=1)
+
 
 class DesignMatrix:
     """Column 0 is the intercept; each block's columns follow."""
@@ -36,39 +81,69 @@ class DesignMatrix:
         starts = np.arange(0, columns.size + 1, entries, dtype=np.int32)
         return sparse.csr_array((values.ravel(), columns.ravel(), starts), (self.records, self.width))
 
+    @cached_property
+    def _bundles(self) -> list[_Bundle]:
+        """The widest term stays alone, and its table with any bundle is little larger than the records."""
+        bundles: list[_Bundle] = []
+        for term in sorted(self.terms.values(), key=lambda term: -len(term.cells)):
+            if not any(
+                b.admit(term, min(4 * self.records / bundles[0].size, _LARGEST_BUNDLE)) for b in bundles[1:]
+            ):
+                bundles.append(_Bundle(term))
+        return bundles
+
+    def dot(self, effects: np.ndarray) -> np.ndarray:
+        """X times `effects`."""
+        result = np.full(self.records, effects[0])
+        for bundle in self._bundles:
+            result += bundle.by_code(effects[bundle.columns])[bundle.codes]
+        for curve in self.splines.values():
+            result += curve.values @ effects[curve.span]
+        return result
+
+    def totals(self, values: np.ndarray) -> np.ndarray:
+        """X' times `values`."""
+        totals = np.full(self.width, values.sum())
+        for bundle in self._bundles:
+            totals[bundle.columns] = bundle.by_column(np.bincount(bundle.codes, values, bundle.size))
+        for curve in self.splines.values():
+            totals[curve.span] = values @ curve.values
+        return totals
+
     def gram(self, weights: np.ndarray | None = None) -> np.ndarray:
         """X'WX. Each block is a two-way table of weights, quicker to tally than to multiply out."""
-        gram = np.zeros((self.width, self.width))
+        gram, margins = np.zeros((self.width, self.width)), {}
         gram[0, 0] = self.records if weights is None else weights.sum()
-        for term in self.terms.values():
-            totals = np.bincount(term.codes, weights, len(term.cells))
-            gram[term.columns, term.columns] = gram[0, term.span] = gram[term.span, 0] = totals
-        for one, other in combinations(self.terms.values(), 2):
-            shape = len(one.cells), len(other.cells)
-            table = np.bincount(one.codes * shape[1] + other.codes, weights, shape[0] * shape[1])
-            gram[one.span, other.span] = table.reshape(shape)
-            gram[other.span, one.span] = table.reshape(shape).T
+        for one, other in combinations(self._bundles, 2):
+            table = np.bincount(one.codes * other.size + other.codes, weights, one.size * other.size)
+            table = table.reshape(one.size, other.size)
+            margins[one], margins[other] = table.sum(axis=1), table.sum(axis=0)
+            gram[np.ix_(other.columns, one.columns)] = block = other.by_column(one.by_column(table).T)
+            gram[np.ix_(one.columns, other.columns)] = block.T
+        for bundle in self._bundles:
+            bundle.add_gram(
+                gram, margins[bundle] if margins else np.bincount(bundle.codes, weights, bundle.size)
+            )
         for curve in self.splines.values():
-            weighted = curve.values if weights is None else curve.values * weights[:, None]
-            gram[:, curve.span] = self.matrix.T @ weighted
-            gram[curve.span] = gram[:, curve.span].T.copy()
+            for i, values in zip(curve.columns, curve.values.T, strict=True):
+                gram[i] = gram[:, i] = self.totals(values if weights is None else values * weights)
         return gram
 
     def variances(self, covariance: np.ndarray) -> np.ndarray:
         """The diagonal of X V X'."""
-        own = covariance.diagonal() + 2 * covariance[0]
         variance = np.full(self.records, covariance[0, 0])
-        for term in self.terms.values():
-            variance += own[term.span][term.codes]
-        for one, other in combinations(self.terms.values(), 2):
-            variance += (2 * covariance[one.span, other.span]).take(
-                one.codes * len(other.cells) + other.codes
-            )
-        # A spline meets each other spline twice in this loop, and each factor only once.
+        for bundle in self._bundles:
+            variance += (bundle.variances(covariance) + 2 * bundle.by_code(covariance[0, bundle.columns]))[
+                bundle.codes
+            ]
+        for one, other in combinations(self._bundles, 2):
+            table = one.by_code(other.by_code(2 * covariance[np.ix_(other.columns, one.columns)]).T)
+            variance += table.ravel()[one.codes * other.size + other.codes]
+        # A spline's column meets each other one twice in this loop, but each factor only once.
         times = np.full(self.width, 2)
         for curve in self.splines.values():
             times[curve.span] = 1
         for curve in self.splines.values():
-            shared = self.matrix @ (times[:, None] * covariance[:, curve.span])
-            variance += np.einsum("ij,ij->i", shared, curve.values)
+            for i, values in zip(curve.columns, curve.values.T, strict=True):
+                variance += values * self.dot(times * covariance[i])
         return variance

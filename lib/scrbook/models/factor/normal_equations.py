@@ -22,17 +22,39 @@ def ordered_cholesky(gram: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, n
     LAPACK's pivoted Cholesky reorders by size, which would lose the reference levels and the
     sequential sums of squares. `sizes` holds each column's own sum of squares.
     """
-    width = len(gram)
-    lower = np.zeros((width, width), order="F")
-    for start in range(0, width, _PANEL):
-        stop = min(start + _PANEL, width)
-        panel = gram[start:, start:stop] - lower[start:, :start] @ lower[start:stop, :start].T
-        for j in range(start, stop):
-            rest = panel[j - start :, j - start] - lower[j:, start:j] @ lower[j, start:j]
-            if rest[0] > _PIVOT_TOLERANCE * sizes[j]:
-                lower[j:, j] = rest / np.sqrt(rest[0])
-    kept = np.flatnonzero(lower.diagonal())
-    return kept, lower[np.ix_(kept, kept)]
+    lower, kept = np.zeros(gram.shape, order="F"), np.empty(0, dtype=int)
+    left, least = gram.diagonal().copy(), _PIVOT_TOLERANCE * sizes
+    rest = np.flatnonzero(left > least)
+    while len(rest):
+        first, done, panel = rest[0], len(kept), rest[:_PANEL]
+        columns = gram[panel, first:].T - lower[first:, :done] @ lower[panel, :done].T
+        count, failed = len(panel) + 1, len(panel) + 1
+        while failed:
+            count = failed - 1
+            top, failed = linalg.lapack.dpotrf(columns[panel[:count] - first, :count], lower=True)
+        # The panel is taken up to its first redundant column.
+        count = int(np.cumprod(top.diagonal() ** 2 > least[panel[:count]]).sum())
+        if count:
+            added = linalg.blas.dtrsm(1, top[:count, :count], columns[:, :count], side=1, lower=1, trans_a=1)
+            lower[first:, done : done + count] = added
+            left[first:] -= np.einsum("ij,ij->i", added, added)
+        kept, rest = np.append(kept, panel[:count]), rest[count + (count < len(panel)) :]
+        rest = rest[left[rest] > least[rest]]
+    return kept, np.tril(lower[kept, : len(kept)])
+
+
+def cholesky_solve(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
+    if right.ndim > 1:
+        return linalg.cho_solve((lower, True), right, check_finite=False)
+    # LAPACK takes several times as long over a single vector.
+    return linalg.blas.dtrsv(lower, linalg.blas.dtrsv(lower, right, lower=1), lower=1, trans=1)
+
+
+def cholesky_inverse(lower: np.ndarray) -> np.ndarray:
+    half = linalg.lapack.dpotri(lower, lower=True)[0]
+    inverse = half + half.T
+    np.fill_diagonal(inverse, half.diagonal())
+    return inverse
 
 
 class Basis:
@@ -49,23 +71,22 @@ class Basis:
         if counts is None:
             counts = design.gram(None if whole else self.informative.astype(float))
         order = design.entry_order
-        kept, self.lower = ordered_cholesky(counts[np.ix_(order, order)], counts.diagonal()[order])
-        self.kept = order[kept]
-        self.redundant = np.setdiff1d(order, self.kept)
-        self._overlap = counts[np.ix_(self.kept, self.redundant)]
+        counts = counts.take(order, axis=0).take(order, axis=1)
+        kept, lower = ordered_cholesky(counts, counts.diagonal())
+        redundant = np.delete(np.arange(len(order)), kept)
+        redundant = redundant[order[redundant].argsort()]
+        self.kept, self.redundant = order[kept], order[redundant]
+        # One vector for each redundant column: a change of parameters that changes no fitted value.
+        self.null_space = vectors = np.zeros((design.width, len(redundant)))
+        vectors[self.kept] = -linalg.cho_solve(
+            (lower.T, False), counts[np.ix_(kept, redundant)], check_finite=False
+        )
+        vectors[self.redundant, np.arange(len(redundant))] = 1
+        vectors[np.abs(vectors) < _ESTIMABLE_TOLERANCE] = 0
 
     @property
     def rank(self) -> int:
         return len(self.kept)
-
-    @cached_property
-    def null_space(self) -> np.ndarray:
-        """One vector for each redundant column: a change of parameters that changes no fitted value."""
-        vectors = np.zeros((self.design.width, len(self.redundant)))
-        vectors[self.kept] = -linalg.cho_solve((self.lower, True), self._overlap, check_finite=False)
-        vectors[self.redundant, np.arange(len(self.redundant))] = 1
-        vectors[np.abs(vectors) < _ESTIMABLE_TOLERANCE] = 0
-        return vectors
 
     def estimable(self, rows: np.ndarray) -> np.ndarray:
         return np.abs(rows @ self.null_space).max(axis=-1, initial=0) < _ESTIMABLE_TOLERANCE
@@ -74,33 +95,39 @@ class Basis:
 class NormalEquations:
     def __init__(self, basis: Basis, weights: np.ndarray | None) -> None:
         self.basis, self.weights = basis, weights
-        self.lower = basis.lower
-        if weights is not None:
-            gram = basis.design.gram(weights)[np.ix_(basis.kept, basis.kept)]
-            try:
-                self.lower = linalg.cholesky(gram, lower=True, check_finite=False)
-            except linalg.LinAlgError:
-                raise InputError(
-                    f"The weights run from {weights.min():.3g} to {weights.max():.3g}, too far apart "
-                    "to fit. Look for records in another unit."
-                ) from None
+        gram = basis.design.gram(weights).take(basis.kept, axis=0).take(basis.kept, axis=1)
+        try:
+            self.lower = linalg.cholesky(gram.T, lower=True, overwrite_a=True, check_finite=False)
+        except linalg.LinAlgError:
+            assert weights is not None  # the basis has factorized the counts
+            raise InputError(
+                f"The weights run from {weights.min():.3g} to {weights.max():.3g}, too far apart "
+                "to fit. Look for records in another unit."
+            ) from None
 
     def solve(self, weighted_response: np.ndarray) -> np.ndarray:
         """The solution for X' times `weighted_response`, with 0 for each redundant column."""
         design, kept = self.basis.design, self.basis.kept
         solution = np.zeros(design.width)
-        right = (design.matrix.T @ weighted_response)[kept]
-        solution[kept] = linalg.cho_solve((self.lower, True), right, check_finite=False)
+        solution[kept] = cholesky_solve(self.lower, design.totals(weighted_response)[kept])
         return solution
 
     @cached_property
     def inverse(self) -> np.ndarray:
         """The generalized inverse of X'WX that goes with `solve`."""
         kept, width = self.basis.kept, self.basis.design.width
-        half = np.tril(linalg.lapack.dpotri(self.lower, lower=True)[0])
         inverse = np.zeros((width, width))
-        inverse[np.ix_(kept, kept)] = half + np.tril(half, -1).T
+        inverse[np.ix_(kept, kept)] = cholesky_inverse(self.lower)
         return inverse
+
+    def inverse_diagonal(self) -> np.ndarray:
+        half, diagonal = linalg.lapack.dtrtri(self.lower, lower=True)[0], np.zeros(self.basis.design.width)
+        diagonal[self.basis.kept] = np.einsum("ij,ij->j", half, half)
+        return diagonal
+
+    def covariance_of(self, rows: np.ndarray) -> np.ndarray:
+        half = linalg.solve_triangular(self.lower, rows[:, self.basis.kept].T, lower=True, check_finite=False)
+        return half.T @ half
 
     def leverage(self) -> np.ndarray:
         variance = self.basis.design.variances(self.inverse)

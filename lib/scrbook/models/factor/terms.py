@@ -46,7 +46,9 @@ class Term:
 
     @property
     def labels(self) -> list[str]:
-        names = [factor.levels.astype(str)[self.cells[:, i]] for i, factor in enumerate(self.factors)]
+        names = [
+            factor.levels.astype(str)[self.cells[:, i]].tolist() for i, factor in enumerate(self.factors)
+        ]
         return [" × ".join(cell) for cell in zip(*names, strict=True)]
 
     def contains(self, other: "Term | Spline") -> bool:
@@ -118,12 +120,13 @@ def encode(frame: pd.DataFrame, name: str) -> Factor:
     codes, found = _factorized(values)
     if codes.min() < 0:
         raise InputError(f'"{name}" is missing in some records. Fill it in, or leave those records out.')
-    levels = pd.Index(found.tolist())
+    levels = pd.Index(labels := found.tolist())
     if getattr(values.dtype, "ordered", False) or pd.api.types.is_numeric_dtype(levels):
         order = np.asarray(found.argsort())
     else:
-        order = np.array(sorted(range(len(levels)), key=lambda i: natural_order(levels[i])))
-    return Factor(name, levels[order], np.argsort(order)[codes])
+        order = np.array(sorted(range(len(levels)), key=lambda i: natural_order(labels[i])))
+    in_order = (order == np.arange(len(order))).all()
+    return Factor(name, levels[order], codes if in_order else np.argsort(order)[codes])
 
 
 def cross(factors: Sequence[Factor], start: int = 0) -> Term:

@@ -11,6 +11,7 @@ from scipy import linalg, sparse
 
 from scrbook.models.factor.design import require_few_columns
 from scrbook.models.factor.matrix import DesignMatrix
+from scrbook.models.factor.normal_equations import cholesky_inverse, cholesky_solve
 from scrbook.models.factor.terms import Spline, Term
 
 _PANEL = 128
@@ -36,7 +37,8 @@ class Layout:
         met = np.zeros((-(-levels // _PANEL), self.rest.width), dtype=bool)
         met.ravel()[place] = True
         self.panels = [
-            (slice(i * _PANEL, (i + 1) * _PANEL), np.flatnonzero(row)) for i, row in enumerate(met)
+            (slice(i * _PANEL, min((i + 1) * _PANEL, levels)), np.flatnonzero(row))
+            for i, row in enumerate(met)
         ]
         self.pattern = sparse.csr_array(met)[np.arange(levels) // _PANEL]
         slots = (met.cumsum(axis=1, dtype=np.int32) - 1).take(place) + self.pattern.indptr[wide.codes, None]
@@ -44,7 +46,7 @@ class Layout:
         self.slots = sparse.csr_array((matrix.data, slots.ravel(), matrix.indptr), (rows, self.pattern.nnz))
 
     def dot(self, effects: np.ndarray) -> np.ndarray:
-        return self.rest.matrix @ effects[self.others] + effects[self.wide.span][self.wide.codes]
+        return self.rest.dot(effects[self.others]) + effects[self.wide.span][self.wide.codes]
 
     def dot_each(self, effects: np.ndarray, choice: np.ndarray) -> np.ndarray:
         """Each row of C times its own `choice` among the columns of `effects`."""
@@ -56,14 +58,17 @@ class Layout:
     def totals(self, values: np.ndarray) -> np.ndarray:
         """C' times `values`."""
         totals = np.empty(self.width)
-        totals[self.others] = values @ self.rest.matrix
+        totals[self.others] = self.rest.totals(values)
         totals[self.wide.span] = np.bincount(self.wide.codes, values, len(self.wide.cells))
         return totals
 
     def split(self, entries: np.ndarray) -> list[np.ndarray]:
         """The panels, as views of their entries."""
-        parts = np.split(entries, self.pattern.indptr[_PANEL:-1:_PANEL])
-        return [part.reshape(-1, len(met)) for part, (_, met) in zip(parts, self.panels, strict=True)]
+        starts = self.pattern.indptr
+        return [
+            entries[starts[levels.start] : starts[levels.stop]].reshape(-1, len(met))
+            for levels, met in self.panels
+        ]
 
 
 class Equations:
@@ -77,6 +82,7 @@ class Equations:
         joint = weights @ layout.slots
         scaled = joint * np.repeat(self._own, np.diff(pattern.indptr))
         self._means = sparse.csr_array((scaled, pattern.indices, pattern.indptr), pattern.shape)
+        self._means_transposed = self._means.T
         reduced = layout.rest.gram(weights)
         reduced[np.diag_indices_from(reduced)] += precision[layout.others]
         for (_, met), one, other in zip(
@@ -94,10 +100,10 @@ class Equations:
     def solve(self, right: np.ndarray) -> np.ndarray:
         """For one right-hand side, or a column for each of several."""
         span, others = self.layout.wide.span, self.layout.others
-        reduced = right[others] - self._means.T @ right[span]
+        reduced = right[others] - self._means_transposed @ right[span]
         reduced[self._held] = 0
         solution = np.empty(right.shape)
-        solution[others] = rest = linalg.cho_solve((self._lower, True), reduced, check_finite=False)
+        solution[others] = rest = cholesky_solve(self._lower, reduced)
         solution[span] = (right[span].T * self._own).T - self._means @ rest
         return solution
 
@@ -111,8 +117,7 @@ class Equations:
     def variances(self) -> tuple[np.ndarray, np.ndarray]:
         """The diagonals of the inverse, and of C times the inverse times C'."""
         layout = self.layout
-        inverse = linalg.lapack.dpotri(self._lower, lower=True)[0]
-        inverse += np.tril(inverse, -1).T
+        inverse = cholesky_inverse(self._lower)
         inverse[self._held, self._held] = 0
         joint, own = np.empty(layout.pattern.nnz), self._own.copy()
         panels = zip(layout.panels, layout.split(self._means.data), layout.split(joint), strict=True)

@@ -18,7 +18,7 @@ from scrbook.models.factor.predictions import Predictions, positions
 from scrbook.models.factor.terms import Term
 from scrbook.models.mixed import tweedie
 from scrbook.models.mixed.equations import Equations
-from scrbook.models.mixed.likelihood import loss
+from scrbook.models.mixed.likelihood import Loss
 from scrbook.models.mixed.parameters import Search
 
 if TYPE_CHECKING:
@@ -50,6 +50,8 @@ class MixedFit(Estimates):
         self.converged, self.problem = search.minimum.converged, search.problem
         self.log_likelihood = -float(search.minimum.point.value)
         self.weight_power = float(search.parameters.weight_power)
+        self._is_glm = self.family == "gamma" and not random
+        self._sensitivity = search.minimum.sensitivity * (not self._is_glm)
 
     @property
     def basis(self) -> Basis:
@@ -100,23 +102,26 @@ class MixedFit(Estimates):
         rows = sparse.csr_array(
             (rows.data, rows.indices, rows.indptr), (rows.shape[0], len(self._mode.effects))
         )
-        if self.family == "gamma" and not self.random:
-            return self._glm_equations.covariance_of(rows)
-        minimum = self.search.minimum
-        moved = rows @ minimum.sensitivity
-        return self._mode.equations.covariance_of(rows) + moved @ minimum.covariance @ moved.T
+        moved = rows @ self._sensitivity
+        return self._equations.covariance_of(rows) + moved @ self.search.minimum.covariance @ moved.T
 
     @cached_property
-    def _glm_equations(self) -> Equations:
+    def _equations(self) -> Equations:
         """A Gamma model with no random term has the errors of R's glm: expected information, Pearson's dispersion."""
+        if not self._is_glm:
+            return self._mode.equations
         laplace = self.search.laplace
         dispersion = self.weights @ (self.response / self.fitted - 1) ** 2 / self.df_residual
         information = np.bincount(self._cell, self.weights) / max(dispersion, 1e-30)
         return Equations(laplace.layout, information, *laplace.prior(np.empty(0)))
 
+    def _column_variances(self) -> np.ndarray:
+        return self._variances[: self.design.width]
+
     @cached_property
-    def covariance(self) -> np.ndarray:
-        return self._covariance_of(sparse.eye_array(self.design.width, format="csr"))
+    def _variances(self) -> np.ndarray:
+        moved = self._sensitivity
+        return self._equations.variances()[0] + (moved @ self.search.minimum.covariance * moved).sum(axis=1)
 
     def _random_term(self, name: str) -> Term:
         for term in self._random.values():
@@ -126,14 +131,12 @@ class MixedFit(Estimates):
 
     def modes(self, name: str) -> pd.DataFrame:
         """The likeliest effect of each level of a random term, on the scale of the link."""
-        term, minimum = self._random_term(name), self.search.minimum
-        moved = minimum.sensitivity[term.span]
-        variance = self._mode.equations.variances()[0][term.span] + (moved @ minimum.covariance * moved).sum(
-            axis=1
-        )
+        term = self._random_term(name)
         levels = pd.DataFrame({f.name: f.levels[term.cells[:, i]] for i, f in enumerate(term.factors)})
         return levels.assign(
-            mode=self._mode.effects[term.span], se=np.sqrt(variance), records=np.bincount(term.codes)
+            mode=self._mode.effects[term.span],
+            se=np.sqrt(self._variances[term.span]),
+            records=np.bincount(term.codes),
         )
 
     def _with_random(self, fixed: Predictions, cells: pd.DataFrame, random: Sequence[str]) -> Predictions:
@@ -190,7 +193,7 @@ class MixedFit(Estimates):
         weights = self.basis.informative * self.weights / self.dispersion
         link = (self._mode.link + self._log_scale)[cell]
         each, variance = (
-            loss(self.family, self.power, weights * self.response, weights, link),
+            Loss(self.family, self.power, weights * self.response, weights, link),
             equations.variances()[1],
         )
         free = 1 - variance[cell] * each.information

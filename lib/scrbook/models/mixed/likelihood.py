@@ -4,7 +4,6 @@ Records that share a row bear on it only through two sums, of weight and of weig
 for the effects costs nothing more for many records to a cell than for one.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,28 +14,39 @@ from scrbook.models.factor.families import unit_deviance
 from scrbook.models.mixed import tweedie
 
 
-@dataclass(frozen=True, eq=False)
 class Loss:
     """For each cell, the loss and its first three derivatives in the linear predictor."""
 
-    value: np.ndarray
-    slope: np.ndarray
-    information: np.ndarray
-    skew: np.ndarray
+    def __init__(
+        self, family: str, power: float, catch: np.ndarray, weight: np.ndarray, link: np.ndarray
+    ) -> None:
+        self._family, self._a, self._b = family, power - 1, 2 - power
+        if family == "binomial":
+            self._observed, self._expected, self._against = (
+                catch,
+                weight * special.expit(link),
+                special.expit(-link),
+            )
+            self.value = weight * np.logaddexp(0, link) - catch * link
+        elif family == "gamma":
+            self._observed, self._expected = catch * np.exp(-link), weight
+            self.value = self._observed + weight * link
+        else:
+            self._observed, self._expected = catch * np.exp(-self._a * link), weight * np.exp(self._b * link)
+            self.value = self._observed * (1 / self._a) + self._expected * (1 / self._b)
+        self.slope = self._expected - self._observed
 
+    @cached_property
+    def information(self) -> np.ndarray:
+        if self._family == "binomial":
+            return self._expected * self._against
+        return self._observed + self._b * self.slope
 
-def loss(family: str, power: float, catch: np.ndarray, weight: np.ndarray, link: np.ndarray) -> Loss:
-    if family == "binomial":
-        chance, against = special.expit(link), special.expit(-link)
-        information = weight * chance * against
-        value = weight * np.logaddexp(0, link) - catch * link
-        return Loss(value, weight * chance - catch, information, information * (against - chance))
-    observed = catch * np.exp((1 - power) * link)
-    if family == "gamma":
-        return Loss(observed + weight * link, weight - observed, observed, -observed)
-    expected, a, b = weight * np.exp((2 - power) * link), power - 1, 2 - power
-    value, information = observed / a + expected / b, a * observed + b * expected
-    return Loss(value, expected - observed, information, b * b * expected - a * a * observed)
+    @property
+    def skew(self) -> np.ndarray:
+        if self._family == "binomial":
+            return self.information * (2 * self._against - 1)
+        return self._b**2 * self._expected - self._a**2 * self._observed
 
 
 class Records:
@@ -79,7 +89,7 @@ class Likelihood:
         self.catch, self.weight = records.sums(self.weights)
 
     def at(self, link: np.ndarray) -> Loss:
-        return loss(self.family, self.power, self.catch, self.weight, link)
+        return Loss(self.family, self.power, self.catch, self.weight, link)
 
     def mean_deviance(self, link: np.ndarray) -> float:
         mean = np.exp(link)[self.records.cell]
@@ -103,7 +113,7 @@ class Likelihood:
             in_power = (
                 expected.sum() / b**2 - observed.sum() / a**2 - link @ whole - of_information @ at.slope
             )
-        return np.array([-whole.sum(), combined(loss(self.family, self.power, *sums, link)).sum(), in_power])
+        return np.array([-whole.sum(), combined(Loss(self.family, self.power, *sums, link)).sum(), in_power])
 
     def constant(self) -> tuple[float, np.ndarray]:
         """The part of the loss that the linear predictor does not enter, and its derivatives."""
