@@ -1,14 +1,25 @@
-# R's glm on one file, reporting as fit_once.py does.
+# R's glm, or glmmTMB's mixed model, on one file, reporting as fit_once.py does.
+# Rscript benchmarks/fit_once.R glm|gamma|tweedie FILE.csv THREADS
 megabytes <- function(field) {
   line <- grep(field, readLines("/proc/self/status"), value = TRUE)
   as.numeric(gsub("[^0-9]", "", line)) / 1024
 }
-d <- read.csv(commandArgs(TRUE)[1], stringsAsFactors = TRUE)
+arguments <- commandArgs(TRUE)
+model <- arguments[1]
+if (model != "glm") library(glmmTMB)
+d <- read.csv(arguments[2], stringsAsFactors = TRUE)
 d <- transform(d, year = factor(year), month = factor(month), cpue = catch / effort)
 before <- megabytes("VmRSS")
 seconds <- system.time({
-  fit <- glm(cpue ~ year + vessel + month + gear, Gamma("log"), d, weights = effort)
-  table <- coef(summary(fit))
+  if (model == "glm") {
+    table <- coef(summary(glm(cpue ~ year + vessel + month + gear, Gamma("log"), d, weights = effort)))
+  } else {
+    # A sparse design is much its faster one with 300 fixed vessels.
+    fit <- glmmTMB(cpue ~ year + vessel + month + gear + (1 | vessel:year), d,
+                   if (model == "gamma") Gamma("log") else tweedie(), dispformula = ~ log(effort), REML = TRUE,
+                   sparseX = c(cond = TRUE), control = glmmTMBControl(parallel = as.integer(arguments[3])))
+    table <- coef(summary(fit))$cond
+  }
 })[["elapsed"]]
 years <- table[startsWith(rownames(table), "year"), ]
 listed <- function(x) paste(format(x, digits = 15), collapse = ",")

@@ -17,18 +17,35 @@ FACTORS = ["year", "vessel", "month", "gear"]
 FORMULA = " + ".join(FACTORS)
 
 
+def year_effects(fit):
+    table = fit.coefficients()
+    return table.loc[table["term"] == "year", ["estimate", "se"]].to_numpy()[1:].T
+
+
+def scrbook_mixed_gamma(frame, family="gamma"):
+    from scrbook.models.mixed import fit_mixed
+
+    fit = fit_mixed(frame, f"cpue ~ {FORMULA}", random=["vessel:year"], family=family)
+    assert fit.converged, fit.problem
+    return year_effects(fit)
+
+
+def scrbook_mixed_tweedie(frame):
+    return scrbook_mixed_gamma(frame, "tweedie")
+
+
 def scrbook_gamma(frame):
     from scrbook.models.factor import fit_factors
 
     fit = fit_factors(frame, f"cpue ~ {FORMULA}", family="gamma", weights="effort", reference="first")
-    return fit.coefficients().query("term == 'year'")[["estimate", "se"]].to_numpy()[1:].T
+    return year_effects(fit)
 
 
 def scrbook_normal(frame):
     from scrbook.models.factor import fit_factors
 
     fit = fit_factors(frame, f"log(cpue) ~ {FORMULA}", reference="first")
-    return fit.coefficients().query("term == 'year'")[["estimate", "se"]].to_numpy()[1:].T
+    return year_effects(fit)
 
 
 def statsmodels(frame):
@@ -71,7 +88,7 @@ def megabytes(field: str) -> float:
 if __name__ == "__main__":
     fit, frame = globals()[sys.argv[1]], pd.read_parquet(sys.argv[2])
     frame = frame.astype(dict.fromkeys(FACTORS, "category")).assign(cpue=frame["catch"] / frame["effort"])
-    frame["log_cpue"] = np.log(frame["cpue"])
+    frame["log_cpue"] = np.log(frame["cpue"].where(frame["cpue"] > 0))
     # A small fit first, so that imports and compilation are not timed.
     small = frame[frame["vessel"].cat.codes < 3].head(2000)
     fit(

@@ -28,3 +28,19 @@ def simulate(records: int, vessels: int) -> pd.DataFrame:
     return pd.DataFrame(
         {"year": 1990 + year, "month": 1 + codes["month"], **labels, "catch": catch, "effort": effort}
     )
+
+
+def simulate_mixed(records: int, vessels: int, family: str) -> pd.DataFrame:
+    """The same fleet, with good and bad years for each vessel, and a variance that falls as the root of effort.
+
+    The Tweedie has a power of 1.5, and about a fifth of its catches are zeros.
+    """
+    logbooks, rng = simulate(records, vessels), np.random.default_rng(records)
+    log_mean = 5.5
+    for term in ("year", "vessel", "month", "gear", ["vessel", "year"]):
+        level = logbooks.groupby(term, observed=True).ngroup().to_numpy()
+        log_mean += rng.normal(0, 0.25 if isinstance(term, str) else 0.2, level.max() + 1)[level]
+    weight, mean = np.sqrt(logbooks["effort"]), np.exp(log_mean)
+    shape = weight / 2 if family == "gamma" else weight * np.sqrt(mean) / 50
+    rate = rng.gamma(shape if family == "gamma" else rng.poisson(shape), mean / shape)
+    return logbooks.assign(catch=rate * logbooks["effort"])

@@ -22,7 +22,9 @@ def with_interaction(fit: FactorFit, *factors: str) -> tuple[float, int]:
     squares, df = float(weights @ within**2), len(cell) - len(totals)
     if not terms and not design.splines:
         return squares, df
-    columns = np.concatenate([term.columns for term in (*terms, *design.splines.values())])
+    columns = np.concatenate(
+        [term.columns for term in terms] + [curve.columns for curve in design.splines.values()]
+    )
     membership = sparse.csr_array((weights, (cell, np.arange(len(cell)))))
     shared = (membership @ design.matrix)[:, columns]
     gram = design.gram(weights)[np.ix_(columns, columns)]

@@ -1,0 +1,23 @@
+"""The recommended catch-rate model beside glmmTMB: equal estimates first, then time and memory."""
+
+import tempfile
+from pathlib import Path
+
+from logbooks import simulate_mixed
+from processes import compared, fastest, fit
+
+WITHIN = 1e-3, 1e-2  # glmmTMB stops its REML search sooner than we do
+
+
+def measure() -> list[dict]:
+    table = []
+    with tempfile.TemporaryDirectory() as folder:
+        for records in (20_000, 100_000):
+            for family in ("gamma", "tweedie"):
+                file, logbooks = Path(folder, f"{records}.parquet"), simulate_mixed(records, 300, family)
+                logbooks.to_parquet(file)
+                logbooks.to_csv(file.with_suffix(".csv"), index=False)
+                ours, theirs = fit(f"scrbook_mixed_{family}", file), fastest(f"R {family}", file)
+                work = f"Mixed {family.title()}, {records:,} records, 300 vessels"
+                table += compared(work, "glmmTMB", ours, theirs, WITHIN)
+    return table
