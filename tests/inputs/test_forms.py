@@ -39,7 +39,7 @@ def test_other_r_objects(records, doubts, refusal):
     assert "no data frame" in refusal(read_logbooks, SAMPLES / "list.rds")
     database = SAMPLES / "database.rds"
     assert records(read_logbooks(database, factors=["vessel"])) == [(2020, "Ægir", 5_000_000_000, 1.5)]
-    assert '"90.0 mins" is not' in refusal(read_logbooks, database, factors=[], columns={"effort": "auto"})
+    assert read_logbooks(database, factors=[], columns={"effort": "auto"}).frame["effort"].tolist() == [1.5]
 
 
 def test_a_code_page_is_questioned_until_it_is_stated(write, doubts):
@@ -155,19 +155,19 @@ def test_merged_and_formatted_cells(tmp_path, records):
     assert records(read_logbooks(path)) == [(2000, 1, "007", 1.234, 2), (2000, 2, "8", 5.5, 2)]
 
 
-@pytest.mark.parametrize("cell", ["#DIV/0!", "1,234", "12,5", pd.Timestamp("2020-05-12"), True])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "1,234", pd.Timestamp("2020-05-12"), True])
 def test_a_cell_that_is_no_plain_number_among_numbers(cell, tmp_path, refusal):
     workbook(tmp_path / "b.xlsx", Data=[["year", "catch_t"], [2000, 1.234], [2001, cell], [2002, 2.345]])
     assert 'b.xlsx, line 3, column "catch_t"' in refusal(read_catch_totals, tmp_path / "b.xlsx")
 
 
-def test_a_duration_is_not_taken_for_hours(tmp_path, refusal):
-    frame = pd.DataFrame({"year": [2000], "catch": [5], "effort": [pd.Timedelta(hours=2)]})
+def test_a_duration_in_parquet_is_read_as_hours(tmp_path):
+    frame = pd.DataFrame({"year": [2000], "catch": [5], "effort": [pd.Timedelta(hours=26.5)]})
     frame.to_parquet(tmp_path / "t.parquet")
-    assert "is not a number" in refusal(read_logbooks, tmp_path / "t.parquet", factors=())
+    assert read_logbooks(tmp_path / "t.parquet", factors=()).frame["effort"].tolist() == [26.5]
 
 
-@pytest.mark.parametrize("limit", limits.LIMITS)
+@pytest.mark.parametrize("limit", [limit for limit in limits.LIMITS if "archive" not in limit])
 def test_each_limit(limit, monkeypatch, write, refusal):
     path = write(gzip.compress((HEADER + "".join(f"200{i},1,V{i},5,2\n" for i in range(5))).encode()))
     monkeypatch.setitem(limits.LIMITS, limit, 3)

@@ -30,7 +30,7 @@ def test_norwegian_hauls_need_only_a_mapping(shared, doubts):
     assert data.dropped == {"area missing": len(plain) - len(expected)}
     assert data.frame["effort"].tolist() == (expected["duration_min"] / 60).tolist()
     assert data.frame["catch"].tolist() == expected["catch_kg"].tolist()
-    assert doubts(data).keys() == {"Duplicates", "Last year"}
+    assert doubts(data).keys() == {"Duplicates", "Last year", "Change over the years"}
     assert f" {expected.duplicated().sum()} rows" in doubts(data)["Duplicates"]
 
 

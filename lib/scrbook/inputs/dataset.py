@@ -1,10 +1,11 @@
 """A checked tidy table, with the record of where it came from and what was left out."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,16 @@ class Source:
     notes: tuple[str, ...] = ()  # sentences on how it was read, such as a footnote passed over
 
 
+class Outcome(NamedTuple):
+    """What a rule of include or exclude found in one input."""
+
+    status: str  # "no column", "no match", "other years" or "matched"
+    column: str
+    remedy: str
+    optional: bool = False
+    absent: tuple[str, ...] = ()  # those of its values that no record has
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     name: str  # the notebook parameter that named the files
@@ -54,6 +65,11 @@ class Dataset:
     dropped: dict[str, int] = field(default_factory=dict)  # records left out, by reason
     checks: tuple[Check, ...] = ()
     simulated: bool = False
+    plus_groups: dict[str, int] = field(default_factory=dict)  # the youngest, by survey or stock, or by ""
+    rules: dict[str, Outcome] = field(default_factory=dict)  # those applied so far
+    levels_read: dict[str, pd.Series] = field(
+        default_factory=dict
+    )  # years and labels, before any was dropped
 
     @property
     def records_read(self) -> int:
@@ -85,6 +101,9 @@ class Dataset:
             files = ", ".join(source.path.name for source in self.sources)
             raise InputError(f"{files}: no record is left. Left out: {reasons}. Check these settings.")
         return replace(self, frame=self.frame[~mask].reset_index(drop=True), dropped=dropped)
+
+    def with_checks(self, checks: Iterable[Check]) -> Self:
+        return replace(self, checks=(*self.checks, *checks))
 
     def __repr__(self) -> str:
         files = ", ".join(source.path.name for source in self.sources)

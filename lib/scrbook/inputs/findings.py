@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from scrbook.checks import Check
 from scrbook.errors import InputError
@@ -25,6 +26,10 @@ def place(file: str, line: int) -> str:
     return f"{file}, line {line}" if line else file
 
 
+def place_of(record: Any) -> str:
+    return place(record["file"], record["line"])
+
+
 def on_lines(lines: list[int]) -> str:
     return f"{'line' if len(lines) == 1 else 'lines'} {listed(lines, 5)}"
 
@@ -36,7 +41,7 @@ class Findings:
     checks: list[Check] = field(default_factory=list)
     dropped: Counter[str] = field(default_factory=Counter)
     unshown: int = 0
-    _faults: list[tuple[int, str, str]] = field(default_factory=list)
+    faults: list[tuple[int, str, str]] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -49,14 +54,14 @@ class Findings:
 
     def fault(self, line: int, column: str | None, problem: str, remedy: str) -> None:
         where = place(self.file, line) + (f", column {quoted(column)}" if column is not None else "")
-        self._faults.append((line, f"{where}: {problem}.", remedy))
+        self.faults.append((line, f"{where}: {problem}.", remedy))
 
     def raise_faults(self) -> None:
-        if not self._faults:
+        if not self.faults:
             return
-        shown = sorted(self._faults[:_MOST_SHOWN], key=lambda fault: fault[0])
+        shown = sorted(self.faults[:_MOST_SHOWN], key=lambda fault: fault[0])
         parts = [problem for _, problem, _ in shown]
-        if more := self.unshown + len(self._faults) - len(shown):
+        if more := self.unshown + len(self.faults) - len(shown):
             parts.append(f"There {'is' if more == 1 else 'are'} {counted(more, 'more fault')}.")
         parts += dict.fromkeys(remedy for _, _, remedy in shown)
         raise InputError((" " if len(parts) == 2 else "\n").join(parts))

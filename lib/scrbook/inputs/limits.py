@@ -5,6 +5,7 @@ from scrbook.errors import InputError
 LIMITS = {
     "bytes": 500_000_000,
     "bytes when unpacked": 500_000_000,
+    "files in an archive": 1_000,
     "rows": 10_000_000,
     "columns": 2_000,
     "cells": 150_000_000,

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from scrbook.errors import InputError
 from scrbook.inputs.assemble import assemble
+from scrbook.inputs.choice import Choice
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.forms.files import Paths, list_files
 from scrbook.inputs.forms.geojson import read_rings
@@ -23,6 +24,13 @@ _STRATUM_CATCHES = Schema(
 )
 _STRATA = Schema(("stratum", "area"), ("stock",), ("stock", "stratum"), ("stock", "stratum"))
 _LENGTHS = Schema(("year", "length", "number"), ("timing",), (), ("year", "length"), "length")
+_SURVEY_LENGTHS = Schema(
+    required=("survey", "year", "length", "number"),
+    optional=("timing", "sample_size"),
+    labels=("survey",),
+    keys=("survey", "year", "length"),
+    across="length",
+)
 _CATCH_TOTALS = Schema(("year", "catch_t"), keys=("year",))
 
 
@@ -34,9 +42,14 @@ def read_survey_indices(
     sheet: str | None = None,
     first_year: int | None = None,
     last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
 ) -> Dataset:
     """Survey, year, age and index, from a long table, a matrix or a Lowestoft file."""
-    return assemble(paths, name, _SURVEYS, columns, sheet, (first_year, last_year))
+    return assemble(
+        paths, name, _SURVEYS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
+    )
 
 
 def read_logbooks(
@@ -48,16 +61,22 @@ def read_logbooks(
     sheet: str | None = None,
     first_year: int | None = None,
     last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
+    optional_rules: Sequence[str] = (),
+    covariates: Sequence[str] = (),
 ) -> Dataset:
-    """Year, `factors`, catch and effort, from hauls, monthly sums or STATLANT 21B."""
+    """Year, `factors`, numeric `covariates`, catch and effort, from hauls, monthly sums or STATLANT 21B."""
     sizes = ("catch_large", "catch_unsorted")
-    if taken := {*factors} & {"catch", "effort", *sizes, "file", "line", "source", "row"}:
+    if taken := {*factors, *covariates} & {"catch", "effort", *sizes, "file", "line", "source"}:
         raise InputError(f'"{min(taken)}" cannot be a factor, as the name is in use. Rename it in columns.')
-    required = tuple(dict.fromkeys(["year", *factors, "catch", "effort"]))
+    required = tuple(dict.fromkeys(["year", *factors, *covariates, "catch", "effort"]))
     fleet = ("vessel", "gear", "country", "area")
-    labels = tuple(factor for factor in (*factors, *fleet) if factor not in WHOLE)
-    schema = Schema(required, ("month", *fleet, *sizes), labels)
-    return assemble(paths, name, schema, columns, sheet, (first_year, last_year))
+    labels = tuple(factor for factor in (*factors, *fleet) if factor not in (*WHOLE, *covariates))
+    schema = Schema(required, ("month", *fleet, *sizes), labels, covariates=tuple(covariates))
+    choice = Choice(include, exclude, strict, optional_rules)
+    return assemble(paths, name, schema, columns, sheet, (first_year, last_year), choice)
 
 
 def read_stratum_catches(
@@ -69,19 +88,31 @@ def read_stratum_catches(
     sheet: str | None = None,
     first_year: int | None = None,
     last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
 ) -> Dataset:
     """Year, stratum, age, mean_per_tow and any stock, from stratum means or from one row a tow."""
     if not 0 < standard_distance < math.inf:
         raise InputError(f"standard_distance cannot be {standard_distance}. Give nautical miles, as 1.75.")
     schema = _STRATUM_CATCHES._replace(standard_distance=standard_distance)
-    return assemble(paths, name, schema, columns, sheet, (first_year, last_year))
+    return assemble(
+        paths, name, schema, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
+    )
 
 
 def read_strata(
-    paths: Paths, *, name: str = "strata", columns: Columns = None, sheet: str | None = None
+    paths: Paths,
+    *,
+    name: str = "strata",
+    columns: Columns = None,
+    sheet: str | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
 ) -> Dataset:
     """Stratum, area and any stock."""
-    return assemble(paths, name, _STRATA, columns, sheet)
+    return assemble(paths, name, _STRATA, columns, sheet, (None, None), Choice(include, exclude, strict))
 
 
 def read_lengths(
@@ -92,9 +123,38 @@ def read_lengths(
     sheet: str | None = None,
     first_year: int | None = None,
     last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
 ) -> Dataset:
     """Year, length, number and any timing, from a long table or a matrix."""
-    return assemble(paths, name, _LENGTHS, columns, sheet, (first_year, last_year))
+    return assemble(
+        paths, name, _LENGTHS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
+    )
+
+
+def read_survey_lengths(
+    paths: Paths,
+    *,
+    name: str = "length_data",
+    columns: Columns = None,
+    sheet: str | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
+) -> Dataset:
+    """Survey, year, length, number and any timing and sample_size, from a long table or a matrix."""
+    return assemble(
+        paths,
+        name,
+        _SURVEY_LENGTHS,
+        columns,
+        sheet,
+        (first_year, last_year),
+        Choice(include, exclude, strict),
+    )
 
 
 def read_catch_totals(
@@ -105,9 +165,14 @@ def read_catch_totals(
     sheet: str | None = None,
     first_year: int | None = None,
     last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
 ) -> Dataset:
     """Year and catch_t, in tonnes."""
-    return assemble(paths, name, _CATCH_TOTALS, columns, sheet, (first_year, last_year))
+    return assemble(
+        paths, name, _CATCH_TOTALS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
+    )
 
 
 def read_series(
@@ -122,18 +187,23 @@ def read_series(
     sheet: str | None = None,
     first_year: int | None = None,
     last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
 ) -> Dataset:
     """A table with one record for each `by` and `labels`. A label is optional unless it is also required."""
     keys = tuple(dict.fromkeys([*labels, by]))
     schema = Schema((by, *required), (*optional, *labels), tuple(labels), keys, series=True)
-    return assemble(paths, name, schema, columns, sheet, (first_year, last_year))
+    return assemble(
+        paths, name, schema, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
+    )
 
 
 def read_outlines(
     path: str | Path, label: str, *, name: str = "outlines", columns: Columns = None
 ) -> Dataset:
     """The outer ring of each polygon as label, ring, longitude and latitude; `line` counts the features."""
-    rules, notation, _ = parse_columns(name, Schema((label,), labels=(label,), series=True), columns)
+    rules, notation, *_ = parse_columns(name, Schema((label,), labels=(label,), series=True), columns)
     names = [*(rule.column for rule in rules.values()), label]
     frame, source = read_rings(list_files([path], name)[0], names, notation.encoding)
     return Dataset(name, frame, (source,))

@@ -3,7 +3,10 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
 
 from scrbook import bundled
 from scrbook.errors import InputError, did_you_mean
@@ -11,7 +14,13 @@ from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import PLAIN_NUMBER, clean
 
 WHOLE = ("year", "year_class", "month", "age")
-_CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd")}
+SCALES = ("multiply_by", "divide_by")  # columns of the file that the amounts are scaled by
+_CHOICES = {
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "lengths": ("edges", "middles"),
+    "absent_rows": ("zero", "missing"),
+}
 
 
 class Schema(NamedTuple):
@@ -20,7 +29,8 @@ class Schema(NamedTuple):
     labels: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
     across: str = ""  # what a matrix has as columns; its cells are the last required column
-    series: bool = False  # a table of the caller's own columns, which may be negative
+    series: bool = False  # a table of the caller's own columns
+    covariates: tuple[str, ...] = ()
     standard_distance: float = 0  # of a tow, where the rows may be tows
 
     @property
@@ -34,6 +44,17 @@ class Schema(NamedTuple):
     @property
     def value(self) -> str:
         return self.required[-1]
+
+    @property
+    def amounts(self) -> tuple[str, ...]:
+        """What adds up over the parts of a record."""
+        if self.series:
+            return self.measures
+        return (self.value,) if self.keys else ("catch", "catch_large", "catch_unsorted")
+
+    @property
+    def signed(self) -> tuple[str, ...]:
+        return self.names if self.series else self.covariates
 
 
 class Rule(NamedTuple):
@@ -50,6 +71,9 @@ class Rule(NamedTuple):
         steps = (("*", self.times), ("/", self.over))
         return "".join(f" {sign} {number:.12g}" for sign, number in steps if number != 1)
 
+    def applied(self, values: np.ndarray) -> np.ndarray:
+        return values * self.times / self.over
+
 
 Rules = Mapping[str, Rule]  # the column mapping, by our name
 
@@ -58,6 +82,8 @@ class Notation(NamedTuple):
     decimal: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+    time_zone: str | None = None
+    lengths: str | None = None
 
 
 class Fishery(NamedTuple):
@@ -65,15 +91,29 @@ class Fishery(NamedTuple):
     main_species: str = "72"
 
 
-def parse_columns(name: str, schema: Schema, columns: object) -> tuple[Rules, Notation, Fishery]:
+class Meaning(NamedTuple):
+    """What the user knows of the rows, and the file does not say."""
+
+    sum_over: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    absent_rows: str = ""
+
+
+def setting(dataset: str, key: str, value: str) -> str:
+    """An entry of `columns`, as a message advises it."""
+    return f'{key} = "{value}"' if dataset == "data" else f'"{dataset}.{key}" = "{value}"'
+
+
+def parse_columns(name: str, schema: Schema, columns: object) -> tuple[Rules, Notation, Fishery, Meaning]:
     """One mapping serves all of a notebook's readers, so a key may be any that a report.toml lists."""
     if not isinstance(columns := columns or {}, Mapping):
         raise InputError('columns must be a table of our names and yours, such as {effort = "minutes / 60"}.')
     inputs = [each for report in bundled.REPORTS.values() for each in report.get("inputs", {}).items()]
     datasets = [name, *(dataset for dataset, _ in inputs)]
-    own = {ours.casefold(): ours for ours in (*schema.names, "date", "origin")}
-    stated = Notation()._asdict() | Fishery()._asdict()
-    known, rules = [*own, *(key.casefold() for _, keys in inputs for key in keys), *stated], {}
+    scales = SCALES if "year" in schema.names and not schema.series else ()
+    own = {ours.casefold(): ours for ours in (*schema.names, "date", "origin", *scales)}
+    stated = Notation()._asdict() | Fishery()._asdict() | Meaning()._asdict()
+    known, rules = [*own, *(key.casefold() for _, keys in inputs for key in keys), *stated, *SCALES], {}
     # A key that names the dataset comes last, and so wins.
     for dataset, key, text in sorted(_entries(columns, own), key=lambda entry: entry[0]):
         # A series cannot know which factors the logbooks were asked for; their reader checks the keys.
@@ -90,7 +130,11 @@ def parse_columns(name: str, schema: Schema, columns: object) -> tuple[Rules, No
                 f"Write {text} = {quoted(key)}." if text.casefold() in known else did_you_mean(key, known)
             )
             raise InputError(f"columns: {quoted(key)} is not one of our names. {remedy}")
-    return rules, Notation(*map(stated.pop, Notation._fields)), Fishery(**stated)
+    notation, fishery = (
+        Notation(*map(stated.pop, Notation._fields)),
+        Fishery(*map(stated.pop, Fishery._fields)),
+    )
+    return rules, notation, fishery, Meaning(**stated)
 
 
 def _entries(columns: Mapping[str, object], own: Mapping[str, str]) -> Iterator[tuple[str, str, str]]:
@@ -122,7 +166,16 @@ def _rule(key: str, text: str, is_label: bool) -> Rule:
     return Rule(text, column, factors["*"], factors["/"])
 
 
-def _setting(key: str, text: str) -> str:
+def _setting(key: str, text: str) -> Any:
+    if key in ("sum_over", "ignore"):
+        return tuple(filter(None, re.split(" ?[+,] ?", text)))
+    if key == "time_zone":
+        try:
+            return ZoneInfo(text).key
+        except (KeyError, ValueError, OSError):
+            raise InputError(
+                f'columns: {quoted(text)} is not a time zone. Give one such as "Europe/Oslo".'
+            ) from None
     if key in _CHOICES and text.lower() not in _CHOICES[key]:
         choices = " or ".join(map(quoted, _CHOICES[key]))
         raise InputError(f"columns: {key} cannot be {quoted(text)}. Give {choices}.")

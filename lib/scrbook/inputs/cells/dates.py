@@ -4,6 +4,7 @@ import calendar
 import re
 
 import numpy as np
+import pandas as pd
 
 from scrbook.inputs.cells.numbers import MISSING, MISSING_CODES
 from scrbook.inputs.findings import Findings, quoted
@@ -32,6 +33,8 @@ _REMEDIES = {
     "age": ("is not an age", "Give an age in whole years, such as 3 or 8+."),
     "year": ("is not a year", f"Give one year from {FIRST_YEAR} to {LAST_YEAR}, or name the column as date."),
 }
+PLUS = r"[0-9]+(?: ?\+|[ _]?plus)"
+_UTC = r"(?:Z| ?\+00(?::?00)?| ?UTC| ?GMT)$"
 _TIME = r"(?:[ T:]+[0-9]{1,2}:[0-9]{2}.*)?$"
 
 
@@ -52,7 +55,7 @@ def _whole(text: str, kind: str) -> float:
     if kind == "month" and (month := month_number(text)):
         return month
     if kind == "age":
-        text = re.sub(r" ?\+$", "", text)
+        text = re.sub(r" ?\+$|[ _]?plus$", "", text.casefold())
     if kind == "year":  # a footnote's star, or a thousands separator from a spreadsheet's format
         text = re.sub(r"^([12])[ ,.']([0-9]{3}(?:[.,]0+)?)$", r"\1\2", text.rstrip("* "))
     text = re.sub(",(0+)$", r".\1", text)
@@ -74,7 +77,7 @@ def read_whole(column: Column, name: str, findings: Findings) -> np.ndarray:
             findings.warn("Two-digit years", f"years have both two and four digits. {reading}", advice)
         values[short] = [_full_year(int(year)) for year in values[short]]
     if kind == "age":
-        for text in column.texts[column.words(r"[0-9]+ ?\+")]:
+        for text in column.texts[column.words(PLUS)]:
             note_plus_group(text, findings)
     least, most = _RANGES.get(kind, (FIRST_YEAR, LAST_YEAR))
     column.reject(findings, (values < least) | (values > most), *_REMEDIES[kind])
@@ -116,13 +119,37 @@ def _readings(text: str) -> dict[str, tuple[int, int]]:
     return valid
 
 
+def _local(column: Column, zone: str | None, findings: Findings) -> pd.Series:
+    """Midnight on the first of a month in Oslo is still the month before in UTC."""
+    stamps = column.texts[column.texts.str.contains(_UTC)].str.replace(_UTC, "", regex=True)
+    if stamps.empty:
+        return column.texts
+    times = pd.to_datetime(stamps, format="ISO8601", utc=True, errors="coerce").dropna()
+    if zone:
+        local = times.dt.tz_convert(zone).dt.tz_localize(None).dt.floor("D")
+        return column.texts.mask(column.texts.index.isin(times.index), local.astype("str"))
+    late = times.index[times.dt.is_month_end & (times.dt.hour >= 11)]
+    share = np.isin(column.codes, late).mean()
+    # True times of day fall so late in the month too seldom to matter. Local midnights are all alike.
+    if share > 0.05 or (share > 0 and (times - times.dt.floor("D")).nunique() <= 3):
+        findings.warn(
+            "Time zone",
+            f"the times are in UTC, and {share:.0%} of them, such as {quoted(column.texts[late[0]])}, are in the "
+            "next month further east. They were read in UTC.",
+            'Add the zone in which they were written to columns, such as time_zone = "Europe/Oslo", or "UTC".',
+        )
+    return column.texts
+
+
 def read_dates(
-    column: Column, wanted: list[str], stated: str | None, findings: Findings
+    column: Column, wanted: list[str], stated: str | None, zone: str | None, findings: Findings
 ) -> dict[str, np.ndarray]:
     """The `wanted` of year and month. Day and month are told apart by the whole column, never row by row."""
     missing = column.words(MISSING) | (column.texts == "-9").to_numpy(dtype=bool)
     # A million times of day fall on a few thousand days.
-    codes, days = column.texts.str.replace(r"[ T][0-9]{1,2}:[0-9]{2}.*$", "", regex=True).factorize()
+    codes, days = (
+        _local(column, zone, findings).str.replace(r"[ T][0-9]{1,2}:[0-9]{2}.*$", "", regex=True).factorize()
+    )
     readings = [_readings(day) for day in days]
     orders = ["dmy", "mdy", "ymd"]
     if not column.words(r"[0-9]{2}-[0-9]{2}-[0-9]{2}(?:[^0-9].*)?").any() and stated != "ymd":

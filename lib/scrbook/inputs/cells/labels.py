@@ -14,7 +14,9 @@ from scrbook.inputs.forms.grid import Column, matches
 from scrbook.phrases import listed, natural_order
 
 # Not "NA", which is also Namibia and the North Atlantic.
-_MISSING = r"|\.|-|-9+(?:[.,]0+)?|#N/A|N/A|n/a|<NA>|NaN|nan|NULL|null|\\N"
+_MISSING = r"|\.|-|-9+(?:[.,]0+)?|#N/A|N/A|n/a|<NA>|NaN|nan|NULL|null|\\N|\.[A-Za-z_]"
+_AS_NUMBER = r"[0-9]+(?:[.,][0-9]+)?(?:[eE]\+?[0-9]{1,2})?"
+_AS_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?: 00:00:00)?|[0-9]{1,2}[-.](?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "þ": "th", "ł": "l", "œ": "oe"})
 
 
@@ -27,6 +29,14 @@ def _categorical(texts: Sequence[str | None], codes: np.ndarray) -> pd.Categoric
 
 def one_label(text: str, count: int) -> pd.Categorical:
     return _categorical([text], np.zeros(count, dtype=np.int32))
+
+
+def combined(labels: Sequence[pd.Categorical]) -> pd.Categorical:
+    """One label from several columns, such as a survey and its quarter."""
+    codes, distinct = pd.MultiIndex.from_arrays(labels).factorize()
+    return _categorical(
+        [None if pd.isna(list(parts)).any() else " ".join(parts) for parts in distinct], codes
+    )
 
 
 def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical:
@@ -74,15 +84,31 @@ def _skeleton(label: str) -> str:
     return re.sub(r"[ _.,'/-]", "", re.sub("[0-9]+", lambda digits: f"({digits[0].lstrip('0')})", letters))
 
 
+def _mangled(labels: Sequence[str]) -> list[list[str]]:
+    """A spreadsheet reads the code 64E2 as 6400, 74E9 as 7.4E+10, and 3-4 as a day in March or April."""
+    numbers = [label for label in labels if re.fullmatch(_AS_NUMBER, label)]
+    groups = [
+        group
+        for group in _alike(numbers, lambda label: repr(float(label.replace(",", "."))))
+        # The rectangles 10E1 and 01E2 are both codes.
+        if any("+" in label for label in group) or len({"e" in label.lower() for label in group}) > 1
+    ]
+    dates = [label for label in labels if re.fullmatch(_AS_DATE, label, re.IGNORECASE)]
+    return groups + ([dates[:3]] if 0 < len(dates) < len(labels) else [])
+
+
 def spelling_check(frame: pd.DataFrame, joined: dict[str, list[list[str]]]) -> Check:
     alike = {n: [g for g in _alike(frame[n].cat.categories, _skeleton) if len(g) > 1] for n in joined}
     findings = []
+    mangled = {name: _mangled(frame[name].cat.categories) for name in joined}
     for what, groups in (
         ("Spelt alike, but kept apart", alike),
         ("Joined, as only the case differs", joined),
+        ("Codes that a spreadsheet may have turned into numbers or dates", mangled),
     ):
         if pairs := [f"{name} {' / '.join(map(quoted, group))}" for name in groups for group in groups[name]]:
             findings.append(f"{what}: {listed(pairs, 5)}.")
     finding = " ".join(findings) or "No labels differ only in spelling."
     advice = "Give the same thing one spelling, and different things different names."
+    advice += " Import codes into a spreadsheet as text." * any(mangled.values())
     return check("Spelling of labels", not findings, finding, advice)

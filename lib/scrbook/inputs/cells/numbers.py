@@ -11,8 +11,11 @@ import pyarrow as pa
 from scrbook.inputs.findings import Findings, quoted
 from scrbook.inputs.forms.grid import PLAIN_NUMBER, Column, matches
 
-MISSING = r"|\.{1,3}|[-–—]|na|n/a|n\.a\.|#n/a|<na>|nan|null|none|\\n"
+MISSING = r"|\.{1,3}|[-–—]|na|n/a|n\.a\.|#n/a|<na>|nan|null|none|\\n|\.[a-z_]|na\([a-z]\)"
 MISSING_CODES = (-9, -99, -999, -9999)
+_CLOCK = r"(?:([0-9]+) days?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?"
+_SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}  # R's units
+_DURATION = rf"{_CLOCK}|({PLAIN_NUMBER}) ({'|'.join(_SECONDS)})"
 _OTHER = {".": ",", ",": "."}
 _SET_DECIMAL = 'Add decimal = "," or decimal = "." to columns, or save the file without thousands separators.'
 
@@ -25,6 +28,25 @@ def lower_edges(column: Column) -> Column:
     """Length classes such as "10-11" and "30+" by their first number."""
     texts = column.texts.str.replace(r"^([0-9.,]+) ?(?:\+|[-–] ?[0-9.,]+)$", r"\1", regex=True)
     return replace(column, texts=texts, plain=matches(texts, PLAIN_NUMBER))
+
+
+def in_hours(column: Column, conversion: str, findings: Findings) -> Column:
+    """Durations, such as "4:30" and "270 mins", as numbers of hours."""
+    if not (timed := column.words(_DURATION)).any():
+        return column
+    parts = column.texts[timed].str.lower().str.extract(_DURATION)
+    amounts = parts.iloc[:, :5].astype(float).fillna(0).to_numpy()
+    seconds = amounts[:, :4] @ [86_400, 3600, 60, 1] + amounts[:, 4] * parts[5].map(_SECONDS).fillna(0)
+    findings.note(f"The durations of {quoted(column.name)} were read as hours.")
+    # Days are the only other unit of effort.
+    if conversion not in ("", " / 24") or (column.numeric & ~column.texts.isin(["0", "-9"])).any():
+        rest = f"and then converted by{conversion}" if conversion else "and so were its plain numbers"
+        advice = "Give the whole column one format, and convert in columns only what is not in hours."
+        findings.warn(
+            "Durations", f"the durations of {quoted(column.name)} were read as hours, {rest}.", advice
+        )
+    texts = column.texts.mask(timed, (seconds / 3600).map(repr))
+    return replace(column, texts=texts, plain=column.plain | timed, stored=column.stored | timed)
 
 
 def _grouped(mark: str) -> str:
@@ -46,38 +68,39 @@ class _Spelling(NamedTuple):
         return {mark for mark in _OTHER if self.only(mark).any()}
 
 
-def _spelling(column: Column, typed: bool) -> _Spelling:
+def _spelling(column: Column) -> _Spelling:
     texts, plain = column.texts, column.plain
     pointed = texts.str.contains(".", regex=False).to_numpy(dtype=bool)
     point = plain | column.words(_grouped("."))
     comma = (plain & ~pointed) | column.words(PLAIN_NUMBER.replace(r"\.", ",") + "|" + _grouped(","))
-    if not typed:
-        comma[plain & pointed] = matches(texts[plain & pointed], _grouped(","))
-    marked = pointed | column.words(".*,.*")
-    return _Spelling(column, {".": point, ",": comma}, point & comma & marked)
+    comma[plain & pointed] = matches(texts[plain & pointed], _grouped(","))
+    marked = (pointed | column.words(".*,.*")) & ~column.stored
+    # A number stored as such says nothing of how those stored as text were meant.
+    return _Spelling(column, {".": point, ",": comma | column.stored}, point & comma & marked)
 
 
 def read_numbers(
-    columns: Sequence[Column], separator: str, stated: str | None, findings: Findings, signed: bool = False
-) -> list[np.ndarray]:
-    """The columns are read together, since one may show the decimal mark of another."""
-    spellings = [_spelling(column, typed=not separator) for column in columns]
-    # Numbers stored as numbers say nothing of how those stored as text were meant.
-    shown = set().union(*(spelling.marks for spelling in spellings)) if separator else set()
+    columns: Sequence[Column], separator: str, stated: str | None, findings: Findings, signed: Sequence[bool]
+) -> tuple[list[np.ndarray], str | None]:
+    """The columns are read together, since one may show the decimal mark of another. It is returned too."""
+    spellings = [_spelling(column) for column in columns]
+    shown = set().union(*(spelling.marks for spelling in spellings))
     default = stated or (shown.pop() if len(shown) == 1 else None)
-    return [_values(s, _mark(s, separator, default, findings), findings, signed) for s in spellings]
+    return [
+        _values(spelling, _mark(spelling, separator, default, stated, findings), findings, may_be_negative)
+        for spelling, may_be_negative in zip(spellings, signed, strict=True)
+    ], default
 
 
-def _mark(spelling: _Spelling, separator: str, default: str | None, findings: Findings) -> str:
+def _mark(
+    spelling: _Spelling, separator: str, default: str | None, stated: str | None, findings: Findings
+) -> str:
     column, marks, doubtful = spelling.column, spelling.marks, spelling.doubtful
     if len(marks) == 2:
         mark = max(_OTHER, key=lambda mark: spelling.only(mark)[column.codes].sum())
         problem = f'has another decimal mark than the rest of its column, which has "{mark}"'
         column.reject(findings, spelling.only(_OTHER[mark]), problem, "Use one decimal mark throughout.")
         return mark
-    if not separator and marks == {"."} and default != "." and not _shows_groups(spelling, "."):
-        marks = set()  # a stored 12.5 says nothing of a typed "1,234"
-        default = None if spelling.doubtful.any() else "."
     mark = marks.pop() if marks else default or ""
     if not doubtful.any():
         return mark or "."
@@ -85,14 +108,15 @@ def _mark(spelling: _Spelling, separator: str, default: str | None, findings: Fi
     if not mark:
         if separator == "," and not commas:
             return "."
-        whole = (spelling.valid["."] & ~doubtful).any()
-        if not (separator == "," or (separator in ("\t", " ", "|") and not commas and not whole)):
+        rest = column.texts[spelling.valid["."] & ~doubtful]
+        whole = len(rest) and matches(rest, r"[^.]*(?:\.0)?").all()
+        if not (separator == "," or (separator != ";" and not commas and not whole)):
             problem = "may have a decimal mark or a thousands separator"
             column.reject(findings, doubtful, problem, _SET_DECIMAL)
             return "."
         unsure, mark = doubtful, "."
     else:
-        unsure = _stray_groups(spelling, mark)
+        unsure = doubtful if stated not in (None, mark) else _stray_groups(spelling, mark)
     if unsure.any():
         first = np.flatnonzero(unsure[column.codes])[0]
         text = column.texts.iloc[column.codes[first]]
@@ -116,17 +140,22 @@ def _stray_groups(spelling: _Spelling, mark: str) -> np.ndarray:
     suspect = spelling.doubtful & texts.str.contains(_OTHER[mark], regex=False).to_numpy(dtype=bool)
     if not suspect.any() or _shows_groups(spelling, mark):
         return np.zeros_like(suspect)
+    if spelling.column.stored.any():  # a stated mark is all that such text has to go by
+        return suspect & spelling.only(mark).any()
     return suspect & (spelling.only(mark).any() or matches(texts, "[0-9]{4,}").any())
 
 
 def _values(spelling: _Spelling, mark: str, findings: Findings, signed: bool) -> np.ndarray:
     column, valid = spelling.column, spelling.valid[mark]
     values = np.full(len(valid), np.nan)
-    ready = valid & column.plain & (mark == ".")
+    ready = valid & column.plain & (column.stored | (mark == "."))
     values[ready] = _floats(column.texts[ready])
     bare = column.texts[valid & ~ready].str.replace(f"[{_OTHER[mark]} ']", "", regex=True)
     values[valid & ~ready] = _floats(bare.str.replace(",", ".", regex=False))
-    values[np.isin(values, MISSING_CODES)] = np.nan
+    coded = np.isin(values, MISSING_CODES)
+    if signed and (negatives := values[~coded & (values < 0)]).size:  # a longitude may well be -9
+        coded &= (values < 2 * negatives.min()) | (values < -99)
+    values[coded] = np.nan
     unread = ~(valid | spelling.valid[_OTHER[mark]] | column.words(MISSING)) | np.isinf(values)
     remedy = "Give a plain number without its unit, such as 12.5, or leave the cell blank."
     column.reject(findings, unread, "is not a number", remedy)

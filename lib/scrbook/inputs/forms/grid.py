@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice, repeat, zip_longest
 from typing import NamedTuple, Self
@@ -18,6 +18,9 @@ from scrbook.inputs.limits import enforce, enforce_shape
 
 HEAD = 200  # rows searched for the header
 PLAIN_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+# Where numbers are stored as such, this mark leads a text that may pass for one: "34.740" may be 34740.
+TYPED = "\ufeff"
+UNSAVED = "#FORMULA"
 _ANY_NUMBER = r"[+-]?[.,]?[0-9][0-9 .,']*(?:[eE][+-]?[0-9]+)?[*+]*"
 _CLEAN = r"(?:[!-<>-~]+ ?)*"  # ASCII words without an equals sign
 
@@ -66,6 +69,7 @@ class Column:
     texts: pd.Series
     plain: np.ndarray  # the texts that are numbers as a program writes them
     lines: np.ndarray
+    stored: np.ndarray  # the texts that were stored as numbers, and so have a point as their decimal mark
 
     @cached_property
     def numeric(self) -> np.ndarray:
@@ -89,7 +93,14 @@ class Column:
         used = np.bincount(codes, minlength=len(self.texts)) > 0
         codes = (np.cumsum(used, dtype=np.int32) - 1)[codes]
         texts = self.texts[used].reset_index(drop=True)
-        return replace(self, codes=codes, texts=texts, plain=self.plain[used], lines=self.lines[rows])
+        return replace(
+            self,
+            codes=codes,
+            texts=texts,
+            plain=self.plain[used],
+            lines=self.lines[rows],
+            stored=self.stored[used],
+        )
 
     def limit_levels(self, findings: Findings, ours: str) -> None:
         where = f"{findings.file}, column {quoted(self.name)}"
@@ -104,6 +115,15 @@ class Column:
             findings.unshown += len(rows[SHOWN:])
 
 
+@dataclass
+class Marks:
+    """What a sheet holds beside its values. Lines count from 1, and columns from 0."""
+
+    hidden: list[int] = field(default_factory=list)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # top, bottom, left, right
+    uncalculated: dict[int, list[int]] = field(default_factory=dict)  # the lines of such formulas, by column
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     format: str
@@ -112,6 +132,8 @@ class Grid:
     widths: np.ndarray  # the number of cells that each row had in the file
     separator: str = ""  # none where the file stores numbers as numbers
     sheet: str = ""
+    member: str = ""  # of an archive
+    marks: Marks | None = None
 
     def rows(self, positions: Sequence[int] | np.ndarray) -> list[list[str]]:
         if not len(index := np.asarray(positions, dtype=np.int64)):
@@ -125,15 +147,22 @@ class Grid:
         count = min(HEAD, len(self.lines)) if self.cells else 0
         return replace(self, cells=[cells[:count] for cells in self.cells]).rows(np.arange(count))
 
-    def column(self, position: int, name: str, start: int) -> Column:
-        encoded = pc.dictionary_encode(self.cells[position][start:].combine_chunks())
-        texts = pd.Series(pc.ascii_trim_whitespace(encoded.dictionary), dtype="str")
+    def column(self, position: int, name: str, rows: slice | np.ndarray) -> Column:
+        cells = self.cells[position]
+        encoded = pc.dictionary_encode(
+            (cells[rows] if isinstance(rows, slice) else cells.take(rows)).combine_chunks()
+        )
+        distinct, stored = encoded.dictionary, np.zeros(len(encoded.dictionary), dtype=bool)
+        if not self.separator:
+            stored = ~np.asarray(pc.starts_with(distinct, TYPED))
+            distinct = pc.utf8_ltrim(distinct, TYPED)
+        texts = pd.Series(pc.ascii_trim_whitespace(distinct), dtype="str")
         plain = matches(texts, PLAIN_NUMBER)
         others = np.flatnonzero(~plain)
         if len(odd := others[~matches(texts[~plain], _CLEAN)]):
             texts.iloc[odd] = [clean(text) for text in texts.iloc[odd]]
             plain[odd] = matches(texts.iloc[odd], PLAIN_NUMBER)
-        return Column(name, encoded.indices.to_numpy(), texts, plain, self.lines[start:])
+        return Column(name, encoded.indices.to_numpy(), texts, plain, self.lines[rows], stored & plain)
 
 
 def grid_of(file: str, form: str, rows: Iterable[tuple[int, Sequence[str]]], separator: str = "") -> Grid:

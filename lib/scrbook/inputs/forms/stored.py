@@ -1,6 +1,7 @@
-"""Tables that programs store with their types: Parquet, SAS and R."""
+"""Tables that programs store with their types: Parquet, SAS and SPSS."""
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,10 +12,12 @@ import pyarrow.compute as pc
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import damaged
-from scrbook.inputs.forms.grid import Grid
+from scrbook.inputs.forms.grid import TYPED, Grid
+from scrbook.inputs.forms.text import GUESSED
 from scrbook.inputs.limits import enforce, enforce_shape
 
-NO_ZONE = "times in UTC, assumed"
+_READERS = {"SAS sas7bdat": "read_sas7bdat", "SAS xpt": "read_xport", "SPSS sav": "read_sav"}
+_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 def read_parquet(file: str, content: bytes) -> Grid:
@@ -30,65 +33,49 @@ def read_parquet(file: str, content: bytes) -> Grid:
         return _grid("Parquet", table.column_names, table.columns)
 
 
-def read_sas(file: str, content: bytes) -> Grid:
+def read_statistical(file: str, content: bytes, form: str, encoding: str | None) -> Grid:
+    """Lettered and declared missing values come back as missing."""
     # Not pandas' reader, which loses the date formats and a column's name in files that R's haven wrote.
     import pyreadstat
 
-    with damaged(file, "SAS sas7bdat"):
-        _, about = pyreadstat.read_sas7bdat(io.BytesIO(content), metadataonly=True)
-        enforce_shape(file, about.number_rows or 0, about.number_columns or 0)
-        return _from_frame("SAS sas7bdat", pyreadstat.read_sas7bdat(io.BytesIO(content))[0])
+    def read(**options: bool) -> Any:
+        stated = {"encoding": encoding} if form.startswith("SAS xpt") else {}  # the others state their own
+        return getattr(pyreadstat, _READERS[form.partition(" (")[0]])(
+            io.BytesIO(content), **stated, **options
+        )
+
+    if form == "SAS xpt" and content.count(b"HEADER RECORD*******MEMB") > 1:
+        raise InputError(f"{file}: holds several tables. Save each in a transport file of its own.")
+    with damaged(file, form):
+        try:
+            about = read(metadataonly=True)[1]
+            enforce_shape(file, about.number_rows or 0, about.number_columns or 0)
+            frame = read()[0]
+        except UnicodeDecodeError:
+            form, encoding = f"{form} ({GUESSED})", "cp1252"
+            frame, about = read()
+        formats = about.original_variable_types
+        # As a time of day, a duration would lose its whole days.
+        if timed := [name for name in frame if re.match(r"D?TIME|HHMM|HOUR|MMSS", formats.get(name) or "")]:
+            seconds = read(disable_datetime_conversion=True)[0]
+            frame = frame.assign(**{name: with_unit(seconds[name].to_numpy(float), "secs") for name in timed})
+        return frame_grid(file, form, frame)
 
 
-def read_rds(file: str, content: bytes, encoding: str | None) -> Grid:
-    import rdata
-
-    zones = []
-
-    def local_time(seconds: Any, attributes: Any) -> Any:
-        # Midnight on the first of a month in Oslo is still the month before in UTC.
-        zones.append(str(attributes.get("tzone", [""])[0]))
-        return _since_1970(seconds, "s").tz_localize("UTC").tz_convert(zones[-1] or "UTC").tz_localize(None)
-
-    classes = dict(rdata.conversion.DEFAULT_CLASS_MAP)
-    classes |= {"Date": lambda days, _: _since_1970(days, "D"), "POSIXct": local_time}
-    classes |= {"integer64": _integer64, "difftime": _duration}
-    with damaged(file, "R's rds"):
-        parsed = rdata.parser.parse_data(content, extension=".rds")
-        frame = rdata.conversion.convert(parsed, classes, default_encoding=encoding or "utf-8")
-        if getattr(frame, "ndim", 0) == 2 and hasattr(frame, "to_pandas"):  # a matrix with dimnames
-            frame = frame.to_pandas()
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError(f"{file}: holds no data frame. Save one with saveRDS(as.data.frame(x), file).")
-        enforce_shape(file, *frame.shape)
-        if not pd.api.types.is_integer_dtype(frame.index):
-            frame = frame.rename_axis("").reset_index()
-        return _from_frame("R rds" if all(zones) else f"R rds ({NO_ZONE})", frame)
+def with_unit(lengths: np.ndarray, unit: str) -> Any:
+    """Durations, which as bare numbers would be in an unknown unit."""
+    return (pd.Series(lengths).astype("str") + f" {unit}").array
 
 
-def _since_1970(counts: Any, unit: str) -> pd.DatetimeIndex:
-    return pd.to_datetime(np.ma.filled(np.ma.asarray(counts).astype(float), np.nan), unit=unit)
-
-
-def _integer64(doubles: Any, attributes: Any) -> Any:
-    """R's database drivers keep large integers in the bits of doubles, with the smallest as NA."""
-    integers = np.ascontiguousarray(np.ma.getdata(doubles), dtype=float).view(np.int64)
-    return pd.arrays.IntegerArray(integers, integers == np.iinfo(np.int64).min)
-
-
-def _duration(lengths: Any, attributes: Any) -> Any:
-    """R picks the unit of a difference of times by itself, so any but hours is kept beside the number."""
-    unit = str(attributes["units"][0])
-    return lengths if unit == "hours" else np.array([f"{length} {unit}" for length in lengths])
-
-
-def _from_frame(form: str, frame: pd.DataFrame) -> Grid:
+def frame_grid(file: str, form: str, frame: pd.DataFrame) -> Grid:
+    enforce_shape(file, *frame.shape)
     columns = []
     for _, values in frame.items():
         try:
-            columns.append(pa.chunked_array([pa.array(values, from_pandas=True)]))
+            array = pa.array(values, from_pandas=True)
         except pa.ArrowException:
-            columns.append(pa.chunked_array([pa.array(values.map(str), pa.string())]))
+            array = pa.array(values.map(str), pa.string())
+        columns.append(array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array]))
     return _grid(form, [str(name) for name in frame.columns], columns)
 
 
@@ -103,9 +90,16 @@ def _grid(form: str, names: Sequence[str], columns: Sequence[pa.ChunkedArray]) -
 
 
 def _texts(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    kind = getattr(column.type, "value_type", column.type)
+    if pa.types.is_duration(column.type):
+        seconds = column.cast(pa.int64()).to_numpy() / _PER_SECOND[column.type.unit]
+        column = pa.chunked_array([pa.array(list(with_unit(seconds, "secs")), pa.string(), from_pandas=True)])
     try:
-        if pa.types.is_duration(column.type):  # would pass for a number, in an unknown unit
-            return pc.binary_join_element_wise(column.cast(pa.string()), column.type.unit, " ").fill_null("")
-        return column.cast(pa.string()).fill_null("")
+        texts = column.cast(pa.string()).fill_null("")
     except pa.ArrowException:  # such as a list: a fault only if the column is used
         return pa.chunked_array([["" if v is None else str(v) for v in column.to_pylist()]], pa.string())
+    if pa.types.is_string(kind) or pa.types.is_large_string(kind):
+        return pc.if_else(
+            pc.match_substring(texts, "."), pc.binary_join_element_wise(TYPED, texts, ""), texts
+        )
+    return texts

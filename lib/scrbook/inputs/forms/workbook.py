@@ -1,92 +1,91 @@
-"""Excel workbooks. Formulas are not evaluated: the value that Excel saved is read."""
+"""What all workbooks share: the choice of a sheet, merged cells, and a value as text."""
 
-import io
-import re
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import NamedTuple
 
 from scrbook.errors import InputError
-from scrbook.inputs.findings import damaged, quoted
-from scrbook.inputs.forms.grid import HEAD, Grid, Judge, clean, grid_of
-from scrbook.inputs.limits import enforce
+from scrbook.inputs.findings import quoted
+from scrbook.inputs.forms.grid import HEAD, TYPED, Grid, Judge, Marks, clean, grid_of
 from scrbook.phrases import listed
 
-_MERGE = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+Rows = Iterator[tuple[int, list[str]]]
 
 
-def read_workbook(file: str, content: bytes, sheet: str | None, judge: Judge) -> Grid:
-    import openpyxl
-
-    with damaged(file, "an xlsx workbook"):
-        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        enforce(file, "bytes when unpacked", sum(member.file_size for member in members))
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        chosen = _choose(file, book.worksheets, sheet, judge)
-        grid = grid_of(file, f"xlsx, sheet {quoted(chosen.title)}", _rows(file, chosen))
-    return replace(grid, sheet=chosen.title)
+class Sheet(NamedTuple):
+    title: str
+    visible: bool
+    read: Callable[[], tuple[Rows, Marks]]
 
 
-def _choose(file: str, sheets: list[Any], wanted: str | None, judge: Judge) -> Any:
+def text_cell(text: str) -> str:
+    return TYPED + text if "." in text else text
+
+
+def number_cell(value: float, pattern: str = "") -> str:
+    if value % 1 or abs(value) > 1e15:
+        return repr(value)
+    # Vessel 7 in the format 000 is "007" to the user.
+    return str(int(value)).zfill(len(pattern) if set(pattern) == {"0"} else 0)
+
+
+def duration_cell(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds, 3), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:06.3f}".removesuffix(".000")
+
+
+def choose(
+    file: str,
+    what: str,
+    titles: Sequence[str],
+    wanted: str | None,
+    head: Callable[[int], Grid | None],
+    judge: Judge,
+) -> int:
+    """The sheet or object that is asked for, or else the one that holds the table. `head` gives no hidden one."""
     if wanted is not None:
-        for sheet in sheets:
-            if clean(sheet.title).casefold() == clean(str(wanted)).casefold():
-                return sheet
-        names = listed((quoted(sheet.title) for sheet in sheets), 30)
-        raise InputError(f"{file}: no sheet {quoted(wanted)}. Choose from {names}.")
-    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
-    if len(visible) == 1:
-        return visible[0]
-    fits = {sheet: judge(grid_of(file, "", islice(_rows(file, sheet), HEAD)).head) for sheet in visible}
-    fitting = [sheet for sheet in visible if fits[sheet].whole]
-    if len(fitting) > 1:
+        for i, title in enumerate(titles):
+            if clean(title).casefold() == clean(str(wanted)).casefold():
+                return i
         raise InputError(
-            f"{file}: the sheets {listed(quoted(sheet.title) for sheet in fitting)} each hold such a table. "
-            f'Name one, as in "{file}#{fitting[0].title}", or list each that is to be read.'
+            f"{file}: no {what} {quoted(wanted)}. Choose from {listed(map(quoted, titles), 30)}."
         )
-    return max(visible, key=lambda sheet: fits[sheet][:3])
+    if len(titles) == 1:
+        return 0
+    fits = {i: judge(grid.head) for i in range(len(titles)) if (grid := head(i))}
+    if len(fitting := [titles[i] for i, fit in fits.items() if fit.whole]) > 1:
+        raise InputError(
+            f"{file}: the {what}s {listed(map(quoted, fitting))} each hold such a table. "
+            f'Name one, as in "{file}#{fitting[0]}", or list each that is to be read.'
+        )
+    return max(fits, key=lambda i: fits[i][:3], default=0)
 
 
-def _rows(file: str, sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    merged = _merged_down(sheet)
-    sheet.reset_dimensions()  # some programs record a size smaller than the table
+def read_sheet(file: str, form: str, sheets: list[Sheet], wanted: str | None, judge: Judge) -> Grid:
+    def head(i: int) -> Grid | None:
+        return grid_of(file, "", islice(_filled(*sheets[i].read()), HEAD)) if sheets[i].visible else None
+
+    sheet = sheets[choose(file, "sheet", [sheet.title for sheet in sheets], wanted, head, judge)]
+    rows, marks = sheet.read()
+    grid = grid_of(file, f"{form}, sheet {quoted(sheet.title)}", _filled(rows, marks))
+    return replace(grid, sheet=sheet.title, marks=marks)
+
+
+def _filled(rows: Rows, marks: Marks) -> Rows:
+    """The rows that hold anything, with a cell that is merged downwards in each of its rows."""
+    starts: dict[int, list[tuple[int, int]]] = {}
+    for top, bottom, left, _ in marks.merged:
+        starts.setdefault(top, []).append((left, bottom))
     carried: dict[int, tuple[int, str]] = {}
-    for line, cells in enumerate(sheet.iter_rows(), 1):
-        enforce(file, "rows", line)
-        row = [_text(cell) for cell in cells]
+    for line, row in rows:
         carried = {column: held for column, held in carried.items() if held[0] >= line}
+        if not any(row):
+            continue
         for column, (_, text) in carried.items():
             row += [""] * (column + 1 - len(row))
             row[column] = text
-        carried |= {column: (last, row[column]) for column, last in merged.get(line, ()) if column < len(row)}
+        carried |= {column: (last, row[column]) for column, last in starts.get(line, ()) if column < len(row)}
         while row and not row[-1]:
             row.pop()
-        if row:
-            yield line, row
-
-
-def _merged_down(sheet: Any) -> dict[int, list[tuple[int, int]]]:
-    """For each row, the columns in which a merged cell starts, and the row in which it ends."""
-    from openpyxl.utils import range_boundaries
-
-    merged: dict[int, list[tuple[int, int]]] = {}
-    # The streaming reader passes over merged ranges, and the other reader holds every cell in memory.
-    with sheet._get_source() as source:
-        ranges = _MERGE.findall(source.read())
-    for cells in ranges:
-        left, top, _, bottom = range_boundaries(cells.decode())
-        merged.setdefault(top, []).append((left - 1, bottom))
-    return merged
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value)
-    if value % 1 or abs(value) > 1e15:
-        return repr(value)
-    pattern = cell.number_format
-    # Vessel 7 in the format 000 is "007" to the user.
-    return str(int(value)).zfill(len(pattern) if set(pattern) == {"0"} else 0)
+        yield line, row

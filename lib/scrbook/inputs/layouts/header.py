@@ -10,9 +10,10 @@ from scrbook.errors import InputError
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import Fit, spelling
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
-from scrbook.inputs.request import Rule, Rules, Schema
+from scrbook.inputs.request import SCALES, Rule, Rules, Schema
 from scrbook.phrases import listed
 
+STATLANT = "STATLANT 21B"
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 # A name with a unit is taken only when the unit is ours: "Catch (t)" needs a conversion.
@@ -29,7 +30,7 @@ _ALIASES = {
     "tow": ("set", "haul", "towno", "setno"),
     "distance": ("dist", "distancenm", "distancenmi", "towdistance", "distancetowed"),
 }
-_STATLANT = {
+_STATLANT_NAMES = {
     "year": ("year",),
     "country": ("country",),
     "gear": ("gearcode", "gear"),
@@ -40,6 +41,7 @@ _STATLANT = {
     "unknown_month": ("monthnk", "catches"),
     **{month: (month,) for month in MONTHS},
 }
+_UNNAMED = ("", "x", "1", "unnamed0", "rownames", "rowname")  # as R and pandas head the row names
 _CLASS = {
     "age": r"(?:ages?|a|x)?[ _.]?([0-9]{1,3})(?:[.,]0)?(?: ?\+|[ _]?plus|p|\.)?",
     "length": r"(?:length|len|cl|l|x)?[ _.]?([0-9]{1,3}(?:[.,][0-9]+)?)(?: ?[-–] ?[0-9.,]+|\+)? ?(?:mm)?",
@@ -58,6 +60,17 @@ class Header:
     twice: list[str] = field(default_factory=list)
     across: str = ""
     classes: dict[int, float] = field(default_factory=dict)  # position -> age, length or year
+    joined: dict[str, list[int]] = field(default_factory=dict)  # the further columns of one label
+    date: int | None = None  # the position of any dates, even if year and month have their own columns
+    dates_ignored: bool = False
+
+    @property
+    def used(self) -> set[int]:
+        further = (position for positions in self.joined.values() for position in positions)
+        return {*self.classes, *further, *(position for position, _ in self.found.values())}
+
+    def heading(self, ours: str) -> str:
+        return " + ".join(self.names[i] for i in (self.found[ours][0], *self.joined.get(ours, ())))
 
     @property
     def fit(self) -> Fit:
@@ -85,9 +98,11 @@ def find_header(rows: list[list[str]], schema: Schema, rules: Rules) -> Header:
 def _readings(row: list[str], above: list[str], below: list[list[str]]) -> Iterator[list[str]]:
     # R writes row names without a heading, which leaves the header one cell short.
     if below and all(len(cells) == len(row) + 1 for cells in below) and any(cells[-1] for cells in below):
-        first = [int(cells[0]) if re.fullmatch("[0-9]{1,9}", cells[0]) else -1 for cells in below]
+        first = [
+            float(n[1]) if (n := re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)\+?", c[0])) else -1 for c in below
+        ]
         has_year = any(spelling(name) in ("year", *_ALIASES["year"]) for name in row)
-        counting = all(a < b for a, b in pairwise([0, *first]))
+        counting = all(a < b for a, b in pairwise([-1, *first]))
         if counting and not (has_year and _is_year(below[0][0])):
             yield ["", *row]
     yield row
@@ -103,17 +118,17 @@ def _statlant(row: int, names: list[str]) -> Header | None:
     positions = {spelling(name): i for i, name in enumerate(names)}
     found = {
         ours: (positions[theirs], Rule(theirs))
-        for ours, spellings in {**_STATLANT, "effort_flag": ("effort",), "origin": ("origin",)}.items()
+        for ours, spellings in {**_STATLANT_NAMES, "effort_flag": ("effort",), "origin": ("origin",)}.items()
         for theirs in spellings
         if theirs in positions
     }
-    return Header(row, names, "STATLANT 21B", found) if found.keys() >= _STATLANT.keys() else None
+    return Header(row, names, STATLANT, found) if found.keys() >= _STATLANT_NAMES.keys() else None
 
 
 def _match(row: int, names: list[str], below: list[list[str]], schema: Schema, rules: Rules) -> Header:
     header = Header(row, names)
     folded, spelled = [name.casefold() for name in names], [spelling(name) for name in names]
-    claimed = {spelling(rule.column) for rule in rules.values()}
+    claimed = {spelling(piece) for rule in rules.values() for piece in (rule.column, *rule.column.split("+"))}
 
     def locate(name: str, aliases: tuple[str, ...] = ()) -> list[int]:
         return (
@@ -123,12 +138,15 @@ def _match(row: int, names: list[str], below: list[list[str]], schema: Schema, r
         )
 
     constants = {ours for ours, rule in rules.items() if rule.constant is not None}
-    for ours in dict.fromkeys([*schema.names, "date", "origin"]):
+    for ours in dict.fromkeys([*schema.names, "date", "origin", *(name for name in SCALES if name in rules)]):
         rule, positions = None if ours in constants else rules.get(ours), []
         if rule:
             if rule.text.casefold() in folded:  # a column really called "catch/1000"
                 rule = Rule(rule.text, rule.text)
             positions = locate(rule.column)
+            pieces = [locate(piece.strip()) for piece in rule.column.split("+")]
+            if not positions and ours in schema.labels and all(pieces):
+                positions, header.joined[ours] = pieces[0], [piece[0] for piece in pieces[1:]]
         if not rule or not positions:
             header.unmapped += [ours] if rule else []
             rule, positions = Rule(ours, ours), locate(ours, _ALIASES.get(ours, ()))
@@ -140,6 +158,7 @@ def _match(row: int, names: list[str], below: list[list[str]], schema: Schema, r
     given = {*header.found, *constants}
     given |= {"year", "month"} if "date" in header.found else set()
     given |= {header.across, schema.value, "survey"} if header.across else set()
+    given |= {"survey"} if schema.across == "length" else set()  # most files of lengths hold one survey
     header.absent = [ours for ours in schema.required if ours not in given]
     return header
 
@@ -157,7 +176,9 @@ def _match_matrix(header: Header, below: list[list[str]], schema: Schema, rules:
         if corner >= 0 and down not in header.found:
             name = spelling(header.names[corner])
             first = "".join(below[0][corner : corner + 1]) if below else ""
-            if name in (f"year{size}", f"{size}year") or (name in ("", size) and _is_year(first)):
+            # Under years, only ages or lengths can run down; beside those, the first cell must show a year.
+            fits = _is_year(first) if down == "year" else re.fullmatch(_CLASS[size], first.casefold())
+            if name in (f"year{size}", f"{size}year") or (name in (*_UNNAMED, size, "year") and fits):
                 header.found = {ours: at for ours, at in header.found.items() if at[0] != corner}
                 header.found[down] = corner, Rule(down, down)
         dated = down == "year" and "date" in header.found

@@ -58,11 +58,16 @@ def _survey_name(cells: list[str]) -> str:
     return "".join(piece if piece[0].islower() else f" {piece}" for piece in pieces).strip()
 
 
+def _is_plus(heading: str) -> bool:
+    """R turns the heading 8+ into X8. as it reads a file."""
+    return heading.casefold().endswith(("+", "plus", "p", "."))
+
+
 def _note_headings(header: Header, findings: Findings) -> None:
     for position in header.classes:
-        if header.across == "age" and header.names[position].casefold().endswith(("+", "plus", "p")):
+        if header.across == "age" and _is_plus(header.names[position]):
             note_plus_group(header.names[position], findings)
-    used = {*header.classes, *(position for position, _ in header.found.values())}
+    used = header.used
     unread = [name for i, name in enumerate(header.names) if i not in used and re.search("[0-9]", name)]
     distances = [name for i, name in enumerate(header.names) if i not in used and "dist" in name.casefold()]
     if distances and "stratum" in header.found and "distance" not in header.found:
@@ -104,7 +109,9 @@ def melt(
     """`values` holds each column's numbers, indexed by their rows in `keys`."""
     parts = [
         pd.DataFrame(
-            {header.across: header.classes[i], value: values[i]} | ({"survey": name} if name else {})
+            {header.across: header.classes[i], value: values[i]}
+            | ({"survey": name} if name else {})
+            | ({"_plus": float(_is_plus(header.names[i]))} if header.across == "age" else {})
         )
         for name, positions in blocks
         for i in positions

@@ -6,9 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from scrbook.errors import InputError
+from scrbook.inputs.cells.dates import PLUS
 from scrbook.inputs.cells.numbers import MISSING
 from scrbook.inputs.findings import SHOWN, Findings, on_lines, quoted
-from scrbook.inputs.forms.grid import Column, Grid, spelling
+from scrbook.inputs.forms.grid import UNSAVED, Column, Grid, spelling
 from scrbook.inputs.layouts.header import Header
 from scrbook.phrases import counted
 
@@ -29,12 +30,12 @@ def record_rows(
     count = len(grid.lines) - start
     numbered = [keys[name] for name in ("year", "year_class", "age", "length") if name in keys]
     anchor = (numbered or [keys.get("date") or next(iter(keys.values()))])[0]
-    anchored = anchor.numeric[anchor.codes]
+    anchored = (anchor.numeric | anchor.words(f"{UNSAVED}|{PLUS}"))[anchor.codes]
     if "date" in keys:
         anchored |= keys["date"].words(_DATE)[keys["date"].codes]
     valued = _any(values, count, lambda column: column.numeric)
     first = next((c for c in (*keys.values(), *values) if c.name == header.names[0]), None)
-    first = first or grid.column(0, header.names[0], start)
+    first = first or grid.column(0, header.names[0], slice(start, None))
     # A footnote with a comma may spill a number into the next column. "#12" may be a stratum.
     noted = first.words(_NOTE)[first.codes] & ~(anchored & valued)
     record = (anchored | valued) & ~noted
@@ -121,7 +122,7 @@ def _check_widths(grid: Grid, header: Header, rows: np.ndarray, findings: Findin
     usual = int(np.bincount(widths).argmax())
     long = widths > max(usual, len(header.names))
     for position in range(len(header.names), min(usual, len(grid.cells))):
-        long |= ~grid.column(position, "", 0).blank[rows]
+        long |= ~grid.column(position, "", rows).blank
     needed = max(position for position, _ in header.found.values()) + 1
     short = widths < (named if grid.separator == " " else needed)
     if header.classes:  # "2004 Incomplete survey" has no value to misplace

@@ -11,8 +11,24 @@ from scrbook.inputs.layouts.header import MONTHS
 from scrbook.inputs.request import Fishery, Rule, Schema
 from scrbook.phrases import listed
 
-STATLANT_LABELS = ("country", "gear", "tonnage", "main_species", "area", "code", "effort_flag")
-STATLANT_VALUES = (*MONTHS, "unknown_month")
+LABELS = ("country", "gear", "tonnage", "main_species", "area", "code", "effort_flag")
+VALUES = (*MONTHS, "unknown_month")
+SUMMED = (*VALUES, "code")  # what the rows of one record differ in
+# NAFO numbers the divisions of each subarea from 1. Its 9 means that the division is not known.
+_SUBAREAS = (
+    "A B",
+    "A B C D E F",
+    "G H J",
+    "K L M N O Pn Ps P",
+    "R S T Vn Vs W X V",
+    "Y Ze Zw Z Zc Zu",
+    "A B C D E F G H",
+)
+DIVISIONS = {
+    str(10 * subarea + number): f"{subarea}{letters}"
+    for subarea, names in enumerate(_SUBAREAS)
+    for number, letters in (*enumerate(names.split(), 1), (9, "NK"))
+}
 _EFFORT_CODES = {"hours": "1", "days": "2"}
 # The codes of the shrimp fleets. Any other is kept, as in "code192".
 _COUNTRIES = {
@@ -29,7 +45,7 @@ def monthly_records(
     """One record for each fleet and month with catch or effort, and where its columns came from."""
     _refuse_other_columns(schema, effort, findings.file)
     species, main_species = (re.findall("[0-9]+", codes) for codes in fishery)
-    labels = [name for name in STATLANT_LABELS if name in table]
+    labels = [name for name in LABELS if name in table]
     for name in labels:
         table[name] = table[name].astype("str").str.replace(r"^0+\B", "", regex=True)
     is_catch = table["code"].isin(species)
@@ -49,7 +65,7 @@ def monthly_records(
 
     # The flag keeps catch for which no effort was reported from inflating the rate of the rest.
     keys = ["year", *(name for name in labels if name not in ("code", "main_species"))]
-    cells = rows.melt([*keys, "code", "line"], list(STATLANT_VALUES), "month", "amount")
+    cells = rows.melt([*keys, "code", "line"], list(VALUES), "month", "amount")
     cells["month"] = cells["month"].map({month: i for i, month in enumerate(MONTHS, 1)})
     caught = cells["code"].isin(species)
     cells["catch"] = cells["amount"].where(caught, 0) * 1000

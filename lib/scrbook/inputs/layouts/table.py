@@ -1,29 +1,28 @@
 """A grid to tidy records, whatever its layout."""
 
 import re
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from scrbook.errors import InputError
-from scrbook.inputs.cells.dates import read_dates, read_whole
-from scrbook.inputs.cells.labels import one_label, read_labels
-from scrbook.inputs.cells.numbers import lower_edges, read_numbers
+from scrbook.inputs.cells.dates import PLUS, read_dates, read_whole
+from scrbook.inputs.cells.labels import combined, one_label, read_labels
+from scrbook.inputs.cells.numbers import in_hours, lower_edges, read_numbers
 from scrbook.inputs.dataset import Source
-from scrbook.inputs.findings import Findings, place, quoted
-from scrbook.inputs.forms.files import File, read_grid
-from scrbook.inputs.forms.grid import Grid
+from scrbook.inputs.findings import Findings, place
+from scrbook.inputs.forms.files import File, read_grids
+from scrbook.inputs.forms.grid import Column, Grid, spelling
 from scrbook.inputs.forms.lowestoft import LOWESTOFT
-from scrbook.inputs.forms.stored import NO_ZONE
 from scrbook.inputs.forms.text import GUESSED
-from scrbook.inputs.layouts import matrix
-from scrbook.inputs.layouts.header import Header, find_header, refusal
+from scrbook.inputs.layouts import conventions, marks, matrix, statlant
+from scrbook.inputs.layouts.header import STATLANT, Header, find_header, refusal
 from scrbook.inputs.layouts.rows import record_rows
-from scrbook.inputs.layouts.statlant import STATLANT_LABELS, STATLANT_VALUES, monthly_records
-from scrbook.inputs.request import WHOLE, Fishery, Notation, Rule, Rules, Schema
-from scrbook.phrases import listed
+from scrbook.inputs.request import SCALES, WHOLE, Fishery, Notation, Rule, Rules, Schema
+
+_DATES_COMPARED = 20_000
 
 
 class Table(NamedTuple):
@@ -32,91 +31,72 @@ class Table(NamedTuple):
     frame: pd.DataFrame
     source: Source
     findings: Findings
+    grid: Grid
     header: Header
-    header_place: str
     simulated: bool
-    other_cells: list[pa.ChunkedArray]  # the columns that we do not read, which may tell two hauls apart
+    decimal: str | None  # as the columns that were read show it
+
+    @property
+    def header_place(self) -> str:
+        return place(self.findings.file, self.grid.lines[self.header.row])
+
+    @property
+    def offered(self) -> dict[int, str]:
+        """The columns that have one value for each record, by position."""
+        if self.grid.format.startswith(LOWESTOFT):
+            return {}
+        summed = statlant.SUMMED if self.header.layout == STATLANT else ()
+        spread = {
+            *self.header.classes,
+            *(at for ours, (at, _) in self.header.found.items() if ours in summed),
+        }
+        return {i: name for i, name in enumerate(self.header.names) if name and i not in spread}
+
+    @property
+    def spare(self) -> dict[int, str]:
+        """The columns that say more than the records do, as a date does."""
+        if self.header.layout == STATLANT:
+            return {}
+        names = [*self.header.names, *[""] * len(self.grid.cells)][: len(self.grid.cells)]
+        used = self.header.used - {self.header.date}
+        return {i: name for i, name in enumerate(names) if i not in used}
+
+    @property
+    def unread(self) -> list[str]:
+        return [name for i, name in self.spare.items() if name and i != self.header.date]
 
 
-def read_table(file: File, schema: Schema, rules: Rules, notation: Notation, fishery: Fishery) -> Table:
-    grid, sha256 = read_grid(file, notation.encoding, lambda rows: find_header(rows, schema, rules).fit)
-    if grid.format.startswith(LOWESTOFT):  # its columns are ours already, so only a conversion applies
-        rules = {ours: rule._replace(column=ours) for ours, rule in rules.items() if ours == "index"}
-    findings = Findings(file.name)
-    header = _header(grid, schema, rules, findings)
-    statlant = header.layout == "STATLANT 21B"
-    labels = STATLANT_LABELS if statlant else schema.labels
-    start = header.row + 1
-    columns = {ours: grid.column(i, header.names[i], start) for ours, (i, _) in header.found.items()}
-    cells = {i: grid.column(i, header.names[i], start) for i in header.classes}
-    origin = None if "origin" in schema.names else columns.pop("origin", None)
-    amounts = [name for name in (STATLANT_VALUES if statlant else schema.measures) if name in columns]
-    keys = {name: column for name, column in columns.items() if name not in amounts}
-    rows = record_rows(grid, header, keys, [*(columns[name] for name in amounts), *cells.values()], findings)
-    columns = {name: column.take(rows) for name, column in columns.items()}
-    cells = {i: column.take(rows) for i, column in cells.items()}
-
-    if cells:
-        by_survey = "survey" in schema.names and "survey" not in columns
-        blocks = matrix.find_blocks(grid, header, by_survey, findings)
-        present = matrix.without_remarks(blocks, cells, findings)
-    if schema.across == "length" and "length" in columns:
-        columns["length"] = lower_edges(columns["length"])
-    numeric = [name for name in columns if name not in (*labels, *WHOLE, "date")]
-    wanted = [*(columns[name] for name in numeric), *cells.values()]
-    numbers = read_numbers(wanted, grid.separator, notation.decimal, findings, schema.series)
-    data: dict[str, np.ndarray | pd.Categorical] = {
-        name: (read_labels if name in labels else read_whole)(column, name, findings)
-        for name, column in columns.items()
-        if name in (*labels, *WHOLE)
-    }
-    parts: list[str] = [part for part in ("year", "month") if part in schema.names and part not in data]
-    if parts and "date" in columns:
-        data |= read_dates(columns["date"], parts, notation.date_order, findings)
-    data["line"] = grid.lines[rows + start]
-    for name, values in zip(numeric, numbers, strict=False):
-        data[name] = _converted(values, header.found[name][1])
-    if "timing" in data and "timing" not in labels and not schema.series:
-        late = np.bincount(columns["timing"].codes, data["timing"] > 1) > 0
-        columns["timing"].reject(findings, late, "is not a fraction of the year", "Give timing from 0 to 1.")
-    findings.raise_faults()
-
-    frame = pd.DataFrame(data, copy=False)
-    origins = {ours: header.names[i] + rule.conversion for ours, (i, rule) in header.found.items()}
-    origins = {ours: origins.get(ours, origins.get("date", "")) for ours in schema.names if ours in frame}
-    if statlant:
-        frame, made = monthly_records(
-            frame, schema, rules.get("effort", Rule("hours", "hours")), fishery, findings
+def read_tables(
+    file: File, schema: Schema, rules: Rules, notation: Notation, fishery: Fishery, ignore: Sequence[str]
+) -> Iterator[Table]:
+    """A file holds one table, but an archive may hold several."""
+    for grid, findings, sha256 in read_grids(
+        file, notation.encoding, lambda r: find_header(r, schema, rules).fit
+    ):
+        own = rules
+        if grid.format.startswith(LOWESTOFT):  # its columns are ours already, so only a conversion applies
+            own = {ours: rule._replace(column=ours) for ours, rule in rules.items() if ours == "index"}
+        header = _header(grid, schema, own, findings)
+        header.dates_ignored = header.date is not None and spelling(header.names[header.date]) in map(
+            spelling, ignore
         )
-        origins |= made
-    elif cells:
-        rule = rules.get(schema.value, Rule(""))
-        filled = zip(cells, numbers[len(numeric) :], strict=True)
-        by_row = {i: pd.Series(_converted(v, rule), np.flatnonzero(present[i])) for i, v in filled}
-        frame = matrix.melt(frame, header, blocks, by_row, schema.value)
-        origins |= {header.across: "the column headings", schema.value: f"the cells{rule.conversion}"}
-        origins |= {"survey": "the upper header"} if blocks[0][0] else {}
-        if "survey" not in schema.names:  # an index is blank at an age that a survey did not report
-            matrix.warn_of_blanks(cells, findings)
-    for name, rule in rules.items():
-        if rule.constant is not None and name not in frame:
-            frame[name], origins[name] = one_label(rule.constant, len(frame)), rule.text
-    if "survey" in schema.required and "survey" not in frame:
-        frame["survey"] = one_label(grid.sheet or re.sub(r"(\.\w+)+$", "", file.path.name), len(frame))
-        origins["survey"] = f"the name of the {'sheet' if grid.sheet else 'file'}"
-    if GUESSED in grid.format:
-        _warn_of_encoding(frame, findings)
-    if NO_ZONE in grid.format and "date" in columns:
-        finding = "the times have no zone and were read in UTC, which may move a record to another month."
-        findings.warn("Time zone", finding, "In R, turn the column into dates with as.Date(format(x)).")
-
-    form = grid.format if header.layout == "long table" else f"{grid.format}, {header.layout}"
-    used = {position for position, _ in header.found.values()}
-    others = [] if statlant or schema.keys else [c for i, c in enumerate(grid.cells) if i not in used]
-    source = Source(file.path, sha256, form, origins, tuple(findings.notes))
-    simulated = origin is not None and bool(origin.words("simulated").any())
-    where = place(file.name, grid.lines[header.row])
-    return Table(frame, source, findings, header, where, simulated, [c.take(rows + start) for c in others])
+        frame, origins, simulated, decimal = _records(grid, header, schema, own, notation, findings)
+        if header.layout == STATLANT:
+            effort = own.get("effort", Rule("hours", "hours"))
+            frame, made = statlant.monthly_records(frame, schema, effort, fishery, findings)
+            origins |= made
+        for name, rule in own.items():
+            if rule.constant is not None and name not in frame:
+                frame[name], origins[name] = one_label(rule.constant, len(frame)), rule.text
+        if "survey" in schema.required and "survey" not in frame:
+            stem = re.sub(r"(\.\w+)+$", "", (grid.member or file.path.name).rpartition("/")[2])
+            frame["survey"] = one_label(grid.sheet or stem, len(frame))
+            origins["survey"] = f"the name of the {'sheet' if grid.sheet else 'file'}"
+        if GUESSED in grid.format:
+            conventions.warn_of_encoding(frame, findings)
+        form = grid.format if header.layout == "long table" else f"{grid.format}, {header.layout}"
+        source = Source(file.path, sha256, form, origins, tuple(findings.notes))
+        yield Table(frame, source, findings, grid, header, simulated, decimal)
 
 
 def _header(grid: Grid, schema: Schema, rules: Rules, findings: Findings) -> Header:
@@ -126,8 +106,12 @@ def _header(grid: Grid, schema: Schema, rules: Rules, findings: Findings) -> Hea
     line = int(grid.lines[header.row])
     if header.absent:
         raise refusal(place(findings.file, line), header, schema, rules)
-    timed = all(name in header.found for name in ("year", "month") if name in schema.names)
-    unwanted = ["date"] if timed and "date" not in schema.names else []
+    parts: list[str] = [name for name in ("year", "month") if name in schema.names]
+    unwanted = []
+    if "date" in header.found and "date" not in schema.names:
+        header.date, dates = header.found["date"][0], ("date", header.found["date"][1].column.casefold())
+        unwanted += [part for part in parts if part in rules and rules[part].column.casefold() in dates]
+        unwanted += ["date"] * (not unwanted and all(part in header.found for part in parts))
     # Stratum means are already per standard tow.
     unwanted += ["tow", "distance"] if schema.across and not header.classes else []
     for name in unwanted:
@@ -142,16 +126,113 @@ def _header(grid: Grid, schema: Schema, rules: Rules, findings: Findings) -> Hea
     return header
 
 
-def _converted(values: np.ndarray, rule: Rule) -> np.ndarray:
-    return values * rule.times / rule.over
+def _records(
+    grid: Grid, header: Header, schema: Schema, rules: Rules, notation: Notation, findings: Findings
+) -> tuple[pd.DataFrame, dict[str, str], bool, str | None]:
+    """The records, where their columns came from, whether they are simulated, and their decimal mark."""
+    is_statlant = header.layout == STATLANT
+    labels, body = statlant.LABELS if is_statlant else schema.labels, slice(header.row + 1, None)
+    columns = {ours: grid.column(i, header.names[i], body) for ours, (i, _) in header.found.items()}
+    cells = {i: grid.column(i, header.names[i], body) for i in header.classes}
+    origin = None if "origin" in schema.names else columns.pop("origin", None)
+    for name in {"effort", "divide_by"} & columns.keys():
+        columns[name] = in_hours(columns[name], header.found[name][1].conversion, findings)
+    amounts = [n for n in (statlant.VALUES if is_statlant else (*schema.measures, *SCALES)) if n in columns]
+    keys = {name: column for name, column in columns.items() if name not in amounts}
+    rows = record_rows(grid, header, keys, [*(columns[name] for name in amounts), *cells.values()], findings)
+    columns = {name: column.take(rows) for name, column in columns.items()}
+    cells = {i: column.take(rows) for i, column in cells.items()}
+    rows = rows + body.start
 
-
-def _warn_of_encoding(frame: pd.DataFrame, findings: Findings) -> None:
-    labels = [label for name in frame.select_dtypes("category") for label in frame[name].cat.categories]
-    if accented := [quoted(label) for label in labels if not label.isascii()]:
-        findings.warn(
-            "Encoding",
-            f"the text is not UTF-8, and was read as Western European: {listed(accented, 3)}.",
-            'If these names are right, add encoding = "cp1252" to columns. '
-            "If not, give the true encoding there.",
+    data = _workbook(grid, header, schema, columns, cells, findings)
+    written = [header.names[i] for i in header.classes if header.across == "length"]
+    if cells:
+        blocks = matrix.find_blocks(
+            grid, header, "survey" in schema.names and "survey" not in columns, findings
         )
+        present = matrix.without_remarks(blocks, cells, findings)
+    if schema.across == "length" and "length" in columns:
+        written = [columns["length"].name, *columns["length"].texts]
+        columns["length"] = lower_edges(columns["length"])
+    numeric = [name for name in columns if name not in (*labels, *WHOLE, "date")]
+    signed = [name in schema.signed for name in numeric] + [False] * len(cells)
+    wanted = [*(columns[name] for name in numeric), *cells.values()]
+    numbers, decimal = read_numbers(wanted, grid.separator, notation.decimal, findings, signed)
+    data |= _keys(grid, header, columns, rows, schema._replace(labels=labels), notation, findings)
+    for name, values in zip(numeric, numbers, strict=False):
+        data[name] = header.found[name][1].applied(values)
+    if "timing" in numeric and schema.across:
+        late = np.bincount(columns["timing"].codes, data["timing"] > 1) > 0
+        columns["timing"].reject(findings, late, "is not a fraction of the year", "Give timing from 0 to 1.")
+    findings.raise_faults()
+
+    frame = pd.DataFrame(data | {"line": grid.lines[rows]}, copy=False)
+    origins = {ours: header.heading(ours) + rule.conversion for ours, (_, rule) in header.found.items()}
+    origins = {n: origins.get(n, origins.get("date", "")) for n in (*schema.names, *SCALES) if n in frame}
+    if cells:
+        rule = rules.get(schema.value, Rule(""))
+        filled = zip(cells, numbers[len(numeric) :], strict=True)
+        by_row = {i: pd.Series(rule.applied(values), np.flatnonzero(present[i])) for i, values in filled}
+        frame = matrix.melt(frame, header, blocks, by_row, schema.value)
+        origins |= {header.across: "the column headings", schema.value: f"the cells{rule.conversion}"}
+        origins |= {"survey": "the upper header"} if blocks[0][0] else {}
+        if schema.value != "index":  # an index is blank at an age that a survey did not report
+            matrix.warn_of_blanks(cells, findings)
+    if schema.across == "length":
+        frame["length"] = conventions.lower_edges_of(frame["length"], written, notation.lengths, findings)
+    if "multiply_by" in frame or "divide_by" in frame:
+        factors = frame.get("multiply_by", 1) / frame.get("divide_by", 1)
+        for name in (name for name in schema.amounts if name in frame):
+            frame[name] *= factors.where(factors.between(0, np.inf, inclusive="neither"))
+    return frame, origins, origin is not None and bool(origin.words("simulated").any()), decimal
+
+
+def _workbook(
+    grid: Grid,
+    header: Header,
+    schema: Schema,
+    columns: dict[str, Column],
+    cells: dict[int, Column],
+    findings: Findings,
+) -> dict[str, np.ndarray | pd.Categorical]:
+    """For logbooks, which merged cell each amount is in."""
+    if grid.marks is None:
+        return {}
+    at = {name: header.found[name][0] for name in columns}
+    marks.check_formulas(grid.marks, {at[name]: columns[name] for name in columns} | cells, findings)
+    logbook = not schema.keys and header.layout != STATLANT
+    amounts = [name for name in (*schema.amounts, "effort", *statlant.VALUES) if name in columns]
+    marks.refuse_merged(
+        grid.marks, {at[name]: columns[name] for name in amounts} | cells, not logbook, findings
+    )
+    return {f"_merged_{n}": marks.merged_tops(grid.marks, at[n], columns[n]) for n in amounts if logbook}
+
+
+def _keys(
+    grid: Grid,
+    header: Header,
+    columns: dict[str, Column],
+    rows: np.ndarray,
+    schema: Schema,
+    notation: Notation,
+    findings: Findings,
+) -> dict[str, np.ndarray | pd.Categorical]:
+    data: dict[str, np.ndarray | pd.Categorical] = {
+        name: (read_labels if name in schema.labels else read_whole)(column, name, findings)
+        for name, column in columns.items()
+        if name in (*schema.labels, *WHOLE)
+    }
+    for name, positions in header.joined.items():
+        more = [read_labels(grid.column(i, header.names[i], rows), name, findings) for i in positions]
+        data[name] = combined([data[name], *more])
+    if "age" in columns and schema.across:
+        data["_plus"] = columns["age"].words(PLUS)[columns["age"].codes].astype(float)
+    parts: list[str] = [part for part in ("year", "month") if part in schema.names]
+    if header.date is not None and not header.dates_ignored:
+        some = np.unique(np.linspace(0, len(rows) - 1, min(len(rows), _DATES_COMPARED)).astype(int))
+        for part in (part for part in parts if part in data):
+            dates = grid.column(header.date, header.names[header.date], rows[some])
+            conventions.compare_with_date(part, np.asarray(data[part])[some], dates, notation, findings)
+    if (wanted := [part for part in parts if part not in data]) and "date" in columns:
+        data |= read_dates(columns["date"], wanted, notation.date_order, notation.time_zone, findings)
+    return data

@@ -4,21 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from scrbook.checks import Check, check
 from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset, row_hashes
-from scrbook.inputs.findings import SHOWN, quoted
+from scrbook.inputs.findings import SHOWN, place_of, quoted
+from scrbook.inputs.request import setting
+from scrbook.inputs.screening.file_columns import FileColumns
+from scrbook.inputs.screening.parts import paired, pairs
 from scrbook.phrases import counted, listed, spans
 
-_Unread = Sequence[Sequence[pa.ChunkedArray]]  # the columns of each file that were not read
 _IN_FILE = "repeats an earlier record"
 _IN_OTHER = "also in an earlier file"
-
-
-def place_of(record: pd.Series) -> str:
-    return f"{record['file']}, line {record['line']}"
 
 
 def _overlap(frame: pd.DataFrame) -> str:
@@ -26,7 +23,7 @@ def _overlap(frame: pd.DataFrame) -> str:
     return f"{counted(len(frame), 'record')} of {listed(frame['file'].unique())}{years}"
 
 
-def settle_keyed(data: Dataset, keys: Sequence[str], values: Sequence[str]) -> tuple[Dataset, list[Check]]:
+def settle_keyed(data: Dataset, keys: Sequence[str], values: Sequence[str], others: FileColumns) -> Dataset:
     """An exact repeat is left out. Two values for one record are refused: either may be right."""
     frame = data.frame
     identity = row_hashes(frame[list(keys)])
@@ -37,17 +34,53 @@ def settle_keyed(data: Dataset, keys: Sequence[str], values: Sequence[str]) -> t
     if len(clashes := np.flatnonzero(content != content[earlier])):
         problems = [_clash(frame.iloc[i], frame.iloc[earlier[i]], keys, values) for i in clashes[:SHOWN]]
         problems += [f"There are {len(clashes) - SHOWN:,} more."] if len(clashes) > SHOWN else []
-        remedy = "Keep one of each. If they are parts, such as sexes or quarters, combine them first."
-        raise InputError("\n".join([*problems, remedy]))
+        raise InputError("\n".join([*problems, _remedy(data, identity, clashes, others)]))
     across = repeat & (frame["source"].to_numpy() != frame["source"].to_numpy()[earlier])
     within = repeat & ~across
     finding = "No record is repeated."
     if within.any():
         place = place_of(frame[within].iloc[0])
         finding = f"Left out {counted(int(within.sum()), 'exact repeat')}, first at {place}."
-    checks = [check("Duplicates", not within.any(), finding, "Check that no other record was meant there.")]
+    advice = "Check that no other record was meant there."
+    if within.any() and _telling(frame, identity, np.flatnonzero(within), others):
+        advice = _remedy(data, identity, np.flatnonzero(within), others)
+    checks = [check("Duplicates", not within.any(), finding, advice)]
     checks += _overlap_check(data, across, np.zeros_like(across))
-    return data.drop(within, _IN_FILE).drop(across[~within], _IN_OTHER), checks
+    return data.drop(within, _IN_FILE).drop(across[~within], _IN_OTHER).with_checks(checks)
+
+
+def _telling(
+    frame: pd.DataFrame, identity: np.ndarray, repeats: np.ndarray, others: FileColumns
+) -> list[str]:
+    """The fewest unread columns that tell apart the records with one key, those with few values first."""
+    among = np.isin(identity, identity[repeats])
+    if not others.unread or frame[among].groupby(identity[among])["source"].nunique().min() > 1:
+        return []
+    texts = {name: others.texts(name, frame[among]) for name in others.unread}
+    names, hashes = [], identity[among]
+    for name in sorted(texts, key=lambda name: texts[name].nunique()):
+        if pairs(finer := paired(hashes, texts[name])) <= 0.7 * pairs(hashes) > 0:
+            names.append(name)
+            hashes = finer
+    return names
+
+
+def _remedy(data: Dataset, identity: np.ndarray, repeats: np.ndarray, others: FileColumns) -> str:
+    if not (names := _telling(data.frame, identity, repeats, others)):
+        return "Keep one of each. If they are parts of one record, such as sexes, add them up first."
+    record, joined = data.frame.iloc[repeats[:1]], " + ".join(names)
+    rules = listed(f"{name}={others.texts(name, record, as_written=True).iloc[0]}" for name in names)
+    remedy = f"They differ in {listed(map(quoted, names))}, which is not read. "
+    if "survey" in data.keys:
+        remedy += (
+            f"If they are different surveys, add {others.as_surveys(data.name, record, joined)} to columns. "
+        )
+    if "stratum" in data.keys and "age" in data.keys:
+        remedy += "If they are tows, give each one row, with a column for each age. "
+    return (
+        f"{remedy}To keep one kind, use include, such as {rules}. "
+        f"Only if they are parts of one total, such as sexes, add {setting(data.name, 'sum_over', joined)} to columns."
+    )
 
 
 def _clash(record: pd.Series, earlier: pd.Series, keys: Sequence[str], values: Sequence[str]) -> str:
@@ -62,44 +95,38 @@ def _clash(record: pd.Series, earlier: pd.Series, keys: Sequence[str], values: S
     )
 
 
-def settle_logbooks(data: Dataset, other_cells: _Unread) -> tuple[Dataset, list[Check]]:
+def settle_logbooks(data: Dataset, others: FileColumns) -> Dataset:
     """Two hauls can be alike, so repeats within a file are kept; those of an earlier file are not."""
     frame = data.frame
-    names = [name for name in frame if name not in ("file", "line", "source", "row")]
+    names = [name for name in frame if name not in ("file", "line", "source")]
     # A column that one file lacks must not hide an overlap.
     shared = [name for name in names if all(name in source.columns for source in data.sources)]
     cell_names = [name for name in shared if not name.startswith(("catch", "effort"))]
     cell, amounts = row_hashes(frame[cell_names]), row_hashes(frame[["catch", "effort"]])
     records = pd.DataFrame({"source": frame["source"], "record": cell * np.uint64(1_000_003) + amounts})
-    checks = [_repeats_check(frame, records, cell, amounts, other_cells)]
+    checks = [_repeats_check(frame, records, cell, amounts, others)]
     if len(data.sources) == 1:
-        return data, checks
+        return data.with_checks(checks)
     records["occurrence"] = records.groupby(["source", "record"]).cumcount()
     across = records.duplicated(["record", "occurrence"]).to_numpy()
     same_cell = (frame["source"] > frame["source"].groupby(cell).transform("min")).to_numpy() & ~across
-    return data.drop(across, _IN_OTHER), checks + _overlap_check(data, across, same_cell)
-
-
-def _pairs(hashes: np.ndarray) -> float:
-    counts = pd.Series(hashes).value_counts(sort=False).to_numpy(dtype=float)
-    return float((counts * (counts - 1)).sum() / 2)
+    return data.drop(across, _IN_OTHER).with_checks(checks + _overlap_check(data, across, same_cell))
 
 
 def _repeats_check(
-    frame: pd.DataFrame, records: pd.DataFrame, cell: np.ndarray, amounts: np.ndarray, other_cells: _Unread
+    frame: pd.DataFrame, records: pd.DataFrame, cell: np.ndarray, amounts: np.ndarray, others: FileColumns
 ) -> Check:
     alike = (records["record"] + frame["source"].to_numpy(np.uint64)).duplicated(keep=False)
     repeats = []
-    for source, suspects in frame[alike & (frame["catch"] > 0)].groupby("source"):
+    for _, suspects in frame[alike & (frame["catch"] > 0)].groupby("source"):
         # A haul number or a position that we do not read may tell them apart.
-        others = [cells.take(suspects["row"].to_numpy()).to_numpy() for cells in other_cells[source]]
-        whole = pd.DataFrame(dict(enumerate([records["record"][suspects.index], *others])))
+        whole = others.rest_of_row(suspects).assign(record=records["record"])
         repeats += whole.index[whole.duplicated()].tolist()
     if not repeats:
         return Check("Duplicates", "pass", "No row with a catch is repeated.")
     # Rounded catches and efforts coincide now and then: as often within a cell as between cells.
-    in_cell, everywhere = _pairs(cell), len(frame) * (len(frame) - 1) / 2
-    between = _pairs(amounts) - _pairs(records["record"].to_numpy())
+    in_cell, everywhere = pairs(cell), len(frame) * (len(frame) - 1) / 2
+    between = pairs(amounts) - pairs(records["record"].to_numpy())
     by_chance = in_cell * between / max(everywhere - in_cell, 1)
     expected = len(repeats) <= 3 * by_chance + 3 * np.sqrt(by_chance)
     return check(

@@ -1,4 +1,4 @@
-"""Signs of trouble that only the whole series shows: a change of unit, or a last year that is not over."""
+"""Signs of trouble that only the whole series shows: a change of unit, a stray year, a year that is not over."""
 
 from calendar import month_name
 from itertools import pairwise
@@ -7,11 +7,59 @@ import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, check
-from scrbook.phrases import counted, listed
+from scrbook.inputs.findings import place_of
+from scrbook.inputs.request import Schema
+from scrbook.phrases import counted, listed, spans
 
 # Days for hours is the smallest slip in a catch rate, at 24. Abundance itself can move more than tenfold.
 _RATE_JUMP, _ABUNDANCE_JUMP = 12, 50
 _RECENT = 3  # years against which the last is judged
+
+
+def screen(frame: pd.DataFrame, schema: Schema) -> list[Check]:
+    checks = [
+        check for name in ("year", "year_class") if name in frame for check in _stray_years(frame, name)
+    ]
+    checks += _missing_codes(frame, [name for name in schema.measures if name in frame])
+    if "year" in frame and not schema.series:
+        checks += [*_unit_check(frame, schema.value), *_last_year_check(frame, schema.value)]
+    return checks
+
+
+def _stray_years(frame: pd.DataFrame, name: str) -> list[Check]:
+    """Such as 1903 for 1993: one or two years that are far from the rest, or apart and thinly recorded."""
+    counts = frame[name].value_counts().sort_index()
+    runs = [run for _, run in counts.groupby((counts.index.to_series().diff() > 5).cumsum())]
+    stray = []
+    for run in (run for run in runs if len(run) <= 2 and run.sum() < len(frame) / 3):
+        gap = min(abs(other - year) for other in counts.index.difference(run.index) for year in run.index)
+        if gap > 15 or run.max() < counts.drop(run.index).median() / 4:
+            stray += run.index.tolist()
+    if not stray:
+        return []
+    records = frame[frame[name].isin(stray)]
+    finding = (
+        f"{spans(stray)}, in {counted(len(records), 'record')}, is far from the other years, "
+        f"{spans(counts.index.drop(stray))}. The first is at {place_of(records.iloc[0])}."
+    )
+    advice = f"Correct it if it is a slip, or give exclude the rule {name}={','.join(map(str, stray))}."
+    return [Check("Stray year", "warn", finding, advice)]
+
+
+def _missing_codes(frame: pd.DataFrame, names: list[str]) -> list[Check]:
+    """SPSS declares codes such as 999 as missing, and an export to text forgets that."""
+    for name in names:
+        values, code = frame[name], frame[name].max()
+        nines = code in (99, 999, 9999, 99_999, 999_999, 9_999_999)
+        if nines and (values < code).sum() >= 10 and code > 3 * values[values < code].max():
+            records = frame[values == code]
+            finding = (
+                f"The {name} is {code:.0f} in {counted(len(records), 'record')}, far above all others, "
+                f"first at {place_of(records.iloc[0])}."
+            )
+            advice = f"If that means not known, give exclude the rule {name}={code:.0f}."
+            return [Check("Codes for missing values", "warn", finding, advice)]
+    return []
 
 
 def _groups(frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
@@ -21,7 +69,7 @@ def _groups(frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     return [("", frame)]
 
 
-def unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
+def _unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
     if value == "effort":
         what, limit = "catch rate", _RATE_JUMP
         fished = frame.loc[(frame["catch"] > 0) & (frame["effort"] > 0), ["year", "catch", "effort"]]
@@ -47,7 +95,7 @@ def unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
     return [check("Units", not jumps, f"The {what} {finding}.", advice)]
 
 
-def last_year_check(frame: pd.DataFrame, value: str) -> list[Check]:
+def _last_year_check(frame: pd.DataFrame, value: str) -> list[Check]:
     years = np.sort(frame["year"].unique())
     if len(years) < 2:
         return []

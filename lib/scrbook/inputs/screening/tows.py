@@ -6,18 +6,20 @@ import numpy as np
 
 from scrbook.checks import Check
 from scrbook.inputs.dataset import Dataset
-from scrbook.inputs.screening.repeats import place_of, settle_keyed
+from scrbook.inputs.findings import place_of
+from scrbook.inputs.screening.file_columns import FileColumns
+from scrbook.inputs.screening.repeats import settle_keyed
 from scrbook.phrases import counted
 
 _FAR_FROM_STANDARD = 3  # times; metres and minutes are caught, kilometres cannot be
 
 
-def stratum_means(data: Dataset, by_tow: list[bool], standard_distance: float) -> tuple[Dataset, list[Check]]:
-    """`by_tow` tells for each file whether its rows may be tows. Means pass through unchanged."""
-    keys, checks = list(data.keys), []
+def stratum_means(data: Dataset, others: FileColumns, standard_distance: float) -> Dataset:
+    """The rows of a matrix may be tows. Means pass through unchanged."""
+    keys, by_tow = list(data.keys), [bool(table.header.classes) for table in others.tables]
     if "distance" in data.frame:
         data = data.drop(data.frame["distance"] == 0, "tow distance of zero")
-        checks += _distance_checks(data, by_tow, standard_distance)
+        data = data.with_checks(_distance_checks(data, by_tow, standard_distance))
         scale = (standard_distance / data.frame["distance"]).fillna(1)
         data = replace(data, frame=data.frame.assign(mean_per_tow=data.frame["mean_per_tow"] * scale))
     frame = data.frame
@@ -25,23 +27,21 @@ def stratum_means(data: Dataset, by_tow: list[bool], standard_distance: float) -
     # Empty tows are alike, and two ships may use one tow number, so only another file can repeat a tow.
     occurrence = frame.groupby(["source", *keys]).cumcount().where(is_tow, 0)
     data = replace(data, frame=frame.assign(occurrence=occurrence))
-    data, repeats = settle_keyed(data, [*keys, "occurrence"], ["mean_per_tow"])
+    data = settle_keyed(data, [*keys, "occurrence"], ["mean_per_tow"], others)
     if not any(by_tow):
-        return data, repeats
-    twice = (
-        frame[frame.duplicated(["source", *keys, "tow"]) & frame["tow"].notna()]
-        if "tow" in frame
-        else frame[:0]
-    )
-    if len(twice):
-        first, count = twice.iloc[0], len(twice.drop_duplicates(["source", "line"]))
+        return data
+    # Repeated tows can be known only by their numbers.
+    checks = [c for c in data.checks if c.name != "Duplicates" or c.status != "pass" or "tow" in frame]
+    twice = frame.duplicated(["source", *keys, "tow"]) & frame["tow"].notna() if "tow" in frame else None
+    if twice is not None and twice.any():
+        checks = [check for check in checks if check.name != "Duplicates"]
+        count = len(frame[twice].drop_duplicates(["source", "line"]))
         finding = (
             f"The number of an earlier tow in that year and stratum recurs in {counted(count, 'row')}, "
-            f"first at {place_of(first)}. All were averaged."
+            f"first at {place_of(frame[twice].iloc[0])}. All were averaged."
         )
-        repeats[0] = Check("Duplicates", "warn", finding, "Remove any tow that was entered twice.")
-    elif repeats[0].status == "pass":
-        repeats = repeats[1:] if "tow" not in frame else repeats
+        if all(check.name != "Split records" for check in checks):
+            checks.append(Check("Duplicates", "warn", finding, "Remove any tow that was entered twice."))
     groups = data.frame.groupby(keys)
     means = groups.agg(mean_per_tow=("mean_per_tow", "mean"), file=("file", "first"), line=("line", "first"))
     rows = data.frame.drop_duplicates(["source", "line"])["source"].value_counts()
@@ -51,7 +51,7 @@ def stratum_means(data: Dataset, by_tow: list[bool], standard_distance: float) -
         else source
         for i, source in enumerate(data.sources)
     ]
-    return replace(data, frame=means.reset_index(), sources=tuple(sources)), checks + repeats
+    return replace(data, frame=means.reset_index(), sources=tuple(sources), checks=tuple(checks))
 
 
 def _distance_checks(data: Dataset, by_tow: list[bool], standard: float) -> list[Check]:

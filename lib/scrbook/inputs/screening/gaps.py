@@ -1,0 +1,110 @@
+"""What is not there: years that were not asked for, missing values, and rows left out because they were zero."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check
+from scrbook.errors import InputError
+from scrbook.inputs.dataset import Dataset
+from scrbook.inputs.findings import place_of
+from scrbook.inputs.limits import enforce
+from scrbook.inputs.request import WHOLE, Schema, setting
+from scrbook.inputs.screening.file_columns import FileColumns
+from scrbook.phrases import counted, listed, spans
+
+_MUCH_MISSING = 0.1
+
+
+def _files(data: Dataset) -> str:
+    return listed(data.frame["file"].cat.categories)
+
+
+def within_years(data: Dataset, first: int | None, last: int | None) -> tuple[Dataset, np.ndarray]:
+    """The records of the chosen years, and which those were."""
+    if "year" not in data.frame or data.frame["year"].isna().all():
+        return data, np.ones(len(data.frame), dtype=bool)
+    years = data.frame["year"].to_numpy()
+    early, late = years < (-np.inf if first is None else first), years > (np.inf if last is None else last)
+    if (early | late | np.isnan(years)).all():
+        asked = " ".join(f"{word} {year}" for word, year in (("from", first), ("up to", last)) if year)
+        raise InputError(
+            f"{_files(data)}: no record {asked}; the years are {spans(years[~np.isnan(years)])}. "
+            "Check first_year and last_year."
+        )
+    return data.drop(early, f"before {first}").drop(late[~early], f"after {last}"), ~(early | late)
+
+
+def complete(data: Dataset, schema: Schema) -> Dataset:
+    """Drop the records with a missing value, and warn if that is much of the data."""
+    before, needed = data.frame, list(dict.fromkeys([*schema.required, *data.keys]))
+    for name in needed:
+        if (missing := data.frame[name].isna()).all():
+            raise InputError(
+                f"{_files(data)}: no record has a value for {name}. Check the export and columns."
+            )
+        data = data.drop(missing, f"{name} missing")
+    whole = [name for name in WHOLE if name in before and data.frame[name].notna().all()]
+    data = replace(data, frame=data.frame.astype(dict.fromkeys(whole, "int64")))
+    if "year" in before:
+        least, most = data.frame["year"].min(), data.frame["year"].max()
+        remedy = f"Look for a slip in the years {least} and {most}, or set first_year and last_year."
+        enforce(_files(data), "years from first to last", most - least, remedy)
+    if schema.across:  # an export may have a column for an age that is never reported
+        classes = [schema.across, *(name for name in ("survey", "stock") if name in before)]
+        before = before[before.groupby(classes)[schema.value].transform("count") != 0]
+    last_lost = "year" in before and not schema.series and before["year"].max() > most
+    if (lost := len(before) - len(data.frame)) <= _MUCH_MISSING * len(before) and not last_lost:
+        return data
+    name = next(name for name in needed if before[name].isna().any())
+    finding = (
+        f"{lost:,} of {len(before):,} records were left out for a missing value, "
+        f"such as the {name} in {place_of(before[before[name].isna()].iloc[0])}."
+    )
+    finding += f" They include all of {before['year'].max():.0f}." if last_lost else ""
+    advice = "If a blank cell means zero, or the same as above, fill it in."
+    return data.with_checks([Check("Missing values", "warn", finding, advice)])
+
+
+def absent_rows(
+    data: Dataset, read: pd.DataFrame, others: FileColumns, schema: Schema, stated: str
+) -> Dataset:
+    """A database returns no row where nothing was caught, and a mean without those zeros is too high."""
+    if not schema.across or stated == "missing" or (not stated and schema.across == "length"):
+        return data
+    size, keys = schema.across, list(data.keys)
+    long = data.frame[~others.in_matrix(data.frame)].dropna(subset=keys)
+    if not stated:
+        long = long[~long["source"].isin(read["source"][read[schema.value] == 0].unique())]
+    if long.empty:
+        return data
+    series = [name for name in ("survey", "stock") if name in keys]
+    samples = long.drop_duplicates([key for key in keys if key != size]).drop(columns=size)
+    classes = long.groupby([*series, size])["year"].agg(_first="min", _last="max").reset_index()
+    wanted = samples.merge(classes, on=series) if series else samples.merge(classes, how="cross")
+    if schema.value == "index":  # a survey may take up an age, or give it up
+        wanted = wanted[wanted["year"].between(wanted["_first"], wanted["_last"])]
+    # What a rule has left out is not absent.
+    ruled = any(outcome.column.casefold() in (size, schema.value) for outcome in data.rules.values())
+    present = pd.MultiIndex.from_frame((read if ruled else data.frame)[keys])
+    absent = wanted[~pd.MultiIndex.from_frame(wanted[keys]).isin(present)]
+    if absent.empty:
+        return data
+    if stated:
+        zeros = absent[data.frame.columns].assign(**{schema.value: 0.0})
+        zeros = zeros.assign(**{name: np.nan for name in zeros if name.startswith("_")})
+        finding = f"Added {counted(len(zeros), 'record')} of zero, for the {size}s without a row."
+        data = replace(data, frame=pd.concat([data.frame, zeros], ignore_index=True))
+        return data.with_checks([Check("Zero rows", "pass", finding)])
+    first = absent.iloc[0]
+    finding = (
+        f"{listed(absent['file'].unique())}: no value is zero, and {len(absent):,} of {len(wanted):,} rows "
+        f"({len(absent) / len(wanted):.0%}) are absent, such as {size} {first[size]:g} beside line {first['line']}. "
+        "They were taken as unknown, not as zero."
+    )
+    advice = (
+        f"If rows are left out where none were caught, add {setting(data.name, 'absent_rows', 'zero')} to "
+        'columns; if they are unknown, give "missing" there.'
+    )
+    return data.with_checks([Check("Zero rows", "warn", finding, advice)])

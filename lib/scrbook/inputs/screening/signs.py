@@ -1,0 +1,210 @@
+"""Signs that an unread column marks records as invalid, scales them, or changes over the years."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from scrbook.inputs.dataset import Dataset
+from scrbook.inputs.findings import quoted
+from scrbook.inputs.forms.grid import spelling
+from scrbook.inputs.request import Schema, setting
+from scrbook.inputs.screening.file_columns import FileColumns
+from scrbook.phrases import listed, spans
+
+Sign = tuple[str, str] | None  # a finding, and its remedy
+
+_FEW = 12  # values of a column that sorts records into kinds
+_BIAS = 0.2  # between two years, on the log scale
+_VALIDITY = (
+    r"valid(?!name|aphia)|haulval|quality|^q[ac]|accept|perform|reject|delet|abort|satisf|damage|success"
+)
+_BAD = (
+    r"(?:in|not )valid|reject\w*|bad|fail\w*|void|abort\w*|delet\w*|cancel\w*|foul\w*|unsatisf\w*|duplicate"
+)
+_DURATION = r"dur|minutes|^mins?$|hours|towtime|towmin|swept|^effort"
+_RAISING = r"rais(?!ed)|subfac|expan|multipl|(?<!condition)factor|fraction|subsampl|scal(?:er|ing)"
+_BOOKKEEPING = r"creat|updat|modif|source|file|comment|note|remark|status|version|decade|period|^user"
+
+
+@dataclass
+class Suspect:
+    name: str
+    texts: pd.Series
+    rows: pd.DataFrame  # with each row's _amount and _effort
+    data: Dataset
+    schema: Schema
+    others: FileColumns
+
+    @property
+    def of_tows(self) -> bool:
+        return bool(self.rows["_tow"].any())
+
+    @property
+    def of_hauls(self) -> bool:
+        return self.of_tows or not self.data.keys
+
+    @cached_property
+    def levels(self) -> pd.Series:
+        """How often each value occurs, the commonest first."""
+        counts = self.texts.value_counts().drop("")
+        return counts[counts > 0]
+
+    @cached_property
+    def factors(self) -> list[str]:
+        """What the analysis allows for already."""
+        names = (*self.schema.required, *self.data.keys)
+        return [name for name in dict.fromkeys(names) if name in (*self.schema.labels, "month")]
+
+    @cached_property
+    def follows_a_factor(self) -> bool:
+        """Such as a vessel's tonnage, or a stratum's depth."""
+        codes = self.texts.cat.codes
+        return any(codes.groupby(self.rows[name]).nunique().max() == 1 for name in self.factors)
+
+    def is_named(self, pattern: str) -> bool:
+        return re.search(pattern, spelling(self.name)) is not None
+
+    def effect(self, scale: pd.Series | float = 1.0, kept: pd.Series | float = 1.0) -> str:
+        """How far a year's mean would move."""
+        amount, effort, years = self.rows["_amount"], self.rows["_effort"], self.rows["year"]
+        now = amount.groupby(years).sum() / effort.groupby(years).sum()
+        mended = (amount * scale * kept).groupby(years).sum() / (effort * kept).groupby(years).sum()
+        if (change := (mended / now - 1).replace(np.inf, np.nan).dropna()).empty:
+            return "whole years would go"
+        year = change.abs().idxmax()
+        return f"the mean of a year would move by up to {change[year]:+.0%}, in {year}"
+
+    def partial(self, values: np.ndarray) -> np.ndarray:
+        """The columns of `values`, less what year and the factors explain."""
+        values = values.astype(float)
+        codes = [pd.factorize(self.rows[name])[0] for name in ("year", *self.factors)]
+        for code in codes * 4:
+            for column in values.T:
+                column -= (np.bincount(code, column) / np.bincount(code))[code]
+        return values
+
+    @cached_property
+    def log_rates(self) -> np.ndarray:
+        rates = (self.rows["_amount"] / self.rows["_effort"]).to_numpy()
+        return np.log(rates + (np.median(rates[rates > 0]) / 10 if rates.any() else 1))
+
+
+def invalid(column: Suspect) -> Sign:
+    counts = column.texts.value_counts()
+    if not 1 < len(counts := counts[counts > 0]) <= _FEW:
+        return None
+    words = [str(level) for level in counts.index]
+    bad = [w for w in words if re.fullmatch(_BAD, w, re.IGNORECASE) or (w == "I" and "V" in words)]
+    if not bad and column.is_named(_VALIDITY):
+        bad = words[1:]
+    if not bad and column.of_hauls and not column.follows_a_factor:  # a foul haul is entered as empty
+        empty = (column.rows["_amount"] == 0).groupby(column.texts).mean()
+        bad = [w for w in words[1:] if empty[w] >= 0.9 and counts[w] >= 3 and empty[words[0]] < 0.2]
+    if not bad:
+        return None
+    marked = column.texts.isin(bad)
+    finding = (
+        f"{quoted(column.name)} is not read, but may mark records as invalid: {marked.mean():.1%} of the rows "
+        f"have {listed(map(quoted, bad))}. Without them {column.effect(kept=1.0 - marked)}."
+    )
+    return finding, f"To leave them out, give exclude the rule {column.name}={','.join(bad)}."
+
+
+def scale(column: Suspect) -> Sign:
+    levels = pd.Series(column.texts.cat.categories).str.replace(",", ".")
+    numbers = pd.Series(pd.to_numeric(levels, errors="coerce").to_numpy(float)[column.texts.cat.codes])
+    numbers = numbers.set_axis(column.rows.index).where(lambda values: (values > 0) & (values < np.inf))
+    if numbers.count() < len(numbers) / 2 or (numbers.dropna() == 1).all() or column.is_named("dist"):
+        return None
+    name, usual, rest = column.name, numbers.median(), numbers[numbers != 1].dropna()
+    span = f"{quoted(name)} is not read, but runs from {numbers.min():g} to {numbers.max():g}"
+    # Mostly 1, and otherwise on one side of it, with fractions: a factor for the catches that were subsampled.
+    subsampled = usual == 1 and (rest % 1 > 0).any() and ((rest > 1).all() or (rest < 1).all())
+    if column.is_named(_RAISING) or subsampled:
+        key, factors = ("divide_by", 1 / numbers) if numbers.max() <= 1 else ("multiply_by", numbers)
+        finding = f"{span}, like a raising factor. With it {column.effect(factors.fillna(1))}."
+        return (
+            finding,
+            f"If the values are not raised yet, add {setting(column.data.name, key, name)} to columns.",
+        )
+    timed = column.of_tows or (column.schema.across and not column.schema.standard_distance)
+    if not timed or "distance" in column.rows or numbers.quantile(0.98) < 1.1 * numbers.quantile(0.02):
+        return None
+    if not (
+        column.is_named(_DURATION) or (column.of_tows and _acts_as_effort(column, numbers.fillna(usual)))
+    ):
+        return None
+    finding = f"{span}, like the length of a tow. Per {usual:g} of it, {column.effect((usual / numbers).fillna(1))}."
+    entry = setting(column.data.name, "divide_by", f"{name} / {usual:g}")
+    return finding, f"If the catches are not per standard tow yet, add {entry} to columns."
+
+
+def _acts_as_effort(column: Suspect, numbers: pd.Series) -> bool:
+    """It steps from one level to another between years, or the catches rise in proportion to it."""
+    logs = np.log(numbers)
+    if numbers.nunique() > len(numbers) / 2 and (numbers % 1 == 0).all():  # a serial number
+        return False
+    yearly = logs.groupby(column.rows["year"])
+    middles = yearly.median()
+    steps = middles.diff().abs().dropna()
+    if 0 < yearly.std().median() < 0.1 and (steps > 0.25).any() and steps.median() < 0.05:
+        return True
+    x, y = column.partial(np.column_stack([logs, column.log_rates])).T
+    if not 0.01 < x.std() < 0.8 * y.std():  # a catch in another unit varies as much as the catch
+        return False
+    slope = x @ y / (x @ x)
+    return bool(0.6 < slope < 1.4 and slope > 5 * np.std(y - slope * x) / np.sqrt(x @ x))
+
+
+def shift(column: Suspect) -> Sign:
+    if not 1 < len(column.levels) <= _FEW or column.is_named(_BOOKKEEPING) or column.follows_a_factor:
+        return None
+    if not column.schema.across and column.data.keys:  # a year's total catch is what it is
+        return None
+    return _goes_with_years(column) or (_biases_years(column) if column.of_hauls else None)
+
+
+def _goes_with_years(column: Suspect) -> Sign:
+    rows, name = column.rows.assign(_text=column.texts.astype("str"))[column.texts != ""], column.name
+    series = next((label for label in ("survey", "stock") if label in column.data.keys), None)
+    for label, own in rows.groupby(series) if series else [("", rows)]:
+        counts = pd.crosstab(own["year"], own["_text"])
+        usual = counts.idxmax(axis=1)
+        if counts.max(axis=1).sum() < 0.9 * len(own) or not 1 < usual.nunique() <= len(usual) / 2:
+            continue
+        periods = [f"{quoted(value)} in {spans(usual.index[usual == value])}" for value in usual.unique()]
+        where = f" within {series} {quoted(label)}" if series else ""
+        finding = (
+            f"{quoted(name)} is not read, but changes{where}: {listed(periods, 4)}. "
+            "If it affects what is caught, that passes for a change in the stock."
+        )
+        if series != "survey":
+            return (
+                finding,
+                "Convert the values to one standard, or keep one period with first_year or include.",
+            )
+        entry = column.others.as_surveys(column.data.name, own, name)
+        return finding, f"To give each its own catchability, add {entry} to columns."
+    return None
+
+
+def _biases_years(column: Suspect) -> Sign:
+    """Its values differ in catch rate, other things being equal, and their shares differ between years."""
+    kinds = pd.get_dummies(column.texts.cat.remove_unused_categories(), drop_first=True).to_numpy(float)
+    left = column.partial(np.column_stack([column.log_rates, kinds]))
+    y, x = left[:, 0], left[:, 1:]
+    effects = np.linalg.solve(x.T @ x + np.eye(x.shape[1]), x.T @ y)  # shrunk, for values that few rows have
+    explained = np.sum((x @ effects) ** 2) / x.shape[1]
+    yearly = pd.Series(kinds @ effects, column.rows.index).groupby(column.rows["year"])
+    bias = yearly.mean()[yearly.size() >= yearly.size().median() / 4]
+    if explained < 10 * np.var(y - x @ effects) or bias.max() - bias.min() < _BIAS:
+        return None
+    finding = (
+        f"{quoted(column.name)} is not read, but its values differ in catch rate, and their mix changes. "
+        f"That alone puts {bias.idxmax()} about {np.expm1(bias.max() - bias.min()):.0%} above {bias.idxmin()}."
+    )
+    keep = f"one kind with include, such as {column.name}={column.levels.index[0]}."
+    return finding, f"Keep {keep}" if column.of_tows else f"Add it to terms, or keep {keep}"

@@ -1,0 +1,213 @@
+"""Columns that are not read, but may change what the rows mean. Each gets one diagnosis at most."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check
+from scrbook.inputs.dataset import Dataset, row_hashes
+from scrbook.inputs.findings import place_of, quoted
+from scrbook.inputs.forms.grid import spelling
+from scrbook.inputs.layouts.statlant import DIVISIONS
+from scrbook.inputs.request import Schema, setting
+from scrbook.inputs.screening import parts, signs
+from scrbook.inputs.screening.file_columns import HIDDEN, FileColumns
+from scrbook.phrases import counted, listed
+
+_SAMPLE = 30_000  # rows, which show a pattern as well as a million do
+_SPECIES = (
+    r"(?:valid)?(?:species|spp?|spec|aphia|taxon|art|especie|espece)(?:code|kode|name|id|fao)?|sci\w*name"
+)
+_PARTS = rf"{_SPECIES}|sex|gender|(?:size)?grade|size(?:class|category|group)"
+
+
+class _Doubt(NamedTuple):
+    check: str
+    column: str
+    finding: str
+    advice: str
+
+
+def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Check]:
+    checks = [*_hidden_rows(data, others), *_pooled_divisions(data, others)]
+    frame = data.frame[~others.in_statlant(data.frame)] if not data.keys else data.frame
+    if "year" not in frame or frame.empty:
+        return checks
+    names = [name for name in others.unread if spelling(name) not in others.ignored]
+    if (rows := _rows(frame, others, schema)).empty:
+        return checks
+    # In any other table a split record has the key of another, and is refused.
+    doubts = (
+        _split_hauls(data, rows, names, others) if not data.keys else _split_tows(data, rows, names, others)
+    )
+    sample = rows if len(rows) <= _SAMPLE else rows.sample(_SAMPLE, random_state=0).sort_index()
+    ruled = {spelling(outcome.column) for outcome in data.rules.values()}
+    for name in names:
+        if spelling(name) in ruled or any(doubt.column == name for doubt in doubts):
+            continue
+        column = signs.Suspect(name, others.texts(name, sample), sample, data, schema, others)
+        for check, test in _TESTS.items():
+            if sign := test(column):
+                doubts.append(_Doubt(check, name, *sign))
+                break
+    for kind in dict.fromkeys(doubt.check for doubt in doubts):
+        first, *rest = (doubt for doubt in doubts if doubt.check == kind)
+        also = f" Likewise {listed(quoted(doubt.column) for doubt in rest)}." * bool(rest)
+        ignore = setting(data.name, "ignore", " + ".join(doubt.column for doubt in (first, *rest)))
+        advice = first.advice + f" If it does not matter, add {ignore} to columns."
+        checks.append(Check(kind, "warn", first.finding + also, advice))
+    if names and not doubts:
+        finding = f"No sign that {listed(map(quoted, names))}, not read, would change what the records mean."
+        checks.append(Check("Other columns", "pass", finding))
+    return checks
+
+
+def _rows(frame: pd.DataFrame, others: FileColumns, schema: Schema) -> pd.DataFrame:
+    """One record for each row of the files, with what it caught and the effort that this took."""
+    if not schema.keys:
+        fished = frame[frame["effort"] > 0] if (frame["effort"] <= 0).any() else frame
+        return fished.assign(_amount=fished["catch"], _effort=fished["effort"], _tow=False)
+    tow = others.in_matrix(frame) & bool(schema.standard_distance)
+    # The upper header of a matrix may give one row several surveys.
+    row = ["source", "line", *(name for name in ("year", "survey") if name in frame)]
+    total = frame.groupby(row)[schema.value].transform("sum")
+    effort = (
+        frame["distance"].where(frame["distance"] > 0).fillna(schema.standard_distance)
+        if "distance" in frame
+        else 1.0
+    )
+    return frame.assign(_amount=total, _effort=effort, _tow=tow).drop_duplicates(row)
+
+
+def _hidden_rows(data: Dataset, others: FileColumns) -> list[Check]:
+    hidden = data.frame[others.hidden(data.frame)].drop_duplicates(["source", "line"])
+    named = {spelling(outcome.column) for outcome in data.rules.values()} | others.ignored
+    if hidden.empty or spelling(HIDDEN) in named:
+        return []
+    finding = f"Read {counted(len(hidden), 'row')} that the workbook hides or filters out, first at "
+    advice = (
+        f"To leave them out, give exclude the rule {HIDDEN}=yes. "
+        f"To keep them, add {setting(data.name, 'ignore', HIDDEN)} to columns."
+    )
+    return [Check("Hidden rows", "warn", f"{finding}{place_of(hidden.iloc[0])}.", advice)]
+
+
+def _pooled_divisions(data: Dataset, others: FileColumns) -> list[Check]:
+    if data.keys or not (coded := others.in_statlant(data.frame)).any() or "area" in others.ignored:
+        return []
+    catches = data.frame[coded].groupby("area")["catch"].sum().sort_values(ascending=False)
+    chosen = any(
+        key.startswith("include") and spelling(outcome.column) in ("area", "divcode", "areacode")
+        for key, outcome in data.rules.items()
+    )
+    if len(catches) < 2 or chosen:
+        return []
+    names = [DIVISIONS.get(code, code) for code in catches.index]
+    shares = [f"{name} ({catch / catches.sum():.0%})" for name, catch in zip(names, catches, strict=True)]
+    finding = f"The STATLANT records pool {len(names)} divisions. By catch, they are {listed(shares, 6)}."
+    advice = (
+        f"They may hold several stocks. Name those of yours in include, such as area={','.join(names[:2])}."
+    )
+    return [Check("Pooled divisions", "warn", finding, advice)]
+
+
+def _remedy(data: Dataset, name: str, texts: pd.Series) -> str:
+    return (
+        f"Keep one kind with include, such as {name}={texts[texts != ''].iloc[0]}, "
+        f"or, if they are parts of one catch, add {setting(data.name, 'sum_over', name)} to columns."
+    )
+
+
+def _split_hauls(data: Dataset, rows: pd.DataFrame, names: list[str], others: FileColumns) -> list[_Doubt]:
+    labels = [name for name in rows.select_dtypes("category") if name != "file"]
+    timed = ["source", "year", *(["month"] if "month" in rows else [])]
+    sample = rows
+    if len(rows) > _SAMPLE:  # whole cells, since the parts of a haul must stay together
+        rough = sum(rows[name].cat.codes.to_numpy(np.int64) * 1009**i for i, name in enumerate(labels[:2], 1))
+        rough = rough + rows["year"].to_numpy() * 13 + np.nan_to_num(rows.get("month", 0)).astype(np.int64)
+        sample = rows[pd.util.hash_array(rough) % np.uint64(len(rows) // _SAMPLE + 1) == 0]
+    fleet, effort = row_hashes(sample[labels]), row_hashes(sample[["effort"]])
+    cell = parts.paired(fleet, row_hashes(sample[timed]))
+    texts = {name: others.texts(name, sample) for name in names}
+    texts = {name: part for name, part in texts.items() if 1 < part.nunique() <= len(sample) / 2}
+    found = [
+        name
+        for name, part in texts.items()
+        if parts.shares_effort(fleet, cell, effort, part)
+        or parts.is_crossed(parts.paired(cell, effort), part)
+    ]
+    if not found:
+        # Rows with the same catch as well are duplicates, which have a check of their own.
+        new = ~pd.Series(parts.paired(cell, row_hashes(sample[["effort", "catch"]]))).duplicated().to_numpy()
+        if "effort" in others.ignored or not parts.shares_effort(fleet[new], cell[new], effort[new], None):
+            return []
+        tied = parts.paired(cell, effort)
+        found = [
+            n for n, part in texts.items() if parts.pairs(parts.paired(tied, part)) < 0.7 * parts.pairs(tied)
+        ]
+        found = [name for name in found if texts[name].nunique() <= 12]
+    found.sort(key=lambda name: (not re.fullmatch(_PARTS, spelling(name)), texts[name].nunique()))
+    alike = row_hashes(rows[[*labels, *timed, "effort"]])
+    again = (
+        pd.Series(parts.whole_records(rows, alike, found, others) if found else alike).duplicated().to_numpy()
+    )
+    effect = (
+        f"Effort adds up to {rows['effort'].sum():,.0f}, but to {rows['effort'][~again].sum():,.0f} if each is "
+        f"counted once. The first of {counted(int(again.sum()), 'repeat')} is at {place_of(rows[again].iloc[0])}."
+        if again.any()
+        else ""
+    )
+    if not found:
+        advice = "If they are parts of one haul, export the column that tells them apart, or their sum."
+        return [
+            _Doubt(
+                "Split records", "effort", f"Rows of one fleet and time share one effort. {effect}", advice
+            )
+        ]
+    finding = f"Rows that share one effort differ in {quoted(found[0])}, which is not read. {effect}"
+    return [_Doubt("Split records", name, finding, _remedy(data, name, texts[name])) for name in found]
+
+
+def _split_tows(data: Dataset, rows: pd.DataFrame, names: list[str], others: FileColumns) -> list[_Doubt]:
+    if (rows := rows[rows["_tow"]]).empty:
+        return []
+    numbered = "tow" in rows and bool(rows["tow"].notna().all())
+    shared = ["source", *(key for key in data.keys if key != "age"), *["tow"] * numbered]
+    alike, doubts = row_hashes(rows[shared]), []
+    texts = {name: others.texts(name, rows) for name in names}
+    for name in sorted(
+        names, key=lambda name: (not re.fullmatch(_PARTS, spelling(name)), texts[name].nunique())
+    ):
+        part = texts[name]
+        if not 1 < part.nunique() <= len(rows) / 2:
+            continue
+        told = parts.pairs(alike) - parts.pairs(parts.paired(alike, part))
+        if (numbered and told >= max(3, 0.4 * parts.pairs(alike))) or parts.is_crossed(alike, part):
+            tows = len(pd.unique(parts.whole_records(rows, alike, [name], others)))
+            finding = (
+                f"Rows of one tow seem to differ in {quoted(name)}, which is not read. "
+                f"They were averaged as {len(rows):,} tows, where there may be {tows:,}."
+            )
+            doubts.append(_Doubt("Split records", name, finding, _remedy(data, name, part)))
+    return doubts
+
+
+def _mixed(column: signs.Suspect) -> signs.Sign:
+    """Parts that share nothing in the data are known only by the name of their column."""
+    levels = column.levels
+    if len(levels) < 2 or not re.fullmatch(_PARTS if column.of_tows else _SPECIES, spelling(column.name)):
+        return None
+    finding = (
+        f"{quoted(column.name)} is not read, but holds {listed(map(quoted, levels.index), 4)}. All were used."
+    )
+    return finding, _remedy(column.data, column.name, column.texts)
+
+
+_TESTS = {
+    "Mixed records": _mixed,
+    "Invalid records": signs.invalid,
+    "Unread scale": signs.scale,
+    "Change over the years": signs.shift,
+}
