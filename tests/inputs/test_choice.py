@@ -130,5 +130,5 @@ def test_a_rule_may_be_for_one_of_several_inputs(write):
     both = read("sex=M", "catch_totals.year=2000")
     assert [data.frame["year"].tolist() for data in both] == [[2000, 2001], [2001]]
     assert check_rules(*both, None) == []
-    with pytest.raises(InputError, match='exclude "sex=X" matches no record. Choose from: F, M'):
+    with pytest.raises(InputError, match=r'"sex=X" matches no record\. Choose from: F, M'):
         check_rules(*read("sex=M", "sex=X"))
