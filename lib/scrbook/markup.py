@@ -3,11 +3,12 @@
 import base64
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+from scrbook.phrases import counted
 
 _MEDIA = {"csv": "text/csv;charset=utf-8", "png": "image/png", "svg": "image/svg+xml"}
 _EMBEDDED = re.compile(r'data-file="(\w+/\w+\.\w+)" (?:href|src)="data:[^,"]+,([^"]*)"')
-_DOWNLOADS = re.compile(r'<p class="scr-download">.*?</p>', re.DOTALL)
 # XML, and so Word, has no way to hold these.
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -44,5 +45,13 @@ def downloads(*links: str, lead: str = "Download") -> str:
     return f'<p class="scr-download">{lead} {" · ".join(links)}</p>'
 
 
-def without_downloads(page: str) -> str:
-    return _DOWNLOADS.sub("", page)
+def tally(statuses: Sequence[str]) -> str:
+    """The count of checks that fail, warn and pass."""
+    words = {"fail": "failure", "warn": "warning"}
+    badges = [
+        f'<strong class="scr-status scr-{status}">{counted(statuses.count(status), word)}</strong>'
+        for status, word in words.items()
+        if status in statuses
+    ]
+    flagged = " and ".join(badges) or '<strong class="scr-status scr-pass">No warnings</strong>'
+    return f'<p class="scr-tally">{flagged} in {counted(len(statuses), "check")}.</p>' * bool(statuses)

@@ -52,7 +52,7 @@ def test_each_table_and_figure_of_the_paper_that_needs_no_extra_file_is_there(pa
 def test_a_report_has_its_sections_in_order_and_no_loose_ends(pack, name):
     folder = newest(pack / name)
     sections = re.findall(r"<h2 [^>]*>(.*?)</h2>", (folder / "report.html").read_text(encoding="utf-8"))
-    assert sections[:4] == ["Checks", "What changed since last year", "Data", "Method"]
+    assert sections[:4] == ["Checks", "Data", "Method", "Results"]
     assert sections[-2:] == ["Against the paper", "Provenance"]
     assert not re.findall(r"\bnan\b|\bNaN\b|\bNone\b(?! of)|np\.|\$|\{\w+\}", prose(folder))
     assert "fail" not in {check["status"] for check in record(folder)["checks"]}

@@ -2,10 +2,12 @@
 
 import io
 import math
+import re
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
@@ -17,6 +19,7 @@ INK, GREY = "#1F2933", "#7B8794"
 PALETTE = [BLUE, ORANGE, GREEN, PINK, AMBER, SKY, INK, GREY]
 MARKERS = "os^Dv<>P"
 WIDTH = 7.5  # inches
+_UNLABELLED = re.compile(r"_nolegend_|_(child|container|collection|line)[0-9]+")
 
 matplotlib.rcParams.update(
     {
@@ -89,13 +92,20 @@ def whole_ticks(axes: Axes, most: int = 10) -> None:
 
 def legend_above(axes: Axes, columns: int = 4) -> None:
     """Above the figure, where it hides no data."""
-    handles, labels = axes.get_legend_handles_labels()
-    if handles and axes.figure:
-        axes.figure.legend(handles, labels, loc="outside upper center", ncols=columns)
+    # matplotlib passes over a label that begins with _, as a survey's name may.
+    drawn: list[Any] = [*axes.get_children(), *axes.containers]
+    labels = {each: str(each.get_label() or "") for each in drawn if not isinstance(each, Axis | Text)}
+    named = {each: label for each, label in labels.items() if label and not _UNLABELLED.fullmatch(label)}
+    if named and axes.figure:
+        legend = axes.figure.legend(
+            list(named), ["-"] * len(named), loc="outside upper center", ncols=columns
+        )
+        for text, label in zip(legend.get_texts(), named.values(), strict=True):
+            text.set_text(label)
 
 
-def render(figure: Figure, simulated: bool = False) -> tuple[bytes, bytes]:
-    """The figure as PNG and as SVG."""
+def render(figure: Figure, simulated: bool = False, svg: bool = True) -> tuple[bytes, bytes]:
+    """The figure as PNG and, if wanted, as SVG."""
     if layout := figure.get_layout_engine():
         # Laid out once here, or savefig would draw everything an extra time for each format.
         if simulated and len(figure.axes) > 1 and not figure.get_supxlabel():
@@ -111,7 +121,9 @@ def render(figure: Figure, simulated: bool = False) -> tuple[bytes, bytes]:
             0.995, 0.005, "SIMULATED DATA", ha="right", va="bottom", color=ORANGE, size=9, weight="bold"
         )
     png = _saved(figure, format="png", dpi=160, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
-    return png, _saved(figure, format="svg", dpi=160, metadata={"Date": None, "Creator": None})
+    return png, _saved(
+        figure, format="svg", dpi=160, metadata={"Date": None, "Creator": None}
+    ) if svg else b""
 
 
 def _saved(figure: Figure, **options: Any) -> bytes:

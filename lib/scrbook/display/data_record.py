@@ -1,14 +1,16 @@
 """What a report says, and run.json keeps, about each of its inputs."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from scrbook.bundled import PUBLISHED
+from scrbook.bundled import FOLDERS, PUBLISHED
+from scrbook.confidential import WITHHELD
+from scrbook.display.concealment import thin
 from scrbook.inputs import Dataset
 from scrbook.phrases import spans
 
@@ -21,12 +23,19 @@ class Input:
     read: Dataset
     used: Dataset  # after the analysis has made its own selection
     supporting: bool  # has no say in the last data year
+    original: Dataset | None = None  # with its real names, where `read` has aliases
+
+    @property
+    def checksum(self) -> str:
+        """The same with aliases as without, so that turning to them revises nothing."""
+        return (self.original or self.read).checksum
 
     @property
     def kind(self) -> str:
         if self.read.simulated:
             return "simulated"
-        printed = all(source.path.resolve().is_relative_to(PUBLISHED) for source in self.read.sources)
+        paths = [source.path.resolve() for source in (self.original or self.read).sources]
+        printed = all(path.is_relative_to(PUBLISHED) or path.is_relative_to(FOLDERS) for path in paths)
         return "published" if printed else "own"
 
     @property
@@ -61,7 +70,10 @@ class Input:
         return pd.DataFrame({"input": self.read.name, "fate": list(fates), "records": list(fates.values())})
 
     def description(self) -> str:
-        """All of it as plain text, for the terminal."""
+        """All of it as plain text, for the terminal, where nothing need be hidden."""
+        if self.original:
+            used = replace(self.used, checks=self.original.checks)
+            return Input(self.original, used, self.supporting).description()
         lines = [f"{self.read.name}:" + " SIMULATED DATA" * self.read.simulated]
         for file in self.files().itertuples():
             lines += [
@@ -86,7 +98,7 @@ class Input:
         return {
             "kind": self.kind,
             "files": [{"name": source.path.name, "sha256": source.sha256} for source in self.read.sources],
-            "checksum": self.read.checksum,
+            "checksum": self.checksum,
             "records_used": len(self.used.frame),
             "dropped": self.used.dropped,
             "years": self._year_digests(),
@@ -94,11 +106,14 @@ class Input:
 
     def _year_digests(self) -> dict[str, dict[str, Any]]:
         """Enough to tell next year which years were revised, without keeping anyone's logbooks."""
-        frame, hashes = self.read.frame, self.read.record_hashes
+        data = self.original or self.read
+        frame, hashes = data.frame, data.record_hashes
         if "year" not in frame:
             return {}
-        summed = {name: frame[name].to_numpy(float) for name in _SUMMED if name in frame}
-        return {
+        summed = {
+            name: frame[name].to_numpy(float) for name in _SUMMED if name in frame and not self.original
+        }
+        digests: dict[str, dict[str, Any]] = {
             str(year): {
                 "records": len(rows),
                 "checksum": hashlib.sha256(np.sort(hashes[rows]).astype("<u8").tobytes()).hexdigest()[:16],
@@ -106,3 +121,7 @@ class Input:
             }
             for year, rows in frame.groupby("year").indices.items()
         }
+        # The values of a record or two could be found by trial, from their checksum.
+        for year in thin(frame, ["year"]).loc[lambda few: few].index if self.original else ():
+            digests[str(year)]["checksum"] = WITHHELD
+        return digests

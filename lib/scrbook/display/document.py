@@ -1,15 +1,18 @@
 """Text, numbered tables and numbered figures, sent to a notebook's output."""
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
+from pandas.api.types import is_numeric_dtype
 
 from scrbook import markup
 from scrbook.display.canvas import render
+from scrbook.display.session import drafting
 from scrbook.display.tables import table_csv, table_html
 from scrbook.errors import InputError
 from scrbook.results import OUTPUT_KEY
@@ -30,6 +33,10 @@ class Document:
     def simulated(self) -> bool:
         return False
 
+    @property
+    def subject(self) -> str:
+        return ""
+
     def section(self, title: str, level: int = 2) -> None:
         """A heading, for a section that only some runs have."""
         self._emit(f"<h{level}>{markup.escape(title)}</h{level}>", title)
@@ -38,6 +45,11 @@ class Document:
         """A paragraph of plain text."""
         if text := " ".join(filter(None, sentences)):
             self._emit(markup.paragraph(text), text)
+
+    def markdown(self, source: str) -> None:
+        """Prose that only some runs have, written as in a markdown cell."""
+        text = textwrap.dedent(source).strip()
+        display({"text/markdown": text, "text/plain": text}, raw=True, metadata={OUTPUT_KEY: {}})
 
     def table(
         self,
@@ -57,11 +69,21 @@ class Document:
         those of numbers.formatted. `paper` names the paper's table that this one follows. `printed`
         says that it holds only the paper's numbers, so that it is never marked as simulated.
         """
+        if not printed and self._withholds(frame):
+            self.text(
+                f'The table "{name}" is withheld, since it would show single records or a vessel\'s own figures.'
+            )
+            return
         shown = show if isinstance(show, pd.DataFrame) else frame if show is None else frame[list(show)]
         saved = frame.assign(origin="simulated") if self.simulated and not printed else frame
         label, plain = self._caption("Table", name, caption, paper, printed)
         link = markup.downloads(markup.file_link(f"tables/{name}.csv", table_csv(saved)))
-        self._emit(table_html(shown, label, headings, forms) + link, plain, {"tables": {name: plain}})
+        labels = [str(column) for column, values in saved.items() if not is_numeric_dtype(values)]
+        record = {"tables": {name: plain}, "labels": {name: labels}}
+        self._emit(table_html(shown, label, headings, forms) + link, plain, record)
+
+    def _withholds(self, frame: pd.DataFrame) -> bool:
+        return False
 
     def figure(
         self, figure: Figure, name: str, caption: str, *, alt: str, paper: str = "", printed: bool = False
@@ -69,12 +91,11 @@ class Document:
         """A figure, saved as figures/<name>.png and .svg. `alt` tells someone who cannot see it what it shows."""
         marked = self.simulated and not printed
         label, plain = self._caption("Figure", name, caption, paper, printed)
-        png, svg = render(figure, marked)
+        png, svg = render(figure, marked, svg=not drafting())
         alt = "Simulated data. " * marked + alt
         image = f'<img {markup.embedded(f"figures/{name}.png", png, "src")} alt="{markup.attribute(alt)}">'
-        links = markup.downloads(
-            f"{_PNG_LINK.format(name)}{name}.png</a>", markup.file_link(f"figures/{name}.svg", svg)
-        )
+        vector = [markup.file_link(f"figures/{name}.svg", svg)] if svg else []
+        links = markup.downloads(f"{_PNG_LINK.format(name)}{name}.png</a>", *vector)
         body = f"<figure>{image}<figcaption>{label}</figcaption></figure>{links}"
         self._emit(body, plain, {"figures": {name: alt}})
 
@@ -85,8 +106,10 @@ class Document:
         number = self._numbers[kind].setdefault(name, len(self._numbers[kind]) + 1)
         mark = "Simulated data. " * (self.simulated and not printed)
         follows = f" (After the paper's {paper}.)" if paper else ""
+        if self.subject and not printed:
+            caption = f"{self.subject[0].upper()}{self.subject[1:]}. {caption}"
         label = (
-            f"<strong>{kind} {number}.</strong> "
+            f'<strong class="scr-number" id="{kind.lower()}_{name}">{kind} {number}.</strong> '
             + f'<strong class="scr-mark">{mark}</strong>' * bool(mark)
             + markup.escape(caption)
             + f'<span class="scr-aside">{markup.escape(follows)}</span>' * bool(follows)

@@ -27,10 +27,49 @@ def percent(share: float, signed: bool = False) -> str:
     return f"{'+' if signed and share > 0 else ''}{ices(100 * share)}%"
 
 
-def change(ratio: float) -> str:
-    """Such as "12.3% above", to be followed by what it is compared with."""
+def change(ratio: float, se: float = math.nan) -> str:
+    """Such as "12% above", to be followed by what it is compared with. `se` is the ratio's standard error."""
     size = percent(abs(ratio - 1))
-    return "level with" if size == "0%" else f"{size} {'above' if ratio > 1 else 'below'}"
+    if size == "0%":
+        return "level with"
+    if math.isfinite(ratio) and 0 < se < math.inf:
+        # However wide the error, a change of 5% or more is stated.
+        place = min(_place(100 * se), 1)
+        if 100 * abs(ratio - 1) < 10.0**place / 2:
+            return "about level with"
+        size = _to_place(100 * abs(ratio - 1), place) + "%"
+        # Only nothing at all is 100% below.
+        size = percent(1 - ratio) if size == "100%" and ratio < 1 else size
+    return f"{size} {'above' if ratio > 1 else 'below'}"
+
+
+def supported(value: float, se: float) -> str:
+    """`value` to the first digit of its standard error, or to the second if the first is 1."""
+    return _to_place(value, _place(se)) if math.isfinite(value) and 0 < se < math.inf else _to_figures(value)
+
+
+def with_limits(value: float, lower: float, upper: float) -> tuple[str, str, str]:
+    """A value and its 95% limits, each to the precision that the nearer limit supports."""
+    se = min(value - lower, upper - value) / 1.96
+    return supported(value, se), supported(lower, se), supported(upper, se)
+
+
+def _place(se: float) -> int:
+    digits = Decimal(f"{se:.2g}")
+    return digits.adjusted() - (digits.as_tuple().digits[0] == 1)
+
+
+def _to_place(value: float, place: int) -> str:
+    """Rounded at 10 ** place, but to no fewer than one figure and no more than four."""
+    exact = Decimal(f"{value:.12g}")
+    place = min(max(place, exact.adjusted() - 3), exact.adjusted())
+    return _signed(f"{exact.quantize(Decimal(1).scaleb(place), ROUND_HALF_UP):,f}")
+
+
+def _to_figures(value: float) -> str:
+    if not math.isfinite(value) or value == 0:
+        return formatted(value, ".0f")
+    return _to_place(value, Decimal(f"{value:.12g}").adjusted() - 2)
 
 
 def formatted(value: float, form: str) -> str:

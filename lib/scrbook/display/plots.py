@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -23,6 +27,7 @@ __all__ = ["residual_panels", "series", "series_panels"]
 # Beyond this, points are drawn as a density, so that a figure's cost does not grow with the data.
 _MOST_POINTS = 20_000
 _LABEL_SIZE = (0.11, 0.05)  # as shares of the points' ranges
+_RECORDS: WeakKeyDictionary[Artist, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()
 # Eight colours against seven markers, so that no pair comes round again for 56 lines.
 LINE_STYLES = list(zip(canvas.PALETTE * 7, canvas.MARKERS[:7] * 8, strict=True))
 
@@ -103,18 +108,37 @@ def retrospective(retro: Retrospective, xlabel: str, ylabel: str) -> Plot:
     return figure
 
 
-def draw_points(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
-    """A scatter of any size."""
+def draw_points(axes: Axes, x: ArrayLike, y: ArrayLike, *, records: bool = True) -> None:
+    """A scatter of any size. One of `records` is blurred in a confidential report."""
     x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+    points: Artist
     if len(x) > _MOST_POINTS:
         counts, x_edges, y_edges = np.histogram2d(x, y, bins=(160, 120))
         shade = np.ma.masked_equal(np.log1p(counts.T), 0)
-        axes.pcolorfast(x_edges, y_edges, shade, cmap="Blues", vmin=-0.5 * shade.max())
+        points = axes.pcolorfast(x_edges, y_edges, shade, cmap="Blues", vmin=-0.5 * shade.max())
         axes.set_ylim(y_edges[0] - 0.03 * np.ptp(y), y_edges[-1] + 0.03 * np.ptp(y))
     else:
         many = len(x) > 500
         style: dict[str, Any] = {"markersize": 2.5, "alpha": 0.4} if many else {"alpha": 0.75}
-        axes.plot(x, y, "o", color=BLUE, markeredgewidth=0, rasterized=many, **style)
+        (points,) = axes.plot(x, y, "o", color=BLUE, markeredgewidth=0, rasterized=many, **style)
+    if records:
+        _RECORDS[points] = x, y
+
+
+def blur_records(figure: Figure, fewest: int) -> bool:
+    """Turn each scatter of records into a coarse density, without the squares that hold under `fewest`."""
+    scatters = [(axes, each) for axes in figure.axes for each in axes.get_children() if each in _RECORDS]
+    for axes, points in scatters:
+        x, y = _RECORDS.pop(points)
+        points.remove()
+        # Round edges, or the outermost would be a record's own values.
+        edges = [MaxNLocator(bins).tick_values(np.nanmin(v), np.nanmax(v)) for v, bins in ((x, 30), (y, 20))]
+        counts, x_edges, y_edges = np.histogram2d(x, y, bins=edges)
+        shade = np.ma.masked_where(fewest > counts.T, np.log1p(counts.T))
+        top = np.log1p(counts.max())
+        axes.pcolorfast(x_edges, y_edges, shade, cmap="Blues", vmin=-0.2 * top, vmax=top, zorder=0.8)
+        axes.set(xlim=x_edges[[0, -1]], ylim=y_edges[[0, -1]])
+    return bool(scatters)
 
 
 class Labels:
@@ -133,7 +157,7 @@ class Labels:
 
 def draw_regression(axes: Axes, line: Line) -> None:
     """The points, named by year where there is room, the newest first; and the line through them."""
-    draw_points(axes, line.points["x"], line.points["y"])
+    draw_points(axes, line.points["x"], line.points["y"], records=False)
     labels = Labels(line.points, _LABEL_SIZE)
     for year, x, y in line.points[::-1].itertuples():
         if labels.place(x, y):
@@ -158,7 +182,7 @@ def draw_quantiles(axes: Axes, residuals: ArrayLike) -> None:
     if count > 500:
         ranks = np.unique(np.r_[:100, np.linspace(0, count - 1, 300).astype(int), count - 100 : count])
     normal = special.ndtri((ranks + 0.5) / count)
-    draw_points(axes, normal, ordered[ranks])
+    draw_points(axes, normal, ordered[ranks], records=False)
     axes.plot(normal[[0, -1]], ordered.mean() + ordered.std() * normal[[0, -1]], color=INK, linewidth=0.8)
     axes.set_xlabel("Normal quantile")
 

@@ -8,17 +8,23 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from scrbook import __version__, markup
-from scrbook.bundled import LIBRARIES, PACKAGE
+from scrbook.bundled import LIBRARIES, REPORTS
 from scrbook.checks import Check
-from scrbook.display import changes, plots, verdicts
+from scrbook.confidential import Key, public_values
+from scrbook.display import changes, front, own_text, plots, verdicts
+from scrbook.display.concealment import FEWEST, Veil, discloses, original_of
 from scrbook.display.data_record import Input
 from scrbook.display.document import Document
 from scrbook.display.glossary import heading
+from scrbook.display.session import drafting
 from scrbook.display.settings import adopt_settings
 from scrbook.display.tables import table_csv
+from scrbook.errors import InputError
 from scrbook.inputs import Dataset
+from scrbook.manuscript import DOCUMENT_PARAMETERS, Manuscript, document_values
 from scrbook.models.retrospective import Retrospective
 from scrbook.parameters import describe
 from scrbook.phrases import counted, listed
@@ -33,13 +39,64 @@ class Report(Document):
         self._name, self._citation = name, citation
         self._settings = adopt_settings(namespace)
         self._inputs: dict[str, Input] = {}
+        self._namespace, self._document = namespace, document_values(self._settings.values)
+        self._values: dict[str, str] = {}
+        self._veil: Veil | None = None
+        self._text = Manuscript.read(Path(self._document["text"])) if "text" in self._document else None
+        if self._text:
+            self._text.passages()  # a fault in its form need not wait for the analysis
+        if self._settings.values.get("hide_columns") and not self.confidential:
+            raise InputError("hide_columns hides nothing unless confidential is true. Set that too.")
+
+    @property
+    def confidential(self) -> bool:
+        return self._settings.values.get("confidential") is True
+
+    @property
+    def subject(self) -> str:
+        """Such as "northern shrimp in Division 3M", or nothing."""
+        return front.subject(self._document, short=True)
+
+    def applied(self, **values: Any) -> None:
+        """Record the values that the method gave to parameters left unset."""
+        self._settings.apply(**values)
+
+    def offer(self, **values: object) -> None:
+        """Values, as they should read, for placeholders in the user's text."""
+        self._values |= {name: str(value) for name, value in values.items() if value is not None}
+
+    def conceal(self, logbooks: Dataset) -> Dataset:
+        """In a confidential report, the logbooks with aliases. These replace the names in the parameters too."""
+        if not self.confidential:
+            return logbooks
+        values = self._settings.values
+        self._veil = self._veil or Veil(Key.at(Path.cwd()), values.get("hide_columns", ()))
+        concealed = self._veil.cover(logbooks)
+        aliased = {name: self._veil.key.setting(value) for name, value in values.items()}
+        for each in (values, self._namespace):
+            each.update({name: value for name, value in aliased.items() if name != "columns"})
+        if self._text:
+            self._text = replace(self._text, source=self._veil.own_text(self._text.source))
+        return concealed
 
     def register(self, read: Dataset, used: Dataset | None = None, *, supporting: bool = False) -> None:
         """Name an input as it was read, and as the analysis selected from it.
 
         A `supporting` input, such as a series to compare with, does not set the last data year.
         """
-        self._inputs[read.name] = Input(read, used or read, supporting)
+        original = original_of(read, used or read, self._veil) if self.confidential else None
+        self._inputs[read.name] = Input(read, used or read, supporting, original)
+
+    def _withholds(self, frame: pd.DataFrame) -> bool:
+        return self._veil is not None and discloses(frame)
+
+    def figure(
+        self, figure: Figure, name: str, caption: str, *, alt: str, paper: str = "", printed: bool = False
+    ) -> None:
+        """A figure, saved as figures/<name>.png and .svg. `alt` tells someone who cannot see it what it shows."""
+        if self._veil and not printed and plots.blur_records(figure, FEWEST):
+            caption += f" Shading shows the density of records; squares with fewer than {FEWEST} are blank."
+        super().figure(figure, name, caption, alt=alt, paper=paper, printed=printed)
 
     @property
     def simulated(self) -> bool:
@@ -57,45 +114,73 @@ class Report(Document):
         return next((kind for kind in ("simulated", "own", "published") if kind in kinds), "own")
 
     def heading(self, title: str, checks: Iterable[Check] = ()) -> None:
-        """The title, the kind of data, and a warning if any of `checks` has failed."""
-        style = (PACKAGE / "display" / "components.css").read_text(encoding="utf-8")
-        record = self._record() | {"title": title}
-        year = f"Data to {record['last_data_year']}." if record["last_data_year"] else ""
-        method = f"Method of {self._citation}." if self._citation else ""
-        body = f"<style>{style}</style><h1>{markup.escape(title)}</h1>"
-        body += markup.paragraph(f"{year} {method}", "scr-subtitle") + _banner(
-            self._kind, *self._data_notice()
+        """The title and authors, the kind of data, the count of warnings, and what has failed among `checks`."""
+        record, values = self._record(), self._settings.values
+        as_given = "title" in values and not self._settings.is_default("title")
+        title = self._veil.key.masked(title, "title") if self._veil else title
+        full = front.title_with_subject(title, self._document, as_given)
+        origin = (
+            "Method of"
+            if values.get("method", "paper") == "paper"
+            else "A method of today, in place of that of"
         )
-        if failed := [each for each in checks if each.status == "fail"]:
-            findings = " ".join(f"{each.name}: {each.finding}" for each in failed)
-            body += _banner("fail", f"Not fit for advice: {counted(len(failed), 'check')} failed", findings)
-        self._emit(body, title, record)
+        facts = [
+            f"{self.subject[:1].upper()}{self.subject[1:]}." * bool(self.subject and as_given),
+            f"Data to {record['last_data_year']}." * bool(record["last_data_year"]),
+            f"{origin} {self._citation}." * bool(self._citation),
+            "Vessels' names and own figures are withheld." * bool(self._veil),
+        ]
+        body = front.heading_html(
+            full, self._document, facts, self._data_notice(), self._with_data_checks(checks)
+        )
+        plain = front.without_italics(full)
+        self._emit(body, plain, record | {"title": plain})
 
-    def _data_notice(self) -> tuple[str, str]:
+    def _data_notice(self) -> str:
         inputs = [each for each in self._inputs.values() if each.kind == self._kind]
         files = listed(source.path.name for each in inputs for source in each.read.sources)
         notice = {
             "simulated": f"These results come from a simulated stand-in ({files}). They show the method at "
             "work, and say nothing about any real stock.",
             "published": f"The input is as printed in {self._citation or 'the paper'}.",
-            "own": f"Read from {files}." if files else "",
         }
-        return DATA_KINDS[self._kind], notice[self._kind]
+        return (
+            front.banner(self._kind, DATA_KINDS[self._kind], notice[self._kind])
+            if self._kind in notice
+            else ""
+        )
 
     def _record(self) -> dict[str, Any]:
         dated = [each.read.frame for each in self._inputs.values() if not each.supporting]
+        public = self._public()
         return {
             "report": self._name,
             "version": __version__,
             "data_kind": self._kind,
             "last_data_year": max((int(f["year"].max()) for f in dated if "year" in f), default=None),
-            "settings": {name: describe(value) for name, value in self._settings.analysis.items()},
+            "confidential": self.confidential,
+            **(self._veil.record if self._veil else {}),
+            "settings": {name: describe(public[name]) for name in self._settings.analysis},
+            "not_default": self._settings.not_default,
             "inputs": {name: each.record for name, each in self._inputs.items()},
         }
+
+    def _public(self) -> dict[str, Any]:
+        """The parameters as they are shown. Reports travel, and the author's folders are nobody else's business."""
+        settings = self._settings
+        values = settings.values | settings.applied
+        for name, value in values.items():
+            if settings.declared[name].kind == "Path" and value:
+                values[name] = (
+                    [Path(each).name for each in value] if isinstance(value, list) else Path(value).name
+                )
+        return public_values(values, settings.declared, self._veil.key) if self._veil else values
 
     def summary(self, sentences: Iterable[str]) -> None:
         """The result. Its first sentence, and the report's first figure, stand on the index page."""
         first, *rest = filter(None, sentences)
+        first = front.with_subject(first, self.subject)
+        self.offer(headline=first, summary=" ".join([first, *rest]))
         body = (
             f'<p class="scr-lead"><strong>{markup.escape(first)}</strong> {markup.escape(" ".join(rest))}</p>'
         )
@@ -103,15 +188,18 @@ class Report(Document):
 
     def checks(self, checks: Iterable[Check]) -> None:
         """The checks on each registered input, and `checks`, worst first."""
+        every = self._with_data_checks(checks)
+        plain = "\n".join(map(repr, every))
+        self._emit(verdicts.checks_html(every), plain, {"checks": [asdict(each) for each in every]})
+
+    def _with_data_checks(self, checks: Iterable[Check]) -> list[Check]:
         on_data = [
             replace(found, name=f"{found.name} ({name})") if len(self._inputs) > 1 else found
             for name, each in self._inputs.items()
             for found in each.used.checks
             if found.status != "pass" or not each.supporting
         ]
-        every = [*on_data, *checks]
-        plain = "\n".join(map(repr, every))
-        self._emit(verdicts.checks_html(every), plain, {"checks": [asdict(each) for each in every]})
+        return [*on_data, *(self._veil.checks if self._veil else ()), *checks]
 
     def changes(
         self,
@@ -126,17 +214,21 @@ class Report(Document):
         them from data up to that year. `rescale` is for an index that has no unit.
         """
         now = self._record()
-        earlier = changes.find_earlier(self._settings.values.get("earlier_results"), now)
+        earlier = (
+            None if drafting() else changes.find_earlier(self._settings.values.get("earlier_results"), now)
+        )
         kept = {
             name: {str(at): float(v) for at, v in values.dropna().items()} for name, values in series.items()
         }
-        title = f"What changed since {earlier.year}" if earlier else "What changed since last year"
-        self._emit(f"<h2>{title}</h2>", title, {"series": kept})
+        title = f"What changed since {earlier.year}" if earlier else ""
+        by = next((str(each.index.name) for each in series.values() if each.index.name), "year")
+        record = {"series": kept, "series_form": {"by": by, "relative": rescale}}
+        self._emit(f"<h2>{title}</h2>" * bool(earlier), title, record)
         if earlier is None:
-            self.text(
-                "No earlier year's results of this stock lie beside these, so there is nothing to compare."
-            )
             return
+        if self._veil and earlier.record.get("alias_key", now["alias_key"]) != now["alias_key"]:
+            self.text(f"The {earlier.year} report was made with another key, so its aliases are not these.")
+        earlier = self._veil.earlier(earlier) if self._veil else earlier
         changes.show_series(self, earlier, series, refit, rescale)
         changes.show_settings(self, earlier, now)
         changes.show_data(self, earlier, now, [each.read for each in self._inputs.values()])
@@ -198,30 +290,33 @@ class Report(Document):
         self.table(comparison, "against_the_paper", caption, show=verdicts.by_item(comparison), printed=True)
 
     def provenance(self) -> None:
-        settings = self._settings
-        rows = [
-            (name, self._shown(name), "" if settings.is_default(name) else "not the default")
-            for name in settings.values
-            if name != "earlier_results"
-        ]
-        table = pd.DataFrame(rows, columns=["parameter", "value", "note"])
-        self.table(table, "parameters", "The parameters of this run.", printed=True)
+        """The parameters and versions. Call it last: it also sets the user's text, which may refer to any table."""
+        settings, public = self._settings, self._public()
+        notes = dict.fromkeys(settings.applied, "the method's default")
+        notes |= {name: "not the default" for name in public if not settings.is_default(name)}
+        rows = [(name, describe(value), notes.get(name, "")) for name, value in public.items()]
+        table = pd.DataFrame(rows, columns=["parameter", "value", "note"]).query(
+            "parameter != 'earlier_results'"
+        )
+        # The front page shows those of the document.
+        shown = table[~table["parameter"].isin(DOCUMENT_PARAMETERS)] if "document_number" in public else table
+        self.table(table, "parameters", "The parameters of this run.", show=shown, printed=True)
         versions = {"scrbook": __version__, "Python": platform.python_version()}
         versions |= {name: metadata.version(name) for name in LIBRARIES}
-        sums = [f"{name} {each.read.checksum[:16]}" for name, each in self._inputs.items()]
+        sums = [f"{name} {each.checksum[:16]}" for name, each in self._inputs.items()]
         text = f"Made with {listed((f'{name} {v}' for name, v in versions.items()), most=len(versions))}."
         text += f" Checksums of the tidy inputs: {listed(sums)}." * bool(sums)
         self._emit(markup.paragraph(text, "scr-aside"), text, {"packages": versions})
+        if self._text:
+            self._emit(*own_text.filled(self._text, self._placeholders(public), self._numbers))
 
-    def _shown(self, name: str) -> str:
-        value = self._settings.values[name]
-        if self._settings.declared[name].kind == "Path" and value:
-            # Reports travel, and the folders of the author's machine are nobody else's business.
-            value = [Path(path).name for path in (value if isinstance(value, list) else [value])]
-        return describe(value)
-
-
-def _banner(style: str, lead: str, text: str) -> str:
-    return (
-        f'<p class="scr-banner scr-{style}"><strong>{markup.escape(lead)}.</strong> {markup.escape(text)}</p>'
-    )
+    def _placeholders(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """None for one that has no value in this run."""
+        used = [each.used.frame for each in self._inputs.values() if not each.supporting]
+        common = {
+            "first_year": min((int(frame["year"].min()) for frame in used if "year" in frame), default=None),
+            "last_year": self._record()["last_data_year"],
+            "subject": self.subject or None,
+        }
+        declared = dict.fromkeys(REPORTS.get(self._name, {}).get("values", ()))
+        return declared | dict(parameters) | common | self._values

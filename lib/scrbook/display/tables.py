@@ -1,5 +1,6 @@
 """A data frame as a whole HTML table, and as CSV."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,11 +11,13 @@ from scrbook.display.glossary import FORMS, heading, term_name
 from scrbook.display.numbers import common_form, formatted
 from scrbook.markup import escape, paragraph
 
-# Beyond these a table may break across pages, scrolls on screen, or is set small.
-_LONG, _VERY_LONG, _WIDE = 30, 120, 9
-# In characters: a printed page, the gap between columns, and the widest that prose needs.
-_PAGE, _GAP, _PROSE = 100, 3, 60
-_FORMULA_START = r"^(?=[=@\t\r]|[+-].*[^0-9.eE+-])"
+# Beyond these numbers of rows a table is folded on screen, and may break across pages.
+_FOLDED, _LONG = 16, 36
+# In characters: a page upright and in landscape, the gap between columns, and the widest that prose needs.
+_PAGE, _LANDSCAPE, _GAP, _PROSE = 96, 136, 3, 60
+# A number with its limits, which must stay on one line.
+_NUMBERS = re.compile(r"[−–]?|[−<+]?[0-9][0-9,.]*%?(?: \([−+0-9,.%]+(?:–| to |, )[−+0-9,.%]+\))?")
+_FORMULA_START = r"^(?='*(?:[=@\t\r]|[+-](?!(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$)[\s\S]))"
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Column:
 
     @cached_property
     def narrowest(self) -> int:
-        words = " ".join([self.title, *self.cells]).split()
+        words = self.title.split() + (self.cells if self.numeric else " ".join(self.cells).split())
         return min(max(map(len, words), default=0), _PROSE // 2) + _GAP
 
     @cached_property
@@ -53,53 +56,67 @@ def table_html(
         else:
             cells = ["" if pd.isna(value) else str(value) for value in values]
             cells = [term_name(cell) for cell in cells] if name == "term" else cells
+            numeric = any("(" in cell for cell in cells) and all(map(_NUMBERS.fullmatch, cells))
         columns.append(Column((headings or {}).get(str(name), heading(name)), cells, numeric))
     first, *rest = _page_wide(columns)
     # Word would join two tables that had nothing between them.
-    return paragraph("Continued:", "scr-aside").join([grid_html(first, caption), *map(grid_html, rest)])
+    parts = [grid_html(first, caption, fold=True), *(grid_html(part, fold=True) for part in rest)]
+    return paragraph("Continued:", "scr-continued").join(parts)
 
 
 def _page_wide(columns: list[Column]) -> list[list[Column]]:
-    """Parts that each fit a page. The columns that name the rows are repeated in each."""
+    """Parts that each fit a page in landscape. The columns that name the rows are repeated in each."""
     named = max(next((i for i, column in enumerate(columns) if column.numeric), len(columns)), 1)
-    parts = [columns[:named]]
-    for column in columns[named:]:
-        if len(parts[-1]) > named and sum(each.narrowest for each in [*parts[-1], column]) > _PAGE:
-            parts.append(columns[:named])
-        parts[-1].append(column)
-    return parts
+    # A year tells rows apart too.
+    named += named < len(columns) and columns[named].title in ("Year", "Year class")
+
+    def cut(width: int) -> list[list[Column]]:
+        parts = [columns[:named]]
+        for column in columns[named:]:
+            if len(parts[-1]) > named and sum(each.narrowest for each in [*parts[-1], column]) > width:
+                parts.append(columns[:named])
+            parts[-1].append(column)
+        return parts
+
+    # As few parts as can be, and as even, so that the last is not a stray column.
+    fewest = len(cut(_LANDSCAPE))
+    return next(
+        parts for width in range(_LANDSCAPE % 4, _LANDSCAPE + 1, 4) if len(parts := cut(width)) == fewest
+    )
 
 
-def grid_html(columns: Sequence[Column], caption: str = "") -> str:
+def grid_html(columns: Sequence[Column], caption: str = "", fold: bool = False) -> str:
     head, cells = [], []
     for column in columns:
         align = f'align="{"right" if column.numeric else "left"}"'
         head.append(f'<th scope="col" {align}>{escape(column.title)}</th>')
         cells.append([f"<td {align}>{cell}</td>" for cell in column.markup or map(escape, column.cells)])
     rows = [f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True)]
-    marks = {
-        "table": True,
-        "long": len(rows) > _LONG,
-        "scroll": len(rows) > _VERY_LONG,
-        "wide": len(head) > _WIDE,
-    }
+    wide = sum(column.narrowest for column in columns) > _PAGE
+    marks = {"table": True, "long": len(rows) > _LONG, "wide": wide}
     style = " ".join(f"scr-{mark}" for mark, applies in marks.items() if applies)
     title = f"<caption>{caption}</caption>" if caption else ""
     # A browser finds the widths itself, but Word must be told.
-    widths = "".join(f'<col data-width="{share:.1%}">' for share in _shares(columns))
+    widths = "".join(
+        f'<col data-width="{share:.1%}">' for share in _shares(columns, _LANDSCAPE if wide else _PAGE)
+    )
     body = "\n".join(rows)
     table = (
         f"{title}<colgroup>{widths}</colgroup><thead><tr>{''.join(head)}</tr></thead><tbody>{body}</tbody>"
     )
-    return f'<div class="{style}" tabindex="0"><table>{table}</table></div>'
+    # The style sheet does the folding, so that print shows every row and the page needs no script.
+    more = f'<details class="scr-rows"><summary>Show all {len(rows):,} rows</summary></details>'
+    return f'<div class="{style}" tabindex="0"><table>{table}</table></div>' + more * (
+        fold and len(rows) > _FOLDED
+    )
 
 
-def _shares(columns: Sequence[Column]) -> list[float]:
+def _shares(columns: Sequence[Column], page: int) -> list[float]:
     """Of the page's width. Every column has room for its longest word, and prose shares what is left."""
     least, most = sum(column.narrowest for column in columns), sum(column.widest for column in columns)
-    given = min(max(_PAGE - least, 0) / max(most - least, 1), 1)
+    given = min(max(page - least, 0) / max(most - least, 1), 1)
     widths = [column.narrowest + given * (column.widest - column.narrowest) for column in columns]
-    filled = min(max(1.3 * sum(widths) / _PAGE, 0.5), 1)
+    filled = min(max(1.3 * sum(widths) / page, 0.5), 1)
     return [filled * width / sum(widths) for width in widths]
 
 

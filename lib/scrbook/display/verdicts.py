@@ -6,14 +6,23 @@ import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.display.tables import Column, grid_html
-from scrbook.markup import escape
+from scrbook.markup import escape, paragraph
+from scrbook.phrases import counted
 
-_SEVERITY = {"fail": 0, "warn": 1, "pass": 2}
 _SAMPLES = 2
 
 
 def checks_html(checks: Sequence[Check]) -> str:
-    checks = sorted(checks, key=lambda each: _SEVERITY[each.status])
+    """Failures and warnings, then the checks that pass, folded."""
+    flagged = sorted((each for each in checks if each.status != "pass"), key=lambda each: each.status)
+    passed = [each for each in checks if each.status == "pass"]
+    shown = _grid(flagged) if flagged else paragraph("No check gives a warning.")
+    label = counted(len(passed), "check that passes", "checks that pass")
+    folded = f'<details class="scr-fold"><summary>{label}</summary></details>{_grid(passed)}'
+    return shown + f'<div class="scr-passed">{folded}</div>' * bool(passed)
+
+
+def _grid(checks: Sequence[Check]) -> str:
     badges = [f'<strong class="scr-status scr-{each.status}">{each.status}</strong>' for each in checks]
     findings = [
         escape(each.finding) + f" <em>{escape(each.advice)}</em>" * bool(each.advice) for each in checks

@@ -4,16 +4,17 @@ import json
 from datetime import UTC, datetime
 from typing import Any
 
-import nbformat
-
 from scrbook import __version__
-from scrbook.markup import embedded_files, without_downloads
+from scrbook.confidential import public_values
+from scrbook.errors import InputError
+from scrbook.manuscript import document_values
+from scrbook.markup import embedded_files
 from scrbook.results import FORMAT_VERSION, OUTPUT_KEY, RECORD
 from scrbook.runner.folders import checksums
 from scrbook.runner.freshness import portable_values
-from scrbook.runner.outputs.page import make_page
-from scrbook.runner.outputs.word import make_docx
-from scrbook.runner.outputs.workbook import make_workbook
+from scrbook.runner.outputs import privacy
+from scrbook.runner.outputs.arrangement import arrange
+from scrbook.runner.outputs.page import page_body, page_html
 from scrbook.runner.run import Run
 
 
@@ -31,25 +32,46 @@ def collect_record(run: Run, notebook: Any) -> dict[str, Any]:
         "headline": "",
         "data_kind": "own",
         "last_data_year": None,
+        "confidential": False,
         "parameters": portable_values(run),
         "checks": [],
-        **{key: {} for key in ("settings", "inputs", "series", "tables", "figures", "packages")},
+        **{key: {} for key in ("settings", "inputs", "series", "tables", "figures", "labels", "packages")},
     }
     for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
         for key, value in output.get("metadata", {}).get(OUTPUT_KEY, {}).items():
-            record[key] = record[key] | value if key in ("tables", "figures") else value
+            record[key] = record[key] | value if key in ("tables", "figures", "labels") else value
+    if run.values.get("confidential") is True and not record["confidential"]:
+        raise InputError(
+            f"{run.notebook.name} cannot be made confidential, since it never calls report.heading(). "
+            "Show its results through a Report."
+        )
+    if key := privacy.key_of(run, record):
+        record["parameters"] = public_values(record["parameters"], run.declared, key)
     given = run.values.get("last_year")
     record["last_data_year"] = record["last_data_year"] or (given if isinstance(given, int) else now.year)
     return record
 
 
 def make_files(run: Run, notebook: Any, record: dict[str, Any]) -> dict[str, bytes]:
-    page = make_page(notebook, record["title"], str(run.notebook.parent))
-    files = dict(embedded_files(page.body))
-    tables = {name: files[path] for name in record["tables"] if (path := f"tables/{name}.csv") in files}
-    files["report.html"] = page.html.encode()
-    files["report.docx"] = make_docx(without_downloads(page.body))
-    files["tables.xlsx"] = make_workbook(tables, record["tables"])
-    files["notebook.ipynb"] = nbformat.v4.writes(notebook).encode()
-    text = json.dumps(record | {"files": checksums(files)}, indent=1, ensure_ascii=False, allow_nan=False)
-    return files | {RECORD: f"{text}\n".encode()}
+    record, document = dict(record), document_values(run.values)
+    privacy.clean(notebook, run, record)
+    whole = page_body(notebook, str(run.notebook.parent))
+    files = dict(embedded_files(whole))
+    body = arrange(whole, run, record)
+    files["report.html"] = page_html(body, record["title"]).encode()
+    if not record.get("draft"):
+        # A draft has no time for these imports.
+        from nbformat.v4 import writes
+
+        from scrbook.runner.outputs.word import make_docx
+        from scrbook.runner.outputs.workbook import make_workbook
+
+        tables = {name: files[path] for name in record["tables"] if (path := f"tables/{name}.csv") in files}
+        files["report.docx"] = make_docx(body, record["title"], document)
+        files["tables.xlsx"] = make_workbook(tables, record["tables"], record["labels"])
+        files["notebook.ipynb"] = writes(notebook).encode()
+    stored = {key: value for key, value in record.items() if key not in ("labels", "own_text")}
+    text = json.dumps(stored | {"files": checksums(files)}, indent=1, ensure_ascii=False, allow_nan=False)
+    files[RECORD] = f"{text}\n".encode()
+    privacy.sweep(files, run, record)
+    return files

@@ -1,22 +1,14 @@
 """An executed notebook as one HTML file that needs no network, by nbconvert with our own template."""
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 from latex2mathml.converter import convert
 from nbconvert import TemplateExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
+from scrbook.runner.outputs.elements import Element, inner_html
 from scrbook.runner.outputs.templating import TEMPLATES, render
-
-_HEADING = re.compile(r"<h([23])>(.*?)</h\1>")
-
-
-@dataclass(frozen=True)
-class Page:
-    html: str
-    body: str  # without the contents list and styles
 
 
 class _Renderer(IPythonRenderer):
@@ -45,19 +37,19 @@ def _markdown(source: str, attachments: dict[str, Any], folder: str) -> str:
     return MarkdownWithMath(renderer=renderer).render(source)
 
 
-def make_page(notebook: Any, title: str, folder: str) -> Page:
-    """`folder` is where the images of markdown cells are looked for."""
+def page_body(notebook: Any, folder: str) -> str:
+    """The prose and outputs, in the notebook's order. `folder` is where the images of markdown cells are looked for."""
     exporter = TemplateExporter(
         raw_template=(TEMPLATES / "cells.html").read_text(encoding="utf-8"),
         filters={"markdown": _markdown},
         default_preprocessors=[],
     )
-    body, _ = exporter.from_notebook_node(notebook, {"folder": folder})
-    contents: list[tuple[int, str]] = []
+    return str(exporter.from_notebook_node(notebook, {"folder": folder})[0])
 
-    def anchored(match: re.Match[str]) -> str:
-        contents.append((int(match[1]), match[2]))
-        return f'<h{match[1]} id="section-{len(contents)}">{match[2]}</h{match[1]}>'
 
-    body = _HEADING.sub(anchored, body)
-    return Page(render("report.html", title=title, body=body, contents=contents), body)
+def page_html(body: Element, title: str) -> str:
+    contents = []
+    for position, heading in enumerate(body.xpath("h2 | h3"), 1):
+        heading.set("id", heading.get("id") or f"section-{position}")
+        contents.append((int(heading.tag[1]), heading.get("id"), heading.text_content()))
+    return render("report.html", title=title, body=inner_html(body), contents=contents)

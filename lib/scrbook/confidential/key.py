@@ -1,0 +1,149 @@
+"""The key: each vessel's name beside its alias. Aliases are drawn at random, so no name gives its own away."""
+
+import json
+import os
+import re
+import secrets
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from scrbook.confidential.names import patterns, plain
+from scrbook.errors import InputError
+
+FILE = "scrbook.key"
+WITHHELD = "withheld"
+
+_NOTICE = (
+    "Keep this file private, and back it up. It turns the aliases of confidential reports back into names."
+)
+# Without vowels or digits, an alias spells no word and matches no code.
+_LETTERS, _LENGTH = "BCDFGHJKLMNPQRSTVWXZ", 4
+_RULE = re.compile(
+    r"(\s*(\w+)(?:\s*=\s*|\s+))(.+?)((?:\s+(?:before|after|from|until|in)\s+[0-9]{4})?\s*)", re.I
+)
+
+
+def key_path(folder: Path) -> Path:
+    """Beside the config. JupyterLab runs a notebook one folder below that."""
+    if given := os.environ.get("SCRBOOK_KEY"):
+        return Path(given).absolute()
+    homes = [folder, folder.parent] if folder.name == "notebooks" else [folder]
+    marked = (home for home in homes if (home / FILE).exists() or (home / "scrbook.toml").exists())
+    return next(marked, folder) / FILE
+
+
+@dataclass(frozen=True)
+class Key:
+    path: Path
+    identity: str = ""  # tells one key from another, and nothing else
+    aliases: dict[str, dict[str, str]] = field(default_factory=dict)  # by column, then by name
+    ordinary_words: list[str] = field(default_factory=list)  # names that the user also needs as words
+
+    @classmethod
+    def at(cls, folder: Path) -> Self:
+        """The key of a working folder, which is empty until a confidential run has read logbooks there."""
+        return cls._read(key_path(folder.absolute()))
+
+    @classmethod
+    def _read(cls, path: Path) -> Self:
+        try:
+            stored = json.loads(path.read_text(encoding="utf-8-sig"))
+            aliases = {column: dict(names) for column, names in stored["aliases"].items()}
+            return cls(path, stored["id"], aliases, [str(word) for word in stored["ordinary_words"]])
+        except FileNotFoundError:
+            return cls(path)
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            raise InputError(
+                f"{path} cannot be read as a key. Restore it, or move it away to give every vessel a new alias."
+            ) from None
+
+    def extended(self, labels: Mapping[str, Iterable[str]]) -> Self:
+        """With an alias for each of `labels`, by column. New ones are saved before they are used."""
+        wanted = [(column, plain(label)) for column, each in labels.items() for label in each]
+        if all(self.alias(column, name) for column, name in wanted):
+            return self
+        from filelock import FileLock
+
+        lock, staged = (self.path.with_name(f".{self.path.name}.{end}") for end in ("lock", "next"))
+        try:
+            with FileLock(lock):
+                key = self._read(self.path)  # another run may have added to it
+                key = replace(key, identity=key.identity or secrets.token_hex(4))
+                key._draw(wanted)
+                stored = {"notice": _NOTICE, "id": key.identity, "ordinary_words": key.ordinary_words}
+                staged.touch(0o600)
+                content = json.dumps(stored | {"aliases": key.aliases}, indent=1, ensure_ascii=False)
+                staged.write_text(content, encoding="utf-8")
+                staged.replace(self.path)
+        except OSError as error:
+            raise InputError(
+                f"{self.path}: {error.strerror}. Run from a folder that you may write in, or give the key's "
+                "path in the environment variable SCRBOOK_KEY."
+            ) from None
+        return key
+
+    def _draw(self, wanted: list[tuple[str, str]]) -> None:
+        taken = {alias for names in self.aliases.values() for alias in names.values()}
+        for column, name in wanted:
+            while name not in self.aliases.setdefault(column, {}):
+                length = _LENGTH + len(taken) // 50_000
+                alias = f"{column[0].upper()}-{''.join(secrets.choice(_LETTERS) for _ in range(length))}"
+                if alias not in taken:
+                    self.aliases[column][name] = alias
+                    taken.add(alias)
+
+    def of(self, columns: Iterable[str]) -> Self:
+        """Only these columns' names."""
+        return replace(self, aliases={column: self.aliases.get(column, {}) for column in columns})
+
+    def alias(self, column: str, label: object) -> str | None:
+        """An alias stands for itself, so that a setting may give either."""
+        names, upper = self.aliases.get(column, {}), str(label).strip().upper()
+        return names.get(plain(label)) or (upper if upper in names.values() else None)
+
+    def masked(self, text: str, kind: str = "prose") -> str:
+        """`text` with aliases for names. `kind` is that of names.patterns."""
+        composed = unicodedata.normalize("NFC", text)
+        found = patterns(self.aliases, composed, self.ordinary_words, kind)
+        for pattern, alias in found:
+            composed = pattern.sub(rf"\g<1>{alias}", composed)
+        return composed if found else text
+
+    def found_in(self, text: str, kind: str) -> list[str]:
+        """The names in `text`, as they are written there."""
+        text = unicodedata.normalize("NFC", text)
+        found = (each.search(text) for each, _ in patterns(self.aliases, text, self.ordinary_words, kind))
+        return [match[0] for match in found if match]
+
+    def setting(self, value: Any) -> Any:
+        """A parameter's value with aliases, in rules such as vessel=12 and in pairs such as {vessel: 12}.
+
+        A rule for a label that the data lack stays as it is, and the model refuses it.
+        """
+        if isinstance(value, dict):
+            return {name: self._pair(name, item) for name, item in value.items()}
+        if isinstance(value, list):
+            return [self.setting(item) for item in value]
+        if isinstance(value, str) and (rule := _RULE.fullmatch(value)):
+            return rule[1] + (self.alias(rule[2].lower(), rule[3]) or rule[3]) + rule[4]
+        return value
+
+    def stored_setting(self, text: str) -> str:
+        """The same for a setting as run.json keeps it, which may name a vessel that the key has never met."""
+
+        def public(item: str) -> str:
+            rule = _RULE.fullmatch(item)
+            if not rule or (column := rule[2].lower()) not in self.aliases:
+                return item
+            return rule[1] + (self.alias(column, rule[3]) or WITHHELD) + rule[4]
+
+        return self.masked(", ".join(map(public, text.split(", "))))
+
+    def _pair(self, name: str, item: Any) -> Any:
+        column = name.rpartition(".")[2].lower()
+        if isinstance(item, str) and item.startswith("'"):  # in columns, one label for all the records
+            return f"'{alias}'" if (alias := self.alias(column, item.strip("'"))) else item
+        return self.alias(column, item) or item

@@ -1,0 +1,75 @@
+"""The head of a report: what it is about, who wrote it, and whether it can be used."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from scrbook.bundled import PACKAGE
+from scrbook.checks import Check
+from scrbook.markup import escape, paragraph, tally
+from scrbook.phrases import counted, listed
+
+_ITALICS = re.compile(r"\*([^*]+)\*")
+
+
+def with_italics(text: str) -> str:
+    """HTML in which a Latin name, written between asterisks, is in italics."""
+    return _ITALICS.sub(r"<em>\1</em>", escape(text))
+
+
+def without_italics(text: str) -> str:
+    return _ITALICS.sub(r"\1", text)
+
+
+def subject(document: Mapping[str, Any], short: bool = False) -> str:
+    """The species in its area. The `short` form is plain text, without a Latin name in brackets."""
+    species = document.get("species", "").strip()
+    if short:
+        species = without_italics(re.sub(r"(?<=\S)\s*\(.*\)$", "", species))
+    return " in ".join(filter(None, [species, document.get("area", "").strip()]))
+
+
+def title_with_subject(title: str, document: Mapping[str, Any], as_given: bool) -> str:
+    return f"{title}: {about}" if (about := subject(document)) and not as_given else title
+
+
+def with_subject(sentence: str, about: str) -> str:
+    if about.casefold() in sentence.casefold():
+        return sentence
+    # A name such as SSB or 4TVn keeps its capitals.
+    return f"For {about}, {re.sub(r'^[A-Z](?=[a-z ])', lambda first: first[0].lower(), sentence)}"
+
+
+def authors(names: Sequence[str]) -> str:
+    """As a byline. A list that was typed as "Surname, I." has been cut at its commas, and is joined again."""
+    typed_whole = any(re.search(r"\.$|,| and | & ", name) for name in names)
+    return ", ".join(names) if typed_whole else listed(names, most=len(names))
+
+
+def banner(style: str, lead: str, text: str) -> str:
+    return f'<p class="scr-banner scr-{style}"><strong>{escape(lead)}.</strong> {escape(text)}</p>'
+
+
+def heading_html(
+    title: str, document: Mapping[str, Any], facts: Iterable[str], notice: str, checks: Sequence[Check]
+) -> str:
+    def line(text: str | None, style: str) -> str:
+        return paragraph(text, f"scr-{style}") if text else ""
+
+    style = (PACKAGE / "display" / "components.css").read_text(encoding="utf-8")
+    failed = [each for each in checks if each.status == "fail"]
+    findings = " ".join(f"{each.name}: {each.finding}" for each in failed)
+    parts = [
+        f"<style>{style}</style>",
+        line(document.get("masthead"), "masthead"),
+        line(document.get("document_number"), "document-number"),
+        f"<h1>{with_italics(title)}</h1>",
+        line(authors(document.get("authors", ())), "authors"),
+        line(document.get("affiliation"), "affiliation"),
+        line(" ".join(filter(None, facts)), "subtitle"),
+        notice,
+        banner("fail", f"Not fit for advice: {counted(len(failed), 'check')} failed", findings)
+        * bool(failed),
+        tally([each.status for each in checks]),
+    ]
+    return "".join(parts)

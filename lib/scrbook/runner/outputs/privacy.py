@@ -1,0 +1,124 @@
+"""What must not leave the author's machine: its paths, and in a confidential run the vessels' names."""
+
+import html
+import io
+import json
+import re
+import sys
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from scrbook.bundled import DATA, PACKAGE
+from scrbook.confidential import Key
+from scrbook.errors import InputError
+from scrbook.manuscript import document_values
+from scrbook.phrases import listed
+from scrbook.results import OUTPUT_KEY
+from scrbook.runner.outputs.preflight import check_name
+from scrbook.runner.run import Run
+
+_UNREAD = re.compile(r"<style.*?</style>|;base64,[^\"]*|</?span[^<>]*>", re.DOTALL)
+_TAG = re.compile(r"<[A-Za-z/!?][^<>]*>")
+_BYLINE = ("species", "area", "authors", "affiliation", "masthead", "document_number")
+
+
+def key_of(run: Run, record: Mapping[str, Any]) -> Key | None:
+    """If the run has concealed any logbooks."""
+    return Key.at(run.folder).of(record["hidden_columns"]) if "hidden_columns" in record else None
+
+
+def clean(notebook: Any, run: Run, record: Mapping[str, Any]) -> None:
+    """Give the notebook the parameters of run.json, and take from its outputs what is not for readers."""
+    given = {name: record["parameters"][name] for name in run.overrides}
+    if "papermill" in notebook.metadata:
+        notebook.metadata["papermill"] |= {"parameters": given, "output_path": None}
+    if record["confidential"]:
+        notebook.metadata.pop("widgets", None)
+    local = _local_folders(run)
+    for cell in notebook.cells:
+        if "injected-parameters" in cell.metadata.get("tags", ()):
+            cell.source = "# Parameters\n" + "".join(f"{name} = {value!r}\n" for name, value in given.items())
+        if record["confidential"] and "outputs" in cell:
+            # Only a Report knows what may be shown. Any other output could hold records.
+            cell.outputs = [each for each in cell.outputs if OUTPUT_KEY in each.get("metadata", ())]
+        for output in cell.get("outputs", ()):
+            for holder in (output, output.get("data", {})):
+                for name in [name for name in holder if name.startswith("text")]:
+                    holder[name] = _without(local, holder[name])
+
+
+def _local_folders(run: Run) -> list[str]:
+    """Each as it is printed and as it is quoted, the deepest first."""
+    folders = {*(path.parent for path in run.files()), run.folder, run.notebook.parent, DATA, PACKAGE}
+    folders |= {
+        Path(value) for value in [run.values.get("earlier_results"), sys.prefix, sys.base_prefix] if value
+    }
+    with suppress(RuntimeError):
+        folders.add(Path.home())
+    paths = {
+        each for folder in folders for each in (folder.absolute(), folder.resolve()) if each != each.parent
+    }
+    forms = {form for path in paths for form in (str(path), path.as_posix(), repr(str(path))[1:-1])}
+    return sorted(forms, key=len, reverse=True)
+
+
+def _without(folders: list[str], text: str) -> str:
+    for folder in folders:
+        if folder in text:
+            # Not within a word, a web address or an embedded file.
+            text = re.sub(rf"(?<![\w/+]){re.escape(folder)}(?![\w-])", "…", text)
+    return text
+
+
+def sweep(files: Mapping[str, bytes], run: Run, record: Mapping[str, Any]) -> None:
+    """Refuse a confidential result in which a name is still found. Each embedded file is among `files`."""
+    if not (key := key_of(run, record)):
+        return
+    check_name(run, key)
+    # An author or an area may share a name with a vessel.
+    byline = [value for name, value in document_values(run.values).items() if name in _BYLINE]
+    phrases = [each for value in byline for each in (value if isinstance(value, list) else [value])]
+    parts = filter(None, (part.strip() for each in phrases for part in re.split(r"[*()]", each)))
+    theirs = re.compile("|".join(map(re.escape, sorted(parts, key=len, reverse=True))) or "^$", re.IGNORECASE)
+    for name, content in files.items():
+        if found := key.found_in(theirs.sub("|", "|".join([name, *_words(name, content)])), "data"):
+            raise InputError(
+                f"{name} would name {listed(found, 3)}, so this confidential result was not written. If that is "
+                "the label of another column too, add the column to hide_columns. If it is an ordinary word, "
+                f"list it under ordinary_words in {key.path}."
+            )
+
+
+def _words(name: str, content: bytes) -> Iterator[str]:
+    """What a reader of the file could see. A PNG shows what its SVG does."""
+    if name.endswith((".docx", ".xlsx")):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            for part in filter(
+                re.compile(r"/(document|header.*|footer.*|core|sharedStrings)\.xml").search,
+                archive.namelist(),
+            ):
+                yield _untagged(archive.read(part).decode())
+    elif name.endswith((".json", ".ipynb")):
+        yield _untagged("|".join(_strings(json.loads(content))))
+    elif not name.endswith(".png"):
+        yield content.decode() if name.endswith(".csv") else _untagged(content.decode())
+
+
+def _untagged(markup: str) -> str:
+    return html.unescape(_TAG.sub("|", _UNREAD.sub("", markup)))
+
+
+def _strings(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict):
+        for name, item in value.items():
+            # A notebook keeps a text as a list of its lines.
+            parts = list(_strings(item))
+            yield from [name, *(["".join(parts)] if name.startswith(("text", "source")) else parts)]
+    elif isinstance(value, list):
+        for item in value:
+            yield from _strings(item)
