@@ -29,7 +29,9 @@ def fingerprint(run: Run, out: Path, analysis_only: bool = False) -> str:
     named = run.values.get("earlier_results")
     parts: dict[str, Any] = {
         "parameters": {name: value for name, value in values.items() if name not in left_out},
-        "files": [_digest(_within(path, out)) for path in run.files("earlier_results", *left_out)],
+        "files": [
+            _digest(_within(path, out), path.parent) for path in run.files("earlier_results", *left_out)
+        ],
         "notebook": run.report if ours else [_cells(run), _digest(_helpers(run, out))],
         "confidential": run.confidential,
     }
@@ -131,5 +133,7 @@ def _installation() -> list[str]:
     return [ours, sys.version, *sorted(installed)]
 
 
-def _digest(paths: Iterable[Path]) -> str:
-    return hashlib.sha256("".join(path.name + sha256(path) for path in paths).encode()).hexdigest()
+def _digest(paths: Iterable[Path], root: Path | None = None) -> str:
+    """Of the files' contents and their names, from `root` if it is given."""
+    parts = [(path.relative_to(root or path.parent).as_posix(), sha256(path)) for path in paths]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
