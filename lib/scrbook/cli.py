@@ -1,6 +1,8 @@
 """The scrbook command: arguments in, exit status out."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -26,6 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # The collector would spend tenths of a second on the libraries' objects, as they load and as Python ends.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     options = _parser().parse_args(arguments)
     try:
         return options.command(options)

@@ -1,7 +1,6 @@
 """Inside a draft's process: the cells up to the result and its checks, in IPython with no kernel around it."""
 
 import base64
-import os
 import pickle
 import sys
 import traceback
@@ -23,7 +22,6 @@ class _Shell(InteractiveShell):
 def run_cells(scratch: str) -> None:
     """Reads the cells and parameters that draft.py left in `scratch`, and leaves it the cells as run."""
     cells, parameters = pickle.loads(Path(scratch, "request").read_bytes())
-    os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
     shell = _Shell.instance(config=Config({"HistoryManager": {"enabled": False}}))
     # Where ipykernel puts the working folder: after Python's own library, and before the installed ones.
     sys.path.insert(next((i for i, path in enumerate(sys.path) if path.endswith("-packages")), 0), "")

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 
-from scrbook.runner.imports import without
+from scrbook.runner.imports import import_display, without
 
 
 def _end_with(parent: int, scratch: str) -> None:
@@ -26,6 +26,11 @@ if __name__ == "__main__":
     # Imports make many objects and little garbage, and the collector would spend a tenth of the time on them.
     gc.set_threshold(100_000)
 
+    # As ipykernel would set it, but before matplotlib is imported.
+    os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
+    if os.environ.pop("SCRBOOK_REPORT"):
+        import_display()
+
     if os.environ["SCRBOOK_DRAFT"]:
         from scrbook.runner.draft_shell import run_cells
 
@@ -36,7 +41,4 @@ if __name__ == "__main__":
 
     with without("debugpy"):
         import ipykernel.debugger  # noqa: F401
-    # Every report needs these, and the runner is still busy importing papermill.
-    import scrbook.display  # noqa: F401
-
     launch_new_instance()

@@ -42,7 +42,9 @@ def remove_abandoned() -> None:
 def environment(run: Run, scratch: Path) -> dict[str, str]:
     # One thread, so that the last digit does not depend on the machine's number of cores.
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    flags = {"SCRBOOK_RUN": "1", "SCRBOOK_DRAFT": "1" * run.draft, "SCRBOOK_CASE": "1" * bool(run.base)}
+    report = any("scrbook.display" in cell.source for cell in run.cells)
+    states = {"RUN": True, "DRAFT": run.draft, "CASE": bool(run.base), "REPORT": report}
+    flags = {f"SCRBOOK_{name}": "1" * holds for name, holds in states.items()}
     return {**threads, **os.environ, **flags, "IPYTHONDIR": str(scratch)}
 
 

@@ -7,9 +7,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from scrbook.bundled import PACKAGE
 
 TEMPLATES = PACKAGE / "runner" / "outputs" / "templates"
+_ENVIRONMENT = Environment(
+    loader=FileSystemLoader([TEMPLATES, PACKAGE / "display"]),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+)
 
 
 def render(name: str, **values: Any) -> str:
-    loader = FileSystemLoader([TEMPLATES, PACKAGE / "display"])
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    return environment.get_template(name).render(**values)
+    return _ENVIRONMENT.get_template(name).render(**values)
