@@ -134,3 +134,10 @@ def test_a_bad_config_is_refused(tmp_path, text, message):
     (tmp_path / "c.toml").write_text(text)
     with pytest.raises(InputError, match=message):
         read_config(tmp_path / "c.toml")
+
+
+def test_a_case_is_compared_with_its_base_as_the_same_command_builds_it(tmp_path):
+    (tmp_path / "c.toml").write_text('runs.case.inherits = "base"\nruns.base.report = "shrimp_year_class"')
+    config, pairs = read_config(tmp_path / "c.toml"), [("last_year", "2003")]
+    together, alone = (select_runs(config, names, pairs)[0] for names in ([], ["case"]))
+    assert [run.parent.values["last_year"] for run in (together, alone)] == [2003, None]

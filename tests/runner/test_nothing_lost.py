@@ -311,3 +311,16 @@ def test_a_failure_is_noted_without_the_folders_of_this_machine(tmp_path):
     assert "absent.json: no such file" in written
     assert tmp_path.name not in written
     assert "my data" not in written
+
+
+@pytest.mark.parametrize(
+    ("case", "note"),
+    [("-p note mine -p last_year 2002", "mine"), ("-p note mine", "base"), ("-p note x", "base")],
+)
+def test_without_a_config_a_case_that_repeats_the_last_run_has_that_as_its_base(case, note, monkeypatch):
+    Path("scrbook.toml").unlink()
+    assert main(["run", "n.ipynb", "-p", "note", "mine"]) == 0
+    bases = []
+    monkeypatch.setattr(build, "_execute", lambda *given: bases.append(given[2]) or executed(*given))
+    assert main(["run", "n.ipynb", *case.split(), "--as", "case"]) == 0
+    assert (bases[-1].record["parameters"]["note"], bases[-1].record["draft"]) == (note, note == "base")

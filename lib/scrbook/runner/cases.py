@@ -38,7 +38,6 @@ def current_result(run: Run, out: Path) -> Result | None:
 
 def draft_of(base: Run, case: Run) -> Run:
     """Stands in for a base whose result is missing or out of date. A case never replaces that result."""
-    secret = (Given("confidential", True, base.folder),) * (
-        case.confidential and "confidential" in base.declared
-    )
-    return replace(base, draft=True, given=base.given + secret)
+    if case.confidential and not base.confidential and "confidential" in base.declared:
+        base = replace(base, given=(*base.given, Given("confidential", True, base.folder)))
+    return replace(base, draft=True)

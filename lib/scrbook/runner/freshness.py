@@ -38,7 +38,7 @@ def fingerprint(run: Run, out: Path, analysis_only: bool = False) -> str:
     if not analysis_only:
         parts |= {
             "cells": _cells(run),
-            "labels": [run.base, run.ad_hoc, run.draft, run.typed_changes],
+            "labels": [run.base, run.ad_hoc, run.draft, sorted(run.typed_changes)],
             "earlier": _digest(sorted(Path(named).rglob(RECORD))) if named else None,
             "code": _installation(),
         }

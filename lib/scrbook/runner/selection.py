@@ -39,12 +39,16 @@ def select_runs(config: Config, names: Sequence[str], pairs: Sequence[Sequence[s
     every = {name: each for parameters in declared for name, each in parameters.items()}
     for name in typed:
         find(every, name)
-    return [
-        replace(
-            run, given=run.given + tuple(_given(known[name], typed[name]) for name in typed if name in known)
+    chosen = {
+        run.name: replace(
+            run, given=run.given + tuple(_given(known[n], typed[n]) for n in typed if n in known)
         )
         for run, known in zip(runs, declared, strict=True)
-    ]
+    }
+    # A case that is built together with its base is compared with that base, -p and all.
+    for run in sorted(chosen.values(), key=lambda each: len(each.ancestors)):
+        chosen[run.name] = replace(run, parent=chosen.get(run.base or "", run.parent))
+    return list(chosen.values())
 
 
 def _named(config: Config, name: str) -> Run:

@@ -43,7 +43,7 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
 
 
 def _own_settings(run: Run, record: Record) -> list[str]:
-    own = dict.fromkeys(given.name for given in run.given[len(run.parent.given) if run.parent else 0 :])
+    own = dict.fromkeys(given.name for given in run.given if run.parent and given not in run.parent.given)
     return [f"{name}: {differences.shown(record, name)}" for name in own if name != "title"]
 
 
