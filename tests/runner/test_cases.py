@@ -55,7 +55,10 @@ def test_a_case_says_what_it_is_and_opens_against_its_base(out):
         assert_allclose(found, np.exp(logs - logs.mean()) - 1, atol=1e-9)
         text = prose(folder)
         assert f"{name}, a case of base: ages 1, 2, 3" in record(folder)["title"]
-        assert f"{name} is a sensitivity case of base. What differs: ages: 1, 2, 3." in text
+        assert (
+            f"{name} is a sensitivity case of base. What differs: ages: 1, 2, 3 (in place of 1, 2, 3, 4)."
+            in text
+        )
         assert text.index("Against the base") < text.index(record(folder)["headline"])
         assert "Only base has 1993" in text
     word = zipfile.ZipFile(out / "young/2006/report.docx").read("word/document.xml").decode()

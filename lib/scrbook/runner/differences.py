@@ -5,6 +5,7 @@ from typing import Any
 
 from scrbook.parameters import PRESENTATION, describe
 from scrbook.phrases import listed, spans
+from scrbook.results import exposes
 
 Record = dict[str, Any]
 
@@ -17,12 +18,13 @@ def shown(record: Record, name: str) -> str:
     return str(applied[name]) if name in applied else describe(record["parameters"][name])
 
 
-def in_words(case: Record, base: Record) -> list[str]:
-    """Such as "ages: 1, 2, 3". Only the case's own values are given, since the base's may not be confidential."""
+def in_words(case: Record, base: Record, with_base: bool = False) -> list[str]:
+    """Such as "ages: 1, 2, 3"; `with_base`, "ages: 1, 2, 3 (in place of 1, 2)"."""
     ours, theirs = case.get("parameters", {}), base.get("parameters", {})
     names = [name for name in ours if name not in PRESENTATION and ours[name] != theirs.get(name, ours[name])]
     words = [f"report: {case.get('report')}"] * (case.get("report") != base.get("report"))
-    words += [f"{name}: {shown(case, name)}" for name in names]
+    with_base = with_base and not (case.get("confidential") and exposes(base))
+    words += [f"{n}: {shown(case, n)}" + f" (in place of {shown(base, n)})" * with_base for n in names]
     for name, each in case.get("inputs", {}).items():
         other = base.get("inputs", {}).get(name, each)
         if name not in names and _file_sums(each) != _file_sums(other):

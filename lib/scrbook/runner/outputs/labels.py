@@ -23,7 +23,8 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
         changed = differences.in_words(record, base.record) if base else _own_settings(run, record)
         notes.append(f"{run.name}, a case of {run.base}: {_brief(changed)}")
         record["against"] = {"differences": changed}
-        said = f"What differs: {'; '.join(changed)}." if changed else "No setting or input differs."
+        in_full = differences.in_words(record, base.record, with_base=True) if base else changed
+        said = f"What differs: {'; '.join(in_full)}." if changed else "No setting or input differs."
         if base:
             from scrbook.runner.outputs.comparison import against_base
 
