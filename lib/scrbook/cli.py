@@ -186,11 +186,15 @@ def _restore(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    runs, status = select_runs(load_config(options.config), options.names, options.p), 0
+    config = load_config(options.config)
+    runs, status = select_runs(config, options.names, options.p), 0
     from scrbook.runner.inspection import describe_inputs
+    from scrbook.runner.outputs.preflight import preflight
 
     for run in runs:
         try:
+            run.files()
+            preflight(run, config.out)
             print(f"{run.name}\n{describe_inputs(run)}", flush=True)
         except InputError as error:
             print(f"{run.name} failed: {error}", file=sys.stderr)

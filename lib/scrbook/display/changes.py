@@ -176,7 +176,8 @@ def _year_change(before: Record | None, after: Record | None) -> str:
         for name in old
         if name in new and not np.isclose(old[name], new[name], rtol=1e-12, atol=0)
     ]
-    return "; ".join(moved) or "labels or values changed, with the same totals"
+    same = ", with the same totals" * bool(before.get("totals") and after.get("totals"))
+    return "; ".join(moved) or f"labels or values changed{same}"
 
 
 def _revised_values(dataset: Dataset, earlier: Result) -> list[tuple[str, str, str, float, float]]:

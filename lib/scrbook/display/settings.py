@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from scrbook.errors import InputError
-from scrbook.parameters import PRESENTATION, Parameter, convert, find, parse_cell
+from scrbook.parameters import Parameter, convert, find, parse_cell, presentation
 
 # Where load_run leaves, in a notebook's globals, the run's name and its parameters.
 LOADED = "_loaded_run"
@@ -30,7 +30,7 @@ class Settings:
         return {
             name: value
             for name, value in (self.values | self.applied).items()
-            if name not in PRESENTATION and self.declared[name].kind != "Path"
+            if name not in presentation(self.values) and self.declared[name].kind != "Path"
         }
 
     @property
@@ -39,7 +39,7 @@ class Settings:
 
     @property
     def all_default(self) -> bool:
-        return all(self.is_default(name) for name in self.values if name not in PRESENTATION)
+        return all(self.is_default(name) for name in self.values if name not in presentation(self.values))
 
     def is_default(self, name: str) -> bool:
         return bool(self.values[name] == self.declared[name].default)

@@ -6,12 +6,13 @@ A comment that ends "One of: a, b." lists the values allowed. `# --- Heading ---
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
 
 from scrbook.errors import InputError, did_you_mean
+from scrbook.manuscript import DOCUMENT_PARAMETERS
 
 _SCALARS = ("int", "float", "bool", "str", "Path")
 _HEADING = re.compile(r"# *---+ *(.+?) *---+ *")
@@ -67,6 +68,13 @@ def find(parameters: Mapping[str, Parameter], name: str) -> Parameter:
         remedy = did_you_mean(name, parameters) if parameters else "The notebook declares none."
         raise InputError(f'There is no parameter "{name}". {remedy}')
     return parameters[name]
+
+
+def presentation(names: Collection[str]) -> tuple[str, ...]:
+    """Of a notebook with these parameters, those that change how it looks or where it looks, never a number."""
+    # In a notebook of the user's that makes no such document, area or text may mean anything.
+    document = (*DOCUMENT_PARAMETERS, "confidential", "hide_columns") if "document_number" in names else ()
+    return ("title", "show_paper", "earlier_results", *document)
 
 
 def _type_of(default: Any) -> str:

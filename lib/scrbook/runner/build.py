@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from scrbook.confidential import Key
 from scrbook.errors import InputError, RunError
 from scrbook.results import DRAFTS, RECORD, Result, read_result, year_folders
 from scrbook.runner import cases, failures, folders, freshness, kept, process
 from scrbook.runner.imports import import_meanwhile, importing
 from scrbook.runner.outputs.index import remove_exposing_pages
+from scrbook.runner.outputs.preflight import preflight
 from scrbook.runner.progress import Progress
 from scrbook.runner.run import Run
 from scrbook.runner.stopping import Stop
@@ -78,6 +80,7 @@ def build(run: Run, out: Path, force: bool, progress: Tell, stop: Stop) -> str:
     """Gives what to tell the user."""
     stop.check()
     run.files()
+    preflight(run, out)
     result, notes = _result(run, out, _base_result(run, out, progress, stop), force, progress, stop)
     statuses = [check["status"] for check in result.record["checks"]]
     flagged = [f"{statuses.count(status)} {status}" for status in ("fail", "warn") if status in statuses]
@@ -114,7 +117,8 @@ def _result(
 
     with folders.locked(place, run.name, waiting):
         folders.recover(place, run.name)
-        if not force and (result := freshness.up_to_date(run_folder, wanted, base)):
+        key = Key.at(run.folder).identity if run.confidential else ""
+        if not force and (result := freshness.up_to_date(run_folder, wanted, base, key)):
             stop.check()
             mistyped = [] if run.draft else kept.mistyped_years(run_folder, result.record)
             return result, [_UNCHANGED, *(kept.set_aside(out, run.name, folder) for folder in mistyped)]
@@ -163,7 +167,7 @@ def _execute(
         later.clear()
         progress(step)
 
-    notebook = execute(run, parameters, running, stop)
+    notebook = execute(run, out, parameters, running, stop)
     stop.check()
     progress("writing")
     with importing():

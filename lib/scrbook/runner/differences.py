@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from scrbook.parameters import PRESENTATION, describe
+from scrbook.parameters import describe, presentation
 from scrbook.phrases import listed, spans
 from scrbook.results import exposes
 
@@ -21,7 +21,9 @@ def shown(record: Record, name: str) -> str:
 def in_words(case: Record, base: Record, with_base: bool = False) -> list[str]:
     """Such as "ages: 1, 2, 3"; `with_base`, "ages: 1, 2, 3 (in place of 1, 2)"."""
     ours, theirs = case.get("parameters", {}), base.get("parameters", {})
-    names = [name for name in ours if name not in PRESENTATION and ours[name] != theirs.get(name, ours[name])]
+    names = [
+        name for name in ours if name not in presentation(ours) and ours[name] != theirs.get(name, ours[name])
+    ]
     words = [f"report: {case.get('report')}"] * (case.get("report") != base.get("report"))
     with_base = with_base and not (case.get("confidential") and exposes(base))
     words += [f"{n}: {shown(case, n)}" + f" (in place of {shown(base, n)})" * with_base for n in names]
@@ -37,7 +39,9 @@ def _file_sums(described: Record) -> list[str]:
 
 
 def overrides(record: Record) -> list[str]:
-    return [f"{name}: {shown(record, name)}" for name in record.get("overrides", ())]
+    """Those that can change a result."""
+    looks = presentation(record.get("parameters", ()))
+    return [f"{name}: {shown(record, name)}" for name in record.get("overrides", ()) if name not in looks]
 
 
 def tables(results: Sequence[Record]) -> dict[str, dict[str, list[str]]]:

@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from scrbook.errors import InputError, RunError
@@ -15,7 +16,9 @@ from scrbook.runner.run import Run
 from scrbook.runner.stopping import Stop
 
 
-def execute(run: Run, parameters: dict[str, Any], progress: Callable[[str], None], stop: Stop) -> Any:
+def execute(
+    run: Run, out: Path, parameters: dict[str, Any], progress: Callable[[str], None], stop: Stop
+) -> Any:
     """The cells that a draft needs, as an executed notebook."""
     notebook = json.loads(run.notebook.read_text(encoding="utf-8-sig"))
     for number, (cell, read) in enumerate(zip(notebook["cells"], run.cells, strict=True)):
@@ -26,7 +29,7 @@ def execute(run: Run, parameters: dict[str, Any], progress: Callable[[str], None
             shell = subprocess.Popen(
                 [sys.executable, "-P", "-m", "scrbook.runner.kernel_main", str(os.getpid()), str(scratch)],
                 cwd=run.folder,
-                env=process.environment(run, scratch),
+                env=process.environment(run, out, scratch),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

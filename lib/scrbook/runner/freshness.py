@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from scrbook.bundled import DATA, PACKAGE, REPORTS
-from scrbook.parameters import PRESENTATION
+from scrbook.parameters import presentation
 from scrbook.results import RECORD, Result, latest_before, records, sha256, year_folders
 from scrbook.runner.run import Run
 
@@ -24,8 +24,7 @@ def fingerprint(run: Run, out: Path, analysis_only: bool = False) -> str:
         for name, value in portable_values(run).items()
     }
     ours = run.report in REPORTS
-    # In the user's own notebook, a parameter called area or text may mean anything.
-    left_out = (PRESENTATION if ours else ("title",)) if analysis_only else ()
+    left_out = presentation(values) if analysis_only else ()
     named = run.values.get("earlier_results")
     parts: dict[str, Any] = {
         "parameters": {name: value for name, value in values.items() if name not in left_out},
@@ -111,13 +110,15 @@ def earlier_fingerprint(run_folder: Path, year: int) -> str | None:
     return sha256(folder / RECORD) if folder else None
 
 
-def up_to_date(run_folder: Path, wanted: str, base: Result | None) -> Result | None:
+def up_to_date(run_folder: Path, wanted: str, base: Result | None = None, key: str = "") -> Result | None:
+    """`key` is the identity of the key to the aliases. A result's aliases are of no use without theirs."""
     for folder, record in records(reversed(year_folders(run_folder).values())).items():
         with suppress(OSError):
             if (
                 record.get("fingerprint") == wanted
                 and record.get("earlier_fingerprint") == earlier_fingerprint(run_folder, int(folder.name))
                 and record.get("against", {}).get("fingerprint") == (base and base.record["fingerprint"])
+                and record.get("alias_key", key) == key
                 and all(sha256(folder / name) == checksum for name, checksum in record["files"].items())
             ):
                 return Result(folder, record)

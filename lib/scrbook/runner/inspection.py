@@ -10,7 +10,6 @@ from scrbook.runner.run import Run
 
 
 def describe_inputs(run: Run) -> str:
-    run.files()
     code = [cell for cell in run.cells if cell.kind == "code"]
     marked = [position for position, cell in enumerate(code) if "inputs" in cell.tags]
     if not marked:

@@ -44,11 +44,13 @@ class _Manager(KernelManager):
         return self.opened
 
 
-def execute(run: Run, parameters: dict[str, Any], progress: Callable[[str], None], stop: Stop) -> Any:
+def execute(
+    run: Run, out: Path, parameters: dict[str, Any], progress: Callable[[str], None], stop: Stop
+) -> Any:
     """The executed notebook."""
     with (
         process.scratch_folder() as scratch,
-        _kernel(run, scratch) as (manager, child),
+        _kernel(run, out, scratch) as (manager, child),
         stop.killing(child.kill),
     ):
         with importing():
@@ -94,7 +96,7 @@ def execute(run: Run, parameters: dict[str, Any], progress: Callable[[str], None
 
 
 @contextmanager
-def _kernel(run: Run, scratch: Path) -> Iterator[tuple[_Manager, "subprocess.Popen[bytes]"]]:
+def _kernel(run: Run, out: Path, scratch: Path) -> Iterator[tuple[_Manager, "subprocess.Popen[bytes]"]]:
     manager = _Manager(
         connection_file=str(scratch / "kernel.json"),
         client_class="jupyter_client.asynchronous.AsyncKernelClient",
@@ -104,7 +106,7 @@ def _kernel(run: Run, scratch: Path) -> Iterator[tuple[_Manager, "subprocess.Pop
         manager.transport, manager.ip = "ipc", str(scratch / "k")
     with (scratch / "log").open("wb") as log:
         manager.start_kernel(
-            cwd=str(run.folder), env=process.environment(run, scratch), stdout=log, stderr=log
+            cwd=str(run.folder), env=process.environment(run, out, scratch), stdout=log, stderr=log
         )
     try:
         yield manager, manager.provisioner.process  # type: ignore[union-attr]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from scrbook.bundled import REPORTS
+from scrbook.confidential.key import key_path
 from scrbook.display.settings import LOADED, declared_in
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import find
@@ -35,6 +36,7 @@ def load(name: str, namespace: MutableMapping[str, Any], path: str | Path | None
         values["earlier_results"] = values["earlier_results"] or str(config.out / name)
     # What papermill was given wins, as -p does over the config.
     namespace.update({key: value for key, value in values.items() if key not in injected})
+    os.environ.setdefault("SCRBOOK_KEY", str(key_path(run.folder)))
     namespace[LOADED] = name, values
     print(f"Loaded {name}: {', '.join(dict.fromkeys(given.name for given in run.given)) or 'all defaults'}.")
 

@@ -39,13 +39,13 @@ def remove_abandoned() -> None:
                 remove(folder)
 
 
-def environment(run: Run, scratch: Path) -> dict[str, str]:
+def environment(run: Run, out: Path, scratch: Path) -> dict[str, str]:
     # One thread, so that the last digit does not depend on the machine's number of cores.
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
     report = any("scrbook.display" in cell.source for cell in run.cells)
     states = {"RUN": True, "DRAFT": run.draft, "CASE": bool(run.base), "REPORT": report}
     flags = {f"SCRBOOK_{name}": "1" * holds for name, holds in states.items()}
-    return {**threads, **os.environ, **flags, "IPYTHONDIR": str(scratch)}
+    return {**threads, **os.environ, **flags, "SCRBOOK_OUT": str(out), "IPYTHONDIR": str(scratch)}
 
 
 def died(status: int | None, scratch: Path) -> RunError:

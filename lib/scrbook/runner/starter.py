@@ -1,11 +1,21 @@
-"""scrbook init: a working folder with the notebooks, sample data and a config."""
+"""scrbook init: a working folder with the notebooks, sample data, a config and a text for each report."""
 
 from pathlib import Path
 
 from scrbook.bundled import DATA, FOLDERS, NOTEBOOKS, REPORTS, SIMULATED
 from scrbook.errors import InputError
+from scrbook.manuscript import starter_text
 from scrbook.runner.config import CONFIG
 from scrbook.runner.run import Run, read_cells
+
+_DOCUMENT = """\
+confidential = true
+text = "text/{report}.md"
+# species = "northern shrimp (*Pandalus borealis*)"
+# area = "Division 3M"
+# authors = ["Your name"]
+# document_number = "26/01"
+"""
 
 
 def make_working_folder(folder: Path) -> dict[str, bool]:
@@ -19,6 +29,7 @@ def make_working_folder(folder: Path) -> dict[str, bool]:
         samples |= {name: DATA / path for name, path in about.get("samples", {}).items()}
         sources |= {f"data/{report}/{name}": path for name, path in samples.items()}
     contents = {CONFIG: _config().encode(), **{name: path.read_bytes() for name, path in sources.items()}}
+    contents |= {f"text/{report}.md": starter_text(report).encode() for report in REPORTS}
     written = {}
     for name, content in contents.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -35,8 +46,12 @@ def _config() -> str:
     parts = [Path(__file__).with_name("starter.toml").read_text(encoding="utf-8")]
     for report in REPORTS:
         own = FOLDERS / report / "starter.toml"
-        plain = f'[runs.{report}]\nreport = "{report}"\n'
-        parts.append(own.read_text(encoding="utf-8") if own.exists() else plain)
+        text = own.read_text(encoding="utf-8") if own.exists() else f'[runs.{report}]\nreport = "{report}"\n'
+        if "document_number" in Run(report, report, NOTEBOOKS).declared:
+            header = f"[runs.{report}.parameters]\n"
+            text = text if header in text else f"{text}\n{header}"
+            text = text.replace(header, header + _DOCUMENT.format(report=report))
+        parts.append(text)
     return "\n".join(parts)
 
 

@@ -47,7 +47,7 @@ class Comparison:
 
     def figure(self, name: str, caption: str, with_differences: bool) -> str:
         plot = difference.figure(self.panels, self.first, heading(self.by), differences=with_differences)
-        png, _ = canvas.render(plot, self.simulated)
+        png, _ = canvas.render(plot, self.simulated, svg=False)
         scale = f" {difference.RESCALED.format(self.first)}" * self.rescaled
         caption = "Simulated data. " * self.simulated + caption + scale
         alt = markup.attribute(f"A line for each run. {self.findings[0]}")

@@ -3,13 +3,14 @@
 from typing import Any
 
 from scrbook import markup
+from scrbook.parameters import presentation
 from scrbook.results import OUTPUT_KEY, Result
 from scrbook.runner import differences
 from scrbook.runner.run import Run
 
 Record = dict[str, Any]
 
-DRAFT = "It has the main fit and its checks, and no refits. Run without --draft before anything rests on it."
+_DRAFT = "It has the main fit and its checks, and no refits. Run without --draft before anything rests on it."
 
 
 def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
@@ -18,7 +19,7 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
     notes, banners, opening = [], [], ""
     if run.draft:
         notes.append("draft")
-        banners.append(_banner("draft", "Draft.", DRAFT))
+        banners.append(_banner("draft", "Draft.", _DRAFT))
     if run.base:
         changed = differences.in_words(record, base.record) if base else _own_settings(run, record)
         notes.append(f"{run.name}, a case of {run.base}: {_brief(changed)}")
@@ -34,8 +35,7 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
         else:
             said += f" It is not compared with {run.base}, which could not be run."
         banners.append(_banner("case", f"{run.name} is a sensitivity case of {run.base}.", said))
-    if record["overrides"] and not run.ad_hoc:
-        typed = differences.overrides(record)
+    if not run.ad_hoc and (typed := differences.overrides(record)):
         banners.append(_banner("case", "Changed on the command line.", f"-p overrides {'; '.join(typed)}."))
     suffix = f" ({'; '.join(notes)})" * bool(notes)
     record["title"] += suffix
@@ -45,7 +45,9 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
 
 def _own_settings(run: Run, record: Record) -> list[str]:
     own = dict.fromkeys(given.name for given in run.given if run.parent and given not in run.parent.given)
-    return [f"{name}: {differences.shown(record, name)}" for name in own if name != "title"]
+    return [
+        f"{name}: {differences.shown(record, name)}" for name in own if name not in presentation(run.declared)
+    ]
 
 
 def _brief(changed: list[str]) -> str:
@@ -72,7 +74,10 @@ def _insert(notebook: Any, title: str, suffix: str, banners: str, opening: str) 
         for position, each in enumerate(cell.get("outputs", ())):
             if "title" in each.get("metadata", {}).get(OUTPUT_KEY, ()):
                 small = f"<small>{markup.escape(suffix)}</small>" * bool(suffix)
-                each.data["text/html"] = each.data["text/html"].replace("</h1>", f"{small}</h1>{banners}", 1)
+                titled = each.data["text/html"].replace("</h1>", f"{small}</h1>", 1)
+                # After the authors, if there are any.
+                end = max(titled.find('<p class="scr-subtitle">'), titled.index("</h1>") + len("</h1>"))
+                each.data["text/html"] = titled[:end] + banners + titled[end:]
                 cell.outputs[position + 1 : position + 1] = added
                 return
     # A notebook that makes no Report has no heading of ours to add to.
