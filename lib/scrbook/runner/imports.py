@@ -35,7 +35,7 @@ def import_display() -> None:
     from matplotlib.artist import ArtistInspector
 
     tabulate = ArtistInspector.pprint_setters
-    ArtistInspector.pprint_setters = lambda *_, **__: []  # type: ignore[method-assign]
+    ArtistInspector.pprint_setters = lambda *_, **__: []  # type: ignore[method-assign, assignment]
     try:
         import_module("scrbook.display")
     finally:

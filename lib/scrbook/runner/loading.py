@@ -36,7 +36,8 @@ def load(name: str, namespace: MutableMapping[str, Any], path: str | Path | None
         values["earlier_results"] = values["earlier_results"] or str(config.out / name)
     # What papermill was given wins, as -p does over the config.
     namespace.update({key: value for key, value in values.items() if key not in injected})
-    os.environ.setdefault("SCRBOOK_KEY", str(key_path(run.folder)))
+    if key_path(run.folder) != key_path(Path.cwd()):
+        os.environ["SCRBOOK_KEY"] = str(key_path(run.folder))
     namespace[LOADED] = name, values
     print(f"Loaded {name}: {', '.join(dict.fromkeys(given.name for given in run.given)) or 'all defaults'}.")
 
