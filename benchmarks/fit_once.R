@@ -14,10 +14,11 @@ seconds <- system.time({
   if (model == "glm") {
     table <- coef(summary(glm(cpue ~ year + vessel + month + gear, Gamma("log"), d, weights = effort)))
   } else {
-    # A sparse design is much its faster one with 300 fixed vessels.
+    # Its quickest settings: a sparse design, and no check of its rank.
+    control <- glmmTMBControl(parallel = as.integer(arguments[3]), rank_check = "skip")
     fit <- glmmTMB(cpue ~ year + vessel + month + gear + (1 | vessel:year), d,
                    if (model == "gamma") Gamma("log") else tweedie(), dispformula = ~ log(effort), REML = TRUE,
-                   sparseX = c(cond = TRUE), control = glmmTMBControl(parallel = as.integer(arguments[3])))
+                   sparseX = c(cond = TRUE), control = control)
     table <- coef(summary(fit))$cond
   }
 })[["elapsed"]]

@@ -8,7 +8,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
-from scrbook.models.mixed import equations, fit_mixed, tweedie
+from scrbook.models.mixed import fit_mixed, tweedie
 
 RANDOM = ["vessel:year", "area:year"]
 RESPONSES = {"gamma": "rate", "tweedie": "cpue", "binomial": "caught"}
@@ -50,8 +50,7 @@ def dense_reml(frame, family, found):
 
 
 @pytest.mark.parametrize("family", RESPONSES)
-def test_the_fit_is_the_peak_of_the_restricted_likelihood(hauls, family, monkeypatch):
-    monkeypatch.setattr(equations, "_PANEL", 7)
+def test_the_fit_is_the_peak_of_the_restricted_likelihood(hauls, family):
     fit = fit_mixed(hauls, f"{RESPONSES[family]} ~ year + vessel", random=RANDOM, family=family)
     found = fit.parameters.set_index("parameter")["estimate"]
     peak, effects, _ = dense_reml(hauls, family, found)

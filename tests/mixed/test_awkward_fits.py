@@ -1,5 +1,7 @@
 """Fits that cannot answer every question, refits and residuals. The oracle is a fit to the records that matter."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -98,10 +100,15 @@ def test_a_fit_that_runs_out_of_steps_says_so_and_gives_no_limits(hauls, monkeyp
     assert found.parameters["lower"].isna().all()
 
 
-def test_two_names_for_one_random_term_leave_no_maximum(hauls):
-    found = fit(hauls.assign(skipper=hauls["vessel"]), random=["vessel:year", "skipper:year"])
-    assert not found.converged
-    assert found.problem.startswith("the data do not determine the sd")
+def test_a_search_that_ends_on_a_saddle_names_the_parameter():
+    def saddle(x, near=None):
+        return laplace.Point(x, x[0] ** 2 - x[1] ** 2, x * [2, -2], SimpleNamespace(effects=x))
+
+    bound = np.full(2, 5.0)
+    found = search.minimize(
+        SimpleNamespace(trial=saddle), saddle(np.array([1.0, 0])), -bound, bound, bound, np.eye(2)
+    )
+    assert (found.converged, found.flat) == (False, 1)
 
 
 def test_the_units_of_catch_and_effort_change_only_the_dispersion(hauls):

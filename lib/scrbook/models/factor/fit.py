@@ -71,10 +71,10 @@ class FactorFit(Estimates):
         return float(self.pearson_residuals @ self.pearson_residuals) / self.df_residual
 
     def _covariance_of(self, rows: sparse.csr_array) -> np.ndarray:
-        return self.dispersion * self.equations.covariance_of(rows.toarray())
+        return self.dispersion * self.equations.factors.covariance_of(rows.toarray())
 
     def _column_variances(self) -> np.ndarray:
-        return self.dispersion * self.equations.inverse_diagonal()
+        return self.dispersion * self.equations.factors.inverse_diagonal()
 
     def _means(
         self, cells: list[dict[str, int]], curves: Iterable[tuple[slice, np.ndarray]] = ()

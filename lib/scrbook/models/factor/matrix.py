@@ -7,9 +7,14 @@ from itertools import combinations
 import numpy as np
 from scipy import sparse
 
-from scrbook.models.factor.terms import Spline, Term
+from scrbook.models.factor.terms import Spline, Term, one_of_each
 
 _SMALL_TERM, _LARGEST_BUNDLE = 256, 2048
+
+
+def widest(terms: Iterable[Term]) -> slice:
+    """The columns of the term with most levels, if there is one."""
+    return max((term.span for term in terms), key=lambda span: span.stop - span.start, default=slice(0, 0))
 
 
 class _Bundle:
@@ -32,8 +37,7 @@ class _Bundle:
     @cached_property
     def _rows(self) -> np.ndarray:
         """The row of the design for each code."""
-        examples = np.zeros(self.size, dtype=np.intp)
-        examples[self.codes] = np.arange(len(self.codes))
+        examples = one_of_each(self.codes, self.size)
         return np.hstack([np.eye(len(term.cells))[term.codes[examples]] for term in self.terms])
 
     def by_code(self, by_column: np.ndarray) -> np.ndarray:
@@ -58,11 +62,12 @@ class _Bundle:
 class DesignMatrix:
     """Column 0 is the intercept; each block's columns follow."""
 
-    def __init__(self, blocks: Iterable[Term | Spline], records: int) -> None:
+    def __init__(self, blocks: Iterable[Term | Spline], records: int, beside: int = 1) -> None:
+        """`beside` is the number of groups that `totals_each` will be given."""
         self.blocks = {block.name: block for block in blocks}
         self.terms = {name: block for name, block in self.blocks.items() if isinstance(block, Term)}
         self.splines = {name: block for name, block in self.blocks.items() if isinstance(block, Spline)}
-        self.records = records
+        self.records, self._beside = records, beside
         self.width = 1 + sum(len(block.columns) for block in self.blocks.values())
 
     @cached_property
@@ -83,12 +88,12 @@ class DesignMatrix:
 
     @cached_property
     def _bundles(self) -> list[_Bundle]:
-        """The widest term stays alone, and its table with any bundle is little larger than the records."""
+        """A bundle's table with the widest term is little larger than the records."""
         bundles: list[_Bundle] = []
-        for term in sorted(self.terms.values(), key=lambda term: -len(term.cells)):
-            if not any(
-                b.admit(term, min(4 * self.records / bundles[0].size, _LARGEST_BUNDLE)) for b in bundles[1:]
-            ):
+        terms = sorted(self.terms.values(), key=lambda term: -len(term.cells))
+        for term in terms:
+            limit = min(4 * self.records / max(len(terms[0].cells), self._beside), _LARGEST_BUNDLE)
+            if not any(bundle.admit(term, limit) for bundle in bundles):
                 bundles.append(_Bundle(term))
         return bundles
 
@@ -110,9 +115,35 @@ class DesignMatrix:
             totals[curve.span] = values @ curve.values
         return totals
 
-    def gram(self, weights: np.ndarray | None = None) -> np.ndarray:
-        """X'WX. Each block is a two-way table of weights, quicker to tally than to multiply out."""
-        gram, margins = np.zeros((self.width, self.width)), {}
+    def dot_each(self, effects: np.ndarray, group: np.ndarray) -> np.ndarray:
+        """Each row times its own group's column of `effects`, which has no row for the intercept."""
+        result = np.zeros(self.records)
+        for bundle in self._bundles:
+            result += bundle.by_code(effects[bundle.columns - 1]).ravel()[
+                bundle.codes * effects.shape[1] + group
+            ]
+        for curve in self.splines.values():
+            for i, values in zip(curve.columns, curve.values.T, strict=True):
+                result += values * effects[i - 1][group]
+        return result
+
+    def totals_each(self, values: np.ndarray, group: np.ndarray, groups: int) -> np.ndarray:
+        """`totals`, less the intercept's, in a column for each group."""
+        totals = np.empty((self.width - 1, groups))
+        for bundle in self._bundles:
+            table = np.bincount(bundle.codes * groups + group, values, bundle.size * groups)
+            totals[bundle.columns - 1] = bundle.by_column(table.reshape(bundle.size, groups))
+        for curve in self.splines.values():
+            for i, each in zip(curve.columns, curve.values.T, strict=True):
+                totals[i - 1] = np.bincount(group, each * values, groups)
+        return totals
+
+    def gram(self, weights: np.ndarray | None = None, width: int = 0) -> np.ndarray:
+        """X'WX. Each block is a two-way table of weights, quicker to tally than to multiply out.
+
+        A greater `width` leaves room for more columns.
+        """
+        gram, margins = np.zeros((max(width, self.width),) * 2), {}
         gram[0, 0] = self.records if weights is None else weights.sum()
         for one, other in combinations(self._bundles, 2):
             table = np.bincount(one.codes * other.size + other.codes, weights, one.size * other.size)
@@ -126,7 +157,9 @@ class DesignMatrix:
             )
         for curve in self.splines.values():
             for i, values in zip(curve.columns, curve.values.T, strict=True):
-                gram[i] = gram[:, i] = self.totals(values if weights is None else values * weights)
+                gram[i, : self.width] = gram[: self.width, i] = self.totals(
+                    values if weights is None else values * weights
+                )
         return gram
 
     def variances(self, covariance: np.ndarray) -> np.ndarray:

@@ -1,12 +1,12 @@
 """Solving X'WX b = X'Wy when X has redundant columns, and knowing what can then be estimated."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy import linalg
 
 from scrbook.errors import InputError
 from scrbook.models.factor.design import Design
+from scrbook.models.factor.factorization import Factorization
+from scrbook.models.factor.matrix import widest
 from scrbook.models.factor.separation import Separation
 
 # A column is redundant when the earlier ones leave less than this share of its sum of squares.
@@ -41,20 +41,6 @@ def ordered_cholesky(gram: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, n
         kept, rest = np.append(kept, panel[:count]), rest[count + (count < len(panel)) :]
         rest = rest[left[rest] > least[rest]]
     return kept, np.tril(lower[kept, : len(kept)])
-
-
-def cholesky_solve(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
-    if right.ndim > 1:
-        return linalg.cho_solve((lower, True), right, check_finite=False)
-    # LAPACK takes several times as long over a single vector.
-    return linalg.blas.dtrsv(lower, linalg.blas.dtrsv(lower, right, lower=1), lower=1, trans=1)
-
-
-def cholesky_inverse(lower: np.ndarray) -> np.ndarray:
-    half = linalg.lapack.dpotri(lower, lower=True)[0]
-    inverse = half + half.T
-    np.fill_diagonal(inverse, half.diagonal())
-    return inverse
 
 
 class Basis:
@@ -95,9 +81,10 @@ class Basis:
 class NormalEquations:
     def __init__(self, basis: Basis, weights: np.ndarray | None) -> None:
         self.basis, self.weights = basis, weights
-        gram = basis.design.gram(weights).take(basis.kept, axis=0).take(basis.kept, axis=1)
+        design = basis.design
+        free = np.isin(np.arange(design.width), basis.kept)
         try:
-            self.lower = linalg.cholesky(gram.T, lower=True, overwrite_a=True, check_finite=False)
+            self.factors = Factorization(design.gram(weights), free, widest(design.terms.values()))
         except linalg.LinAlgError:
             assert weights is not None  # the basis has factorized the counts
             raise InputError(
@@ -107,27 +94,12 @@ class NormalEquations:
 
     def solve(self, weighted_response: np.ndarray) -> np.ndarray:
         """The solution for X' times `weighted_response`, with 0 for each redundant column."""
-        design, kept = self.basis.design, self.basis.kept
-        solution = np.zeros(design.width)
-        solution[kept] = cholesky_solve(self.lower, design.totals(weighted_response)[kept])
-        return solution
+        return self.factors.solve(self.basis.design.totals(weighted_response))
 
-    @cached_property
+    @property
     def inverse(self) -> np.ndarray:
-        """The generalized inverse of X'WX that goes with `solve`."""
-        kept, width = self.basis.kept, self.basis.design.width
-        inverse = np.zeros((width, width))
-        inverse[np.ix_(kept, kept)] = cholesky_inverse(self.lower)
-        return inverse
-
-    def inverse_diagonal(self) -> np.ndarray:
-        half, diagonal = linalg.lapack.dtrtri(self.lower, lower=True)[0], np.zeros(self.basis.design.width)
-        diagonal[self.basis.kept] = np.einsum("ij,ij->j", half, half)
-        return diagonal
-
-    def covariance_of(self, rows: np.ndarray) -> np.ndarray:
-        half = linalg.solve_triangular(self.lower, rows[:, self.basis.kept].T, lower=True, check_finite=False)
-        return half.T @ half
+        """The generalized inverse of X'WX that goes with `solve`. It is large, and is not kept."""
+        return self.factors.inverse()
 
     def leverage(self) -> np.ndarray:
         variance = self.basis.design.variances(self.inverse)

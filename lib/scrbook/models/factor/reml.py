@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+from scipy import special
 
 from scrbook.errors import InputError
 from scrbook.models.factor.estimation import least_squares
@@ -53,24 +53,25 @@ def fit_reml(ordinary: FactorFit, by: str | None = None) -> RemlFit:
     def objective(log_variance: np.ndarray) -> tuple[float, np.ndarray]:
         fit = weighted(log_variance)
         value = fit.df_residual * np.log(2 * np.pi) + log_variance[groups.codes].sum() + fit.deviance
-        value += 2 * np.log(fit.equations.lower.diagonal()).sum()
+        value += fit.equations.factors.log_determinant
         return value, np.bincount(groups.codes, 1 - fit.equations.leverage() - fit.pearson_residuals**2)
 
     common = np.log(ordinary.dispersion)
-    best = optimize.minimize(
-        objective,
-        np.full(len(groups.levels), common),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=[(common - _LOG_RANGE, common + _LOG_RANGE)] * len(groups.levels),
-        options={"ftol": 1e-15, "gtol": 1e-8, "maxiter": 2000},
-    )
-    fit = weighted(best.x)
+    best = np.full(len(groups.levels), common)
+    if len(best) > 1:  # a single variance is the mean square error
+        from scipy import optimize  # slow to import
+
+        bounds = [(common - _LOG_RANGE, common + _LOG_RANGE)] * len(best)
+        options = {"ftol": 1e-15, "gtol": 1e-8, "maxiter": 2000}
+        best = optimize.minimize(
+            objective, best, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        ).x
+    fit, (value, gradient) = weighted(best), objective(best)
     informative = np.bincount(groups.codes, 1 - ordinary.equations.leverage()) > _NO_INFORMATION
-    collapsed = best.x < common - _LOG_RANGE / 2
-    variances = _variance_table(fit, groups, np.exp(best.x), informative, collapsed)
-    converged = bool(np.abs(best.jac[~collapsed]).max(initial=0) < 1e-3)
-    return RemlFit(fit, float(best.fun), variances, int(informative.sum()), converged)
+    collapsed = best < common - _LOG_RANGE / 2
+    variances = _variance_table(fit, groups, np.exp(best), informative, collapsed)
+    converged = bool(np.abs(gradient[~collapsed]).max(initial=0) < 1e-3)
+    return RemlFit(fit, float(value), variances, int(informative.sum()), converged)
 
 
 def _variance_table(

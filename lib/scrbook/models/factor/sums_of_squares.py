@@ -11,17 +11,18 @@ _RANK_TOLERANCE = 1e-8
 
 def type1(equations: NormalEquations, solution: np.ndarray) -> tuple[list[int], list[float]]:
     kept = equations.basis.kept
-    effects = equations.lower.T @ solution[kept]
+    gram = equations.basis.design.gram(equations.weights)[np.ix_(kept, kept)]
+    effects = linalg.cholesky(gram.T, overwrite_a=True) @ solution[kept]
     parts = [effects[np.isin(kept, term.columns)] for term in equations.basis.design.blocks.values()]
     return [len(part) for part in parts], [part @ part if len(part) else np.nan for part in parts]
 
 
 def type3(equations: NormalEquations, solution: np.ndarray) -> tuple[list[int], list[float]]:
-    dfs, sums = [], []
+    dfs, sums, inverse = [], [], equations.inverse
     for term in equations.basis.design.blocks.values():
         columns, hypothesis = _type3_hypothesis(equations, term)
         estimate = hypothesis.T @ solution[columns]
-        variance = hypothesis.T @ equations.inverse[np.ix_(columns, columns)] @ hypothesis
+        variance = hypothesis.T @ inverse[np.ix_(columns, columns)] @ hypothesis
         dfs.append(len(estimate))
         sums.append(estimate @ linalg.solve(variance, estimate, assume_a="pos") if len(estimate) else np.nan)
     return dfs, sums

@@ -151,3 +151,10 @@ def distinct(codes: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     position = np.empty(size, dtype=np.intp)
     position[found] = np.arange(len(found))
     return position[codes], found
+
+
+def one_of_each(codes: np.ndarray, size: int) -> np.ndarray:
+    """For each code, a record that has it; the first record for a code that does not occur."""
+    examples = np.zeros(size, dtype=np.intp)
+    examples[codes] = np.arange(len(codes))
+    return examples

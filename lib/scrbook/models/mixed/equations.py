@@ -1,129 +1,132 @@
 """The mixed model's equations, (C'WC + precision) b = r, where C has the fixed and the random columns.
 
-The widest term's block is diagonal. It is eliminated first, so its levels may be any number.
+The widest term's block is diagonal. It is eliminated first, so its levels may be very many.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
+from scrbook.errors import InputError
 from scrbook.models.factor.design import require_few_columns
-from scrbook.models.factor.matrix import DesignMatrix
-from scrbook.models.factor.normal_equations import cholesky_inverse, cholesky_solve
-from scrbook.models.factor.terms import Spline, Term
+from scrbook.models.factor.factorization import Factorization
+from scrbook.models.factor.matrix import DesignMatrix, widest
+from scrbook.models.factor.terms import Spline, Term, one_of_each
 
-_PANEL = 128
+_LARGEST_TABLE = 25_000_000  # of the widest term's levels by the columns that cross it: 200 MB
 
 
 class Layout:
-    """C, as its widest term and the rest.
-
-    Neighbouring levels of the widest term, such as one vessel's years, meet few of the other columns. So the
-    block that joins the two is held as dense panels, each of some levels by the columns that they meet.
-    """
+    """C in three parts: the `wide` term, such as vessel:year; the intercept and the terms `above` it, such as
+    vessel and year, which need only a row for each of its levels; and the terms that go `across` it."""
 
     def __init__(self, blocks: Sequence[Term | Spline], rows: int) -> None:
         self.wide = wide = max((b for b in blocks if isinstance(b, Term)), key=lambda term: len(term.cells))
-        levels, self.width = len(wide.cells), blocks[-1].span.stop
-        self.others = np.delete(np.arange(self.width), wide.span)
-        rest = [replace(b, start=b.start - levels * (b.start > wide.start)) for b in blocks if b is not wide]
+        self.levels, self.width = len(wide.cells), blocks[-1].span.stop
+        rest, examples = [b for b in blocks if b is not wide], one_of_each(wide.codes, self.levels)
         require_few_columns(rest)
-        self.rest = DesignMatrix(rest, rows)
-
-        matrix = self.rest.matrix
-        place = matrix.indices.reshape(rows, -1) + (wide.codes // _PANEL * self.rest.width)[:, None]
-        met = np.zeros((-(-levels // _PANEL), self.rest.width), dtype=bool)
-        met.ravel()[place] = True
-        self.panels = [
-            (slice(i * _PANEL, min((i + 1) * _PANEL, levels)), np.flatnonzero(row))
-            for i, row in enumerate(met)
-        ]
-        self.pattern = sparse.csr_array(met)[np.arange(levels) // _PANEL]
-        slots = (met.cumsum(axis=1, dtype=np.int32) - 1).take(place) + self.pattern.indptr[wide.codes, None]
-        # Takes the rows' weights to the panels' entries.
-        self.slots = sparse.csr_array((matrix.data, slots.ravel(), matrix.indptr), (rows, self.pattern.nnz))
+        above = [b for b in rest if isinstance(b, Term) and (b.codes[examples][wide.codes] == b.codes).all()]
+        across = [b for b in rest if b not in above]
+        self.above = DesignMatrix(_packed([term.take(examples) for term in above]), self.levels)
+        self.above_transposed = self.above.matrix.T
+        self.across = DesignMatrix(_packed(across), rows, beside=self.levels)
+        if self.levels * self.across.width > _LARGEST_TABLE:
+            other = max(across, key=lambda block: len(block.columns))
+            raise InputError(
+                f'The {self.levels:,} levels of "{wide.name}" and the {len(other.columns):,} of "{other.name}" '
+                "are too many to fit together. Group the levels of one, or leave it out."
+            )
+        # Each part's place among C's columns. The first column of `across` is a second intercept, and has none.
+        self.upper = np.concatenate([[0], *(b.columns for b in above)])
+        self.lower = np.concatenate([[0], *(b.columns for b in across)])[1:]
+        self.others = np.concatenate([self.upper, self.lower])
 
     def dot(self, effects: np.ndarray) -> np.ndarray:
-        return self.rest.dot(effects[self.others]) + effects[self.wide.span][self.wide.codes]
+        by_level = effects[self.wide.span] + self.above.matrix @ effects[self.upper]
+        return by_level[self.wide.codes] + self.across.dot(np.append(0, effects[self.lower]))
 
     def dot_each(self, effects: np.ndarray, choice: np.ndarray) -> np.ndarray:
         """Each row of C times its own `choice` among the columns of `effects`."""
-        matrix, shape = self.rest.matrix, (len(choice), -1)
-        rest = effects[self.others][matrix.indices.reshape(shape), choice[:, None]]
-        wide = effects[self.wide.span][self.wide.codes, choice]
-        return np.einsum("ij,ij->i", rest, matrix.data.reshape(shape)) + wide
+        by_level = effects[self.wide.span] + self.above.matrix @ effects[self.upper]
+        return by_level[self.wide.codes, choice] + self.across.dot_each(effects[self.lower], choice)
 
     def totals(self, values: np.ndarray) -> np.ndarray:
         """C' times `values`."""
         totals = np.empty(self.width)
-        totals[self.others] = self.rest.totals(values)
-        totals[self.wide.span] = np.bincount(self.wide.codes, values, len(self.wide.cells))
+        totals[self.wide.span] = by_level = np.bincount(self.wide.codes, values, self.levels)
+        totals[self.upper], totals[self.lower] = (
+            self.above_transposed @ by_level,
+            self.across.totals(values)[1:],
+        )
         return totals
 
-    def split(self, entries: np.ndarray) -> list[np.ndarray]:
-        """The panels, as views of their entries."""
-        starts = self.pattern.indptr
-        return [
-            entries[starts[levels.start] : starts[levels.stop]].reshape(-1, len(met))
-            for levels, met in self.panels
-        ]
+
+def _packed(blocks: Sequence[Term | Spline]) -> list[Term | Spline]:
+    starts = np.cumsum([1, *(len(block.columns) for block in blocks)])
+    return [replace(block, start=int(start)) for block, start in zip(blocks, starts, strict=False)]
 
 
 class Equations:
     """The equations of the columns marked `free`, factorized. The other columns are held."""
 
     def __init__(self, layout: Layout, weights: np.ndarray, precision: np.ndarray, free: np.ndarray) -> None:
-        self.layout, wide, pattern = layout, layout.wide, layout.pattern
-        diagonal = np.bincount(wide.codes, weights, len(wide.cells)) + precision[wide.span]
-        diagonal = np.where(free[wide.span], diagonal, np.inf)
-        self._own = 1 / diagonal
-        joint = weights @ layout.slots
-        scaled = joint * np.repeat(self._own, np.diff(pattern.indptr))
-        self._means = sparse.csr_array((scaled, pattern.indices, pattern.indptr), pattern.shape)
-        self._means_transposed = self._means.T
-        reduced = layout.rest.gram(weights)
-        reduced[np.diag_indices_from(reduced)] += precision[layout.others]
-        for (_, met), one, other in zip(
-            layout.panels, layout.split(joint), layout.split(scaled), strict=True
-        ):
-            reduced[met[:, None], met] -= one.T @ other
-        # A held column becomes one of the identity, which spares a copy without it.
-        self._held = held = np.flatnonzero(~free[layout.others])
-        reduced[held], reduced[:, held], reduced[held, held] = 0, 0, 1
-        self._lower = linalg.cholesky(reduced.T, lower=True, overwrite_a=True, check_finite=False)
-        self.log_determinant = (
-            2 * np.log(self._lower.diagonal()).sum() + np.log(diagonal[free[wide.span]]).sum()
+        self.layout, wide, top = layout, layout.wide, layout.above.width
+        totals = np.bincount(wide.codes, weights, layout.levels)
+        pivots = np.where(free[wide.span], totals + precision[wide.span], np.inf)
+        self._own = 1 / pivots
+        # The share of a level's information that its own effect leaves to the terms above it.
+        self._left = np.where(free[wide.span], precision[wide.span] * self._own, 1)
+        self._taken = totals * self._own
+        table = layout.across.totals_each(weights, wide.codes, layout.levels)
+        self._means = table * self._own
+        reduced = layout.above.gram(totals * self._left, len(layout.others))
+        reduced[:top, top:] = layout.above_transposed @ (table * self._left).T
+        reduced[top:, :top] = reduced[:top, top:].T
+        reduced[top:, top:] = layout.across.gram(weights)[1:, 1:] - table @ self._means.T
+        reduced[np.diag_indices(len(reduced))] += precision[layout.others]
+        self._rest = Factorization(reduced, free[layout.others], widest(layout.above.terms.values()))
+        self.log_determinant = self._rest.log_determinant + np.log(pivots[free[wide.span]]).sum()
+
+    def _reduced(self, right: np.ndarray) -> np.ndarray:
+        layout, wide = self.layout, right[self.layout.wide.span]
+        return right[layout.others] - np.concatenate(
+            [layout.above_transposed @ (wide.T * self._taken).T, self._means @ wide]
         )
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """For one right-hand side, or a column for each of several."""
-        span, others = self.layout.wide.span, self.layout.others
-        reduced = right[others] - self._means_transposed @ right[span]
-        reduced[self._held] = 0
-        solution = np.empty(right.shape)
-        solution[others] = rest = cholesky_solve(self._lower, reduced)
-        solution[span] = (right[span].T * self._own).T - self._means @ rest
+        layout, solution = self.layout, np.empty(right.shape)
+        solution[layout.others] = self._rest.solve(self._reduced(right))
+        own = (
+            right[layout.wide.span].T * self._own
+            - (layout.above.matrix @ solution[layout.upper]).T * self._taken
+        )
+        solution[layout.wide.span] = own.T - self._means.T @ solution[layout.lower]
         return solution
 
     def covariance_of(self, rows: sparse.csr_array) -> np.ndarray:
-        wide = rows[:, self.layout.wide.span]
-        reduced = (rows[:, self.layout.others] - wide @ self._means).toarray().T
-        reduced[self._held] = 0
-        half = linalg.solve_triangular(self._lower, reduced, lower=True, overwrite_b=True, check_finite=False)
-        return half.T @ half + (wide * self._own) @ wide.T
+        layout, wide = self.layout, rows[:, self.layout.wide.span]
+        through = np.hstack([((wide * self._taken) @ layout.above.matrix).toarray(), wide @ self._means.T])
+        reduced = rows[:, layout.others].toarray() - through
+        return self._rest.covariance_of(reduced) + (wide * self._own) @ wide.T
 
     def variances(self) -> tuple[np.ndarray, np.ndarray]:
         """The diagonals of the inverse, and of C times the inverse times C'."""
-        layout = self.layout
-        inverse = cholesky_inverse(self._lower)
-        inverse[self._held, self._held] = 0
-        joint, own = np.empty(layout.pattern.nnz), self._own.copy()
-        panels = zip(layout.panels, layout.split(self._means.data), layout.split(joint), strict=True)
-        for (levels, met), means, out in panels:
-            np.matmul(means, inverse[met[:, None], met], out=out)
-            own[levels] += np.einsum("ij,ij->i", means, out)
+        layout, inverse, top = self.layout, self._rest.inverse(), self.layout.above.width
+        # For each level: the variances of its row above and of its mean row across, and their covariances.
+        above = layout.above.variances(inverse[:top, :top])
+        with_above, with_mean = (
+            (layout.above.matrix @ inverse[:top, top:]).T,
+            inverse[top:, top:] @ self._means,
+        )
+        shared, mean = (np.einsum("ij,ij->j", self._means, each) for each in (with_above, with_mean))
         columns = np.empty(layout.width)
-        columns[layout.others], columns[layout.wide.span] = inverse.diagonal(), own
-        return columns, layout.rest.variances(inverse) - 2 * (layout.slots @ joint) + own[layout.wide.codes]
+        columns[layout.others] = inverse.diagonal()
+        columns[layout.wide.span] = self._own + self._taken * (self._taken * above + 2 * shared) + mean
+        by_level = self._own + self._left * (self._left * above - 2 * shared) + mean
+        rows = by_level[layout.wide.codes] + layout.across.variances(np.pad(inverse[top:, top:], (1, 0)))
+        return columns, rows + 2 * layout.across.dot_each(
+            with_above * self._left - with_mean, layout.wide.codes
+        )

@@ -15,7 +15,7 @@ from scrbook.models.factor.formula import SPLINE, variables
 from scrbook.models.factor.matrix import DesignMatrix
 from scrbook.models.factor.normal_equations import Basis
 from scrbook.models.factor.separation import Drift, Separation
-from scrbook.models.factor.terms import Spline, Term, cross, distinct, encode
+from scrbook.models.factor.terms import Spline, Term, cross, distinct, encode, one_of_each
 from scrbook.models.factor.threads import one_thread
 from scrbook.models.mixed.equations import Layout
 from scrbook.models.mixed.fit import MixedFit
@@ -134,6 +134,4 @@ def _cells(blocks: Sequence[Term | Spline]) -> tuple[np.ndarray, np.ndarray]:
             size = len(found)
         cell, size = cell * len(levels) + codes, size * len(levels)
     cell, found = distinct(cell, size)
-    examples = np.empty(len(found), dtype=np.intp)
-    examples[cell] = np.arange(len(cell))
-    return cell, examples
+    return cell, one_of_each(cell, len(found))

@@ -11,7 +11,7 @@ from scrbook.models.factor.separation import stop_drift
 from scrbook.models.mixed.equations import Equations, Layout
 from scrbook.models.mixed.likelihood import Likelihood, Loss, Records
 
-_TOLERANCE = 1e-8  # the largest change in an effect
+_TOLERANCE = 1e-7  # the largest change in an effect
 _MAX_STEPS = 200
 _MAX_MOVE = 4  # of the linear predictor in one step; far from the mode, Newton's steps are wild
 
@@ -31,22 +31,22 @@ def find_mode(
     precision: np.ndarray,
     free: np.ndarray,
     effects: np.ndarray,
-    equations: Equations | None = None,
+    nearby: Equations | None,
+    tolerance: float = _TOLERANCE,
 ) -> Mode:
-    """Newton's method, which keeps a factorization, such as one from nearby, for as long as it gains a digit a step."""
+    """Newton's method. Its first step is taken with the `nearby` equations, which saves making them."""
     link, used = layout.dot(effects), likelihood.weight > 0
-    loss, last = likelihood.at(link), np.inf
+    loss = likelihood.at(link)
     for _ in range(_MAX_STEPS):
-        fresh = equations is None
-        equations = solver = equations or Equations(layout, loss.information, precision, free)
-        step = -solver.solve(layout.totals(loss.slope) + precision * effects)
-        size = np.abs(step).max()
-        if not fresh and not _TOLERANCE < size < last / 5:
-            equations = None
-            continue
+        equations, fresh, nearby = (
+            nearby or Equations(layout, loss.information, precision, free),
+            not nearby,
+            None,
+        )
+        step = -equations.solve(layout.totals(loss.slope) + precision * effects)
         move = layout.dot(step) * used
-        if size <= _TOLERANCE:
-            return Mode(effects + step, link + move, likelihood.at(link + move), solver, True)
+        if fresh and np.abs(step).max() <= tolerance:
+            return Mode(effects + step, link + move, likelihood.at(link + move), equations, True)
         if fresh and likelihood.family != "gamma":
             stop_drift(move, loss.information)
         limit = loss.value.sum() + precision @ effects**2 / 2 + 1e-13 * np.abs(loss.value).sum()
@@ -56,8 +56,8 @@ def find_mode(
             if loss.value.sum() + precision @ (effects + share * step) ** 2 / 2 <= limit or share < 1e-12:
                 break
             share /= 2
-        effects, link, last = effects + share * step, link + share * move, size
-    return Mode(effects, link, loss, solver, False)
+        effects, link = effects + share * step, link + share * move
+    return Mode(effects, link, loss, equations, False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,8 @@ _FAMILY = ["dispersion", "weight power", "Tweedie power"]
 _LOWER, _UPPER = [-25, -1, 1.01], [15, 3, 1.99]
 _LARGEST_SD = 10
 _ZERO = 1e-6  # a variance, as a share of a level's sampling variance
-_FIRST_VARIANCE = 0.1
+_FIRST_VARIANCE = 0.05
+_ROUGH = 0.1  # the last step of the first mode, which serves only to start from
 _Z_95 = special.ndtri(0.975)
 
 
@@ -119,7 +120,7 @@ def search(
     zero = np.log(noise * (1 + _ZERO))
     x = np.concatenate([x, np.maximum(np.log(variances + noise), zero), mode.effects[laplace.outer]])
     if hold and not len(laplace.outer):
-        point = laplace.at(x, mode.effects, mode.equations, slopes=False)
+        point = laplace.at(x, mode.effects, slopes=False)
         return Search(laplace, random, unmeasured(point, point.mode.converged), notes)
 
     hessian, spanned = _first_hessian(laplace, information, x)
@@ -154,9 +155,10 @@ def _first_mode(laplace: Laplace, x: np.ndarray, variances: np.ndarray, link: np
             0.1 + np.divide(likelihood.catch, weights, out=np.ones_like(weights), where=weights > 0)
         )
     equations = Equations(layout, weights, precision, free)
-    return find_mode(
-        layout, likelihood, precision, free, equations.solve(layout.totals(weights * link)), equations
-    )
+    effects = equations.solve(layout.totals(weights * link))
+    if len(laplace.outer):  # only here are those effects free to show that they drift
+        return find_mode(layout, likelihood, precision, free, effects, None)
+    return find_mode(layout, likelihood, precision, free, effects, None, _ROUGH)
 
 
 def _first_hessian(laplace: Laplace, information: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -167,6 +169,11 @@ def _first_hessian(laplace: Laplace, information: np.ndarray, x: np.ndarray) -> 
     explained = 1 - precision * equations.variances()[0]
     df = np.array([explained[span].sum() for span in laplace.random])
     count = len(records.y)
-    diagonal = [count / 2, count / 2 * max(records.log_effort.var(), 1e-6), count * 4, *np.maximum(df, 1)]
+    diagonal = [
+        count / 2,
+        count / 2 * max(records.log_effort.var(), 1e-6),
+        count * 4,
+        *np.maximum(0.6 * df, 1),
+    ]
     rows = sparse.eye_array(laplace.layout.width, format="csr")[laplace.outer]
     return linalg.block_diag(np.diag(diagonal), np.linalg.inv(equations.covariance_of(rows))), df < 1e-6
