@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from scrbook.display.numbers import formatted, ices
+from scrbook.display import plots
+from scrbook.display.numbers import change, formatted, ices, with_limits
 from scrbook.display.tables import table_csv, table_html
 from scrbook.phrases import listed, spans
 
@@ -60,3 +61,42 @@ def test_a_csv_keeps_every_digit_and_runs_no_formula():
 def test_lists_and_years_in_a_sentence():
     assert spans([2005, 2001, 2002, 2003]) == "2001–2003 and 2005"
     assert listed("abcde", most=2) == "a, b and 3 more"
+
+
+@pytest.mark.parametrize(
+    ("numbers", "texts"),
+    # Worked from the rule: to the first digit of the standard error, or the second if the first is 1.
+    [
+        ((12_345, 8_012, 19_021), ("12,000", "8,000", "19,000")),
+        ((1.2345, 1.0512, 1.4412), ("1.23", "1.05", "1.44")),
+        ((0.4321, 0.0123, 2.4567), ("0.4", "0.01", "2.5")),
+        ((1234.5, float("nan"), float("nan")), ("1,230", "–", "–")),
+    ],
+)
+def test_a_headline_has_the_digits_that_its_error_supports(numbers, texts):
+    assert with_limits(*numbers) == texts
+
+
+@pytest.mark.parametrize(
+    ("ratio", "se", "text"),
+    [
+        (1.234, 0.05, "23% above"),
+        (1.234, 0.3, "20% above"),
+        (1.02, 0.3, "about level with"),
+        (0.04, 0.3, "96% below"),
+    ],
+)
+def test_so_has_a_change(ratio, se, text):
+    assert change(ratio, se) == text
+
+
+def test_a_number_with_its_limits_is_never_wrapped():
+    page = table_html(pd.DataFrame({"ssb": ["1,200 (900–1,500)", "–"], "words": ["one (two)", ""]}))
+    assert '<td align="right">1,200 (900–1,500)' in page
+    assert '<td align="left">one (two)' in page
+
+
+def test_a_label_that_begins_with_an_underscore_is_in_the_legend():
+    line = pd.Series({2001: 1.0, 2002: 2.0})
+    (legend,) = plots.series({"_spring": line, "autumn": line}, "Year", "Index").legends
+    assert [text.get_text() for text in legend.get_texts()] == ["_spring", "autumn"]

@@ -56,7 +56,8 @@ def test_a_report_has_its_sections_in_order_and_no_loose_ends(pack, name):
     assert sections[-2:] == ["Against the paper", "Provenance"]
     assert not re.findall(r"\bnan\b|\bNaN\b|\bNone\b(?! of)|np\.|\$|\{\w+\}", prose(folder))
     assert "fail" not in {check["status"] for check in record(folder)["checks"]}
-    assert str(ROOT) not in prose(folder) + (folder / "run.json").read_text(encoding="utf-8")
+    for file in ("report.html", "run.json", "notebook.ipynb"):
+        assert str(ROOT) not in (folder / file).read_text(encoding="utf-8"), file
 
 
 @pytest.mark.parametrize("name", list(REPORTS)[1:])
@@ -81,8 +82,10 @@ def test_the_word_file_has_real_headings_captions_tables_and_formulas(pack, name
     folder = newest(pack / name)
     document = zipfile.ZipFile(folder / "report.docx").read("word/document.xml").decode()
     tables, figures = (len(record(folder)[kind]) for kind in ("tables", "figures"))
-    assert document.count("SEQ Table") == document.count('"TableCaption"') == tables
-    assert document.count("<w:tbl>") == tables + 1 + prose(folder).count("Continued:")  # 1 for the checks
+    continued = prose(folder).count("Continued:")
+    assert document.count("SEQ Table") == document.count('"TableCaption"') - continued == tables
+    assert document.count("<w:tbl>") == tables + continued + 1  # 1 for the checks that pass
+    assert not re.search("download|Your own data", document, re.IGNORECASE)
     assert document.count("SEQ Figure") == document.count("<w:drawing>") == figures
     assert '"Heading2"' in document
     assert "<m:oMath>" in document

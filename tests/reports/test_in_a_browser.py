@@ -56,13 +56,23 @@ def test_a_report_is_whole_without_the_network(page, mailed, name):
             == next(folder.glob(f"*/{download.value.suggested_filename}")).read_bytes()
         )
 
+    # What a browser leaves of a laptop's 1366 by 768.
+    page.set_viewport_size({"width": 1366, "height": 650})
+    page.evaluate("scrollTo(0, 0)")
+    for part in (".scr-lead", ".scr-tally", "img"):
+        assert 0 < each(page, part, "it.getBoundingClientRect().bottom")[0] <= 650, part
+    assert not any(each(page, ".scr-table", "it.scrollWidth > it.clientWidth"))
+    assert not any(each(page, ".scr-passed tr", "it.checkVisibility()"))
+
     for width in (360, 1920):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") == width
-    # The text of an A4 page is 673 pixels wide, and a printed table cannot scroll.
-    page.set_viewport_size({"width": 673, "height": 900})
+    # The text of an A4 page is 673 pixels wide, or 1001 in landscape, and a printed table cannot scroll.
     page.emulate_media(media="print")
-    assert max(each(page, "table", "it.offsetWidth")) <= 673
+    assert all(each(page, "tr", "it.checkVisibility()"))
+    for width, tables in {673: ".scr-table:not(.scr-wide) table", 1001: "table"}.items():
+        page.set_viewport_size({"width": width, "height": 900})
+        assert max(each(page, tables, "it.offsetWidth")) <= width
 
 
 def test_every_link_of_the_index_leads_somewhere(page, mailed):

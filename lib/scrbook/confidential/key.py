@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from scrbook.confidential.names import patterns, plain
 from scrbook.errors import InputError
@@ -21,9 +21,6 @@ _NOTICE = (
 )
 # Without vowels or digits, an alias spells no word and matches no code.
 _LETTERS, _LENGTH = "BCDFGHJKLMNPQRSTVWXZ", 4
-_RULE = re.compile(
-    r"(\s*(\w+)(?:\s*=\s*|\s+))(.+?)((?:\s+(?:before|after|from|until|in)\s+[0-9]{4})?\s*)", re.I
-)
 
 
 def key_path(folder: Path) -> Path:
@@ -63,7 +60,7 @@ class Key:
     def extended(self, labels: Mapping[str, Iterable[str]]) -> Self:
         """With an alias for each of `labels`, by column. New ones are saved before they are used."""
         wanted = [(column, plain(label)) for column, each in labels.items() for label in each]
-        if all(self.alias(column, name) for column, name in wanted):
+        if not (wanted := [(column, name) for column, name in wanted if not self.alias(column, name)]):
             return self
         from filelock import FileLock
 
@@ -118,32 +115,7 @@ class Key:
         found = (each.search(text) for each, _ in patterns(self.aliases, text, self.ordinary_words, kind))
         return [match[0] for match in found if match]
 
-    def setting(self, value: Any) -> Any:
-        """A parameter's value with aliases, in rules such as vessel=12 and in pairs such as {vessel: 12}.
-
-        A rule for a label that the data lack stays as it is, and the model refuses it.
-        """
-        if isinstance(value, dict):
-            return {name: self._pair(name, item) for name, item in value.items()}
-        if isinstance(value, list):
-            return [self.setting(item) for item in value]
-        if isinstance(value, str) and (rule := _RULE.fullmatch(value)):
-            return rule[1] + (self.alias(rule[2].lower(), rule[3]) or rule[3]) + rule[4]
-        return value
-
-    def stored_setting(self, text: str) -> str:
-        """The same for a setting as run.json keeps it, which may name a vessel that the key has never met."""
-
-        def public(item: str) -> str:
-            rule = _RULE.fullmatch(item)
-            if not rule or (column := rule[2].lower()) not in self.aliases:
-                return item
-            return rule[1] + (self.alias(column, rule[3]) or WITHHELD) + rule[4]
-
-        return self.masked(", ".join(map(public, text.split(", "))))
-
-    def _pair(self, name: str, item: Any) -> Any:
-        column = name.rpartition(".")[2].lower()
-        if isinstance(item, str) and item.startswith("'"):  # in columns, one label for all the records
-            return f"'{alias}'" if (alias := self.alias(column, item.strip("'"))) else item
-        return self.alias(column, item) or item
+    def revealed(self, text: str) -> str:
+        """`text` with names for aliases, so that a rule may give either."""
+        names = {alias: name for each in self.aliases.values() for name, alias in each.items()}
+        return re.sub(r"\b\w-[A-Za-z]{4,}\b", lambda alias: names.get(alias[0].upper(), alias[0]), text)

@@ -25,7 +25,7 @@ def patterns(
     """A pattern, with its alias, for each name that `text` holds. The longest name comes first.
 
     A short code counts in "prose" after its column's name, and in a "title" also alone. In "data" it cannot
-    be told from any other number. So it is with a name that is one of our own words, such as Total.
+    be told from any other number. So it is with a name that is one of our own words, such as Index.
     """
     words, harmless, found = set(_WORD.findall(plain(text))), set(map(plain, ordinary)), []
     for column, names in aliases.items():

@@ -1,7 +1,7 @@
 """Logbooks made fit for a confidential report, before any model sees them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,13 +12,15 @@ from scrbook.checks import Check
 from scrbook.confidential import WITHHELD, Key
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
-from scrbook.inputs.dataset import LOCATION, Source
+from scrbook.inputs.choice import _parse as parse_rules
+from scrbook.inputs.choice import _Rule as Rule
+from scrbook.inputs.dataset import Source
+from scrbook.inputs.forms.grid import spelling
 from scrbook.phrases import counted
 from scrbook.results import Result
 
-FEWEST = 3  # vessels behind any figure of catch or effort
+RULES = ("include", "exclude")
 
-_AMOUNTS = {"catch", "effort", "catch_large", "catch_unsorted"}
 # The findings of a reader's other checks may quote a label, a value or a row.
 _ABOUT_WHOLE_YEARS = ("Units", "Last year")
 
@@ -26,34 +28,52 @@ _ABOUT_WHOLE_YEARS = ("Units", "Last year")
 class Veil:
     """What one confidential report hides, and the key that it does so with."""
 
-    def __init__(self, key: Key, further_columns: Iterable[str]) -> None:
-        self.key = key.of([])
+    def __init__(self, further_columns: Iterable[str]) -> None:
+        self.hidden = ["vessel"]
         self.originals: dict[str, Dataset] = {}
-        self.checks: list[Check] = []
-        self._further = list(further_columns)
+        self.checks: dict[str, Check] = {}
+        self._key, self._further = Key.at(Path.cwd()), list(further_columns)
+        self._columns: dict[str, str] = {}  # ours, by the spelling of our name and of the file's
+        self._ruled: dict[str, bool] = {}  # whether the file has each column that a rule names
+
+    @property
+    def key(self) -> Key:
+        return self._key.of(self.hidden)
 
     @property
     def record(self) -> dict[str, Any]:
-        return {"hidden_columns": list(self.key.aliases), "alias_key": self.key.identity}
+        return {"hidden_columns": self.hidden, "alias_key": self._key.identity}
 
     def cover(self, data: Dataset) -> Dataset:
+        """Another input, such as the areas' sizes, only gets the aliases that the logbooks have."""
+        if not _is_logbooks(data):
+            return replace(data, frame=self._with_aliases(data))
+        for ours, theirs in (pair for source in data.sources for pair in source.columns.items()):
+            self._columns |= {spelling(theirs): ours, spelling(ours): ours} if ours in data.frame else {}
+        self._ruled |= {spelling(each.column): each.status != "no column" for each in data.rules.values()}
         named = filter(None, (self._column(name, data) for name in self._further))
-        hidden = list(dict.fromkeys(["vessel", *named]))
-        labels = {name: data.frame[name].astype("category").array for name in hidden if name in data.frame}
-        whole = Key.at(Path.cwd()).extended({name: each.categories for name, each in labels.items()})
-        self.key, self.originals[data.name] = whole.of([*self.key.aliases, *hidden]), data
+        self.hidden, self.originals[data.name] = list(dict.fromkeys([*self.hidden, *named])), data
+        frame = self._with_aliases(data).assign(file=pd.Categorical([WITHHELD]).repeat(len(data.frame)))
         files = [Path(f"logbook file {number}") for number, _ in enumerate(data.sources, 1)]
-        frame = data.frame.assign(
-            **{name: self._aliased(name, each) for name, each in labels.items()},
-            file=pd.Categorical([WITHHELD]).repeat(len(data.frame)),
-        )
         return replace(
             data,
             frame=frame,
             sources=tuple(map(_without_names, data.sources, files)),
-            dropped={self.key.masked(reason): count for reason, count in data.dropped.items()},
+            dropped={self._reason(reason): count for reason, count in data.dropped.items()},
             checks=tuple(map(self._without_quotations, data.checks)),
+            levels_read={},
         )
+
+    def _with_aliases(self, data: Dataset) -> pd.DataFrame:
+        labels = {name: pd.Categorical(data.frame[name]) for name in self.hidden if name in data.frame}
+        # The names of records that were left out join the key too, so that the last sweep knows them.
+        unused = {
+            name: data.levels_read[name].dropna().unique() for name in labels if name in data.levels_read
+        }
+        self._key = self._key.extended(
+            {n: [*each.categories, *unused.get(n, ())] for n, each in labels.items()}
+        )
+        return data.frame.assign(**{name: self._aliased(name, each) for name, each in labels.items()})
 
     def covers(self, frame: pd.DataFrame) -> bool:
         hidden = self.key.aliases.items()
@@ -61,14 +81,11 @@ class Veil:
 
     def _column(self, name: str, data: Dataset) -> str | None:
         """Our name for a column to hide, which the user may call by theirs."""
-        names = {theirs.lower(): ours for source in data.sources for ours, theirs in source.columns.items()}
-        names |= {ours.lower(): ours for ours in data.frame if ours not in LOCATION}
-        column = names.get(name.strip().lower())
-        if column is None or column not in data.frame:
-            if (nearest := did_you_mean(name, names)).startswith("Did"):
+        if (column := self._columns.get(spelling(name))) is None:
+            if (nearest := did_you_mean(name, self._columns)).startswith("Did"):
                 raise InputError(f'hide_columns: the logbooks have no column "{name}". {nearest}')
             finding = f'No column "{name}" was read, so none of that name is shown.'
-            self.checks.append(Check("Hidden columns", "warn", finding, "Check its name in hide_columns."))
+            self.checks[name] = Check("Hidden columns", "warn", finding, "Check its name in hide_columns.")
             return None
         if pd.api.types.is_numeric_dtype(data.frame[column]):
             raise InputError(
@@ -78,7 +95,7 @@ class Veil:
 
     def _aliased(self, column: str, labels: pd.Categorical) -> pd.Categorical:
         """In the order of the aliases, since that of the names would give them away."""
-        aliases = pd.Index([self.key.alias(column, label) for label in labels.categories], dtype="str")
+        aliases = pd.Index([self._key.alias(column, label) for label in labels.categories], dtype="str")
         ordered = aliases.unique().sort_values()
         codes = pd.Series([*ordered.get_indexer(aliases), -1]).to_numpy()[labels.codes]
         return pd.Categorical.from_codes(codes, ordered)
@@ -100,16 +117,75 @@ class Veil:
                 f"The authors' text has {counted(len(names), 'name')} from the logbooks, shown here by alias."
             )
             advice = "If one is meant as an ordinary word, list it under ordinary_words in scrbook.key."
-            self.checks.append(Check("Names in the text", "warn", finding, advice))
+            self.checks[""] = Check("Names in the text", "warn", finding, advice)
         return self.key.masked(source)
+
+    def setting(self, name: str, value: Any, is_path: bool = False) -> Any:
+        """A parameter's value as it may be shown."""
+        if not value:
+            return value
+        # A file or a sheet may be named for its vessel, in a way that no search finds.
+        if is_path or name == "sheet":
+            return [WITHHELD] if isinstance(value, list) else WITHHELD
+        if name in RULES:
+            return self._rules(value)
+        if name == "title":
+            return self.key.masked(value, "title")
+        if isinstance(value, dict):
+            return {
+                column: self._level(column.rpartition(".")[2].lower(), each) for column, each in value.items()
+            }
+        return value
+
+    def _level(self, column: str, value: Any) -> Any:
+        """Such as a reference level; or, in `columns` and in quotes, one label for all the records."""
+        if column not in self.hidden:
+            return value
+        return f"'{WITHHELD}'" if str(value).startswith("'") else self._key.alias(column, value) or value
+
+    def _rules(self, items: list[str]) -> list[str]:
+        rules = parse_rules(
+            items, lambda word: spelling(word.rpartition(".")[2]) in {*self._columns, *self._ruled}
+        )
+        public = [self._rule(rule) for rule in rules]
+        return items if public == [rule.text for rule in rules] else public
+
+    def _rule(self, rule: Rule) -> str:
+        """A column that is not read, such as a call sign, may name a vessel as well as its name does."""
+        own = (
+            rule.column.partition(".")[2] if rule.column.partition(".")[0] in self.originals else rule.column
+        )
+        spelt = spelling(own)
+        column, compares = self._columns.get(spelt, spelt), rule.sign[0] in "<>"
+        if column not in self.hidden and (
+            spelt in self._columns or compares or not self._ruled.get(spelt, True)
+        ):
+            return rule.text
+        whole = self._key.alias(column, rule.value)
+        labels = [rule.value] if whole else [each.strip().strip("\"'") for each in rule.value.split(",")]
+        self._key = self._key.extended({column: labels})
+        aliases = ",".join(str(self._key.alias(column, each)) for each in labels)
+        return f"{rule.column}{rule.sign}{aliases}" + f" {rule.when} {rule.year}" * bool(rule.when)
+
+    def _reason(self, reason: str) -> str:
+        if not (ruled := re.fullmatch(r"(excluded by |not included by )(.*)", reason, re.DOTALL)):
+            return self.key.masked(reason)
+        alternatives = re.split(r" or (?=[^=]*=)", ruled[2])
+        return ruled[1] + " or ".join(self._rules(alternatives))
 
     def earlier(self, result: Result) -> Result:
         """An earlier result, which may not have been confidential, as this one may quote it."""
-        key = self.key.of(set(self.key.aliases) - set(result.record.get("hidden_columns", ())))
-        settings = {
-            name: WITHHELD if name == "sheet" and text != "none" else key.stored_setting(text)
-            for name, text in result.record["settings"].items()
-        }
+
+        def public(name: str, text: str) -> str:
+            if text == "none" or name not in (*RULES, "sheet", "columns", "reference_levels"):
+                return text
+            if name == "columns":
+                return re.sub(
+                    rf"\b({'|'.join(map(re.escape, self.hidden))})='.*?'", rf"\1='{WITHHELD}'", text
+                )
+            return WITHHELD if name == "sheet" else ", ".join(self._rules(text.split(", ")))
+
+        settings = {name: public(name, text) for name, text in result.record["settings"].items()}
         return replace(result, record=result.record | {"settings": settings})
 
 
@@ -122,26 +198,18 @@ def _without_names(source: Source, path: Path) -> Source:
     return replace(source, path=path, format=form, columns=columns, notes=notes)
 
 
+def _is_logbooks(data: Dataset) -> bool:
+    return "vessel" in data.frame or "effort" in data.frame
+
+
 def original_of(read: Dataset, used: Dataset, veil: Veil | None) -> Dataset | None:
-    """The logbooks from which `read` was concealed. Logbooks that were not are refused."""
-    if "vessel" not in read.frame and "effort" not in read.frame:
-        return None
-    if veil and read.name in veil.originals and veil.covers(read.frame) and veil.covers(used.frame):
-        return veil.originals[read.name]
-    raise InputError(
-        f"This report is confidential, but {read.name} still has its names. "
-        "Read it with report.conceal(read_logbooks(...))."
-    )
-
-
-def discloses(table: pd.DataFrame) -> bool:
-    """Whether a table has single records, a vessel's years, or amounts that were not made by sums()."""
-    columns = set(table.columns)
-    amounts = columns & _AMOUNTS and not table.attrs.get("suppressed")
-    return bool(amounts or "line" in columns or {"vessel", "year"} <= columns)
-
-
-def thin(records: pd.DataFrame, by: Sequence[str]) -> pd.Series:
-    """For each group, whether too few vessels stand behind it. Without their names, we cannot know that enough do."""
-    vessels = records["vessel"] if "vessel" in records else pd.Series(None, records.index, dtype=object)
-    return vessels.groupby([records[name] for name in by], observed=True, dropna=False).nunique() < FEWEST
+    """The logbooks from which `read` was concealed. An input that still has names to hide is refused."""
+    original = veil.originals.get(read.name) if veil else None
+    if (_is_logbooks(read) and not original) or (
+        veil and not (veil.covers(read.frame) and veil.covers(used.frame))
+    ):
+        raise InputError(
+            f"This report is confidential, but {read.name} still has its names. "
+            "Pass it through report.conceal() as soon as it is read."
+        )
+    return original

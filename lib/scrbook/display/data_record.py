@@ -10,7 +10,7 @@ import pandas as pd
 
 from scrbook.bundled import FOLDERS, PUBLISHED
 from scrbook.confidential import WITHHELD
-from scrbook.display.concealment import thin
+from scrbook.display.suppression import thin
 from scrbook.inputs import Dataset
 from scrbook.phrases import spans
 

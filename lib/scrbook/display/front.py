@@ -8,6 +8,7 @@ from scrbook.bundled import PACKAGE
 from scrbook.checks import Check
 from scrbook.markup import escape, paragraph, tally
 from scrbook.phrases import counted, listed
+from scrbook.results import DATA_KINDS
 
 _ITALICS = re.compile(r"\*([^*]+)\*")
 
@@ -48,6 +49,16 @@ def authors(names: Sequence[str]) -> str:
 
 def banner(style: str, lead: str, text: str) -> str:
     return f'<p class="scr-banner scr-{style}"><strong>{escape(lead)}.</strong> {escape(text)}</p>'
+
+
+def data_notice(kind: str, files: Sequence[str], citation: str) -> str:
+    """The user's own data need none."""
+    notices = {
+        "simulated": f"These results come from a simulated stand-in ({listed(files)}). They show the method at "
+        "work, and say nothing about any real stock.",
+        "published": f"The input is as printed in {citation or 'the paper'}.",
+    }
+    return banner(kind, DATA_KINDS[kind], notices[kind]) if kind in notices else ""
 
 
 def heading_html(

@@ -13,14 +13,15 @@ from matplotlib.figure import Figure
 from scrbook import __version__, markup
 from scrbook.bundled import LIBRARIES, REPORTS
 from scrbook.checks import Check
-from scrbook.confidential import Key, public_values
-from scrbook.display import changes, front, own_text, plots, verdicts
-from scrbook.display.concealment import FEWEST, Veil, discloses, original_of
+from scrbook.confidential import Key
+from scrbook.display import changes, front, own_text, plots, shown_settings, suppression, verdicts
+from scrbook.display.concealment import RULES, Veil, original_of
 from scrbook.display.data_record import Input
 from scrbook.display.document import Document
 from scrbook.display.glossary import heading
 from scrbook.display.session import drafting
 from scrbook.display.settings import adopt_settings
+from scrbook.display.suppression import FEWEST
 from scrbook.display.tables import table_csv
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
@@ -28,7 +29,6 @@ from scrbook.manuscript import DOCUMENT_PARAMETERS, Manuscript, document_values
 from scrbook.models.retrospective import Retrospective
 from scrbook.parameters import describe
 from scrbook.phrases import counted, listed
-from scrbook.results import DATA_KINDS
 
 
 class Report(Document):
@@ -47,6 +47,13 @@ class Report(Document):
             self._text.passages()  # a fault in its form need not wait for the analysis
         if self._settings.values.get("hide_columns") and not self.confidential:
             raise InputError("hide_columns hides nothing unless confidential is true. Set that too.")
+        for name in RULES:
+            # A rule that is typed at a meeting may know its vessel only by the alias.
+            if self.confidential and (rules := self._settings.values.get(name)):
+                self._set(name, list(map(Key.at(Path.cwd()).revealed, rules)))
+
+    def _set(self, name: str, value: Any) -> None:
+        self._settings.values[name] = self._namespace[name] = value
 
     @property
     def confidential(self) -> bool:
@@ -66,15 +73,13 @@ class Report(Document):
         self._values |= {name: str(value) for name, value in values.items() if value is not None}
 
     def conceal(self, logbooks: Dataset) -> Dataset:
-        """In a confidential report, the logbooks with aliases. These replace the names in the parameters too."""
+        """In a confidential report, the logbooks with aliases. These replace the names in reference_levels too."""
         if not self.confidential:
             return logbooks
-        values = self._settings.values
-        self._veil = self._veil or Veil(Key.at(Path.cwd()), values.get("hide_columns", ()))
+        self._veil = self._veil or Veil(self._settings.values.get("hide_columns", ()))
         concealed = self._veil.cover(logbooks)
-        aliased = {name: self._veil.key.setting(value) for name, value in values.items()}
-        for each in (values, self._namespace):
-            each.update({name: value for name, value in aliased.items() if name != "columns"})
+        if "reference_levels" in self._settings.values:
+            self._set("reference_levels", self._veil.setting("", self._settings.values["reference_levels"]))
         if self._text:
             self._text = replace(self._text, source=self._veil.own_text(self._text.source))
         return concealed
@@ -87,8 +92,20 @@ class Report(Document):
         original = original_of(read, used or read, self._veil) if self.confidential else None
         self._inputs[read.name] = Input(read, used or read, supporting, original)
 
+    def hides(self, column: str) -> bool:
+        return self._veil is not None and column in self._veil.hidden
+
+    def sums(self, records: pd.DataFrame, factor: str, measure: str) -> pd.DataFrame:
+        """Catch or effort by `factor` and year. In a confidential report, cells that could disclose are empty."""
+        if not self._veil:
+            return records.groupby([factor, "year"], observed=True)[measure].sum().reset_index()
+        checksums = suppression.year_checksums(records, measure)
+        clashes = suppression.published_otherwise(checksums, self._record())
+        self._emit("", "", {"sums": {name: each for name, each in checksums.items() if name not in clashes}})
+        return suppression.safe_sums(records, factor, measure, [int(name.split()[1]) for name in clashes])
+
     def _withholds(self, frame: pd.DataFrame) -> bool:
-        return self._veil is not None and discloses(frame)
+        return self._veil is not None and suppression.discloses(frame)
 
     def figure(
         self, figure: Figure, name: str, caption: str, *, alt: str, paper: str = "", printed: bool = False
@@ -119,62 +136,37 @@ class Report(Document):
         as_given = "title" in values and not self._settings.is_default("title")
         title = self._veil.key.masked(title, "title") if self._veil else title
         full = front.title_with_subject(title, self._document, as_given)
-        origin = (
-            "Method of"
-            if values.get("method", "paper") == "paper"
-            else "A method of today, in place of that of"
-        )
+        paper = values.get("method", "paper") == "paper"
         facts = [
             f"{self.subject[:1].upper()}{self.subject[1:]}." * bool(self.subject and as_given),
             f"Data to {record['last_data_year']}." * bool(record["last_data_year"]),
-            f"{origin} {self._citation}." * bool(self._citation),
+            f"Method of {self._citation}." * bool(self._citation and paper),
             "Vessels' names and own figures are withheld." * bool(self._veil),
         ]
-        body = front.heading_html(
-            full, self._document, facts, self._data_notice(), self._with_data_checks(checks)
-        )
+        body = front.heading_html(full, self._document, facts, self._notice(), self._with_data_checks(checks))
         plain = front.without_italics(full)
         self._emit(body, plain, record | {"title": plain})
 
-    def _data_notice(self) -> str:
+    def _notice(self) -> str:
         inputs = [each for each in self._inputs.values() if each.kind == self._kind]
-        files = listed(source.path.name for each in inputs for source in each.read.sources)
-        notice = {
-            "simulated": f"These results come from a simulated stand-in ({files}). They show the method at "
-            "work, and say nothing about any real stock.",
-            "published": f"The input is as printed in {self._citation or 'the paper'}.",
-        }
-        return (
-            front.banner(self._kind, DATA_KINDS[self._kind], notice[self._kind])
-            if self._kind in notice
-            else ""
-        )
+        files = [source.path.name for each in inputs for source in each.read.sources]
+        return front.data_notice(self._kind, files, self._citation)
 
     def _record(self) -> dict[str, Any]:
         dated = [each.read.frame for each in self._inputs.values() if not each.supporting]
-        public = self._public()
+        public, veil = shown_settings.public_values(self._settings, self._veil), self._veil
         return {
             "report": self._name,
             "version": __version__,
             "data_kind": self._kind,
             "last_data_year": max((int(f["year"].max()) for f in dated if "year" in f), default=None),
             "confidential": self.confidential,
-            **(self._veil.record if self._veil else {}),
+            **(veil.record if veil else {}),
+            "masked_parameters": shown_settings.masked_values(self._settings, veil),
             "settings": {name: describe(public[name]) for name in self._settings.analysis},
             "not_default": self._settings.not_default,
             "inputs": {name: each.record for name, each in self._inputs.items()},
         }
-
-    def _public(self) -> dict[str, Any]:
-        """The parameters as they are shown. Reports travel, and the author's folders are nobody else's business."""
-        settings = self._settings
-        values = settings.values | settings.applied
-        for name, value in values.items():
-            if settings.declared[name].kind == "Path" and value:
-                values[name] = (
-                    [Path(each).name for each in value] if isinstance(value, list) else Path(value).name
-                )
-        return public_values(values, settings.declared, self._veil.key) if self._veil else values
 
     def summary(self, sentences: Iterable[str]) -> None:
         """The result. Its first sentence, and the report's first figure, stand on the index page."""
@@ -199,7 +191,7 @@ class Report(Document):
             for found in each.used.checks
             if found.status != "pass" or not each.supporting
         ]
-        return [*on_data, *(self._veil.checks if self._veil else ()), *checks]
+        return [*on_data, *(self._veil.checks.values() if self._veil else ()), *checks]
 
     def changes(
         self,
@@ -245,7 +237,7 @@ class Report(Document):
         links = [
             markup.file_link(f"inputs/{each.read.name}.csv", table_csv(each.labelled_values))
             for each in inputs
-            if each.read.keys
+            if each.read.keys and not each.original
         ]
         if links:
             self._emit(markup.downloads(*links, lead="The records as read:"), "")
@@ -291,16 +283,12 @@ class Report(Document):
 
     def provenance(self) -> None:
         """The parameters and versions. Call it last: it also sets the user's text, which may refer to any table."""
-        settings, public = self._settings, self._public()
-        notes = dict.fromkeys(settings.applied, "the method's default")
-        notes |= {name: "not the default" for name in public if not settings.is_default(name)}
-        rows = [(name, describe(value), notes.get(name, "")) for name, value in public.items()]
-        table = pd.DataFrame(rows, columns=["parameter", "value", "note"]).query(
-            "parameter != 'earlier_results'"
-        )
+        table = shown_settings.parameter_table(self._settings, self._veil)
         # The front page shows those of the document.
-        shown = table[~table["parameter"].isin(DOCUMENT_PARAMETERS)] if "document_number" in public else table
-        self.table(table, "parameters", "The parameters of this run.", show=shown, printed=True)
+        front_page = table["parameter"].isin(DOCUMENT_PARAMETERS) & (
+            "document_number" in self._settings.values
+        )
+        self.table(table, "parameters", "The parameters of this run.", show=table[~front_page], printed=True)
         versions = {"scrbook": __version__, "Python": platform.python_version()}
         versions |= {name: metadata.version(name) for name in LIBRARIES}
         sums = [f"{name} {each.checksum[:16]}" for name, each in self._inputs.items()]
@@ -308,9 +296,9 @@ class Report(Document):
         text += f" Checksums of the tidy inputs: {listed(sums)}." * bool(sums)
         self._emit(markup.paragraph(text, "scr-aside"), text, {"packages": versions})
         if self._text:
-            self._emit(*own_text.filled(self._text, self._placeholders(public), self._numbers))
+            self._emit(*own_text.filled(self._text, self._placeholders(), self._numbers))
 
-    def _placeholders(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    def _placeholders(self) -> dict[str, Any]:
         """None for one that has no value in this run."""
         used = [each.used.frame for each in self._inputs.values() if not each.supporting]
         common = {
@@ -319,4 +307,4 @@ class Report(Document):
             "subject": self.subject or None,
         }
         declared = dict.fromkeys(REPORTS.get(self._name, {}).get("values", ()))
-        return declared | dict(parameters) | common | self._values
+        return declared | shown_settings.public_values(self._settings, self._veil) | common | self._values

@@ -118,7 +118,8 @@ def _open_with_result(body: Element, statuses: list[str]) -> None:
     if lead is None:
         lead = body.makeelement("div", {"class": "scr"})
         body.insert(len(opening), lead)
-    lead[:0] = list(counts)
+    # A case opens with its result against the base.
+    next(iter(with_class(body, "opening")), lead)[:0] = list(counts)
     if (figure := lead.getnext()) is not None and figure.find("figure") is not None:
         insert('<div class="result"></div>', body, lead)
         lead.getprevious().extend([lead, figure])

@@ -5,7 +5,6 @@ from datetime import UTC, datetime
 from typing import Any
 
 from scrbook import __version__
-from scrbook.confidential import public_values
 from scrbook.errors import InputError
 from scrbook.manuscript import document_values
 from scrbook.markup import embedded_files
@@ -16,6 +15,9 @@ from scrbook.runner.outputs import privacy
 from scrbook.runner.outputs.arrangement import arrange
 from scrbook.runner.outputs.page import page_body, page_html
 from scrbook.runner.run import Run
+
+# Each output adds to these, and replaces any other key.
+_GATHERED = ("tables", "figures", "labels", "sums")
 
 
 def collect_record(run: Run, notebook: Any) -> dict[str, Any]:
@@ -39,14 +41,13 @@ def collect_record(run: Run, notebook: Any) -> dict[str, Any]:
     }
     for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
         for key, value in output.get("metadata", {}).get(OUTPUT_KEY, {}).items():
-            record[key] = record[key] | value if key in ("tables", "figures", "labels") else value
+            record[key] = record.get(key, {}) | value if key in _GATHERED else value
     if run.values.get("confidential") is True and not record["confidential"]:
         raise InputError(
             f"{run.notebook.name} cannot be made confidential, since it never calls report.heading(). "
             "Show its results through a Report."
         )
-    if key := privacy.key_of(run, record):
-        record["parameters"] = public_values(record["parameters"], run.declared, key)
+    record["parameters"] |= record.pop("masked_parameters", {})
     given = run.values.get("last_year")
     record["last_data_year"] = record["last_data_year"] or (given if isinstance(given, int) else now.year)
     return record

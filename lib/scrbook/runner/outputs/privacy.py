@@ -25,11 +25,6 @@ _TAG = re.compile(r"<[A-Za-z/!?][^<>]*>")
 _BYLINE = ("species", "area", "authors", "affiliation", "masthead", "document_number")
 
 
-def key_of(run: Run, record: Mapping[str, Any]) -> Key | None:
-    """If the run has concealed any logbooks."""
-    return Key.at(run.folder).of(record["hidden_columns"]) if "hidden_columns" in record else None
-
-
 def clean(notebook: Any, run: Run, record: Mapping[str, Any]) -> None:
     """Give the notebook the parameters of run.json, and take from its outputs what is not for readers."""
     given = {name: record["parameters"][name] for name in run.overrides}
@@ -75,8 +70,9 @@ def _without(folders: list[str], text: str) -> str:
 
 def sweep(files: Mapping[str, bytes], run: Run, record: Mapping[str, Any]) -> None:
     """Refuse a confidential result in which a name is still found. Each embedded file is among `files`."""
-    if not (key := key_of(run, record)):
+    if "hidden_columns" not in record:
         return
+    key = Key.at(run.folder).of(record["hidden_columns"])
     check_name(run, key)
     # An author or an area may share a name with a vessel.
     byline = [value for name, value in document_values(run.values).items() if name in _BYLINE]

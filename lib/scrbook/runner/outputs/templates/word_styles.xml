@@ -107,6 +107,10 @@
   <w:pPr><w:spacing w:before="15" w:after="15"/></w:pPr>
   <w:rPr><w:sz w:val="16"/></w:rPr>
 </w:style>
+<w:style w:type="paragraph" w:customStyle="1" w:styleId="TableTextKept">
+  <w:name w:val="Table Text Kept With Next"/><w:basedOn w:val="TableText"/>
+  <w:pPr><w:keepNext/></w:pPr>
+</w:style>
 <w:style w:type="table" w:customStyle="1" w:styleId="Table">
   <w:name w:val="Table"/><w:qFormat/>
   <w:tblPr>

@@ -84,7 +84,7 @@ def _abstract(body: Element) -> None:
     lead, own = leads[0].getparent(), heading_of(body, "Abstract")
     for strong in leads[0].findall("strong"):
         strong.drop_tag()
-    counts, following = with_class(lead, "tally"), lead.getnext()
+    counts, following = with_class(body, "tally"), lead.getnext()
     result = [lead, following] if following is not None and following.find("figure") is not None else [lead]
     if own is None:
         insert(_styled("Abstract Title", "Abstract"), body, lead)

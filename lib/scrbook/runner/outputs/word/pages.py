@@ -95,12 +95,9 @@ def _lay_out(table: Any, width: int, height: int, turned: bool) -> None:
     together = rows[:-1] if lines * _ROW < height - _CAPTION_ROOM else [*rows[:3], *rows[-3:-1]]
     for row in rows:
         row.get_or_add_trPr().insert(0, row.makeelement(qn("w:cantSplit")))
-    # Pandoc gives cells the style of lists.
-    for style in table.iter(qn("w:pStyle")):
-        style.set(qn("w:val"), "TableText")
-    for row in together:
-        for paragraph in row.iter(qn("w:p")):
-            paragraph.get_or_add_pPr().get_or_add_keepNext()
+        # Pandoc gives cells the style of lists.
+        for style in row.iter(qn("w:pStyle")):
+            style.set(qn("w:val"), "TableTextKept" if row in together else "TableText")
 
 
 def _text(row: Any) -> str:

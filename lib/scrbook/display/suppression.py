@@ -1,0 +1,90 @@
+"""Figures of catch and effort that rest on too few vessels, and those from which they could be worked out."""
+
+import hashlib
+import os
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scrbook.confidential import WITHHELD
+from scrbook.results import RECORD, records
+
+FEWEST = 3  # vessels behind any figure of catch or effort
+
+_AMOUNTS = {"catch", "effort", "catch_large", "catch_unsorted"}
+_SUPPRESSED = "suppressed"
+
+
+def discloses(table: pd.DataFrame) -> bool:
+    """Whether a table has single records, a vessel's years, or amounts that were not made by safe_sums."""
+    columns = set(table.columns)
+    amounts = columns & _AMOUNTS and not table.attrs.get(_SUPPRESSED)
+    return bool(amounts or "line" in columns or {"vessel", "year"} <= columns)
+
+
+def _vessels(frame: pd.DataFrame) -> pd.Series:
+    """Without their names, we cannot know that there are enough."""
+    return frame["vessel"] if "vessel" in frame else pd.Series(None, frame.index, dtype=object)
+
+
+def thin(frame: pd.DataFrame, by: Sequence[str]) -> pd.Series:
+    """For each group of records, whether too few vessels stand behind it."""
+    return _vessels(frame).groupby([frame[name] for name in by], observed=True).nunique() < FEWEST
+
+
+def safe_sums(
+    frame: pd.DataFrame, factor: str, measure: str, withheld_years: Collection[int]
+) -> pd.DataFrame:
+    """`measure` by `factor` and year, with empty cells.
+
+    Those of a year rest together on enough vessels, so that its total gives none of them away.
+    """
+    frame = frame.assign(vessel=_vessels(frame).where(frame[measure] > 0))
+    groups = frame.groupby([factor, "year"], observed=True, dropna=False)
+    fleets = [set(each.dropna()) for _, each in groups["vessel"]]
+    table = groups[measure].sum().reset_index()
+    few = np.array([len(each) < FEWEST for each in fleets])
+    hidden = table[factor].isna() | table["year"].isin(withheld_years) | few
+    for _, cells in table.sort_values(measure, kind="stable").groupby("year"):
+        blank = cells.index[hidden[cells.index]]
+        behind = set().union(*(fleets[row] for row in blank))
+        for row in cells.index.drop(blank) if len(blank) else ():
+            if len(behind) < FEWEST:
+                hidden[row], behind = True, behind | fleets[row]
+    table = table.assign(**{measure: table[measure].mask(hidden)}, note=np.where(hidden, WITHHELD, ""))
+    table = table.dropna(subset=factor).reset_index(drop=True)
+    table.attrs[_SUPPRESSED] = True
+    return table
+
+
+def year_checksums(frame: pd.DataFrame, measure: str) -> dict[str, str]:
+    """Of the amounts behind each year's sums, for the years that have any to show."""
+    few = thin(frame, ["year"])
+    return {
+        f"{measure} {year}": hashlib.sha256(np.sort(values.to_numpy(np.float32)).tobytes()).hexdigest()[:16]
+        for year, values in frame.groupby("year")[measure]
+        if not few[year]
+    }
+
+
+def published_otherwise(checksums: Mapping[str, str], now: Mapping[str, Any]) -> set[str]:
+    """Those of `checksums` whose sums must not be shown, since subtracting others could leave one vessel's.
+
+    A case is always made to be set beside its base. Of the rest, the first result to show a year keeps it.
+    """
+    if os.environ.get("SCRBOOK_CASE"):
+        return set(checksums)
+    out = os.environ.get("SCRBOOK_OUT")
+    stored = records(path.parent for path in Path(out).rglob(RECORD)).values() if out else ()
+    others = [each["sums"] for each in stored if "sums" in each and _marks(each) & _marks(now)]
+    return {name for name, ours in checksums.items() if any(each.get(name, ours) != ours for each in others)}
+
+
+def _marks(record: Mapping[str, Any]) -> set[str]:
+    """Results of one fishery have a file or a year of records in common."""
+    inputs = [each for each in record["inputs"].values() if each["years"]]
+    files = {file["sha256"] for each in inputs for file in each["files"]}
+    return files | {year["checksum"] for each in inputs for year in each["years"].values()} - {WITHHELD}

@@ -1,0 +1,124 @@
+import io
+import json
+import re
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import docx
+import nbformat
+import pytest
+from lxml import html
+
+from scrbook.runner.outputs import pack
+from scrbook.runner.outputs.preflight import preflight
+from scrbook.runner.outputs.word import make_docx
+from scrbook.runner.run import Given, Run
+from support import write_notebook
+
+PARAMETERS = """
+from pathlib import Path
+from typing import Optional
+data: list[Path] = []
+columns: dict[str, str] = {}
+include: list[str] = []
+exclude: list[str] = []
+reference_levels: dict[str, str] = {}
+species: Optional[str] = None
+area: Optional[str] = None
+title: str = "Effort"
+authors: list[str] = []
+masthead: Optional[str] = None
+document_number: Optional[str] = None
+text: Optional[Path] = None
+omit_sections: list[str] = []
+reference_docx: Optional[Path] = None
+confidential: bool = False
+hide_columns: list[str] = []
+earlier_results: Optional[Path] = None
+"""
+START = """
+import pandas as pd
+from scrbook.checks import Check
+from scrbook.display import Report, plots
+from scrbook.inputs import read_logbooks
+report = Report("mine", globals())
+"""
+
+
+@dataclass
+class Built:
+    files: dict
+    make_word: Callable
+
+    @cached_property
+    def docx(self):
+        return self.make_word()
+
+    @property
+    def page(self):
+        return html.fromstring(self.files["report.html"].decode())
+
+    @property
+    def prose(self):
+        main = self.page.find(".//main")
+        for style in main.findall(".//style"):
+            style.drop_tree()
+        return " ".join(main.text_content().split())
+
+    @property
+    def record(self):
+        return json.loads(self.files["run.json"])
+
+    @property
+    def word(self):
+        return docx.Document(io.BytesIO(self.docx))
+
+    @property
+    def paragraphs(self):
+        """Each one's style and text, that of its fields included."""
+        return [(each.style.name, "".join(each._p.xpath(".//w:t/text()"))) for each in self.word.paragraphs]
+
+    def part(self, name):
+        return zipfile.ZipFile(io.BytesIO(self.docx)).read(name).decode()
+
+    @property
+    def everything(self):
+        """All the text of its files, but for what is embedded or zipped."""
+        texts = (content.decode() for name, content in self.files.items() if not name.endswith(("png", "x")))
+        return re.sub(r';base64,[^"]*', "", "\n".join(texts))
+
+
+@pytest.fixture
+def build(tmp_path, monkeypatch):
+    """The files of a small notebook's result. Its cells run in this process, which spares a kernel."""
+    monkeypatch.chdir(tmp_path)
+    outputs, postponed = [], []
+
+    def display(bundle, raw, metadata):
+        outputs.append(
+            nbformat.v4.new_output("display_data", bundle, metadata=json.loads(json.dumps(metadata)))
+        )
+
+    monkeypatch.setattr("scrbook.display.document.display", display)
+
+    def later(*arguments):
+        """Word takes most of the time, so it is made only for a test that looks at it."""
+        postponed.append(partial(make_docx, *arguments))
+        return b"PK\x05\x06" + bytes(18)  # an empty archive
+
+    monkeypatch.setattr("scrbook.runner.outputs.word.make_docx", later)
+
+    def make(source, **parameters):
+        path = write_notebook(tmp_path / "mine.ipynb", PARAMETERS, START + source)
+        run = Run("mine", path.name, tmp_path, tuple(Given(*each, tmp_path) for each in parameters.items()))
+        preflight(run, tmp_path / "out")
+        namespace, notebook = {"In": [PARAMETERS]}, nbformat.read(path, 4)
+        exec(PARAMETERS, namespace)
+        outputs.clear()
+        exec(START + source, namespace | run.overrides)
+        notebook.cells[1].outputs = list(outputs)
+        return Built(pack.make_files(run, notebook, pack.collect_record(run, notebook)), postponed[-1])
+
+    return make
