@@ -53,7 +53,7 @@ def test_simulated_values_are_recovered():
 
 
 def test_estimates_and_errors_match_tmb(assessed):
-    # From benchmarks/length_tmb.cpp under TMB 1.9.2, on the shipped stand-in.
+    # From benchmarks/length_tmb_paper.cpp under TMB 1.9.2, on the shipped stand-in.
     fit = assessed.fit
     assert fit.nll == pytest.approx(2572.94856, abs=1e-3)
     last_log_and_se = {

@@ -1,53 +1,28 @@
 """Reference points and the short-term forecast, with intervals."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import special
 from scipy.linalg import block_diag
-from scipy.optimize import brentq
 
-from scrbook.models.length.fit import LARGEST_LOG_SE, LengthFit, interval
-from scrbook.models.length.per_recruit import LARGEST_F01, Fishery
-from scrbook.models.length.settings import require, require_positive
+from scrbook.checks import Check, check
+from scrbook.models.length.fit import LARGEST_LOG_SE, LengthFit
+from scrbook.models.length.options import Option, Outlook, Year, catch_options
+from scrbook.models.length.per_recruit import LARGEST_F01, Fishery, FisheryByLength
+from scrbook.phrases import listed
 
-LARGEST_FORECAST_F = 5.0  # a fixed catch that needs more cannot be taken
 FORECAST_COLUMNS = ("fbar", "catch", "ssb", "ssb_next")
 NUDGE = 1e-5
 VAGUE = "too uncertain for an interval"
+NOT_ADVICE = "not advice: the fit failed its checks"
+FURTHEST_POINT = 10  # a given biomass this many times beyond the stock's whole range is in another unit
 
 Logs = dict[str, np.ndarray]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Outlook:
-    """What the reference points and the forecast assume."""
-
-    oldest_age: int = 20
-    largest_f: float = 2.0
-    forecast_years: int = 3
-    recruitment_years: int = 7
-    f_multipliers: Sequence[float] = (0.5, 0.75, 1.25)
-    fixed_catch: float | None = None  # tonnes; None is the last year's catch
-    interim_year: bool = False  # fish the first year at the status quo, whatever the option
-
-    def __post_init__(self) -> None:
-        require_positive("largest_f", self.largest_f)
-        fewest = 1 + self.interim_year
-        require(
-            fewest <= self.forecast_years <= 20,
-            "forecast_years",
-            self.forecast_years,
-            f"Give {fewest} to 20.",
-        )
-        require(self.recruitment_years >= 1, "recruitment_years", self.recruitment_years, "Give 1 or more.")
-        valid = all(0 < multiplier < math.inf for multiplier in self.f_multipliers)
-        require(valid, "f_multipliers", self.f_multipliers, "Give numbers above zero, such as 0.5,1.25.")
-        if self.fixed_catch is not None:
-            require_positive("fixed_catch", self.fixed_catch)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,8 +32,7 @@ class Advice:
     with_intervals: bool = True
 
     def __post_init__(self) -> None:
-        last, oldest = self.fit.model.stock.ages[-1], self.outlook.oldest_age
-        require(oldest in range(last, 201), "oldest_age", oldest, f"Give an age from {last} to 200.")
+        self.outlook.check_against(self.fit.model.stock)
 
     @property
     def years(self) -> np.ndarray:
@@ -108,69 +82,108 @@ class Advice:
         value, se = map(pd.Series, self._with_errors(points))
         flat = f"the slope is above a tenth of its first value up to F = {LARGEST_F01:g}"
         reasons = [flat, f"the yield is still rising at F = {self.outlook.largest_f:g}", "", "no F0.1"]
-        table = pd.DataFrame({"name": ["F0.1", "Fmax", "Fsq", "Fsq/F0.1"], **interval("value", value, se)})
-        return table.assign(note=np.where(value.isna(), reasons, ""))
+        table = pd.DataFrame(
+            {"name": ["F0.1", "Fmax", "Fsq", "Fsq/F0.1"], **self.fit.interval("value", value, se)}
+        )
+        given = [
+            {"name": name, "value": v, "note": "given"} for name, v in self.outlook.reference_points.items()
+        ]
+        return pd.concat(
+            [table.assign(note=np.where(value.isna(), reasons, "")), pd.DataFrame(given)], ignore_index=True
+        )
+
+    def checks(self) -> list[Check]:
+        ssb, points = self.fit.series["ssb"], self.outlook.points("ssb")
+        far = [
+            n for n, v in points.items() if not ssb.min() / FURTHEST_POINT < v < ssb.max() * FURTHEST_POINT
+        ]
+        finding = f"SSB has run from {ssb.min():,.0f} to {ssb.max():,.0f} t."
+        finding += f" Far outside that: {listed(f'{name} = {points[name]:g}' for name in far)}." * bool(far)
+        advice = "Give reference_points in tonnes, and on the scale of this assessment."
+        return [check("Reference points", not far, finding, advice)] if points else []
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
         """Each option by year: catch, and SSB on 1 January of that year and the next, in tonnes."""
-        value, se = self._with_errors(self._options)
+        value, se = self._with_errors(lambda logs: self._project(logs, self._fbar))
         # Near the limit of what the stock can give, a linear approximation says nothing.
         vague = se > LARGEST_LOG_SE
         se[vague] = np.nan
-        table = pd.MultiIndex.from_product([self._scenarios, self.years], names=["scenario", "year"])
+        table = pd.MultiIndex.from_product([self._options, self.years], names=["scenario", "year"])
         columns: dict[str, pd.Series] = {}
         for i, name in enumerate(FORECAST_COLUMNS):
-            columns |= interval(name, pd.Series(value[:, i], table), pd.Series(se[:, i], table))
+            columns |= self.fit.interval(name, pd.Series(value[:, i], table), pd.Series(se[:, i], table))
         frame = pd.DataFrame(columns).reset_index()
-        beyond = f"needs F above {LARGEST_FORECAST_F:g}"
-        reason = np.where(frame["scenario"] == "F0.1", "no F0.1", beyond)
         frame = frame[
             ["scenario", "year", *FORECAST_COLUMNS, *(c for c in columns if c not in FORECAST_COLUMNS)]
         ]
-        return frame.assign(
-            note=np.where(frame["fbar"].isna(), reason, np.where(vague.any(axis=1), VAGUE, ""))
+        if (blim := self.outlook.point("Blim")) > 0:
+            frame = frame.assign(p_below_blim=self._risk(blim, value[:, 1]))
+        reason = [self._options[name].impossible for name in frame["scenario"]]
+        other = np.where(vague.any(axis=1), VAGUE, "") if self.with_intervals else NOT_ADVICE
+        return frame.assign(note=np.where(frame["fbar"].isna(), reason, other))
+
+    @property
+    def catch_options(self) -> pd.DataFrame:
+        """The forecast's rows for the year of the options. A fit that failed its checks gives no numbers."""
+        rows = self.forecast[self.forecast["year"] == self.option_year]
+        rows = rows.drop(columns=["ssb", "ssb_lower", "ssb_upper"])
+        if self.with_intervals:
+            return rows
+        return rows.assign(
+            fbar=np.nan, catch=np.nan, ssb_next=np.nan, note="withheld: the fit failed its checks"
         )
 
     @cached_property
-    def _scenarios(self) -> dict[str, Callable[[float, float], float | None]]:
-        """Fbar from the status quo and F0.1; None where the catch is fixed."""
+    def _options(self) -> dict[str, Option]:
+        return catch_options(self.outlook, self.fixed_catch)
 
-        def times(multiplier: float) -> Callable[[float, float], float]:
-            return lambda fsq, f01: multiplier * fsq
+    @cached_property
+    def _held(self) -> dict[str, np.ndarray]:
+        fbar = self._project(self._basis[0], lambda name, i, year: self._options[name].fbar(year))[:, 0]
+        return dict(zip(self._options, fbar.reshape(len(self._options), -1), strict=True))
 
-        multipliers = sorted(set(self.outlook.f_multipliers) - {1})
-        return {
-            "no fishing": times(0),
-            "status quo": times(1),
-            "F0.1": lambda fsq, f01: f01,
-            **{f"{multiplier:g} x status quo": times(multiplier) for multiplier in multipliers},
-            "fixed catch": lambda fsq, f01: None,
-        }
+    def _fbar(self, name: str, i: int, year: Year) -> float:
+        return self._held[name][i] if self._options[name].held else self._options[name].fbar(year)
 
-    def _options(self, logs: Logs) -> np.ndarray:
-        model = self.fit.model
-        fishery = self._fishery(logs, model.stock.ages[-1])
-        fsq, f01 = math.exp(logs["fbar"][0]), self._fishery(logs, self.outlook.oldest_age).f01()
+    def _risk(self, blim: float, catches: np.ndarray) -> np.ndarray:
+        """The probability that each option's catch, taken in tonnes whatever the stock, leaves an SSB under Blim."""
+        tonnes = dict(zip(self._options, catches.reshape(len(self._options), -1), strict=True))
+
+        def margin(logs: Logs) -> np.ndarray:
+            left = self._project(logs, lambda name, i, year: year.fbar_for(tonnes[name][i]))[:, -1]
+            unfished = np.resize(left[: len(self.years)], len(left))
+            # What a fixed catch leaves is far from lognormal, but the unfished SSB is not, and its loss hardly varies.
+            return unfished / (blim + unfished - left)
+
+        value, se = self._with_errors(margin)
+        return special.stdtr(self.fit.degrees_of_freedom, -np.log(value) / se)
+
+    def _project(self, logs: Logs, rule: Callable[[str, int, Year], float]) -> np.ndarray:
+        """A row for each option and year. `rule` gives the Fbar of an option in the i-th year."""
+        model, recruits = self.fit.model, np.exp(logs["recruits"] + logs["deviations"])
+        first = Year(
+            self._fishery(logs, model.stock.ages[-1]),
+            np.r_[recruits[0], np.exp(logs["survivors"])],
+            recruits[1],
+            model.choices.plus_group,
+            fsq=math.exp(logs["fbar"][0]),
+            f01=self._fishery(logs, self.outlook.oldest_age).f01(),
+        )
         rows = []
-        for rule in self._scenarios.values():
-            recruits = np.exp(logs["recruits"] + logs["deviations"])
-            numbers = np.r_[recruits[0], np.exp(logs["survivors"])]
+        for name in self._options:
+            numbers = first.numbers
             for i, entering in enumerate(recruits[1:]):
-                fbar = fsq if i == 0 and self.outlook.interim_year else rule(fsq, f01)
-                if fbar is None:
-                    fbar = _f_for_catch(fishery, numbers, self.fixed_catch)
-                alive = numbers * np.exp(-fishery.mortality(fbar))
-                following = np.r_[entering, alive[:-1]]
-                following[-1] += alive[-1] * model.choices.plus_group
-                ssb = np.array([numbers, following]) @ fishery.spawning_weight
-                rows.append([fbar, fishery.catch(numbers, fbar), *ssb])
-                numbers = following
+                year = replace(first, numbers=numbers, entering=entering)
+                fbar = year.fsq if i == 0 and self.outlook.interim_year else rule(name, i, year)
+                numbers = year.following(fbar)
+                rows.append([fbar, year.catch(fbar), year.ssb, numbers @ year.fishery.spawning_weight])
         return np.array(rows)
 
     def _fishery(self, logs: Logs, oldest_age: int) -> Fishery:
-        k, spread = math.exp(logs["k"][0]), math.exp(logs["spread"][0])
-        return Fishery(self.fit.model.stock, np.exp(logs["selectivity"]), k, spread, oldest_age)
+        model, k, spread = self.fit.model, math.exp(logs["k"][0]), math.exp(logs["spread"][0])
+        basis = (model.stock, np.exp(logs["selectivity"]), k, spread, oldest_age)
+        return FisheryByLength(*basis, model.whole_range[0]) if model.by_length else Fishery(*basis)
 
     @cached_property
     def _basis(self) -> tuple[Logs, np.ndarray]:
@@ -186,7 +199,9 @@ class Advice:
         unborn = self.outlook.forecast_years + 1
         variation = np.var(fitted["youngest"][0], ddof=1) * np.eye(unborn)
         logs = {name: value for name, (value, _) in results.items()} | {"deviations": np.zeros(unborn)}
-        return logs, block_diag(slopes @ self.fit.covariance @ slopes.T, variation)
+        # Without intervals the covariance is not used, and it is the costly part.
+        fitted_errors = slopes @ self.fit.covariance @ slopes.T if self.with_intervals else np.nan
+        return logs, block_diag(fitted_errors, variation)
 
     def _with_errors(self, results: Callable[[Logs], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         """Values, and the delta-method errors of their logarithms."""
@@ -202,9 +217,3 @@ class Advice:
         slopes = np.stack(changes, axis=-1) / (2 * NUDGE)
         se = np.sqrt(np.maximum(((slopes @ covariance) * slopes).sum(axis=-1), 0))
         return value, se / np.where(value == 0, 1, value)
-
-
-def _f_for_catch(fishery: Fishery, numbers: np.ndarray, tonnes: float) -> float:
-    if not fishery.catch(numbers, LARGEST_FORECAST_F) > tonnes:
-        return np.nan
-    return brentq(lambda fbar: fishery.catch(numbers, fbar) - tonnes, 0, LARGEST_FORECAST_F, xtol=1e-13)

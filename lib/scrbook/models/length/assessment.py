@@ -9,21 +9,23 @@ import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.models.length import checks, refits
-from scrbook.models.length.advice import Advice, Outlook
+from scrbook.models.length.advice import NOT_ADVICE, Advice
 from scrbook.models.length.fit import LARGEST_LOG_SE, LengthFit, fit_lengths
 from scrbook.models.length.observations import Observations
+from scrbook.models.length.options import Outlook
 from scrbook.models.length.parameters import Model
-from scrbook.models.length.settings import Choices, Stock, require
+from scrbook.models.length.settings import Choices, Form, Stock, require
 from scrbook.models.retrospective import Retrospective
+from scrbook.phrases import listed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LengthModel:
-    """Fitted when first asked for a result. If a check fails, every interval is empty."""
+    """Fitted when first asked for a result. If a check fails, every interval and catch option is empty."""
 
     data: Observations
     stock: Stock = field(default_factory=Stock)
-    choices: Choices = field(default_factory=Choices)
+    choices: Form = field(default_factory=Choices)
     jitters: int = 10
     peels: int = 5
     m_multiples: Sequence[float] = (0.4, 0.6, 0.8, 1.2, 1.4, 1.6)
@@ -70,7 +72,14 @@ class LengthModel:
         return [check for check in self._fit_checks if check.status == "fail"]
 
     def checks(self) -> list[Check]:
-        found = list(self._fit_checks)
+        return [*self.fit_checks(), *self.refit_checks()]
+
+    def fit_checks(self) -> list[Check]:
+        return list(self._fit_checks)
+
+    def refit_checks(self) -> list[Check]:
+        """Those that need the retrospective and the profile over M. They warn, and never fail."""
+        found = []
         if self.peels:
             for name, label in (("ssb", "SSB"), ("fbar", "Fbar")):
                 found.append(self.retrospectives[name].check(f"Retrospective pattern ({label})"))
@@ -88,17 +97,30 @@ class LengthModel:
     @property
     def unseen_recruits(self) -> np.ndarray:
         """The years whose recruitment the data say too little about for a number to be given."""
-        return self.data.years[self.fit.log_se("recruitment") > LARGEST_LOG_SE]
+        return self.data.years[self.fit.log_se("recruitment") > self._largest_recruit_se]
 
     @property
     def unseen_births(self) -> np.ndarray:
         """The same, for the numbers at the first age."""
         se = np.sqrt(np.diag(self.fit.covariance))[self._model.blocks["recruits"]]
-        return self.data.years[se > LARGEST_LOG_SE]
+        return self.data.years[se > self._largest_recruit_se]
+
+    @property
+    def _largest_recruit_se(self) -> float:
+        # Under a tight penalty, a year class that nothing has seen has the mean and the penalty's SD.
+        tight = self._model.by_length and self.choices.penalty_sd
+        return min(0.95 * self.choices.penalty_sd, LARGEST_LOG_SE) if tight else LARGEST_LOG_SE
 
     def series_up_to(self, year: int, last_catch_year: int) -> pd.DataFrame:
         """SSB, Fbar and recruitment from the data as they stood when `year` was their last."""
         return refits.fit_part(self.fit, self.data.until(last_catch_year, year)).series
+
+    def series_from(self, base: "LengthModel") -> pd.DataFrame:
+        """This model's series by a quick search that also starts from `base`, with no check but of the optimum."""
+        return refits.proper_fit(self._model, base.fit).series
+
+    def ssb_without_survey(self, year: int) -> pd.Series:
+        return refits.without_survey(self.fit, year).series["ssb"]
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -110,7 +132,26 @@ class LengthModel:
 
     @cached_property
     def profile(self) -> pd.DataFrame:
-        return refits.profile_m(self.fit, self.m_multiples)
+        return refits.profile_m(self.fit, self._fits_by_m)
+
+    @cached_property
+    def _fits_by_m(self) -> list[LengthFit]:
+        return refits.fits_by_m(self.fit, self.m_multiples)
+
+    def options_by_m(self, outlook: Outlook | None = None) -> pd.DataFrame:
+        """The catch options under each profiled M; empty where that fit, or the main one, fails a check."""
+        tables = []
+        for fit in self._fits_by_m:
+            advice = Advice(fit, outlook or Outlook(), with_intervals=False)
+            rows = advice.forecast[advice.forecast["year"] == advice.option_year]
+            rows = rows.assign(m=fit.model.stock.natural_mortality, note=rows["note"].replace(NOT_ADVICE, ""))
+            failed = [
+                each.name for each in self.failures or checks.result_checks(fit) if each.status == "fail"
+            ]
+            if fault := f"withheld: fails {listed(failed)}" if failed else fit.fault:
+                rows = rows.assign(fbar=np.nan, catch=np.nan, ssb_next=np.nan, note=fault)
+            tables.append(rows[["m", "scenario", "year", "fbar", "catch", "ssb_next", "note"]])
+        return pd.concat(tables, ignore_index=True)
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:

@@ -5,8 +5,9 @@ import pandas as pd
 from scipy import special
 
 from scrbook.checks import Check, check
+from scrbook.models.length import agreement
 from scrbook.models.length.fit import GRADIENT_LIMIT, LARGEST_LOG_SE, LengthFit
-from scrbook.phrases import listed, spans
+from scrbook.phrases import counted, listed, spans
 
 HIGH_F, IMPLAUSIBLE_F = 2.0, 3.0
 GOOD_R2, POOR_R2 = 0.8, 0.5
@@ -14,7 +15,8 @@ AGREEING_STARTS = 0.9
 LIKELIHOOD_95 = float(special.chdtri(1, 0.05)) / 2
 LARGEST_CORRELATION = 0.3
 SHORTEST_PERIOD, TREND_ALPHA = 3, 0.01
-SIMPLIFY = "Keep f_walk_sd and penalty_sd above zero, try another error_scale, or use fewer ages."
+GOOD_SURVEY_R2, POOR_SURVEY_R2 = 0.3, 0.0
+TRY_RECOMMENDED = 'Try method "recommended", which selects by length.'
 
 
 def graded(name: str, good: bool, usable: bool, finding: str, advice: str) -> Check:
@@ -23,13 +25,17 @@ def graded(name: str, good: bool, usable: bool, finding: str, advice: str) -> Ch
 
 def optimum_checks(fit: LengthFit) -> list[Check]:
     flat, bounded = fit.undetermined, fit.at_bounds
+    other = (
+        "check length_infinity" if fit.model.by_length else 'try another error_scale or method "recommended"'
+    )
+    simplify = f"Keep f_walk_sd and penalty_sd above zero, use more years or fewer ages, or {other}."
     largest = np.max([fit.log_se(name).max() for name in ("ssb", "fbar")])
     return [
         check(
             "Convergence",
             fit.converged,
             f"The largest gradient is {fit.point.slope:.0e}; the limit is {GRADIENT_LIMIT:g}.",
-            f"The search stopped short of an optimum. {SIMPLIFY}",
+            f"The search stopped short of an optimum. {simplify}",
             "fail",
         ),
         check(
@@ -38,14 +44,24 @@ def optimum_checks(fit: LengthFit) -> list[Check]:
             f"Not positive definite: the data do not determine {listed(flat, 5)}."
             if flat
             else "Positive definite.",
-            SIMPLIFY,
+            simplify,
             "fail",
         ),
         check(
             "Bounds",
             not bounded,
             f"At a bound: {listed(bounded, 5)}." if bounded else "No parameter is at a bound.",
-            f"That value comes from the bound, not from the data. {SIMPLIFY}",
+            f"That value comes from the bound, not from the data. {simplify}",
+            "fail",
+        ),
+        check(
+            "Plausible estimates",
+            not fit.absurd,
+            f"Not plausible: {listed(fit.absurd)}."
+            if fit.absurd
+            else f"The growth rate k is {fit.state['k']:.2f}, and no SD is near zero or absurdly large.",
+            "Check length_infinity, ages and natural_mortality, and give growth_rate_bounds if k is known. "
+            "An error SD near zero means too few years, or data that have been smoothed.",
             "fail",
         ),
         check(
@@ -54,7 +70,7 @@ def optimum_checks(fit: LengthFit) -> list[Check]:
             "None can be computed."
             if np.isnan(largest)
             else f"The largest, of log SSB or log Fbar, is {largest:.2f}.",
-            f"The data do not fix the size of the stock. {SIMPLIFY}",
+            f"The data do not fix the size of the stock. {simplify}",
             "fail",
         ),
     ]
@@ -87,23 +103,35 @@ def start_checks(starts: pd.DataFrame) -> list[Check]:
 
 
 def result_checks(fit: LengthFit) -> list[Check]:
-    fbar, r2 = fit.series["fbar"], fit.r_squared("catch")
+    fbar, by_length = fit.series["fbar"], fit.model.by_length
+    high = (
+        "Check the last years' catches and survey"
+        if by_length
+        else ("With one pattern at age, the model reads more small animals in the catch as a higher F")
+    )
+    pointer = "" if by_length else f" {TRY_RECOMMENDED}"
+    limits = {"catch": (GOOD_R2, POOR_R2), "survey": (GOOD_SURVEY_R2, POOR_SURVEY_R2)}
     return [
         graded(
             "Fishing mortality",
             fbar.max() <= HIGH_F,
             fbar.max() <= IMPLAUSIBLE_F,
             f"The highest Fbar is {fbar.max():.2f}, in {fbar.idxmax()}.",
-            "Few fisheries reach this. With one pattern at age, the model reads more small animals in the catch "
-            "as a higher F: see the residual trends, and set selectivity_breaks where the pattern changed.",
+            f"Few fisheries reach this. {high}: see the residual trends, and set selectivity_breaks where the "
+            f"pattern changed.{pointer}",
         ),
-        graded(
-            "Fit to the catch",
-            r2 >= GOOD_R2,
-            r2 >= POOR_R2,
-            f"R² of the numbers at length is {r2:.2f} for the catch, and {fit.r_squared('survey'):.2f} for the survey.",
-            "Check that length_infinity and ages suit this stock, and compare other values of error_scale.",
+        *(
+            graded(
+                f"Fit to the {source}",
+                fit.r_squared(source) >= good,
+                fit.r_squared(source) >= poor,
+                f"R² of its numbers at length is {fit.r_squared(source):z.2f}.",
+                f"Check that length_infinity and ages suit this stock.{pointer}",
+            )
+            for source, (good, poor) in limits.items()
         ),
+        *agreement.survey_checks(fit),
+        agreement.catch_check(fit),
     ]
 
 
@@ -112,6 +140,8 @@ def residual_checks(fit: LengthFit) -> list[Check]:
     for source, breaks in (("catch", "selectivity_breaks"), ("survey", "catchability_breaks")):
         rows = fit.at_length[fit.at_length["source"] == source]
         errors = rows.pivot(index="year", columns="length", values="independent")
+        if fit.model.by_length:
+            errors /= errors.std()  # shares near zero hardly vary, and the test needs one variance
         if len(errors) >= 2 * SHORTEST_PERIOD:
             year, share, p = largest_shift(errors)
             finding = f"The largest shift in their pattern, from {year}, holds {share:.0%} of their variance"
@@ -128,6 +158,8 @@ def residual_checks(fit: LengthFit) -> list[Check]:
                     f"The model misses a change over time. {remedy}",
                 )
             )
+        if fit.model.by_length:
+            continue  # its intervals allow for whatever correlation the residuals have
         values = errors.to_numpy()
         correlation = np.nansum(values[:, 1:] * values[:, :-1]) / np.nansum(values**2)
         allowed = fit.model.choices.correlation(source) == "neighbour"
@@ -178,6 +210,15 @@ def data_checks(fit: LengthFit) -> list[Check]:
             "Widen catch_lengths and survey_lengths, unless you mean to leave these out.",
         ),
     ]
+    if later := data.later_surveys:
+        finding = f"The catches end in {data.last_catch_year}, so the surveys of {spans(later)} are left out."
+        advice = "The result is not the present stock. Give the later catches, as lengths or in catch_totals."
+        checks.append(Check("Later surveys", "warn", finding, advice))
+    for name, source in data.sources.items():
+        if (holes := source.sampled[:, None] & ~source.seen).any():
+            finding = f"{counted(holes.sum(), 'class', 'classes')} within the distributions of "
+            finding += f"{spans(data.years[holes.any(axis=1)])} had no number, and counted as not measured."
+            checks.append(Check(f"Absent classes, {name}", "warn", finding, "If none was caught, write 0."))
     ratio = (weights["from_lengths"] / weights["reported"]).dropna()
     if len(ratio):
         error = abs(np.log(ratio.median()))

@@ -10,14 +10,21 @@ import casadi as ca
 import numpy as np
 
 from scrbook.models.length.parameters import Model
-
-STEPS = 10  # a year's catch is summed over this many steps
+from scrbook.models.length.selection import (
+    STEPS,
+    length_key,
+    logistic,
+    mid_steps,
+    spawning_weight,
+    whole_range_key,
+)
+from scrbook.models.length.settings import Choices
 
 
 @dataclass(frozen=True)
 class State:
     selectivity: ca.MX  # periods by ages, with a mean of 1 over the ages of Fbar
-    catchability: ca.MX  # periods by ages
+    catchability: ca.MX  # periods by ages; or by length classes, where selection is by length
     k: ca.MX
     spread: ca.MX
     f: ca.MX
@@ -29,49 +36,102 @@ class State:
     survey: ca.MX
 
 
+@dataclass(frozen=True)
+class _Fishing:
+    """What the way of selecting decides."""
+
+    selectivity: ca.MX
+    catchability: ca.MX
+    f: ca.MX
+    numbers: ca.MX
+    catch: ca.MX
+    catch_weight: ca.MX
+    survey: ca.MX
+
+
 def project(model: Model, p: dict[str, ca.MX]) -> State:
     stock, data = model.stock, model.data
-    ages, fished = stock.age_range, len(data.fished_years)
     k, spread = ca.exp(p["k"]), ca.exp(p["spread"])
-    log_selectivity, log_catchability = log_patterns(model, p)
-    selectivity = _extended(ca.exp(log_selectivity), len(ages))
-    selectivity = selectivity / ca.repmat(selectivity @ ca.DM(stock.fbar_weights), 1, len(ages))
-    catchability = _extended(ca.exp(log_catchability), len(ages))
     # Until a survey that follows the last catch, F stays as it was.
     fbar = _extended(ca.exp(p["fbar"].T), len(data.years)).T
+    found = (_by_length if model.by_length else _by_age)(model, p, fbar, k, spread)
+    last = len(data.fished_years) - 1
+    alive = found.numbers[last, :].T * ca.exp(-found.f[last, :].T - stock.natural_mortality)
+    oldest = alive[-2] + alive[-1] if model.choices.plus_group else alive[-2]
+    return State(
+        **vars(found),
+        k=k,
+        spread=spread,
+        survivors=ca.vertcat(alive[:-2], oldest),
+        ssb=found.numbers @ spawning_weight(stock, stock.age_range, k, spread, model.by_length),
+    )
+
+
+def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> _Fishing:
+    stock, ages = model.stock, model.stock.age_range
+    selectivity, catchability = (_extended(ca.exp(logs), len(ages)) for logs in log_patterns(model, p))
+    selectivity = selectivity / ca.repmat(selectivity @ ca.DM(stock.fbar_weights), 1, len(ages))
     f = ca.repmat(fbar, 1, len(ages)) * selectivity[model.period("selectivity"), :]
     z = f + stock.natural_mortality
     numbers = _numbers(model, p, z)
-
-    alive = numbers[fished - 1, :].T * ca.exp(-z[fished - 1, :].T)
-    oldest = alive[-2] + alive[-1] if model.choices.plus_group else alive[-2]
-    spawning_weight = stock.weight_at(stock.length_at(ca.DM(ages), k)) * ca.DM(stock.mature(ages))
-
-    in_step = _catch_by_step(numbers, f, z)
-    mid_step = ca.DM(((np.arange(STEPS)[:, None] + 0.5) / STEPS + ages).ravel())
-    lengths = stock.length_at(mid_step, k)
-    return State(
+    in_step, lengths = _catch_by_step(numbers, f, z), stock.length_at(mid_steps(ages), k)
+    alive = numbers * ca.exp(-z * ca.DM(np.tile(_timing(model)[:, None], len(ages))))
+    return _Fishing(
         selectivity=selectivity,
         catchability=catchability,
-        k=k,
-        spread=spread,
         f=f,
         numbers=numbers,
-        survivors=ca.vertcat(alive[:-2], oldest),
-        ssb=numbers @ spawning_weight,
-        catch=in_step @ _length_key(lengths, spread, data.catch.edges),
+        catch=in_step @ length_key(lengths, spread, model.data.catch.edges),
         catch_weight=in_step @ stock.mean_weight(lengths, spread),
-        survey=_survey(model, numbers, z, catchability, k, spread),
+        survey=_at_survey(model, alive * catchability[model.period("catchability"), :], k, spread),
     )
+
+
+def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> _Fishing:
+    stock, ages, m = model.stock, model.stock.age_range, model.stock.natural_mortality
+    edges, fitted = model.whole_range
+    middles, period = (edges[:-1] + edges[1:]) / 2, model.period("selectivity")
+    fleet, gear = (ca.exp(by_period(model, p, block)) for block in ("selectivity", "catchability"))
+    key = whole_range_key(stock, ages, k, spread, edges)
+    curve = logistic(middles, fleet[:, 0], fleet[:, 1])
+    over_year = ca.sparsify(ca.DM(np.tile(np.eye(len(ages)), (STEPS, 1)) / STEPS))  # the mean over the steps
+    selected = curve @ key.T
+    scale = selected @ (over_year @ ca.DM(stock.fbar_weights))
+    f_full = fbar / scale[period, 0]  # of an animal that is fully selected
+    f_step = ca.repmat(f_full, 1, key.size1()) * selected[period, :]
+    f, z_step = f_step @ over_year, f_step + m
+    numbers = _numbers(model, p, f + m)
+    alive = [numbers]
+    for survival in ca.horzsplit(ca.exp(z_step / -STEPS), len(ages)):
+        alive.append(alive[-1] * survival)
+    exposed = (ca.horzcat(*alive[:-1]) - ca.horzcat(*alive[1:])) / z_step
+    caught = ca.repmat(f_full, 1, len(middles[fitted])) * curve[period, fitted]
+    weighed = (curve * ca.DM(np.tile(stock.weight_at(middles), (curve.size1(), 1)))) @ key.T
+
+    past = np.clip(STEPS * _timing(model)[:, None] - np.arange(STEPS), 0, 1).repeat(len(ages), axis=1)
+    at_survey = numbers * ca.exp(-(z_step * ca.DM(past)) @ over_year)
+    classes = model.data.survey.middles
+    found = logistic(classes, gear[:, 0], gear[:, 1]) * ca.repmat(gear[:, 2], 1, len(classes))
+    return _Fishing(
+        selectivity=selected @ over_year / ca.repmat(scale, 1, len(ages)),
+        catchability=found,
+        f=f,
+        numbers=numbers,
+        catch=exposed @ key[:, fitted] * caught,
+        catch_weight=ca.sum2(exposed * weighed[period, :]) * f_full,
+        survey=_at_survey(model, at_survey, k, spread) * found[model.period("catchability"), :],
+    )
+
+
+def by_period(model: Model, p: dict[str, ca.MX], block: str) -> ca.MX:
+    periods = len(model.period_starts[block])
+    return ca.reshape(p[block], p[block].numel() // periods, periods).T
 
 
 def log_patterns(model: Model, p: dict[str, ca.MX]) -> tuple[ca.MX, ca.MX]:
     """Selectivity and catchability, periods by ages, up to the age from which each is flat."""
-    selectivity, catchability = (
-        ca.reshape(p[block], p[block].numel() // len(starts), len(starts)).T
-        for block, starts in model.period_starts.items()
-    )
-    return ca.horzcat(selectivity, ca.DM.zeros(selectivity.size1())), catchability
+    selectivity = by_period(model, p, "selectivity")
+    return ca.horzcat(selectivity, ca.DM.zeros(selectivity.size1())), by_period(model, p, "catchability")
 
 
 def _extended(values: ca.MX, columns: int) -> ca.MX:
@@ -81,7 +141,8 @@ def _extended(values: ca.MX, columns: int) -> ca.MX:
 
 def _numbers(model: Model, p: dict[str, ca.MX], z: ca.MX) -> ca.MX:
     choices, (years, ages) = model.choices, z.shape
-    oldest = p["initial"][-1] + (z[0, -2] if choices.oldest_start == "printed" else -z[0, -2])
+    printed = isinstance(choices, Choices) and choices.oldest_start == "printed"
+    oldest = p["initial"][-1] + (z[0, -2] if printed else -z[0, -2])
     if choices.plus_group:
         oldest -= ca.log(1 - ca.exp(-z[0, -1]))
     first_year = ca.vertcat(p["initial"], oldest)
@@ -107,23 +168,18 @@ def _catch_by_step(numbers: ca.MX, f: ca.MX, z: ca.MX) -> ca.MX:
     return ca.horzcat(*steps)
 
 
-def _length_key(lengths: ca.MX, spread: ca.MX, edges: np.ndarray) -> ca.MX:
-    """The share in each length class, for each mean length."""
-    distance = ca.DM(np.tile(edges, (lengths.numel(), 1))) - ca.repmat(lengths, 1, len(edges))
-    below = ca.erf(distance / (spread * np.sqrt(2)))
-    return (below[:, 1:] - below[:, :-1]) / 2
-
-
-def _survey(model: Model, numbers: ca.MX, z: ca.MX, catchability: ca.MX, k: ca.MX, spread: ca.MX) -> ca.MX:
-    data, ages = model.data, model.stock.age_range
+def _timing(model: Model) -> np.ndarray:
     # A year without a survey is never compared with anything, so any timing serves it.
-    timing = np.nan_to_num(data.timing, nan=np.nanmin(data.timing))
-    alive = numbers * ca.exp(-z * ca.DM(np.tile(timing[:, None], len(ages))))
-    found = alive * catchability[model.period("catchability"), :]
-    times, group = np.unique(timing, return_inverse=True)
+    return np.nan_to_num(model.data.timing, nan=np.nanmin(model.data.timing))
+
+
+def _at_survey(model: Model, numbers: ca.MX, k: ca.MX, spread: ca.MX) -> ca.MX:
+    """Numbers at age, spread over the lengths that they have at the time of each year's survey."""
+    times, group = np.unique(_timing(model), return_inverse=True)
+    ages, edges = model.stock.age_range, model.data.survey.edges
     by_time = [
-        found[np.flatnonzero(group == i).tolist(), :]
-        @ _length_key(model.stock.length_at(ca.DM(ages + time), k), spread, data.survey.edges)
+        numbers[np.flatnonzero(group == i).tolist(), :]
+        @ length_key(model.stock.length_at(ca.DM(ages + time), k), spread, edges)
         for i, time in enumerate(times)
     ]
     return ca.vertcat(*by_time)[np.argsort(np.argsort(group, kind="stable")).tolist(), :]

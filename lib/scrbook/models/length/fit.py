@@ -11,10 +11,9 @@ from scrbook.errors import InputError
 from scrbook.models.length.likelihood import Likelihood
 from scrbook.models.length.optimizer import Point, minimize
 from scrbook.models.length.parameters import Model
-from scrbook.models.length.scales import scale_for
+from scrbook.models.length.sandwich import score_covariance
 from scrbook.models.length.start import first_start
 
-Z95 = float(special.ndtri(0.975))
 GRADIENT_LIMIT = 1e-3
 LARGEST_LOG_SE = 1.0  # an interval from a seventh of the estimate to seven times it
 # Less curvature than this is a standard error above 100 on the log scale: the data say nothing.
@@ -70,19 +69,56 @@ class LengthFit:
         return [name for name, gap in zip(self.model.names, distance, strict=True) if gap < 1e-3]
 
     @property
+    def absurd(self) -> list[str]:
+        """The estimates that no real stock or real sampling gives, each with its value."""
+        values, names = self.model.split(np.exp(self.point.x)), self.model.labels
+        return [
+            f"{names[block][0]} = {values[block][0]:.2g}"
+            for block, (low, high) in self.model.plausible.items()
+            if not low < values[block][0] < high
+        ]
+
+    @property
     def fault(self) -> str:
         """Why this is no proper optimum; empty if it is one."""
         if not self.converged:
             return "did not converge"
         if self.at_bounds:
             return f"{self.at_bounds[0]} at a bound"
+        if self.absurd:
+            return f"{self.absurd[0]} is not plausible"
         return f"{self.undetermined[0]} not determined" if self.undetermined else ""
 
     @cached_property
-    def covariance(self) -> np.ndarray:
-        """The inverse of the Hessian; all NaN unless that is positive definite."""
+    def inverse_hessian(self) -> np.ndarray:
+        """All NaN unless the Hessian is positive definite."""
         values, vectors = self.curvature
         return (vectors / (values if values[0] >= FLAT else np.nan)) @ vectors.T
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        inverse, (values, vectors) = self.inverse_hessian, self.curvature
+        if not self.model.by_length or np.isnan(inverse).any():
+            return inverse
+        return (
+            inverse @ score_covariance(self.likelihood, self.point.x, vectors * values @ vectors.T) @ inverse
+        )
+
+    @property
+    def degrees_of_freedom(self) -> float:
+        """Of Student's t for the intervals. A sandwich knows the errors' covariance from only so many years."""
+        years = min(source.sampled.sum() for source in self.model.data.sources.values())
+        return float(years - 1) if self.model.by_length else np.inf
+
+    @property
+    def reach(self) -> float:
+        """Half of a 95% interval, in standard errors."""
+        return float(special.stdtrit(self.degrees_of_freedom, 0.975))
+
+    def interval(self, name: str, value: pd.Series, log_se: pd.Series) -> dict[str, pd.Series]:
+        with np.errstate(over="ignore"):
+            factor = np.exp(self.reach * log_se)
+        return {name: value, f"{name}_lower": value / factor, f"{name}_upper": value * factor}
 
     def log_se(self, name: str) -> np.ndarray:
         slopes = self.log_results[name][1]
@@ -105,13 +141,15 @@ class LengthFit:
         table = pd.DataFrame(index=self.series.index)
         for name in SERIES:
             se = self.log_se(name)
-            table = table.assign(**interval(name, self.series[name], pd.Series(se, table.index[: len(se)])))
+            table = table.assign(
+                **self.interval(name, self.series[name], pd.Series(se, table.index[: len(se)]))
+            )
         return table.reset_index()
 
     @property
     def parameters(self) -> pd.DataFrame:
         """Every estimate on its natural scale, with a 95% interval."""
-        x, reach = self.point.x, Z95 * np.sqrt(np.diag(self.covariance))
+        x, reach = self.point.x, self.reach * np.sqrt(np.diag(self.covariance))
         columns = {"estimate": x, "estimate_lower": x - reach, "estimate_upper": x + reach}
         table = pd.DataFrame({"parameter": self.model.names})
         for column, values in columns.items():
@@ -129,15 +167,13 @@ class LengthFit:
         for name, source in model.data.sources.items():
             year, length = np.nonzero(source.seen)
             observed, predicted = source.numbers[year, length], self.state[name][year, length]
-            scale = scale_for(model.choices.error_scale, source)
-            sd = np.exp(self.point.x[model.blocks[f"{name}_sd"]])
             columns = {
                 "source": name,
                 "year": model.data.years[year],
                 "length": source.edges[length],
                 "observed": observed,
                 "predicted": predicted,
-                "residual": (scale.forward(observed) - scale.forward(predicted)) / sd,
+                "residual": self.state[f"{name}_residuals"],
                 "independent": self.state[f"{name}_errors"],
             }
             frames.append(pd.DataFrame(columns))
@@ -155,6 +191,29 @@ class LengthFit:
             "predicted": self.state["catch_weight"],
         }
         return pd.DataFrame(columns).iloc[: len(data.fished_years)]
+
+    @property
+    def catch_ratios(self) -> pd.Series:
+        """Fitted over observed weight by year: of the total where that is fitted, and else of the lengths."""
+        data = self.model.data
+        observed, predicted = self._weighed("catch")
+        ratios = np.where(
+            self.model.fitted_totals, self.state["catch_weight"] / data.totals, predicted / observed
+        )
+        return pd.Series(ratios, data.years)[data.has_catch]
+
+    @cached_property
+    def survey_biomass(self) -> pd.DataFrame:
+        """The weight of the survey's numbers in the fitted classes, as an index."""
+        data, (observed, predicted) = self.model.data, self._weighed("survey")
+        table = pd.DataFrame({"year": data.years, "observed": observed, "predicted": predicted})
+        return table[data.survey.sampled].reset_index(drop=True)
+
+    def _weighed(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        source = self.model.data.sources[name]
+        weights = source.seen * self.model.stock.weight_at(source.middles)
+        observed = np.where(source.sampled, np.nansum(source.numbers * weights, axis=1), np.nan)
+        return observed, (self.state[name] * weights).sum(axis=1)
 
     def r_squared(self, name: str) -> float:
         """The share of the variance in the untransformed numbers that the fit explains."""
@@ -183,9 +242,3 @@ def fit_lengths(model: Model, near: LengthFit | None = None) -> LengthFit:
     known = {name: x for name, x in zip(near.model.names, near.point.x, strict=True) if "errors" not in name}
     other = fit.restarted(np.array([known.get(name, x) for name, x in zip(model.names, start, strict=True)]))
     return min(fit, other, key=lambda end: end.nll)
-
-
-def interval(name: str, value: pd.Series, log_se: pd.Series) -> dict[str, pd.Series]:
-    with np.errstate(over="ignore"):
-        factor = np.exp(Z95 * log_se)
-    return {name: value, f"{name}_lower": value / factor, f"{name}_upper": value * factor}

@@ -39,13 +39,22 @@ class Lengths:
         return (self.edges[:-1] + self.edges[1:]) / 2
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Observations:
     years: np.ndarray
     catch: Lengths
     survey: Lengths
     timing: np.ndarray  # of the survey, as a fraction of the year; NaN without one
     totals: np.ndarray  # tonnes; NaN where not given
+    later_surveys: tuple[int, ...] = ()  # the years of those left out for want of catches
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{name.capitalize()}: {spans(self.years[source.sampled])}, in {len(source.middles)} classes from "
+            f"{source.edges[0]:g} to {source.edges[-1]:g} mm"
+            for name, source in self.sources.items()
+        ]
+        return "\n".join([*lines, f"Total catch: {spans(self.years[self.totals > 0]) or 'not given'}"])
 
     @property
     def sources(self) -> dict[str, Lengths]:
@@ -53,7 +62,7 @@ class Observations:
 
     @property
     def fitted_totals(self) -> np.ndarray:
-        """Which years' totals enter the likelihood: lengths are raised to the total, so never both."""
+        """The years with a total and no lengths."""
         return ~np.isnan(self.totals) & ~self.catch.sampled
 
     @property
@@ -72,6 +81,14 @@ class Observations:
     def peeled(self, years: int) -> Self:
         """The data as they stood that many years earlier, each source cut back alike."""
         return self.until(self.last_catch_year - years, int(self.years[-1]) - years)
+
+    def without_survey(self, year: int) -> Self:
+        """The same years, as if that survey had not been made."""
+        survey = replace(
+            self.survey, numbers=np.where(self.years[:, None] == year, np.nan, self.survey.numbers)
+        )
+        _require_years("survey_data", self.years[survey.sampled])
+        return replace(self, survey=survey)
 
     def until(self, last_catch_year: int, last_year: int) -> Self:
         caught = self.years <= last_catch_year
@@ -130,7 +147,8 @@ def observe(
             f"survey_data has no timing for {spans(data.years[untimed])}. Give the time of the survey as a "
             "fraction of the year, such as 0.8 for mid-October, in a timing column or as survey_timing."
         )
-    return data
+    later = whole.survey.sampled & (years > data.years[-1])
+    return replace(data, later_surveys=tuple(years[later].tolist()) if last_catch_year is None else ())
 
 
 def _require_years(name: str, years: np.ndarray) -> None:

@@ -1,12 +1,13 @@
 """Yield and spawning biomass per recruit, F0.1 and Fmax."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
+from scrbook.models.length.selection import STEPS, logistic, spawning_weight, whole_range_key
 from scrbook.models.length.settings import Stock
 
 CATCH_TIME = 1 / 3  # the catch is weighed this far into the year, when about half of it has been taken
@@ -37,7 +38,7 @@ class Fishery:
 
     @cached_property
     def spawning_weight(self) -> np.ndarray:
-        return self.stock.weight_at(self.stock.length_at(self.ages, self.k)) * self.stock.mature(self.ages)
+        return spawning_weight(self.stock, self.ages, self.k, self.spread, averaged=False).full().ravel()
 
     def mortality(self, fbar: ArrayLike) -> np.ndarray:
         return np.multiply.outer(fbar, self.selectivity) + self.stock.natural_mortality
@@ -76,4 +77,43 @@ class Fishery:
         below = np.flatnonzero(self.slope(grid) < slope)
         if not len(below):
             return np.nan
-        return brentq(lambda fbar: self.slope(fbar) - slope, grid[below[0] - 1], grid[below[0]], xtol=1e-13)
+        return root(lambda fbar: float(self.slope(fbar)) - slope, grid[below[0] - 1], grid[below[0]])
+
+
+@dataclass(frozen=True, eq=False)
+class FisheryByLength(Fishery):
+    """`fitted_selectivity` is the fleet's L50 and width. The catch is taken step by step, as in the fit."""
+
+    edges: np.ndarray
+
+    @cached_property
+    def _steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """Steps by ages: F for an Fbar of 1, and the same times the mean weight of what it catches."""
+        middles = (self.edges[:-1] + self.edges[1:]) / 2
+        key = whole_range_key(self.stock, self.ages, self.k, self.spread, self.edges).full()
+        caught = key * logistic(middles, *self.fitted_selectivity).full()
+        f, weighed = (
+            each.reshape(STEPS, -1) for each in (caught.sum(1), caught @ self.stock.weight_at(middles))
+        )
+        scale = f.mean(axis=0)[: len(self.stock.age_range)] @ self.stock.fbar_weights
+        return f / scale, weighed / scale
+
+    @cached_property
+    def selectivity(self) -> np.ndarray:
+        return self._steps[0].mean(axis=0)
+
+    @cached_property
+    def spawning_weight(self) -> np.ndarray:
+        return spawning_weight(self.stock, self.ages, self.k, self.spread, averaged=True).full().ravel()
+
+    def catch(self, numbers: np.ndarray, fbar: ArrayLike) -> np.ndarray:
+        f, weighed = (np.multiply.outer(fbar, each) / STEPS for each in self._steps)
+        z = f + self.stock.natural_mortality / STEPS
+        by_age = (weighed / z * (1 - np.exp(-z)) * np.exp(z - np.cumsum(z, axis=-2))).sum(axis=-2)
+        return (by_age * numbers).sum(axis=-1)
+
+
+def root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq  # slow to import, and not needed to fit
+
+    return brentq(function, low, high, xtol=1e-13)

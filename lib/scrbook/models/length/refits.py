@@ -10,8 +10,11 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.models.length.fit import LengthFit, fit_lengths
+from scrbook.models.length.likelihood import Likelihood
 from scrbook.models.length.observations import Observations
-from scrbook.models.length.settings import CORRELATIONS, ERROR_SCALES, LITERAL
+from scrbook.models.length.optimizer import minimize
+from scrbook.models.length.parameters import Model
+from scrbook.models.length.settings import ERROR_SCALES, LITERAL
 from scrbook.models.length.start import first_guess, growth_rates, with_best_growth
 from scrbook.models.retrospective import Retrospective, retrospective
 
@@ -41,11 +44,26 @@ def search_widely(fit: LengthFit, jitters: int) -> tuple[LengthFit, pd.DataFrame
     return best, table.assign(at_best=table["converged"] & (table["nll_change"].abs() < SAME_OPTIMUM))
 
 
+def proper_fit(model: Model, near: LengthFit) -> LengthFit:
+    fit = fit_lengths(model, near)
+    if fit.fault:
+        raise InputError(fit.fault)
+    return fit
+
+
 def fit_part(fit: LengthFit, data: Observations) -> LengthFit:
-    shorter = fit_lengths(replace(fit.model, data=data), near=fit)
-    if shorter.fault:
-        raise InputError(shorter.fault)
-    return shorter
+    return proper_fit(replace(fit.model, data=data), fit)
+
+
+def without_survey(fit: LengthFit, year: int) -> LengthFit:
+    """One survey moves the optimum too little to call for a search from a first guess."""
+    model = replace(fit.model, data=fit.model.data.without_survey(year))
+    if model.names == fit.model.names:
+        likelihood = Likelihood(model)
+        moved = LengthFit(likelihood, minimize(likelihood, fit.point.x, fit.bounds), fit.bounds)
+        if not moved.fault:
+            return moved
+    return proper_fit(model, fit)
 
 
 def peel(fit: LengthFit, peels: int) -> dict[str, Retrospective]:
@@ -65,37 +83,48 @@ def peel(fit: LengthFit, peels: int) -> dict[str, Retrospective]:
     return {name: compare(name) for name in ("ssb", "fbar")}
 
 
-def profile_m(fit: LengthFit, multiples: Sequence[float]) -> pd.DataFrame:
-    """The likelihood and its parts at multiples of the assumed M, less their values at that M."""
-    model, rows = fit.model, []
-    for multiple in sorted({1.0, *multiples}):
-        stock = replace(model.stock, natural_mortality=multiple * model.stock.natural_mortality)
-        other = fit if multiple == 1 else fit_lengths(replace(model, stock=stock), near=fit)
+def fits_by_m(fit: LengthFit, multiples: Sequence[float]) -> list[LengthFit]:
+    """The fit at multiples of the assumed M, and at that M, lowest first."""
+    model, assumed = fit.model, fit.model.stock.natural_mortality
+
+    def at(m: float) -> LengthFit:
+        return fit_lengths(replace(model, stock=replace(model.stock, natural_mortality=m)), near=fit)
+
+    return [fit if multiple == 1 else at(multiple * assumed) for multiple in sorted({1.0, *multiples})]
+
+
+def profile_m(fit: LengthFit, others: list[LengthFit]) -> pd.DataFrame:
+    """The likelihood and its parts at each M, less their values at the assumed one."""
+    rows = []
+    for other in others:
         parts = {key: float(value - fit.state[key]) for key, value in other.state.items() if "nll_" in key}
-        rows.append({"m": stock.natural_mortality, **_outcome(other, fit), **parts, "note": other.fault})
+        parts["nll_survey"] += parts.pop("nll_biomass", 0)
+        m = other.model.stock.natural_mortality
+        rows.append({"m": m, **_outcome(other, fit), **parts, "note": other.fault})
     return pd.DataFrame(rows)
 
 
 def vary_choices(fit: LengthFit) -> pd.DataFrame:
-    """How far each open choice, changed alone, moves the results; and the paper's literal form."""
-    choices = fit.model.choices
+    """How far each open choice, changed alone, moves the results; under the paper's method, its literal form too."""
+    choices, last_age = fit.model.choices, fit.model.stock.ages[-1]
     alternatives: dict[str, Sequence[Any]] = {
         "error_scale": ERROR_SCALES,
-        "survey_correlation": CORRELATIONS,
+        "survey_correlation": choices.correlations,
         "catch_correlation": ("none", "neighbour"),
         "plus_group": (False, True),
-        "catchability_flat_from": (fit.model.stock.ages[-1],),
+        "catchability_flat_from": (last_age,),
         "f_walk_sd": (0.0, 0.2),
-        "penalty_sd": (0.0,),
+        "penalty_sd": (0.25, 1.0) if fit.model.by_length else (0.0,),
     }
     changes: dict[str, dict[str, Any]] = {"as run": {}}
     changes |= {
         f"{name} = {str(value).lower()}": {name: value}
         for name, values in alternatives.items()
         for value in values
-        if value != getattr(choices, name)
+        if value != getattr(choices, name, value)
     }
-    changes["literal form"] = LITERAL | {"catchability_flat_from": fit.model.stock.ages[-1]}
+    if not fit.model.by_length:
+        changes["literal form"] = LITERAL | {"catchability_flat_from": last_age}
     rows = []
     for label, change in changes.items():
         other = (

@@ -11,6 +11,7 @@ from scrbook.models.length.observations import Lengths
 # Added to observed and predicted alike, as a share of the source's mean number in a class. The
 # square root needs only a finite slope at zero; the logarithm needs empty classes to weigh little.
 OFFSETS = {"natural": 0.0, "sqrt": 1e-4, "log": 1e-2}
+SHARE_OFFSET = 1e-3
 
 
 @dataclass(frozen=True)
@@ -33,3 +34,12 @@ class Scale:
 
 def scale_for(name: str, source: Lengths) -> Scale:
     return Scale(name, OFFSETS[name] * float(np.nanmean(source.numbers)))
+
+
+def root_shares(numbers: np.ndarray) -> np.ndarray:
+    """The square roots of each row's shares, which the offset keeps away from zero."""
+    total, classes = (
+        np.nansum(numbers, axis=1, keepdims=True),
+        (~np.isnan(numbers)).sum(axis=1, keepdims=True),
+    )
+    return np.sqrt((numbers / total + SHARE_OFFSET) / (1 + SHARE_OFFSET * classes))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -57,6 +57,9 @@ class Stock:
     weight_b: float = 2.7532
     maturity: Sequence[float] = (0.0, 0.0, 0.2, 0.8, 1.0)  # from the first age; 1 beyond the list
     number_unit: float = 1e6  # animals in one unit of the catch's numbers
+    maturity_l50: float | None = None  # if given, `maturity` is multiplied by a logistic curve in length
+    maturity_slope: float = 1.025
+    growth_rate_bounds: Sequence[float] | None = None  # of k; None takes them from the ages
 
     def __post_init__(self) -> None:
         ages = whole_range("ages", self.ages, "0,4")
@@ -67,6 +70,13 @@ class Stock:
         require(self.recruitment_age in ages, "recruitment_age", self.recruitment_age, within)
         for name in ("natural_mortality", "length_infinity", "weight_a", "weight_b", "number_unit"):
             require_positive(name, getattr(self, name))
+        require_positive("maturity_slope", self.maturity_slope)
+        if (l50 := self.maturity_l50) is not None:
+            reached = f"Give a length that the animals reach, below {self.length_infinity:g} mm."
+            require(0 < l50 < self.length_infinity, "maturity_l50", l50, reached)
+        if (ends := self.growth_rate_bounds) is not None:
+            remedy = "Give the least and the greatest k, both above zero, such as 0.2,0.8."
+            require(len(ends) == 2 and 0 < ends[0] < ends[1] < math.inf, "growth_rate_bounds", ends, remedy)
         below = "Give a length below length_infinity."
         require(-math.inf < self.length_zero < self.length_infinity, "length_zero", self.length_zero, below)
         shares = self.maturity
@@ -93,7 +103,7 @@ class Stock:
     def mature(self, ages: np.ndarray) -> np.ndarray:
         return np.append(self.maturity, 1.0)[np.minimum(ages - self.ages[0], len(self.maturity))]
 
-    # The next three use operators alone, so that they take arrays and CasADi's symbols alike.
+    # The rest use operators alone, so that they take arrays and CasADi's symbols alike.
 
     def length_at(self, age: Any, k: Any) -> Any:
         return self.length_infinity - (self.length_infinity - self.length_zero) * math.e ** (-k * age)
@@ -111,16 +121,15 @@ class Stock:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Choices:
-    """The form of the model, where the paper leaves it open or we depart from it."""
+class Form:
+    """The choices that both methods leave open."""
 
-    error_scale: str = "sqrt"
+    method: ClassVar[str]
+    correlations: ClassVar[tuple[str, ...]]
+
     survey_correlation: str = "neighbour"
     catch_correlation: str = "none"
     plus_group: bool = False
-    oldest_start: str = "survivors"
-    selectivity_flat_from: int = 3
-    catchability_flat_from: int = 3
     selectivity_breaks: Sequence[int] = ()  # years in which a new pattern begins
     catchability_breaks: Sequence[int] = ()
     f_walk_sd: float = 0.5  # 0 turns a penalty off
@@ -128,25 +137,55 @@ class Choices:
     catch_total_sd: float = 0.1
 
     def __post_init__(self) -> None:
-        options = {
-            "error_scale": ERROR_SCALES,
-            "survey_correlation": CORRELATIONS,
-            "catch_correlation": CORRELATIONS,
-            "oldest_start": OLDEST_STARTS,
-        }
-        for name, known in options.items():
-            value = getattr(self, name)
-            require(value in known, name, f'"{value}"', did_you_mean(str(value), known))
+        for name in ("survey_correlation", "catch_correlation"):
+            self._require_one_of(name, self.correlations)
         for name in ("f_walk_sd", "penalty_sd"):
             value = getattr(self, name)
             require(0 <= value < math.inf, name, value, "Give a standard deviation, or 0 for no penalty.")
         require_positive("catch_total_sd", self.catch_total_sd)
 
+    def _require_one_of(self, name: str, known: Sequence[str]) -> None:
+        value = getattr(self, name)
+        require(value in known, name, f'"{value}"', did_you_mean(str(value), known))
+
     def correlation(self, source: str) -> str:
         return self.catch_correlation if source == "catch" else self.survey_correlation
+
+    def check_against(self, stock: Stock) -> None:
+        pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices(Form):
+    """The paper's method, where it leaves the form open or we depart from it: patterns by age, fitted to numbers."""
+
+    method = "paper"
+    correlations = CORRELATIONS
+
+    error_scale: str = "sqrt"
+    oldest_start: str = "survivors"
+    selectivity_flat_from: int = 3
+    catchability_flat_from: int = 3
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_one_of("error_scale", ERROR_SCALES)
+        self._require_one_of("oldest_start", OLDEST_STARTS)
 
     def check_against(self, stock: Stock) -> None:
         first, last = stock.ages[0], stock.ages[-1]
         for name in ("selectivity_flat_from", "catchability_flat_from"):
             age = getattr(self, name)
             require(age in range(first, last + 1), name, age, f"Give an age from {first} to {last}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recommended(Form):
+    """The recommended method: selectivity by length, fitted to weights and to shares at length."""
+
+    method = "recommended"
+    correlations = ("neighbour", "none")  # shares sum to one, so their errors cannot all move together
+
+    catch_correlation: str = "neighbour"
+    plus_group: bool = True
+    penalty_sd: float = 0.5

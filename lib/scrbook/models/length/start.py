@@ -1,10 +1,14 @@
 """Starting values, taken from the data so that any stock and any units will do."""
 
+from typing import Any
+
 import numpy as np
 
 from scrbook.models.length.likelihood import Likelihood
+from scrbook.models.length.observations import Lengths
 from scrbook.models.length.parameters import Model
-from scrbook.models.length.scales import scale_for
+from scrbook.models.length.scales import root_shares, scale_for
+from scrbook.models.length.settings import Choices
 
 GROWTH_TRIALS = 25
 
@@ -16,6 +20,8 @@ def first_start(likelihood: Likelihood) -> np.ndarray:
 
 def growth_rates(model: Model, count: int) -> np.ndarray:
     """From a stock whose oldest age reaches 40% of its final length, to one that is full-grown halfway there."""
+    if given := model.stock.growth_rate_bounds:
+        return np.geomspace(given[0], given[1], count)
     return np.geomspace(0.5, 8, count) / (model.stock.ages[-1] + 1)
 
 
@@ -25,8 +31,16 @@ def with_best_growth(likelihood: Likelihood, x: np.ndarray) -> np.ndarray:
     Each way of matching ages to the modes in the lengths is a local optimum, which no gradient leads out of.
     """
     model = likelihood.model
-    trials = np.tile(x, (GROWTH_TRIALS + 1, 1))
-    trials[1:, model.blocks["k"]] = np.log(growth_rates(model, GROWTH_TRIALS))[:, None]
+    starts = [x]
+    if model.by_length:
+        # A curve that selects the wrong lengths makes the wrong k look best, so the data's own L50s are tried too.
+        starts.append(x.copy())
+        for block, first in _first_selection(model).items():
+            l50s = slice(None, None, len(first) // len(model.period_starts[block]))
+            starts[-1][model.blocks[block]][l50s] = first[l50s]
+    rates = np.r_[x[model.blocks["k"]], np.log(growth_rates(model, GROWTH_TRIALS))]
+    trials = np.repeat(starts, len(rates), axis=0)
+    trials[:, model.blocks["k"]] = np.tile(rates, len(starts))[:, None]
     values = [likelihood.value_and_gradient(trial)[0] for trial in trials]
     return trials[np.argmin(np.nan_to_num(values, nan=np.inf))]
 
@@ -36,18 +50,16 @@ def first_guess(likelihood: Likelihood, k: float) -> np.ndarray:
     stock, data = model.stock, model.data
     m = stock.natural_mortality
     decline = -1.5 * m * np.arange(1, len(stock.age_range) - 1)
-    periods = len(model.period_starts["selectivity"])
-    below_top = np.linspace(1, 0, len(model.labels["selectivity"]) // periods, endpoint=False)
-    values = {
+    values: dict[str, Any] = {
         "recruits": 0.0,
         "initial": decline,
         "fbar": np.log(m / 2),
-        "selectivity": np.tile(-4 * below_top**2, periods),
-        "catchability": 0.0,
+        **_first_selection(model),
         "k": np.log(k),
         "spread": np.log(stock.length_infinity / 20),
         "catch_sd": 0.0,
         "survey_sd": 0.0,
+        "biomass_sd": np.log(0.4),
         "catch_correlation": 0.0,
         "survey_correlation": 0.0,
     }
@@ -57,10 +69,40 @@ def first_guess(likelihood: Likelihood, k: float) -> np.ndarray:
         observed, predicted = source.numbers[source.seen], state[name][source.seen]
         ratio = observed.sum() / predicted.sum()
         level[name] = np.log(ratio)
-        scale = scale_for(model.choices.error_scale, source)
-        errors = scale.forward(observed) - scale.forward(ratio * predicted)
+        if isinstance(model.choices, Choices):
+            scale = scale_for(model.choices.error_scale, source)
+            errors = scale.forward(observed) - scale.forward(ratio * predicted)
+        else:
+            errors = (root_shares(source.numbers) - root_shares(state[name]))[source.seen]
         values[f"{name}_sd"] = np.log(np.mean(errors**2)) / 2
+    if model.by_length and (reported := data.totals > 0).any():
+        level["catch"] = np.log(data.totals[reported].sum() / state["catch_weight"][reported].sum())
     values["recruits"] = level["catch"]
     values["initial"] = level["catch"] + decline
-    values["catchability"] = level["survey"] - level["catch"]
+    # By length, each period has a curve of two parameters and then its catchability.
+    values["catchability"][slice(2, None, 3) if model.by_length else slice(None)] = (
+        level["survey"] - level["catch"]
+    )
     return model.join(values)
+
+
+def _first_selection(model: Model) -> dict[str, np.ndarray]:
+    if model.by_length:
+        # A curve that rises where a quarter of the animals caught have been counted.
+        fleet, survey = (
+            np.log([_quartile(source), model.stock.length_infinity / 6])
+            for source in model.data.sources.values()
+        )
+        first = {"selectivity": fleet, "catchability": np.r_[survey, 0]}
+    else:
+        ages = {
+            block: len(model.labels[block]) // len(starts) for block, starts in model.period_starts.items()
+        }
+        below_top = np.linspace(1, 0, ages["selectivity"], endpoint=False)
+        first = {"selectivity": -4 * below_top**2, "catchability": np.zeros(ages["catchability"])}
+    return {block: np.tile(first[block], len(starts)) for block, starts in model.period_starts.items()}
+
+
+def _quartile(source: Lengths) -> float:
+    counted = np.nansum(source.numbers, axis=0).cumsum()
+    return float(source.middles[np.searchsorted(counted, counted[-1] / 4)])

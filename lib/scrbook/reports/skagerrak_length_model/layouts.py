@@ -1,5 +1,6 @@
 """Tables arranged for reading."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from scrbook.display.numbers import MISSING, common_form, formatted
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.models.length import Advice, LengthModel, Stock
+from scrbook.models.length import Advice, Choices, LengthModel, Stock
 from scrbook.models.length.settings import LITERAL
 from scrbook.parameters import describe
 from scrbook.phrases import spans
@@ -26,11 +27,16 @@ HEADINGS = {
     "last_ssb_ratio": "SSB, last",
     "fbar_ratio": "Fbar, median",
     "last_fbar_ratio": "Fbar, last",
+    "paper_ssb": "Paper's method, SSB (t)",
+    "paper_fbar": "Paper's method, Fbar",
+    "scenario": "Option",
     "printed_ssb": "Table 1 SSB (t)",
     "printed_fbar": "Table 1 Fbar",
 }
 FORMS = {
-    **dict.fromkeys(["fbar", "ssb_ratio", "last_ssb_ratio", "fbar_ratio", "last_fbar_ratio"], "ices"),
+    **dict.fromkeys(
+        ["fbar", "paper_fbar", "ssb_ratio", "last_ssb_ratio", "fbar_ratio", "last_fbar_ratio"], "ices"
+    ),
     **dict.fromkeys(["catch_r2", "survey_r2", "nll_change", "printed_fbar"], ",.2f"),
     "k": ".3f",
 }
@@ -49,6 +55,17 @@ _REASONS = {
     "f_walk_sd": "A random walk in log Fbar carries years with little data, and restrains the last one.",
     "penalty_sd": "Weak penalties keep barely seen year classes and ages from drifting to zero.",
 }
+_RECOMMENDED_REASONS = {
+    "method": "Selectivity goes by length, and weights are fitted apart from shares at length.",
+    "penalty_sd": "A penalty holds year classes to their mean, and carries those that are barely seen.",
+}
+
+
+def intervals(model: LengthModel) -> str:
+    """For captions."""
+    return (
+        "Intervals are withheld, since the fit failed its checks." if model.failures else "Intervals are 95%."
+    )
 
 
 def unit(stock: Stock) -> str:
@@ -68,19 +85,54 @@ def with_intervals(table: pd.DataFrame, forms: Mapping[str, str] | None = None) 
     """Each column that has limits as "value (lower–upper)"; the value alone where they are withheld."""
     shown = table.drop(columns=table.filter(regex="_(lower|upper)$").columns)
     for name in (name for name in shown if f"{name}_lower" in table):
-        form = {**FORMS, **(forms or {})}.get(name) or common_form(table[name])
-        cells = (
-            table[[name, f"{name}_lower", f"{name}_upper"]].map(formatted, form=form).itertuples(index=False)
-        )
-        shown[name] = [
-            value if low in (MISSING, high) else f"{value} ({low}–{high})" for value, low, high in cells
-        ]
+        cells = zip(*_with_limits(table, name, {**FORMS, **(forms or {})}.get(name)), strict=True)
+        shown[name] = [f"{value} ({limits})" if limits else value for value, limits in cells]
     return shown
 
 
+def _rounded(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str]:
+    """A column and its limits, rounded alike to two figures of the usual distance between them; and their form."""
+    numbers = table[[name, f"{name}_lower", f"{name}_upper"]].astype(float)
+    gaps = numbers[name] - numbers[f"{name}_lower"]
+    if not (reach := gaps[gaps > 1e-6 * numbers[name].abs()].median()) > 0:
+        return numbers, common_form(numbers[name])
+    decimals = 1 - math.floor(math.log10(reach))
+    return numbers.round(decimals), f",.{max(decimals, 0)}f"
+
+
+def _with_limits(table: pd.DataFrame, name: str, form: str | None = None) -> tuple[list[str], list[str]]:
+    """A column's values, and their ranges, as text."""
+    numbers, form = (table[[name, f"{name}_lower", f"{name}_upper"]], form) if form else _rounded(table, name)
+    value, low, high = (numbers[column].map(formatted, form=form).tolist() for column in numbers)
+    return value, ["" if a in (MISSING, b) else f"{a}–{b}" for a, b in zip(low, high, strict=True)]
+
+
+def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
+    """Catch options or the forecast in narrow columns. Fbar's limits are left to the download."""
+    shown = table[["scenario", "year", "fbar"]].copy()
+    ssb = "ssb" if "ssb" in table else "ssb_next"
+    title = "SSB (t)" if ssb == "ssb" else f"SSB in {advice.option_year + 1} (t)"
+    for name, heading, limits in (("catch", "Catch (t)", "Catch, 95%"), (ssb, title, "SSB, 95%")):
+        shown[heading], shown[limits] = _rounded(table, name)[0][name], _with_limits(table, name)[1]
+    if "p_below_blim" in table and ssb == "ssb_next":
+        shown["P(SSB < Blim)"] = table["p_below_blim"].map(_probability)
+    shown = shown.assign(note=table["note"]).drop(columns=["year"] * (ssb == "ssb_next"))
+    return shown.loc[:, ~shown.isin(["", MISSING]).all() & shown.notna().any()]
+
+
+def _probability(p: float) -> str:
+    return MISSING if math.isnan(p) else "<1%" if p < 0.005 else ">99%" if p > 0.995 else f"{p:.0%}"
+
+
+def catches_by_m(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each option and a column for each M, to three figures."""
+    catches = table.assign(catch=table["catch"].map(lambda tonnes: float(f"{tonnes:.3g}")))
+    wide = catches.pivot(index="scenario", columns="m", values="catch").reindex(table["scenario"].unique())
+    return wide.set_axis([f"M = {m:g}" for m in wide], axis="columns").reset_index()
+
+
 def catch_options(advice: Advice) -> pd.DataFrame:
-    rows = advice.forecast[advice.forecast["year"] == advice.option_year]
-    return rows.drop(columns=["ssb", "ssb_lower", "ssb_upper"])
+    return advice.catch_options
 
 
 def at_age(model: LengthModel) -> pd.DataFrame:
@@ -92,6 +144,11 @@ def at_age(model: LengthModel) -> pd.DataFrame:
         np.nan
     )
     return table.assign(f=table["f"].where(table["year"] <= model.data.last_catch_year))
+
+
+def numbers_at_age(table: pd.DataFrame, plus_group: bool) -> pd.DataFrame:
+    wide = table.pivot(index="year", columns="age", values="numbers").add_prefix("Age ")
+    return wide.rename(columns={wide.columns[-1]: wide.columns[-1] + "+" * plus_group}).reset_index()
 
 
 def fit_totals(model: LengthModel) -> pd.DataFrame:
@@ -128,18 +185,20 @@ def starts(model: LengthModel) -> pd.DataFrame:
 
 
 def departures(model: LengthModel) -> pd.DataFrame:
-    last = model.stock.ages[-1]
-    literal = LITERAL | {"selectivity_flat_from": last - 1, "catchability_flat_from": last}
+    last, choices = model.stock.ages[-1], model.choices
+    literal = LITERAL | {"selectivity_flat_from": last - 1, "catchability_flat_from": last, "method": "paper"}
+    reasons = _REASONS if isinstance(choices, Choices) else {"method": ""} | _REASONS | _RECOMMENDED_REASONS
     rows = [
         (
             name,
             *(
                 describe(list(v) if isinstance(v, tuple) else v)
-                for v in (getattr(model.choices, name), literal[name])
+                for v in (getattr(choices, name), literal[name])
             ),
             why,
         )
-        for name, why in _REASONS.items()
+        for name, why in reasons.items()
+        if hasattr(choices, name)
     ]
     table = pd.DataFrame(rows, columns=["parameter", "this_run", "literal_form", "comment"])
     return table[table["this_run"] != table["literal_form"]]

@@ -1,5 +1,6 @@
 """Lengths as observed and as fitted, and the growth and patterns at age behind them."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, INK, ORANGE, Plot
 from scrbook.display.numbers import amount
 from scrbook.models.length import LengthModel
+from scrbook.models.length.selection import logistic
 
 LENGTH = "Length (mm)"
 COLOURS = {"catch": BLUE, "survey": ORANGE}
 _COLUMNS = 4
+_DASHES = ("-", "--", ":", "-.")
 
 
 def growth(model: LengthModel) -> Plot:
@@ -41,6 +44,31 @@ def patterns_at_age(model: LengthModel) -> Plot:
         axes.set_title(title, loc="left")
         if len(axes.lines) > 1:
             axes.legend()
+    return figure
+
+
+def selectivity_at_length(model: LengthModel) -> Plot:
+    """The fitted curves, and the F at age that the fleet's implies."""
+    form, stock = model.fit.model, model.stock
+    values, lengths = form.split(np.exp(model.fit.point.x)), np.linspace(0, form.whole_range[0][-1], 200)
+    figure, (left, right) = canvas.new_panels(2, height=2.7)
+    for block, name, source in (("selectivity", "Fleet", "catch"), ("catchability", "Survey", "survey")):
+        starts = form.period_starts[block]
+        for year, curve, dash in zip(
+            starts, values[block].reshape(len(starts), -1), cycle(_DASHES), strict=False
+        ):
+            label = name + f" from {year}" * (len(starts) > 1)
+            shares = logistic(lengths, *curve[:2]).full().ravel()
+            left.plot(lengths, shares, dash, color=COLOURS[source], label=label)
+    for row, dash in zip(model.fit.state["selectivity"], cycle(_DASHES), strict=False):
+        right.plot(stock.age_range, row, f"o{dash}", color=COLOURS["catch"])
+    left.set_title("Share selected", loc="left")
+    right.set_title("F at age over Fbar", loc="left")
+    for axes, label in ((left, LENGTH), (right, "Age")):
+        axes.set_xlabel(label)
+        canvas.whole_ticks(axes, 8)
+        plots.start_at_zero(axes)
+    canvas.legend_above(left)
     return figure
 
 

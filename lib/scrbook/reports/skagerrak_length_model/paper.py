@@ -29,6 +29,19 @@ def or_stand_in(catch_data: Files, survey_data: Files) -> tuple[Files, Files]:
     return [_STAND_IN / "catch_at_length.csv"], [_STAND_IN / "survey_at_length.csv"]
 
 
+def input_files(
+    method: str, catch_data: Files, survey_data: Files, totals: Files
+) -> tuple[Files, Files, Files]:
+    """The user's files, or else the stand-in that suits the method."""
+    if method == "paper" or catch_data or survey_data:
+        return *or_stand_in(catch_data, survey_data), totals
+    catch, survey, weights = (
+        [_STAND_IN / f"recommended_{name}.csv"]
+        for name in ("catch_at_length", "survey_at_length", "catch_totals")
+    )
+    return catch, survey, totals or weights
+
+
 def table1() -> pd.DataFrame:
     """Year, Fbar and SSB in tonnes. The paper gives SSB no unit; thousand tonnes fits ICES's series."""
     printed = pd.read_csv(_TABLE_1)

@@ -3,17 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.display.numbers import amount, change, ices, percent
-from scrbook.models.length import Advice, LengthModel
+from scrbook.display.numbers import amount, change, ices, percent, with_limits
+from scrbook.models.length import Advice, LengthModel, Outlook
 from scrbook.phrases import counted, listed, spans
-from scrbook.reports.skagerrak_length_model.layouts import unit, with_intervals
-
-_SCALES = {"natural": "numbers", "sqrt": "square roots of the numbers", "log": "logarithms of the numbers"}
-_CORRELATIONS = {
-    "none": "independent",
-    "equal": "equally correlated within a year",
-    "neighbour": "correlated between neighbouring length classes",
-}
+from scrbook.reports.skagerrak_length_model.layouts import unit
+from scrbook.reports.skagerrak_length_model.method_text import method as method
 
 
 def summary(model: LengthModel, advice: Advice) -> list[str]:
@@ -22,60 +16,65 @@ def summary(model: LengthModel, advice: Advice) -> list[str]:
     if model.failures:
         return [
             "This fit failed its checks, and gives no basis for advice.",
-            f"Its estimates, an SSB of {amount(series['ssb'][last])} t in {last} and an Fbar of "
-            f"{ices(series['fbar'][fished])} in {fished}, are shown only to help find the cause.",
-            "All intervals are withheld.",
+            "Its intervals and catch options are withheld, and its estimates are shown only to help find the cause.",
+            *list(dict.fromkeys(check.advice for check in model.failures))[:2],
         ]
-    shown = with_intervals(model.summary).set_index("year")
-    f01 = advice.f01
-    against = "" if np.isnan(f01) else f", {change(series['fbar'][fished] / f01)} F0.1 ({ices(f01)})"
-    catches = with_intervals(advice.forecast[advice.forecast["year"] == advice.option_year]).set_index(
-        "scenario"
-    )
+    rows, catches = model.summary.set_index("year"), advice.catch_options.set_index("scenario")
+    ssb, fbar = series["ssb"][last], series["fbar"][fished]
+    ssb_se, fbar_se = (model.fit.log_se(name)[-1] for name in ("ssb", "fbar"))
+    biomasses = {f"its mean for {spans(series.index)}": series["ssb"].mean()}
+    if given := advice.outlook.points("ssb"):
+        biomasses = dict(list(given.items())[:2])
+    target = next(iter(_targets(advice, ["Fmsy", "F0.1"])), None)
+    limit = catches["fbar"][target] if target else np.nan
+    against = f", {change(fbar / limit, fbar_se)} {target} ({ices(limit)})" if target else ""
     options = [
-        f"{_tonnes(catches['catch'][name])} at {name}" for name in ("status quo", "F0.1")[: 1 + bool(against)]
+        f"{_ranged(catches.loc[name], 'catch', ' t')} {'under the' if name == 'MSY rule' else 'at'} {name}"
+        for name in ["status quo", *_targets(advice, ["MSY rule", "Fmsy", "F0.1"])[:1]]
     ]
     return [
-        f"SSB on 1 January {last} is {_tonnes(shown['ssb'][last])}, "
-        f"{change(series['ssb'][last] / series['ssb'].mean())} its mean for {spans(series.index)}.",
-        f"Fbar in {fished} is {shown['fbar'][fished]}{against}.",
+        f"SSB on 1 January {last} is {_ranged(rows.loc[last], 'ssb', ' t')}, "
+        f"{listed(f'{change(ssb / tonnes, ssb_se)} {name}' for name, tonnes in biomasses.items())}.",
+        f"Fbar in {fished} is {_ranged(rows.loc[fished], 'fbar')}{against}.",
         f"The catch in {advice.option_year} would be {listed(options)}.",
         f"Ranges are 95% intervals, which take M, maturity and the form of the model as known{_doubts(model)}.",
     ]
 
 
+def values(model: LengthModel, advice: Advice) -> dict[str, str]:
+    """For the placeholders in the user's text. What a failed fit withholds reads "withheld"."""
+    rows, catches = model.summary.set_index("year"), advice.catch_options.set_index("scenario")
+    last, fished = rows.index[-1], model.data.last_catch_year
+    found = {"ssb_year": str(last), "fbar_year": str(fished), "option_year": str(advice.option_year)}
+    for name, row in (("ssb", rows.loc[last]), ("fbar", rows.loc[fished])):
+        found |= zip((name, f"{name}_lower", f"{name}_upper"), _limits(row, name), strict=True)
+    found |= {"f01": ices(advice.f01), "catch_status_quo": _limits(catches.loc["status quo"], "catch")[0]}
+    found["catch_f01"] = _limits(catches.loc["F0.1"], "catch")[0]
+    withheld = [name for name in found if name.startswith("catch") or name.endswith(("_lower", "_upper"))]
+    return found | dict.fromkeys(withheld if model.failures else [], "withheld")
+
+
+def _targets(advice: Advice, names: list[str]) -> list[str]:
+    """Those of these options that this run has, as the user spelt them."""
+    found = {name.lower(): name for name in advice.catch_options.dropna(subset="fbar")["scenario"]}
+    return [found[name.lower()] for name in names if name.lower() in found]
+
+
+def _limits(row: pd.Series, name: str) -> tuple[str, str, str]:
+    estimate = row[[name, f"{name}_lower", f"{name}_upper"]].astype(float).tolist()
+    return with_limits(*estimate)
+
+
+def _ranged(row: pd.Series, name: str, after: str = "") -> str:
+    value, lower, upper = _limits(row, name)
+    return f"{value}{after}" + f" ({lower}–{upper})" * bool(row[f"{name}_lower"] > 0)
+
+
 def _doubts(model: LengthModel) -> str:
-    warned = [check.name for check in model.checks() if check.status == "warn"]
+    warned = [check.name for check in model.fit_checks() if check.status == "warn"]
     if any(name.startswith("Residual") for name in warned):
-        return "; the residuals show that this form does not hold, so the intervals are too narrow"
-    return f"; see the {counted(len(warned), 'warning')} on the fit below" if warned else ""
-
-
-def _tonnes(cell: str) -> str:
-    value, *limits = cell.split(" ", 1)
-    return " ".join([value, "t", *limits])
-
-
-def method(model: LengthModel) -> list[str]:
-    data, stock, choices = model.data, model.stock, model.choices
-    totals, mature = data.years[data.fitted_totals], stock.mature(stock.age_range)
-    return [
-        f"This run fits catch lengths for {spans(data.years[data.catch.sampled])}"
-        + f", total catches for {spans(totals)}" * bool(len(totals))
-        + f", and survey lengths for {spans(data.years[data.survey.sampled])},"
-        + f" with {counted(len(model.fit.model.names), 'parameter')}.",
-        f"Ages run from {stock.ages[0]} to {stock.ages[-1]}{'+' * choices.plus_group}, M is "
-        f"{stock.natural_mortality:g} a year, and length grows from {stock.length_zero:g} towards "
-        f"{stock.length_infinity:g} mm.",
-        f"An animal of length L mm weighs {stock.weight_a:g} L^{stock.weight_b:g} g, and the catch is counted in "
-        f"{unit(stock)}.",
-        f"The proportions mature at these ages are {listed((f'{share:g}' for share in mature), len(mature))}; they "
-        "do not enter the fit, but SSB rests on them.",
-        f"Errors are normal in the {_SCALES[choices.error_scale]}: {_CORRELATIONS[choices.catch_correlation]} in "
-        f"the catch, and {_CORRELATIONS[choices.survey_correlation]} in the survey.",
-        f"The data say too little about recruitment in {spans(model.unseen_recruits)} for it to be given."
-        * bool(len(model.unseen_recruits)),
-    ]
+        return "; the residuals show that this form does not fully hold, so they are too narrow"
+    return f"; the fit has {counted(len(warned), 'warning')}" if warned else ""
 
 
 def forecast_basis(advice: Advice) -> list[str]:
@@ -86,9 +85,32 @@ def forecast_basis(advice: Advice) -> list[str]:
         f"{spans(advice.recruitment_years)}.",
         f"Every option fishes {advice.years[0]} at the status quo." * advice.outlook.interim_year,
         f"The fixed catch is {amount(advice.fixed_catch)} t.",
+        "The MSY rule fishes at Fmsy, lowered in proportion while SSB is under Btrigger."
+        * ("MSY rule" in set(advice.forecast["scenario"])),
+        "The probability of an SSB under Blim is for the option's catch in tonnes, taken whatever the stock "
+        "turns out to be; the intervals are for its Fbar, unless the catch is fixed."
+        * ("p_below_blim" in advice.forecast and advice.with_intervals),
         "Intervals hold the errors of the fit, and new year classes as variable as those of the past."
         if advice.with_intervals
-        else "The fit failed its checks, so these figures have no intervals and are not advice.",
+        else "The fit failed its checks, so the catch options are withheld, and the forecast is not advice.",
+    ]
+
+
+def under_each_m(table: pd.DataFrame, outlook: Outlook) -> list[str]:
+    """`table` has the catch options at each M."""
+    catches = table[table["scenario"] == "F0.1"].dropna(subset="catch")
+    lost = table[table["scenario"] == "status quo"].query("note != ''")
+    ends = [f"{amount(float(f'{row.catch:.3g}'))} t at M = {row.m:g}" for row in catches.itertuples()]
+    return [
+        f"The level of the stock rests on M: the catch at F0.1 is {ends[0]}, and {ends[-1]}."
+        if ends[1:]
+        else "",
+        "The given reference points are held as they are, though they too would change with M."
+        * bool(outlook.reference_points),
+        *(
+            f"There are no options at M = {listed(f'{m:g}' for m in rows['m'])} ({note})."
+            for note, rows in lost.groupby("note", sort=False)
+        ),
     ]
 
 
@@ -107,13 +129,18 @@ def sensitivity(table: pd.DataFrame) -> str:
     )
 
 
-def recovered(recovery: pd.DataFrame) -> str:
+def recovered(recovery: pd.DataFrame, follows_table1: bool = True) -> str:
     """`recovery` sets each estimate beside the value that it was simulated from."""
     rows = recovery[recovery["quantity"] != "recruitment"]
     error = rows.groupby("quantity")["error"].median()
-    return (
+    origin = (
         "The stand-in was simulated from a stock that follows Table 1, so agreement with that table tests the "
-        f"code and reproduces nothing. In the median year, SSB is {change(1 + error['ssb'])} the value it was "
+        "code and reproduces nothing."
+        if follows_table1
+        else "The stand-in was simulated from a made-up stock whose gear selects by length."
+    )
+    return (
+        f"{origin} In the median year, SSB is {change(1 + error['ssb'])} the value it was "
         f"simulated from, and Fbar {change(1 + error['fbar'])} its own. The intervals hold "
         f"{percent(rows['covered'].mean())} of those values."
     )

@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
 
 from scrbook.bundled import SIMULATED
 from scrbook.models.length.likelihood import Likelihood
@@ -37,6 +36,8 @@ RECRUIT_SHRINKAGE = 0.05
 @cache
 def simulated_stock() -> tuple[Observations, dict[str, np.ndarray]]:
     """The design, and the state of the stock that has Table 1's F and comes closest to its SSB."""
+    from scipy.optimize import least_squares  # slow to import, and a draft does not come here
+
     printed = table1()
     years, fished = printed["year"].to_numpy(), printed["fbar"].notna().to_numpy()
     design = {}
@@ -104,9 +105,13 @@ def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def recovery(summary: pd.DataFrame) -> pd.DataFrame:
+def recovery(summary: pd.DataFrame, simulated: pd.DataFrame | None = None) -> pd.DataFrame:
     """Each estimate of a summary beside the value simulated. An interval that was withheld covers nothing."""
-    true = truth().melt("year", var_name="quantity", value_name="true").dropna()
+    true = (
+        (truth() if simulated is None else simulated)
+        .melt("year", var_name="quantity", value_name="true")
+        .dropna()
+    )
     parts = [
         summary[["year", name, f"{name}_lower", f"{name}_upper"]]
         .set_axis(["year", "estimate", "lower", "upper"], axis="columns")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import StrMethodFormatter
@@ -9,7 +10,7 @@ from matplotlib.ticker import StrMethodFormatter
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, GREEN, GREY, INK, ORANGE, PINK, Plot
 from scrbook.display.numbers import ices
-from scrbook.models.length import Advice, LengthModel
+from scrbook.models.length import Advice, LengthModel, Outlook
 from scrbook.reports.skagerrak_length_model.layouts import labels
 
 
@@ -26,17 +27,33 @@ def _finish(axes: Axes) -> None:
     _amounts(axes)
 
 
+def _draw_levels(axes: Axes, levels: Mapping[str, float]) -> None:
+    """Finish the axes, with a line at each level and its name in the margin, clear of the one beneath."""
+    for value in levels.values():
+        axes.axhline(value, color=GREY, linestyle="--", linewidth=1)
+        axes.update_datalim([(0, value)], updatex=False)
+    _finish(axes)
+    gap, height = 0.12 * axes.get_ylim()[1], -np.inf
+    for name, value in sorted(levels.items(), key=lambda level: level[1]):
+        height = max(value, height + gap)
+        axes.text(1.005, height, name, transform=axes.get_yaxis_transform(), va="center", size=9)
+
+
 def _amounts(axes: Axes) -> None:
     plots.start_at_zero(axes)
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
 
 
 def estimates(
-    model: LengthModel, names: Sequence[str], others: Mapping[str, pd.DataFrame] | None = None, f01: float = 0
+    model: LengthModel,
+    names: Sequence[str],
+    others: Mapping[str, pd.DataFrame] | None = None,
+    f01: float = 0,
+    outlook: Outlook | None = None,
 ) -> Plot:
-    """A panel for each of `names`, with any of the `others` that has a column of that name."""
+    """A panel for each of `names`, with the `others` that have such a column, and the outlook's reference points."""
     figure, panels = canvas.new_panels(
-        len(names), "Year", columns=1, height=3 if len(names) == 1 else 1.7, sharex=True
+        len(names), "Year", columns=1, height=min(3, 4.8 / len(names)), sharex=True
     )
     for axes, name in zip(panels, names, strict=True):
         _draw_band(axes, model.summary, name, "This assessment")
@@ -52,11 +69,9 @@ def estimates(
                     markersize=3,
                     label=label,
                 )
-        if name == "fbar" and f01 > 0:
-            axes.axhline(f01, color=GREY, linestyle="--", linewidth=1)
-            axes.text(1.005, f01, "F0.1", transform=axes.get_yaxis_transform(), va="center", size=9)
+        levels = outlook.points(name) if outlook and name != "recruitment" else {}
         axes.set_title(labels(model.stock)[name], loc="left")
-        _finish(axes)
+        _draw_levels(axes, levels | ({"F0.1": f01} if name == "fbar" and f01 > 0 else {}))
     if len(panels[0].get_legend_handles_labels()[0]) > 1:
         canvas.legend_above(panels[0])
     return figure
@@ -103,7 +118,7 @@ def forecast(model: LengthModel, advice: Advice) -> Plot:
             )
             axes.plot(rows["year"] + shift, rows[name], form, color=colour, label=f"Forecast at {scenario}")
         axes.set_title(labels(model.stock)[name], loc="left")
-        _finish(axes)
+        _draw_levels(axes, advice.outlook.points(name) if name == "ssb" else {})
     canvas.legend_above(panels[0])
     return figure
 
@@ -119,6 +134,36 @@ def catch_weights(table: pd.DataFrame) -> Plot:
             axes.plot(table["year"], table[name], form, color=colour, label=label)
     _finish(axes)
     canvas.legend_above(axes)
+    return figure
+
+
+def survey_biomass(table: pd.DataFrame) -> Plot:
+    figure, axes = canvas.new_plot("Year", "Survey biomass (index)", height=3)
+    axes.plot(plots.with_gaps(table.set_index("year")["predicted"]), ".-", color=BLUE, label="Fitted")
+    axes.plot(table["year"], table["observed"], "o", color=INK, label="Observed")
+    _finish(axes)
+    canvas.legend_above(axes)
+    return figure
+
+
+def stock_recruitment(model: LengthModel, outlook: Outlook) -> Plot:
+    """Each year class against the SSB of the year in which it hatched."""
+    series, names = model.summary.set_index("year"), labels(model.stock)
+    pairs = series.assign(recruitment=series["recruitment"].shift(-model.stock.recruitment_age))
+    pairs = pairs[["ssb", "recruitment"]].dropna()
+    figure, axes = canvas.new_plot(names["ssb"], names["recruitment"])
+    axes.plot(pairs["ssb"], pairs["recruitment"], "o", color=BLUE)
+    named: list[np.ndarray] = []
+    for year, point in zip(pairs.index[::-1], pairs.to_numpy()[::-1], strict=True):
+        if not any((np.abs(other - point) < pairs.max().to_numpy() * 0.05).all() for other in named):
+            axes.annotate(str(year), tuple(point), xytext=(3, 3), textcoords="offset points", size=8)
+            named.append(point)
+    for name, value in outlook.points("ssb").items():
+        axes.axvline(value, color=GREY, linestyle="--", linewidth=1)
+        axes.text(value, 0.02, name, transform=axes.get_xaxis_transform(), rotation=90, ha="right", size=9)
+    axes.set_xlim(0, 1.08 * axes.dataLim.xmax)
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    _amounts(axes)
     return figure
 
 

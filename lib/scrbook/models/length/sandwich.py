@@ -1,0 +1,39 @@
+"""A covariance for the recommended fit that rests on the residuals as they are.
+
+The likelihood gives all of a source's shares one SD. But shares near zero hardly vary, which lowers that SD for the
+classes that decide the fit; the sum to one changes their correlation; and the fit has used up part of each error.
+So the inverse Hessian alone gives intervals that are too narrow. The sandwich takes the errors' covariance between
+classes from the residuals, pooled over the years (as in Pan 2001), after Bell and McCaffrey's correction for leverage.
+"""
+
+import numpy as np
+
+from scrbook.models.length.likelihood import Likelihood
+
+
+def score_covariance(likelihood: Likelihood, x: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+    """The covariance of the likelihood's gradient: the filling of the sandwich."""
+    model, state = likelihood.model, likelihood.evaluate(x)
+    # The SDs and correlations of the errors come last, and keep their share of the Hessian.
+    first_sd = model.blocks["catch_sd"].start
+    slopes = {name: rows[:, :first_sd] for name, rows in likelihood.slopes_by_term(x).items()}
+    inverse = np.linalg.pinv(sum(rows.T @ rows for rows in slopes.values()), hermitian=True)
+    observed = {name: source.seen[source.sampled] for name, source in model.data.sources.items()}
+    observed["biomass"] = np.ones((len(slopes["biomass"]), 1), bool)
+    filling = np.zeros_like(hessian)
+    filling[first_sd:, first_sd:] = hessian[first_sd:, first_sd:]
+    for name, rows in slopes.items():
+        # The catch weights and the penalties have SDs that are given, not estimated.
+        found = _pooled(rows, state[f"{name}_errors"], observed[name], inverse) if name in observed else None
+        filling[:first_sd, :first_sd] += rows.T @ rows if found is None else found
+    return filling
+
+
+def _pooled(rows: np.ndarray, residuals: np.ndarray, seen: np.ndarray, inverse: np.ndarray) -> np.ndarray:
+    """`rows` and `residuals` have an entry for each True in `seen`, which is years by classes."""
+    slopes, errors = np.zeros((*seen.shape, rows.shape[1])), np.zeros(seen.shape)
+    slopes[seen], errors[seen] = rows, residuals
+    leverage, directions = np.linalg.eigh(slopes @ inverse @ slopes.mT)
+    along = np.einsum("yld,yl->yd", directions, errors) / np.sqrt(np.maximum(1 - leverage, 1e-6))
+    errors = np.einsum("yld,yd->yl", directions, along) / np.sqrt(np.maximum(seen.sum(axis=0), 1))
+    return rows.T @ (errors.T @ errors @ slopes)[seen]

@@ -1,0 +1,63 @@
+"""The paper's method, fitted to the same data and drawn beside the recommended one."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scrbook.display import Report
+from scrbook.display.numbers import change, ices
+from scrbook.errors import InputError
+from scrbook.models.length import LengthModel, choices_for
+from scrbook.models.length.methods import as_paper
+from scrbook.phrases import listed
+from scrbook.reports.skagerrak_length_model import layouts, stock_figures
+
+
+def paper_model(model: LengthModel, biology: dict[str, Any], form: dict[str, Any]) -> LengthModel | str:
+    """The paper's method with what the user has set, fitted; or why it cannot be."""
+    try:
+        other = LengthModel(
+            model.data, as_paper(model.stock, biology), choices_for("paper", **form), jitters=0
+        )
+        other.fit_checks()
+    except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
+        return str(error).partition(". ")[0].rstrip(".")
+    return other
+
+
+def show(report: Report, model: LengthModel, other: LengthModel | str) -> None:
+    if isinstance(other, str):
+        report.text(f"The paper's method could not be fitted to these data, so it is not drawn: {other}.")
+        return
+    theirs = other.fit.series[["ssb", "fbar"]]
+    report.text(*sentences(model, other))
+    label = "The paper's method" + " (fails its checks)" * bool(other.failures)
+    report.figure(
+        stock_figures.estimates(model, list(theirs), {label: theirs.reset_index()}),
+        "methods",
+        f"SSB and Fbar by the recommended method, and by the paper's on the same data. {layouts.intervals(model)}",
+        alt="Two panels by year, each with a line for each method.",
+    )
+    table = pd.concat([model.fit.series[list(theirs)], theirs.add_prefix("paper_")], axis="columns")
+    caption = "SSB and Fbar by the recommended method and by the paper's."
+    report.table(table.reset_index(), "methods", caption, headings=layouts.HEADINGS, forms=layouts.FORMS)
+
+
+def sentences(model: LengthModel, other: LengthModel) -> list[str]:
+    ours, theirs = model.fit.series, other.fit.series
+    ratio, fished = theirs["ssb"] / ours["ssb"], model.data.last_catch_year
+    also = {
+        "takes maturity by age": other.stock.maturity_l50 != model.stock.maturity_l50,
+        "has no plus group": model.choices.plus_group and not other.choices.plus_group,
+    }
+    failed = listed(f'"{check.name}"' for check in other.failures)
+    return [
+        f"The paper's method gives an SSB {change(ratio.median(), 0.05)} this one in the median year and "
+        f"{change(ratio.iloc[-1], 0.05)} it in {ratio.index[-1]}, and an Fbar in {fished} of "
+        f"{ices(theirs['fbar'][fished])} against {ices(ours['fbar'][fished])}.",
+        "They differ because it selects by age, so that it cannot catch the larger animals of an age first, and "
+        "because it fits numbers at length, where a change in the shape of the catch can outweigh the survey's trend.",
+        f"It also {listed(words for words, true in also.items() if true)}." * any(also.values()),
+        f"Its fit fails the checks {failed}, so its series is no basis for advice." * bool(failed),
+    ]
