@@ -1,4 +1,4 @@
-"""The length model on the real Skagerrak data: its checks, its agreement with others, and the open choices.
+"""The paper's length model on the real Skagerrak data: its checks, its agreement with others, and the open choices.
 
 SCRBOOK_SHARED=FOLDER python benchmarks/length_real.py
 """
@@ -31,14 +31,16 @@ def real_file(name: str) -> Path:
     return Path(os.environ["SCRBOOK_SHARED"]) / "real" / f"skagerrak_{name}.csv"
 
 
-def real_observations() -> Observations | None:
-    """The paper's years; None without the data."""
+def real_observations(
+    first: int | None = 1988, last: int | None = 2015, last_catch: int | None = 2014
+) -> Observations | None:
+    """By default, the paper's years. None without the data."""
     if not os.environ.get("SCRBOOK_SHARED"):
         return None
-    years = {"first_year": 1988, "last_year": 2015}
+    years = {"first_year": first, "last_year": last}
     catch, survey = (read_lengths(real_file(f"{name}_at_length"), **years) for name in ("catch", "survey"))
     totals = read_catch_totals(real_file("catch_totals"), **years)
-    return observe(catch.frame, survey.frame, totals.frame, last_catch_year=2014)
+    return observe(catch.frame, survey.frame, totals.frame, last_catch_year=last_catch)
 
 
 def agreement(ours: pd.DataFrame) -> pd.DataFrame:

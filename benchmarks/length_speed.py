@@ -10,6 +10,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +18,13 @@ import pandas as pd
 from length_real import real_observations
 from threadpoolctl import threadpool_limits
 
-from scrbook.models.length import Choices, Stock, observe
+from scrbook.models.length import choices_for, observe, stock_for
 from scrbook.models.length.fit import SERIES, fit_lengths
 from scrbook.models.length.likelihood import Likelihood
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.scales import scale_for
 from scrbook.models.length.start import first_start
+from scrbook.reports.skagerrak_length_model.recommended_stand_in import SimulatedStock
 from scrbook.reports.skagerrak_length_model.stand_in import simulate
 
 HERE = Path(__file__).resolve().parent
@@ -46,7 +48,7 @@ def run_tmb(model: Model, folder: Path) -> tuple[pd.DataFrame, pd.Series]:
     inputs = {
         "times": times,
         "timing": timing,
-        "totals": np.where(data.fitted_totals, data.totals, np.nan),
+        "totals": np.where(model.fitted_totals, data.totals, np.nan),
         "maturity": stock.maturity,
         "m": stock.natural_mortality,
         **{name: getattr(stock, name) for name in ("length_infinity", "weight_a", "weight_b")},
@@ -55,9 +57,13 @@ def run_tmb(model: Model, folder: Path) -> tuple[pd.DataFrame, pd.Series]:
     for name, source in data.sources.items():
         inputs |= {f"{name}_numbers": source.numbers, f"{name}_edges": source.edges}
         inputs[f"{name}_offset"] = scale_for("sqrt", source).offset
+    if model.by_length:
+        edges, fitted = model.whole_range
+        inputs |= {"catch_edges": edges, "first_fitted": fitted.start}
+        inputs |= {"maturity_l50": stock.maturity_l50, "maturity_slope": stock.maturity_slope}
     start = {name: x for name, x in model.split(first_start(Likelihood(model))).items() if len(x)}
     (folder / "inputs.R").write_text(f"data <- {r_list(inputs)}\nparameters <- {r_list(start)}\n")
-    command = ["Rscript", HERE / "length_tmb.R", folder, str(REPEATS)]
+    command = ["Rscript", HERE / "length_tmb.R", folder, f"length_tmb_{choices.method}", str(REPEATS)]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"TMB did not run:\n{done.stderr[-3000:]}")
@@ -68,7 +74,9 @@ def require_equal(model: Model, estimates: pd.DataFrame, nll: float) -> dict[str
     fit = fit_lengths(model)
     theirs = pd.concat([estimates[estimates["name"] == name] for name in SERIES])
     logs = np.concatenate([fit.log_results[name][0] for name in SERIES])
-    errors = np.concatenate([fit.log_se(name) for name in SERIES])
+    # TMB has no sandwich, so the errors compared are those from the inverse Hessian.
+    slopes = np.vstack([fit.log_results[name][1] for name in SERIES])
+    errors = np.sqrt(((slopes @ fit.inverse_hessian) * slopes).sum(axis=1))
     gaps = {
         "nll": abs(fit.nll - nll),
         "estimates": np.abs(logs - theirs["log"].to_numpy()).max(),
@@ -89,14 +97,14 @@ def our_seconds(model: Model) -> float:
 
 def measure() -> list[dict]:
     """Seconds from data in memory to estimates with errors. Ours has no compile step; TMB's is left out."""
-    cases = {"stand-in": observe(*simulate().values()), "real data": real_observations()}
-    rows = []
+    catch, totals, survey = SimulatedStock().sample().values()
+    stand_ins = {"paper": observe(*simulate().values()), "recommended": observe(catch, survey, totals)}
+    real, rows = real_observations(), []
     with tempfile.TemporaryDirectory() as temporary:
-        shutil.copy(HERE / "length_tmb.cpp", temporary)
-        for label, data in cases.items():
-            if data is None:
-                continue
-            model = Model(data, Stock(), Choices())
+        for method, source in product(stand_ins, ["stand-in", "real data"] if real else ["stand-in"]):
+            shutil.copy2(HERE / f"length_tmb_{method}.cpp", temporary)
+            data, label = stand_ins[method] if source == "stand-in" else real, f"{method}, {source}"
+            model = Model(data, stock_for(method), choices_for(method))
             estimates, run = run_tmb(model, Path(temporary))
             gaps = require_equal(model, estimates, run["nll"])
             differences = ", ".join(f"{name} {gap:.1e}" for name, gap in gaps.items())

@@ -1,4 +1,4 @@
-// The default likelihood of scrbook.models.length, written apart from it in plain loops:
+// The paper method's default likelihood of scrbook.models.length, written apart from it in plain loops:
 // square-root errors, independent in the catch and correlated between neighbouring classes in the survey.
 #include <TMB.hpp>
 
