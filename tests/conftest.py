@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,9 @@ from filelock import FileLock
 
 from scrbook.cli import main
 from support import newest, options
+
+# jsonschema, under nbformat, would spend three seconds on a grammar that no notebook needs.
+sys.modules.setdefault("rfc3987_syntax", None)
 
 
 @pytest.fixture(scope="session")

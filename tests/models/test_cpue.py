@@ -162,7 +162,7 @@ def test_an_exclusion_leaves_out_what_it_says(rule, query):
     ("settings", "message"),
     [
         ({"exclude": ["vessel=V44"]}, "matches no record"),
-        ({"exclude": ["catch > 5"]}, "is not an exclusion"),
+        ({"exclude": ["everything"]}, "is not a rule"),
         ({"terms": ["vessel"]}, 'must include "year"'),
         ({"terms": ["year", "year:area"]}, "no single effect of a year"),
         ({"terms": ["year", "exit()"]}, "cannot be a term"),

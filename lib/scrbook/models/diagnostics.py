@@ -25,18 +25,20 @@ def separate_groups(levels: str, groups: Iterable[Iterable[int]]) -> str:
     return f"The {levels} fall into groups that cannot be compared: {'; '.join(map(spans, groups))}."
 
 
+def tail_check(residuals: np.ndarray, kind: str) -> Check:
+    beyond = int((np.abs(residuals) > _TAIL).sum())
+    return check(
+        "Residual tails",
+        beyond <= max(1, _TAIL_SHARE * len(residuals)),
+        f"{beyond:,} of {len(residuals):,} {kind} residuals lie beyond ±{_TAIL}.",
+        "The tails are heavier than the model assumes. Look at the residual plots and at those records.",
+    )
+
+
 def residual_checks(fit: FactorFit, by: str | None = None) -> list[Check]:
     """Heavy tails; and, for a column `by` that is not in the model, levels whose residuals lie to one side."""
     residuals = pd.Series(fit.studentized_residuals)
-    beyond = int((residuals.abs() > _TAIL).sum())
-    checks = [
-        check(
-            "Residual tails",
-            beyond <= max(1, _TAIL_SHARE * len(residuals)),
-            f"{beyond:,} of {len(residuals):,} studentized residuals lie beyond ±{_TAIL}.",
-            "The tails are heavier than the model assumes. Look at the residual plots and at those records.",
-        )
-    ]
+    checks = [tail_check(fit.studentized_residuals, "studentized")]
     if by:
         groups = residuals.groupby(fit.data[by].to_numpy())
         z = groups.mean() * np.sqrt(groups.size())

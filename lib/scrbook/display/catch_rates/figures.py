@@ -7,8 +7,11 @@ import pandas as pd
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, GREY, INK, ORANGE, Plot
+from scrbook.display.catch_rates.units import Units
 from scrbook.display.glossary import heading, term_name
+from scrbook.models.cpue.index import Z_95
 from scrbook.models.cpue.influence import Influence
+from scrbook.models.retrospective import on_scale_of
 
 _MOST_LEVELS = 30
 
@@ -28,6 +31,59 @@ def index_figure(tables: Mapping[str, pd.DataFrame], ylabel: str, beside: str = 
         axes.axhline(1, color=GREY, linewidth=0.8)
         axes.set_title(title, loc="left")
     canvas.legend_above(panels[0])
+    return figure
+
+
+def on_one_scale(ours: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
+    """Two tables of year, index, lower and upper side by side, with the second rescaled to the first."""
+    ours, paper = (each.set_index("year")[["index", "lower", "upper"]] for each in (ours, paper))
+    paper = paper.mul(on_scale_of(ours["index"], paper["index"]) / paper["index"], axis="index")
+    return ours.join(paper.add_prefix("paper_"), how="outer").reset_index()
+
+
+def methods_figure(tables: Mapping[str, pd.DataFrame]) -> Plot:
+    figure, panels = canvas.new_panels(len(tables), "Year", "Canonical index", height=3.2)
+    for axes, (title, table) in zip(panels, tables.items(), strict=True):
+        table = table.set_index("year")
+        axes.vlines(table.index + 0.15, table["paper_lower"], table["paper_upper"], color=ORANGE, linewidth=1)
+        axes.plot(
+            table.index + 0.15, table["paper_index"], "s--", color=ORANGE, linewidth=1, label="Paper's method"
+        )
+        plots.draw_interval(axes, table["index"], table["lower"], table["upper"], "Recommended method")
+        canvas.whole_ticks(axes, 10 // len(tables))
+        axes.set_title(title, loc="left")
+    canvas.legend_above(panels[0])
+    return figure
+
+
+def implied_figure(lines: Mapping[str, pd.Series], whole: pd.Series, factor: str) -> Plot:
+    figure, panels = canvas.new_panels(len(lines), "Year", "Canonical index", height=1.5, sharex=True)
+    for axes, (level, values) in zip(panels, lines.items(), strict=True):
+        axes.plot(plots.with_gaps(whole), ".--", color=GREY, label="All records")
+        axes.plot(plots.with_gaps(values), "o-", color=BLUE, label="Implied")
+        axes.set_title(f"{factor} {level}", loc="left")
+        canvas.whole_ticks(axes, 6)
+        plots.start_at_zero(axes)
+    canvas.legend_above(panels[0])
+    return figure
+
+
+def quantile_figure(residuals: pd.DataFrame, units: Units) -> Plot:
+    logged = residuals.assign(effort=np.log(residuals["effort"]))
+    figure = plots.residual_panels(logged, ["year", "effort", "fitted"], "Quantile residual")
+    figure.axes[1].set_xlabel(f"ln(effort, in {units.effort})")
+    figure.axes[2].set_xlabel(f"ln(fitted CPUE, in {units.rate})")
+    return figure
+
+
+def smooth_figure(curve: pd.DataFrame) -> Plot:
+    figure, axes = canvas.new_plot(heading(curve.index.name), "Effect on the catch rate", height=3.0)
+    spread = np.exp(Z_95 * curve["se"])
+    axes.fill_between(
+        curve.index, curve["effect"] / spread, curve["effect"] * spread, color=BLUE, alpha=0.2, linewidth=0
+    )
+    axes.plot(curve["effect"], color=BLUE)
+    axes.axhline(1, color=GREY, linewidth=0.8)
     return figure
 
 
@@ -84,6 +140,7 @@ def _levels_in_order(influence: Influence, factor: str) -> tuple[pd.DataFrame, p
     effects, label = influence.effects(factor), heading(factor)
     if factor != "month":
         effects, label = effects.sort_values("effect", kind="stable"), f"{label}, in order of effect"
+    effects = effects.dropna(subset="effect")
     shares = influence.shares(factor)[effects.index]
     if len(effects) <= _MOST_LEVELS:
         return effects, shares, label

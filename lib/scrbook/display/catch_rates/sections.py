@@ -10,15 +10,18 @@ import pandas as pd
 from scrbook.display import Report
 from scrbook.display.catch_rates import figures
 from scrbook.display.catch_rates.sentences import cause, why_it_moved
+from scrbook.display.catch_rates.units import UNNAMED, Units
 from scrbook.display.glossary import SERIES, heading, term_name
+from scrbook.models.cpue import RateModel
 from scrbook.models.cpue.influence import Influence
-from scrbook.models.cpue.summaries import FOLD
+from scrbook.models.cpue.summaries import FOLD, fleets_and_areas
 from scrbook.phrases import counted, listed
 
-_MOST_RECORDS = 25
+_MOST_RECORDS, _MOST_CHOICES = 25, 12
 _LISTS = {
-    "implausible_records": f"Catch rates over {FOLD} times from their year's median. They are in the first fit.",
+    "implausible_records": f"Catch rates over {FOLD} times from their year's median. They are not left out for that.",
     "outliers": "The outliers that were left out, with their residuals in the first fit.",
+    "influential_records": "The most influential records, and about how leaving each out would change its year.",
 }
 
 
@@ -26,7 +29,25 @@ def named(name: str, caption: str, series: str) -> tuple[str, str]:
     return (f"{name}_{series}", f"{SERIES[series]}. {caption}") if series else (name, caption)
 
 
-def listed_records(report: Report, table: pd.DataFrame, name: str, series: str = "") -> None:
+def choices(logbooks: pd.DataFrame) -> dict[str, list[str]]:
+    """What the panel offers: the largest fleets and areas to leave out, and the factors that the data have."""
+    largest = {by: logbooks[by].value_counts().index[:_MOST_CHOICES] for by in fleets_and_areas(logbooks)}
+    return {
+        "exclude": [f"{by}={level}" for by, levels in largest.items() for level in levels],
+        "terms": [
+            name for name in ("year", "vessel", "month", "gear", "area", "country") if name in logbooks
+        ],
+    }
+
+
+def file_part(name: str, position: int) -> str:
+    """A column's name, if it can be part of a file's."""
+    return name if name.isascii() and name.islower() else f"term{position}"
+
+
+def listed_records(
+    report: Report, table: pd.DataFrame, name: str, series: str = "", units: Units = UNNAMED
+) -> None:
     """One of _LISTS, if it has any records."""
     if table.empty:
         return
@@ -36,8 +57,16 @@ def listed_records(report: Report, table: pd.DataFrame, name: str, series: str =
     )
     if "file" in table and table["file"].nunique() == 1:
         shown, cut = shown.drop(columns="file"), f" Lines are those of {table['file'].iloc[0]}.{cut}"
-    forms = {"residual": ".2f", "times_median": "ices"}
-    report.table(table, *named(name, _LISTS[name] + cut, series), show=shown, forms=forms)
+    forms = {"residual": ".2f", "times_median": "ices", "change": "change"}
+    report.table(
+        table, *named(name, _LISTS[name] + cut, series), show=shown, headings=units.headings, forms=forms
+    )
+
+
+def coefficients(report: Report, table: pd.DataFrame, name: str, caption: str, paper: str = "") -> None:
+    vessels = table["term"].str.contains("vessel")
+    caption += " The vessels' are in the download." * bool(vessels.any())
+    report.table(table, name, caption, show=table[~vessels].drop(columns=["df", "p"]), paper=paper)
 
 
 def canonical_index(report: Report, table: pd.DataFrame, series: str = "") -> None:
@@ -63,7 +92,7 @@ def steps(report: Report, indices: pd.DataFrame, variation: pd.DataFrame, series
 
 def influence(report: Report, table: pd.DataFrame, series: str = "") -> None:
     if table.columns.empty:
-        report.text("Year is the only term, so there is no influence to show.")
+        report.text("No term besides year has an effect of its own, so there is no influence to show.")
         return
     if tangled := [name for name in table if " and " in name]:
         report.text(
@@ -77,18 +106,21 @@ def influence(report: Report, table: pd.DataFrame, series: str = "") -> None:
 
 
 def cdi_plots(report: Report, terms: Influence, series: str = "") -> None:
-    share = "effort" if terms.model.weights else "cells"
+    family = terms.model.family
+    share = (
+        {"normal": "cells", "gamma": "effort"}[family]
+        if isinstance(terms.model, RateModel)
+        else "weight in the fit"
+    )
+    rate = "the rate where there is a catch" if family == "delta" else "the catch rate"
     for factor in terms.separate_factors:
         caption = (
-            f"CDI plot for {term_name(factor)}. Top: each level's effect on the catch rate, with ±1 SE unless levels "
+            f"CDI plot for {term_name(factor)}. Top: each level's effect on {rate}, with ±1 SE unless levels "
             f"are grouped. Beneath: its share of each year's {share}. Right: the influence that results."
         )
-        plain = factor.isascii() and factor.islower()
         report.figure(
             figures.cdi_figure(terms, factor),
-            *named(
-                f"cdi_{factor if plain else f'term{list(terms.table).index(factor) + 1}'}", caption, series
-            ),
+            *named(f"cdi_{file_part(factor, list(terms.table).index(factor) + 1)}", caption, series),
             alt=f"Effects of {term_name(factor)}, a bubble for each level and year, and the yearly influence.",
         )
 
@@ -98,7 +130,7 @@ def last_change(report: Report, parts: pd.Series, series: str = "") -> None:
         return
     names = {name: f"change in {cause(name)}" for name in parts.index} | {
         "index": "what remains: the standardized index",
-        "other": "what remains: outliers, and the form of the mean",
+        "other": "what remains: the difference between a plain mean and the model's",
         "nominal": "in all: the nominal catch rate",
     }
     table = parts.rename_axis("part").rename("factor").reset_index().assign(change=parts.to_numpy() - 1)

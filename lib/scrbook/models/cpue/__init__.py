@@ -2,7 +2,16 @@
 
 from scrbook.models.cpue.model import RateModel
 from scrbook.models.cpue.papers import GammaModel, LogLinearModel
+from scrbook.models.cpue.recommended import MixedRateModel
 from scrbook.models.cpue.selection import columns_needed
-from scrbook.models.cpue.standardization import Standardization
+from scrbook.models.cpue.standardization import Standardization, standardize
 
-__all__ = ["GammaModel", "LogLinearModel", "RateModel", "Standardization", "columns_needed"]
+__all__ = [
+    "GammaModel",
+    "LogLinearModel",
+    "MixedRateModel",
+    "RateModel",
+    "Standardization",
+    "columns_needed",
+    "standardize",
+]

@@ -9,13 +9,20 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.models.cpue.selection import factors_of
 from scrbook.models.cpue.standardization import Standardization
+from scrbook.models.cpue.terms import factors_of
 
 _CELL = ("year", "month", "vessel", "area")
 _SUMMED = ("catch", "effort", "catch_large", "catch_unsorted")
 # Ten hauls of 60 minutes can sum to a hair over 10 hours.
 _DECIMALS = 9
+
+
+def require_limits(min_effort: float, max_unsorted: float) -> None:
+    if min_effort < 0:
+        raise InputError(f"min_effort is {min_effort:g}. Give 0 or more.")
+    if not 0 < max_unsorted <= 1:
+        raise InputError(f"max_unsorted is {max_unsorted:g}. Give a share, such as 0.1 for 10%.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,15 +38,13 @@ class Cells:
     def __post_init__(self) -> None:
         if self.zero_effort not in ("keep", "drop"):
             raise InputError(f'zero_effort cannot be "{self.zero_effort}". Give "keep" or "drop".')
-        if self.min_effort < 0:
-            raise InputError(f"min_effort is {self.min_effort:g}. Give 0 or more.")
-        if not 0 < self.max_unsorted <= 1:
-            raise InputError(f"max_unsorted is {self.max_unsorted:g}. Give a share, such as 0.1 for 10%.")
+        require_limits(self.min_effort, self.max_unsorted)
 
     @cached_property
-    def _selection(self) -> tuple[Dataset, pd.DataFrame]:
-        data = self.hauls
+    def _selection(self) -> tuple[Dataset, pd.DataFrame, pd.Series]:
+        data, rows = self.hauls, self.hauls.frame.index
         if self.zero_effort == "drop":
+            rows = rows[data.frame["effort"] > 0]
             data = data.drop(data.frame["effort"] <= 0, "no effort")
         # A factor outside the model still divides the cells, if every record has it.
         complete = [name for name in _CELL if name in data.frame and data.frame[name].notna().all()]
@@ -56,10 +61,11 @@ class Cells:
         }
         cells["left_out"] = np.select(list(faults.values()), list(faults), "")
         cell_of = groups.ngroup().to_numpy()
+        usable = pd.Series(cells["left_out"].isin(["", "no catch"]).to_numpy()[cell_of], rows)
         for fault in faults:
             unwanted = (cells["left_out"] == fault).to_numpy()[cell_of]
             data, cell_of = data.drop(unwanted, f"in a cell with {fault}"), cell_of[~unwanted]
-        return data, cells.reset_index()
+        return data, cells.reset_index(), usable.reindex(self.hauls.frame.index, fill_value=False)
 
     @property
     def records(self) -> Dataset:
@@ -70,15 +76,25 @@ class Cells:
     def frame(self) -> pd.DataFrame:
         return self._selection[1].query("left_out == ''").drop(columns="left_out").reset_index(drop=True)
 
+    @property
+    def usable(self) -> pd.Series:
+        """Whether each haul's cell passes the limits on effort and sorting."""
+        return self._selection[2]
+
     @cached_property
-    def rates(self) -> dict[str, pd.DataFrame]:
-        """The cells with a catch, and its cpue: "large" if the data have catch_large, and "total"."""
-        catches = {"large": self.frame.get("catch_large"), "total": self.frame["catch"]}
+    def with_zeros(self) -> dict[str, pd.DataFrame]:
+        """Those cells and their cpue: for "large" if the data have catch_large, and for "total"."""
+        cells = self._selection[1].query("left_out in ('', 'no catch')").drop(columns="left_out")
+        catches = {"large": cells.get("catch_large"), "total": cells["catch"]}
         return {
-            name: self.frame.assign(catch=catch, cpue=catch / self.frame["effort"])[catch > 0]
+            name: cells.assign(catch=catch, cpue=catch / cells["effort"])[catch.notna()]
             for name, catch in catches.items()
             if catch is not None and (catch > 0).any()
         }
+
+    @cached_property
+    def rates(self) -> dict[str, pd.DataFrame]:
+        return {name: cells[cells["catch"] > 0] for name, cells in self.with_zeros.items()}
 
     def counts(self, results: Mapping[str, Standardization]) -> pd.DataFrame:
         every = self._selection[1]["left_out"]

@@ -1,53 +1,75 @@
-"""Checks on a standardized catch rate."""
+"""The checks of a catch-rate report, and those on whether its years have an index."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
+from scrbook.models.cpue import assumptions, losses
 from scrbook.models.cpue.cells import Cells
-from scrbook.models.cpue.selection import PAPER_EXCLUSION
-from scrbook.models.cpue.standardization import Standardization
+from scrbook.models.cpue.hauls import Hauls
+from scrbook.models.cpue.selection import with_effort
+from scrbook.models.cpue.standardization import Standardization, standardize
 from scrbook.models.cpue.summaries import FOLD, implausible
-from scrbook.models.diagnostics import any_of, residual_checks, separate_groups
+from scrbook.models.diagnostics import any_of, separate_groups
 from scrbook.phrases import counted, listed, spans
 
-_MOST_OUTLIERS = 0.05
 _FEWEST_RECORDS = 5
 
 
-def record_checks(logbooks: Dataset, records: Dataset, result: Standardization) -> list[Check]:
-    checks = _series_checks(result, int(logbooks.frame["year"].max()), "record")
-    if count := records.dropped.get(f"excluded by {PAPER_EXCLUSION}"):
-        finding = f"The paper's rule, {PAPER_EXCLUSION}, left out {counted(count, 'record')}."
-        checks.append(
-            Check("Exclusions", "warn", finding, "If it is not meant for these data, set exclude to none.")
-        )
+def record_checks(
+    logbooks: Dataset, fleet: Dataset, min_effort: float, result: Standardization
+) -> list[Check]:
+    """`fleet` is the logbooks, or their core fleet."""
+    offered = with_effort(fleet, min_effort)
+    return [
+        *losses.selection_checks(logbooks, fleet, fleet.frame["effort"] > max(min_effort, 0)),
+        *_series_checks(result, offered, int(logbooks.frame["year"].max()), "record"),
+    ]
+
+
+def size_checks(
+    logbooks: Dataset, selection: Cells | Hauls, results: Mapping[str, Standardization]
+) -> list[Check]:
+    """For a series of each size. A check that finds the same in both is given once."""
+    last_year, summed = int(logbooks.frame["year"].max()), isinstance(selection, Cells)
+    unit = "cell" if summed else "record"
+    found = {
+        name: _series_checks(each, selection.with_zeros[name], last_year, unit)
+        for name, each in results.items()
+    }
+    checks = losses.selection_checks(logbooks, selection.hauls, selection.usable)
+    checks += _size_categories(selection, unit)
+    if isinstance(selection, Cells):
+        checks.append(_zero_effort(selection, results["total"]))
+    for series, its in found.items():
+        for each in its:
+            if not all(each in others for others in found.values()):
+                checks.append(replace(each, name=f"{each.name} ({series})"))
+            elif each not in checks:
+                checks.append(each)
     return checks
 
 
-def cell_checks(logbooks: Dataset, cells: Cells, results: Mapping[str, Standardization]) -> list[Check]:
-    last_year = int(logbooks.frame["year"].max())
-    found = {name: _series_checks(result, last_year, "cell") for name, result in results.items()}
-    checks = [*_size_categories(cells.frame), _zero_effort(cells, results["total"])]
-    for same in zip(*found.values(), strict=True):
-        named = [replace(each, name=f"{each.name} ({name})") for name, each in zip(found, same, strict=True)]
-        checks += same[:1] if same[0] == same[-1] else named
-    return checks
-
-
-def _size_categories(cells: pd.DataFrame) -> list[Check]:
-    if "catch_large" not in cells or not (cells["catch_large"] > 0).any():
+def _size_categories(selection: Cells | Hauls, unit: str) -> list[Check]:
+    if "large" not in selection.with_zeros:
         return []
-    excess = int((cells["catch_large"] > cells["catch"] * (1 + 1e-9)).sum())
-    finding = (
-        f"The catch of large sizes exceeds the total in {counted(excess, 'cell') if excess else 'no cell'}."
-    )
-    return [check("Size categories", not excess, finding, "Check the units of catch_large and catch.")]
+    frame, (large, total) = selection.frame, map(len, selection.with_zeros.values())
+    excess = int((frame["catch_large"] > frame["catch"] * (1 + 1e-9)).sum())
+    findings = {
+        f"The catch of large sizes exceeds the total in {counted(excess, unit)}.": excess,
+        f"Sizes are missing or unsorted in {1 - large / total:.0%} of the {unit}s.": large
+        < (1 - losses.MOST_RECORDS) * total,
+    }
+    fine = f"The catch of large sizes exceeds the total in no {unit}."
+    return [
+        any_of("Size categories", findings, fine, "Check catch_large and catch_unsorted, and their units.")
+    ]
 
 
 def _zero_effort(cells: Cells, total: Standardization) -> Check:
@@ -56,43 +78,48 @@ def _zero_effort(cells: Cells, total: Standardization) -> Check:
         return Check(name, "pass", "Every catch in the cells has its effort.")
     finding = f"Catch with zero effort, in {counted(count, 'record')}, inflates the rates of its cells."
     with suppress(InputError):
-        without = total.refit(replace(cells, zero_effort="drop").rates["total"]).series
-        moved = without / without.get(total.relative_to, float("nan")) / total.series - 1
+        model, rates = total.model.with_terms(total.model.terms), replace(cells, zero_effort="drop").rates
+        without = standardize(model, rates["total"], total.outlier_rule).series
+        moved = without / without.get(total.relative_to, np.nan) / total.series - 1
         finding += f" Leaving it out moves the index by up to {moved.abs().max():.1%}." * bool(moved.count())
     return Check(
         name, "warn", finding, "If zero means that effort was not reported, set zero_effort to drop."
     )
 
 
-def _series_checks(result: Standardization, last_data_year: int, unit: str) -> list[Check]:
-    """`unit` is what a row of the fit is called, such as "record" or "cell"."""
-    removed, converged = result.removed, result.first_fit.converged and result.fit.converged
-    share = removed / len(result.records)
-    too_many = (
-        "That is more than stray errors. The deviance residual grows with effort, so the limit may not suit these data."
-        if result.model.family == "gamma"
-        else "That is more than stray errors."
-    )
-    convergence = check(
-        "Convergence",
-        converged,
-        "The Gamma fit converged." if converged else "The Gamma fit stopped at its iteration limit.",
-        "Do not use the index. Look for extreme catch rates.",
-        otherwise="fail",
-    )
+def _series_checks(
+    result: Standardization, offered: pd.DataFrame, last_data_year: int, unit: str
+) -> list[Check]:
+    """`offered` is the records with their zeros, and `unit` what one is called."""
+    empty = losses.years_of_zeros(offered)
     return [
-        *[convergence] * (result.model.family == "gamma"),
+        *_convergence(result),
         _comparable_years(result),
-        _coverage(result, last_data_year, unit),
+        _coverage(result, empty, last_data_year, unit),
         _aliasing(result),
         _plausibility(result.records, unit),
+        *losses.zero_checks(result, offered, unit),
+        *losses.outlier_checks(result, unit),
+        *(assumptions.fit_checks(result) if result.converged else ()),
+    ]
+
+
+def _convergence(result: Standardization) -> list[Check]:
+    if result.model.family == "normal":
+        return []
+    why = getattr(result.fit, "problem", "") or getattr(result.first_fit, "problem", "")
+    finding = (
+        f"The fit did not converge ({why or 'it reached its limit of iterations'}), so there is no index."
+    )
+    advice = "Look for extreme catch rates, or use fewer terms."
+    return [
         check(
-            "Outliers",
-            share <= _MOST_OUTLIERS,
-            f"{counted(removed, unit)} ({share:.1%}) left out as outliers.",
-            f"{too_many} Compare with a higher outlier_limit, or none.",
-        ),
-        *residual_checks(result.fit),
+            "Convergence",
+            result.converged,
+            "The fit converged." if result.converged else finding,
+            advice,
+            "fail",
+        )
     ]
 
 
@@ -112,9 +139,10 @@ def _comparable_years(result: Standardization) -> Check:
     return Check(name, "fail" if len(lost) > 1 or max(lost) > max(linked) else "warn", finding, advice)
 
 
-def _coverage(result: Standardization, last_data_year: int, unit: str) -> Check:
+def _coverage(result: Standardization, only_zeros: list[int], last_data_year: int, unit: str) -> Check:
     counts = result.index.set_index("year")["records"]
     counts = counts.reindex(range(counts.index[0], max(last_data_year, counts.index[-1]) + 1), fill_value=0)
+    counts = counts.drop(only_zeros, errors="ignore")
     empty, thin = counts.index[counts == 0], counts.index[counts.between(1, _FEWEST_RECORDS - 1)]
     findings = {
         f"No {unit} is left for {spans(empty)}, so there is no index then.": len(empty),
@@ -126,7 +154,7 @@ def _coverage(result: Standardization, last_data_year: int, unit: str) -> Check:
 
 def _aliasing(result: Standardization) -> Check:
     table = result.fit.coefficients()
-    aliased = table[table["note"] == "aliased"]
+    aliased = table.loc[table["note"] == "aliased", ["term", "level"]].drop_duplicates()
     constant = [name for name, factor in result.fit.design.factors.items() if len(factor.levels) == 1]
     findings = {
         f"Aliased with other terms: {listed(aliased['term'] + ' ' + aliased['level'], 20)}.": len(aliased),

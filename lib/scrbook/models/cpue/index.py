@@ -6,9 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from scrbook.models.cpue.delta import DeltaFit, parts_of
 from scrbook.models.factor import FactorFit
+from scrbook.models.mixed import MixedFit
 
 Z_95 = 1.96
+
+AnyFit = FactorFit | MixedFit | DeltaFit
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +32,20 @@ class YearEffects:
         return table.set_axis(pd.Index(self.years, name="year"))
 
 
-def year_effects(fit: FactorFit, years: list[int]) -> YearEffects:
+def year_effects(fit: AnyFit, years: list[int]) -> YearEffects:
     """`years` must be linked to each other."""
+    (fit,) = parts_of(fit)
     columns = fit.design.terms["year"].columns[fit.design.factor("year").levels.get_indexer(years)]
     return YearEffects(years, fit.solution[columns], fit.covariance[np.ix_(columns, columns)])
 
 
-def reference_of(fit: FactorFit) -> int:
+def reference_of(fit: AnyFit) -> int:
     return int(fit.design.factor("year").levels[fit.design.reference["year"]])
 
 
-def level_index(fit: FactorFit, factor: str) -> pd.DataFrame:
-    """The multiplier of each level of a factor, relative to its reference level."""
+def level_index(fit: AnyFit, factor: str) -> pd.DataFrame:
+    """Each level's multiplier, relative to the reference level; for a delta model, in the rate of a catch."""
+    fit = parts_of(fit)[0]
     rows = fit.level_rows(factor)
     effect, se = fit.estimate(rows - rows[fit.design.reference[factor]])
     return pd.DataFrame({factor: fit.design.factor(factor).levels, "index": np.exp(effect), "se": se})

@@ -3,17 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from operator import attrgetter
 
 import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.inputs import Dataset
+from scrbook.inputs.choice import choose
 from scrbook.models.cpue.cells import Cells
-from scrbook.models.cpue.checks import cell_checks, record_checks
+from scrbook.models.cpue.checks import record_checks, size_checks
 from scrbook.models.cpue.model import RateModel
-from scrbook.models.cpue.selection import apply_exclusions, factors_of, select_records
-from scrbook.models.cpue.standardization import Standardization, beyond, standardize
+from scrbook.models.cpue.selection import PAPER_EXCLUSION, select_records
+from scrbook.models.cpue.standardization import Standardization, outlying, standardize
 from scrbook.models.cpue.summaries import interactions_with_year, rates_by_year
+from scrbook.models.cpue.terms import factors_of
 from scrbook.models.stacking import stacked
 
 
@@ -31,9 +34,13 @@ class GammaModel:
     reference_levels: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
+    def _chosen(self) -> Dataset:
+        return choose(self.logbooks, exclude=self.exclude, optional_rules=[PAPER_EXCLUSION])
+
+    @cached_property
     def records(self) -> Dataset:
         """The records of the first fit, with the others counted by reason."""
-        return select_records(apply_exclusions(self.logbooks, self.exclude), self.min_effort)
+        return select_records(self._chosen, self.min_effort)
 
     @cached_property
     def result(self) -> Standardization:
@@ -46,7 +53,9 @@ class GammaModel:
             reference_levels=self.reference_levels,
         )
         return standardize(
-            model, self.records.frame, lambda fit: beyond(fit.deviance_residuals, self.outlier_limit)
+            model,
+            self.records.frame,
+            lambda fit: outlying(fit, attrgetter("deviance_residuals"), self.outlier_limit),
         )
 
     @property
@@ -54,7 +63,7 @@ class GammaModel:
         return rates_by_year(self.records.frame)
 
     def checks(self) -> list[Check]:
-        return record_checks(self.logbooks, self.records, self.result)
+        return record_checks(self._chosen, self._chosen, self.min_effort, self.result)
 
     def __repr__(self) -> str:
         return repr(self.result)
@@ -77,7 +86,7 @@ class LogLinearModel:
 
     @cached_property
     def summed(self) -> Cells:
-        hauls = apply_exclusions(self.logbooks, self.exclude)
+        hauls = choose(self.logbooks, exclude=self.exclude, optional_rules=[PAPER_EXCLUSION])
         return Cells(hauls, self.terms, self.min_effort, self.max_unsorted, self.zero_effort)
 
     @property
@@ -95,7 +104,11 @@ class LogLinearModel:
             reference_levels=self.reference_levels,
         )
         return {
-            name: standardize(model, cells, lambda fit: beyond(fit.studentized_residuals, self.outlier_limit))
+            name: standardize(
+                model,
+                cells,
+                lambda fit: outlying(fit, attrgetter("studentized_residuals"), self.outlier_limit),
+            )
             for name, cells in rates.items()
         }
 
@@ -116,7 +129,7 @@ class LogLinearModel:
         )
 
     def checks(self) -> list[Check]:
-        return cell_checks(self.logbooks, self.summed, self.results)
+        return size_checks(self.summed.hauls, self.summed, self.results)
 
     def __repr__(self) -> str:
         return "\n\n".join(f"{name}: {result!r}" for name, result in self.results.items())

@@ -3,29 +3,30 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Generic
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from scrbook.errors import InputError
-from scrbook.models.cpue.index import YearEffects, reference_of, year_effects
+from scrbook.models.cpue.index import YearEffects, reference_of
 from scrbook.models.cpue.influence import Influence
-from scrbook.models.cpue.model import RateModel
-from scrbook.models.factor import FactorFit
+from scrbook.models.cpue.model import Fit, Form
 from scrbook.models.retrospective import Retrospective, require_year, retrospective
 from scrbook.phrases import spans
 
-OutlierRule = Callable[[FactorFit], np.ndarray]
+OutlierRule = Callable[[Any], np.ndarray]
 
 
-def beyond(residuals: np.ndarray, limit: float | None) -> np.ndarray:
-    """Whether each residual reaches the limit in size; with no limit, none does."""
+def outlying(fit: Fit, residuals: Callable[[Fit], np.ndarray], limit: float | None) -> np.ndarray:
+    """Whether each record's residual reaches the limit in size. With no limit, none is even computed."""
     if limit is not None and limit <= 0:
         raise InputError(f"outlier_limit is {limit:g}. Give a positive limit, or none for no removal.")
-    return np.zeros(len(residuals), dtype=bool) if limit is None else np.abs(residuals) >= limit
+    return np.zeros(len(fit.data), dtype=bool) if limit is None else np.abs(residuals(fit)) >= limit
 
 
-def standardize(model: RateModel, records: pd.DataFrame, rule: OutlierRule) -> "Standardization":
+def standardize(model: Form[Fit], records: pd.DataFrame, rule: OutlierRule) -> "Standardization[Fit]":
     """Fit, remove the outliers once, and fit again."""
     first = model.fit(records)
     outliers = rule(first)
@@ -33,12 +34,12 @@ def standardize(model: RateModel, records: pd.DataFrame, rule: OutlierRule) -> "
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Standardization:
+class Standardization(Generic[Fit]):
     """Every refit, as for the retrospective, repeats `model` and `outlier_rule`."""
 
-    model: RateModel
-    first_fit: FactorFit  # to all the records
-    fit: FactorFit  # without the outliers
+    model: Form[Fit]
+    first_fit: Fit  # to all the records
+    fit: Fit  # without the outliers
     outlier_rule: OutlierRule
 
     @property
@@ -50,23 +51,37 @@ class Standardization:
         return len(self.records) - len(self.fit.data)
 
     @property
+    def converged(self) -> bool:
+        return self.first_fit.converged and self.fit.converged
+
+    @cached_property
+    def _linked(self) -> list[list[int]]:
+        """Largest first. A year with only zeros is linked to none."""
+        caught = set(self.fit.data.loc[self.fit.data["cpue"] > 0, "year"].unique())
+        return [group for group in self.fit.comparable_groups("year") if group[0] in caught]
+
+    @cached_property
     def relative_to(self) -> int:
         """The year whose index is 1."""
-        return reference_of(self.fit)
+        year, largest = reference_of(self.fit), self._linked[0]
+        own = next((group for group in self._linked if year in group), [])
+        if own and (year == self.model.reference_year or len(own) == len(largest)):
+            return year
+        return largest[0 if self.model.reference == "first" else -1]
 
     @cached_property
     def year_groups(self) -> list[list[int]]:
         """The sets of years that can be compared with each other, the reference year's first."""
-        return sorted(self.fit.comparable_groups("year"), key=lambda group: self.relative_to not in group)
+        return sorted(self._linked, key=lambda group: self.relative_to not in group)
 
     @property
     def years(self) -> list[int]:
-        """The years that have an index."""
-        return self.year_groups[0]
+        """The years that have an index. A fit that did not converge compares the reference year with none."""
+        return self.year_groups[0] if self.converged else [self.relative_to]
 
     @cached_property
     def effects(self) -> YearEffects:
-        return year_effects(self.fit, self.years)
+        return self.model.effects(self.fit, self.years)
 
     def ratio(self, year: int, to: int) -> tuple[float, float, float]:
         """One year's index over another's, with its 95% limits."""
@@ -75,7 +90,7 @@ class Standardization:
 
     def _relative(self, year: int | None) -> pd.DataFrame:
         every = pd.RangeIndex(self.records["year"].min(), self.records["year"].max() + 1, name="year")
-        return self.effects.relative(year).reindex(every)
+        return self.effects.relative(year).reindex(every) * (1 if self.converged else np.nan)
 
     @cached_property
     def nominal(self) -> pd.Series:
@@ -91,9 +106,14 @@ class Standardization:
         table = self._relative(self.relative_to)
         table["nominal"] = self.nominal / self.nominal[self.relative_to]
         table["records"] = self.fit.data.groupby("year").size().reindex(table.index, fill_value=0)
-        apart = f"not estimable: cannot be compared with {self.relative_to}"
-        empty = np.where(table["nominal"].isna(), "no records", "only outliers")
-        table["note"] = np.select([table["records"] == 0, table["index"].isna()], [empty, apart], "")
+        notes = {
+            "no records": table["nominal"].isna(),
+            "only zeros": table["nominal"] == 0,
+            "only outliers": table["records"] == 0,
+            "the fit did not converge": np.full(len(table), not self.converged),
+            f"not estimable: cannot be compared with {self.relative_to}": table["index"].isna(),
+        }
+        table["note"] = np.select(list(notes.values()), list(notes), "")
         return table.reset_index()
 
     @cached_property
@@ -109,12 +129,21 @@ class Standardization:
     def influence(self) -> Influence:
         return Influence(self.model, self.fit, self.effects, self.nominal)
 
-    def refit(self, records: pd.DataFrame) -> "Standardization":
-        """The same analysis of other records."""
-        return standardize(self.model.with_terms(self.model.terms), records, self.outlier_rule)
+    def of(self, kept: ArrayLike, quick: bool = False) -> "Standardization[Fit]":
+        """The same analysis of the records that are marked. With `quick`, any variances stay as they are."""
+        model = self.model.with_terms(self.model.terms)
+        first = model.refit(self.first_fit, np.asarray(kept, dtype=bool), quick)
+        outliers = self.outlier_rule(first)
+        fit = model.refit(first, ~outliers, quick) if outliers.any() else first
+        return Standardization(model, first, fit, self.outlier_rule)
 
-    def up_to(self, year: int) -> "Standardization":
-        return self.refit(require_year(self.records, year))
+    def without(self, factor: str, level: object) -> pd.Series:
+        """The series without one level of a factor."""
+        return self.of(self.records[factor] != level, quick=True).series
+
+    def up_to(self, year: int) -> "Standardization[Fit]":
+        require_year(self.records[["year"]], year)
+        return self.of(self.records["year"] <= year)
 
     def retrospective(self, peels: int = 5) -> Retrospective:
         last_year = int(self.records["year"].max())

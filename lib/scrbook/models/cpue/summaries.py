@@ -7,15 +7,20 @@ import numpy as np
 import pandas as pd
 
 from scrbook.errors import InputError
+from scrbook.models.cpue.delta import DeltaFit, parts_of
+from scrbook.models.cpue.index import AnyFit
 from scrbook.models.cpue.standardization import Standardization
 from scrbook.models.factor import FactorFit
 from scrbook.models.factor.interaction import with_interaction
+from scrbook.models.leave_one_out import LeaveOneOut, leave_one_out
+from scrbook.models.mixed import MixedFit
 from scrbook.models.regression import Line, fit_line
 from scrbook.models.retrospective import on_scale_of
 from scrbook.phrases import spans
 
 # A rate is implausible beyond both a fold of its year's median and a number of robust standard deviations.
 FOLD, _DEVIATIONS = 8, 4
+_REFITTED, _REFITS = 3_000_000, (4, 30)  # records in all, and the fewest and most refits
 _IDENTITY = ["file", "line", "year", "month", "country", "vessel", "gear", "area", "catch", "effort", "cpue"]
 
 
@@ -23,7 +28,7 @@ def identified(records: pd.DataFrame, **more: object) -> pd.DataFrame:
     return records[[name for name in _IDENTITY if name in records]].assign(**more)
 
 
-def outliers_of(fit: FactorFit, residuals: np.ndarray, marked: np.ndarray) -> pd.DataFrame:
+def outliers_of(fit: AnyFit, residuals: np.ndarray, marked: np.ndarray) -> pd.DataFrame:
     """The marked records, the furthest first."""
     table = identified(fit.data[marked], residual=residuals[marked])
     return table.sort_values("residual", key=abs, ascending=False)
@@ -34,6 +39,7 @@ def implausible(records: pd.DataFrame) -> pd.DataFrame:
 
     The raw rates are screened, since a vessel's effect would absorb a wrong unit in all its records.
     """
+    records = records[records["cpue"] > 0] if (records["cpue"] == 0).any() else records
     log_rate = np.log(records["cpue"])
     distance = log_rate - log_rate.groupby(records["year"]).transform("median")
     far = distance[distance.abs() > max(np.log(FOLD), _DEVIATIONS * 1.4826 * distance.abs().median())]
@@ -47,6 +53,44 @@ def rates_by_year(records: pd.DataFrame) -> pd.DataFrame:
     return table.assign(cv=table["sd"] / table["mean"]).reset_index()
 
 
+def zeros_by_year(records: pd.DataFrame) -> pd.DataFrame:
+    table = (
+        (records["catch"] == 0)
+        .groupby(records["year"])
+        .agg(records="size", zeros="sum", share_of_zeros="mean")
+    )
+    return table.reset_index()
+
+
+def catch_kept(every: pd.DataFrame, core: pd.DataFrame) -> pd.DataFrame:
+    """By year: the vessels, those of the core fleet, and its share of the catch."""
+    whole, kept = (each.groupby("year").agg({"vessel": "nunique", "catch": "sum"}) for each in (every, core))
+    kept = kept.reindex(whole.index, fill_value=0)
+    columns = {
+        "vessels": whole["vessel"],
+        "core_vessels": kept["vessel"],
+        "share_of_catch": kept["catch"] / whole["catch"],
+    }
+    return pd.DataFrame(columns).reset_index()
+
+
+def fleets_and_areas(records: pd.DataFrame) -> list[str]:
+    """The column that best tells fleets apart, and area; each only if it has several levels."""
+    several = [
+        name
+        for name in ("fleet", "country", "gear", "vessel", "area")
+        if name in records and records[name].nunique() > 1
+    ]
+    return list(dict.fromkeys([*several[:1], *(name for name in several if name == "area")]))
+
+
+def without_each_part(result: Standardization) -> LeaveOneOut:
+    """The largest fleets and areas, fewer of them the more records there are to refit."""
+    parts = result.records[fleets_and_areas(result.records) if result.converged else []]
+    most = int(np.clip(_REFITTED // len(result.records), *_REFITS))
+    return leave_one_out(result.series, parts, result.without, rescale=True, most=most)
+
+
 def sd_on_mean(by_year: pd.DataFrame) -> Line | None:
     """The yearly standard deviation on the yearly mean, if there are years enough."""
     with suppress(InputError):
@@ -54,19 +98,32 @@ def sd_on_mean(by_year: pd.DataFrame) -> Line | None:
     return None
 
 
-def fit_statistics(fit: FactorFit) -> pd.DataFrame:
-    """What S-PLUS prints around a table of coefficients."""
-    quantiles = np.quantile(fit.deviance_residuals, [0, 0.25, 0.5, 0.75, 1])
+def fit_statistics(fit: AnyFit) -> pd.DataFrame:
+    """What S-PLUS prints around a table of coefficients. For a delta model, that of the rate of a catch."""
+    rate = parts_of(fit)[0]
+    quantiles = np.quantile(rate.deviance_residuals, [0, 0.25, 0.5, 0.75, 1])
     names = ["minimum", "first quartile", "median", "third quartile", "maximum"]
     values = {
-        "records": len(fit.response),
-        "dispersion": fit.dispersion,
-        "null deviance": fit.null_deviance,
-        "residual deviance": fit.deviance,
-        "residual df": fit.df_residual,
+        "records": len(rate.response),
+        "dispersion": rate.dispersion,
+        "null deviance": rate.null_deviance,
+        "residual deviance": rate.deviance,
+        "residual df": rate.df_residual,
         **{f"deviance residuals: {name}": value for name, value in zip(names, quantiles, strict=True)},
     }
+    if not isinstance(fit, FactorFit):
+        values["log likelihood"] = sum(getattr(part, "log_likelihood", 0) for part in parts_of(fit))
     return pd.DataFrame({"statistic": list(values), "value": list(values.values())})
+
+
+def variance_components(fit: MixedFit | DeltaFit) -> pd.DataFrame:
+    """A variance at zero is an empty row, and so is all of a fit that did not converge."""
+    table = fit.parameters.replace({"parameter": {"weight power": "effort power"}})
+    table = table if fit.converged else table.assign(note="the fit did not converge")
+    table.loc[table["note"].isin(["at zero", "the fit did not converge"]), ["estimate", "lower", "upper"]] = (
+        np.nan
+    )
+    return table
 
 
 def interactions_with_year(fit: FactorFit) -> pd.DataFrame:
@@ -96,7 +153,7 @@ def alternatives(
     runs = {"base": base}
     for name, wanted in kept.items():
         with suppress(InputError):
-            runs[name] = base.refit(base.records[wanted])
+            runs[name] = base.of(wanted, quick=True)
     return runs
 
 
@@ -105,7 +162,7 @@ def beside_base(runs: Mapping[str, Standardization]) -> tuple[pd.DataFrame, dict
     base = runs["base"].series
     lines = {name: on_scale_of(base, run.series) for name, run in runs.items()}
     rows = [
-        (name, len(run.fit.data), run.fit.r_squared, (lines[name] / base - 1).abs().max())
+        (name, len(run.fit.data), parts_of(run.fit)[0].r_squared, (lines[name] / base - 1).abs().max())
         for name, run in runs.items()
     ]
     return pd.DataFrame(rows, columns=["run", "cells", "r_squared", "largest_change"]), lines

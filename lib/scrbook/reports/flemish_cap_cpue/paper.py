@@ -5,6 +5,7 @@ import pandas as pd
 
 from scrbook.bundled import PUBLISHED, SIMULATED
 from scrbook.models.cpue.index import with_limits
+from scrbook.models.cpue.methods import RECOMMENDED
 from scrbook.models.regression import fit_line
 from scrbook.reports import comparison
 from scrbook.reports.comparison import follows, needs_data, read_printed
@@ -12,6 +13,8 @@ from scrbook.reports.comparison import follows, needs_data, read_printed
 CITATION = "Gudmundsdottir and Nicolajsen (2003), NAFO Scientific Council"
 FOLDER = PUBLISHED / "flemish_cap_cpue"
 DATA = SIMULATED / "flemish_cap_cpue" / "logbooks.csv"
+UNITS = ("kg", "hours")  # the paper's, and so the stand-in's
+METHODS = {"paper": {"outlier_limit": 10.0}, "recommended": RECOMMENDED}
 
 
 def published_index() -> pd.DataFrame:

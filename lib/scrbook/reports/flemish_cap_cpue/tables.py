@@ -3,7 +3,10 @@
 import pandas as pd
 
 from scrbook.display import Report
+from scrbook.display.catch_rates import sections
+from scrbook.display.catch_rates.units import UNNAMED, Units
 from scrbook.display.numbers import ices
+from scrbook.models.cpue.index import AnyFit
 from scrbook.models.cpue.summaries import fit_statistics
 from scrbook.models.factor import FactorFit
 from scrbook.models.regression import Line
@@ -22,7 +25,7 @@ def records_by_fleet(report: Report, records: pd.DataFrame) -> None:
     report.table(counts.reset_index(), "records_by_fleet", caption, show=wide, paper="Table 2")
 
 
-def spread(report: Report, by_year: pd.DataFrame, line: Line | None) -> None:
+def spread(report: Report, by_year: pd.DataFrame, line: Line | None, units: Units = UNNAMED) -> None:
     """Whether the standard deviation grows with the mean, as the Gamma model assumes."""
     if line is None:
         report.text("There are too few years to regress the standard deviation on the mean.")
@@ -33,30 +36,33 @@ def spread(report: Report, by_year: pd.DataFrame, line: Line | None) -> None:
     report.text(
         f"The yearly CV runs from {ices(cv.min())} to {ices(cv.max())}. The line's intercept {verdict}."
     )
-    caption = "The yearly standard deviation of CPUE against the yearly mean"
+    caption = f"The yearly standard deviation of CPUE against the yearly mean, in {units.rate}"
     report.table(table, "sd_on_mean", f"{caption}: R² = {line.r_squared:.3f}.", paper="Table 3")
-    caption, alt = f"{caption}, in units of catch per effort.", "A point for each year, and the fitted line."
-    report.figure(spread_figure(line), "sd_on_mean", caption, alt=alt, paper="Fig. 1")
+    alt = "A point for each year, and the fitted line."
+    report.figure(spread_figure(line, units), "sd_on_mean", f"{caption}.", alt=alt, paper="Fig. 1")
 
 
-def fitted_model(report: Report, fit: FactorFit, name: str, limit: float | None = None) -> None:
+def fitted_model(
+    report: Report, fit: AnyFit, name: str, limit: float | None = None, units: Units = UNNAMED
+) -> None:
     """`name` is "first_fit", to all the records, or "final_fit"."""
     which, table, figure = {
-        "first_fit": ("to all records", "Table 4", "Fig. 2"),
-        "final_fit": ("without outliers", "Table 5", "Fig. 3"),
+        "first_fit": ("the fit before any outlier is removed", "Table 4", "Fig. 2"),
+        "final_fit": ("the final fit", "Table 5", "Fig. 3"),
     }[name]
-    coefficients = fit.coefficients()
-    vessels = coefficients["term"].str.contains("vessel")
-    caption = f"Coefficients of the fit {which}, on the log scale."
-    caption += " The vessels' are in the download." * bool(vessels.any())
-    shown = coefficients[~vessels].drop(columns=["df", "p"])
-    report.table(coefficients, f"{name}_coefficients", caption, show=shown, paper=table)
-    forms = {"value": ",.6g"}
-    report.table(fit_statistics(fit), f"{name}_statistics", f"The fit {which}.", forms=forms, paper=table)
-    report.figure(
-        diagnostic_figure(fit, limit),
-        f"{name}_residuals",
-        f"Diagnostics of the fit {which}." + " Dashed lines mark the outlier limit." * bool(limit),
-        alt="Deviance residuals, their size, observed against fitted catch rates, and normal quantiles.",
-        paper=figure,
+    table *= isinstance(fit, FactorFit)
+    scale = "on the log scale" + ", and on the logit scale for the chance of a catch" * (
+        fit.family == "delta"
     )
+    caption = f"Coefficients of {which}, {scale}. The rate is in {units.rate}."
+    sections.coefficients(report, fit.coefficients(), f"{name}_coefficients", caption, table)
+    caption = f"Statistics of {which}."
+    report.table(fit_statistics(fit), f"{name}_statistics", caption, forms={"value": ",.6g"}, paper=table)
+    if isinstance(fit, FactorFit):
+        report.figure(
+            diagnostic_figure(fit, limit, units),
+            f"{name}_residuals",
+            f"Diagnostics of {which}." + " Dashed lines mark the outlier limit." * bool(limit),
+            alt="Deviance residuals, their size, observed against fitted catch rates, and normal quantiles.",
+            paper=figure,
+        )

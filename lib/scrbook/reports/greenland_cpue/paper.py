@@ -6,12 +6,19 @@ from scipy import special
 
 from scrbook.bundled import PUBLISHED, SIMULATED
 from scrbook.models.cpue.index import with_limits
+from scrbook.models.cpue.methods import RECOMMENDED
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed
 
 CITATION = "Carlsson and Lassen (1991), NAFO SCR Doc. 91/57"
 FOLDER = PUBLISHED / "greenland_cpue"
 DATA = SIMULATED / "greenland_cpue" / "hauls.csv"
+UNITS = ("kg", "hours")  # the paper's, and so the stand-in's
+METHODS = {
+    "paper": {"min_effort": 10.0, "zero_effort": "keep", "outlier_limit": 3.0},
+    # The paper's limit is on a month's sum, and would leave few single hauls.
+    "recommended": {**RECOMMENDED, "min_effort": 0.0},
+}
 
 _TABLES = {"large": "Table 3", "total": "Table 4"}
 _LOGBOOKS = "The logbooks are not printed."

@@ -5,9 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from scrbook.display import Report, plots
+from scrbook.display import Report, maps, plots
+from scrbook.display.catch_rates import sections
+from scrbook.display.catch_rates.units import UNNAMED, Units
 from scrbook.display.glossary import SERIES
+from scrbook.inputs import Dataset
+from scrbook.models.cpue.delta import DeltaFit
 from scrbook.models.factor import FactorFit
+from scrbook.models.mixed import MixedFit
 from scrbook.models.stacking import stacked
 from scrbook.reports.greenland_cpue.figures import residual_figure, season_figure, titled
 
@@ -15,9 +20,26 @@ _PAPER_PART = {"vessel": "a", "area": "b", "month": "c"}
 _MOST_ROWS = 100
 
 
-def margins(report: Report, cells: pd.DataFrame) -> None:
+def area_map(report: Report, outlines: Dataset | None, records: pd.DataFrame, units: Units) -> None:
+    if outlines is None:
+        report.text(
+            "There is no map, since no outlines of the areas were given. They are the parameter outlines."
+        )
+        return
+    catch = (
+        records.groupby("area", observed=True)["catch"].sum() if "area" in records else pd.Series(dtype=float)
+    )
+    caption = "The areas, with those in the analysis shaded by their catch over all the years."
+    if not catch.index.astype(str).isin(outlines.frame["label"].astype(str)).any():
+        caption = "The outlines. None is shaded, since none is named like an area of the logbooks."
+    figure = maps.area_map(outlines.frame, catch if len(catch) else None, f"Catch ({units.catch})")
+    report.figure(figure, "areas", caption, alt="A map of the areas.", paper="Fig. 1")
+
+
+def margins(report: Report, cells: pd.DataFrame, units: Units = UNNAMED, unit: str = "cell") -> None:
     """Effort, then cells, by year and each other factor."""
     for number, (measure, how) in enumerate({"effort": "sum", "cells": "size"}.items(), 1):
+        subject = f"Effort, in {units.effort}," if how == "sum" else f"{unit.capitalize()}s"
         for factor in (name for name in _PAPER_PART if name in cells):
             long = cells.groupby([factor, "year"], observed=True)["effort"].agg(how).rename(measure)
             wide = long.unstack("year").sort_index(axis="columns").rename(index=str)
@@ -28,20 +50,19 @@ def margins(report: Report, cells: pd.DataFrame) -> None:
             report.table(
                 long.reset_index(),
                 f"{measure}_by_{factor}",
-                f"{'Effort, in the units of the input,' if how == 'sum' else 'Cells'} by {factor} and year.{cut}",
+                f"{subject} by {factor} and year.{cut}",
                 show=pd.concat([wide, totals]).rename_axis(factor).reset_index(),
                 forms={"*": ",.0f"},
                 paper=f"Table {number}{_PAPER_PART[factor]}",
             )
 
 
-def fitted_model(report: Report, fit: FactorFit, series: str) -> None:
+def fitted_model(report: Report, fit: FactorFit, series: str, units: Units = UNNAMED) -> None:
     catch, anova, estimates = f"{SERIES[series]}.", fit.anova(), fit.coefficients()
     table, figure = ("Table 3", "Fig. 2") if series == "large" else ("Table 4", "Fig. 3")
     mean, error = fit.response.mean(), np.sqrt(fit.dispersion)
-    caption = (
-        f"{catch} Analysis of variance of ln(CPUE): mean {mean:.4f}, root mean square error {error:.4f}."
-    )
+    caption = f"{catch} Analysis of variance of ln(CPUE, in {units.rate}): "
+    caption += f"mean {mean:.4f}, root mean square error {error:.4f}."
     report.table(fit.overall_test(), f"overall_test_{series}", caption, paper=table)
     report.table(
         anova,
@@ -60,24 +81,49 @@ def fitted_model(report: Report, fit: FactorFit, series: str) -> None:
     report.figure(residual_figure(fit), f"residuals_{series}", caption, alt=alt, paper=figure)
 
 
+def estimates(report: Report, fit: MixedFit | DeltaFit, series: str, units: Units) -> None:
+    scale = "on the log scale" + ", and on the logit scale for the chance of a catch" * (
+        fit.family == "delta"
+    )
+    caption = (
+        f"Estimates {scale}, as differences from each term's reference level. The rate is in {units.rate}."
+    )
+    sections.coefficients(report, fit.coefficients(), *sections.named("estimates", caption, series))
+
+
+def residuals_in_time(report: Report, fit: FactorFit, series: str) -> None:
+    frame = fit.data.assign(fitted=fit.fitted, residual=fit.studentized_residuals)
+    against = [name for name in ("year", "month", "fitted") if name in frame and frame[name].notna().all()]
+    report.figure(
+        plots.residual_panels(frame, against, "Studentized residual"),
+        f"residuals_in_time_{series}",
+        f"{SERIES[series]}. Residuals against time and fitted value. Dark dashes mark means.",
+        alt=f"Residuals against {', '.join(against)} and normal quantiles.",
+    )
+
+
 def alternatives(report: Report, runs: Mapping[str, tuple[pd.DataFrame, dict[str, pd.Series]]]) -> None:
     """For each series, what beside_base gives."""
     table = stacked({name: table for name, (table, _) in runs.items()}, "series")
     lines = {name: {run.capitalize(): v for run, v in lines.items()} for name, (_, lines) in runs.items()}
-    caption = "The model refitted to fewer cells. A run that leaves too few to fit is not listed."
-    report.table(table, "alternatives", caption, forms={"largest_change": "percent"})
-    caption = "The index from each of those runs, on the scale of the base run."
+    caption = "The model refitted to part of the data. A run that leaves too little to fit is not listed."
+    report.table(
+        table, "alternatives", caption, headings={"cells": "Fitted"}, forms={"largest_change": "percent"}
+    )
+    caption = "The index refitted to part of the data, on the scale of the base run."
     figure = plots.series_panels(titled(lines), "Year", "Index")
     report.figure(figure, "alternatives", caption, alt="A line for each run's index by year.")
 
 
-def seasonality(report: Report, means: Mapping[str, pd.DataFrame]) -> None:
+def seasonality(report: Report, means: Mapping[str, pd.DataFrame], units: Units = UNNAMED) -> None:
     """For each series, what seasonal_means gives."""
     season, by = means["total"].index.name, means["total"].columns.name
     report.figure(
-        season_figure(titled(means), season.capitalize(), "Mean CPUE of the cells", "Area" * (by == "area")),
+        season_figure(
+            titled(means), season.capitalize(), f"Mean CPUE ({units.rate})", "Area" * (by == "area")
+        ),
         f"seasonality_by_{by}",
-        f"The mean catch rate by {season} in each {by}, in units of catch per effort. It is not standardized.",
+        f"The mean catch rate by {season} in each {by}, in {units.rate}. It is not standardized.",
         alt=f"A line for each {by}, showing the catch rate by {season}.",
         paper="Fig. 4" if by == "area" else "Fig. 5",
     )

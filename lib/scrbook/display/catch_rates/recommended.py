@@ -1,0 +1,125 @@
+"""The tables and figures of the recommended method, with their wording."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from scrbook.display import Report, plots
+from scrbook.display.catch_rates import figures
+from scrbook.display.catch_rates.method import why_they_differ
+from scrbook.display.catch_rates.sections import file_part, named
+from scrbook.display.catch_rates.units import Units
+from scrbook.display.glossary import SERIES, heading, term_name
+from scrbook.errors import InputError
+from scrbook.models.cpue import Standardization
+from scrbook.models.stacking import stacked
+
+_MOST_LINES = 8
+
+
+def core_fleet(report: Report, kept: pd.DataFrame) -> None:
+    caption = "The core fleet's share of the catch."
+    shares = kept.set_index("year")
+    lines = {
+        "Catch": 100 * shares["share_of_catch"],
+        "Vessels": 100 * shares["core_vessels"] / shares["vessels"],
+    }
+    figure, alt = (
+        plots.series(lines, "Year", "Share kept (%)"),
+        "The shares of the catch and of the vessels, by year.",
+    )
+    report.figure(figure, "core_fleet", "The core fleet's share of the catch and of the vessels.", alt=alt)
+    report.table(kept, "core_fleet", caption, forms={"share_of_catch": "percent"})
+
+
+def zeros(report: Report, table: pd.DataFrame, series: str = "") -> None:
+    label = named("zeros", "Records with enough effort, and the share of them with no catch.", series)
+    if table["zeros"].any():
+        line = {"": 100 * table.set_index("year")["share_of_zeros"]}
+        report.figure(
+            plots.series(line, "Year", "Zero catches (%)"), *label, alt="The share of zeros by year."
+        )
+    report.table(table, *label, forms={"share_of_zeros": "percent"})
+
+
+def variance_components(report: Report, table: pd.DataFrame, series: str = "") -> None:
+    words = table["parameter"].str.replace(r"^sd ", "SD of ", regex=True).map(term_name).map(heading)
+    caption = (
+        "The random terms' standard deviations (SD) on the scale of the link, and the spread of the records."
+    )
+    shown = table.assign(parameter=words)
+    report.table(table, *named("variance_components", caption, series), show=shown, forms={"*": ".3f"})
+
+
+def residuals(report: Report, table: pd.DataFrame, units: Units, series: str = "") -> None:
+    caption = (
+        "Quantile residuals, which are standard normal if the model holds. Dark dashes mark each year's mean. "
+        "The fitted rate is that of the fixed terms."
+    )
+    alt = "Residuals against year, effort, fitted catch rate and normal quantiles."
+    report.figure(
+        figures.quantile_figure(table, units), *named("quantile_residuals", caption, series), alt=alt
+    )
+
+
+def smooths(report: Report, curves: Mapping[str, pd.DataFrame], series: str = "") -> None:
+    for position, curve in enumerate(curves.values(), 1):
+        name = str(curve.index.name)
+        caption = f"The smooth effect of {term_name(name)} on the catch rate, relative to its mean, with 95% limits."
+        label = named(f"smooth_{file_part(name, position)}", caption, series)
+        report.figure(
+            figures.smooth_figure(curve), *label, alt=f"A curve against {term_name(name)}, in a band."
+        )
+
+
+def implied_index(report: Report, table: pd.DataFrame, canonical: pd.DataFrame, series: str = "") -> None:
+    by = str(table.columns[1])
+    if by == "vessel" and report.confidential:
+        return
+    sizes = table.groupby(by, observed=True)["records"].sum().nlargest(_MOST_LINES)
+    lines = {str(level): table[table[by] == level].set_index("year")["index"] for level in sizes.index}
+    cut = f" The {_MOST_LINES} with most records are shown." * (table[by].nunique() > _MOST_LINES)
+    caption = (
+        f"The index as each {by} implies it: the year's value times the {by}'s mean residual in that year."
+    )
+    name, alt = f"implied_index_by_{by}", f"A panel for each {by}, with its implied index beside the whole."
+    figure = figures.implied_figure(lines, canonical.set_index("year")["index"], heading(by))
+    report.figure(figure, *named(name, caption + cut, series), alt=alt)
+    wide = pd.DataFrame(lines).add_prefix(" ").sort_index().reset_index()
+    report.table(table, *named(name, caption + cut, series), show=wide, forms={"*": ".2f"})
+
+
+def beside_the_paper(
+    report: Report,
+    results: Mapping[str, Standardization],
+    fit_paper: Callable[[], Mapping[str, Standardization]],
+) -> None:
+    """Both are by series. A failure of the paper's method is reported, and stops nothing."""
+    try:
+        paper = fit_paper()
+    except (InputError, np.linalg.LinAlgError) as error:
+        report.text(f"The paper's method could not be fitted to these data, so it is not drawn. {error}")
+        return
+    pairs = {
+        name: (ours, paper[name])
+        for name, ours in results.items()
+        if name in paper and len(set(ours.years) & set(paper[name].years)) > 1
+    }
+    if not pairs:
+        report.text(
+            "The two methods do not both have an index for any two years, so they cannot be compared."
+        )
+        return
+    for name, pair in pairs.items():
+        report.text(named("", why_they_differ(*pair), name)[1])
+    tables = {
+        name: figures.on_one_scale(ours.canonical, theirs.canonical) for name, (ours, theirs) in pairs.items()
+    }
+    caption = (
+        "This report's canonical index beside that of the paper's method, on a common scale, with 95% limits."
+    )
+    figure = figures.methods_figure({SERIES.get(name, ""): table for name, table in tables.items()})
+    report.figure(figure, "methods", caption, alt="Two lines by year, each with its limits.")
+    table = tables[""] if "" in tables else stacked(tables, "series")
+    report.table(table, "methods", caption, forms={"*": ".3f"})
