@@ -147,6 +147,7 @@ def test_a_fit_that_does_not_converge_gives_no_number(monkeypatch):
     assert checks["Convergence"].status == "fail"
     assert result.index[["index", "lower", "upper", "se"]].isna().all(axis=None)
     assert set(result.index["note"]) == {"the fit did not converge"}
+    assert summaries.coefficients(result.fit)["estimate"].isna().all()
     assert summary(result) == ["There is no index: the fit did not converge."]
 
 
@@ -196,6 +197,7 @@ def test_the_paper_says_how_much_too_narrow_its_limits_are(kind):
 def test_a_limit_on_effort_that_takes_much_of_the_fishery_is_a_warning():
     assert standardized(GammaModel, fleet())[1]["Records left out"].status == "pass"
     assert standardized(GammaModel, fleet(), min_effort=150)[1]["Records left out"].status == "warn"
+    assert standardized(GammaModel, fleet(), min_effort=250)[1]["Records left out"].status == "fail"
 
 
 def test_the_core_fleet_counts_only_years_with_records_enough():

@@ -5,6 +5,7 @@ import pandas as pd
 from scrbook.display.glossary import term_name
 from scrbook.display.numbers import change, with_limits
 from scrbook.models.cpue import RateModel, Standardization
+from scrbook.models.factor.formula import variables
 from scrbook.phrases import counted, listed, spans
 
 
@@ -64,7 +65,9 @@ def outlier_rule(units: str, residual: str, limit: float | None) -> str:
 
 
 def cause(term: str) -> str:
-    return " and ".join("season" if name == "month" else term_name(name) for name in term.split(" and "))
+    """Such as "vessel and season", for terms that share an influence."""
+    names = [name if ":" in name else variables(name)[0] for name in term.split(" and ")]
+    return listed("season" if name == "month" else term_name(name) for name in names)
 
 
 def _rounded(factor: float) -> str:

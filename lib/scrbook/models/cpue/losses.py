@@ -12,7 +12,7 @@ from scrbook.models.cpue.summaries import catch_kept, zeros_by_year
 from scrbook.phrases import counted, spans
 
 MOST_RECORDS, _MOST_CATCH = 0.25, 0.1  # the shares that the limits on effort and sorting may take unremarked
-_LEAST_CORE = 0.5  # of any year's catch
+_LEAST_KEPT = 0.5  # of the catch by those limits, and of any year's by a core fleet
 _MANY_OUTLIERS, _TOO_MANY_OUTLIERS = 0.05, 0.2
 # Leaving zeros out divides each year's index by its share of catches. These are the tolerable ratios between years.
 _ZEROS_MATTER, _ZEROS_MISLEAD = 1.1, 1.5
@@ -25,13 +25,16 @@ def selection_checks(logbooks: Dataset, fleet: Dataset, usable: pd.Series) -> li
     records, caught = 1 - usable.mean(), catch[~usable].sum() / catch.sum()
     cause = "Effort that is zero or too small" + ", or too much unsorted," * ("catch_unsorted" in fleet.frame)
     finding = f"{cause} leaves out {records:.1%} of the records and {caught:.1%} of the catch."
-    advice = "The index may not stand for the whole fishery. See the counts under Data, and that min_effort suits the unit."
-    checks = [check("Records left out", records <= MOST_RECORDS and caught <= _MOST_CATCH, finding, advice)]
+    advice = "The index may not stand for the whole fishery. See the counts under Data, and check min_effort's unit."
+    # No limit could have kept a record without effort.
+    too_much = catch[usable].sum() < _LEAST_KEPT * catch[fleet.frame["effort"] > 0].sum()
+    passed = records <= MOST_RECORDS and caught <= _MOST_CATCH
+    checks = [check("Records left out", passed, finding, advice, "fail" if too_much else "warn")]
     if fleet is not logbooks:
         kept = catch_kept(logbooks.frame, fleet.frame).set_index("year")["share_of_catch"]
         finding = f"The core fleet's share of the catch is least in {kept.idxmin()}, at {kept.min():.0%}."
         checks.append(
-            check("Core fleet", kept.min() >= _LEAST_CORE, finding, "Lower core_years or core_records.")
+            check("Core fleet", kept.min() >= _LEAST_KEPT, finding, "Lower core_years or core_records.")
         )
     if count := logbooks.dropped.get(f"excluded by {PAPER_EXCLUSION}"):
         finding = f"The paper's rule, {PAPER_EXCLUSION}, left out {counted(count, 'record')}."

@@ -21,6 +21,7 @@ from scrbook.phrases import spans
 # A rate is implausible beyond both a fold of its year's median and a number of robust standard deviations.
 FOLD, _DEVIATIONS = 8, 4
 _REFITTED, _REFITS = 3_000_000, (4, 30)  # records in all, and the fewest and most refits
+_STUCK = "the fit did not converge"
 _IDENTITY = ["file", "line", "year", "month", "country", "vessel", "gear", "area", "catch", "effort", "cpue"]
 
 
@@ -116,13 +117,20 @@ def fit_statistics(fit: AnyFit) -> pd.DataFrame:
     return pd.DataFrame({"statistic": list(values), "value": list(values.values())})
 
 
+def coefficients(fit: AnyFit) -> pd.DataFrame:
+    table = fit.coefficients()
+    return (
+        table
+        if fit.converged
+        else table.assign(**dict.fromkeys(["estimate", "se", "t", "p"], np.nan), note=_STUCK)
+    )
+
+
 def variance_components(fit: MixedFit | DeltaFit) -> pd.DataFrame:
     """A variance at zero is an empty row, and so is all of a fit that did not converge."""
     table = fit.parameters.replace({"parameter": {"weight power": "effort power"}})
-    table = table if fit.converged else table.assign(note="the fit did not converge")
-    table.loc[table["note"].isin(["at zero", "the fit did not converge"]), ["estimate", "lower", "upper"]] = (
-        np.nan
-    )
+    table = table if fit.converged else table.assign(note=_STUCK)
+    table.loc[table["note"].isin(["at zero", _STUCK]), ["estimate", "lower", "upper"]] = np.nan
     return table
 
 

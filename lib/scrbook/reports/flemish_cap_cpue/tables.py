@@ -7,7 +7,7 @@ from scrbook.display.catch_rates import sections
 from scrbook.display.catch_rates.units import UNNAMED, Units
 from scrbook.display.numbers import ices
 from scrbook.models.cpue.index import AnyFit
-from scrbook.models.cpue.summaries import fit_statistics
+from scrbook.models.cpue.summaries import coefficients, fit_statistics
 from scrbook.models.factor import FactorFit
 from scrbook.models.regression import Line
 from scrbook.reports.flemish_cap_cpue.figures import diagnostic_figure, spread_figure
@@ -55,7 +55,7 @@ def fitted_model(
         fit.family == "delta"
     )
     caption = f"Coefficients of {which}, {scale}. The rate is in {units.rate}."
-    sections.coefficients(report, fit.coefficients(), f"{name}_coefficients", caption, table)
+    sections.coefficients(report, coefficients(fit), f"{name}_coefficients", caption, table)
     caption = f"Statistics of {which}."
     report.table(fit_statistics(fit), f"{name}_statistics", caption, forms={"value": ",.6g"}, paper=table)
     if isinstance(fit, FactorFit):

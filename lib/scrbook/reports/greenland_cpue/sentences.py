@@ -73,8 +73,8 @@ def method(
     if sorted_by_size and unit == "record" and "large" in results:
         left_out += f" Those with {unsorted} count only in the total."
     sizes = (
-        "The large sizes are the category that the logbooks record as large, in the column catch_large. They are "
-        "seldom discarded, so unreported discards affect their catch rate less than that of the total."
+        "The large sizes are the category that the logbooks record as large, in the column catch_large. Where they "
+        "are seldom discarded, unreported discards affect their catch rate less than that of the total."
         if "large" in results
         else "The data give no catch of a large size category, so only the total is analysed."
     )

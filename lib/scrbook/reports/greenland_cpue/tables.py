@@ -11,6 +11,7 @@ from scrbook.display.catch_rates.units import UNNAMED, Units
 from scrbook.display.glossary import SERIES
 from scrbook.inputs import Dataset
 from scrbook.models.cpue.delta import DeltaFit
+from scrbook.models.cpue.summaries import coefficients
 from scrbook.models.factor import FactorFit
 from scrbook.models.mixed import MixedFit
 from scrbook.models.stacking import stacked
@@ -88,7 +89,7 @@ def estimates(report: Report, fit: MixedFit | DeltaFit, series: str, units: Unit
     caption = (
         f"Estimates {scale}, as differences from each term's reference level. The rate is in {units.rate}."
     )
-    sections.coefficients(report, fit.coefficients(), *sections.named("estimates", caption, series))
+    sections.coefficients(report, coefficients(fit), *sections.named("estimates", caption, series))
 
 
 def residuals_in_time(report: Report, fit: FactorFit, series: str) -> None:
