@@ -22,7 +22,7 @@ HAULS = [
 HEADER = "year,month,vessel,catch,effort\n"
 
 
-@pytest.mark.parametrize("name", ["hauls.csv", "hauls.xlsx", "hauls.rds", "tibble.rds", "hauls.sas7bdat"])
+@pytest.mark.parametrize("name", ["tibble.rds", *sorted(path.name for path in SAMPLES.glob("hauls.*"))])
 def test_files_saved_by_other_programs(name, records):
     data = read_logbooks(SAMPLES / name)
     assert records(data) == HAULS

@@ -218,3 +218,12 @@ def test_a_distance_in_another_unit_is_not_passed_over(write, doubts):
 def test_a_series_needs_one_of_its_columns(write, refusal):
     path = write("year,biomass\n2000,5\n")
     assert "no column of ssb, fbar" in refusal(read_series, path, name="comparison", optional=["ssb", "fbar"])
+
+
+def test_statlant_divisions_are_not_pooled_in_silence(write, doubts):
+    rows = STATLANT.partition("\n")[2]
+    path = write(STATLANT + rows.replace(",33,", ",41,") + rows.replace(",33,", ",42,"))
+    assert "3 divisions. By catch, they are 3M (33%)" in doubts(read_logbooks(path))["Pooled divisions"]
+    for rules in (["area=4R", "4S"], ["Divcode=41-42"], ["area=41,4s", "GearCode=19", "country=ISL"]):
+        data = read_logbooks(path, include=rules)
+        assert (set(data.frame["area"]), doubts(data)) == ({"41", "42"}, {})

@@ -65,3 +65,15 @@ def test_the_scanned_table_1_of_scr_06_80(shared, write):
     table = paper[paper.index("Table 1. Population") : paper.index("Table 2. Likelihood")]
     typed = inputs.read_survey_indices(DATA / "published/shrimp_year_class/table1_surveys.csv")
     assert inputs.read_survey_indices(write(table)).checksum == typed.checksum
+
+
+def test_real_hauls_split_in_two_are_found_and_joined_again(shared, write, doubts):
+    whole = pd.read_csv(shared / "real/norway_redfish_hauls.csv.gz").query("year == 2018")
+    some = whole[::10]
+    split = pd.concat([whole.assign(part="A"), some.assign(part="B", catch_kg=1)]).sort_values("catch_kg")
+    path = write(split.to_csv(index=False))
+    hours = whole["duration_min"].sum() / 60
+    assert f"but to {hours:,.0f} if" in doubts(inputs.read_logbooks(path, columns=NORWAY))["Split records"]
+    joined = inputs.read_logbooks(path, columns=NORWAY | {"sum_over": "part"}).frame
+    assert joined["effort"].sum() == pytest.approx(hours)
+    assert joined["catch"].sum() == whole["catch_kg"].sum() + len(some)

@@ -64,8 +64,7 @@ def _screen(
     data = gaps.complete(data, schema)
     if schema.across == "age":
         data = find_plus_groups(data, others)
-    if not schema.series:
-        data = data.with_checks(screen_unread(data, others, schema))
+    data = data.with_checks(screen_unread(data, others, schema))
     if not data.keys:
         return settle_logbooks(data, others)
     if schema.standard_distance:

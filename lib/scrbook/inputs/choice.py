@@ -11,9 +11,10 @@ import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs.cells.numbers import MISSING
 from scrbook.inputs.dataset import Dataset, Outcome
 from scrbook.inputs.findings import quoted
-from scrbook.inputs.forms.grid import PLAIN_NUMBER, clean, spelling
+from scrbook.inputs.forms.grid import PLAIN_NUMBER, clean, matches, spelling
 from scrbook.phrases import listed
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -41,7 +42,7 @@ class Choice(NamedTuple):
     optional: Collection[str] = ()  # a report's defaults, which need not bear on the data
 
 
-class _Rule(NamedTuple):
+class Rule(NamedTuple):
     text: str
     column: str
     sign: str
@@ -58,7 +59,7 @@ class Verdict(NamedTuple):
     checks: list[Check]
 
 
-def _parse(items: Sequence[str], is_column: Callable[[str], bool]) -> list[_Rule]:
+def parse_rules(items: Sequence[str], is_column: Callable[[str], bool]) -> list[Rule]:
     texts: list[str] = []
     for item in [items] if isinstance(items, str) else map(str, items or ()):
         head = _year_limit(item)[0]
@@ -77,7 +78,7 @@ def _year_limit(text: str) -> tuple[str, str, int]:
     return match[1], (match[2] or "").lower(), int(match[3] or 0)
 
 
-def _rule(text: str) -> _Rule:
+def _rule(text: str) -> Rule:
     head, when, year = _year_limit(text)
     match = _SIGNED.fullmatch(head) or _SPACED.fullmatch(head)
     if (
@@ -89,11 +90,11 @@ def _rule(text: str) -> _Rule:
             f"{quoted(text)} is not a rule. Write it like area=4R,4S or month=1-4 or depth>=200.5, "
             "and end it with any limit such as before 1999 (or after, from, until, in)."
         )
-    return _Rule(text, match[1], match[2].strip() or "=", match[3], when, year)
+    return Rule(text, match[1], match[2].strip() or "=", match[3], when, year)
 
 
 def rule_columns(rules: Sequence[str]) -> list[str]:
-    return [rule.column.lower() for rule in _parse(rules, lambda _: True)]
+    return [rule.column.lower() for rule in parse_rules(rules, lambda _: True)]
 
 
 def _plain(level: object) -> str:
@@ -101,7 +102,7 @@ def _plain(level: object) -> str:
     return re.sub(r"^(-?[0-9]+)\.0+$", r"\1", text.strip().casefold())
 
 
-def _matches(rule: _Rule, readings: list[pd.Series], count: int) -> tuple[np.ndarray, dict[str, bool]]:
+def _matches(rule: Rule, readings: list[pd.Series], count: int) -> tuple[np.ndarray, dict[str, bool]]:
     """The records with any of the rule's values, and for each value whether a record has it."""
     marked, found = np.zeros(count, dtype=bool), dict[str, bool]()
     for reading in readings:
@@ -113,7 +114,9 @@ def _matches(rule: _Rule, readings: list[pd.Series], count: int) -> tuple[np.nda
         whole = _plain(rule.value) in texts  # a name may hold a comma
         for value in [rule.value] if whole else [value.strip() for value in rule.value.split(",")]:
             same = texts == _plain(value.strip("\"'"))
-            if not same.any() and (span := _SPAN.fullmatch(value)):
+            if not value:
+                same = matches(pd.Series(texts, dtype="str"), f"{MISSING}|-9+")
+            elif not same.any() and (span := _SPAN.fullmatch(value)):
                 numbers = _numbers(pd.Series(texts))
                 same = (float(span[1]) <= numbers) & (numbers <= float(span[2]))
             if not found.get(value):
@@ -133,7 +136,7 @@ def judge(data: Dataset, choice: Choice, lookup: Lookup, names: Sequence[str], i
     verdict, count = Verdict({}, {}, []), len(data.frame)
     kept: dict[tuple[str, str], tuple[list[str], np.ndarray]] = {}
     for kind, items in (("include", choice.include), ("exclude", choice.exclude)):
-        for rule in _parse(
+        for rule in parse_rules(
             items, lambda word: spelling(word.removeprefix(f"{data.name}.")) in known | applied
         ):
             key, column = f"{kind} {quoted(rule.text, 200)}", rule.column.removeprefix(f"{data.name}.")
@@ -163,7 +166,7 @@ def judge(data: Dataset, choice: Choice, lookup: Lookup, names: Sequence[str], i
 
 
 def _apply(
-    rule: _Rule, readings: list[pd.Series], has: np.ndarray, data: Dataset, inside: np.ndarray
+    rule: Rule, readings: list[pd.Series], has: np.ndarray, data: Dataset, inside: np.ndarray
 ) -> tuple[np.ndarray, Outcome]:
     marked, found = _matches(rule, readings, len(has))
     if (earlier := data.levels_read.get(rule.column.lower())) is not None and not all(found.values()):

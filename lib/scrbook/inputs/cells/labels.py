@@ -10,7 +10,7 @@ import pandas as pd
 
 from scrbook.checks import Check, check
 from scrbook.inputs.findings import Findings, quoted
-from scrbook.inputs.forms.grid import Column, matches
+from scrbook.inputs.forms.grid import ERROR, Column, matches
 from scrbook.phrases import listed, natural_order
 
 # Not "NA", which is also Namibia and the North Atlantic.
@@ -49,7 +49,7 @@ def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical
     if matches(texts[column.numeric & ~missing], "[0-9]+(?:[.,]0+)?").all():
         texts = texts.str.replace(r"^([0-9]+)[.,]0+$", r"\1", regex=True)
     remedy = "Mend the formula in the spreadsheet, or leave the cell blank."
-    column.reject(findings, column.words(r"#(?:REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)"), "is an error", remedy)
+    column.reject(findings, column.words(ERROR), "is an error", remedy)
     if (texts == "NA").any():
         if name in ("area", "country"):
             findings.note(f'The {name} "NA" was kept as a label.')

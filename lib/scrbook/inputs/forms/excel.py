@@ -22,8 +22,8 @@ _FORMULA = re.compile(
 
 @cache
 def _is_duration(pattern: str) -> bool:
-    letters = re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^]]*\]', "", pattern.lower())
-    return bool(re.search(r"[hs]|\[m", letters)) and not re.search("[yd]", letters)
+    letters = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^]]*\]', "", pattern.lower())
+    return bool(re.search(r"[hs]|\[m", letters)) and not re.search(r"[yd#?]|(?<![.,0])0", letters)
 
 
 def read_xlsx(file: str, archive: zipfile.ZipFile, content: bytes, sheet: str | None, judge: Judge) -> Grid:

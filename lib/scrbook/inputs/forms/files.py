@@ -156,7 +156,14 @@ def _members(
         found[0][1].note(
             f"Passed over, as they hold no such table: {listed(grids[n].member for n in passed)}."
         )
-    if near := [name for name in passed if fits[name].found >= max(2, fits[read[0]].found / 2)]:
+    whole = fits[read[0]]
+    near = [
+        name
+        for name in passed
+        if fits[name].found >= max(3, 0.6 * whole.found)
+        or (fits[name].found == whole.found - 1 and fits[name].width == whole.width)
+    ]
+    if near:
         finding = f"passed over {listed(near)} beside it, with only some of the columns."
         advice = f'If it is wanted, give it the same header. If not, name the others, as in "{read[0]}".'
         found[0][1].warn("Archive", finding, advice)

@@ -21,6 +21,7 @@ PLAIN_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 # Where numbers are stored as such, this mark leads a text that may pass for one: "34.740" may be 34740.
 TYPED = "\ufeff"
 UNSAVED = "#FORMULA"
+ERROR = r"#(?:REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)|Err:[0-9]{3}"
 _ANY_NUMBER = r"[+-]?[.,]?[0-9][0-9 .,']*(?:[eE][+-]?[0-9]+)?[*+]*"
 _CLEAN = r"(?:[!-<>-~]+ ?)*"  # ASCII words without an equals sign
 
@@ -43,6 +44,8 @@ Judge = Callable[[list[list[str]]], Fit]
 
 def clean(text: str) -> str:
     """Text without padding, invisible characters or a spreadsheet's ="007" guard."""
+    if text.isascii() and text.isprintable() and " " not in text and "=" not in text:
+        return text
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).translate(_LOOK_ALIKES).split())
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
 
@@ -52,8 +55,11 @@ def spelling(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
-def matches(texts: pd.Series, pattern: str) -> np.ndarray:
-    return texts.str.fullmatch(f"(?:{pattern})").to_numpy(dtype=bool, copy=True)
+def matches(texts: pd.Series | pa.Array, pattern: str) -> np.ndarray:
+    if not len(texts):
+        return np.zeros(0, dtype=bool)
+    array = pa.array(texts.array) if isinstance(texts, pd.Series) else texts
+    return np.array(pc.match_substring_regex(array, f"^(?:{pattern})$"), dtype=bool)
 
 
 def is_number(text: str) -> bool:
@@ -74,14 +80,16 @@ class Column:
     @cached_property
     def numeric(self) -> np.ndarray:
         """The texts that are numbers in anyone's spelling."""
-        numeric = self.plain.copy()
-        numeric[~self.plain] = matches(self.texts[~self.plain], _ANY_NUMBER)
-        return numeric
+        return self.plain | self.words(_ANY_NUMBER)
+
+    @cached_property
+    def _wordy(self) -> pa.Array:
+        return pa.array(self.texts.array).filter(~self.plain)
 
     def words(self, pattern: str) -> np.ndarray:
         """The texts, other than plain numbers, that match a pattern in any letter case."""
         found = np.zeros(len(self.texts), dtype=bool)
-        found[~self.plain] = matches(self.texts[~self.plain], f"(?i:{pattern})")
+        found[~self.plain] = matches(self._wordy, f"(?i:{pattern})")
         return found
 
     @property
@@ -159,7 +167,7 @@ class Grid:
         texts = pd.Series(pc.ascii_trim_whitespace(distinct), dtype="str")
         plain = matches(texts, PLAIN_NUMBER)
         others = np.flatnonzero(~plain)
-        if len(odd := others[~matches(texts[~plain], _CLEAN)]):
+        if len(odd := others[~matches(pa.array(texts.array).take(others), _CLEAN)]):
             texts.iloc[odd] = [clean(text) for text in texts.iloc[odd]]
             plain[odd] = matches(texts.iloc[odd], PLAIN_NUMBER)
         return Column(name, encoded.indices.to_numpy(), texts, plain, self.lines[rows], stored & plain)

@@ -18,12 +18,17 @@ def read_r(file: str, content: bytes, encoding: str | None, wanted: str | None, 
     import rdata
 
     workspace = content.startswith(b"RD")
-    with damaged(file, "R's RData" if workspace else "R's rds"):
+    with damaged(file, "R's RData" if workspace else "R's rds", "Save the one table with saveRDS()."):
         parsed = rdata.parser.parse_data(content, extension=".rda" if workspace else ".rds")
         classes = dict(rdata.conversion.DEFAULT_CLASS_MAP) | _CLASSES
-        saved = rdata.conversion.convert(parsed, classes, default_encoding=encoding or "utf-8")
-        objects = (saved or {}) if workspace else {"": saved}
-        frames = {str(name): frame for name, each in objects.items() if (frame := _frame(each)) is not None}
+        # A workspace may also hold functions and models, which rdata cannot always convert.
+        objects = _pairs(parsed.object) if workspace else {"": parsed.object}
+        converted = {
+            name: rdata.conversion.convert(each, classes, default_encoding=encoding or "utf-8")
+            for name, each in objects.items()
+            if _pairs(each.attributes).keys() & {"row.names", "dimnames"}
+        }
+        frames = {name: frame for name, each in converted.items() if (frame := _frame(each)) is not None}
         if not frames:
             raise InputError(f"{file}: holds no data frame. Save one with saveRDS(as.data.frame(x), file).")
         if not workspace:
@@ -35,6 +40,15 @@ def read_r(file: str, content: bytes, encoding: str | None, wanted: str | None, 
             )
         ]
         return replace(frame_grid(file, f"RData, object {quoted(name)}", frames[name]), sheet=name)
+
+
+def _pairs(node: Any) -> dict[str, Any]:
+    """The items of one of R's linked lists, unconverted."""
+    items = {}
+    while node is not None and node.tag is not None:
+        symbol = node.tag.referenced_object or node.tag
+        items[symbol.value.value.decode(errors="replace")], node = node.value
+    return items
 
 
 def _frame(saved: Any) -> pd.DataFrame | None:

@@ -9,7 +9,7 @@ from scrbook.errors import InputError
 from scrbook.inputs.cells.dates import PLUS
 from scrbook.inputs.cells.numbers import MISSING
 from scrbook.inputs.findings import SHOWN, Findings, on_lines, quoted
-from scrbook.inputs.forms.grid import UNSAVED, Column, Grid, spelling
+from scrbook.inputs.forms.grid import ERROR, UNSAVED, Column, Grid, spelling
 from scrbook.inputs.layouts.header import Header
 from scrbook.phrases import counted
 
@@ -37,7 +37,7 @@ def record_rows(
     first = next((c for c in (*keys.values(), *values) if c.name == header.names[0]), None)
     first = first or grid.column(0, header.names[0], slice(start, None))
     # A footnote with a comma may spill a number into the next column. "#12" may be a stratum.
-    noted = first.words(_NOTE)[first.codes] & ~(anchored & valued)
+    noted = (first.words(_NOTE) & ~first.words(f"{UNSAVED}|{ERROR}"))[first.codes] & ~(anchored & valued)
     record = (anchored | valued) & ~noted
     if header.classes:  # its headings are numbers, so a second header looks like a record
         suspects = np.flatnonzero(record & ~anchored)

@@ -22,7 +22,7 @@ from scrbook.inputs.layouts.header import STATLANT, Header, find_header, refusal
 from scrbook.inputs.layouts.rows import record_rows
 from scrbook.inputs.request import SCALES, WHOLE, Fishery, Notation, Rule, Rules, Schema
 
-_DATES_COMPARED = 20_000
+_DATES_COMPARED = 2_000
 
 
 class Table(NamedTuple):

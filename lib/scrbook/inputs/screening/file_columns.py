@@ -57,13 +57,15 @@ class FileColumns:
         return found
 
     def texts(self, name: str, frame: pd.DataFrame, as_written: bool = False) -> pd.Series:
-        """Blank where a file lacks the column and, unless `as_written`, where the value is missing."""
+        """Blank where a file lacks the column and, unless `as_written`, where the value is missing. Case is folded."""
         codes, levels = np.zeros(len(frame), dtype=np.int64), [pd.Series([""], dtype="str")]
         for _, here, column in self._columns(name, frame):
             codes[here] = column.codes + sum(map(len, levels))
             missing = column.words(MISSING) | column.texts.isin(["-9", "-9.0", "-99", "-999", "-9999"])
             levels.append(column.texts if as_written else column.texts.mask(missing, ""))
-        recoded, distinct = pd.concat(levels).factorize()
+        written = pd.concat(levels)
+        recoded = written.str.lower().factorize()[0]
+        distinct = written.iloc[np.unique(recoded, return_index=True)[1]]
         return pd.Series(pd.Categorical.from_codes(recoded[codes], distinct), frame.index)
 
     def rest_of_row(self, frame: pd.DataFrame) -> pd.DataFrame:

@@ -51,6 +51,8 @@ def complete(data: Dataset, schema: Schema) -> Dataset:
         least, most = data.frame["year"].min(), data.frame["year"].max()
         remedy = f"Look for a slip in the years {least} and {most}, or set first_year and last_year."
         enforce(_files(data), "years from first to last", most - least, remedy)
+    if len(data.frame) == len(before):
+        return data
     if schema.across:  # an export may have a column for an age that is never reported
         classes = [schema.across, *(name for name in ("survey", "stock") if name in before)]
         before = before[before.groupby(classes)[schema.value].transform("count") != 0]
@@ -74,11 +76,10 @@ def absent_rows(
     if not schema.across or stated == "missing" or (not stated and schema.across == "length"):
         return data
     size, keys = schema.across, list(data.keys)
-    long = data.frame[~others.in_matrix(data.frame)].dropna(subset=keys)
-    if not stated:
-        long = long[~long["source"].isin(read["source"][read[schema.value] == 0].unique())]
-    if long.empty:
+    with_zeros = [] if stated else read["source"][read[schema.value] == 0].unique()
+    if not (doubted := ~others.in_matrix(data.frame) & ~np.isin(data.frame["source"], with_zeros)).any():
         return data
+    long = data.frame[doubted].dropna(subset=keys)
     series = [name for name in ("survey", "stock") if name in keys]
     samples = long.drop_duplicates([key for key in keys if key != size]).drop(columns=size)
     classes = long.groupby([*series, size])["year"].agg(_first="min", _last="max").reset_index()

@@ -40,13 +40,15 @@ def whole_records(
     """A hash of the haul that each row is a part of, where the columns `names` tell the parts apart."""
     part = row_hashes(pd.DataFrame({name: others.texts(name, frame) for name in names}))
     joins = len(frame) - len(pd.unique(_records(alike, part)))
-    # Two hauls may have one effort. A column such as a date or a haul number, in which the parts of a haul
-    # agree, tells them apart; a price or a species code would undo nearly every join.
+    # Two hauls may have one effort. A date or a haul number tells them apart: it has many values, and the
+    # parts of a haul agree in it. A price would undo nearly every join.
     finer = alike
     for name in dict.fromkeys(name for table in others.tables for name in table.spare.values()):
         texts = others.texts(name, frame)
-        if len(frame) - len(pd.unique(_records(paired(alike, texts), part))) > joins / 3:
-            finer = paired(finer, texts)
+        varied = pairs(texts.cat.codes.to_numpy()) < len(frame) ** 2 / 10
+        if varied and pairs(paired(part, texts)) < pairs(part):
+            agreed = len(frame) - len(pd.unique(_records(paired(alike, texts), part)))
+            finer = paired(finer, texts) if agreed > joins / 3 else finer
     return _records(finer, part)
 
 
@@ -122,6 +124,8 @@ def shares_effort(fleet: np.ndarray, cell: np.ndarray, effort: np.ndarray, part:
     """
     tied = paired(cell, effort)
     compared, ties = pairs(cell), pairs(tied)
+    if ties < 3 or (effort == effort[0]).all() or (part is None and pairs(fleet) == compared):
+        return False
     chance = (pairs(paired(fleet, effort)) - ties) / max(pairs(fleet) - compared, 1)
     # With few parts a slight excess is telling. Dates and haul numbers have many, and go with habits.
     least_ratio, least_share = 5.0, 0.05
@@ -139,6 +143,7 @@ def is_crossed(groups: np.ndarray, part: pd.Series) -> bool:
     """Whether nearly every group has several rows of each of a few parts, and as many of each."""
     if part.nunique() > 12:
         return False
-    counts = pd.crosstab(groups, part.cat.codes.to_numpy()).replace(0, np.nan)
-    even = (counts.min(axis=1) == counts.max(axis=1)) & (counts.count(axis=1) > 1)
-    return bool(len(counts) >= 4 and even.mean() >= 0.9 and counts.max(axis=1).median() > 1)
+    sizes = pd.Series(groups).groupby([groups, part.cat.codes.to_numpy()], sort=False).size()
+    counts = sizes.groupby(level=0, sort=False).agg(["min", "max", "count"])
+    even = (counts["min"] == counts["max"]) & (counts["count"] > 1)
+    return bool(len(counts) >= 4 and even.mean() >= 0.9 and counts["max"].median() > 1)

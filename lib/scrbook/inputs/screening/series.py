@@ -29,6 +29,8 @@ def screen(frame: pd.DataFrame, schema: Schema) -> list[Check]:
 def _stray_years(frame: pd.DataFrame, name: str) -> list[Check]:
     """Such as 1903 for 1993: one or two years that are far from the rest, or apart and thinly recorded."""
     counts = frame[name].value_counts().sort_index()
+    if not (np.diff(counts.index) > 5).any():
+        return []
     runs = [run for _, run in counts.groupby((counts.index.to_series().diff() > 5).cumsum())]
     stray = []
     for run in (run for run in runs if len(run) <= 2 and run.sum() < len(frame) / 3):
@@ -82,8 +84,8 @@ def _unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
     steps = []
     for name, level in levels:
         level = level[(level > 0).all(axis=1)]
-        for before, year in pairwise(level.index):
-            ratios = level.loc[year] / level.loc[before]
+        for (before, year), (old, new) in zip(pairwise(level.index), pairwise(level.to_numpy()), strict=True):
+            ratios = new / old
             size = max(ratios.min(), 1 / ratios.max())
             change = "rises" if ratios.min() > 1 else "falls"
             steps.append((size, f"{change} {size:,.0f}-fold from {before} to {year}{name}"))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import quoted
-from scrbook.inputs.forms.grid import spelling
+from scrbook.inputs.forms.grid import is_number, spelling
 from scrbook.inputs.request import Schema, setting
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.phrases import listed, spans
@@ -77,14 +77,16 @@ class Suspect:
         year = change.abs().idxmax()
         return f"the mean of a year would move by up to {change[year]:+.0%}, in {year}"
 
-    def partial(self, values: np.ndarray) -> np.ndarray:
-        """The columns of `values`, less what year and the factors explain."""
+    def partial(self, values: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+        """The columns of `values` less what year and the factors explain, and the effects of the years."""
         values = values.astype(float)
-        codes = [pd.factorize(self.rows[name])[0] for name in ("year", *self.factors)]
-        for code in codes * 4:
-            for column in values.T:
-                column -= (np.bincount(code, column) / np.bincount(code))[code]
-        return values
+        (by_year, years), *factors = (pd.factorize(self.rows[name]) for name in ("year", *self.factors))
+        effects = np.zeros((len(years), values.shape[1]))
+        for codes in [by_year, *(codes for codes, _ in factors)] * 15:
+            means = np.column_stack([np.bincount(codes, each) / np.bincount(codes) for each in values.T])
+            values -= means[codes]
+            effects += means if codes is by_year else 0
+        return values, pd.DataFrame(effects, years)
 
     @cached_property
     def log_rates(self) -> np.ndarray:
@@ -97,7 +99,11 @@ def invalid(column: Suspect) -> Sign:
     if not 1 < len(counts := counts[counts > 0]) <= _FEW:
         return None
     words = [str(level) for level in counts.index]
-    bad = [w for w in words if re.fullmatch(_BAD, w, re.IGNORECASE) or (w == "I" and "V" in words)]
+    bad = [
+        w
+        for w in words
+        if re.fullmatch(_BAD, w, re.IGNORECASE) or (w.upper() == "I" and {"V", "v"} & {*words})
+    ]
     if not bad and column.is_named(_VALIDITY):
         bad = words[1:]
     if not bad and column.of_hauls and not column.follows_a_factor:  # a foul haul is entered as empty
@@ -152,7 +158,7 @@ def _acts_as_effort(column: Suspect, numbers: pd.Series) -> bool:
     steps = middles.diff().abs().dropna()
     if 0 < yearly.std().median() < 0.1 and (steps > 0.25).any() and steps.median() < 0.05:
         return True
-    x, y = column.partial(np.column_stack([logs, column.log_rates])).T
+    x, y = column.partial(np.column_stack([logs, column.log_rates]))[0].T
     if not 0.01 < x.std() < 0.8 * y.std():  # a catch in another unit varies as much as the catch
         return False
     slope = x @ y / (x @ x)
@@ -160,7 +166,10 @@ def _acts_as_effort(column: Suspect, numbers: pd.Series) -> bool:
 
 
 def shift(column: Suspect) -> Sign:
-    if not 1 < len(column.levels) <= _FEW or column.is_named(_BOOKKEEPING) or column.follows_a_factor:
+    levels = column.levels
+    # Names, such as of target species, may have a long tail. Numbers may be the catch in another form.
+    few = len(levels) <= _FEW or (levels[:_FEW].sum() > 0.9 * levels.sum() and not is_number(levels.index[1]))
+    if len(levels) < 2 or not few or column.is_named(_BOOKKEEPING) or column.follows_a_factor:
         return None
     if not column.schema.across and column.data.keys:  # a year's total catch is what it is
         return None
@@ -171,7 +180,7 @@ def _goes_with_years(column: Suspect) -> Sign:
     rows, name = column.rows.assign(_text=column.texts.astype("str"))[column.texts != ""], column.name
     series = next((label for label in ("survey", "stock") if label in column.data.keys), None)
     for label, own in rows.groupby(series) if series else [("", rows)]:
-        counts = pd.crosstab(own["year"], own["_text"])
+        counts = own.pivot_table(index="year", columns="_text", aggfunc="size", fill_value=0)
         usual = counts.idxmax(axis=1)
         if counts.max(axis=1).sum() < 0.9 * len(own) or not 1 < usual.nunique() <= len(usual) / 2:
             continue
@@ -193,13 +202,13 @@ def _goes_with_years(column: Suspect) -> Sign:
 
 def _biases_years(column: Suspect) -> Sign:
     """Its values differ in catch rate, other things being equal, and their shares differ between years."""
-    kinds = pd.get_dummies(column.texts.cat.remove_unused_categories(), drop_first=True).to_numpy(float)
-    left = column.partial(np.column_stack([column.log_rates, kinds]))
+    kinds = np.column_stack([column.texts == level for level in column.levels.index[:_FEW]]).astype(float)
+    left, yearly = column.partial(np.column_stack([column.log_rates, kinds]))
     y, x = left[:, 0], left[:, 1:]
     effects = np.linalg.solve(x.T @ x + np.eye(x.shape[1]), x.T @ y)  # shrunk, for values that few rows have
-    explained = np.sum((x @ effects) ** 2) / x.shape[1]
-    yearly = pd.Series(kinds @ effects, column.rows.index).groupby(column.rows["year"])
-    bias = yearly.mean()[yearly.size() >= yearly.size().median() / 4]
+    explained = np.sum((x @ effects) ** 2) / max(x.shape[1] - 1, 1)
+    sizes = column.rows["year"].value_counts()
+    bias = (yearly.iloc[:, 1:] @ effects)[sizes >= sizes.median() / 4]
     if explained < 10 * np.var(y - x @ effects) or bias.max() - bias.min() < _BIAS:
         return None
     finding = (

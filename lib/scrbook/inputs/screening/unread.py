@@ -33,9 +33,9 @@ class _Doubt(NamedTuple):
 def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Check]:
     checks = [*_hidden_rows(data, others), *_pooled_divisions(data, others)]
     frame = data.frame[~others.in_statlant(data.frame)] if not data.keys else data.frame
-    if "year" not in frame or frame.empty:
-        return checks
     names = [name for name in others.unread if spelling(name) not in others.ignored]
+    if schema.series or "year" not in frame or frame.empty or (data.keys and not names):
+        return checks
     if (rows := _rows(frame, others, schema)).empty:
         return checks
     # In any other table a split record has the key of another, and is refused.
@@ -43,21 +43,26 @@ def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Ch
         _split_hauls(data, rows, names, others) if not data.keys else _split_tows(data, rows, names, others)
     )
     sample = rows if len(rows) <= _SAMPLE else rows.sample(_SAMPLE, random_state=0).sort_index()
-    ruled = {spelling(outcome.column) for outcome in data.rules.values()}
+    ruled = {spelling(outcome.column): key.split()[0] for key, outcome in data.rules.items()}
     for name in names:
-        if spelling(name) in ruled or any(doubt.column == name for doubt in doubts):
+        if ruled.get(spelling(name)) == "include" or any(doubt.column == name for doubt in doubts):
             continue
         column = signs.Suspect(name, others.texts(name, sample), sample, data, schema, others)
-        for check, test in _TESTS.items():
+        # Whoever has excluded some of its values has seen the column, but may have missed a species.
+        for check, test in list(_TESTS.items())[: 1 if spelling(name) in ruled else None]:
             if sign := test(column):
                 doubts.append(_Doubt(check, name, *sign))
                 break
     for kind in dict.fromkeys(doubt.check for doubt in doubts):
         first, *rest = (doubt for doubt in doubts if doubt.check == kind)
-        also = f" Likewise {listed(quoted(doubt.column) for doubt in rest)}." * bool(rest)
+        # Several columns of one split, such as a species' code and its name, are one finding.
+        second = [rest[0]] if rest and kind != "Split records" else []
+        finding = " ".join(doubt.finding for doubt in (first, *second))
+        if more := [quoted(doubt.column) for doubt in rest[len(second) :]]:
+            finding += f" Likewise {listed(more)}."
         ignore = setting(data.name, "ignore", " + ".join(doubt.column for doubt in (first, *rest)))
         advice = first.advice + f" If it does not matter, add {ignore} to columns."
-        checks.append(Check(kind, "warn", first.finding + also, advice))
+        checks.append(Check(kind, "warn", finding, advice))
     if names and not doubts:
         finding = f"No sign that {listed(map(quoted, names))}, not read, would change what the records mean."
         checks.append(Check("Other columns", "pass", finding))
