@@ -294,6 +294,11 @@ def test_a_stray_year(reader, frame, read, doubts):
     assert "1901" in doubts(read(reader, frame))["Stray year"]
 
 
+def test_a_few_scattered_years_are_not_stray(read, doubts):
+    frame = hauls().assign(year=lambda frame: frame["year"].where(frame["year"] == 2000, 2008))
+    assert "Stray year" not in doubts(read(read_logbooks, frame))
+
+
 def test_a_code_of_nines(read, doubts):
     frame = hauls().assign(effort=lambda frame: frame["effort"].mask(frame.index == 9, 999))
     assert "line 11" in doubts(read(read_logbooks, frame))["Codes for missing values"]

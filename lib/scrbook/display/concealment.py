@@ -12,8 +12,7 @@ from scrbook.checks import Check
 from scrbook.confidential import WITHHELD, Key
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
-from scrbook.inputs.choice import _parse as parse_rules
-from scrbook.inputs.choice import _Rule as Rule
+from scrbook.inputs.choice import Rule, parse_rules
 from scrbook.inputs.dataset import Source
 from scrbook.inputs.forms.grid import spelling
 from scrbook.phrases import counted

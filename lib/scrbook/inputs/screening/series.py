@@ -35,7 +35,8 @@ def _stray_years(frame: pd.DataFrame, name: str) -> list[Check]:
     stray = []
     for run in (run for run in runs if len(run) <= 2 and run.sum() < len(frame) / 3):
         gap = min(abs(other - year) for other in counts.index.difference(run.index) for year in run.index)
-        if gap > 15 or run.max() < counts.drop(run.index).median() / 4:
+        rest = counts.drop(run.index)
+        if gap > 40 or (len(rest) > 2 and (gap > 15 or run.max() < rest.median() / 4)):
             stray += run.index.tolist()
     if not stray:
         return []
