@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 from scrbook.errors import InputError
-from scrbook.models.year_class import YearClassModel
+from scrbook.models.year_class import YearClassModel, usual_selection
 from scrbook.reports.shrimp_year_class import paper
 from support import dataset, named
 
@@ -56,3 +58,50 @@ def test_an_odd_survey_year_and_unequal_variances_are_flagged(surveys):
     noise = np.random.default_rng(0).lognormal(0, 2, len(surveys)) ** (surveys["survey"] == "spring")
     noisy = dataset(surveys.assign(index=surveys["index"] * noise))
     assert named(YearClassModel(noisy).checks())["Variance model"].status == "warn"
+
+
+def test_a_year_class_lost_to_zeros_is_named(surveys):
+    failed = (surveys["year"] - surveys["age"] == 1998) & (surveys["age"] < 4)
+    checks = named(YearClassModel(dataset(surveys.assign(index=surveys["index"].mask(failed, 0)))).checks())
+    assert "The 1998 year class is lost" in checks["Zeros"].finding
+
+
+def test_classes_seen_too_seldom_are_named_and_warned_of_only_inside_the_series(surveys):
+    ends = named(YearClassModel(dataset(surveys)).checks())["Year classes left out"]
+    assert (ends.status, "1991–1992 and 2005" in ends.finding, "4 of 72" in ends.finding) == (
+        "pass",
+        True,
+        True,
+    )
+    thin = surveys[(surveys["year"] - surveys["age"] != 1998) | (surveys["age"] == 1)]
+    assert named(YearClassModel(dataset(thin)).checks())["Year classes left out"].status == "warn"
+
+
+def test_default_ages_that_leave_out_much_are_warned_of_unless_they_were_asked_for(surveys):
+    older = dataset(pd.concat([surveys, surveys.assign(age=surveys["age"] + 4)]))
+    found = named(YearClassModel(older).checks())["Ages used"]
+    assert (found.status, "72 of 144 records, at ages 5–8" in found.finding) == ("warn", True)
+    assert "Ages used" not in named(
+        YearClassModel(older, **usual_selection(None, [1, 2, 3, 4], None)).checks()
+    )
+
+
+def test_a_plus_group_is_warned_of_only_if_it_is_fitted(surveys):
+    data = replace(dataset(surveys), plus_groups={"spring": 4})
+    models = (YearClassModel(data, ages=ages) for ages in ([1, 2, 3, 4], [1, 2, 3]))
+    assert [named(model.checks())["Plus group"].status for model in models] == ["warn", "pass"]
+
+
+def test_without_a_survey_the_series_is_that_of_the_other_alone(surveys):
+    alone = YearClassModel(
+        dataset(surveys.query("survey == 'autumn' and 1993 <= year - age")), min_observations=1
+    )
+    assert_allclose(YearClassModel(dataset(surveys)).without("survey", "spring"), alone.series)
+
+
+def test_a_survey_that_takes_over_from_another_is_linked_only_by_the_classes_that_both_saw(surveys):
+    assert "Surveys linked" not in named(YearClassModel(dataset(surveys)).checks())
+    relay = surveys[(surveys["survey"] == "autumn") == (surveys["year"] < 2000)]
+    model = YearClassModel(dataset(relay.query("age < 3")), min_observations=1)
+    # One class, seen once by each survey, carries the whole comparison.
+    assert named(model.checks())["Surveys linked"].status == "warn"

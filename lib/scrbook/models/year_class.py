@@ -1,8 +1,9 @@
 """Year-class strength from survey indices at age (Stansbury 2006)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,15 +12,39 @@ from scipy import special
 from scrbook.checks import Check, check
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
+from scrbook.models.ages import MOST_DROPPED, age_checks
 from scrbook.models.diagnostics import residual_checks
 from scrbook.models.factor import FactorFit, fit_factors
 from scrbook.models.factor.reml import RemlFit, fit_reml
+from scrbook.models.mixtures import ModalAnalysis
 from scrbook.models.retrospective import Retrospective, require_year, retrospective
 from scrbook.phrases import counted, listed, spans
 
-__all__ = ["YearClassModel"]
+__all__ = ["YearClassModel", "usual_selection"]
 
+USUAL_AGES = (1, 2, 3, 4)
+USUAL_OBSERVATIONS = 3
+_WEAKEST_LINK = 1.5
 _VARIANCE_GROUPS = {"common": None, "survey": "survey", "survey_age": "survey_age"}
+
+
+def usual_selection(
+    modal: ModalAnalysis | None, ages: Sequence[int] | None, min_observations: int | None
+) -> dict[str, Any]:
+    """The settings of a YearClassModel for indices from `modal`, or from a file, where None leaves a choice open."""
+    usual = modal.ages if modal else list(USUAL_AGES)
+    if modal and modal.form.modes == 2 and len(modal.fits) == modal.fits["year"].nunique():
+        raise InputError("Two modes and one survey see each year class only once. Give 3 modes or more.")
+    if min_observations is None:
+        min_observations = (
+            min(USUAL_OBSERVATIONS, modal.sightings(ages or usual)) if modal else USUAL_OBSERVATIONS
+        )
+    return {
+        "ages": usual if ages is None else ages,
+        "ages_chosen": ages is not None or modal is not None,
+        "min_observations": min_observations,
+        "surveys_up_to": modal and (lambda year: modal.up_to(year).indices),
+    }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,15 +52,19 @@ class YearClassModel:
     """ln(index) = survey × age effect + year-class effect, fitted when first asked for a result.
 
     `zeros` is "drop", or "half_minimum" to use half the smallest positive index of that survey and age.
+    `ages_chosen` says that the usual ages were asked for, so that what they leave out needs no warning.
+    `surveys_up_to(year)` gives indices that would have been different in that year, as those from lengths would.
     """
 
     surveys: Dataset
     _: KW_ONLY
-    ages: Sequence[int] = (1, 2, 3, 4)
-    min_observations: int = 3
+    ages: Sequence[int] = USUAL_AGES
+    min_observations: int = USUAL_OBSERVATIONS
     variance: str = "common"
     zeros: str = "drop"
     formula: str = "log(index) ~ survey_age + year_class"
+    ages_chosen: bool = False
+    surveys_up_to: Callable[[int], Dataset] | None = None
 
     def __post_init__(self) -> None:
         for name, known in (("variance", _VARIANCE_GROUPS), ("zeros", ("drop", "half_minimum"))):
@@ -122,7 +151,19 @@ class YearClassModel:
         return frame.assign(fitted=self.fit.fitted, residual=self.fit.pearson_residuals)
 
     def up_to(self, year: int) -> "YearClassModel":
+        if self.surveys_up_to:
+            return replace(self, surveys=self.surveys_up_to(year))
         return replace(self, surveys=replace(self.surveys, frame=require_year(self.surveys.frame, year)))
+
+    def without(self, factor: str, level: object) -> pd.Series:
+        """The series without one survey or age, for every year class that keeps an observation."""
+        kept = self.records.drop(self.records.frame[factor].astype(str) == str(level), f"{factor} {level}")
+        return replace(self, surveys=kept, min_observations=1).series
+
+    @property
+    def indices(self) -> pd.DataFrame:
+        """Those of the ages fitted, as they were given."""
+        return self.surveys.values[self.surveys.frame["age"].isin(self.ages)]
 
     def retrospective(self, peels: int = 5) -> Retrospective:
         # Rescaled, since a peel that loses a whole survey or age averages over different levels.
@@ -140,11 +181,29 @@ class YearClassModel:
             return self.series.iloc[:0]
 
     def checks(self) -> list[Check]:
-        zeros = int(((self.surveys.frame["index"] == 0) & self.surveys.frame["age"].isin(self.ages)).sum())
-        replaced = int(self.records.frame["was_zero"].sum())
+        usual = tuple(self.ages) == USUAL_AGES and not self.ages_chosen
+        return [
+            *age_checks(self.surveys, "survey", self.ages, by_default=usual),
+            *self._left_out_checks(),
+            *self._link_checks(),
+            self._variance_check(),
+            *residual_checks(self.fit, by="year"),
+        ]
+
+    def _left_out_checks(self) -> list[Check]:
+        given = self.indices.assign(year_class=self.indices["year"] - self.indices["age"])
+        fitted, seen = self.records.frame["year_class"], given.groupby("year_class").size()
+        absent = seen[~seen.index.isin(fitted)]
+        lost, seldom = absent[absent >= self.min_observations], absent[absent < self.min_observations]
+
+        zeros, replaced = int((given["index"] == 0).sum()), int(self.records.frame["was_zero"].sum())
         found = (
             f"{counted(zeros, 'index', 'indices')} of zero: {zeros - replaced} left out, {replaced} replaced."
         )
+        if len(lost):
+            found += f" {_classes(lost.index)} lost to them, and may well be the weakest."
+        # The first and last classes are always seen too seldom, which is no news.
+        inside = seldom.index.to_series().between(fitted.min(), fitted.max()).any()
         return [
             check(
                 "Zeros",
@@ -152,9 +211,34 @@ class YearClassModel:
                 found if zeros else "No index is zero.",
                 "Leaving zeros out flatters weak year classes. Compare the two settings of zeros.",
             ),
-            self._variance_check(),
-            *residual_checks(self.fit, by="year"),
+            check(
+                "Year classes left out",
+                not inside and seldom.sum() < MOST_DROPPED * len(given),
+                f"{_classes(seldom.index)} seen fewer than {self.min_observations} times, which leaves out "
+                f"{seldom.sum():,} of {len(given):,} indices."
+                if len(seldom)
+                else "Every year class is seen often enough.",
+                "Lower min_observations to estimate them.",
+            ),
         ]
+
+    def _link_checks(self) -> list[Check]:
+        """Surveys that follow one another are tied together only by the classes that both saw."""
+        years = self.records.frame.groupby("survey", observed=True)["year"]
+        if years.min().max() <= years.max().min():
+            return []
+        levels, rows = self.fit.design.factor("year_class").levels, self.fit.level_rows("year_class")
+        third = max(len(levels) // 3, 1)
+        late_less_early = rows[-third:].mean(axis=0) - rows[:third].mean(axis=0)
+        se = self.fit.estimate(np.reshape(late_less_early, (1, -1)))[1][0]
+        finding = (
+            f"No year has every survey. The level of the {spans(levels[-third:])} classes against that of "
+            f"{spans(levels[:third])} is known to a factor of {np.exp(se):.1f} (one standard error)."
+        )
+        advice = (
+            "The long-term trend and mean are that uncertain. Set first_year to keep to the present surveys."
+        )
+        return [check("Surveys linked", np.exp(se) < _WEAKEST_LINK, finding, advice)]
 
     def _variance_check(self) -> Check:
         name = "Variance model"
@@ -182,3 +266,7 @@ class YearClassModel:
 
     def __repr__(self) -> str:
         return f"{self.fit!r}\n\n{self.strength.to_string(index=False)}"
+
+
+def _classes(years: pd.Index) -> str:
+    return f"The {spans(years)} year {'classes are' if len(years) > 1 else 'class is'}"

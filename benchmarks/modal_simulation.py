@@ -1,0 +1,118 @@
+"""How well the year-class index from survey lengths follows the truth, on simulated surveys.
+
+python benchmarks/modal_simulation.py [SURVEYS] [SURVEYS FOR EACH HARDER CASE]
+"""
+
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from scrbook.errors import InputError
+from scrbook.inputs import Dataset
+from scrbook.inputs.dataset import Source
+from scrbook.models.mixtures import fit_modes, modal_checks
+from scrbook.models.year_class import YearClassModel
+
+YEARS, AGES, LOWER = np.arange(1996, 2021), np.arange(1, 9), np.arange(5, 36, 0.5)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A shrimp-like stock. One year class in seven is a tenth of what it would have been."""
+
+    k: float = 0.4  # of von Bertalanffy's curve, with an asymptote of 30 mm
+    cv: float = 0.0  # of length at age; 0 for an SD that rises from 1.1 mm by 0.1 mm a year
+    growth_sd: float = 0.025  # of log mean length, for years and again for year classes
+    drift: float = 0.0  # in log mean length, from the first year to the last
+    l50: float = 13.0  # the length that the gear catches half of
+    measured: int = 1000
+    year_sd: float = 0.15  # of the survey's log catchability
+    recruit_sd: float = 0.6
+    weak: float = 0.1
+    modes: int = 4
+
+
+CASES = {
+    "Base": Case(),
+    "Weak classes wholly absent": Case(weak=1e-3),
+    "A common CV of 7%": Case(cv=0.07),
+    "150 animals measured a year": Case(measured=150),
+    "Growth twice as variable": Case(growth_sd=0.05),
+    "Growth four times as variable": Case(growth_sd=0.1),
+    "Lengths drift by 20%": Case(drift=0.2),
+    "Broad modes (CV 12%)": Case(cv=0.12),
+    "Fast growth (k 0.8): ages 2 and over merge": Case(k=0.8),
+    "Six modes fitted": Case(modes=6),
+    "The gear misses age 1": Case(l50=21),
+    "Survey noise of 0.5": Case(year_sd=0.5),
+    "Even recruitment (SD 0.2, none weak)": Case(recruit_sd=0.2, weak=1),
+}
+
+
+def dataset(frame: pd.DataFrame) -> Dataset:
+    frame = frame.assign(survey="simulated", file="simulated", line=0)
+    return Dataset("data", frame, (Source(Path("simulated"), "", "", {}),), simulated=True)
+
+
+def draw(rng: np.random.Generator, case: Case) -> tuple[Dataset, Dataset, pd.Series]:
+    """Raised lengths, the indices at age that ageing every animal would give, and the log recruitment."""
+    classes = np.arange(YEARS[0] - AGES[-1], YEARS[-1])
+    weak = np.log(case.weak) * (rng.random(len(classes)) < 1 / 7)
+    recruits = rng.normal(0, case.recruit_sd, len(classes)) + weak
+    born = YEARS[:, None] - AGES - classes[0]
+    survival = -np.cumsum(rng.normal(0.7, 0.1, (len(classes), len(AGES))), axis=1)
+    numbers = np.exp(recruits[born] + survival[born, AGES - 1] + rng.normal(0, case.year_sd, (len(YEARS), 1)))
+
+    growth = rng.normal(0, case.growth_sd, len(classes))[born] + rng.normal(
+        0, case.growth_sd, (len(YEARS), 1)
+    )
+    growth += np.linspace(-0.5, 0.5, len(YEARS))[:, None] * case.drift
+    mean = 30 * (1 - np.exp(-case.k * (AGES + 0.3))) * np.exp(growth)
+    sd = case.cv * mean if case.cv else np.broadcast_to(1 + 0.1 * AGES, mean.shape)
+    at_length = np.diff(special.ndtr((np.r_[LOWER, np.inf] - mean[..., None]) / sd[..., None]))
+    caught = 1e6 * numbers[..., None] * at_length * special.expit((LOWER + 0.25 - case.l50) / 1.2)
+
+    # Animals come in tows, so a sample varies twice as much as a random one.
+    totals = caught.sum(axis=(1, 2))
+    shares = [rng.dirichlet(row / row.sum() * case.measured + 1e-9) for row in caught.sum(axis=1)]
+    raised = rng.multinomial(case.measured, shares) / case.measured * totals[:, None]
+    lengths = pd.DataFrame(raised, pd.Index(YEARS, name="year"), pd.Index(LOWER, name="length"))
+    aged = pd.DataFrame(caught.sum(axis=2), lengths.index, pd.Index(AGES, name="age"))
+    return (
+        dataset(lengths.stack().reset_index(name="number")),
+        dataset(aged.stack().reset_index(name="index")),
+        pd.Series(recruits, classes),
+    )
+
+
+def trial(seed: int, case: Case) -> dict[str, object]:
+    lengths, aged, truth = draw(np.random.default_rng(seed), case)
+    try:
+        modal = fit_modes(lengths, case.modes)
+        model = YearClassModel(modal.indices, ages=range(1, case.modes))
+    except InputError:
+        return {"r": np.nan, "aged": np.nan, "warned": ["refused"]}
+    return {
+        "r": np.log(model.series).corr(truth),
+        "aged": np.log(replace(model, surveys=aged).series).corr(truth),
+        "warned": [each.name for each in modal_checks(modal) if each.status != "pass"],
+    }
+
+
+if __name__ == "__main__":
+    base, harder = ([int(count) for count in sys.argv[1:]] + [200, 30][len(sys.argv) - 1 :])[:2]
+    print("| Case | Median r | Tenth percentile | With true ages | Warned | Warned, of r < 0.9 | Mostly by |")
+    print("|---|--:|--:|--:|--:|--:|---|")
+    for name, case in CASES.items():
+        found = pd.DataFrame(trial(seed, case) for seed in range(base if name == "Base" else harder))
+        warned, bad = found["warned"].map(bool), ~(found["r"] >= 0.9)
+        usual = found["warned"].explode().value_counts().index[:1]
+        print(
+            f"| {name} | {found['r'].median():.3f} | {found['r'].quantile(0.1):.2f} | {found['aged'].median():.3f} "
+            f"| {warned.mean():.0%} | {warned[bad].sum()} of {bad.sum()} | {''.join(usual)} |",
+            flush=True,
+        )
