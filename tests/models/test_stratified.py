@@ -10,7 +10,7 @@ from scrbook.errors import InputError
 from scrbook.inputs import read_series, read_strata, read_stratum_catches
 from scrbook.models.stratified import Recruitment, Stock, StratifiedModel, stock_checks
 from scrbook.models.stratified.distribution import mean_age
-from scrbook.models.stratified.recruitment import predictor, skill
+from scrbook.models.stratified.recruitment import mean_per_tow, predictor, skill
 from scrbook.reports.cod_year_class import paper
 from support import dataset, named
 
@@ -127,3 +127,40 @@ def test_predictions_of_recruitment_and_their_limits_are_those_of_statsmodels(su
 def test_a_setting_that_cannot_be_met_is_refused(survey, settings, message):
     with pytest.raises(InputError, match=message):
         _ = StratifiedModel(survey, replace(GULF, **settings)).strength
+
+
+def warnings_of(survey, name, **settings):
+    model = StratifiedModel(survey, *paper.stocks(name, **settings))
+    checks = stock_checks(model, refits=False)
+    return {each.name.partition(" (")[0]: each.finding for each in checks if each.status != "pass"}
+
+
+def test_what_the_defaults_leave_out_or_pool_is_warned_of_unless_it_was_asked_for(survey):
+    gulf = survey.values.query("stock == '4TVn'").drop(columns="stock").astype({"stratum": str})
+    assert warnings_of(dataset(gulf), "4TVn") == {}
+    older = dataset(pd.concat([gulf, gulf.assign(age=gulf["age"] + 6)]))
+    assert "at ages 8–13" in warnings_of(older, "mine")["Ages used"]
+    assert "Ages used" not in warnings_of(older, "mine", ages=list(range(2, 8)))
+    wider = dataset(pd.concat([gulf, gulf.assign(stratum="9" + gulf["stratum"])]))
+    assert "9416" in warnings_of(wider, "4TVn")["Strata used"]
+    longer = dataset(gulf.assign(year=gulf["year"] + 12).query("year > 1982"))
+    assert "pools 18 surveys" in warnings_of(longer, "4TVn")["Periods used"]
+    assert "Periods used" not in warnings_of(longer, "4TVn", periods=[1983])
+
+
+def test_a_plus_group_and_a_year_class_never_caught_are_named(survey):
+    frame = survey.frame
+    failed = frame.assign(mean_per_tow=frame["mean_per_tow"].mask(frame["year"] - frame["age"] == 1980, 0))
+    found = warnings_of(replace(survey, frame=failed, plus_groups={"4TVn": 7}), "4TVn")
+    assert "7+" in found["Plus group"]
+    assert "1980" in found["Zeros"]
+
+
+def test_rct3_is_given_the_mean_over_strata_by_area_if_there_are_areas():
+    cells = pd.MultiIndex.from_product([[2001, 2002], ["a", "b"], [1, 2]], names=["year", "stratum", "age"])
+    survey = dataset(cells.to_frame(index=False).assign(mean_per_tow=np.tile([8, 8, 0, 4], 2)))
+    areas = dataset(pd.DataFrame({"stratum": ["a", "b"], "area": [100, 300]}))
+    means = [
+        mean_per_tow(StratifiedModel(survey, Stock("mine"), each))["index"].tolist() for each in (areas, None)
+    ]
+    assert means == [[2, 5, 2, 5], [4, 6, 4, 6]]

@@ -1,34 +1,82 @@
 """Checks on a stratified survey and its fit."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, check
+from scrbook.models.ages import MOST_DROPPED, age_checks
 from scrbook.models.diagnostics import any_of, residual_checks, separate_groups
 from scrbook.models.stratified.model import StratifiedModel
-from scrbook.phrases import counted, listed, spans
+from scrbook.models.stratified.selection import of_stock
+from scrbook.phrases import counted, listed, natural_order, spans
 
 _MOST_ZEROS = 0.25
 _LEAST_CORRELATION = 0.9
+_MOST_BY_PRESET = 0.5  # the paper chose its ages for these very stocks
+_LONGEST_PERIOD = 3  # times the others
 
 
-def stock_checks(model: StratifiedModel) -> list[Check]:
-    zeros = (model.records["mean_per_tow"] == 0).mean()
+def stock_checks(model: StratifiedModel, refits: bool = True) -> list[Check]:
+    """Without `refits`, only those that the main fit answers."""
     checks = [
         _estimability(model),
         _coverage(model),
-        check(
-            "Zeros",
-            zeros <= _MOST_ZEROS,
-            f"{zeros:.1%} of the stratum means are zero.",
-            "With so many, the added constant shapes the result. Leave out the poorest strata or ages.",
-        ),
-        *_robustness(model),
+        *_selection(model),
+        _zeros(model),
         *residual_checks(model.fit, by="year"),
     ]
-    return [replace(each, name=f"{each.name} ({model.stock.name})") for each in checks]
+    checks = [replace(each, name=f"{each.name} ({model.stock.name})") for each in checks]
+    return checks + formulation_checks(model) if refits else checks
+
+
+def _zeros(model: StratifiedModel) -> Check:
+    zero = model.records["mean_per_tow"] == 0
+    never = zero.groupby(model.records["year_class"]).all()
+    finding = f"{zero.mean():.1%} of the stratum means are zero."
+    if never.any():
+        finding += (
+            f" Nothing was caught of the {spans(never.index[never])} year class{'es' * int(never.sum() > 1)}."
+        )
+    advice = (
+        "The added constant shapes the result there. Leave out the poorest strata or ages, or try another."
+    )
+    return check("Zeros", zero.mean() <= _MOST_ZEROS and not never.any(), finding, advice)
+
+
+def _selection(model: StratifiedModel) -> Iterator[Check]:
+    """What the settings that the user did not give leave out, or pool."""
+    stock, survey = model.stock, model.survey
+    ours = replace(survey, frame=survey.frame[of_stock(survey.frame, stock.name)])
+    ages = set(model.records["age"])
+    if "ages" in stock.preset:
+        yield from age_checks(ours, "stock", ages, by_default=True, most=_MOST_BY_PRESET)
+    else:
+        yield from age_checks(ours, "stock", ages, by_default=stock.ages is None)
+    frame = ours.frame
+    if "keep_strata" in stock.preset and stock.keep_strata is not None:
+        others = frame["stratum"].astype(str)[~frame["stratum"].isin(stock.keep_strata)]
+        yield check(
+            "Strata used",
+            len(others) < MOST_DROPPED * len(frame),
+            f"The paper's strata leave out {len(others):,} of {len(frame):,} records"
+            + f", in {listed(sorted(set(others), key=natural_order))}" * bool(len(others))
+            + ".",
+            "Set keep_strata to the strata that you want.",
+        )
+    if "periods" in stock.preset and stock.periods:
+        early = frame["year"] < min(stock.periods)
+        *earlier, last = model.records.groupby("period")["year"].nunique()
+        pooled = last > _LONGEST_PERIOD * max(earlier or np.diff(stock.periods), default=last)
+        yield check(
+            "Periods used",
+            early.mean() < MOST_DROPPED and not pooled,
+            f"The paper's periods leave out {spans(frame['year'][early]) or 'no year'}, and the last one pools "
+            f"{counted(last, 'survey')} ({model.periods[-1]}).",
+            "Age effects are held constant within a period. Set periods to suit these years.",
+        )
 
 
 def _estimability(model: StratifiedModel) -> Check:
@@ -71,11 +119,13 @@ def _coverage(model: StratifiedModel) -> Check:
     return any_of("Coverage", findings, fine, advice)
 
 
-def _robustness(model: StratifiedModel) -> list[Check]:
+def formulation_checks(model: StratifiedModel) -> list[Check]:
     correlations = model.formulations.corr().iloc[0, 1:].dropna()
     if correlations.empty:
         return []
     other = correlations.idxmin().lower()
     finding = f"The lowest correlation with another formulation is {correlations.min():.3f} ({other})."
     advice = "The year classes depend on the choice of periods or weights. See the formulations compared."
-    return [check("Formulations", correlations.min() >= _LEAST_CORRELATION, finding, advice)]
+    return [
+        check(f"Formulations ({model.stock.name})", correlations.min() >= _LEAST_CORRELATION, finding, advice)
+    ]

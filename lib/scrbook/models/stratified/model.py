@@ -193,6 +193,10 @@ class StratifiedModel:
             self._peels[year] = self._with(require_year(self.records, year), standard_period=None)
         return self._peels[year]
 
+    def without(self, factor: str, level: object) -> pd.Series:
+        """The series without one stratum, or one age."""
+        return self._with(self.records[self.records[factor].astype(str) != str(level)]).series
+
     def retrospective(self, peels: int = 5) -> Retrospective:
         return retrospective(
             self.series, lambda year: self.up_to(year).series, self.last_year, peels, rescale=True

@@ -11,12 +11,24 @@ from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.models.regression import Line, fit_line
 from scrbook.models.stratified.model import StratifiedModel
-from scrbook.models.stratified.selection import of_stock
+from scrbook.models.stratified.selection import of_stock, stratum_areas
 
 
 def predictor(model: StratifiedModel) -> pd.Series:
     table = model.strength.set_index("year_class")
     return (table["index"] if model.stock.predictor == "index" else np.exp(table["lsmean"])).dropna()
+
+
+def mean_per_tow(model: StratifiedModel) -> pd.DataFrame:
+    """Survey, year, age and index, which is the mean over the strata fished, by area if all have one."""
+    records = model.records
+    try:
+        area, name = stratum_areas(model.strata, records, model.stock.name), "Stratified mean"
+    except InputError:
+        area, name = pd.Series(1.0, records.index), "Mean of the strata"
+    by = [records["year"], records["age"]]
+    means = (records["mean_per_tow"] * area).groupby(by).sum() / area.groupby(by).sum()
+    return means.reset_index(name="index").assign(survey=name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +51,20 @@ class Recruitment:
         return self._column("recruitment")
 
     @cached_property
+    def index(self) -> pd.Series:
+        return predictor(self.model)
+
+    @cached_property
+    def at_age(self) -> pd.DataFrame:
+        return mean_per_tow(self.model)
+
+    @cached_property
     def line(self) -> Line:
-        return fit_line(predictor(self.model), self.observed)
+        return fit_line(self.index, self.observed)
+
+    def survey_in(self, year: int) -> tuple[pd.DataFrame, pd.Series]:
+        """The mean catches at age, and the index, from the surveys up to `year`."""
+        return self.at_age[self.at_age["year"] <= year], predictor(self.model.up_to(year))
 
     def _predicted(self, line: Line, index: pd.Series) -> pd.DataFrame:
         newest = index[index.index > line.points.index.max()]
@@ -54,7 +78,7 @@ class Recruitment:
     @property
     def predictions(self) -> pd.DataFrame:
         """For the classes newer than the SPA's last, with 95% prediction limits."""
-        return self._predicted(self.line, predictor(self.model)).reset_index()
+        return self._predicted(self.line, self.index).reset_index()
 
     def _known_in(self, year: int) -> pd.Series:
         """Today's SPA values for the classes that an SPA would then have had."""

@@ -31,17 +31,20 @@ class Stock:
     standard_period: int | None = None  # any year in it
     shown_strata: Sequence[str] | None = None
     predictor: str = "index"  # what recruitment is regressed on: "index", or "lsmean" for its antilog
+    preset: Sequence[str] = ()  # the settings that came with the stock's name, and not from the user
 
 
 def of_stock(frame: pd.DataFrame, name: str) -> pd.Series:
     """Whether each record is of the stock. In a table without that column, all are."""
     if "stock" not in frame:
         return pd.Series(True, frame.index)
-    return frame["stock"].astype(str).str.casefold() == name.casefold()
+    return frame["stock"].isin(
+        [each for each in frame["stock"].unique() if str(each).casefold() == name.casefold()]
+    )
 
 
 def select(survey: Dataset, stock: Stock) -> Dataset:
-    known = survey.frame["stratum"].astype(str).unique()
+    known = [str(each) for each in survey.frame["stratum"].unique()]
     if unknown := [stratum for stratum in stock.exclude_strata if stratum not in known]:
         raise InputError(
             f'exclude_strata: no record has stratum "{unknown[0]}". {did_you_mean(unknown[0], known)}'
@@ -117,5 +120,7 @@ def default_blocks(years: pd.Series) -> list[int]:
 
 def period_labels(starts: Sequence[int], years: pd.Series) -> pd.Series:
     """Each year's period, named by the surveys in it, such as "1986–1991"."""
-    period = years.groupby(np.searchsorted(starts, years, side="right"))
-    return period.transform("min").astype(str) + "–" + period.transform("max").astype(str)
+    surveys = np.unique(years)
+    period = np.searchsorted(starts, surveys, side="right")
+    names = [f"{surveys[period == each][0]}–{surveys[period == each][-1]}" for each in period]
+    return years.map(dict(zip(surveys, names, strict=True)))

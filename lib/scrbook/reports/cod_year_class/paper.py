@@ -51,7 +51,8 @@ def stocks(name: str, **settings: Any) -> list[Stock]:
     given = {key: value for key, value in settings.items() if value is not None}
     if "periods" in given:
         given.setdefault("blocks", None)
-    return [replace(stock, **given) for stock in chosen or [Stock(name)]]
+    preset = [key for key in ("keep_strata", "ages", "periods") if key not in given]
+    return [replace(stock, preset=preset, **given) for stock in chosen] or [Stock(name, **given)]
 
 
 def published() -> dict[str, pd.DataFrame]:

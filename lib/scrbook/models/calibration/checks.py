@@ -1,0 +1,61 @@
+"""Checks on a calibration of survey indices to recruitment."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check, check
+from scrbook.models.calibration.rct3 import MEAN, Rct3
+from scrbook.phrases import spans
+
+_FEW = 6  # year classes in a regression
+_LEAST_PAIRS = 8
+_CLEARLY_BETTER = 0.25  # of two correlations
+
+
+def calibration_checks(rct3: Rct3, index: pd.Series, stock: str = "") -> list[Check]:
+    """`index` is the report's own, by year class."""
+    checks = [*_support(rct3), *_alignment(np.log(index), np.log(rct3.recruitment.dropna()))]
+    return [replace(each, name=f"{each.name} ({stock})") if stock else each for each in checks]
+
+
+def _alignment(index: pd.Series, recruitment: pd.Series) -> list[Check]:
+    """Recruitment is often tabled by the year of entry, and a first mode is easily given the wrong age."""
+    by_shift = pd.Series(
+        {
+            shift: index.corr(recruitment.set_axis(recruitment.index - shift), min_periods=_LEAST_PAIRS)
+            for shift in range(-2, 5)
+        }
+    )
+    if np.isnan(by_shift[0]):
+        return []
+    best = by_shift.idxmax()
+    shifted = by_shift[best] > max(by_shift[0] + _CLEARLY_BETTER, 0.5)
+    finding = f"The log index correlates with log recruitment at {by_shift[0]:.2f}".replace("-", "−")
+    if shifted:
+        finding += f", but at {by_shift[best]:.2f} with that of {abs(best)} year{'s' * int(abs(best) > 1)} "
+        finding += "later" if best > 0 else "earlier"
+    advice = "Check that the recruitment is by year class, not by year of entry, and that the survey's ages are right."
+    return [check("Year classes match", not shifted, f"{finding}.", advice)]
+
+
+def _support(rct3: Rct3) -> list[Check]:
+    if rct3.predictions.empty:
+        return []
+    parts = rct3.regressions[rct3.regressions["survey"] != MEAN]
+    thin = (parts["weight"] * (parts["classes"] < _FEW)).groupby(parts["year_class"]).sum()
+    indices = rct3.indices
+    zeros = (indices["year"] - indices["age"])[indices["index"] == 0]
+    faults = {
+        "No series could be calibrated for": rct3.predictions.query("predicted.isna()")["year_class"],
+        f"Regressions on fewer than {_FEW} classes have most of the weight for": thin.index[thin > 0.5],
+        "An index of zero was passed over, which flatters": zeros[
+            zeros > rct3.recruitment.dropna().index.max()
+        ],
+    }
+    found = [f"{words} {spans(years)}." for words, years in faults.items() if len(years)]
+    finding = (
+        " ".join(found) or f"Each prediction rests mostly on regressions of {_FEW} year classes or more."
+    )
+    return [check("RCT3 regressions", not found, finding, "Do not rely on those predictions.")]
