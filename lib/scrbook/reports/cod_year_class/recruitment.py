@@ -1,11 +1,15 @@
 """The regression on SPA recruitment, its predictions, and how well they have held."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
+from scrbook.checks import Check
 from scrbook.display import Report
 from scrbook.display.numbers import formatted, percent
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
+from scrbook.models.calibration import Rct3, calibration_checks
 from scrbook.models.stacking import stacked
 from scrbook.models.stratified import Recruitment
 from scrbook.models.stratified.recruitment import skill
@@ -18,33 +22,54 @@ _RECRUITMENT = "SPA recruitment (units of the input)"
 _USUAL_LOOK_BACK = 3  # years, as in the paper
 
 
-def recruitment(
-    report: Report, models: Models, spa: Dataset | None, peels: int, earlier_year: int | None
-) -> None:
+def regressions(models: Models, spa: Dataset | None) -> dict[str, Recruitment]:
     if spa is None:
-        report.text(
-            "No SPA series was given, so recruitment is not predicted. Give one as the parameter spa."
-        )
-        return
+        return {}
     if len(models) > 1 and "stock" not in spa.frame:
         raise InputError(
             "spa has no column stock, and this run has two stocks. Add the column, or set stock to one."
         )
+    return {name: Recruitment(model, spa) for name, model in models.items()}
+
+
+def calibrated(tried: Mapping[str, Rct3], models: Models) -> tuple[dict[str, Rct3], list[Check]]:
+    """The stocks that RCT3 can serve, and the checks. The rest of the report stands without it."""
+    fits, checks = {}, []
+    for name, rct3 in tried.items():
+        try:
+            checks += calibration_checks(rct3, models[name].series, name)
+            fits[name] = rct3
+        except InputError as error:
+            finding, _, advice = str(error).rpartition(". ")
+            checks.append(Check(f"RCT3 regressions ({name})", "warn", f"{finding}.", advice))
+    return fits, checks
+
+
+def recruitment(
+    report: Report, models: Models, spa: Dataset | None, peels: int, earlier_year: int | None
+) -> None:
+    show_regressions(report, regressions(models, spa), peels, earlier_year)
+
+
+def show_regressions(
+    report: Report, fits: Mapping[str, Recruitment], peels: int, earlier_year: int | None
+) -> None:
+    if not fits:
+        report.text("No SPA series was given, so recruitment is not predicted.")
     fitted = {}
-    for name, model in models.items():
-        fit = Recruitment(model, spa)
+    for name, fit in fits.items():
         try:
             figure = regression_figure(
-                {"": fit.line}, _PREDICTORS[model.stock.predictor], _RECRUITMENT, {"": fit.predictions}
+                {"": fit.line}, _PREDICTORS[fit.model.stock.predictor], _RECRUITMENT, {"": fit.predictions}
             )
         except InputError as error:
             report.text(f"{name}: too few year classes have both an SPA value and an estimate. {error}")
             continue
         fitted[name] = fit
-        _look_back(report, fit, file_name("spa_then_and_now", models, name), earlier_year)
+        _look_back(report, fit, file_name("spa_then_and_now", fits, name), earlier_year)
         report.figure(
             figure,
-            file_name("spa_regression", models, name),
+            file_name("spa_regression", fits, name),
             f"{name}: SPA recruitment against the survey's year classes, with predictions for any newer than the SPA.",
             alt="A point for each year class, the fitted line, and predictions with their limits.",
             paper=in_paper(name, "Fig. 9", "Fig. 16"),

@@ -1,30 +1,77 @@
 """What the stratified model found, in words."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from scrbook.display.numbers import change, ices
+from scrbook.display.numbers import change, supported
+from scrbook.display.recruitment import forecast_sentence, newest_forecast
+from scrbook.models.calibration import Rct3
 from scrbook.models.stratified import StratifiedModel
 from scrbook.phrases import counted, listed, spans
 from scrbook.reports.cod_year_class.stocks import Models
 
+_CLAUSES = (
+    "the {newest_class} class is {change} the geometric mean of {year_classes}",
+    "it rests on {surveys}, and ±1 SE spans {relative_lower} to {relative_upper} times that mean",
+    "the strongest class is {strongest_class} and the weakest {weakest_class}",
+)
 
-def summary(models: Models) -> list[str]:
-    by_stock = [_clauses(model, again=len(models) > 1) for model in models.values()]
-    return [f"{text[0].upper()}{text[1:]}." for text in map("; ".join, zip(*by_stock, strict=True))]
+
+def summary(models: Models, rct3s: Mapping[str, Rct3] | None = None) -> list[str]:
+    """With two stocks, each sentence has a clause for each, and leaves no room for the forecasts."""
+    found, several = {name: _values(model) for name, model in models.items()}, len(models) > 1
+    sentences = []
+    for number, clause in enumerate(_CLAUSES):
+        text = "; ".join(
+            f"in {name} " * (several or not number) + clause.format(**found[name]) for name in found
+        )
+        sentences.append(f"{text[0].upper()}{text[1:]}.")
+    return sentences + [forecast_sentence(rct3) for rct3 in (rct3s or {}).values() if not several]
 
 
-def _clauses(model: StratifiedModel, again: bool) -> list[str]:
-    """`again` names the stock in each clause, and not only the first."""
-    where = f"in {model.stock.name} "
+def values(models: Models, rct3s: Mapping[str, Rct3]) -> dict[str, str]:
+    """For the user's text. With two stocks, each value names both."""
+    found = {name: _values(model) | newest_forecast(rct3s.get(name)) for name, model in models.items()}
+    if len(found) == 1:
+        return next(iter(found.values()))
+    keys = {key for each in found.values() for key in each}
+    return {
+        key: listed(f"{each[key]} ({name})" for name, each in found.items() if key in each) for key in keys
+    }
+
+
+def _values(model: StratifiedModel) -> dict[str, str]:
     effects = model.effects.dropna()
     year, (effect, se), ranked = effects.index[-1], effects.iloc[-1], effects["effect"].sort_values().index
-    surveys = model.strength.set_index("year_class").loc[year, "surveys"]
-    low, high = ices(np.exp(effect - se)), ices(np.exp(effect + se))
-    return [
-        f"{where}the {year} class is {change(np.exp(effect))} the geometric mean of {spans(effects.index)}",
-        f"{where * again}it rests on {counted(surveys, 'survey')}, and ±1 SE spans {low} to {high} times that mean",
-        f"{where * again}the strongest class is {ranked[-1]} and the weakest {ranked[0]}",
-    ]
+    ratio = np.exp(effect)
+    return {
+        "newest_class": str(year),
+        "change": change(ratio, ratio * se),
+        "relative": supported(ratio, ratio * se),
+        "relative_lower": supported(ratio / np.exp(se), ratio * se),
+        "relative_upper": supported(ratio * np.exp(se), ratio * se),
+        "surveys": counted(model.strength.set_index("year_class").loc[year, "surveys"], "survey"),
+        "year_classes": spans(effects.index),
+        "strongest_class": str(ranked[-1]),
+        "weakest_class": str(ranked[0]),
+    }
+
+
+def model(models: Models) -> str:
+    """As Markdown, with the terms in period only if a stock has periods."""
+    periods = any(len(each.periods) > 1 for each in models.values())
+    terms = "P_p + {(SA)}_{s,a} + {(AP)}_{a,p}" if periods else "{(SA)}_{s,a}"
+    return (
+        f"$C$ is the mean catch per standard tow of year class $k$ at age $a$, in stratum $s$"
+        f"{' and period $p$' * periods}. A constant $c$ lets zeros in:\n\n"
+        rf"$$\ln(C + c) = \beta + R_k + S_s + A_a + {terms} + \varepsilon.$$"
+        "\n\nStratum × age says where each age lives. "
+        + "Age × period lets mortality and catchability change between periods. "
+        * periods
+        + "There is no effect of year, so an odd survey shows in the residuals. The fit is by least squares, and "
+        "tests use Type III sums of squares."
+    )
 
 
 def unweighted_only(model: StratifiedModel) -> str:

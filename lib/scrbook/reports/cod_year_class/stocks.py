@@ -25,6 +25,13 @@ def type3(fit: FactorFit) -> pd.DataFrame:
     return fit.anova()[["term", "df", "ss_type3", "f", "p"]]
 
 
+def numbered(correlations: pd.DataFrame) -> pd.DataFrame:
+    """A matrix whose rows' names are too long to head its columns too."""
+    numbers = [f"({number})" for number in range(1, len(correlations) + 1)]
+    table = correlations.set_axis([correlations.columns[0], *numbers], axis="columns")
+    return table.assign(**{table.columns[0]: numbers + (" " + table.iloc[:, 0])})
+
+
 def file_name(name: str, models: Sized, stock: str) -> str:
     """Only the paper's two stocks ever share a report, and their names suit a file."""
     return f"{name}_{stock.lower()}" if len(models) > 1 else name

@@ -5,6 +5,7 @@ import pandas as pd
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import GREY, Plot
+from scrbook.models.calibration import LaterSeries
 
 
 def strength(table: pd.DataFrame) -> Plot:
@@ -31,4 +32,10 @@ def by_survey_and_age(records: pd.DataFrame) -> Plot:
         )
         axes.set_title(f"Age {age}", loc="left")
     canvas.legend_above(panels[0])
+    return figure
+
+
+def later(found: LaterSeries, name: str) -> Plot:
+    figure, axes = canvas.new_plot("ln(year-class strength)", f"ln({name}) at a lag of {found.lag}")
+    plots.draw_regression(axes, found.line)
     return figure

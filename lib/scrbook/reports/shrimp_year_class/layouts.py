@@ -18,3 +18,14 @@ def side_by_side(both: Mapping[str, pd.Series]) -> pd.DataFrame:
     full, younger = both.values()
     table = pd.DataFrame({"all_ages": full, "without_oldest_age": younger})
     return table.assign(relative_difference=younger / full - 1).reset_index()
+
+
+def mean_lengths(modes: pd.DataFrame) -> pd.DataFrame:
+    """A row for each survey and year, and a column for each age, with the last mode apart."""
+    age = ("Age " + modes["age"].astype(str).str.rjust(2)).mask(modes["plus_group"], "Older")
+    table = modes.assign(age=age).pivot(index=["survey", "year"], columns="age", values="mean_length")
+    return table.rename_axis(columns=None).reset_index().sort_values(["year", "survey"])
+
+
+def by_modes(series: Mapping[int, pd.Series]) -> pd.DataFrame:
+    return pd.DataFrame({f"with_{modes}_modes": series[modes] for modes in sorted(series)}).reset_index()

@@ -3,11 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.display.numbers import change, ices, percent
+from scrbook.display.numbers import change, percent, supported
+from scrbook.models.calibration import LaterSeries
+from scrbook.models.mixtures import ModalAnalysis
+from scrbook.models.mixtures.samples import ASSUMED_SIZE
+from scrbook.models.mixtures.sensitivity import OtherModes
 from scrbook.models.retrospective import on_scale_of
 from scrbook.models.year_class import YearClassModel
 from scrbook.phrases import counted, listed, spans
 
+_SPREADS = {"cv": "a common CV", "sd": "a common SD", "free": "a CV for each mode"}
 _VARIANCES = {
     "common": "one variance for all errors",
     "survey": "an error variance for each survey",
@@ -15,18 +20,54 @@ _VARIANCES = {
 }
 
 
-def summary(model: YearClassModel) -> list[str]:
+def _relative(model: YearClassModel) -> pd.DataFrame:
+    """Each class over the mean of them all, with the standard error of that ratio."""
     table = model.strength.dropna(subset="index").set_index("year_class")
-    relative, newest = table["index"] / table["index"].mean(), table.iloc[-1]
-    before = [f"the {year} class is {change(ratio)} it" for year, ratio in relative.iloc[-3:-1][::-1].items()]
-    low, high = (ices(relative.iloc[-1] * np.exp(side * newest["se"])) for side in (-1, 1))
-    return [
-        f"The {newest.name} year class, the newest estimated, is {change(relative.iloc[-1])} the mean of the "
-        f"{spans(table.index)} classes.",
-        f"It rests on {counted(newest['observations'], 'observation')}, and one standard error spans {low} to "
-        f"{high} times that mean" + f"; {listed(before)}" * bool(before) + ".",
-        f"The strongest class is {relative.idxmax()} and the weakest {relative.idxmin()}.",
+    ratio = table["index"] / table["index"].mean()
+    return table.assign(ratio=ratio, ratio_se=ratio * table["se"])
+
+
+def values(model: YearClassModel) -> dict[str, str]:
+    """For the summary, and for the user's text."""
+    table = _relative(model)
+    ratio, se, log_se = table[["ratio", "ratio_se", "se"]].iloc[-1]
+    return {
+        "newest_class": str(table.index[-1]),
+        "change": change(ratio, se),
+        "relative": supported(ratio, se),
+        "relative_lower": supported(ratio / np.exp(log_se), se),
+        "relative_upper": supported(ratio * np.exp(log_se), se),
+        "observations": counted(table["observations"].iloc[-1], "observation"),
+        "year_classes": spans(table.index),
+        "strongest_class": str(table["ratio"].idxmax()),
+        "weakest_class": str(table["ratio"].idxmin()),
+    }
+
+
+def summary(model: YearClassModel) -> list[str]:
+    earlier = _relative(model).iloc[-3:-1][::-1]
+    before = [
+        f"the {row.Index} class is {change(row.ratio, row.ratio_se)} it" for row in earlier.itertuples()
     ]
+    sentences = [
+        "The {newest_class} year class, the newest estimated, is {change} the mean of the {year_classes} classes.",
+        "It rests on {observations}, and one standard error spans {relative_lower} to {relative_upper} times that mean"
+        + f"; {listed(before)}" * bool(before)
+        + ".",
+        "The strongest class is {strongest_class} and the weakest {weakest_class}.",
+    ]
+    return [sentence.format(**values(model)) for sentence in sentences]
+
+
+def equation(model: YearClassModel) -> str:
+    """As Markdown, with this run's variances."""
+    group = {"common": "", "survey": "_s", "survey_age": "_{s,a}"}[model.variance]
+    return (
+        "Each survey sees each age with its own catchability, and sees a strong year class as strong at every age. "
+        "For survey $s$, age $a$ and year class $c$ (the survey year less the age), the index $I$ follows\n\n"
+        r"$$\ln I_{s,a,c} = \mu + {(SA)}_{s,a} + Y_c + \varepsilon_{s,a,c}, \qquad "
+        rf"\varepsilon_{{s,a,c}} \sim N(0, \sigma^2{group}).$$"
+    )
 
 
 def method(model: YearClassModel) -> str:
@@ -54,3 +95,52 @@ def sensitivity(series: pd.Series, without: pd.Series, age: int) -> str:
         f"{moved.abs().idxmax()} the most, by {percent(moved[moved.abs().idxmax()], signed=True)}."
         + (f" Too few observations remain for {spans(lost)}." if len(lost) else "")
     )
+
+
+def modal_method(modal: ModalAnalysis) -> str:
+    form, given = modal.form, modal.fits["sample_size"].notna()
+    ages = {name: spans(range(first, first + form.modes - 1)) for name, first in modal.first_ages.items()}
+    alike = len(set(ages.values())) == 1
+    single = spans(modal.ages) if alike else listed(f"{each} in {name}" for name, each in ages.items())
+    sizes = "Each sample's size is as given"
+    if not given.all():
+        unknown = " of unknown size" * bool(given.any())
+        sizes = f"The numbers may be raised, so a sample{unknown} is taken as {ASSUMED_SIZE:,} animals"
+    effective = dict.fromkeys(f"{size:,.0f}" for size in modal.fits["effective_size"].agg(["min", "max"]))
+    limited = listed(f"“{limit.key}”" for limit in modal.limits)
+    return (
+        "The indices at age come from a modal analysis (Macdonald and Pitcher 1979). Each year's lengths are fitted by "
+        f"maximum likelihood as a mixture of {form.modes} {form.distribution} modes with {_SPREADS[form.spread]}"
+        f"{', and with means on a von Bertalanffy curve' * form.on_curve}. A survey's years share their spreads, and "
+        "a penalty holds each mode near its usual length and share, so that a weak class does not shift the ages of "
+        f"the others. The last mode gathers the older animals, and the rest are of age {single}. "
+        + f"The mean length is fixed or bounded for {limited}. "
+        * bool(limited)
+        + f"An index is a mode's share of the survey's total. {sizes}, or fewer if the residuals are larger than "
+        f"that implies: the effective size is {' to '.join(effective)}."
+    )
+
+
+def other_modes(found: OtherModes) -> list[str]:
+    sentences = []
+    for modes, correlation, difference, note in found.table.itertuples(index=False):
+        if modes not in found.series:
+            sentences.append(f"There is no result with {counted(modes, 'mode')} ({note}).")
+            continue
+        sentences.append(
+            f"With {modes} modes a year class moves by {percent(difference)} at the median"
+            + ("" if np.isnan(correlation) else f", and the log indices correlate at {correlation:.2f}")
+            + f", but {note}" * bool(note)
+            + "."
+        )
+    return sentences
+
+
+def later(found: LaterSeries, name: str) -> list[str]:
+    slope, se = found.line.coefficients().iloc[1][["estimate", "se"]]
+    return [
+        f"The later series is “{name}”.",
+        found.check().finding,
+        f"A class twice as strong goes with a value {change(2**slope, 2**slope * np.log(2) * se)} the other's.",
+        f"The regression explains {found.line.r_squared:.0%} of the variance.",
+    ]
