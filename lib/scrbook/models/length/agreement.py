@@ -16,9 +16,9 @@ LAST_YEARS, STRETCH, DRIFT_ALPHA = 3, 5, 0.05
 
 def survey_checks(fit: LengthFit) -> list[Check]:
     table = fit.survey_biomass.set_index("year")
-    logs = np.log(table["predicted"] / table["observed"])
+    logs = _logs(table["predicted"] / table["observed"])
     # The ratio of the sums notices peaks that are missed, and the mean log ratio notices troughs.
-    level = max(np.log(table["predicted"].sum() / table["observed"].sum()), logs.mean(), key=abs)
+    level = max(np.log(np.average(np.exp(logs), weights=table["observed"])), logs.mean(), key=abs)
     stretches = logs.rolling(STRETCH).mean()
     stretch = logs.loc[: stretches.abs().idxmax()].tail(STRETCH)
     drift, p = _drift(logs)
@@ -53,7 +53,7 @@ def survey_checks(fit: LengthFit) -> list[Check]:
 
 
 def catch_check(fit: LengthFit) -> Check:
-    logs = np.log(fit.catch_ratios)
+    logs = _logs(fit.catch_ratios)
     worst, level = logs.abs().idxmax(), max(logs.mean(), logs.tail(LAST_YEARS).mean(), key=abs)
     remedy = (
         "lower catch_total_sd" if fit.model.by_length else 'try method "recommended", which fits the weight'
@@ -66,6 +66,11 @@ def catch_check(fit: LengthFit) -> Check:
         f"{_times(logs[worst])}.",
         f"The size of the stock and of the catch options follow from it. Check those catches, or {remedy}.",
     )
+
+
+def _logs(ratios: pd.Series) -> pd.Series:
+    # A fit that has gone astray can predict no animals at all.
+    return np.log(ratios.fillna(0).clip(1e-9, 1e9))
 
 
 def _drift(logs: pd.Series) -> tuple[float, float]:

@@ -155,7 +155,8 @@ def residual_checks(fit: LengthFit) -> list[Check]:
                     f"Residual trend, {source}",
                     p >= TREND_ALPHA,
                     f"{finding} ({'p < 0.001' if p < 0.001 else f'p = {p:.3f}'}).",
-                    f"The model misses a change over time. {remedy}",
+                    f"The model misses a change over time. {remedy}"
+                    + f" {TRY_RECOMMENDED}" * (not fit.model.by_length),
                 )
             )
         if fit.model.by_length:

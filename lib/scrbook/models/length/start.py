@@ -45,6 +45,7 @@ def with_best_growth(likelihood: Likelihood, x: np.ndarray) -> np.ndarray:
     return trials[np.argmin(np.nan_to_num(values, nan=np.inf))]
 
 
+@np.errstate(divide="ignore", invalid="ignore")  # a guess that predicts no animals is dropped by the search
 def first_guess(likelihood: Likelihood, k: float) -> np.ndarray:
     model = likelihood.model
     stock, data = model.stock, model.data
