@@ -109,6 +109,8 @@ def _with_limits(table: pd.DataFrame, name: str, form: str | None = None) -> tup
 
 def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     """Catch options or the forecast in narrow columns. Fbar's limits are left to the download."""
+    if not advice.with_intervals:
+        return table[["scenario", "note"]].drop_duplicates("scenario")
     shown = table[["scenario", "year", "fbar"]].copy()
     ssb = "ssb" if "ssb" in table else "ssb_next"
     title = "SSB (t)" if ssb == "ssb" else f"SSB in {advice.option_year + 1} (t)"

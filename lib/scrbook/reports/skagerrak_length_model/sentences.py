@@ -17,7 +17,8 @@ def summary(model: LengthModel, advice: Advice) -> list[str]:
         return [
             "This fit failed its checks, and gives no basis for advice.",
             "Its intervals and catch options are withheld, and its estimates are shown only to help find the cause.",
-            *list(dict.fromkeys(check.advice for check in model.failures))[:2],
+            # The checks run from the optimum to the data, so the last to fail is nearest to the cause.
+            model.failures[-1].advice,
         ]
     rows, catches = model.summary.set_index("year"), advice.catch_options.set_index("scenario")
     ssb, fbar = series["ssb"][last], series["fbar"][fished]
@@ -92,7 +93,7 @@ def forecast_basis(advice: Advice) -> list[str]:
         * ("p_below_blim" in advice.forecast and advice.with_intervals),
         "Intervals hold the errors of the fit, and new year classes as variable as those of the past."
         if advice.with_intervals
-        else "The fit failed its checks, so the catch options are withheld, and the forecast is not advice.",
+        else "The fit failed its checks, so its options are withheld. The forecast's download is not advice.",
     ]
 
 
