@@ -219,7 +219,14 @@ def data_checks(fit: LengthFit) -> list[Check]:
         if (holes := source.sampled[:, None] & ~source.seen).any():
             finding = f"{counted(holes.sum(), 'class', 'classes')} within the distributions of "
             finding += f"{spans(data.years[holes.any(axis=1)])} had no number, and counted as not measured."
-            checks.append(Check(f"Absent classes, {name}", "warn", finding, "If none was caught, write 0."))
+            checks.append(
+                Check(
+                    f"Absent classes, {name}",
+                    "warn",
+                    finding,
+                    'If none was caught, write 0, or set absent_rows = "zero" in columns.',
+                )
+            )
     ratio = (weights["from_lengths"] / weights["reported"]).dropna()
     if len(ratio):
         error = abs(np.log(ratio.median()))

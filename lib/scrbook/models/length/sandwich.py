@@ -3,7 +3,7 @@
 The likelihood gives all of a source's shares one SD. But shares near zero hardly vary, which lowers that SD for the
 classes that decide the fit; the sum to one changes their correlation; and the fit has used up part of each error.
 So the inverse Hessian alone gives intervals that are too narrow. The sandwich takes the errors' covariance between
-classes from the residuals, pooled over the years (as in Pan 2001), after Bell and McCaffrey's correction for leverage.
+classes from the residuals, pooled over the years, after each year's are scaled by (I - leverage)^(-1/2).
 """
 
 import numpy as np

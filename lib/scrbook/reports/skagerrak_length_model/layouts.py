@@ -107,6 +107,14 @@ def _with_limits(table: pd.DataFrame, name: str, form: str | None = None) -> tup
     return value, ["" if a in (MISSING, b) else f"{a}–{b}" for a, b in zip(low, high, strict=True)]
 
 
+def points_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """Estimated reference points in ICES rounding, and the user's as they were given."""
+    shown = with_intervals(table, {"value": "ices"})
+    return shown.assign(
+        value=shown["value"].where(table["note"] != "given", table["value"].map("{:,.10g}".format))
+    )
+
+
 def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     """Catch options or the forecast in narrow columns. Fbar's limits are left to the download."""
     if not advice.with_intervals:
