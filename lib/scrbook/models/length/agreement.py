@@ -47,7 +47,7 @@ def survey_checks(fit: LengthFit) -> list[Check]:
             [(last.mean(), SURVEY_RUN), (logs.iloc[-1], SURVEY_YEAR)],
             f"The fitted biomass is {_times(last.mean())} the observed in {spans(last.index)}, and "
             f"{_times(logs.iloc[-1])} in {logs.index[-1]}.",
-            f"The advice rests on these years. {advice}",
+            f"Any advice would rest on the last years. {advice}",
         ),
     ]
 

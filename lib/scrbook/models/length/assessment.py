@@ -145,11 +145,10 @@ class LengthModel:
             advice = Advice(fit, outlook or Outlook(), with_intervals=False)
             rows = advice.forecast[advice.forecast["year"] == advice.option_year]
             rows = rows.assign(m=fit.model.stock.natural_mortality, note=rows["note"].replace(NOT_ADVICE, ""))
-            failed = [
-                each.name for each in self.failures or checks.result_checks(fit) if each.status == "fail"
-            ]
-            if fault := f"withheld: fails {listed(failed)}" if failed else fit.fault:
-                rows = rows.assign(fbar=np.nan, catch=np.nan, ssb_next=np.nan, note=fault)
+            failed = [each.name for each in checks.result_checks(fit) if each.status == "fail"]
+            fault = "the main fit failed its checks" if self.failures else fit.fault
+            if fault := fault or f"fails {listed(failed)}" * bool(failed):
+                rows = rows.assign(fbar=np.nan, catch=np.nan, ssb_next=np.nan, note=f"withheld: {fault}")
             tables.append(rows[["m", "scenario", "year", "fbar", "catch", "ssb_next", "note"]])
         return pd.concat(tables, ignore_index=True)
 
