@@ -18,8 +18,8 @@ FORMULA = " + ".join(FACTORS)
 
 
 def year_effects(fit):
-    table = fit.coefficients()
-    return table.loc[table["term"] == "year", ["estimate", "se"]].to_numpy()[1:].T
+    table, years = fit.coefficients(), fit.design.terms["year"].columns[1:]
+    return table["estimate"].to_numpy()[years], table["se"].to_numpy()[years]
 
 
 def scrbook_mixed_gamma(frame, family="gamma"):

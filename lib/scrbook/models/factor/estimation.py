@@ -101,24 +101,24 @@ def _gamma_solution(equations: NormalEquations, response: np.ndarray) -> tuple[n
 
     def evaluate(solution: np.ndarray) -> tuple[np.ndarray, float]:
         """Each record's weight × response / mean, and the loss."""
-        ratio = design.dot(-solution)
-        with np.errstate(over="ignore"):
-            np.exp(ratio, out=ratio)
-            ratio *= weighted
-        return ratio, float(ratio.sum() + totals @ solution)
+        with np.errstate(over="ignore", invalid="ignore"):
+            ratio = design.times_exp(weighted, -solution)
+        return ratio, float(np.nan_to_num(ratio.sum(), nan=np.inf, posinf=np.inf) + totals @ solution)
 
     solution = least_squares(equations, log_response)
     ratio, loss = evaluate(solution)
     level = ratio.sum() / totals[0]
     solution[0] += np.log(level)
     ratio, loss = ratio / level, totals[0] + totals @ solution
-    rounding = 1e-12 * (totals[0] + np.abs(totals) @ np.abs(solution))
+    size, rounding = 0.0, 1e-12 * (totals[0] + totals @ np.abs(solution))
     for count in range(_MAX_STEPS):
         # With a log link Fisher's weights never change, so one factorization serves. Scoring crawls
         # on heavy tails, and Newton's method then earns its new factorization at each step.
         solver = equations if count < _SCORING_STEPS else NormalEquations(equations.basis, ratio)
         step = solver.solve(ratio - weights)
-        if np.abs(step).max() < _TOLERANCE:
+        size, last = np.abs(step).max(), size
+        # The steps shrink by a steady ratio, which foretells the next one.
+        if size < _TOLERANCE or size**2 < _TOLERANCE * min(last, 1e-3):
             return solution + step, True
         while (trial := evaluate(solution + step))[1] > loss + rounding:
             step /= 2

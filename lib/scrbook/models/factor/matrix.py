@@ -9,7 +9,7 @@ from scipy import sparse
 
 from scrbook.models.factor.terms import Spline, Term, one_of_each
 
-_SMALL_TERM, _LARGEST_BUNDLE = 256, 2048
+_LARGEST_BUNDLE = 256  # codes
 
 
 def widest(terms: Iterable[Term]) -> slice:
@@ -26,7 +26,7 @@ class _Bundle:
 
     def admit(self, term: Term, limit: float) -> bool:
         nested = set(term.factors) <= {factor for each in self.terms for factor in each.factors}
-        if len(self.terms[0].cells) > _SMALL_TERM or not (nested or self.size * len(term.cells) <= limit):
+        if self.size > _LARGEST_BUNDLE or not (nested or self.size * len(term.cells) <= limit):
             return False
         if not nested:
             self.codes, self.size = self.codes * len(term.cells) + term.codes, self.size * len(term.cells)
@@ -104,6 +104,15 @@ class DesignMatrix:
             result += bundle.by_code(effects[bundle.columns])[bundle.codes]
         for curve in self.splines.values():
             result += curve.values @ effects[curve.span]
+        return result
+
+    def times_exp(self, values: np.ndarray, effects: np.ndarray) -> np.ndarray:
+        """`values` × exp(X `effects`), with an exponential for each level and not for each record."""
+        result = values * np.exp(effects[0])
+        for bundle in self._bundles:
+            result *= np.exp(bundle.by_code(effects[bundle.columns]))[bundle.codes]
+        for curve in self.splines.values():
+            result *= np.exp(curve.values @ effects[curve.span])
         return result
 
     def totals(self, values: np.ndarray) -> np.ndarray:

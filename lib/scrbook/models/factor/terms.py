@@ -4,6 +4,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
+from numbers import Real
+from operator import getitem
 
 import numpy as np
 import pandas as pd
@@ -46,10 +48,8 @@ class Term:
 
     @property
     def labels(self) -> list[str]:
-        names = [
-            factor.levels.astype(str)[self.cells[:, i]].tolist() for i, factor in enumerate(self.factors)
-        ]
-        return [" × ".join(cell) for cell in zip(*names, strict=True)]
+        names = [factor.levels.astype(str).tolist() for factor in self.factors]
+        return [" × ".join(map(getitem, names, cell)) for cell in self.cells.tolist()]
 
     def contains(self, other: "Term | Spline") -> bool:
         return isinstance(other, Term) and set(other.factors) < set(self.factors)
@@ -108,25 +108,24 @@ def spline(frame: pd.DataFrame, name: str, start: int) -> Spline:
     return Spline(name, variable, knots, x, start)
 
 
-def _factorized(values: pd.Series) -> tuple[np.ndarray, pd.Index]:
-    if not isinstance(values.dtype, pd.CategoricalDtype) or values.hasnans:
-        return pd.factorize(values)
-    codes, found = distinct(values.cat.codes.to_numpy(np.intp), len(values.cat.categories))
-    return codes, pd.Index(pd.Categorical.from_codes(found, dtype=values.dtype))
-
-
 def encode(frame: pd.DataFrame, name: str) -> Factor:
     values = column(frame, name)
-    codes, found = _factorized(values)
+    if categorical := isinstance(array := values.array, pd.Categorical):
+        codes, found = array.codes.astype(np.intp), array.categories
+    else:
+        codes, found = pd.factorize(values)
     if codes.min() < 0:
         raise InputError(f'"{name}" is missing in some records. Fill it in, or leave those records out.')
-    levels = pd.Index(labels := found.tolist())
-    if getattr(values.dtype, "ordered", False) or pd.api.types.is_numeric_dtype(levels):
-        order = np.asarray(found.argsort())
-    else:
-        order = np.array(sorted(range(len(levels)), key=lambda i: natural_order(labels[i])))
-    in_order = (order == np.arange(len(order))).all()
-    return Factor(name, levels[order], codes if in_order else np.argsort(order)[codes])
+    codes, present = distinct(codes, len(found))
+    labels = (found if len(present) == len(found) else found[present]).tolist()
+    order = list(range(len(labels)))
+    # Numbers go by size and text in natural order, but a category of numbers, or an ordered one, keeps its own.
+    if all(isinstance(label, Real) for label in labels):
+        order = order if categorical else sorted(order, key=labels.__getitem__)
+    elif not (categorical and array.ordered):
+        order = sorted(order, key=lambda i: natural_order(labels[i]))
+    in_order = order == sorted(order)
+    return Factor(name, pd.Index([labels[i] for i in order]), codes if in_order else np.argsort(order)[codes])
 
 
 def cross(factors: Sequence[Factor], start: int = 0) -> Term:

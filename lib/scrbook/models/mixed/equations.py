@@ -82,7 +82,7 @@ class Equations:
         table = layout.across.totals_each(weights, wide.codes, layout.levels)
         self._means = table * self._own
         reduced = layout.above.gram(totals * self._left, len(layout.others))
-        reduced[:top, top:] = layout.above_transposed @ (table * self._left).T
+        reduced[:top, top:] = layout.above_transposed @ np.multiply(table.T, self._left[:, None], order="C")
         reduced[top:, :top] = reduced[:top, top:].T
         reduced[top:, top:] = layout.across.gram(weights)[1:, 1:] - table @ self._means.T
         reduced[np.diag_indices(len(reduced))] += precision[layout.others]
