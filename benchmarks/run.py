@@ -1,10 +1,11 @@
-"""All the benchmarks, or those named, as a Markdown table. docs/performance.md gives the method.
+"""All the benchmarks of speed, or those named, as a Markdown table. docs/performance.md gives the method.
 
-python benchmarks/run.py [factor_speed] [report_speed] [length_speed]
+python benchmarks/run.py [factor_speed] [mixed_speed] ...
 """
 
 import importlib
 import sys
+from pathlib import Path
 
 
 def figure(value: float) -> str:
@@ -12,7 +13,7 @@ def figure(value: float) -> str:
 
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or ["factor_speed", "report_speed", "length_speed"]:
+    for name in sys.argv[1:] or sorted(path.stem for path in Path(__file__).parent.glob("*_speed.py")):
         table = importlib.import_module(name).measure()
         print("\n| Work | Beside | Measure | Ours | Theirs | Ours / theirs |\n|---|---|---|--:|--:|--:|")
         for row in table:
