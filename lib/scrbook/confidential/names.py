@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
 
-from scrbook.bundled import NOTEBOOKS, PACKAGE
+from scrbook.bundled import NOTEBOOKS, PACKAGE, PUBLISHED
 
 _WORD = re.compile(r"[^\W_]+")
 # A shorter number, or a single letter, could be anything. A ship's IMO number has seven digits.
@@ -60,4 +60,5 @@ def _stands_alone(name: str, kind: str) -> bool:
 @cache
 def _our_words() -> str:
     files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.toml"), *NOTEBOOKS.glob("*.ipynb")]
+    files += PUBLISHED.rglob("*.csv")
     return plain(" ".join([*calendar.month_name, *(path.read_text(encoding="utf-8") for path in files)]))

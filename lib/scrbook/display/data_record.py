@@ -12,7 +12,7 @@ from scrbook.bundled import FOLDERS, PUBLISHED
 from scrbook.confidential import WITHHELD
 from scrbook.display.suppression import thin
 from scrbook.inputs import Dataset
-from scrbook.phrases import spans
+from scrbook.phrases import counted, spans
 
 # Sums of these say what kind of revision a year has had.
 _SUMMED = ("catch", "effort", "index", "mean_per_tow", "number", "catch_t")
@@ -45,6 +45,11 @@ class Input:
     @property
     def notes(self) -> list[str]:
         return [f"{source.path.name}: {note}" for source in self.read.sources for note in source.notes]
+
+    def sentence(self, named: bool) -> str:
+        read, used = counted(self.used.records_read, "record"), len(self.used.frame)
+        source, years = f" as {self.read.name}" * named, f", for {self.years}" * bool(self.years)
+        return f"Of {read} read{source}, the analysis starts from {used:,}{years}."
 
     def files(self) -> pd.DataFrame:
         rows = [

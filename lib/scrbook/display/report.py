@@ -136,11 +136,13 @@ class Report(Document):
         as_given = "title" in values and not self._settings.is_default("title")
         title = self._veil.key.masked(title, "title") if self._veil else title
         full = front.title_with_subject(title, self._document, as_given)
-        paper = values.get("method", "paper") == "paper"
+        method = (
+            "Method of" if values.get("method") != "recommended" else "Recommended method; “the paper” is"
+        )
         facts = [
             f"{self.subject[:1].upper()}{self.subject[1:]}." * bool(self.subject and as_given),
             f"Data to {record['last_data_year']}." * bool(record["last_data_year"]),
-            f"Method of {self._citation}." * bool(self._citation and paper),
+            f"{method} {self._citation}." * bool(self._citation),
             "Vessels' names and own figures are withheld." * bool(self._veil),
         ]
         body = front.heading_html(full, self._document, facts, self._notice(), self._with_data_checks(checks))
@@ -228,6 +230,7 @@ class Report(Document):
     def data(self) -> None:
         """Each registered input: its files, and its records used and left out."""
         inputs = list(self._inputs.values())
+        self.text(*(each.sentence(len(inputs) > 1) for each in inputs if not each.supporting))
         files = pd.concat([each.files() for each in inputs])
         self.table(files, "input_files", "The files, and how they were read.", printed=True)
         self.text(*(note for each in inputs for note in each.notes))

@@ -12,7 +12,7 @@ from scrbook.display.numbers import common_form, formatted
 from scrbook.markup import escape, paragraph
 
 # Beyond these numbers of rows a table is folded on screen, and may break across pages.
-_FOLDED, _LONG = 16, 36
+_FOLDED, _LONG = 20, 36
 # In characters: a page upright and in landscape, the gap between columns, and the widest that prose needs.
 _PAGE, _LANDSCAPE, _GAP, _PROSE = 96, 136, 3, 60
 # A number with its limits, which must stay on one line.

@@ -25,14 +25,17 @@ _TAG = re.compile(r"<[A-Za-z/!?][^<>]*>")
 _BYLINE = ("species", "area", "authors", "affiliation", "masthead", "document_number")
 
 
-def clean(notebook: Any, run: Run, record: Mapping[str, Any]) -> None:
+def clean(notebook: Any, run: Run, record: dict[str, Any]) -> None:
     """Give the notebook the parameters of run.json, and take from its outputs what is not for readers."""
+    local = _local_folders(run)
+    # A user's own notebook may take a path as plain text.
+    for part in ("parameters", "settings"):
+        record[part] = json.loads(_without(local, json.dumps(record[part], ensure_ascii=False)))
     given = {name: record["parameters"][name] for name in run.overrides}
     if "papermill" in notebook.metadata:
         notebook.metadata["papermill"] |= {"parameters": given, "output_path": None}
     if record["confidential"]:
         notebook.metadata.pop("widgets", None)
-    local = _local_folders(run)
     for cell in notebook.cells:
         if "injected-parameters" in cell.metadata.get("tags", ()):
             cell.source = "# Parameters\n" + "".join(f"{name} = {value!r}\n" for name, value in given.items())
@@ -63,8 +66,8 @@ def _local_folders(run: Run) -> list[str]:
 def _without(folders: list[str], text: str) -> str:
     for folder in folders:
         if folder in text:
-            # Not within a word, a web address or an embedded file.
-            text = re.sub(rf"(?<![\w/+]){re.escape(folder)}(?![\w-])", "…", text)
+            # Not within a word, a tag, a web address or an embedded file.
+            text = re.sub(rf"(?<![\w/+<]){re.escape(folder)}(?![\w-])", "…", text)
     return text
 
 

@@ -16,7 +16,7 @@ from scrbook.runner.outputs.word.fields import elements, field
 from scrbook.runner.outputs.word.order import FIGURE, LANDSCAPE, PORTRAIT
 
 _A4, _MARGIN = (Mm(210), Mm(297)), Cm(2)
-_CAPTION_ROOM, _ROW = Cm(3.5), Cm(0.5)
+_CAPTION_ROOM, _ROW = Cm(3.5), Cm(0.43)
 
 
 def set_up(word: Document, ours: bool, running_head: str) -> None:
