@@ -110,6 +110,15 @@ class Veil:
             check, finding=finding, advice=re.sub(r'"[^"]*"', '"…"', self.key.masked(check.advice))
         )
 
+    def check(self, check: Check) -> Check:
+        """One of the model's. A share of the catch may be one vessel's, and no records are listed."""
+        finding = re.sub(r" and [0-9.]+% of the catch", "", check.finding)
+        if "of the catch" in finding and "%" in finding:
+            finding = "The finding is withheld, since it gives a share of the catch."
+        return replace(
+            check, finding=finding, advice=re.sub(r"[^.]* listed [^.]*\. ?", "", check.advice).strip()
+        )
+
     def own_text(self, source: str) -> str:
         if names := self.key.found_in(source, "prose"):
             finding = (

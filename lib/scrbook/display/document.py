@@ -37,6 +37,10 @@ class Document:
     def subject(self) -> str:
         return ""
 
+    @property
+    def _follows_paper(self) -> bool:
+        return True
+
     def section(self, title: str, level: int = 2) -> None:
         """A heading, for a section that only some runs have."""
         self._emit(f"<h{level}>{markup.escape(title)}</h{level}>", title)
@@ -65,25 +69,29 @@ class Document:
     ) -> None:
         """A table, saved whole as tables/<name>.csv.
 
-        `show` is the columns to display, or another arrangement of the same numbers. `forms` are
-        those of numbers.formatted. `paper` names the paper's table that this one follows. `printed`
-        says that it holds only the paper's numbers, so that it is never marked as simulated.
+        `show` is the columns to display, or another arrangement of the same numbers; with no columns, the
+        table is only saved. `forms` are those of numbers.formatted. `paper` names the paper's table that this
+        one follows. `printed` says that it holds only the paper's numbers, so is never marked as simulated.
         """
-        if not printed and self._withholds(frame):
-            self.text(
-                f'The table "{name}" is withheld, since it would show single records or a vessel\'s own figures.'
-            )
-            return
         shown = show if isinstance(show, pd.DataFrame) else frame if show is None else frame[list(show)]
+        if not printed and self._withholds(frame):
+            self.text(f'The table "{name}" is withheld, since it would show single records or vessels.')
+            return
+        frame, shown = (each if printed else self._screened(each) for each in (frame, shown))
         saved = frame.assign(origin="simulated") if self.simulated and not printed else frame
-        label, plain = self._caption("Table", name, caption, paper, printed)
-        link = markup.downloads(markup.file_link(f"tables/{name}.csv", table_csv(saved)))
+        body = markup.downloads(markup.file_link(f"tables/{_file_name(name)}.csv", table_csv(saved)))
+        plain = caption
+        if len(shown.columns) or show is None:
+            label, plain = self._caption("Table", name, caption, paper, printed)
+            body = table_html(shown, label, headings, forms) + body
         labels = [str(column) for column, values in saved.items() if not is_numeric_dtype(values)]
-        record = {"tables": {name: plain}, "labels": {name: labels}}
-        self._emit(table_html(shown, label, headings, forms) + link, plain, record)
+        self._emit(body, plain, {"tables": {name: plain}, "labels": {name: labels}})
 
     def _withholds(self, frame: pd.DataFrame) -> bool:
         return False
+
+    def _screened(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame
 
     def figure(
         self, figure: Figure, name: str, caption: str, *, alt: str, paper: str = "", printed: bool = False
@@ -100,12 +108,10 @@ class Document:
         self._emit(body, plain, {"figures": {name: alt}})
 
     def _caption(self, kind: str, name: str, caption: str, paper: str, printed: bool) -> tuple[str, str]:
-        if not re.fullmatch(r"[a-z0-9_]+", name):
-            raise InputError(f'"{name}" cannot name a file. Use small letters, digits and underscores.')
         # Numbered by name, so that running a cell again keeps its number.
-        number = self._numbers[kind].setdefault(name, len(self._numbers[kind]) + 1)
+        number = self._numbers[kind].setdefault(_file_name(name), len(self._numbers[kind]) + 1)
         mark = "Simulated data. " * (self.simulated and not printed)
-        follows = f" (After the paper's {paper}.)" if paper else ""
+        follows = f" (After the paper's {paper}.)" if paper and self._follows_paper else ""
         if self.subject and not printed:
             caption = f"{self.subject[0].upper()}{self.subject[1:]}. {caption}"
         label = (
@@ -120,3 +126,9 @@ class Document:
         """`record` is this output's part of run.json."""
         bundle = {"text/html": f'<div class="scr">{body}</div>', "text/plain": plain}
         display(bundle, raw=True, metadata={OUTPUT_KEY: dict(record or {})})
+
+
+def _file_name(name: str) -> str:
+    if not re.fullmatch(r"[a-z0-9_]+", name):
+        raise InputError(f'"{name}" cannot name a file. Use small letters, digits and underscores.')
+    return name

@@ -1,5 +1,7 @@
 """How the columns that several reports share are headed and printed."""
 
+import re
+
 HEADINGS = {
     "compared_at": "Compared at",
     "cpue": "CPUE",
@@ -51,4 +53,5 @@ def heading(column: object) -> str:
 
 def term_name(term: str) -> str:
     """A model term in words: "stratum:age" is "stratum × age"."""
-    return term.replace("survey_age", "survey:age").replace(":", " × ").replace("_", " ")
+    words = term.replace("survey_age", "survey:age").replace(":", " × ")
+    return re.sub(r"_(?![^(]*\))", " ", words)  # spline(depth_m) keeps its column's name

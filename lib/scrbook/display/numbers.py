@@ -24,7 +24,10 @@ def percent(share: float, signed: bool = False) -> str:
     # Finer than this is the arithmetic's noise, not a finding.
     if abs(share) < 5e-5:
         return "0%"
-    return f"{'+' if signed and share > 0 else ''}{ices(100 * share)}%"
+    size = 100 * share
+    # One decimal at most, unless that would show a change as none.
+    text = ices(size) if abs(size) >= 10 else _to_place(size, -1)
+    return f"{'+' if signed and share > 0 else ''}{text}%"
 
 
 def change(ratio: float, se: float = math.nan) -> str:

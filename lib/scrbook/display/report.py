@@ -8,22 +8,17 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from scrbook import __version__, markup
 from scrbook.bundled import LIBRARIES, REPORTS
 from scrbook.checks import Check
-from scrbook.confidential import Key
-from scrbook.display import changes, front, own_text, plots, shown_settings, suppression, verdicts
-from scrbook.display.concealment import RULES, Veil, original_of
+from scrbook.display import changes, front, own_text, plots, shown_settings, verdicts
+from scrbook.display.concealment import original_of
 from scrbook.display.data_record import Input
-from scrbook.display.document import Document
+from scrbook.display.discreet import DiscreetDocument
 from scrbook.display.glossary import heading
 from scrbook.display.session import drafting
-from scrbook.display.settings import adopt_settings
-from scrbook.display.suppression import FEWEST
 from scrbook.display.tables import table_csv
-from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.manuscript import DOCUMENT_PARAMETERS, Manuscript, document_values
 from scrbook.models.retrospective import Retrospective
@@ -31,33 +26,17 @@ from scrbook.parameters import describe
 from scrbook.phrases import counted, listed
 
 
-class Report(Document):
+class Report(DiscreetDocument):
     """`namespace` is the notebook's globals(), whose parameters are checked and converted in place."""
 
     def __init__(self, name: str, namespace: MutableMapping[str, Any], citation: str = "") -> None:
-        super().__init__()
+        super().__init__(namespace)
         self._name, self._citation = name, citation
-        self._settings = adopt_settings(namespace)
-        self._inputs: dict[str, Input] = {}
-        self._namespace, self._document = namespace, document_values(self._settings.values)
+        self._document = document_values(self._settings.values)
         self._values: dict[str, str] = {}
-        self._veil: Veil | None = None
         self._text = Manuscript.read(Path(self._document["text"])) if "text" in self._document else None
         if self._text:
             self._text.passages()  # a fault in its form need not wait for the analysis
-        if self._settings.values.get("hide_columns") and not self.confidential:
-            raise InputError("hide_columns hides nothing unless confidential is true. Set that too.")
-        for name in RULES:
-            # A rule that is typed at a meeting may know its vessel only by the alias.
-            if self.confidential and (rules := self._settings.values.get(name)):
-                self._set(name, list(map(Key.at(Path.cwd()).revealed, rules)))
-
-    def _set(self, name: str, value: Any) -> None:
-        self._settings.values[name] = self._namespace[name] = value
-
-    @property
-    def confidential(self) -> bool:
-        return self._settings.values.get("confidential") is True
 
     @property
     def subject(self) -> str:
@@ -72,18 +51,6 @@ class Report(Document):
         """Values, as they should read, for placeholders in the user's text."""
         self._values |= {name: str(value) for name, value in values.items() if value is not None}
 
-    def conceal(self, logbooks: Dataset) -> Dataset:
-        """In a confidential report, the logbooks with aliases. These replace the names in reference_levels too."""
-        if not self.confidential:
-            return logbooks
-        self._veil = self._veil or Veil(self._settings.values.get("hide_columns", ()))
-        concealed = self._veil.cover(logbooks)
-        if "reference_levels" in self._settings.values:
-            self._set("reference_levels", self._veil.setting("", self._settings.values["reference_levels"]))
-        if self._text:
-            self._text = replace(self._text, source=self._veil.own_text(self._text.source))
-        return concealed
-
     def register(self, read: Dataset, used: Dataset | None = None, *, supporting: bool = False) -> None:
         """Name an input as it was read, and as the analysis selected from it.
 
@@ -91,29 +58,12 @@ class Report(Document):
         """
         original = original_of(read, used or read, self._veil) if self.confidential else None
         self._inputs[read.name] = Input(read, used or read, supporting, original)
+        if self._veil and self._text:
+            self._text = replace(self._text, source=self._veil.own_text(self._text.source))
 
-    def hides(self, column: str) -> bool:
-        return self._veil is not None and column in self._veil.hidden
-
-    def sums(self, records: pd.DataFrame, factor: str, measure: str) -> pd.DataFrame:
-        """Catch or effort by `factor` and year. In a confidential report, cells that could disclose are empty."""
-        if not self._veil:
-            return records.groupby([factor, "year"], observed=True)[measure].sum().reset_index()
-        checksums = suppression.year_checksums(records, measure)
-        clashes = suppression.published_otherwise(checksums, self._record())
-        self._emit("", "", {"sums": {name: each for name, each in checksums.items() if name not in clashes}})
-        return suppression.safe_sums(records, factor, measure, [int(name.split()[1]) for name in clashes])
-
-    def _withholds(self, frame: pd.DataFrame) -> bool:
-        return self._veil is not None and suppression.discloses(frame)
-
-    def figure(
-        self, figure: Figure, name: str, caption: str, *, alt: str, paper: str = "", printed: bool = False
-    ) -> None:
-        """A figure, saved as figures/<name>.png and .svg. `alt` tells someone who cannot see it what it shows."""
-        if self._veil and not printed and plots.blur_records(figure, FEWEST):
-            caption += f" Shading shows the density of records; squares with fewer than {FEWEST} are blank."
-        super().figure(figure, name, caption, alt=alt, paper=paper, printed=printed)
+    @property
+    def _follows_paper(self) -> bool:
+        return self._settings.values.get("method") != "recommended"
 
     @property
     def simulated(self) -> bool:
@@ -136,9 +86,7 @@ class Report(Document):
         as_given = "title" in values and not self._settings.is_default("title")
         title = self._veil.key.masked(title, "title") if self._veil else title
         full = front.title_with_subject(title, self._document, as_given)
-        method = (
-            "Method of" if values.get("method") != "recommended" else "Recommended method; “the paper” is"
-        )
+        method = "Method of" if self._follows_paper else "Recommended method, beside that of"
         facts = [
             f"{self.subject[:1].upper()}{self.subject[1:]}." * bool(self.subject and as_given),
             f"Data to {record['last_data_year']}." * bool(record["last_data_year"]),
@@ -193,7 +141,8 @@ class Report(Document):
             for found in each.used.checks
             if found.status != "pass" or not each.supporting
         ]
-        return [*on_data, *(self._veil.checks.values() if self._veil else ()), *checks]
+        veil = self._veil
+        return [*on_data, *veil.checks.values(), *map(veil.check, checks)] if veil else [*on_data, *checks]
 
     def changes(
         self,

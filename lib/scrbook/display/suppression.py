@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -88,3 +88,25 @@ def _marks(record: Mapping[str, Any]) -> set[str]:
     inputs = [each for each in record["inputs"].values() if each["years"]]
     files = {file["sha256"] for each in inputs for file in each["files"]}
     return files | {year["checksum"] for each in inputs for year in each["years"].values()} - {WITHHELD}
+
+
+def without_thin(
+    table: pd.DataFrame, frame: pd.DataFrame, by: Sequence[str], columns: Sequence[str]
+) -> pd.DataFrame:
+    """`table` has a row for each group of the records in `frame`. Those of too few vessels lose their `columns`."""
+    enough = thin(frame, by).loc[lambda few: ~few].index.to_frame(index=False)
+    kept = pd.MultiIndex.from_frame(table[list(by)]).isin(pd.MultiIndex.from_frame(enough))
+    return table.assign(**{name: table[name].where(kept) for name in columns})
+
+
+def without_lone_effects(table: pd.DataFrame, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The effect of a vessel with one record is that record's catch rate."""
+    if not {"term", "level", "estimate"} <= set(table.columns):
+        return table
+    counts = [each["vessel"].value_counts() for each in frames if "vessel" in each]
+    few = {vessel for each in counts for vessel in each.index[each < FEWEST]}
+    lone = (table["term"] == "vessel") & table["level"].isin(few)
+    blanked = {name: table[name].mask(lone) for name in ("estimate", "se", "t", "p") if name in table}
+    return table.assign(
+        **blanked, **({"note": table["note"].mask(lone, WITHHELD)} if "note" in table else {})
+    )

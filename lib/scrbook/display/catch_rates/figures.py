@@ -109,9 +109,9 @@ def influence_figure(table: pd.DataFrame) -> Plot:
     return figure
 
 
-def cdi_figure(influence: Influence, factor: str) -> Plot:
+def cdi_figure(influence: Influence, factor: str, count_records: bool = False) -> Plot:
     """Coefficients above, their distribution by year beneath, and the influence at the right."""
-    effects, shares, xlabel = _levels_in_order(influence, factor)
+    effects, shares, xlabel = _levels_in_order(influence, factor, count_records)
     figure = Plot(figsize=(canvas.WIDTH, min(3.6 + 0.13 * len(shares), 8)), layout="constrained")
     grid = figure.add_gridspec(2, 2, width_ratios=(4, 1), height_ratios=(1, 2))
     bubbles = figure.add_subplot(grid[1, 0], xlabel=xlabel, ylabel="Year")
@@ -136,12 +136,18 @@ def cdi_figure(influence: Influence, factor: str) -> Plot:
     return figure
 
 
-def _levels_in_order(influence: Influence, factor: str) -> tuple[pd.DataFrame, pd.DataFrame, str]:
+def _levels_in_order(
+    influence: Influence, factor: str, count_records: bool
+) -> tuple[pd.DataFrame, pd.DataFrame, str]:
     effects, label = influence.effects(factor), heading(factor)
     if factor != "month":
         effects, label = effects.sort_values("effect", kind="stable"), f"{label}, in order of effect"
     effects = effects.dropna(subset="effect")
     shares = influence.shares(factor)[effects.index]
+    if count_records:
+        records = influence.fit.data
+        counts = pd.crosstab(records["year"], records[factor].astype(str), normalize="index")
+        shares = counts.reindex(index=shares.index, columns=shares.columns.astype(str), fill_value=0)
     if len(effects) <= _MOST_LEVELS:
         return effects, shares, label
     group = np.arange(len(effects)) * _MOST_LEVELS // len(effects)

@@ -11,6 +11,7 @@ from scrbook.display.catch_rates.method import why_they_differ
 from scrbook.display.catch_rates.sections import file_part, named
 from scrbook.display.catch_rates.units import Units
 from scrbook.display.glossary import SERIES, heading, term_name
+from scrbook.display.suppression import FEWEST
 from scrbook.errors import InputError
 from scrbook.models.cpue import Standardization
 from scrbook.models.stacking import stacked
@@ -19,7 +20,12 @@ _MOST_LINES = 8
 
 
 def core_fleet(report: Report, kept: pd.DataFrame) -> None:
-    caption = "The core fleet's share of the catch."
+    caption = f"The core fleet's share of the catch.{report.thin_note}"
+    if report.confidential:
+        # What is not the core fleet's share is the others'.
+        others = kept["vessels"] - kept["core_vessels"]
+        few = (kept["core_vessels"] < FEWEST) | others.between(1, FEWEST - 1)
+        kept = kept.assign(share_of_catch=kept["share_of_catch"].mask(few))
     shares = kept.set_index("year")
     lines = {
         "Catch": 100 * shares["share_of_catch"],
@@ -33,8 +39,10 @@ def core_fleet(report: Report, kept: pd.DataFrame) -> None:
     report.table(kept, "core_fleet", caption, forms={"share_of_catch": "percent"})
 
 
-def zeros(report: Report, table: pd.DataFrame, series: str = "") -> None:
-    label = named("zeros", "Records with enough effort, and the share of them with no catch.", series)
+def zeros(report: Report, table: pd.DataFrame, records: pd.DataFrame, series: str = "") -> None:
+    table = report.without_thin(table, records, ["year"], ["zeros", "share_of_zeros"])
+    caption = f"Records with enough effort, and the share of them with no catch.{report.thin_note}"
+    label = named("zeros", caption, series)
     if table["zeros"].any():
         line = {"": 100 * table.set_index("year")["share_of_zeros"]}
         report.figure(
@@ -73,13 +81,16 @@ def smooths(report: Report, curves: Mapping[str, pd.DataFrame], series: str = ""
         )
 
 
-def implied_index(report: Report, table: pd.DataFrame, canonical: pd.DataFrame, series: str = "") -> None:
-    by = str(table.columns[1])
-    if by == "vessel" and report.confidential:
+def implied_index(report: Report, table: pd.DataFrame, result: Standardization, series: str = "") -> None:
+    by, canonical = str(table.columns[1]), result.canonical
+    table = report.without_thin(table, result.fit.data, ["year", by], ["index"])
+    if table["index"].isna().all():
         return
+    table = table[table["index"].notna().groupby(table[by], observed=True).transform("any")]
     sizes = table.groupby(by, observed=True)["records"].sum().nlargest(_MOST_LINES)
     lines = {str(level): table[table[by] == level].set_index("year")["index"] for level in sizes.index}
     cut = f" The {_MOST_LINES} with most records are shown." * (table[by].nunique() > _MOST_LINES)
+    cut += report.thin_note
     caption = (
         f"The index as each {by} implies it: the year's value times the {by}'s mean residual in that year."
     )

@@ -51,6 +51,9 @@ def listed_records(
     """One of _LISTS, if it has any records."""
     if table.empty:
         return
+    if report.confidential:
+        report.text(named("", f"The list of {name.replace('_', ' ')} is withheld.", series)[1])
+        return
     shown = table.head(_MOST_RECORDS)
     cut = f" The first {_MOST_RECORDS} are shown; the download has all {len(table):,}." * (
         len(table) > len(shown)
@@ -112,14 +115,18 @@ def cdi_plots(report: Report, terms: Influence, series: str = "") -> None:
         if isinstance(terms.model, RateModel)
         else "weight in the fit"
     )
+    # Shares of effort would let one result's be subtracted from another's.
+    share = "records" if report.confidential and family != "normal" else share
     rate = "the rate where there is a catch" if family == "delta" else "the catch rate"
     for factor in terms.separate_factors:
+        if factor == "vessel" and report.confidential:
+            continue
         caption = (
             f"CDI plot for {term_name(factor)}. Top: each level's effect on {rate}, with ±1 SE unless levels "
             f"are grouped. Beneath: its share of each year's {share}. Right: the influence that results."
         )
         report.figure(
-            figures.cdi_figure(terms, factor),
+            figures.cdi_figure(terms, factor, count_records=report.confidential),
             *named(f"cdi_{file_part(factor, list(terms.table).index(factor) + 1)}", caption, series),
             alt=f"Effects of {term_name(factor)}, a bubble for each level and year, and the yearly influence.",
         )

@@ -144,10 +144,12 @@ def interactions_with_year(fit: FactorFit) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["term", "df", "r_squared"])
 
 
-def seasonal_means(records: pd.DataFrame, season: str, by: str) -> pd.DataFrame:
+def seasonal_means(records: pd.DataFrame, season: str, by: str, fewest_vessels: int = 0) -> pd.DataFrame:
     """The mean rate, with a row for each "month" or "quarter" and a column for each level of `by`."""
-    records = records.assign(quarter=(records["month"] + 2) // 3)
-    return records.groupby([season, by], observed=True)["cpue"].mean().unstack(by).sort_index(axis="columns")
+    records = records.assign(quarter=(records["month"] + 2) // 3, vessel=records.get("vessel"))
+    groups = records.groupby([season, by], observed=True)
+    means = groups["cpue"].mean().where(groups["vessel"].nunique() >= fewest_vessels)
+    return means.unstack(by).sort_index(axis="columns")
 
 
 def alternatives(

@@ -1,5 +1,6 @@
 """The paper's tables and figures, with their wording."""
 
+import numpy as np
 import pandas as pd
 
 from scrbook.display import Report
@@ -11,6 +12,19 @@ from scrbook.models.cpue.summaries import coefficients, fit_statistics
 from scrbook.models.factor import FactorFit
 from scrbook.models.regression import Line
 from scrbook.reports.flemish_cap_cpue.figures import diagnostic_figure, spread_figure
+
+
+def rates_by_year(report: Report, by_year: pd.DataFrame, units: Units) -> None:
+    caption, shown = f"Catch rates of the records by year, in {units.rate}.", list(by_year)
+    if report.confidential:
+        # Each is one record's.
+        by_year, shown = (
+            by_year.assign(minimum=np.nan, maximum=np.nan),
+            ["year", "records", "mean", "sd", "cv"],
+        )
+    report.table(
+        by_year, "cpue_by_year", caption + report.thin_note, show=shown, forms={"cv": "ices"}, paper="Table 1"
+    )
 
 
 def records_by_fleet(report: Report, records: pd.DataFrame) -> None:
@@ -43,9 +57,14 @@ def spread(report: Report, by_year: pd.DataFrame, line: Line | None, units: Unit
 
 
 def fitted_model(
-    report: Report, fit: AnyFit, name: str, limit: float | None = None, units: Units = UNNAMED
+    report: Report,
+    fit: AnyFit,
+    name: str,
+    limit: float | None = None,
+    units: Units = UNNAMED,
+    shown: bool = True,
 ) -> None:
-    """`name` is "first_fit", to all the records, or "final_fit"."""
+    """`name` is "first_fit", to all the records, or "final_fit". One that is not `shown` is only saved."""
     which, table, figure = {
         "first_fit": ("the fit before any outlier is removed", "Table 4", "Fig. 2"),
         "final_fit": ("the final fit", "Table 5", "Fig. 3"),
@@ -55,6 +74,10 @@ def fitted_model(
         fit.family == "delta"
     )
     caption = f"Coefficients of {which}, {scale}. The rate is in {units.rate}."
+    if not shown:
+        report.table(coefficients(fit), f"{name}_coefficients", caption, show=[])
+        report.table(fit_statistics(fit), f"{name}_statistics", f"Statistics of {which}.", show=[])
+        return
     sections.coefficients(report, coefficients(fit), f"{name}_coefficients", caption, table)
     caption = f"Statistics of {which}."
     report.table(fit_statistics(fit), f"{name}_statistics", caption, forms={"value": ",.6g"}, paper=table)

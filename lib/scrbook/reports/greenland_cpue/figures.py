@@ -51,6 +51,6 @@ def season_figure(tables: Mapping[str, pd.DataFrame], xlabel: str, ylabel: str, 
             )
         axes.set(xticks=range(table.index.min(), table.index.max() + 1))
         axes.set_title(title, loc="left")
-    panels[0].set_ylim(0, 1.08 * max(table.max().max() for table in tables.values()))
+    panels[0].set_ylim(0, 1.08 * np.nanmax([table.max().max() for table in tables.values()]))
     canvas.legend_above(panels[0], 6 if max(len(f"{legend}{name}") for name in lines) < 10 else 4)
     return figure

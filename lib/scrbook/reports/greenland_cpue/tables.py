@@ -27,6 +27,11 @@ def area_map(report: Report, outlines: Dataset | None, records: pd.DataFrame, un
             "There is no map, since no outlines of the areas were given. They are the parameter outlines."
         )
         return
+    if report.confidential:
+        if not report.hides("area"):
+            figure = maps.area_map(outlines.frame)
+            report.figure(figure, "areas", "The areas.", alt="A map of the areas.", paper="Fig. 1")
+        return
     catch = (
         records.groupby("area", observed=True)["catch"].sum() if "area" in records else pd.Series(dtype=float)
     )
@@ -39,23 +44,36 @@ def area_map(report: Report, outlines: Dataset | None, records: pd.DataFrame, un
 
 def margins(report: Report, cells: pd.DataFrame, units: Units = UNNAMED, unit: str = "cell") -> None:
     """Effort, then cells, by year and each other factor."""
-    for number, (measure, how) in enumerate({"effort": "sum", "cells": "size"}.items(), 1):
-        subject = f"Effort, in {units.effort}," if how == "sum" else f"{unit.capitalize()}s"
-        for factor in (name for name in _PAPER_PART if name in cells):
-            long = cells.groupby([factor, "year"], observed=True)["effort"].agg(how).rename(measure)
-            wide = long.unstack("year").sort_index(axis="columns").rename(index=str)
-            totals, cut = wide.sum().to_frame("All").T, ""
-            if len(wide) > _MOST_ROWS:
-                cut = f" The {_MOST_ROWS} largest of {len(wide):,} are shown; the download has them all."
-                wide = wide.loc[wide.sum(axis="columns").nlargest(_MOST_ROWS).index]
-            report.table(
-                long.reset_index(),
-                f"{measure}_by_{factor}",
-                f"{subject} by {factor} and year.{cut}",
-                show=pd.concat([wide, totals]).rename_axis(factor).reset_index(),
-                forms={"*": ",.0f"},
-                paper=f"Table {number}{_PAPER_PART[factor]}",
-            )
+    factors = [
+        name for name in _PAPER_PART if name in cells and not (name == "vessel" and report.confidential)
+    ]
+    for factor in factors:
+        caption = f"Effort, in {units.effort}, by {factor} and year."
+        _margin(report, report.sums(cells, factor, "effort"), caption, f"Table 1{_PAPER_PART[factor]}")
+    for factor in factors:
+        counts = cells.groupby([factor, "year"], observed=True).size().rename("cells").reset_index()
+        _margin(
+            report, counts, f"{unit.capitalize()}s by {factor} and year.", f"Table 2{_PAPER_PART[factor]}"
+        )
+
+
+def _margin(report: Report, long: pd.DataFrame, caption: str, paper: str) -> None:
+    factor, _, measure, *_ = long.columns
+    wide = (
+        long.set_index([factor, "year"])[measure].unstack("year").sort_index(axis="columns").rename(index=str)
+    )
+    totals = wide.sum().to_frame("All").T
+    if long[measure].isna().all():
+        report.text(f"{caption[:-1]} is withheld, so that no vessel's can be worked out.")
+        return
+    if "note" in long:
+        totals = totals[:0]
+        caption += " A dash is no fishing, or a sum that is withheld so that no vessel's can be worked out."
+    if len(wide) > _MOST_ROWS:
+        caption += f" The {_MOST_ROWS} largest of {len(wide):,} are shown; the download has them all."
+        wide = wide.loc[wide.sum(axis="columns").nlargest(_MOST_ROWS).index]
+    shown = pd.concat([wide, totals]).rename_axis(factor).reset_index()
+    report.table(long, f"{measure}_by_{factor}", caption, show=shown, forms={"*": ",.0f"}, paper=paper)
 
 
 def fitted_model(report: Report, fit: FactorFit, series: str, units: Units = UNNAMED) -> None:
@@ -119,12 +137,17 @@ def alternatives(report: Report, runs: Mapping[str, tuple[pd.DataFrame, dict[str
 def seasonality(report: Report, means: Mapping[str, pd.DataFrame], units: Units = UNNAMED) -> None:
     """For each series, what seasonal_means gives."""
     season, by = means["total"].index.name, means["total"].columns.name
+    if all(table.isna().all(axis=None) for table in means.values()):
+        report.text(
+            f"The mean catch rates by {season} and {by} are withheld, since each rests on too few vessels."
+        )
+        return
     report.figure(
         season_figure(
             titled(means), season.capitalize(), f"Mean CPUE ({units.rate})", "Area" * (by == "area")
         ),
         f"seasonality_by_{by}",
-        f"The mean catch rate by {season} in each {by}, in {units.rate}. It is not standardized.",
+        f"The mean catch rate by {season} in each {by}, in {units.rate}. It is not standardized.{report.thin_note}",
         alt=f"A line for each {by}, showing the catch rate by {season}.",
         paper="Fig. 4" if by == "area" else "Fig. 5",
     )
