@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
+from textwrap import wrap
 from typing import Any, Self
 
 from scrbook.bundled import REPORTS
@@ -22,7 +23,14 @@ COMMON_VALUES = {
     "headline": "the first sentence of the result",
     "summary": "all its sentences",
 }
-KINDS = ("table", "figure")
+# What a Report itself may show, by kind.
+KINDS = {
+    "table": (
+        *("input_files", "records", "parameters", "against_the_paper"),
+        *("revisions", "changed_settings", "revised_data", "revised_values"),
+    ),
+    "figure": ("revisions",),
+}
 # They change how a report reads, never a number in it.
 DOCUMENT_PARAMETERS = (
     *("species", "area", "authors", "affiliation", "masthead", "document_number"),
@@ -171,7 +179,10 @@ def offered(report: str, parameters: Iterable[str]) -> dict[str, Collection[str]
     """The names that a report's folder declares. Those of a user's own notebook are known only once it has run."""
     about: dict[str, Any] = REPORTS.get(report, {})
     values = [*COMMON_VALUES, *about.get("values", ()), *parameters] if about else None
-    return {"": values, **{kind: about.get(f"{kind}s") for kind in KINDS}}
+    shown = {
+        kind: [*about[f"{kind}s"], *common] if f"{kind}s" in about else None for kind, common in KINDS.items()
+    }
+    return {"": values, **shown}
 
 
 def starter_text(report: str) -> str:
@@ -183,6 +194,13 @@ def starter_text(report: str) -> str:
         "Placeholders are filled in at each run. Any parameter is one, such as {{species}}, and so are these:",
         *(f"  {{{{{name}}}}}: {meaning}" for name, meaning in values.items()),
         "Refer to a table or figure by the name of its file: {{table:name}} or {{figure:name}}.",
+        *(
+            line
+            for kind in KINDS
+            for line in wrap(
+                f"{kind.capitalize()}s: {', '.join(about.get(f'{kind}s', ()))}", 100, subsequent_indent="  "
+            )
+        ),
     ]
     shown = "".join(
         f" The result is shown in {{{{figure:{name}}}}}." for name in about.get("figures", [])[:1]

@@ -81,8 +81,8 @@ def out(once):
             "--as",
             "fewer",
         ]
-        assert main(["run", "gamma", *what_if, *config]) == 0
-        assert main(["compare", "gamma", "fewer", "sizes", *config]) == 0
+        assert main(["run", "gamma", *what_if, "--draft", *config]) == 0
+        assert main(["compare", "gamma", "sizes", *config]) == 0
 
     return once("confidential", make) / "reports"
 

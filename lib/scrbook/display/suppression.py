@@ -22,7 +22,9 @@ def discloses(table: pd.DataFrame) -> bool:
     """Whether a table has single records, a vessel's years, or amounts that were not made by safe_sums."""
     columns = set(table.columns)
     amounts = columns & _AMOUNTS and not table.attrs.get(_SUPPRESSED)
-    return bool(amounts or "line" in columns or {"vessel", "year"} <= columns)
+    # A column of numbers called vessel is that term's influence.
+    by_vessel = {"vessel", "year"} <= columns and not pd.api.types.is_float_dtype(table["vessel"])
+    return bool(amounts or by_vessel or "line" in columns)
 
 
 def _vessels(frame: pd.DataFrame) -> pd.Series:

@@ -63,6 +63,8 @@ def _drop_screen_parts(body: Element) -> None:
         *(part for name in classes for part in with_class(body, name)),
     ]:
         each.drop_tree()
+    for each in body.xpath("div[@class='scr' and not(*) and not(normalize-space())]"):
+        each.drop_tree()
     for each in body.find_class("result"):
         each.drop_tag()
     for text in body.xpath("div[@class='scr']//text()[contains(., 'he download')]"):
