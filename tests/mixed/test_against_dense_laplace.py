@@ -77,6 +77,8 @@ def test_a_sum_of_predictions_has_the_joint_error_of_fixed_effects_and_modes(hau
         gradient @ rows @ np.linalg.inv(hessian) @ (gradient @ rows).T + (0.2 * found["sd area:year"]) ** 2
     )
     held = free.refit(hold=True)
+    assert_allclose(held.covariance_among([2, 3, 4, 5]), np.linalg.inv(hessian)[1:5, 1:5], rtol=1e-6)
+    assert_allclose(held.covariance[2:6, 2:6], held.covariance_among([2, 3, 4, 5]))
     predictions = held.predictions(cells, ["year:area"])
     assert_allclose(predictions.link, rows @ effects, atol=1e-7)
     assert_allclose(predictions.covariance(gradient), expected, rtol=1e-6)

@@ -89,7 +89,11 @@ class Estimates:
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        return self._covariance_of(sparse.eye_array(self.design.width, format="csr"))
+        return self.covariance_among(np.arange(self.design.width))
+
+    def covariance_among(self, columns: np.ndarray) -> np.ndarray:
+        """Part of `covariance`, without the cost of the whole when there are thousands of levels."""
+        return self._covariance_of(sparse.eye_array(self.design.width, format="csr")[columns])
 
     def _tests(self, estimate: np.ndarray, se: np.ndarray) -> dict[str, Any]:
         t = np.divide(estimate, se, out=np.full_like(se, np.nan), where=se > 0)

@@ -73,6 +73,10 @@ class FactorFit(Estimates):
     def _covariance_of(self, rows: sparse.csr_array) -> np.ndarray:
         return self.dispersion * self.equations.factors.covariance_of(rows.toarray())
 
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        return self.dispersion * self.equations.inverse
+
     def _column_variances(self) -> np.ndarray:
         return self.dispersion * self.equations.factors.inverse_diagonal()
 
