@@ -118,7 +118,7 @@ def implausible_records(report: Report, result: Standardization, series: str = "
 def outliers_removed(report: Report, result: Standardization, series: str = "") -> None:
     first = result.first_fit
     residuals = first.deviance_residuals if first.family == "gamma" else first.studentized_residuals
-    table = summaries.outliers_of(first, residuals, result.outlier_rule(first))
+    table = summaries.outliers_of(first, residuals, result.is_outlier)
     sections.listed_records(report, table, "outliers", series)
 
 

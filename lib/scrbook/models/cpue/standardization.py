@@ -47,6 +47,10 @@ class Standardization(Generic[Fit]):
         return self.first_fit.data
 
     @property
+    def is_outlier(self) -> np.ndarray:
+        return self.outlier_rule(self.first_fit)
+
+    @property
     def removed(self) -> int:
         return len(self.records) - len(self.fit.data)
 
