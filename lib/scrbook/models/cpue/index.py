@@ -36,7 +36,7 @@ def year_effects(fit: AnyFit, years: list[int]) -> YearEffects:
     """`years` must be linked to each other."""
     (fit,) = parts_of(fit)
     columns = fit.design.terms["year"].columns[fit.design.factor("year").levels.get_indexer(years)]
-    return YearEffects(years, fit.solution[columns], fit.covariance[np.ix_(columns, columns)])
+    return YearEffects(years, fit.solution[columns], fit.covariance_among(columns))
 
 
 def reference_of(fit: AnyFit) -> int:
