@@ -5,7 +5,7 @@ from importlib.machinery import ModuleSpec
 
 from scrbook.errors import InputError
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["InputError", "__version__", "load_run"]
 
 
