@@ -85,3 +85,14 @@ def test_a_model_that_cannot_be_fitted_is_refused(grid, formula, message):
 def test_too_many_levels_are_refused_before_any_matrix_is_made():
     with pytest.raises(InputError, match='9,000 levels of "haul"'):
         fit_factors(pd.DataFrame({"haul": range(9000), "y": 1.0}), "y ~ haul")
+
+
+def test_a_reference_level_is_not_minus_zero(grid):
+    for sign in (1, -1):
+        table = fit_factors(grid.assign(y=sign * grid["y"]), "y ~ a + b").coefficients()
+        assert table.query("note == 'reference'")["estimate"].astype(str).tolist() == ["0.0", "0.0"]
+
+
+def test_the_rows_of_a_factors_levels_give_its_least_squares_means(grid):
+    fit = fit_factors(grid, "y ~ a + b + a:b + spline(copy, 2)")
+    assert_allclose(fit.estimate(fit.level_rows("b"))[0], grid.groupby("b")["y"].mean())

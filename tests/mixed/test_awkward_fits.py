@@ -101,8 +101,8 @@ def test_a_fit_that_runs_out_of_steps_says_so_and_gives_no_limits(hauls, monkeyp
 
 
 def test_a_search_that_ends_on_a_saddle_names_the_parameter():
-    def saddle(x, near=None):
-        return laplace.Point(x, x[0] ** 2 - x[1] ** 2, x * [2, -2], SimpleNamespace(effects=x))
+    def saddle(x, *_):
+        return laplace.Point(x, x[0] ** 2 - x[1] ** 2, x * [2, -2], SimpleNamespace(effects=x), None)
 
     bound = np.full(2, 5.0)
     found = search.minimize(

@@ -79,6 +79,17 @@ class Design(DesignMatrix):
     def _spline_means(self) -> dict[str, np.ndarray]:
         return {name: curve.values.mean(axis=0) for name, curve in self.splines.items()}
 
+    def level_rows(self, factor: Factor) -> np.ndarray:
+        """`mean_row` for each level of one factor."""
+        rows = np.zeros((len(factor.levels), self.width))
+        rows[:, 0] = 1
+        for name, curve in self.splines.items():
+            rows[:, curve.span] = self._spline_means[name]
+        for term in self.terms.values():
+            levels = term.cells[:, term.factors.index(factor)] if factor in term.factors else slice(None)
+            rows[levels, term.columns] = 1 / np.prod([len(f.levels) for f in term.factors if f is not factor])
+        return rows
+
     def mean_row(self, fixed: Mapping[str, int]) -> tuple[np.ndarray, str]:
         """The average over all factors not in `fixed`, and the first empty cell that it would need."""
         row, gap = np.zeros(self.width), ""

@@ -131,8 +131,7 @@ class Estimates:
 
     def level_rows(self, factor: str) -> np.ndarray:
         """For each level, the row of its least-squares mean; differences of these are contrasts."""
-        count = len(self.design.factor(factor).levels)
-        return np.array([self.design.mean_row({factor: i})[0] for i in range(count)])
+        return self.design.level_rows(self.design.factor(factor))
 
     def comparable_groups(self, factor: str) -> list[list[Any]]:
         """The sets of levels whose differences can be estimated, largest first."""

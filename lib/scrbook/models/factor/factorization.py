@@ -33,7 +33,7 @@ class Factorization:
         solution = np.zeros(right.shape)
         solution[self._rest] = rest = self._root.T @ self._half(right)
         solution[self._span] = (right[self._span].T * self._own).T - self._means @ rest
-        return solution
+        return solution + 0.0  # or a held column can be -0, which tables would print
 
     def covariance_of(self, rows: np.ndarray) -> np.ndarray:
         """The rows, times the inverse, times their transpose."""

@@ -82,26 +82,18 @@ class MixedFit(Estimates):
     def r_squared(self) -> float:
         """The share of the deviance that the fixed terms explain without the random ones."""
         effects = self._mode.effects * (np.arange(len(self._mode.effects)) < self.design.width)
-        link = self.basis.separation.limit(
-            self.search.laplace.layout.dot(effects)[self._cell] + self._log_scale
-        )
-        mean = inverse_link(self.family, link)
+        link = self.search.laplace.layout.dot(effects)[self._cell] + self._log_scale
+        mean = inverse_link(self.family, self.basis.separation.limit(link))
         if self.family != "binomial":
             # Random effects of 0 give the median, which lies below the mean.
             used = self.basis.informative
             weights = self.weights[used] * mean[used] ** (2 - self.power)
             mean = mean * np.average(self.response[used] / mean[used], weights=weights)
-        return (
-            1 - self.weights @ self._unit_deviance(mean) / self.null_deviance
-            if self.null_deviance
-            else np.nan
-        )
+        return 1 - float(self.weights @ self._unit_deviance(mean)) / (self.null_deviance or np.nan)
 
     def _covariance_of(self, rows: sparse.csr_array) -> np.ndarray:
         """Of fixed effects and modes together, with what the uncertainty of the `parameters` adds."""
-        rows = sparse.csr_array(
-            (rows.data, rows.indices, rows.indptr), (rows.shape[0], len(self._mode.effects))
-        )
+        rows = _widened(rows, len(self._mode.effects))
         moved = rows @ self._sensitivity
         return self._equations.covariance_of(rows) + moved @ self.search.minimum.covariance @ moved.T
 
@@ -152,7 +144,7 @@ class MixedFit(Estimates):
             unseen = np.append(unseen, np.full(own.max() + 1, self.search.parameters.variances[term.name]))
         shape, starts = (len(cells), width + len(unseen)), np.arange(len(cells) + 1) * len(random)
         rows = sparse.csr_array((np.ones(columns.size), columns.ravel(), starts), shape)
-        rows += sparse.csr_array((fixed.rows.data, fixed.rows.indices, fixed.rows.indptr), shape)
+        rows += _widened(fixed.rows, shape[1])
 
         def covariance_of(sums: sparse.csr_array) -> np.ndarray:
             return self._covariance_of(sums[:, :width]) + (sums[:, width:] * unseen) @ sums[:, width:].T
@@ -188,14 +180,11 @@ class MixedFit(Estimates):
         level = np.empty(len(self._mode.link), dtype=int)
         level[cell] = own.codes
         carried = layout.dot_each(
-            equations.solve(np.pad(rows.T, ((0, layout.width - rows.shape[1]), (0, 0)))), level
+            equations.solve(np.pad(rows.T, ((0, layout.width - self.design.width), (0, 0)))), level
         )
         weights = self.basis.informative * self.weights / self.dispersion
-        link = (self._mode.link + self._log_scale)[cell]
-        each, variance = (
-            Loss(self.family, self.power, weights * self.response, weights, link),
-            equations.variances()[1],
-        )
+        link, variance = (self._mode.link + self._log_scale)[cell], equations.variances()[1]
+        each = Loss(self.family, self.power, weights * self.response, weights, link)
         free = 1 - variance[cell] * each.information
         step = np.divide(each.slope, free, out=np.zeros(len(free)), where=free > 1e-6)
         if self.family != "binomial":
@@ -240,6 +229,10 @@ class MixedFit(Estimates):
             + (f"{self.parameters.to_string(index=False)}\n" if len(self.parameters) else "")
             + "See .coefficients(), .parameters, .modes(term) and .predictions(cells)"
         )
+
+
+def _widened(rows: sparse.csr_array, width: int) -> sparse.csr_array:
+    return sparse.csr_array((rows.data, rows.indices, rows.indptr), (rows.shape[0], width))
 
 
 def _curve(step: np.ndarray, power: float) -> np.ndarray:

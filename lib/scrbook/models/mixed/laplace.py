@@ -11,7 +11,7 @@ from scrbook.models.factor.separation import stop_drift
 from scrbook.models.mixed.equations import Equations, Layout
 from scrbook.models.mixed.likelihood import Likelihood, Loss, Records
 
-_TOLERANCE = 1e-7  # the largest change in an effect
+EXACT, ROUGH = 1e-7, 1e-2  # the largest change in an effect at the last step
 _MAX_STEPS = 200
 _MAX_MOVE = 4  # of the linear predictor in one step; far from the mode, Newton's steps are wild
 
@@ -32,17 +32,14 @@ def find_mode(
     free: np.ndarray,
     effects: np.ndarray,
     nearby: Equations | None,
-    tolerance: float = _TOLERANCE,
+    tolerance: float,
 ) -> Mode:
     """Newton's method. Its first step is taken with the `nearby` equations, which saves making them."""
     link, used = layout.dot(effects), likelihood.weight > 0
     loss = likelihood.at(link)
     for _ in range(_MAX_STEPS):
-        equations, fresh, nearby = (
-            nearby or Equations(layout, loss.information, precision, free),
-            not nearby,
-            None,
-        )
+        equations = nearby or Equations(layout, loss.information, precision, free)
+        fresh, nearby = nearby is None, None
         step = -equations.solve(layout.totals(loss.slope) + precision * effects)
         move = layout.dot(step) * used
         if fresh and np.abs(step).max() <= tolerance:
@@ -66,6 +63,7 @@ class Point:
     value: float
     gradient: np.ndarray
     mode: Mode
+    levels: np.ndarray  # for each random term, about how many levels' worth the fixed terms leave to it
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,29 +98,34 @@ class Laplace:
         free[self.fixed] = True
         return precision, free
 
-    def trial(self, x: np.ndarray, near: Point) -> Point | None:
+    def trial(self, x: np.ndarray, near: Point, tolerance: float = EXACT) -> Point | None:
         """None where the mode cannot be found."""
         with suppress(linalg.LinAlgError), np.errstate(over="ignore", invalid="ignore"):
-            point = self.at(x, near.mode.effects, near.mode.equations)
+            point = self.at(x, near.mode.effects, tolerance, near.mode.equations)
             if point.mode.converged and np.isfinite(point.value + point.gradient.sum()):
                 return point
         return None
 
     def at(
-        self, x: np.ndarray, effects: np.ndarray, equations: Equations | None = None, slopes: bool = True
+        self,
+        x: np.ndarray,
+        effects: np.ndarray,
+        tolerance: float,
+        nearby: Equations | None = None,
+        slopes: bool = True,
     ) -> Point:
         layout, likelihood, variances = self.layout, Likelihood(self.records, x[:3]), self.variances(x)
         precision, free = self.prior(variances)
         effects = effects.copy()
         effects[self.outer], free[self.outer] = x[3 + len(self.random) :], False
-        mode = find_mode(layout, likelihood, precision, free, effects, equations)
+        mode = find_mode(layout, likelihood, precision, free, effects, nearby, tolerance)
         constant, in_constant = likelihood.constant()
         value = mode.loss.value.sum() + constant + precision @ mode.effects**2 / 2
         if integrated := self.reml or bool(self.random):
             value += (mode.equations.log_determinant - np.log(precision[precision > 0]).sum()) / 2
             value -= self.reml * len(self.fixed) * np.log(2 * np.pi) / 2
         if not slopes:
-            return Point(x, value, np.zeros(len(x)), mode)
+            return Point(x, value, np.zeros(len(x)), mode, np.zeros(len(variances)))
 
         # The determinant also changes through the mode. One more solve, for `pull`, serves every parameter.
         spread, leverage = mode.equations.variances() if integrated else (0 * effects, 0 * mode.link)
@@ -130,7 +133,10 @@ class Laplace:
         pull = mode.equations.solve(layout.totals(tilt))
         shift = layout.dot(pull)
         in_family = in_constant + likelihood.slopes(mode.link, mode.loss, -shift, leverage / 2)
-        excess = 1 - precision * (spread + mode.effects * (mode.effects - 2 * pull))
-        in_random = np.array([excess[span].sum() for span in self.random]) * (1 + self.noise / variances) / 2
+        explained, own = 1 - precision * spread, precision * mode.effects * (mode.effects - 2 * pull)
+        levels, squares = (
+            np.array([each[span].sum() for span in self.random]) * (1 + self.noise / variances)
+            for each in (explained, own)
+        )
         in_outer = layout.totals(mode.loss.slope + tilt - mode.loss.information * shift)[self.outer]
-        return Point(x, value, np.concatenate([in_family, in_random, in_outer]), mode)
+        return Point(x, value, np.concatenate([in_family, (levels - squares) / 2, in_outer]), mode, levels)

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import linalg, sparse, special
 
 from scrbook.models.mixed.equations import Equations
-from scrbook.models.mixed.laplace import Laplace, Mode, find_mode
+from scrbook.models.mixed.laplace import EXACT, ROUGH, Laplace, Mode, Point, find_mode
 from scrbook.models.mixed.likelihood import Likelihood, Records
 from scrbook.models.mixed.search import Minimum, minimize, unmeasured
 
@@ -16,8 +16,8 @@ _FAMILY = ["dispersion", "weight power", "Tweedie power"]
 _LOWER, _UPPER = [-25, -1, 1.01], [15, 3, 1.99]
 _LARGEST_SD = 10
 _ZERO = 1e-6  # a variance, as a share of a level's sampling variance
+_SPANNED = 1e-5  # of a level: what is left to a random term that the fixed ones already span
 _FIRST_VARIANCE = 0.05
-_ROUGH = 0.1  # the last step of the first mode, which serves only to start from
 _Z_95 = special.ndtri(0.975)
 
 
@@ -50,11 +50,9 @@ class Search:
 
     @property
     def problem(self) -> str:
-        flat = self.minimum.flat
-        if flat is not None:
-            return (
-                f"the data do not determine the {[*self.names, 'fixed effects'][min(flat, len(self.names))]}"
-            )
+        if (flat := self.minimum.flat) is not None:
+            name = self.names[flat] if flat < len(self.names) else "fixed effects"
+            return f"the data do not determine the {name}"
         return "" if self.minimum.converged else "the search did not reach a maximum of the likelihood"
 
     def table(self) -> pd.DataFrame:
@@ -120,60 +118,53 @@ def search(
     zero = np.log(noise * (1 + _ZERO))
     x = np.concatenate([x, np.maximum(np.log(variances + noise), zero), mode.effects[laplace.outer]])
     if hold and not len(laplace.outer):
-        point = laplace.at(x, mode.effects, slopes=False)
+        point = laplace.at(x, mode.effects, EXACT, slopes=False)
         return Search(laplace, random, unmeasured(point, point.mode.converged), notes)
 
-    hessian, spanned = _first_hessian(laplace, information, x)
-    for i in np.flatnonzero(spanned):
-        x[3 + i], notes[3 + i] = zero[i], "not estimable"
     unbounded = np.full(len(laplace.outer), np.inf)
     lower = np.concatenate([_LOWER, zero, -unbounded])
     upper = np.concatenate([_UPPER, np.log(_LARGEST_SD**2 + noise), unbounded])
     held = np.flatnonzero(notes)
     lower[held] = upper[held] = x[held]
-    reach = np.concatenate([[1, 0.5, 0.15], np.full(len(x) - 3, 1.5)])
-    point = laplace.at(x.clip(lower, upper), mode.effects)
+    point = laplace.at(x.clip(lower, upper), mode.effects, ROUGH)
+    for i in np.flatnonzero(point.levels < _SPANNED):
+        lower[3 + i], upper[3 + i], notes[3 + i] = zero[i], zero[i], "not estimable"
     if not point.mode.converged:
         return Search(laplace, random, unmeasured(point, converged=False), notes)
-    return Search(laplace, random, minimize(laplace, point, lower, upper, reach, hessian), notes)
+    reach = np.concatenate([[1, 0.5, 0.15], np.full(len(x) - 3, 1.5)])
+    if (point.x > upper).any():
+        point = laplace.at(point.x.clip(lower, upper), mode.effects, ROUGH)
+    return Search(
+        laplace, random, minimize(laplace, point, lower, upper, reach, _first_hessian(laplace, point)), notes
+    )
 
 
 def _first_mode(laplace: Laplace, x: np.ndarray, variances: np.ndarray, link: np.ndarray | None) -> Mode:
     """From the effects that come closest to `link`, or else to the cells' own means."""
     layout, likelihood = laplace.layout, Likelihood(laplace.records, x)
     precision, free = laplace.prior(variances)
+    catch, weights = likelihood.catch, likelihood.weight
     if link is not None:
         weights = likelihood.at(link).information
     elif likelihood.family == "binomial":
-        weights, link = (
-            likelihood.weight / 5,
-            special.logit((likelihood.catch + 0.5) / (likelihood.weight + 1)),
-        )
+        weights, link = weights / 5, special.logit((catch + 0.5) / (weights + 1))
     else:
-        weights = likelihood.weight
-        link = np.log(
-            0.1 + np.divide(likelihood.catch, weights, out=np.ones_like(weights), where=weights > 0)
-        )
-    equations = Equations(layout, weights, precision, free)
-    effects = equations.solve(layout.totals(weights * link))
-    if len(laplace.outer):  # only here are those effects free to show that they drift
-        return find_mode(layout, likelihood, precision, free, effects, None)
-    return find_mode(layout, likelihood, precision, free, effects, None, _ROUGH)
+        link = np.log(0.1 + np.divide(catch, weights, out=np.ones_like(weights), where=weights > 0))
+    effects = Equations(layout, weights, precision, free).solve(layout.totals(weights * link))
+    # This is only a start; but outer effects are free nowhere else, and must show here if they drift.
+    return find_mode(
+        layout, likelihood, precision, free, effects, None, EXACT if len(laplace.outer) else 10 * ROUGH
+    )
 
 
-def _first_hessian(laplace: Laplace, information: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """About what normal errors would give; and which random terms the fixed ones leave nothing to explain."""
-    records, variances = laplace.records, laplace.variances(x) + laplace.noise
-    precision, free = laplace.prior(variances)
-    equations = Equations(laplace.layout, information, precision, free)
-    explained = 1 - precision * equations.variances()[0]
-    df = np.array([explained[span].sum() for span in laplace.random])
-    count = len(records.y)
-    diagonal = [
-        count / 2,
-        count / 2 * max(records.log_effort.var(), 1e-6),
-        count * 4,
-        *np.maximum(0.6 * df, 1),
-    ]
+def _first_hessian(laplace: Laplace, point: Point) -> np.ndarray:
+    """About what normal errors would give."""
+    count, spread = len(laplace.records.y), max(laplace.records.log_effort.var(), 1e-6)
+    hessian = np.diag([count / 2, count / 2 * spread, count * 4, *np.maximum(point.levels / 2, 1)])
+    if not len(laplace.outer):
+        return hessian
+    equations = Equations(
+        laplace.layout, point.mode.loss.information, *laplace.prior(laplace.variances(point.x))
+    )
     rows = sparse.eye_array(laplace.layout.width, format="csr")[laplace.outer]
-    return linalg.block_diag(np.diag(diagonal), np.linalg.inv(equations.covariance_of(rows))), df < 1e-6
+    return linalg.block_diag(hessian, np.linalg.inv(equations.covariance_of(rows)))

@@ -3,15 +3,15 @@
 scipy's bounded methods cannot start from a known Hessian, and each evaluation here is a whole fit.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
 
-from scrbook.models.mixed.laplace import Laplace, Point
+from scrbook.models.mixed.laplace import EXACT, ROUGH, Laplace, Point
 
 # Squared distances from the minimum, in standard errors.
-_NEAR, _THERE = 1e-4, 1e-8
+_FAR, _NEAR, _THERE = 30, 1e-4, 1e-8
 _MAX_STEPS = 100
 _DIFFERENCE = 1e-3  # in standard errors
 _FLAT = 1e-6  # a curvature, as a share of that first guessed
@@ -35,27 +35,32 @@ def minimize(
     reach: np.ndarray,
     hessian: np.ndarray,
 ) -> Minimum:
-    """BFGS from a guess at the `hessian`, which is measured near the end. No step goes beyond `reach`."""
-    scale, measured, travelled = 1 / np.sqrt(hessian.diagonal()), None, 0.0
+    """BFGS from a guess at the `hessian`, which is measured near the end. No step goes beyond `reach`.
+
+    Far from the minimum, as the first `point` is taken to be, a rough mode will do.
+    """
+    scale, measured, travelled, tolerance = 1 / np.sqrt(hessian.diagonal()), None, 0.0, ROUGH
     for _ in range(_MAX_STEPS):
         x, gradient = point.x, point.gradient
         free = ((x > lower) | (gradient < 0)) & ((x < upper) | (gradient > 0)) & (lower < upper)
         step = np.zeros(len(x))
         step[free] = -np.linalg.solve(hessian[np.ix_(free, free)], gradient[free])
         distance = -gradient @ step
+        if distance < _FAR and tolerance == ROUGH:
+            # The rough value cannot be compared with exact ones, so this short step is taken on trust.
+            point, tolerance, distance = replace(point, value=np.inf), EXACT, max(distance, _NEAR)
         if distance < _NEAR and (measured is None or travelled > 0.1 or (free != measured.interior).any()):
             measured, hessian = _measure(laplace, point, free, scale)
             travelled = 0.0
             continue
-        if measured and (distance < _THERE or (distance < _NEAR and not measured.converged)):
-            return Minimum(
-                point, measured.converged, free, measured.covariance, measured.sensitivity, measured.flat
-            )
+        if measured and distance < (_THERE if measured.converged else _NEAR):
+            return replace(measured, point=point)
         step /= max(np.max(np.abs(step) / reach), 1)
+        # A rough mode can hide the gain, and so can rounding when near the minimum.
+        slack = 1 if tolerance == ROUGH else _NEAR * (distance < 100 * _NEAR)
         for _ in range(20):
-            trial = laplace.trial(np.clip(x + step, lower, upper), point)
-            # So near the minimum, rounding hides the gain.
-            if trial and trial.value < point.value + _NEAR * (distance < 100 * _NEAR):
+            trial = laplace.trial(np.clip(x + step, lower, upper), point, tolerance)
+            if trial and trial.value < point.value + slack:
                 break
             step /= 2
         else:
@@ -70,34 +75,29 @@ def minimize(
 
 
 def unmeasured(point: Point, converged: bool) -> Minimum:
-    count = len(point.x)
-    nothing = (
-        np.zeros(count, dtype=bool),
-        np.zeros((count, count)),
-        np.zeros((len(point.mode.effects), count)),
+    count, effects = len(point.x), len(point.mode.effects)
+    return Minimum(
+        point, converged, np.zeros(count, bool), np.zeros((count, count)), np.zeros((effects, count))
     )
-    return Minimum(point, converged, *nothing)
 
 
 def _measure(
     laplace: Laplace, point: Point, free: np.ndarray, scale: np.ndarray
 ) -> tuple[Minimum, np.ndarray]:
     """The curvature from differences of the gradient, and a positive definite Hessian to go on with."""
-    blank, hessian = unmeasured(point, converged=True), np.diag(scale**-2)
-    covariance, sensitivity, chosen = blank.covariance, blank.sensitivity, np.flatnonzero(free)
+    found, hessian = replace(unmeasured(point, converged=True), interior=free), np.diag(scale**-2)
+    covariance, sensitivity, chosen = found.covariance, found.sensitivity, np.flatnonzero(free)
     for i in chosen:
         change = _DIFFERENCE * min(scale[i], 0.1)
         beside = laplace.trial(point.x + change * (np.arange(len(free)) == i), point)
         if beside is None:
-            return Minimum(point, False, free, covariance, sensitivity, int(i)), np.diag(scale**-2)
+            return replace(found, converged=False, flat=int(i)), np.diag(scale**-2)
         hessian[free, i] = (beside.gradient - point.gradient)[free] / change
         sensitivity[:, i] = (beside.mode.effects - point.mode.effects) / change
     block, units = np.ix_(free, free), np.outer(scale[free], scale[free])
     curvatures, axes = linalg.eigh((hessian + hessian.T)[block] / 2 * units)
     hessian[block] = (axes * np.maximum(np.abs(curvatures), _FLAT)) @ axes.T / units
     if (curvatures < _FLAT).any():
-        return Minimum(
-            point, False, free, covariance, sensitivity, int(chosen[np.abs(axes[:, 0]).argmax()])
-        ), hessian
+        return replace(found, converged=False, flat=int(chosen[np.abs(axes[:, 0]).argmax()])), hessian
     covariance[block] = (axes / curvatures) @ axes.T * units
-    return Minimum(point, True, free, covariance, sensitivity), hessian
+    return found, hessian
