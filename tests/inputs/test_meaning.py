@@ -235,6 +235,8 @@ def test_length_midpoints(wide, read, doubts):
 
 
 def test_lengths_that_are_plainly_edges(write, doubts):
+    shifted = read_lengths(write("year,10,11\n2000,1,2\n"), columns={"lengths": "middles"})
+    assert "start at 9.5" in doubts(shifted)["Length midpoints"]
     for headings in ("10.5-11.5,11.5-12.5", "9,11", "10,10.5"):
         assert not doubts(read_lengths(write(f"year,{headings}\n2000,1,2\n")))
 

@@ -44,14 +44,21 @@ def lower_edges_of(
         return lengths
     width = float(np.diff(classes).min().round(6))
     offsets = (classes / width).round(4) % 1
+    named = re.search("mid|cent(?:er|re)", written[0], re.IGNORECASE)
     if stated:
         if np.ptp(offsets) > 0.01:
             raise InputError(f"{findings.file}: the length classes differ in width. Give their lower edges.")
         findings.note(f"The lengths are middles, so {width / 2:g} mm was taken off.")
+        if not offsets.any() and not named:
+            finding = f"the lengths are round numbers, so as middles their classes start at {classes[0] - width / 2:g}."
+            advice = (
+                "If the entry lengths in columns is for another input, put that input's name before its key."
+            )
+            findings.warn("Length midpoints", finding, advice)
         return (lengths - width / 2).round(6)
     # Classes of 2 mm may well start at an odd number.
     halfway = (offsets == 0.5).all() and (width >= 10 or (classes % 1 > 0).any())
-    if halfway or re.search("mid|cent(?:er|re)", written[0], re.IGNORECASE):
+    if halfway or named:
         findings.warn(
             "Length midpoints",
             f"the lengths {classes[0]:g}, {classes[1]:g}, … look like the middles of {width:g} mm classes, but "
