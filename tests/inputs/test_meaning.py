@@ -85,6 +85,7 @@ def test_hauls_split_by_a_column_of_any_name(since, read, doubts):
     finding = doubts(read(read_logbooks, frame))["Split records"]
     assert '"klasse"' in finding
     assert f"to {frame['effort'].sum():,.0f}, but to {whole['effort'].sum():,.0f}" in finding
+    assert "Split records" not in doubts(read(read_logbooks, frame, columns={"ignore": "klasse"}))
     mended = read(read_logbooks, frame, columns={"sum_over": "klasse"})
     assert (mended.checksum, doubts(mended)) == (read(read_logbooks, whole).checksum, {})
 
@@ -98,6 +99,14 @@ def test_hauls_split_two_ways_or_by_no_column(read, doubts):
         == read(read_logbooks, whole).checksum
     )
     assert "share one effort" in doubts(read(read_logbooks, frame.drop(columns=["a", "b"])))["Split records"]
+
+
+def test_a_few_hauls_with_many_species(write, doubts):
+    rows = [
+        f"2000,{effort},{10 * i + n},{10 * i + n}\n" for i, effort in enumerate([1, 2, 4]) for n in range(4)
+    ]
+    data = read_logbooks(write("year,effort,catch,SpecCode\n" + "".join(rows)), factors=[])
+    assert "adds up to 28, but to 7" in doubts(data)["Split records"]
 
 
 def test_an_effort_on_the_first_row_only(write, records):

@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -90,6 +91,7 @@ def note_plus_group(text: str, findings: Findings) -> None:
     )
 
 
+@lru_cache(maxsize=4096)  # a date is read again for each of year and month that it is compared with
 def _readings(text: str) -> dict[str, tuple[int, int]]:
     """The year and month of a date in each order in which it is valid; under "" if the order is plain."""
     text = re.sub(_TIME, "", text, count=1)

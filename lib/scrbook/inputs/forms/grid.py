@@ -97,6 +97,9 @@ class Column:
         return (self.texts == "").to_numpy(dtype=bool)[self.codes]
 
     def take(self, rows: np.ndarray) -> Self:
+        """The cells at some positions, which are in rising order."""
+        if len(rows) == len(self.codes):
+            return self
         codes = self.codes[rows]
         used = np.bincount(codes, minlength=len(self.texts)) > 0
         codes = (np.cumsum(used, dtype=np.int32) - 1)[codes]

@@ -82,10 +82,17 @@ class Suspect:
         values = values.astype(float)
         (by_year, years), *factors = (pd.factorize(self.rows[name]) for name in ("year", *self.factors))
         effects = np.zeros((len(years), values.shape[1]))
-        for codes in [by_year, *(codes for codes, _ in factors)] * 15:
-            means = np.column_stack([np.bincount(codes, each) / np.bincount(codes) for each in values.T])
-            values -= means[codes]
-            effects += means if codes is by_year else 0
+        for _ in range(30):
+            before = effects.copy()
+            for codes in (by_year, *(codes for codes, _ in factors)):
+                means = (
+                    np.column_stack([np.bincount(codes, each) for each in values.T])
+                    / np.bincount(codes)[:, None]
+                )
+                values -= means[codes]
+                effects += means if codes is by_year else 0
+            if np.abs(effects - before).max() < 0.002:
+                break
         return values, pd.DataFrame(effects, years)
 
     @cached_property

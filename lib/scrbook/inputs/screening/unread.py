@@ -32,16 +32,15 @@ class _Doubt(NamedTuple):
 
 def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Check]:
     checks = [*_hidden_rows(data, others), *_pooled_divisions(data, others)]
-    frame = data.frame[~others.in_statlant(data.frame)] if not data.keys else data.frame
+    coded = others.in_statlant(data.frame)
+    frame = data.frame[~coded] if coded.any() else data.frame
     names = [name for name in others.unread if spelling(name) not in others.ignored]
     if schema.series or "year" not in frame or frame.empty or (data.keys and not names):
         return checks
     if (rows := _rows(frame, others, schema)).empty:
         return checks
     # In any other table a split record has the key of another, and is refused.
-    doubts = (
-        _split_hauls(data, rows, names, others) if not data.keys else _split_tows(data, rows, names, others)
-    )
+    doubts = _split_hauls(data, rows, others) if not data.keys else _split_tows(data, rows, names, others)
     sample = rows if len(rows) <= _SAMPLE else rows.sample(_SAMPLE, random_state=0).sort_index()
     ruled = {spelling(outcome.column): key.split()[0] for key, outcome in data.rules.items()}
     for name in names:
@@ -125,7 +124,17 @@ def _remedy(data: Dataset, name: str, texts: pd.Series) -> str:
     )
 
 
-def _split_hauls(data: Dataset, rows: pd.DataFrame, names: list[str], others: FileColumns) -> list[_Doubt]:
+def _possible_parts(names: list[str], rows: pd.DataFrame, others: FileColumns) -> dict[str, pd.Series]:
+    """The columns whose values recur, the likeliest first."""
+    found = []
+    for name in names:
+        texts, named = others.texts(name, rows), bool(re.fullmatch(_PARTS, spelling(name)))
+        if 1 < (count := texts.nunique()) <= (len(rows) if named else len(rows) / 2):
+            found.append(((not named, count), name, texts))
+    return {name: texts for _, name, texts in sorted(found, key=lambda each: each[0])}
+
+
+def _split_hauls(data: Dataset, rows: pd.DataFrame, others: FileColumns) -> list[_Doubt]:
     labels = [name for name in rows.select_dtypes("category") if name != "file"]
     timed = ["source", "year", *(["month"] if "month" in rows else [])]
     sample = rows
@@ -135,8 +144,7 @@ def _split_hauls(data: Dataset, rows: pd.DataFrame, names: list[str], others: Fi
         sample = rows[pd.util.hash_array(rough) % np.uint64(len(rows) // _SAMPLE + 1) == 0]
     fleet, effort = row_hashes(sample[labels]), row_hashes(sample[["effort"]])
     cell = parts.paired(fleet, row_hashes(sample[timed]))
-    texts = {name: others.texts(name, sample) for name in names}
-    texts = {name: part for name, part in texts.items() if 1 < part.nunique() <= len(sample) / 2}
+    texts = _possible_parts(others.unread, sample, others)
     found = [
         name
         for name, part in texts.items()
@@ -153,7 +161,8 @@ def _split_hauls(data: Dataset, rows: pd.DataFrame, names: list[str], others: Fi
             n for n, part in texts.items() if parts.pairs(parts.paired(tied, part)) < 0.7 * parts.pairs(tied)
         ]
         found = [name for name in found if texts[name].nunique() <= 12]
-    found.sort(key=lambda name: (not re.fullmatch(_PARTS, spelling(name)), texts[name].nunique()))
+    if found and not (found := [name for name in found if spelling(name) not in others.ignored]):
+        return []
     alike = row_hashes(rows[[*labels, *timed, "effort"]])
     again = (
         pd.Series(parts.whole_records(rows, alike, found, others) if found else alike).duplicated().to_numpy()
@@ -181,13 +190,7 @@ def _split_tows(data: Dataset, rows: pd.DataFrame, names: list[str], others: Fil
     numbered = "tow" in rows and bool(rows["tow"].notna().all())
     shared = ["source", *(key for key in data.keys if key != "age"), *["tow"] * numbered]
     alike, doubts = row_hashes(rows[shared]), []
-    texts = {name: others.texts(name, rows) for name in names}
-    for name in sorted(
-        names, key=lambda name: (not re.fullmatch(_PARTS, spelling(name)), texts[name].nunique())
-    ):
-        part = texts[name]
-        if not 1 < part.nunique() <= len(rows) / 2:
-            continue
+    for name, part in _possible_parts(names, rows, others).items():
         told = parts.pairs(alike) - parts.pairs(parts.paired(alike, part))
         if (numbered and told >= max(3, 0.4 * parts.pairs(alike))) or parts.is_crossed(alike, part):
             tows = len(pd.unique(parts.whole_records(rows, alike, [name], others)))
