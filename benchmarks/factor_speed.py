@@ -6,8 +6,6 @@ from pathlib import Path
 from logbooks import simulate
 from processes import compared, fastest, fit, rows
 
-WITHIN = 1e-4, 1e-3  # the peers stop iterating sooner than we do
-
 
 def measure() -> list[dict]:
     with tempfile.TemporaryDirectory() as folder:
@@ -39,5 +37,5 @@ def measure() -> list[dict]:
             ("Log-linear", "scrbook_normal", "pyfixest"),
         ):
             work = f"{model}, 1,000,000 records, 1,000 vessels"
-            table += compared(work, peer, fit(library, large), fastest(peer, large), WITHIN)
+            table += compared(work, peer, fit(library, large), fastest(peer, large))
         return table

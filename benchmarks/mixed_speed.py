@@ -6,8 +6,6 @@ from pathlib import Path
 from logbooks import simulate_mixed
 from processes import compared, fastest, fit
 
-WITHIN = 1e-3, 1e-2  # glmmTMB stops its REML search sooner than we do
-
 
 def measure() -> list[dict]:
     table = []
@@ -19,5 +17,5 @@ def measure() -> list[dict]:
                 logbooks.to_csv(file.with_suffix(".csv"), index=False)
                 ours, theirs = fit(f"scrbook_mixed_{family}", file), fastest(f"R {family}", file)
                 work = f"Mixed {family.title()}, {records:,} records, 300 vessels"
-                table += compared(work, "glmmTMB", ours, theirs, WITHIN)
+                table += compared(work, "glmmTMB", ours, theirs)
     return table

@@ -11,6 +11,8 @@ import numpy as np
 HERE = Path(__file__).resolve().parent
 CORES = os.cpu_count()
 THREAD_SETTINGS = [f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")]
+# The peers stop iterating sooner than we do.
+ESTIMATES_WITHIN, ERRORS_WITHIN = 1e-4, 1e-3
 MEASURES = {"seconds": "seconds", "added": "MB added by the fit", "peak": "MB, whole process"}
 
 
@@ -47,8 +49,7 @@ def rows(work: str, beside: str, ours: dict, theirs: dict) -> list[dict]:
     ]
 
 
-def compared(work: str, peer: str, ours: dict, theirs: dict, within: tuple[float, float]) -> list[dict]:
-    """The year effects must first agree `within` a difference, and their errors within a share."""
-    np.testing.assert_allclose(theirs["estimates"], ours["estimates"], atol=within[0], err_msg=peer)
-    np.testing.assert_allclose(theirs["errors"], ours["errors"], rtol=within[1], err_msg=peer)
+def compared(work: str, peer: str, ours: dict, theirs: dict) -> list[dict]:
+    np.testing.assert_allclose(theirs["estimates"], ours["estimates"], atol=ESTIMATES_WITHIN, err_msg=peer)
+    np.testing.assert_allclose(theirs["errors"], ours["errors"], rtol=ERRORS_WITHIN, err_msg=peer)
     return rows(work, f"{peer}, threads: {theirs['threads']}", ours, theirs)
