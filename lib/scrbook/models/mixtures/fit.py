@@ -104,11 +104,13 @@ class Mixture:
         units[likelihood.cells + likelihood.cells.size] = (10 / likelihood.scale) ** 2
         for _ in range(_MOST_STEPS):
             gradient, information = likelihood.slopes(x, self.sizes)
-            free = ~(((x <= least) & (gradient >= 0)) | ((x >= most) & (gradient <= 0)))
-            information, step = information[free][:, free], np.zeros(len(x))
+            held = ((x <= least) & (gradient >= 0)) | ((x >= most) & (gradient <= 0))
+            gradient[held] = information[held] = information[:, held] = 0
+            diagonal = information.diagonal().copy()
             while True:
-                damped = information + np.diag(damping * units[free])
-                step[free] = -linalg.cho_solve(linalg.cho_factor(damped, check_finite=False), gradient[free])
+                np.fill_diagonal(information, diagonal + damping * units)
+                factor = linalg.cho_factor(information.T, lower=True, check_finite=False)
+                step = -linalg.cho_solve(factor, gradient, check_finite=False)
                 if -gradient @ step < tolerance:
                     return replace(self, x=x, converged=True)
                 trial = (x + step).clip(least, most)

@@ -93,6 +93,17 @@ class Likelihood:
 
     def expected(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Shares by year and class; and the same by mode, with the derivatives of `class_shares`."""
+        # A search asks for the value at a point and then for its slopes.
+        if (key := x.tobytes()) not in self._last:
+            self._last.clear()
+            self._last[key] = self._expected(x)
+        return self._last[key]
+
+    @cached_property
+    def _last(self) -> dict[bytes, tuple[np.ndarray, np.ndarray]]:
+        return {}
+
+    def _expected(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         shares, means, log_spreads = self.unpack(x)
         strays = _STRAYS if len(shares) > 1 or self.guide else 1e-12
         parts = (
@@ -124,7 +135,8 @@ class Likelihood:
         precision, centre = self.penalty
         gradient, information = precision @ (x - centre), precision.copy()
         np.add.at(gradient, where, -np.einsum("ypl,yl->yp", weighted, self.samples.shares))
-        np.add.at(information, (where[:, :, None], where[:, None]), weighted @ jacobian.transpose(0, 2, 1))
+        blocks = weighted @ jacobian.transpose(0, 2, 1)
+        np.add.at(information.ravel(), (where[:, :, None] * len(x) + where[:, None]).ravel(), blocks.ravel())
         if self.form.on_curve:
             off, by_parameter = self._off_curve(x)
             gradient += off @ by_parameter
