@@ -60,7 +60,7 @@ def test_a_case_says_what_it_is_and_opens_against_its_base(out):
             in text
         )
         assert text.index("Against the base") < text.index(record(folder)["headline"])
-        assert "Only base has 1993" in text
+        assert "Only the base has 1993" in text
     word = zipfile.ZipFile(out / "young/2006/report.docx").read("word/document.xml").decode()
     assert "is a sensitivity case of base" in word
     assert "Against the base" in word
@@ -72,7 +72,7 @@ def test_a_draft_has_the_full_runs_result_and_no_more(out):
     draft, full = out / "_drafts/quick/2006", out / "young/2006"
     assert record(draft)["series"] == record(full)["series"]
     assert record(draft)["checks"]
-    assert "Draft. It has the main fit" in prose(draft)
+    assert "Draft. It stops at the result" in prose(draft)
     assert {path.name for path in draft.iterdir() if path.is_file()} == {"report.html", "run.json"}
     assert "retrospective" in record(full)["tables"].keys() - record(draft)["tables"].keys()
 

@@ -288,7 +288,7 @@ def test_a_run_that_turns_confidential_leaves_no_name_in_the_output_folder(capsy
     Path("reports/_comparisons").mkdir()
     Path("reports/_comparisons/a.html").write_text(f"Aurora{index.EXPOSING}")
     assert run("-p", "confidential", "true") == 0
-    assert run("-p", "confidential", "true", "-p", "last_year", "Aurora") == 2
+    assert run("-p", "last_year", "Aurora") == 2
     inside, outside = (
         b"".join(contents(Path(name)).values()) for name in ("reports", "reports_not_confidential")
     )

@@ -121,7 +121,10 @@ def _result(
         if not force and (result := freshness.up_to_date(run_folder, wanted, base, key)):
             stop.check()
             mistyped = [] if run.draft else kept.mistyped_years(run_folder, result.record)
-            return result, [_UNCHANGED, *(kept.set_aside(out, run.name, folder) for folder in mistyped)]
+            return result, [
+                _UNCHANGED,
+                *(kept.set_aside(out, run.name, folder, run.confidential) for folder in mistyped),
+            ]
         progress("starting")
         analysis, read = freshness.fingerprint(run, out, analysis_only=True), freshness.named_files(run)
         record, make_files = _execute(run, out, base, progress, stop)
@@ -139,7 +142,7 @@ def _result(
         files = make_files()
         stop.check()
         notes = _publish(run, out, year, files)
-        notes += [kept.set_aside(out, run.name, folder) for folder in mistyped]
+        notes += [kept.set_aside(out, run.name, folder, run.confidential) for folder in mistyped]
         return read_result(run_folder / str(year)), notes
 
 

@@ -8,7 +8,7 @@ from scrbook.results import DRAFTS, year_folders
 from scrbook.runner.folders import WORK
 from scrbook.runner.run import Run
 
-WITHHELD = "Run it again to see why: a confidential run's messages are not saved."
+_WITHHELD = "Run it again to see why: messages are not saved beside confidential results."
 # The folders of an absolute path. Their names may hold spaces, but do not start or end with one.
 _FOLDERS = re.compile(
     r"""(?<![^\s("'=])(?:[A-Za-z]:|\\)?[\\/](?:[^\\/:"\s](?:[^\\/:"]*[^\\/:"\s])?[\\/]+)+"""
@@ -28,13 +28,17 @@ def note(out: Path, run: Run, message: str | None) -> None:
         elif message is None:
             file.unlink()
         elif not run.ad_hoc or year_folders(out / run.name):
-            file.write_text(WITHHELD if run.confidential else without_folders(message), encoding="utf-8")
+            file.write_text(_WITHHELD if run.confidential else without_folders(message), encoding="utf-8")
 
 
-def read_all(out: Path) -> dict[str, str]:
+def read_all(out: Path, confidential: bool) -> dict[str, str]:
+    """Beside a `confidential` result no message stays, whichever run left it: any may name a vessel."""
+    notes = list((out / WORK).glob("*.failed"))
+    for file in notes if confidential else ():
+        file.write_text(_WITHHELD, encoding="utf-8")
     return {
         file.stem: without_folders(file.read_text(encoding="utf-8")) or "No reason could be saved."
-        for file in (out / WORK).glob("*.failed")
+        for file in notes
     }
 
 

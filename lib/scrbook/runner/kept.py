@@ -40,8 +40,9 @@ def outside(out: Path) -> Path:
     return out.resolve().with_name(f"{out.resolve().name}_not_confidential")
 
 
-def set_aside(out: Path, run: str, folder: Path) -> str:
-    copy = _place(out / KEPT, run, folder)
+def set_aside(out: Path, run: str, folder: Path, confidential: bool) -> str:
+    apart = confidential and exposes(records([folder]).get(folder, {}))
+    copy = _place(outside(out) if apart else out / KEPT, run, folder)
     folders.copy_whole(folder, copy)
     folders.discard(out, run, folder)
     return (

@@ -31,10 +31,12 @@ class Comparison:
     rescaled: bool
     simulated: bool
 
-    @property
-    def findings(self) -> list[str]:
+    def findings(self, other: str = "", first: str = "") -> list[str]:
+        """`other` and `first` are words to use in place of the results' labels."""
+        scale = ", on a common scale" * self.rescaled
         return [
-            f"{name}: {difference.sentence(table, label, self.first)}"
+            f"{name}{scale}: "
+            + difference.sentence(table, other if other and len(tables) == 1 else label, first or self.first)
             for name, tables in self.panels.items()
             for label, table in tables.items()
         ]
@@ -50,7 +52,7 @@ class Comparison:
         png, _ = canvas.render(plot, self.simulated, svg=False)
         scale = f" {difference.RESCALED.format(self.first)}" * self.rescaled
         caption = "Simulated data. " * self.simulated + caption + scale
-        alt = markup.attribute(f"A line for each run. {self.findings[0]}")
+        alt = markup.attribute(f"A line for each run. {self.findings()[0]}")
         return (
             f'<figure><img {markup.embedded(f"figures/{name}.png", png, "src")} alt="{alt}">'
             f"<figcaption>{markup.escape(caption)}</figcaption></figure>"
@@ -107,15 +109,15 @@ def against_base(case: Record, base: Record) -> tuple[list[str], str]:
     except InputError as error:
         said = f"It cannot be compared with {name}. {error}"
         return [said], markup.paragraph(said)
-    caption = f"This case beside {name}."
+    caption = f"This case beside its base, {name}."
     if base.get("draft"):
-        caption += f" A draft of {name} stands in for its finished result, which is missing or out of date."
+        caption += " A draft stands in for the base's finished result, which is missing or out of date."
     if not (case.get("confidential") and exposes(base)):
         if typed := differences.overrides(base):
             caption += f" {name} was run with -p {'; '.join(typed)}."
-        caption += f" The result of {name}: {base['headline']}" * bool(base["headline"])
+        caption += f" The base's result: {base['headline']}" * bool(base["headline"])
     failed = any(check["status"] == "fail" for check in base["checks"])
-    findings = comparison.findings + [f"{name} fails a check."] * failed
+    findings = comparison.findings("this case", "the base") + ["The base fails a check."] * failed
     lead = f"<p><strong>Against the base.</strong> {markup.escape(' '.join(findings))}</p>"
     return findings, lead + comparison.figure("against_base", caption, with_differences=False)
 
@@ -139,12 +141,12 @@ def comparison_page(
         warning=warning,
         kinds=DATA_KINDS,
         overrides=differences.overrides,
-        findings=comparison.findings,
+        findings=comparison.findings(),
         figure=comparison.figure("comparison", caption, with_differences=True),
         tables=tables if len(shown) > 1 else {},
         values=[_values(comparison, name) for name in comparison.panels],
     )
-    return page, comparison.findings
+    return page, comparison.findings()
 
 
 def _grid(kind: str, labels: list[str], rows: Mapping[str, list[str]]) -> str:

@@ -40,7 +40,8 @@ def write_index(out: Path, order: Sequence[str], title: str | None) -> tuple[Pat
     from scrbook.runner.outputs.templating import render
 
     with folders.locked(out, "index.html"):
-        failed, secret = failures.read_all(out), _any_confidential(out)
+        secret = _any_confidential(out)
+        failed = failures.read_all(out, secret)
         places = [path for place in (out, out / DRAFTS) for path in place.glob("*") if year_folders(path)]
         found = sorted({path.name for path in places} | set(failed))
         names = [name for name in dict.fromkeys([*order, *found]) if name in found]
@@ -51,8 +52,6 @@ def write_index(out: Path, order: Sequence[str], title: str | None) -> tuple[Pat
             families.setdefault(_root(entry, by_name), []).append(entry)
             _relate(entry, [each.record for each in entries if each.name == entry.record.get("base")])
             entry.hidden = secret and bool(entry.record) and exposes(entry.record)
-            if secret and entry.failure and (entry.hidden or not entry.record):
-                entry.failure = "Run it again to see why."
         warning = mixed_warning(out)
         page = render(
             "index.html",

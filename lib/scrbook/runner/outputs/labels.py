@@ -10,7 +10,9 @@ from scrbook.runner.run import Run
 
 Record = dict[str, Any]
 
-_DRAFT = "It has the main fit and its checks, and no refits. Run without --draft before anything rests on it."
+_DRAFT = (
+    "It stops at the result and the checks of the main fit. Run without --draft before anything rests on it."
+)
 
 
 def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
