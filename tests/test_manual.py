@@ -33,7 +33,7 @@ def test_the_library_page_as_a_notebook_of_ones_own(tmp_path, monkeypatch, capsy
     )
 
 
-def test_the_config_of_the_yearly_routine(tmp_path, monkeypatch):
+def test_the_config_and_the_meeting_of_the_yearly_routine(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "scrbook.toml").write_text(*examples("yearly_routine.md", "toml"), encoding="utf-8")
     (tmp_path / "data").mkdir()
@@ -41,6 +41,13 @@ def test_the_config_of_the_yearly_routine(tmp_path, monkeypatch):
     logbooks.assign(tonnes=logbooks["catch"] / 1000).drop(columns="catch").to_csv(
         "data/logbooks_1.csv", index=False
     )
-    assert main(["run", "shrimp_3m_no_iceland"]) == 0
-    dropped = record(newest(tmp_path / "reports/shrimp_3m_no_iceland"))["inputs"]["data"]["dropped"]
-    assert dropped["excluded by country=ICE"] == (logbooks["country"] == "ICE").sum()
+    text = (ROOT / "docs/yearly_routine.md").read_text(encoding="utf-8")
+    draft, _, compare = (
+        line.split()[1:] for line in re.findall(r"^scrbook \w+ shrimp_3m.*", text, re.MULTILINE)
+    )
+    assert main(draft) == main(["run", "shrimp_3m_no_iceland", "--draft"]) == 0
+    for case, country in {"no_faroes": "FRO", "shrimp_3m_no_iceland": "ICE"}.items():
+        dropped = record(newest(tmp_path / "reports/_drafts" / case))["inputs"]["data"]["dropped"]
+        assert dropped[f"excluded by country={country}"] == (logbooks["country"] == country).sum()
+    # The drafts stand in for the finished runs, which would take a minute.
+    assert main([compare[0], *(f"_drafts/{name}" for name in compare[1:])]) == 0

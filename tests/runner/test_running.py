@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -105,21 +106,32 @@ def wait_until(condition):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize(
-    ("name", "moment"),
-    [("SIGKILL", "starting"), ("SIGKILL", "busy"), ("SIGTERM", "busy"), ("SIGINT", "starting")],
+    ("name", "moment", "draft"),
+    [
+        ("SIGKILL", "starting", False),
+        ("SIGKILL", "busy", False),
+        ("SIGTERM", "busy", False),
+        ("SIGINT", "starting", False),
+        ("SIGKILL", "busy", True),
+        ("SIGINT", "busy", True),
+    ],
 )
-def test_a_killed_run_leaves_no_kernel_and_no_folder(request, tmp_path, name, moment):
+def test_a_killed_run_leaves_no_kernel_and_no_folder(request, tmp_path, name, moment, draft):
     write_notebook(tmp_path / "n.ipynb", "last_year = 2020", "open('busy', 'w').close()\nwhile True: pass")
     # A suite started in a shell's background would pass on its deafness to Ctrl+C.
     runner = psutil.Popen(
-        [*COMMAND, "n.ipynb"], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        [*COMMAND, "n.ipynb", *["--draft"] * draft],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     request.addfinalizer(lambda: alive(runner) and runner.kill())
     kernels = wait_until(
         lambda: [child for child in runner.children() if alive(child) and "-P" in child.cmdline()]
     )
+    (scratch,) = (Path(word) for word in kernels[0].cmdline() if Path(word).name.startswith("scrbook-"))
+    assert scratch.is_dir()
     wait_until(lambda: moment == "starting" or (tmp_path / "busy").exists())
     runner.send_signal(getattr(signal, name))
     assert runner.wait(120) != 0
     wait_until(lambda: not any(map(alive, kernels)))
-    assert not (tmp_path / "reports/n").exists()
+    assert not [*tmp_path.glob("reports/**/n"), *tmp_path.glob("reports/.scrbook/*.failed")]
+    assert not scratch.exists()
