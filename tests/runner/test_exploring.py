@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 from scrbook import InputError, load_run
+from scrbook.bundled import REPORTS
+from scrbook.display import panel as panels
 from scrbook.display.panel import Panel, explore
 from scrbook.runner.config import read_config
 from scrbook.runner.run import Run
@@ -90,3 +92,26 @@ def test_a_case_that_cannot_be_fitted_takes_the_last_answer_away(notebook):
 
 def test_with_nobody_at_the_notebook_the_panel_fits_nothing(notebook):
     explore(lambda ages: pytest.fail("It fitted."), notebook, "Index")
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_each_reports_panel_opens_and_answers(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    opened, namespace = [], {"In": []}
+    monkeypatch.setattr(panels, "attended", lambda: True)
+    monkeypatch.setattr(Panel, "_drawn", lambda self, tables: opened.append(self) or b"")
+    monkeypatch.setenv("SCRBOOK_DRAFT", "1")
+    code = [
+        cell for cell in Run("n", name, tmp_path).cells if cell.kind == "code" and "refits" not in cell.tags
+    ]
+    heading = next(i for i, cell in enumerate(code) if "report.heading(" in cell.source)
+    for cell in [*code[:heading], code[-1]]:
+        namespace["In"].append(cell.source)
+        exec(cell.source, namespace)
+    (panel,) = opened
+    assert "does not differ" in panel.words.value
+    inputs = [each for control in panel.controls.values() for each in control.inputs]
+    box = next((each for each in inputs if each.value is False), None)
+    (box or inputs[0]).value = True if box else "0.5"
+    assert "does not differ" not in panel.words.value
+    assert tomllib.loads(toml_of(panel))["runs"]["what_if"]["parameters"]

@@ -75,3 +75,10 @@ def test_a_damaged_file_is_written_again(tmp_path, left):
     folders.publish(tmp_path, "run", 2000, files)
     assert freshness.up_to_date(folder.parent, "f", None)
     assert [path.read_bytes() for path in folder.glob("*.edited-*")] == [left] * bool(left)
+
+
+@pytest.mark.parametrize("given", ["a#1.zip", "a#1.zip#book.xlsx#Haul #2"])
+def test_a_path_may_go_on_into_its_file(tmp_path, given):
+    (tmp_path / "a#1.zip").touch()
+    write_notebook(tmp_path / "n.ipynb", f"data: Path = {given!r}")
+    assert Run("n", "n.ipynb", tmp_path).files() == [tmp_path / "a#1.zip"]

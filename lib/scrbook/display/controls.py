@@ -19,7 +19,10 @@ class Control:
     read: Callable[[], Any]  # the value, which is yet to be converted
 
 
-def control(parameter: Parameter, value: Any, options: list[Any], changed: Callable[[], None]) -> Control:
+def control(
+    parameter: Parameter, value: Any, options: list[Any], changed: Callable[[], None], applied: Any
+) -> Control:
+    """`applied` is the value that the method gives the parameter, if it is left unset."""
     if parameter.container == "list" and options:
         inputs, read = _tick_boxes(value, options)
     else:
@@ -27,6 +30,7 @@ def control(parameter: Parameter, value: Any, options: list[Any], changed: Calla
     for each in inputs:
         each.observe(lambda _: changed(), "value")
     label = f'<strong title="{markup.attribute(parameter.meaning)}">{parameter.name}</strong>'
+    label += f" (if unset: {markup.escape(describe(applied))})" * (applied not in (None, value))
     box = widgets.Box(
         inputs, layout={"flex_flow": "row wrap", "max_height": "11em", "overflow": "hidden auto"}
     )

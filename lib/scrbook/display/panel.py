@@ -34,7 +34,7 @@ def explore(
     rescale: bool = False,
     **options: Iterable[Any],
 ) -> None:
-    """Show a control for each argument of `headline`, which must be a parameter of the notebook.
+    """Show a control for each argument of `headline` that has no default. Each must be a notebook parameter.
 
     `headline` gives the main series, or several by name. `options` are the values to offer for a parameter.
     A batch run shows nothing, and fits nothing.
@@ -60,10 +60,14 @@ class Panel:
         self._settings, self._loaded = adopt_settings(namespace), namespace.get(LOADED)
         self._report = next((each for each in namespace.values() if isinstance(each, Report)), None)
         declared, values = self._settings.declared, self._settings.values
-        names = [find(declared, name).name for name in inspect.signature(headline).parameters]
+        arguments = inspect.signature(headline).parameters.values()
+        names = [find(declared, each.name).name for each in arguments if each.default is each.empty]
         self._base = self._fitted({name: values[name] for name in names})
+        applied = self._report._settings.applied if self._report else {}
         self.controls = {
-            name: control(declared[name], values[name], list(options.get(name, ())), self.redraw)
+            name: control(
+                declared[name], values[name], list(options.get(name, ())), self.redraw, applied.get(name)
+            )
             for name in names
         }
         self.picture = ipywidgets.Image(format="png", layout={"width": "100%", "max_width": "750px"})

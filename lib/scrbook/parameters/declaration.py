@@ -73,8 +73,8 @@ def find(parameters: Mapping[str, Parameter], name: str) -> Parameter:
 def presentation(names: Collection[str]) -> tuple[str, ...]:
     """Of a notebook with these parameters, those that change how it looks or where it looks, never a number."""
     # In a notebook of the user's that makes no such document, area or text may mean anything.
-    document = (*DOCUMENT_PARAMETERS, "confidential", "hide_columns") if "document_number" in names else ()
-    return ("title", "show_paper", "earlier_results", *document)
+    document = (*DOCUMENT_PARAMETERS, "confidential", "hide_columns", "catch_unit", "effort_unit")
+    return ("title", "show_paper", "earlier_results", *(document if "document_number" in names else ()))
 
 
 def _type_of(default: Any) -> str:

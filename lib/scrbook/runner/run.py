@@ -103,8 +103,8 @@ class Run:
                 continue
             kind = self.declared[name].kind
             for text in _texts(value) if kind == "Path" or self.report not in REPORTS else ():
-                # A workbook's path may end in #Sheet.
-                parts = filter(None, (text, text.rpartition("#")[0]))
+                # A path may go on into the file, as in export.zip#book.xlsx#Sheet.
+                parts = filter(None, (text.rsplit("#", cuts)[0] for cuts in range(text.count("#") + 1)))
                 paths = [path for part in parts if _exists(path := self.folder / part)]
                 if not paths and kind == "Path":
                     raise InputError(f"{text}: no such file. Check the path given as {name}.")
