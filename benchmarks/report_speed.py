@@ -159,7 +159,10 @@ def panel(bench: Bench) -> Iterator[Row]:
 
 
 def lengths(bench: Bench) -> Iterator[Row]:
-    yield from ()
+    if real := real_data():
+        survey, name = real["skagerrak_length_model"]["survey_data"], "shrimp_year_class"
+        ours, default = bench.seconds(report(name, "lengths", length_data=survey), report(name))
+        yield f"{name}, 41 years of real lengths", "its default report", "seconds", ours, default
 
 
 PARTS = {part.__name__: part for part in (commands, drafts, large, panel, lengths)}

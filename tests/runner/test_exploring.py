@@ -33,7 +33,7 @@ def notebook(tmp_path, monkeypatch):
 
 def test_a_named_run_is_loaded_with_its_paths_from_the_configs_folder(notebook, tmp_path):
     load_run(None, notebook)
-    assert notebook["ages"] == [1, 2, 3, 4]
+    assert notebook["data"] == []
     load_run("base", notebook)
     assert (notebook["ages"], notebook["data"]) == ([1, 2], [str(tmp_path / "s1.csv")])
 
@@ -59,9 +59,7 @@ def test_a_name_left_in_the_notebook_overrides_neither_papermill_nor_the_runner(
 
 
 def headline(ages, variance, min_observations):
-    if not ages:
-        raise InputError("No age is left.")
-    return pd.Series({2001: 1.0, 2002: sum(ages)})
+    return pd.Series({2001: 1.0, 2002: sum(ages or [1])})
 
 
 def toml_of(panel):
@@ -113,5 +111,5 @@ def test_each_reports_panel_opens_and_answers(name, tmp_path, monkeypatch):
     inputs = [each for control in panel.controls.values() for each in control.inputs]
     box = next((each for each in inputs if each.value is False), None)
     (box or inputs[0]).value = True if box else "0.5"
-    assert "does not differ" not in panel.words.value
+    assert "largest difference" in panel.words.value
     assert tomllib.loads(toml_of(panel))["runs"]["what_if"]["parameters"]

@@ -24,7 +24,7 @@ def control(
 ) -> Control:
     """`applied` is the value that the method gives the parameter, if it is left unset."""
     if parameter.container == "list" and options:
-        inputs, read = _tick_boxes(value, options)
+        inputs, read = _tick_boxes(value, options, applied)
     else:
         inputs, read = _field(parameter, value, options)
     for each in inputs:
@@ -32,22 +32,24 @@ def control(
     label = f'<strong title="{markup.attribute(parameter.meaning)}">{parameter.name}</strong>'
     label += f" (if unset: {markup.escape(describe(applied))})" * (applied not in (None, value))
     box = widgets.Box(
-        inputs, layout={"flex_flow": "row wrap", "max_height": "11em", "overflow": "hidden auto"}
+        inputs, layout={"flex_flow": "row wrap", "max_height": "18em", "overflow": "hidden auto"}
     )
     return Control(widgets.VBox([widgets.HTML(label), box]), inputs, read)
 
 
-def _tick_boxes(value: list[Any] | None, options: list[Any]) -> tuple[list[Any], Callable[[], Any]]:
+def _tick_boxes(value: Any, options: list[Any], applied: Any) -> tuple[list[Any], Callable[[], Any]]:
+    present = next((each for each in (value, applied) if isinstance(each, list)), [])
     # The present items keep their order, which for a model's terms has a meaning.
-    items = {describe(item): item for item in [*(value or ()), *options]}
-    ticked, layout = {describe(item) for item in value or ()}, {"width": "auto", "margin": "0 1em 0 0"}
+    items = {describe(item): item for item in [*present, *options]}
+    ticked = list(map(describe, present))
+    layout = {"width": "auto", "height": "1.7em", "margin": "0 1em 0 0"}
     boxes = [
         widgets.Checkbox(text in ticked, description=text, indent=False, layout=layout) for text in items
     ]
 
-    def read() -> list[Any] | None:
-        chosen = [items[box.description] for box in boxes if box.value]
-        return chosen if chosen or value is not None else None
+    def read() -> Any:
+        chosen = [box.description for box in boxes if box.value]
+        return value if chosen == ticked else [items[text] for text in chosen]
 
     return boxes, read
 

@@ -34,7 +34,7 @@ def explore(
     rescale: bool = False,
     **options: Iterable[Any],
 ) -> None:
-    """Show a control for each argument of `headline` that has no default. Each must be a notebook parameter.
+    """Show a control for each argument of `headline` that is a parameter of the notebook.
 
     `headline` gives the main series, or several by name. `options` are the values to offer for a parameter.
     A batch run shows nothing, and fits nothing.
@@ -57,13 +57,18 @@ class Panel:
         from scrbook.display.controls import control
 
         self._headline, self._quantity, self._rescale = headline, quantity, rescale
-        self._settings, self._loaded = adopt_settings(namespace), namespace.get(LOADED)
         self._report = next((each for each in namespace.values() if isinstance(each, Report)), None)
-        declared, values = self._settings.declared, self._settings.values
+        # The report has the parameters as they were given, whatever the notebook has since put in their place.
+        self._settings = self._report._settings if self._report else adopt_settings(namespace)
+        self._loaded = namespace.get(LOADED)
+        declared, values, applied = self._settings.declared, self._settings.values, self._settings.applied
         arguments = inspect.signature(headline).parameters.values()
-        names = [find(declared, each.name).name for each in arguments if each.default is each.empty]
+        names = [
+            find(declared, each.name).name
+            for each in arguments
+            if each.name in declared or each.default is each.empty
+        ]
         self._base = self._fitted({name: values[name] for name in names})
-        applied = self._report._settings.applied if self._report else {}
         self.controls = {
             name: control(
                 declared[name], values[name], list(options.get(name, ())), self.redraw, applied.get(name)

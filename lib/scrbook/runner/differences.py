@@ -24,6 +24,8 @@ def in_words(case: Record, base: Record, with_base: bool = False) -> list[str]:
     names = [
         name for name in ours if name not in presentation(ours) and ours[name] != theirs.get(name, ours[name])
     ]
+    # A value that is set may be the one that the other was given by default.
+    names = [name for name in names if shown(case, name) != shown(base, name) or name not in case["settings"]]
     words = [f"report: {case.get('report')}"] * (case.get("report") != base.get("report"))
     with_base = with_base and not (case.get("confidential") and exposes(base))
     words += [f"{n}: {shown(case, n)}" + f" (in place of {shown(base, n)})" * with_base for n in names]
