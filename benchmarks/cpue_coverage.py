@@ -58,7 +58,7 @@ def recommended(
     formula = "cpue ~ " + " + ".join(term for term in TERMS if term not in random)
     model = MixedRateModel(formula, family=errors, random=random, reference_year=REFERENCE)
     records = logbooks.assign(cpue=logbooks["catch"] / logbooks["effort"])
-    return standardize(model, records, lambda fit: np.zeros(len(records), dtype=bool)).index
+    return standardize(model, records).index
 
 
 def random_vessels(logbooks: pd.DataFrame, errors: str) -> pd.DataFrame:

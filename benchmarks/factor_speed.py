@@ -21,7 +21,7 @@ def measure() -> list[dict]:
         ours, table = fit("scrbook_gamma", small), []
         for peer, repeats in (("glum", 7), ("R glm", 1), ("statsmodels", 1)):
             table += compared(
-                "Gamma, 100,000 records, 300 vessels", peer, ours, fastest(peer, small, repeats), WITHIN
+                "Gamma, 100,000 records, 300 vessels", peer, ours, fastest(peer, small, repeats)
             )
         table += rows(
             "Gamma, 1,000,000 records, 300 vessels",

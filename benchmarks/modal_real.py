@@ -16,7 +16,9 @@ from scrbook.models.year_class import YearClassModel, usual_selection
 def by_year_class(last_year: int, last_catch: int) -> pd.Series:
     """The recommended length model's recruitment."""
     stock = stock_for("recommended")
-    model = LengthModel(real_observations(1988, last_year, last_catch), stock, choices_for("recommended"), jitters=0)
+    model = LengthModel(
+        real_observations(1988, last_year, last_catch), stock, choices_for("recommended"), jitters=0
+    )
     summary = model.summary.set_index("year")
     return summary["recruitment"].set_axis(summary.index - stock.recruitment_age)
 
@@ -30,7 +32,9 @@ if __name__ == "__main__":
     }
     for name, series in others.items():
         for shift in (-1, 0, 1):
-            both = pd.DataFrame({"index": index, "other": np.log(series).set_axis(series.index + shift)}).dropna()
+            both = pd.DataFrame(
+                {"index": index, "other": np.log(series).set_axis(series.index + shift)}
+            ).dropna()
             spans = (both, both.loc[:2002], both.loc[2003:], both.diff())
             whole, early, late, steps = (part.corr().iloc[0, 1] for part in spans)
             print(

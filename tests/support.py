@@ -5,7 +5,9 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from PIL import Image
 
 from scrbook.inputs import Dataset
 from scrbook.inputs.dataset import Source
@@ -35,6 +37,12 @@ def prose(folder):
         r"<style>.*?</style>", "", (folder / "report.html").read_text(encoding="utf-8"), flags=re.DOTALL
     )
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", re.sub(r"</?span[^>]*>", "", page))).split())
+
+
+def clipped_figures(folder):
+    """Those with ink on their border."""
+    images = {path.stem: np.array(Image.open(path).convert("L")) for path in folder.glob("figures/*.png")}
+    return [name for name, grey in images.items() if min(grey[[0, -1]].min(), grey[:, [0, -1]].min()) < 200]
 
 
 def contents(folder):

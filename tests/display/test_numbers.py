@@ -81,7 +81,7 @@ def test_a_headline_has_the_digits_that_its_error_supports(numbers, texts):
     ("ratio", "se", "text"),
     [
         (1.234, 0.05, "23% above"),
-        (1.234, 0.3, "20% above"),
+        (1.234, 0.3, "about 20% above"),
         (1.02, 0.3, "about level with"),
         (0.04, 0.3, "96% below"),
     ],
@@ -91,8 +91,11 @@ def test_so_has_a_change(ratio, se, text):
 
 
 def test_a_number_with_its_limits_is_never_wrapped():
-    page = table_html(pd.DataFrame({"ssb": ["1,200 (900–1,500)", "–"], "words": ["one (two)", ""]}))
+    columns = {"ssb": "1,200 (900–1,500)", "limits": "900–1,500", "code": "CAN-N", "words": "one (two) " * 3}
+    page = table_html(pd.DataFrame([columns, {"ssb": "–"}]))
     assert '<td align="right">1,200 (900–1,500)' in page
+    assert '<td align="right">900–1,500' in page
+    assert '<td align="left" class="scr-label">CAN-N' in page
     assert '<td align="left">one (two)' in page
 
 

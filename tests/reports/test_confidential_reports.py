@@ -59,6 +59,7 @@ def logbooks():
     frame["effort"] = random.uniform(20, 60, len(frame)).round(2)
     frame["catch"] = (frame["effort"] * random.gamma(20, 5, len(frame))).round()
     frame.loc[5, list(OUTLIER)] = list(OUTLIER.values())
+    frame.loc[9, "catch"] = 0
     country = np.where(frame["vessel"].isin(VESSELS[:4]), "Ruritania", "Freedonia")
     return frame.assign(country=country, gear=frame["month"] % 2 ^ frame.index % 2)
 
@@ -133,4 +134,5 @@ def test_what_one_vessel_did_cannot_be_read_or_had_by_subtraction(out):
     rates = table(newest(out / "gamma"), "cpue_by_year").set_index("year")
     assert rates[["minimum", "maximum"]].isna().all(axis=None)
     assert rates["mean"].isna().tolist() == [True, False, False, False, False]
+    assert table(newest(out / "gamma"), "zeros")["zeros"].isna().tolist() == [True, False, False, False, False]
     assert not [name for name in contents(out) if re.search("by_vessel|cdi_vessel|_records|outliers", name)]

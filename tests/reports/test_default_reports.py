@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from fnmatch import fnmatchcase
 from xml.etree import ElementTree
 
 import openpyxl
@@ -9,7 +10,8 @@ import pytest
 from PIL import Image
 
 from scrbook.bundled import REPORTS
-from support import ROOT, newest, prose, record, table
+from scrbook.manuscript import offered
+from support import ROOT, clipped_figures, newest, prose, record, table
 
 # Users' scripts read these, so none may be renamed or dropped.
 PROMISED = {
@@ -53,7 +55,7 @@ def test_a_report_has_its_sections_in_order_and_no_loose_ends(pack, name):
     folder = newest(pack / name)
     sections = re.findall(r"<h2 [^>]*>(.*?)</h2>", (folder / "report.html").read_text(encoding="utf-8"))
     assert sections[:4] == ["Checks", "Data", "Method", "Results"]
-    assert sections[-2:] == ["Against the paper", "Provenance"]
+    assert sections[-3:] == ["Against the paper", "References", "Provenance"]
     assert not re.findall(r"\bnan\b|\bNaN\b|\bNone\b(?! of)|np\.|\$|\{\w+\}", prose(folder))
     assert "fail" not in {check["status"] for check in record(folder)["checks"]}
     for file in ("report.html", "run.json", "notebook.ipynb"):
@@ -123,3 +125,16 @@ def test_a_second_run_gives_the_same_tables_to_the_byte(pack, run_report):
     first, second = newest(pack / "flemish_cap_cpue"), run_report("flemish_cap_cpue")
     for path in first.glob("tables/*"):
         assert path.read_bytes() == (second / "tables" / path.name).read_bytes(), path.name
+
+
+@every_report
+def test_the_users_text_can_refer_to_every_table_and_figure(pack, name):
+    for kind in ("table", "figure"):
+        known = offered(name, ())[kind]
+        made = record(newest(pack / name))[f"{kind}s"]
+        assert [each for each in made if not any(fnmatchcase(each, pattern) for pattern in known)] == []
+
+
+@every_report
+def test_nothing_runs_off_the_edge_of_a_figure(pack, name):
+    assert clipped_figures(newest(pack / name)) == []

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from scrbook.inputs import read_logbooks
 from scrbook.models.cpue import GammaModel
-from support import prose, record, table
+from support import clipped_figures, prose, record, table
 
 
 @pytest.fixture
@@ -51,6 +51,7 @@ def test_labrador_in_cells_with_a_map(run_report, shared, matches_r):
     matches_r(table(folder, "index"), "shrimp_2hj3k_lognormal_index")
     assert "only the total is analysed" in prose(folder)
     assert "areas" in record(folder)["figures"]
+    assert clipped_figures(folder) == []
 
 
 def test_flemish_cap_in_hours_says_what_it_cannot_estimate(run_report, shared):

@@ -71,7 +71,7 @@ def test_list_explains_the_parameters_without_heavy_imports():
         "import sys; from scrbook.cli import main; main(['list', 'shrimp_year_class']); print(*sys.modules)"
     )
     said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert "ages (list of int; default: 1, 2, 3, 4)" in said
+    assert "peels (int; default: 5)\n    The years to peel off" in said
     assert not {"numpy", "pandas", "nbformat"} & set(said.split())
 
 

@@ -18,6 +18,8 @@ _LABEL_SIZE = (0.06, 0.02)  # as shares of the map's width and height
 def area_map(outlines: pd.DataFrame, shading: pd.Series | None = None, scale_label: str = "") -> Plot:
     """Outlines as read by read_outlines. `shading` is indexed by their labels; other areas stay blank."""
     figure, axes = canvas.new_plot("Longitude (°E)", "Latitude (°N)", height=6.5)
+    # The usual layout takes no account of a fixed aspect, and can push a label off the figure.
+    figure.set_layout_engine("compressed")
     values = {} if shading is None else {str(label): value for label, value in shading.dropna().items()}
     colours = (
         ScalarMappable(Normalize(min(values.values()), max(values.values())), "viridis") if values else None
@@ -39,7 +41,7 @@ def area_map(outlines: pd.DataFrame, shading: pd.Series | None = None, scale_lab
     axes.set_aspect(1 / max(np.cos(np.radians(outlines["latitude"].mean())), 0.1))
     axes.grid(False)
     if colours:
-        figure.colorbar(colours, ax=axes, label=scale_label, shrink=0.7)
+        figure.colorbar(colours, ax=axes, label=scale_label, shrink=0.7, format="{x:,.10g}")
     return figure
 
 

@@ -42,7 +42,7 @@ def change(ratio: float, se: float = math.nan) -> str:
             return "about level with"
         size = _to_place(100 * abs(ratio - 1), place) + "%"
         # Only nothing at all is 100% below.
-        size = percent(1 - ratio) if size == "100%" and ratio < 1 else size
+        size = percent(1 - ratio) if size == "100%" and ratio < 1 else "about " * (place > 0) + size
     return f"{size} {'above' if ratio > 1 else 'below'}"
 
 

@@ -13,10 +13,12 @@ from scrbook.markup import escape, paragraph
 
 # Beyond these numbers of rows a table is folded on screen, and may break across pages.
 _FOLDED, _LONG = 20, 36
-# In characters: a page upright and in landscape, the gap between columns, and the widest that prose needs.
-_PAGE, _LANDSCAPE, _GAP, _PROSE = 96, 136, 3, 60
-# A number with its limits, which must stay on one line.
-_NUMBERS = re.compile(r"[−–]?|[−<+]?[0-9][0-9,.]*%?(?: \([−+0-9,.%]+(?:–| to |, )[−+0-9,.%]+\))?")
+# In characters: a page upright and in landscape, the gap between columns, the widest that prose needs,
+# and the widest label that is kept on one line.
+_PAGE, _LANDSCAPE, _GAP, _PROSE, _LABEL = 96, 136, 3, 60, 17
+# A number with its limits, or the limits alone, which must stay on one line.
+_NUMBER = r"[−<>+]?[0-9][0-9,.]*%?"
+_NUMBERS = re.compile(rf"[−–]?|{_NUMBER}(?:–{_NUMBER}| \({_NUMBER}(?:–| to |, ){_NUMBER}\))?")
 _FORMULA_START = r"^(?='*(?:[=@\t\r]|[+-](?!(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$)[\s\S]))"
 
 
@@ -56,7 +58,8 @@ def table_html(
         else:
             cells = ["" if pd.isna(value) else str(value) for value in values]
             cells = [term_name(cell) for cell in cells] if name == "term" else cells
-            numeric = any("(" in cell for cell in cells) and all(map(_NUMBERS.fullmatch, cells))
+            # Codes and spans of years are labels.
+            numeric = any(re.search("[(,%]", cell) for cell in cells) and all(map(_NUMBERS.fullmatch, cells))
         columns.append(Column((headings or {}).get(str(name), heading(name)), cells, numeric))
     first, *rest = _page_wide(columns)
     # Word would join two tables that had nothing between them.
@@ -90,6 +93,8 @@ def grid_html(columns: Sequence[Column], caption: str = "", fold: bool = False) 
     for column in columns:
         align = f'align="{"right" if column.numeric else "left"}"'
         head.append(f'<th scope="col" {align}>{escape(column.title)}</th>')
+        # A browser would break a label such as CAN-N at its hyphen.
+        align += ' class="scr-label"' * (not column.numeric and column.widest <= _LABEL + _GAP)
         cells.append([f"<td {align}>{cell}</td>" for cell in column.markup or map(escape, column.cells)])
     rows = [f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True)]
     wide = sum(column.narrowest for column in columns) > _PAGE

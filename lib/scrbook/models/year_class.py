@@ -174,8 +174,14 @@ class YearClassModel:
 
     def without_oldest_age(self) -> pd.Series:
         """The series without the oldest age fitted; empty if the younger ages cannot be fitted alone."""
-        oldest = self.records.frame["age"].max()
+        frame = self.records.frame
+        oldest = frame["age"].max()
+        younger = frame["age"].lt(oldest).groupby(frame["year_class"]).sum()
+        # Otherwise only classes that never had that age would be left, and nothing would seem to move.
+        left = younger[frame.loc[frame["age"] == oldest, "year_class"]].median()
         try:
+            if left < self.min_observations:
+                return self.without("age", oldest)
             return replace(self, ages=[age for age in self.ages if age != oldest]).series
         except InputError:
             return self.series.iloc[:0]

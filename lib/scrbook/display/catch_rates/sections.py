@@ -68,7 +68,7 @@ def listed_records(
 
 def coefficients(report: Report, table: pd.DataFrame, name: str, caption: str, paper: str = "") -> None:
     vessels = table["term"].str.contains("vessel")
-    caption += " The vessels' are in the download." * bool(vessels.any())
+    caption += " The download adds those of the vessels." * bool(vessels.any())
     report.table(table, name, caption, show=table[~vessels].drop(columns=["df", "p"]), paper=paper)
 
 

@@ -24,8 +24,8 @@ def select_records(data: Dataset, min_effort: float, keep_zeros: bool = False) -
 
 
 def with_effort(data: Dataset, min_effort: float) -> pd.DataFrame:
-    """The year and catch of each record that has enough effort, whether it caught anything or not."""
-    return data.frame.loc[data.frame["effort"] > max(min_effort, 0), ["year", "catch"]]
+    """The year, vessel and catch of each record that has enough effort, whether it caught anything or not."""
+    return data.frame.filter(["year", "vessel", "catch"])[data.frame["effort"] > max(min_effort, 0)]
 
 
 def core_fleet(data: Dataset, years: int | None, records: int | None) -> Dataset:

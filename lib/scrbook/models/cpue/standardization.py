@@ -23,10 +23,16 @@ def outlying(fit: Fit, residuals: Callable[[Fit], np.ndarray], limit: float | No
     """Whether each record's residual reaches the limit in size. With no limit, none is even computed."""
     if limit is not None and limit <= 0:
         raise InputError(f"outlier_limit is {limit:g}. Give a positive limit, or none for no removal.")
-    return np.zeros(len(fit.data), dtype=bool) if limit is None else np.abs(residuals(fit)) >= limit
+    return _keep_all(fit) if limit is None else np.abs(residuals(fit)) >= limit
 
 
-def standardize(model: Form[Fit], records: pd.DataFrame, rule: OutlierRule) -> "Standardization[Fit]":
+def _keep_all(fit: Any) -> np.ndarray:
+    return np.zeros(len(fit.data), dtype=bool)
+
+
+def standardize(
+    model: Form[Fit], records: pd.DataFrame, rule: OutlierRule = _keep_all
+) -> "Standardization[Fit]":
     """Fit, remove the outliers once, and fit again."""
     first = model.fit(records)
     outliers = rule(first)
