@@ -1,24 +1,24 @@
 # R's glm, or glmmTMB's mixed model, on one file, reporting as fit_once.py does.
-# Rscript benchmarks/fit_once.R glm|gamma|tweedie FILE.csv THREADS
+# Rscript benchmarks/fit_once.R FILE.csv THREADS glm|gamma|tweedie [sparse]
 megabytes <- function(field) {
   line <- grep(field, readLines("/proc/self/status"), value = TRUE)
   as.numeric(gsub("[^0-9]", "", line)) / 1024
 }
 arguments <- commandArgs(TRUE)
-model <- arguments[1]
+model <- arguments[3]
+sparse <- "sparse" %in% arguments
 if (model != "glm") library(glmmTMB)
-d <- read.csv(arguments[2], stringsAsFactors = TRUE)
+d <- read.csv(arguments[1], stringsAsFactors = TRUE)
 d <- transform(d, year = factor(year), month = factor(month), cpue = catch / effort)
 before <- megabytes("VmRSS")
 seconds <- system.time({
   if (model == "glm") {
     table <- coef(summary(glm(cpue ~ year + vessel + month + gear, Gamma("log"), d, weights = effort)))
   } else {
-    # Its quickest settings: a sparse design, and no check of its rank.
-    control <- glmmTMBControl(parallel = as.integer(arguments[3]), rank_check = "skip")
+    control <- glmmTMBControl(parallel = as.integer(arguments[2]), rank_check = "skip")
     fit <- glmmTMB(cpue ~ year + vessel + month + gear + (1 | vessel:year), d,
                    if (model == "gamma") Gamma("log") else tweedie(), dispformula = ~ log(effort), REML = TRUE,
-                   sparseX = c(cond = TRUE), control = control)
+                   sparseX = c(cond = sparse), control = control)
     table <- coef(summary(fit))$cond
   }
 })[["elapsed"]]

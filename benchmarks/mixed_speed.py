@@ -15,7 +15,10 @@ def measure() -> list[dict]:
                 file, logbooks = Path(folder, f"{records}.parquet"), simulate_mixed(records, 300, family)
                 logbooks.to_parquet(file)
                 logbooks.to_csv(file.with_suffix(".csv"), index=False)
-                ours, theirs = fit(f"scrbook_mixed_{family}", file), fastest(f"R {family}", file)
+                ours = fit(f"scrbook_mixed_{family}", file)
                 work = f"Mixed {family.title()}, {records:,} records, 300 vessels"
-                table += compared(work, "glmmTMB", ours, theirs)
+                table += compared(work, "glmmTMB with sparseX", ours, fastest(f"R {family} sparse", file))
+                # Its default design is dense, and on more records would take a quarter of an hour.
+                if records == 20_000:
+                    table += compared(work, "glmmTMB", ours, fastest(f"R {family}", file))
     return table

@@ -19,7 +19,7 @@ MEASURES = {"seconds": "seconds", "added": "MB added by the fit", "peak": "MB, w
 def fit(library: str, file: Path, repeats: int = 7, threads: int = CORES) -> dict:
     """Ours is left every core, as in JupyterLab, and must limit its threads by itself."""
     if library.startswith("R "):
-        command = ["Rscript", HERE / "fit_once.R", library[2:], file.with_suffix(".csv"), threads]
+        command = ["Rscript", HERE / "fit_once.R", file.with_suffix(".csv"), threads, *library.split()[1:]]
     else:
         command = [sys.executable, HERE / "fit_once.py", library, file, repeats]
     environment = os.environ | dict.fromkeys(THREAD_SETTINGS, str(threads))

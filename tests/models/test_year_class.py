@@ -110,7 +110,9 @@ def test_a_survey_that_takes_over_from_another_is_linked_only_by_the_classes_tha
 def test_the_oldest_age_is_left_out_even_where_every_class_needs_it():
     # One survey of three ages. In a balanced design, a class's strength is the geometric mean of its indices.
     rng = np.random.default_rng(1)
-    frame = pd.DataFrame([(born + age, age) for born in range(2000, 2010) for age in (1, 2, 3)], columns=["year", "age"])
+    frame = pd.DataFrame(
+        [(born + age, age) for born in range(2000, 2010) for age in (1, 2, 3)], columns=["year", "age"]
+    )
     frame = frame.assign(survey="a", index=rng.lognormal(size=len(frame)))
     younger = frame.query("age < 3")
     expected = np.exp(np.log(younger["index"]).groupby(younger["year"] - younger["age"]).mean())

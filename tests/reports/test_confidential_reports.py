@@ -134,5 +134,11 @@ def test_what_one_vessel_did_cannot_be_read_or_had_by_subtraction(out):
     rates = table(newest(out / "gamma"), "cpue_by_year").set_index("year")
     assert rates[["minimum", "maximum"]].isna().all(axis=None)
     assert rates["mean"].isna().tolist() == [True, False, False, False, False]
-    assert table(newest(out / "gamma"), "zeros")["zeros"].isna().tolist() == [True, False, False, False, False]
+    assert table(newest(out / "gamma"), "zeros")["zeros"].isna().tolist() == [
+        True,
+        False,
+        False,
+        False,
+        False,
+    ]
     assert not [name for name in contents(out) if re.search("by_vessel|cdi_vessel|_records|outliers", name)]

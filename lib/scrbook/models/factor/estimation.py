@@ -89,40 +89,42 @@ def least_squares(equations: NormalEquations, response: np.ndarray) -> np.ndarra
     # Centring keeps the digits that the normal equations would lose to a large mean.
     centre = response.mean()
     centred = response - centre
-    solution = equations.solve(centred if equations.weights is None else equations.weights * centred)
+    if equations.weights is not None:
+        centred *= equations.weights
+    solution = equations.solve(centred)
     solution[0] += centre
     return solution
 
 
 def _gamma_solution(equations: NormalEquations, response: np.ndarray) -> tuple[np.ndarray, bool]:
-    design, log_response = equations.basis.design, np.log(response)
+    design, solution = equations.basis.design, least_squares(equations, np.log(response))
     weights = np.ones(len(response)) if equations.weights is None else equations.weights
     weighted, totals = weights * response, design.totals(weights)
+    ratio = design.times_exp(weighted, -solution)  # each record's weight × response / mean
 
-    def evaluate(solution: np.ndarray) -> tuple[np.ndarray, float]:
-        """Each record's weight × response / mean, and the loss."""
+    def loss_at(solution: np.ndarray) -> float:
+        """Renews `ratio` too."""
         with np.errstate(over="ignore", invalid="ignore"):
-            ratio = design.times_exp(weighted, -solution)
-        return ratio, float(np.nan_to_num(ratio.sum(), nan=np.inf, posinf=np.inf) + totals @ solution)
+            total = design.times_exp(weighted, -solution, out=ratio).sum()
+        return float(total + totals @ solution) if np.isfinite(total) else np.inf
 
-    solution = least_squares(equations, log_response)
-    ratio, loss = evaluate(solution)
     level = ratio.sum() / totals[0]
     solution[0] += np.log(level)
-    ratio, loss = ratio / level, totals[0] + totals @ solution
+    ratio /= level
+    loss = totals[0] + totals @ solution
     size, rounding = 0.0, 1e-12 * (totals[0] + totals @ np.abs(solution))
     for count in range(_MAX_STEPS):
         # With a log link Fisher's weights never change, so one factorization serves. Scoring crawls
         # on heavy tails, and Newton's method then earns its new factorization at each step.
         solver = equations if count < _SCORING_STEPS else NormalEquations(equations.basis, ratio)
-        step = solver.solve(ratio - weights)
+        step = solver.factors.solve(design.totals(ratio) - totals)
         size, last = np.abs(step).max(), size
         # The steps shrink by a steady ratio, which foretells the next one.
         if size < _TOLERANCE or size**2 < _TOLERANCE * min(last, 1e-3):
             return solution + step, True
-        while (trial := evaluate(solution + step))[1] > loss + rounding:
+        while (trial := loss_at(solution + step)) > loss + rounding:
             step /= 2
-        solution, (ratio, loss) = solution + step, trial
+        solution, loss = solution + step, trial
     return solution, False
 
 

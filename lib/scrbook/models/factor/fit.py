@@ -49,12 +49,14 @@ class FactorFit(Estimates):
 
     @cached_property
     def pearson_residuals(self) -> np.ndarray:
+        if self.family == "gamma":
+            return (self.design.times_exp(self.response, -self.solution) - 1) * np.sqrt(self.weights)
         mean = self.fitted
         if self.family == "binomial":
             return np.divide(
                 self.response - mean, np.sqrt(mean * (1 - mean)), out=0 * mean, where=mean != self.response
             )
-        return (self.response - mean) / (mean if self.family == "gamma" else 1) * np.sqrt(self.weights)
+        return (self.response - mean) * np.sqrt(self.weights)
 
     @cached_property
     def studentized_residuals(self) -> np.ndarray:

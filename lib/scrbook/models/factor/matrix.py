@@ -10,11 +10,17 @@ from scipy import sparse
 from scrbook.models.factor.terms import Spline, Term, one_of_each
 
 _LARGEST_BUNDLE = 256  # codes
+_PART = 12_000  # records
 
 
 def widest(terms: Iterable[Term]) -> slice:
     """The columns of the term with most levels, if there is one."""
     return max((term.span for term in terms), key=lambda span: span.stop - span.start, default=slice(0, 0))
+
+
+def _parts(records: int) -> Iterable[slice]:
+    """Arrays of this length stay in the cache, and need no fresh memory from the system."""
+    return (slice(start, start + _PART) for start in range(0, records, _PART))
 
 
 class _Bundle:
@@ -29,7 +35,8 @@ class _Bundle:
         if self.size > _LARGEST_BUNDLE or not (nested or self.size * len(term.cells) <= limit):
             return False
         if not nested:
-            self.codes, self.size = self.codes * len(term.cells) + term.codes, self.size * len(term.cells)
+            self.codes, self.size = self.codes * len(term.cells), self.size * len(term.cells)
+            self.codes += term.codes
         self.terms.append(term)
         self.columns = np.concatenate([self.columns, term.columns])
         return True
@@ -45,6 +52,15 @@ class _Bundle:
 
     def by_column(self, by_code: np.ndarray) -> np.ndarray:
         return self._rows.T @ by_code if len(self.terms) > 1 else by_code
+
+    def against(self, other: "_Bundle") -> tuple:
+        """The block of X'X where the two meet. A slice is far quicker to index by."""
+        rows, columns = (
+            each.terms[0].span if len(each.terms) == 1 else each.columns for each in (self, other)
+        )
+        if isinstance(rows, slice) or isinstance(columns, slice):
+            return rows, columns
+        return np.ix_(rows, columns)
 
     def add_gram(self, gram: np.ndarray, totals: np.ndarray) -> None:
         gram[0, self.columns] = gram[self.columns, 0] = self.by_column(totals)
@@ -101,16 +117,20 @@ class DesignMatrix:
         """X times `effects`."""
         result = np.full(self.records, effects[0])
         for bundle in self._bundles:
-            result += bundle.by_code(effects[bundle.columns])[bundle.codes]
+            by_code = bundle.by_code(effects[bundle.columns])
+            for part in _parts(self.records):
+                result[part] += by_code.take(bundle.codes[part])
         for curve in self.splines.values():
             result += curve.values @ effects[curve.span]
         return result
 
-    def times_exp(self, values: np.ndarray, effects: np.ndarray) -> np.ndarray:
+    def times_exp(self, values: np.ndarray, effects: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """`values` × exp(X `effects`), with an exponential for each level and not for each record."""
-        result = values * np.exp(effects[0])
+        result = np.multiply(values, np.exp(effects[0]), out=out)
         for bundle in self._bundles:
-            result *= np.exp(bundle.by_code(effects[bundle.columns]))[bundle.codes]
+            by_code = np.exp(bundle.by_code(effects[bundle.columns]))
+            for part in _parts(self.records):
+                result[part] *= by_code.take(bundle.codes[part])
         for curve in self.splines.values():
             result *= np.exp(curve.values @ effects[curve.span])
         return result
@@ -154,12 +174,13 @@ class DesignMatrix:
         """
         gram, margins = np.zeros((max(width, self.width),) * 2), {}
         gram[0, 0] = self.records if weights is None else weights.sum()
+        pairs = np.empty(self.records, np.intp)
         for one, other in combinations(self._bundles, 2):
-            table = np.bincount(one.codes * other.size + other.codes, weights, one.size * other.size)
-            table = table.reshape(one.size, other.size)
+            np.add(np.multiply(one.codes, other.size, out=pairs), other.codes, out=pairs)
+            table = np.bincount(pairs, weights, one.size * other.size).reshape(one.size, other.size)
             margins[one], margins[other] = table.sum(axis=1), table.sum(axis=0)
-            gram[np.ix_(other.columns, one.columns)] = block = other.by_column(one.by_column(table).T)
-            gram[np.ix_(one.columns, other.columns)] = block.T
+            gram[other.against(one)] = block = other.by_column(one.by_column(table).T)
+            gram[one.against(other)] = block.T
         for bundle in self._bundles:
             bundle.add_gram(
                 gram, margins[bundle] if margins else np.bincount(bundle.codes, weights, bundle.size)
@@ -179,7 +200,7 @@ class DesignMatrix:
                 bundle.codes
             ]
         for one, other in combinations(self._bundles, 2):
-            table = one.by_code(other.by_code(2 * covariance[np.ix_(other.columns, one.columns)]).T)
+            table = one.by_code(other.by_code(2 * covariance[other.against(one)]).T)
             variance += table.ravel()[one.codes * other.size + other.codes]
         # A spline's column meets each other one twice in this loop, but each factor only once.
         times = np.full(self.width, 2)

@@ -48,7 +48,7 @@ class Term:
 
     @property
     def labels(self) -> list[str]:
-        names = [factor.levels.astype(str).tolist() for factor in self.factors]
+        names = [list(map(str, factor.levels.tolist())) for factor in self.factors]
         return [" × ".join(map(getitem, names, cell)) for cell in self.cells.tolist()]
 
     def contains(self, other: "Term | Spline") -> bool:

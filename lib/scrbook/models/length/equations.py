@@ -95,7 +95,7 @@ def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread:
     key = whole_range_key(stock, ages, k, spread, edges)
     curve = logistic(middles, fleet[:, 0], fleet[:, 1])
     over_year = ca.sparsify(ca.DM(np.tile(np.eye(len(ages)), (STEPS, 1)) / STEPS))  # the mean over the steps
-    selected = curve @ key.T
+    selected = (key @ curve.T).T
     scale = selected @ (over_year @ ca.DM(stock.fbar_weights))
     f_full = fbar / scale[period, 0]  # of an animal that is fully selected
     f_step = ca.repmat(f_full, 1, key.size1()) * selected[period, :]
@@ -106,10 +106,10 @@ def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread:
         alive.append(alive[-1] * survival)
     exposed = (ca.horzcat(*alive[:-1]) - ca.horzcat(*alive[1:])) / z_step
     caught = ca.repmat(f_full, 1, len(middles[fitted])) * curve[period, fitted]
-    weighed = (curve * ca.DM(np.tile(stock.weight_at(middles), (curve.size1(), 1)))) @ key.T
+    weighed = (key @ (curve.T * ca.DM(np.tile(stock.weight_at(middles)[:, None], curve.size1())))).T
 
     past = np.clip(STEPS * _timing(model)[:, None] - np.arange(STEPS), 0, 1).repeat(len(ages), axis=1)
-    at_survey = numbers * ca.exp(-(z_step * ca.DM(past)) @ over_year)
+    at_survey = numbers * ca.exp(-((z_step * ca.DM(past)) @ over_year))
     classes = model.data.survey.middles
     found = logistic(classes, gear[:, 0], gear[:, 1]) * ca.repmat(gear[:, 2], 1, len(classes))
     return _Fishing(

@@ -1,5 +1,6 @@
 """The penalized negative log likelihood, and its exact derivatives by automatic differentiation."""
 
+import math
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cached_property
@@ -13,6 +14,7 @@ from scrbook.models.length.equations import project
 from scrbook.models.length.parameters import Model
 
 BY_PERIOD = ("selectivity", "catchability")
+_SWEPT = 4  # parameters at a time
 
 Evaluator = Callable[[np.ndarray], list[np.ndarray]]
 
@@ -46,7 +48,11 @@ class Likelihood:
         )
         self._gradient = ca.gradient(value, x)
         self._outputs = _evaluator(x, list(outputs.values()))
+        self._value = _evaluator(x, [value])
         self._value_and_gradient = _evaluator(x, [value, self._gradient])
+
+    def value(self, x: np.ndarray) -> float:
+        return self._value(x)[0].item()
 
     def value_and_gradient(self, x: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient = self._value_and_gradient(x)
@@ -97,15 +103,15 @@ class Likelihood:
 
     @cached_property
     def _error_slopes(self) -> Evaluator:
-        # Used many times in a search, so here a graph for each parameter repays its building.
-        return _evaluator(self._x, [ca.jacobian(ca.vertcat(*self._terms.values()), self._x)])
+        return _evaluator(self._x, [_jacobian(ca.vertcat(*self._terms.values()), self._x)])
 
 
 def _jacobian(values: ca.MX, x: ca.MX) -> ca.MX:
-    """One forward sweep, run once for each parameter: a graph for each would take longer to build than to use."""
-    direction = ca.MX.sym("direction", x.numel())
-    sweep = ca.Function("sweep", [x, direction], [ca.densify(ca.jtimes(values, x, direction))])
-    return sweep.map(x.numel())(x, np.eye(x.numel()))
+    """A forward sweep for a few parameters, repeated: a graph for each would take longer to build than to use."""
+    count, sweeps = x.numel(), math.ceil(x.numel() / _SWEPT)
+    directions = ca.MX.sym("directions", count, _SWEPT)
+    sweep = ca.Function("sweep", [x, directions], [ca.densify(ca.jtimes(values, x, directions))])
+    return sweep.map(sweeps)(x, np.eye(count, sweeps * _SWEPT))[:, :count]
 
 
 def _evaluator(x: ca.MX, expressions: list[ca.MX]) -> Evaluator:

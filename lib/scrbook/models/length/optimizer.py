@@ -40,7 +40,7 @@ def minimize(likelihood: Likelihood, start: np.ndarray, bounds: tuple[np.ndarray
         return point
     for _ in range(ROUNDS):
         before, point = point, _quasi_newton(visit, point, likelihood.gauss_newton(point.x))
-        if before.value - point.value < 0.1:
+        if before.value - point.value < 0.1 or point.slope < GRADIENT_GOAL:
             break
     for _ in range(NEWTON_STEPS):
         if point.slope < GRADIENT_GOAL:

@@ -41,7 +41,7 @@ def with_best_growth(likelihood: Likelihood, x: np.ndarray) -> np.ndarray:
     rates = np.r_[x[model.blocks["k"]], np.log(growth_rates(model, GROWTH_TRIALS))]
     trials = np.repeat(starts, len(rates), axis=0)
     trials[:, model.blocks["k"]] = np.tile(rates, len(starts))[:, None]
-    values = [likelihood.value_and_gradient(trial)[0] for trial in trials]
+    values = [likelihood.value(trial) for trial in trials]
     return trials[np.argmin(np.nan_to_num(values, nan=np.inf))]
 
 

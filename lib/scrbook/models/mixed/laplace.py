@@ -138,5 +138,7 @@ class Laplace:
             np.array([each[span].sum() for span in self.random]) * (1 + self.noise / variances)
             for each in (explained, own)
         )
-        in_outer = layout.totals(mode.loss.slope + tilt - mode.loss.information * shift)[self.outer]
+        in_outer = np.empty(0)
+        if len(self.outer):
+            in_outer = layout.totals(mode.loss.slope + tilt - mode.loss.information * shift)[self.outer]
         return Point(x, value, np.concatenate([in_family, (levels - squares) / 2, in_outer]), mode, levels)
