@@ -17,8 +17,6 @@ def measure() -> list[dict]:
                 logbooks.to_csv(file.with_suffix(".csv"), index=False)
                 ours = fit(f"scrbook_mixed_{family}", file)
                 work = f"Mixed {family.title()}, {records:,} records, 300 vessels"
+                table += compared(work, "glmmTMB", ours, fastest(f"R {family}", file))
                 table += compared(work, "glmmTMB with sparseX", ours, fastest(f"R {family} sparse", file))
-                # Its default design is dense, and on more records would take a quarter of an hour.
-                if records == 20_000:
-                    table += compared(work, "glmmTMB", ours, fastest(f"R {family}", file))
     return table
