@@ -81,7 +81,7 @@ def test_a_headline_has_the_digits_that_its_error_supports(numbers, texts):
     ("ratio", "se", "text"),
     [
         (1.234, 0.05, "23% above"),
-        (1.234, 0.3, "about 20% above"),
+        (1.234, 0.3, "about 25% above"),
         (1.02, 0.3, "about level with"),
         (0.04, 0.3, "96% below"),
     ],

@@ -113,6 +113,12 @@ def test_a_series_that_falls_with_recruitment_or_is_zero_gets_no_weight():
     assert "flatters 2014" in finding
 
 
+def test_a_short_calibration_warns_even_if_the_mean_has_most_of_the_weight():
+    fit = Rct3(long(BY_CLASS[["good"]]), KNOWN.loc[2008:], min_se=5)
+    assert (fit.regressions.query("survey == 'good'")["weight"] <= 0.5).all()
+    assert named(calibration_checks(fit, OWN))["RCT3 regressions"].status == "warn"
+
+
 def test_recruitment_tabled_by_year_of_entry_is_noticed():
     fit = Rct3(long(BY_CLASS), KNOWN)
     assert named(calibration_checks(fit, OWN))["Year classes match"].status == "pass"

@@ -152,3 +152,20 @@ def test_what_cannot_be_compared_is_refused_and_changes_nothing(out, other, mess
     assert main(["compare", "young", other if isinstance(other, str) else stored("other", **other)]) == 2
     assert message in capsys.readouterr().err
     assert contents(out) == before
+
+
+def test_a_case_says_when_its_data_choose_another_family(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    rng = np.random.default_rng(1)
+    hauls = pd.DataFrame({"year": np.tile([2001, 2002, 2003], 80), "area": np.repeat(["A", "B"], 120)})
+    hauls = hauls.assign(catch=rng.gamma(5, 20, 240), effort=rng.uniform(20, 40, 240))
+    hauls.loc[:3, "catch"] = 0  # under 2% of all, and over 2% of area A's
+    hauls.to_csv("hauls.csv", index=False)
+    Path("scrbook.toml").write_text(
+        'runs.base = { report = "flemish_cap_cpue", '
+        'parameters = { data = "hauls.csv", terms = ["year"], method = "recommended" } }'
+    )
+    assert main(["run", "base", "-p", "exclude", "area=B", "--as", "a", "--draft"]) == 0
+    notice = "came out as tweedie here but as gamma in the base"
+    assert notice in capsys.readouterr().out
+    assert notice in prose(Path("reports/_drafts/a/2003"))

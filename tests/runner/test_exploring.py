@@ -80,6 +80,18 @@ def test_the_panel_refits_and_its_toml_keeps_the_case(notebook, tmp_path):
     assert runs["what_if"].values == runs["base"].values | {"ages": [1, 2, 3], "variance": "survey"}
 
 
+def test_the_panel_says_when_the_data_choose_another_family(notebook):
+    def index(ages):
+        series = pd.Series({2001: 1.0, 2002: 2.0})
+        series.attrs["family"] = "tweedie" if ages else "gamma"
+        return series
+
+    panel = Panel(index, notebook, "Index", False, {"ages": [1]})
+    assert "family" not in panel.words.value
+    panel.controls["ages"].inputs[0].value = True
+    assert "Index: the family is now tweedie, in place of gamma." in panel.words.value
+
+
 def test_a_case_that_cannot_be_fitted_takes_the_last_answer_away(notebook):
     panel = Panel(headline, notebook, "Index", False, {"ages": [1]})
     assert 'report = "' in toml_of(panel)

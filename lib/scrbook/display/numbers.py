@@ -40,9 +40,12 @@ def change(ratio: float, se: float = math.nan) -> str:
         place = min(_place(100 * se), 1)
         if 100 * abs(ratio - 1) < 10.0**place / 2:
             return "about level with"
-        size = _to_place(100 * abs(ratio - 1), place) + "%"
-        # Only nothing at all is 100% below.
-        size = percent(1 - ratio) if size == "100%" and ratio < 1 else "about " * (place > 0) + size
+        # Tens would seem to contradict the figures beside it: 7,900 t is not 30% above 6,300 t.
+        rounded = (
+            f"{5 * round(20 * abs(ratio - 1)):,}" if place > 0 else _to_place(100 * abs(ratio - 1), place)
+        )
+        # Near 100% below, each point is much of what is left.
+        size = size if ratio < 0.1 else f"{'about ' * (place > 0)}{rounded}%"
     return f"{size} {'above' if ratio > 1 else 'below'}"
 
 

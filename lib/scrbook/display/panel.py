@@ -106,6 +106,12 @@ class Panel:
             for name, base in self._base.items()
         }
         said = " ".join(f"{k}: {difference.sentence(t, 'this case', 'the base')}" for k, t in tables.items())
+        said += "".join(
+            f" {name}: the {setting} is now {value}, in place of {self._base[name].attrs[setting]}."
+            for name in case.keys() & self._base.keys()
+            for setting, value in case[name].attrs.items()
+            if self._base[name].attrs.get(setting, value) != value
+        )
         scale = difference.RESCALED.format("the base") * self._rescale
         self.picture.value, self.picture.layout.visibility = self._drawn(tables), "visible"
         self.words.value = (

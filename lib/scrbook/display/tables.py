@@ -59,7 +59,7 @@ def table_html(
             cells = ["" if pd.isna(value) else str(value) for value in values]
             cells = [term_name(cell) for cell in cells] if name == "term" else cells
             # Codes and spans of years are labels.
-            numeric = any(re.search("[(,%]", cell) for cell in cells) and all(map(_NUMBERS.fullmatch, cells))
+            numeric = any(re.search("[(,.%]", cell) for cell in cells) and all(map(_NUMBERS.fullmatch, cells))
         columns.append(Column((headings or {}).get(str(name), heading(name)), cells, numeric))
     first, *rest = _page_wide(columns)
     # Word would join two tables that had nothing between them.

@@ -26,6 +26,7 @@ def in_words(case: Record, base: Record, with_base: bool = False) -> list[str]:
     ]
     # A value that is set may be the one that the other was given by default.
     names = [name for name in names if shown(case, name) != shown(base, name) or name not in case["settings"]]
+    names += followers(case, base)
     words = [f"report: {case.get('report')}"] * (case.get("report") != base.get("report"))
     with_base = with_base and not (case.get("confidential") and exposes(base))
     words += [f"{n}: {shown(case, n)}" + f" (in place of {shown(base, n)})" * with_base for n in names]
@@ -34,6 +35,15 @@ def in_words(case: Record, base: Record, with_base: bool = False) -> list[str]:
         if name not in names and _file_sums(each) != _file_sums(other):
             words.append(f"{name}: other contents")
     return words
+
+
+def followers(case: Record, base: Record) -> list[str]:
+    """The settings that neither gave, and that came out differently, as a family does with the share of zeros."""
+    ours, theirs = case.get("parameters", {}), base.get("parameters", {})
+    if (case.get("report"), ours.get("method")) != (base.get("report"), theirs.get("method")):
+        return []
+    unset = [name for name in ours if name in theirs and ours[name] == theirs[name] in (None, "auto")]
+    return [name for name in unset if name in case["settings"] and shown(case, name) != shown(base, name)]
 
 
 def _file_sums(described: Record) -> list[str]:

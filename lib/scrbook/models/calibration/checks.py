@@ -44,18 +44,22 @@ def _support(rct3: Rct3) -> list[Check]:
     if rct3.predictions.empty:
         return []
     parts = rct3.regressions[rct3.regressions["survey"] != MEAN]
-    thin = (parts["weight"] * (parts["classes"] < _FEW)).groupby(parts["year_class"]).sum()
+    # Of the surveys' weight alone, or shrinkage would hide how little they rest on.
+    shares = parts["weight"] / parts.groupby("year_class")["weight"].transform("sum")
+    thin = shares.where(parts["classes"] < _FEW).groupby(parts["year_class"]).sum()
     indices = rct3.indices
     zeros = (indices["year"] - indices["age"])[indices["index"] == 0]
     faults = {
         "No series could be calibrated for": rct3.predictions.query("predicted.isna()")["year_class"],
-        f"Regressions on fewer than {_FEW} classes have most of the weight for": thin.index[thin > 0.5],
+        f"Regressions on fewer than {_FEW} classes have most of the surveys' weight for": thin.index[
+            thin > 0.5
+        ],
         "An index of zero was passed over, which flatters": zeros[
             zeros > rct3.recruitment.dropna().index.max()
         ],
     }
     found = [f"{words} {spans(years)}." for words, years in faults.items() if len(years)]
     finding = (
-        " ".join(found) or f"Each prediction rests mostly on regressions of {_FEW} year classes or more."
+        " ".join(found) or f"Regressions on {_FEW} year classes or more have most of the surveys' weight."
     )
     return [check("RCT3 regressions", not found, finding, "Do not rely on those predictions.")]

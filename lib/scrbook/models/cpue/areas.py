@@ -10,7 +10,7 @@ from scrbook.models.cpue.delta import DeltaFit
 from scrbook.models.cpue.index import YearEffects
 from scrbook.models.factor.formula import parse_formula, variables
 from scrbook.models.mixed import MixedFit
-from scrbook.phrases import listed
+from scrbook.phrases import counted, listed
 
 _SUMMED = {"area", "year"}
 _TYPICAL = 50  # the quantiles of the records over which the chance of a catch is averaged
@@ -56,7 +56,8 @@ def summed_effects(
     chance = fit.presence.predictions(cells.drop(columns="size").merge(typical, how="cross"), random)
     if np.isnan(chance.link).any():
         raise InputError(
-            "The chance of a catch is not estimable in every year and area. Set family to tweedie, or use fewer terms."
+            f"With {counted(int((~fit.caught).sum()), 'zero')} in {len(fit.data):,} records, the chance of a catch "
+            "cannot be estimated for every year, area and other term. Set family to tweedie, or use fewer terms."
         )
     each = chance.mean.reshape(len(cells), -1) * amounts[:, None] / max(len(typical), 1)
     totals = of_year @ each.sum(axis=1)

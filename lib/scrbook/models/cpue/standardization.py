@@ -133,7 +133,10 @@ class Standardization(Generic[Fit]):
 
     @property
     def series(self) -> pd.Series:
-        return self.index.set_index("year")["index"]
+        series = self.index.set_index("year")["index"]
+        # The data may have chosen it, so the panel says when a case's differs from the base's.
+        series.attrs["family"] = self.model.family
+        return series
 
     @cached_property
     def influence(self) -> Influence:

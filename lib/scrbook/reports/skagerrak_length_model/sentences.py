@@ -93,7 +93,7 @@ def forecast_basis(advice: Advice) -> list[str]:
         * ("p_below_blim" in advice.forecast and advice.with_intervals),
         "Intervals hold the errors of the fit, and new year classes as variable as those of the past."
         if advice.with_intervals
-        else "The fit failed its checks, so its options are withheld. The forecast's download is not advice.",
+        else "The fit failed its checks, so its options are withheld. The download of the forecast is not advice.",
     ]
 
 

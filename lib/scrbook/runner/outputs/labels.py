@@ -33,7 +33,13 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
 
             findings, opening = against_base(record, base.record)
             record["against"] |= {key: base.record[key] for key in ("fingerprint", "analysis")}
-            record["against"]["findings"] = findings
+            notices = [
+                f"The {name} was not set, and came out as {differences.shown(record, name)} here but as "
+                f"{differences.shown(base.record, name)} in the base. Set it to compare like with like."
+                for name in differences.followers(record, base.record)
+            ]
+            record["against"]["findings"] = [*findings, *notices]
+            said = " ".join([said, *notices])
         else:
             said += f" It is not compared with {run.base}, which could not be run."
         banners.append(_banner("case", f"{run.name} is a sensitivity case of {run.base}.", said))
