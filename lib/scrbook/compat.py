@@ -13,7 +13,6 @@ from scrbook.display import Report, plots
 from scrbook.display.catch_rates import sections
 from scrbook.inputs import Dataset
 from scrbook.models.cpue import GammaModel, LogLinearModel, Standardization, summaries
-from scrbook.models.cpue.index import level_index
 from scrbook.models.retrospective import Retrospective
 from scrbook.models.stacking import stacked
 from scrbook.models.stratified.distribution import (
@@ -76,6 +75,9 @@ MOVED: dict[str, dict[str, str]] = {
     "papers.greenland_cpue": {"greenland_cpue.paper": "CITATION DATA compare published_index"},
     "papers.shrimp_year_class": {"shrimp_year_class.paper": "CITATION DATA compare"},
     "papers.skagerrak_length_model": {"skagerrak_length_model.paper": "CITATION compare or_stand_in table1"},
+    "papers.stand_ins.cod_year_class": {"cod_year_class.stand_in": ""},
+    "papers.stand_ins.flemish_cap_cpue": {"flemish_cap_cpue.stand_in": ""},
+    "papers.stand_ins.greenland_cpue": {"greenland_cpue.stand_in": ""},
     "papers.stand_ins.skagerrak_length_model": {"skagerrak_length_model.stand_in": "recovery"},
 }
 
@@ -95,13 +97,12 @@ def _released(module: str, name: str = "") -> Callable[[Function], Function]:
 class _Loader(Loader):
     def exec_module(self, module: ModuleType) -> None:
         path = module.__name__.removeprefix("scrbook.")
-        found = _ADAPTED.get(path, {}) | {
-            name: getattr(
-                import_module(home if home.startswith("scrbook.") else f"scrbook.reports.{home}"), name
-            )
-            for home, names in MOVED[path].items()
-            for name in names.split()
-        }
+        found = dict(_ADAPTED.get(path, {}))
+        for home, names in MOVED[path].items():
+            there = vars(import_module(home if home.startswith("scrbook.") else f"scrbook.reports.{home}"))
+            # What was never listed as public could still be imported.
+            vars(module).update({name: value for name, value in there.items() if not name.startswith("_")})
+            found |= {name: there[name] for name in names.split()}
         vars(module).update(found, __all__=sorted(found))
 
 
@@ -164,7 +165,7 @@ def records_by_fleet(report: Report, model: GammaModel) -> None:
 
 @_released("flemish_cap_cpue")
 def spread(report: Report, model: GammaModel) -> None:
-    flemish_tables.spread(report, model.by_year, summaries.sd_on_mean(model.by_year))
+    flemish_tables.spread(report, model.by_year, model.spread)
 
 
 @_released("flemish_cap_cpue", "fitted_model")
@@ -206,10 +207,7 @@ def fitted_model(report: Report, model: LogLinearModel, series: str) -> None:
 def alternatives(
     report: Report, model: LogLinearModel, months_left_out: Sequence[int], min_effort: float
 ) -> None:
-    runs = {
-        name: summaries.alternatives(each, months_left_out, min_effort)
-        for name, each in model.results.items()
-    }
+    runs = {name: model.alternatives(name, months_left_out, min_effort) for name in model.results}
     greenland_tables.alternatives(report, {name: summaries.beside_base(each) for name, each in runs.items()})
 
 
@@ -226,7 +224,7 @@ def seasonality(report: Report, model: LogLinearModel) -> None:
 @_released("greenland_cpue")
 def monthly_index(report: Report, model: LogLinearModel) -> None:
     if "month" in model.terms:
-        months = {name: level_index(each.fit, "month") for name, each in model.results.items()}
+        months = {name: each.level_index("month") for name, each in model.results.items()}
         greenland_tables.monthly_index(report, months)
 
 

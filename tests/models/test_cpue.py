@@ -174,3 +174,10 @@ def test_an_exclusion_leaves_out_what_it_says(rule, query):
 def test_a_setting_that_cannot_be_met_is_refused(kind, settings, message):
     with pytest.raises(InputError, match=message):
         standardized(kind, fleet(), **settings)
+
+
+def test_a_refit_is_the_analysis_of_those_records():
+    result = GammaModel(dataset(fleet()), terms=TERMS).result
+    early = GammaModel(dataset(fleet().query("year <= 2004")), terms=TERMS).result
+    assert_allclose(result.refit(result.records.query("year <= 2004")).series, early.series)
+    assert (result.family, result.terms) == ("gamma", TERMS)

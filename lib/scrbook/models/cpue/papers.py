@@ -15,8 +15,9 @@ from scrbook.models.cpue.checks import record_checks, size_checks
 from scrbook.models.cpue.model import RateModel
 from scrbook.models.cpue.selection import PAPER_EXCLUSION, select_records
 from scrbook.models.cpue.standardization import Standardization, outlying, standardize
-from scrbook.models.cpue.summaries import interactions_with_year, rates_by_year
+from scrbook.models.cpue.summaries import alternatives, interactions_with_year, rates_by_year, sd_on_mean
 from scrbook.models.cpue.terms import factors_of
+from scrbook.models.regression import Line
 from scrbook.models.stacking import stacked
 
 
@@ -61,6 +62,10 @@ class GammaModel:
     @property
     def by_year(self) -> pd.DataFrame:
         return rates_by_year(self.records.frame)
+
+    @property
+    def spread(self) -> Line | None:
+        return sd_on_mean(self.by_year)
 
     def checks(self) -> list[Check]:
         return record_checks(self._chosen, self._chosen, self.min_effort, self.result)
@@ -127,6 +132,11 @@ class LogLinearModel:
         return stacked(
             {name: interactions_with_year(each.fit) for name, each in self.results.items()}, "series"
         )
+
+    def alternatives(
+        self, series: str, months_left_out: Sequence[int], min_effort: float
+    ) -> dict[str, Standardization]:
+        return alternatives(self.results[series], months_left_out, min_effort)
 
     def checks(self) -> list[Check]:
         return size_checks(self.summed.hauls, self.summed, self.results)

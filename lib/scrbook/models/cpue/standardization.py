@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from scrbook.errors import InputError
-from scrbook.models.cpue.index import YearEffects, reference_of
+from scrbook.models.cpue.index import YearEffects, level_index, reference_of
 from scrbook.models.cpue.influence import Influence
 from scrbook.models.cpue.model import Fit, Form
 from scrbook.models.retrospective import Retrospective, require_year, retrospective
@@ -51,6 +51,14 @@ class Standardization(Generic[Fit]):
     @property
     def records(self) -> pd.DataFrame:
         return self.first_fit.data
+
+    @property
+    def terms(self) -> list[str]:
+        return self.model.terms
+
+    @property
+    def family(self) -> str:
+        return self.model.family
 
     @property
     def is_outlier(self) -> np.ndarray:
@@ -141,6 +149,13 @@ class Standardization(Generic[Fit]):
     @cached_property
     def influence(self) -> Influence:
         return Influence(self.model, self.fit, self.effects, self.nominal)
+
+    def level_index(self, factor: str) -> pd.DataFrame:
+        return level_index(self.fit, factor)
+
+    def refit(self, records: pd.DataFrame) -> "Standardization[Fit]":
+        """The same analysis of other records, which may lack the chosen reference levels."""
+        return standardize(self.model.with_terms(self.terms), records, self.outlier_rule)
 
     def of(self, kept: ArrayLike, quick: bool = False) -> "Standardization[Fit]":
         """The same analysis of the records that are marked. With `quick`, any variances stay as they are."""
