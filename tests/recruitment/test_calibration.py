@@ -7,6 +7,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from scrbook.display.recruitment import forecast_sentence
 from scrbook.errors import InputError
 from scrbook.models.calibration import LaterSeries, Rct3, calibration_checks, hindcast
 from scrbook.models.calibration.rct3 import MEAN
@@ -116,7 +117,17 @@ def test_a_series_that_falls_with_recruitment_or_is_zero_gets_no_weight():
 def test_a_short_calibration_warns_even_if_the_mean_has_most_of_the_weight():
     fit = Rct3(long(BY_CLASS[["good"]]), KNOWN.loc[2008:], min_se=5)
     assert (fit.regressions.query("survey == 'good'")["weight"] <= 0.5).all()
-    assert named(calibration_checks(fit, OWN))["RCT3 regressions"].status == "warn"
+    assert "fewer than 6 classes" in named(calibration_checks(fit, OWN))["RCT3 regressions"].finding
+
+
+def test_a_prediction_that_is_little_but_the_past_mean_says_so():
+    sound = Rct3(long(BY_CLASS), KNOWN)
+    assert named(calibration_checks(sound, OWN))["RCT3 regressions"].status == "pass"
+    assert "past mean" not in forecast_sentence(sound)
+    noise = np.random.default_rng(1).lognormal(0, 4, len(TRUTH))
+    vague = Rct3(long((TRUTH * noise).to_frame("noisy")), KNOWN)
+    assert "say little of 2012–2014" in named(calibration_checks(vague, OWN))["RCT3 regressions"].finding
+    assert "of the weight on the past mean" in forecast_sentence(vague)
 
 
 def test_recruitment_tabled_by_year_of_entry_is_noticed():

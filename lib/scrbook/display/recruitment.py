@@ -28,9 +28,16 @@ def newest_forecast(rct3: Rct3 | None) -> dict[str, str]:
 
 
 def forecast_sentence(rct3: Rct3 | None) -> str:
+    if rct3 is None or not (values := newest_forecast(rct3)):
+        return ""
     words = "RCT3 puts the recruitment of the {forecast_class} class at {forecast}"
-    words += " (95% limits {forecast_lower} to {forecast_upper})."
-    return words.format(**values) if (values := newest_forecast(rct3)) else ""
+    words += " (95% limits {forecast_lower} to {forecast_upper})"
+    shrunk = rct3.weight_of_mean.get(int(values["forecast_class"]), 0)
+    return (
+        words.format(**values)
+        + f", with {shrunk:.0%} of the weight on the past mean" * bool(shrunk > 0.5)
+        + "."
+    )
 
 
 def show_rct3(report: Report, fits: Mapping[str, Rct3]) -> None:
@@ -57,11 +64,12 @@ def show_rct3(report: Report, fits: Mapping[str, Rct3]) -> None:
         forms={"*": "ices", "internal_se": ".2f", "external_se": ".2f", "series": ".0f"},
     )
     weights = _joined({name: fit.regressions for name, fit in fits.items()})
+    calibrated = weights[weights["classes"] > 0] if weights["classes"].any() else weights
     report.table(
         weights,
         "rct3_weights",
         "Each survey and age's own prediction of ln(recruitment), and its weight. The download adds the regressions.",
-        show=[name for name in weights if name not in ("intercept", "residual_se", "log_index")],
+        show=calibrated.drop(columns=["intercept", "residual_se", "log_index"]),
         headings={"log_predicted": "Prediction"},
         forms={"*": ".2f", "age": ".0f", "classes": ".0f", "year_class": ".0f", "se": ".2f", "weight": ".0%"},
     )

@@ -10,6 +10,7 @@ from scrbook.models.calibration.rct3 import MEAN, Rct3
 from scrbook.phrases import spans
 
 _FEW = 6  # year classes in a regression
+_MOST_SHRUNK = 0.8
 _LEAST_PAIRS = 8
 _CLEARLY_BETTER = 0.25  # of two correlations
 
@@ -54,6 +55,9 @@ def _support(rct3: Rct3) -> list[Check]:
         f"Regressions on fewer than {_FEW} classes have most of the surveys' weight for": thin.index[
             thin > 0.5
         ],
+        f"The past mean has over {_MOST_SHRUNK:.0%} of the weight, so the surveys say little of": (
+            rct3.weight_of_mean.loc[lambda weight: weight > _MOST_SHRUNK].index
+        ),
         "An index of zero was passed over, which flatters": zeros[
             zeros > rct3.recruitment.dropna().index.max()
         ],

@@ -60,6 +60,11 @@ class Rct3:
         rows = [row for parts in self._parts.values() for row in parts]
         return pd.DataFrame(rows, columns=_COLUMNS).astype({"age": "Int64", "weight": float})
 
+    @property
+    def weight_of_mean(self) -> pd.Series:
+        """By year class. Empty without shrinkage."""
+        return self.regressions[self.regressions["survey"] == MEAN].set_index("year_class")["weight"]
+
     @cached_property
     def _parts(self) -> dict[int, list[dict[str, Any]]]:
         table, known = self._by_class, self._known

@@ -79,16 +79,11 @@ def regression_figure(
         if len(new := (predictions or {}).get(title, pd.DataFrame())):
             axes.vlines(new["index"], new["lower"], new["upper"], color=ORANGE, linewidth=1)
             axes.plot(new["index"], new["predicted"], "D", color=ORANGE, label="Predicted, with 95% limits")
-            for rank, row in enumerate(new.itertuples(index=False)):
-                at = (row.index, row.lower if rank % 2 else row.upper)
-                axes.annotate(
-                    str(row.year_class),
-                    at,
-                    size=7,
-                    color=ORANGE,
-                    ha="center",
-                    va="top" if rank % 2 else "bottom",
-                )
+            labels = plots.Labels(line.points, (0.06 * len(lines), 0.06))
+            for row in new[::-1].itertuples(index=False):
+                ends = {"bottom": (row.index, row.upper), "top": (row.index, row.lower)}
+                if side := next((side for side, at in ends.items() if labels.place(*at)), None):
+                    axes.annotate(str(row.year_class), ends[side], size=7, color=ORANGE, ha="center", va=side)
     canvas.legend_above(panels[0])
     return figure
 
