@@ -15,7 +15,8 @@ def measure() -> list[dict]:
                 file, logbooks = Path(folder, f"{records}.parquet"), simulate_mixed(records, 300, family)
                 logbooks.to_parquet(file)
                 logbooks.to_csv(file.with_suffix(".csv"), index=False)
-                ours = fit(f"scrbook_mixed_{family}", file)
+                # Over some seconds, as the peer's one fit is, so that a slow spell does not decide it.
+                ours = fit(f"scrbook_mixed_{family}", file, repeats=41)
                 work = f"Mixed {family.title()}, {records:,} records, 300 vessels"
                 table += compared(work, "glmmTMB", ours, fastest(f"R {family}", file))
                 table += compared(work, "glmmTMB with sparseX", ours, fastest(f"R {family} sparse", file))

@@ -76,6 +76,9 @@ class Model:
         hold: bool = False,
     ) -> MixedFit:
         """`link` is a like fit's linear predictor for these records."""
+        # glibc returns freed memory to the system, and each step of the search would pay to get it back.
+        # Once a block of this size has been freed, it keeps up to twice as much.
+        np.empty(2**23, np.uint8)
         references = self.reference, self.reference_levels
         design, y, effort = prepare(frame, self.formula, self.family, self.weights, *references)
         effort = np.ones(len(y)) if effort is None else effort

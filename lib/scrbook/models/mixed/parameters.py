@@ -150,10 +150,11 @@ def _first_mode(laplace: Laplace, x: np.ndarray, variances: np.ndarray, link: np
         weights, link = weights / 5, special.logit((catch + 0.5) / (weights + 1))
     else:
         link = np.log(0.1 + np.divide(catch, weights, out=np.ones_like(weights), where=weights > 0))
-    effects = Equations(layout, weights, precision, free).solve(layout.totals(weights * link))
+    equations = Equations(layout, weights, precision, free)
+    effects = equations.solve(layout.totals(weights * link))
     # This is only a start; but outer effects are free nowhere else, and must show here if they drift.
     return find_mode(
-        layout, likelihood, precision, free, effects, None, EXACT if len(laplace.outer) else 10 * ROUGH
+        layout, likelihood, precision, free, effects, equations, EXACT if len(laplace.outer) else 10 * ROUGH
     )
 
 
