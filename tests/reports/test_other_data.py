@@ -32,7 +32,8 @@ def saved(frame, path):
 def test_last_year_gives_the_report_as_it_then_stood(run_report, tmp_path):
     folder = run_report("shrimp_year_class", last_year=2003)
     assert folder.name == "2003"
-    assert not re.search(r"200[4-9]", prose(folder).replace("Stansbury (2006)", "").partition("Made with")[0])
+    text = re.sub(r"Stansbury \(2006\)|Stansbury, D\. E\. 2006", "", prose(folder))
+    assert not re.search(r"200[4-9]", text.partition("Made with")[0])
     tables = {
         name: table(folder, name) for name in ("year_class_strength", "variance_models", "retrospective")
     }

@@ -1,5 +1,7 @@
 """Whole reports on real data. Expected values are R's: lm, glm, nlme::gls, emmeans and car::Anova."""
 
+import re
+
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -22,7 +24,8 @@ def test_north_sea_cod(run_report, shared, matches_r):
     folder = run_report("shrimp_year_class", data=shared / "real/north_sea_cod_surveys.csv")
     matches_r(table(folder, "year_class_strength"), "north_sea_cod_year_class_strength")
     matches_r(table(folder, "variance_models"), "north_sea_cod_variance_models")
-    text = prose(folder)
+    # The list of references gives the paper's title.
+    text = re.sub(r"Stansbury, D\. E\. 2006\. .*? 06/80\.", "", prose(folder))
     assert "north_sea_cod_surveys.csv" in text
     assert [word for word in ("shrimp", "3LNO", "autumn", "Against the paper") if word in text] == []
 

@@ -43,7 +43,8 @@ def followers(case: Record, base: Record) -> list[str]:
     if (case.get("report"), ours.get("method")) != (base.get("report"), theirs.get("method")):
         return []
     unset = [name for name in ours if name in theirs and ours[name] == theirs[name] in (None, "auto")]
-    return [name for name in unset if name in case["settings"] and shown(case, name) != shown(base, name)]
+    applied = case.get("settings", {})
+    return [name for name in unset if name in applied and shown(case, name) != shown(base, name)]
 
 
 def _file_sums(described: Record) -> list[str]:
