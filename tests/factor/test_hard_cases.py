@@ -96,3 +96,14 @@ def test_a_reference_level_is_not_minus_zero(grid):
 def test_the_rows_of_a_factors_levels_give_its_least_squares_means(grid):
     fit = fit_factors(grid, "y ~ a + b + a:b + spline(copy, 2)")
     assert_allclose(fit.estimate(fit.level_rows("b"))[0], grid.groupby("b")["y"].mean())
+
+
+def test_a_reference_level_of_almost_no_weight_does_not_stop_a_gamma_fit():
+    rng, count = np.random.default_rng(1), 100_000
+    frame = pd.DataFrame({name: rng.integers(1, 30, count) for name in "abc"})
+    frame = frame.assign(y=rng.gamma(8, size=count), w=rng.uniform(10, 50, count))
+    frame.loc[0, ["a", "w"]] = 0, 1e-4
+    fit = fit_factors(frame, "y ~ a + b + c", family="gamma", weights="w", reference="first")
+    assert fit.converged
+    # A record that has a level to itself is fitted exactly.
+    assert fit.fitted[0] == pytest.approx(frame["y"][0], rel=1e-5)

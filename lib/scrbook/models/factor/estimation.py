@@ -117,7 +117,8 @@ def _gamma_solution(equations: NormalEquations, response: np.ndarray) -> tuple[n
         # With a log link Fisher's weights never change, so one factorization serves. Scoring crawls
         # on heavy tails, and Newton's method then earns its new factorization at each step.
         solver = equations if count < _SCORING_STEPS else NormalEquations(equations.basis, ratio)
-        step = solver.factors.solve(design.totals(ratio) - totals)
+        # Record by record: a difference of totals would lose a reference level that has little weight.
+        step = solver.solve(np.subtract(ratio, weights, out=ratio))
         size, last = np.abs(step).max(), size
         # The steps shrink by a steady ratio, which foretells the next one.
         if size < _TOLERANCE or size**2 < _TOLERANCE * min(last, 1e-3):
