@@ -19,6 +19,11 @@ def options(**parameters):
     return [word for name, value in parameters.items() for word in ("-p", name, str(value))]
 
 
+def saved(frame, path):
+    frame.drop(columns="origin", errors="ignore").to_csv(path, index=False)
+    return path
+
+
 def newest(run_folder):
     return max(run_folder.glob("[12]???"))
 

@@ -9,6 +9,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from scrbook import compat
+from scrbook.bundled import PACKAGE
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -39,9 +40,10 @@ def test_imports_flow_one_way(layer):
 
 
 def test_only_released_programs_use_the_released_paths():
-    old = re.compile(rf"scrbook\.({'|'.join(map(re.escape, compat.MOVED))})\b|import.*\bcompat\b")
+    gone = [name for name in compat.MOVED if not any(PACKAGE.glob(f"{name.replace('.', '/')}.py"))]
+    old = re.compile(rf"scrbook\.({'|'.join(map(re.escape, gone))}|compat)\b")
     files = [
-        *ROOT.glob("lib/scrbook/*/**/*.py"),
+        *(path for path in PACKAGE.glob("*/**/*.py") if path.parent.name != "compat"),
         *ROOT.glob("notebooks/*.ipynb"),
         *ROOT.glob("benchmarks/*.py"),
     ]

@@ -22,7 +22,7 @@ class _ReleasedPaths:
 
     @staticmethod
     def find_spec(name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if not name.startswith(("scrbook.papers", "scrbook.display.")):
+        if not name.startswith("scrbook."):
             return None
         from scrbook import compat
 

@@ -3,15 +3,12 @@
 import re
 import zipfile
 
-import numpy as np
 import openpyxl
 import pandas as pd
 
-from scrbook.reports.cod_year_class import paper as cod_year_class
-from scrbook.reports.flemish_cap_cpue import paper as flemish_cap_cpue
 from scrbook.reports.greenland_cpue import paper as greenland_cpue
 from scrbook.reports.shrimp_year_class import paper as shrimp_year_class
-from support import prose, record, table
+from support import prose, saved, table
 
 AWKWARD = [
     "<script>alert(1)</script>",
@@ -22,11 +19,6 @@ AWKWARD = [
     "Þórður ø & Co",
     "_hidden",
 ]
-
-
-def saved(frame, path):
-    frame.drop(columns="origin", errors="ignore").to_csv(path, index=False)
-    return path
 
 
 def test_last_year_gives_the_report_as_it_then_stood(run_report, tmp_path):
@@ -68,37 +60,3 @@ def test_the_users_text_stays_text_everywhere(run_report, tmp_path):
     assert "'=1+1" in set(table(folder, "effort_by_vessel")["vessel"])
     book = openpyxl.load_workbook(folder / "tables.xlsx")
     assert "f" not in {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row}
-
-
-def test_a_replaced_fleet_is_announced_at_the_top(run_report, tmp_path):
-    logbooks = pd.read_csv(flemish_cap_cpue.DATA).drop(columns="country").assign(gear="OTB")
-    logbooks["vessel"] += np.where(logbooks["year"] >= 2000, "b", "a")
-    folder = run_report("flemish_cap_cpue", data=saved(logbooks, tmp_path / "l.csv"))
-    assert "Not fit for advice" in prose(folder).partition("Figure 1")[0]
-    assert table(folder, "index").dropna(subset="index")["year"].max() == 1999
-
-
-def test_two_years_and_year_alone_are_enough(run_report):
-    folder = run_report("flemish_cap_cpue", terms="year", first_year=2002, outlier_limit="none")
-    totals = pd.read_csv(flemish_cap_cpue.DATA).groupby("year")[["catch", "effort"]].sum()
-    rate = totals["catch"] / totals["effort"]
-    np.testing.assert_allclose(table(folder, "index")["index"], [1, rate[2003] / rate[2002]])
-
-
-def test_ones_own_stock_with_an_empty_cell_and_catches_by_area(run_report, tmp_path):
-    means = pd.read_csv(cod_year_class.DATA).query(
-        "stock == '4TVn' and stratum < 422 and not (stratum == 418 and age == 7)"
-    )
-    catches = pd.DataFrame(
-        {"year": [1990, 1990, 1991, 1991], "area": ["4T", "4Vn"] * 2, "catch": [30, 10, 10, 10]}
-    )
-    files = {
-        "data": saved(means.drop(columns="stock"), tmp_path / "m.csv"),
-        "catches": saved(catches, tmp_path / "c.csv"),
-    }
-    folder = run_report("cod_year_class", stock="Bay haddock", **files)
-    assert table(folder, "year_class_strength")["lsmean"].isna().all()
-    assert "not estimable: no data for stratum 418 × age 7" in prose(folder)
-    assert table(folder, "catch_by_area")["share"].tolist() == [0.75, 0.25, 0.5, 0.5]
-    assert "Bay haddock" in record(folder)["headline"]
-    assert "4TVn" not in prose(folder)

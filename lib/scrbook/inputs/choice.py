@@ -224,6 +224,12 @@ def choose(
     return carry_out(data, judge(data, choice, lookup, list(names.values()), every), True, every)
 
 
+def excluding(data: Dataset, rules: Sequence[str]) -> Dataset:
+    """`data` as if `rules` had been its exclude. The files are read again only to bring records back."""
+    applied = data.reading.options.get("exclude", ()) if data.reading else ()
+    return choose(data, exclude=rules) if set(applied) <= set(rules) else data.read_again(exclude=rules)
+
+
 def check_rules(*datasets: Dataset | None) -> list[Check]:
     """For inputs read with strict=False: refuse a rule that matches nothing in any, or warn of an idle one."""
     return _weigh([data.rules for data in datasets if data is not None])

@@ -1,11 +1,11 @@
 """A checked tidy table, with the record of where it came from and what was left out."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -56,6 +56,14 @@ class Outcome(NamedTuple):
     absent: tuple[str, ...] = ()  # those of its values that no record has
 
 
+class Reading(NamedTuple):
+    """How a dataset was read, for a what-if that needs records or columns which it lacks."""
+
+    read: Callable[..., "Dataset"]
+    options: dict[str, Any]
+    frame: pd.DataFrame  # as it came
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     name: str  # the notebook parameter that named the files
@@ -70,6 +78,7 @@ class Dataset:
     levels_read: dict[str, pd.Series] = field(
         default_factory=dict
     )  # years and labels, before any was dropped
+    reading: Reading | None = None  # set by Report.read
 
     @property
     def records_read(self) -> int:
@@ -101,6 +110,15 @@ class Dataset:
             files = ", ".join(source.path.name for source in self.sources)
             raise InputError(f"{files}: no record is left. Left out: {reasons}. Check these settings.")
         return replace(self, frame=self.frame[~mask].reset_index(drop=True), dropped=dropped)
+
+    def read_again(self, **options: Any) -> "Dataset":
+        """The same files, with other values for some of the reader's `options`."""
+        if self.reading is None or self.reading.frame is not self.frame:
+            raise InputError(
+                "It needs the files to be read again, which would undo the changes made to their records. "
+                "Change the parameter, and run the notebook."
+            )
+        return self.reading.read(**self.reading.options | options)
 
     def with_checks(self, checks: Iterable[Check]) -> Self:
         return replace(self, checks=(*self.checks, *checks))

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
-from models.test_cpue import TERMS, TRUTH, fleet, standardized
+from models.cpue.test_cpue import TERMS, TRUTH, fleet, standardized
 from scrbook.display.catch_rates.sentences import summary
 from scrbook.display.catch_rates.units import Units
 from scrbook.errors import InputError

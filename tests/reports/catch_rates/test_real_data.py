@@ -1,33 +1,10 @@
 """Whole reports on real data. Expected values are R's: lm, glm, nlme::gls, emmeans and car::Anova."""
 
-import re
-
-import pandas as pd
-import pytest
 from numpy.testing import assert_allclose
 
 from scrbook.inputs import read_logbooks
 from scrbook.models.cpue import GammaModel
 from support import clipped_figures, prose, record, table
-
-
-@pytest.fixture
-def matches_r(shared):
-    def check(ours, name, tolerance=1e-6):
-        theirs = pd.read_csv(shared / "reference" / f"{name}.csv").select_dtypes("number")
-        assert_allclose(ours[theirs.columns], theirs, rtol=tolerance)
-
-    return check
-
-
-def test_north_sea_cod(run_report, shared, matches_r):
-    folder = run_report("shrimp_year_class", data=shared / "real/north_sea_cod_surveys.csv")
-    matches_r(table(folder, "year_class_strength"), "north_sea_cod_year_class_strength")
-    matches_r(table(folder, "variance_models"), "north_sea_cod_variance_models")
-    # The list of references gives the paper's title.
-    text = re.sub(r"Stansbury, D\. E\. 2006\. .*? 06/80\.", "", prose(folder))
-    assert "north_sea_cod_surveys.csv" in text
-    assert [word for word in ("shrimp", "3LNO", "autumn", "Against the paper") if word in text] == []
 
 
 def test_flemish_cap_in_days(shared, matches_r):
@@ -83,18 +60,3 @@ def test_norwegian_hauls_with_only_a_mapping(run_report, shared):
     mapping = "area=ices_area,catch=catch_kg,effort=duration_min / 60"
     folder = run_report("greenland_cpue", data=shared / "real/norway_redfish_hauls.csv.gz", columns=mapping)
     assert table(folder, "index").dropna(subset="index")["year"].tolist() == [2011, 2018, 2025]
-
-
-def test_gulf_cod_as_in_1991_and_then_to_2019_with_maps(run_report, shared, matches_r):
-    real = shared / "real"
-    settings = {"stock": "4TVn", "data": real / "cod_4t_tows.csv", "strata": real / "cod_strata_areas.csv"}
-    then = run_report("cod_year_class", last_year=1991, **settings)
-    matches_r(table(then, "year_class_strength"), "cod_4t_1991_year_class_strength", 1e-5)
-    matches_r(table(then, "anova"), "cod_4t_1991_anova", 1e-5)
-    now = run_report("cod_year_class", outlines=real / "cod_strata.geojson", **settings)
-    assert table(now, "year_class_strength").dropna(subset="index")["year_class"].tolist() == list(
-        range(1964, 2018)
-    )
-    assert {"strata", "mean_age_map"} <= set(record(now)["figures"])
-    assert "There is no survey in 2003" in prose(now)
-    assert_allclose(table(now, "revisions")["from_the_rest"].dropna(), 0, atol=1e-9)
