@@ -11,13 +11,13 @@ from scipy import special
 
 from scrbook.models.factor import FactorFit
 from scrbook.models.factor.design import Design
+from scrbook.models.factor.families import normal_quantiles
+from scrbook.models.factor.likelihood_ratios import LikelihoodRatios, Maximum
 from scrbook.models.mixed import MixedFit
-
-_LEAST_CHANCE = 1e-15  # keeps a quantile residual finite
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DeltaFit:
+class DeltaFit(LikelihoodRatios):
     """It answers as a MixedFit does. The parts are independent, and only the second decides which years are linked."""
 
     presence: MixedFit  # a logit, of all the records
@@ -75,7 +75,7 @@ class DeltaFit:
         chance = self.presence.fitted
         below = np.random.default_rng(seed).random(len(chance)) * (1 - chance)
         below[self.caught] = 1 - chance[self.caught] * (1 - self.positive.cdf)
-        return special.ndtri(below.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE))
+        return normal_quantiles(below)
 
     def record_influence(self) -> np.ndarray:
         # A step in the logit moves the log of the year's chance by the year's chance of no catch.
@@ -99,8 +99,23 @@ class DeltaFit:
             positive if self.caught[kept].all() else DeltaFit(self.presence.refit(kept, **options), positive)
         )
 
-    def __repr__(self) -> str:
-        return f"{self.presence!r}\n\n{self.positive!r}"
+    def predict(self, cells: pd.DataFrame) -> pd.DataFrame:
+        """For each row of `cells`, the log of the chance of a catch times its rate, with the standard error."""
+        logit, rate = self.presence.predict(cells), self.positive.predict(cells)
+        chance = special.expit(logit["predicted"])
+        return cells.assign(
+            predicted=rate["predicted"] + np.log(chance),
+            se_mean=np.hypot(rate["se_mean"], (1 - chance) * logit["se_mean"]),
+            note=rate["note"].where(rate["note"] != "", logit["note"]),
+        )
+
+    def _maximum(self, terms: Sequence[str], random: Sequence[str]) -> Maximum:
+        logit, rate = self.presence._maximum(terms, random), self.positive._maximum(terms, random)
+        return Maximum(logit.log_likelihood + rate.log_likelihood, logit.parameters + rate.parameters)
+
+    @property
+    def _description(self) -> str:
+        return f"{self.presence._description}\n\n{self.positive._description}"
 
 
 def parts_of(fit: FactorFit | MixedFit | DeltaFit) -> list[FactorFit | MixedFit]:

@@ -1,7 +1,8 @@
 """What can be asked of any fit on a factor design, with or without random terms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from scipy import sparse, special
 
 from scrbook.errors import InputError
 from scrbook.models.factor.design import Design
-from scrbook.models.factor.families import inverse_link, unit_deviance
+from scrbook.models.factor.families import inverse_link, normal_quantiles, unit_deviance
+from scrbook.models.factor.formula import column, numbers
+from scrbook.models.factor.likelihood_ratios import LikelihoodRatios
 from scrbook.models.factor.normal_equations import Basis
 from scrbook.models.factor.predictions import Predictions, fixed_rows
 from scrbook.models.factor.separation import NO_ZEROS, ONLY_ZEROS
@@ -19,7 +22,7 @@ from scrbook.models.factor.threads import one_thread
 _ROWS = 256  # estimated at a time, to bound the memory
 
 
-class Estimates:
+class Estimates(LikelihoodRatios):
     """What the data cannot determine is NaN in every table, with the cause in its `note`."""
 
     if TYPE_CHECKING:
@@ -82,6 +85,31 @@ class Estimates:
     def deviance_residuals(self) -> np.ndarray:
         return np.sign(self.response - self.fitted) * np.sqrt(self.weights * self._unit_deviance(self.fitted))
 
+    @cached_property
+    def pearson_residuals(self) -> np.ndarray:
+        mean = self.fitted
+        spread = np.sqrt(
+            (mean * (1 - mean) if self.family == "binomial" else mean**self.power) / self.weights
+        )
+        return np.divide(self.response - mean, spread, out=np.zeros(len(mean)), where=mean != self.response)
+
+    @cached_property
+    def cdf(self) -> np.ndarray:
+        """For each record, the fitted chance of a response no greater than its own."""
+        if self.family == "binomial":
+            return np.where(self.response > 0, 1, 1 - self.fitted)
+        if self.family == "normal":
+            return special.ndtr(self.pearson_residuals / np.sqrt(self.dispersion))
+        shape = self.weights / self.dispersion
+        return special.gammainc(shape, shape * self.response / self.fitted)
+
+    def quantile_residuals(self, seed: int = 0) -> np.ndarray:
+        """Standard normal if the model holds (Dunn and Smyth 1996). A zero's is a draw, made with `seed`."""
+        below = self.cdf
+        if self.family != "normal":
+            below = np.where(self.response > 0, 1 - self.fitted if self.family == "binomial" else below, 0)
+        return normal_quantiles(below + np.random.default_rng(seed).random(len(below)) * (self.cdf - below))
+
     @property
     def separated(self) -> pd.DataFrame:
         """The levels whose effect is infinite, because they have only zeros or, in a binomial fit, none."""
@@ -142,6 +170,43 @@ class Estimates:
             groups.append(levels[left[linked]].tolist())
             left = left[~linked]
         return sorted(groups, key=len, reverse=True)
+
+    def _means(
+        self, cells: list[dict[str, int]], curves: Iterable[tuple[slice, np.ndarray]] = ()
+    ) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        means, gaps = zip(*(self.design.mean_row(cell) for cell in cells), strict=True)
+        rows = np.array(means)
+        for span, values in curves:
+            rows[:, span] = values
+        mean, se = self.estimate(rows)
+        notes = [
+            f"not estimable: no data for {gap}"
+            if gap
+            else "not estimable: confounded terms"
+            if unknown
+            else ""
+            for gap, unknown in zip(gaps, np.isnan(mean), strict=True)
+        ]
+        return mean, se, notes
+
+    def ls_means(self, *factors: str) -> pd.DataFrame:
+        """Least-squares means: predictions averaged with equal weight over the other factors' levels."""
+        levels = [self.design.factor(name).levels for name in factors]
+        cells = product(*(range(len(each)) for each in levels))
+        mean, se, note = self._means([dict(zip(factors, cell, strict=True)) for cell in cells])
+        table = pd.MultiIndex.from_product(levels, names=factors).to_frame(index=False)
+        return table.assign(lsmean=mean, **self._tests(mean, se), note=note)
+
+    def predict(self, cells: pd.DataFrame) -> pd.DataFrame:
+        """The linear predictor for each row of `cells`, with the standard error of that mean.
+
+        It is on the scale of the link, such as the logarithm, with any random terms at 0.
+        """
+        factors = self.design.factors.values()
+        positions = pd.DataFrame({f.name: [f.position(x) for x in column(cells, f.name)] for f in factors})
+        curves = [(c.span, c.at(numbers(cells, c.variable))) for c in self.design.splines.values()]
+        mean, se, note = self._means(positions.to_dict("records") or [{}] * len(cells), curves)
+        return cells.assign(predicted=mean, se_mean=se, note=note)
 
     def predictions(
         self, cells: pd.DataFrame, random: Sequence[str] = (), over: np.ndarray | None = None

@@ -1,7 +1,7 @@
 """Weighted least squares, the Gamma model with a log link, and the binomial with a logit."""
 
 from collections.abc import Hashable, Mapping
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ from scipy import special
 from scrbook.errors import InputError
 from scrbook.models.factor.design import Design, Reference
 from scrbook.models.factor.families import require_support
-from scrbook.models.factor.fit import FactorFit
 from scrbook.models.factor.formula import numbers, parse_formula, require_positive
 from scrbook.models.factor.normal_equations import Basis, NormalEquations
 from scrbook.models.factor.separation import Drift, Separation, stop_drift
@@ -21,36 +20,22 @@ _SCORING_STEPS = 15
 _MAX_STEPS = 100
 
 
-@one_thread
-def fit_factors(
-    frame: pd.DataFrame,
-    formula: str,
-    *,
-    family: Literal["normal", "gamma", "binomial"] = "normal",
-    weights: str | None = None,
-    reference: Reference = "last",
-    reference_levels: Mapping[str, Hashable] | None = None,
-) -> FactorFit:
-    """Fit a model such as "log(cpue) ~ year + vessel + area:month + spline(depth)".
+class Solution(NamedTuple):
+    equations: NormalEquations
+    effects: np.ndarray
+    converged: bool
 
-    Every term is a factor, but for a natural cubic spline: spline(depth) has 4 degrees of freedom, and
-    spline(depth, 5) has 5. A binomial response is 0 or 1.
-    `weights` names a column of variance weights. Each factor's reference level is its last, as in
-    SAS, or its first, as in R, unless `reference_levels` names another.
-    """
-    if family not in ("normal", "gamma", "binomial"):
-        raise InputError(f'family is "{family}". Give "normal", "gamma" or "binomial".')
-    if family == "binomial" and weights is not None:
-        raise InputError("A binomial response of 0 or 1 has no variance weights. Leave out weights.")
-    design, response, weight = prepare(frame, formula, family, weights, reference, reference_levels)
+
+@one_thread
+def solve(
+    design: Design, family: str, response: np.ndarray, weights: np.ndarray | None, formula: str
+) -> Solution:
     if family == "binomial":
-        return _binomial_fit(frame, formula, design, response)
-    basis = require_spare_records(Basis(design), formula)
-    equations = NormalEquations(basis, weight)
+        return _binomial_solution(design, response, formula)
+    equations = NormalEquations(require_spare_records(Basis(design), formula), weights)
     if family == "normal":
-        return FactorFit(frame, formula, family, response, equations, least_squares(equations, response))
-    solution, converged = _gamma_solution(equations, response)
-    return FactorFit(frame, formula, family, response, equations, solution, converged)
+        return Solution(equations, least_squares(equations, response), True)
+    return Solution(equations, *_gamma_solution(equations, response))
 
 
 def prepare(
@@ -129,12 +114,12 @@ def _gamma_solution(equations: NormalEquations, response: np.ndarray) -> tuple[n
     return solution, False
 
 
-def _binomial_fit(frame: pd.DataFrame, formula: str, design: Design, response: np.ndarray) -> FactorFit:
+def _binomial_solution(design: Design, response: np.ndarray, formula: str) -> Solution:
     separation = Separation.by_level(design, response, "binomial")
     while True:
         basis = require_spare_records(Basis(design, separation), formula)
         try:
-            return FactorFit(frame, formula, "binomial", response, *_logit_solution(basis, response))
+            return Solution(*_logit_solution(basis, response))
         except Drift as drift:
             separation = separation.with_records(drift.sides)
 
@@ -143,17 +128,17 @@ def _logit_solution(basis: Basis, response: np.ndarray) -> tuple[NormalEquations
     design, used = basis.design, basis.informative
 
     def loss(link: np.ndarray) -> float:
-        return float(used @ np.logaddexp(0, link * (1 - 2 * response)))
+        return float(np.logaddexp(0, link * (1 - 2 * response))[used].sum())
 
     solution, link = np.zeros(design.width), np.zeros(len(response))
     for _ in range(_MAX_STEPS):
         chance = special.expit(link)
-        information = used * chance * special.expit(-link)
+        information = np.where(used, chance * special.expit(-link), 0)
         equations = NormalEquations(basis, information)
-        step = equations.solve(used * (response - chance))
+        step = equations.solve(np.where(used, response - chance, 0))
         if np.abs(step).max() < _TOLERANCE:
             return equations, solution + step, True
-        move, limit = used * design.dot(step), loss(link) * (1 + 1e-12)
+        move, limit = np.where(used, design.dot(step), 0), loss(link) * (1 + 1e-12)
         stop_drift(move, information)
         while loss(link + move) > limit:
             step, move = step / 2, move / 2

@@ -1,10 +1,9 @@
 """A fitted factor model, and what can be asked of it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,11 @@ from scipy import sparse, special
 
 from scrbook.errors import InputError
 from scrbook.models.factor import sums_of_squares
+from scrbook.models.factor.design import Design, Reference
 from scrbook.models.factor.estimates import Estimates
-from scrbook.models.factor.formula import column, numbers
+from scrbook.models.factor.estimation import prepare, solve
+from scrbook.models.factor.families import log_likelihood
+from scrbook.models.factor.likelihood_ratios import Maximum
 from scrbook.models.factor.normal_equations import Basis, NormalEquations
 
 
@@ -49,14 +51,9 @@ class FactorFit(Estimates):
 
     @cached_property
     def pearson_residuals(self) -> np.ndarray:
-        if self.family == "gamma":
+        if self.family == "gamma":  # the same, with no exponential for each record
             return (self.design.times_exp(self.response, -self.solution) - 1) * np.sqrt(self.weights)
-        mean = self.fitted
-        if self.family == "binomial":
-            return np.divide(
-                self.response - mean, np.sqrt(mean * (1 - mean)), out=0 * mean, where=mean != self.response
-            )
-        return (self.response - mean) * np.sqrt(self.weights)
+        return super().pearson_residuals
 
     @cached_property
     def studentized_residuals(self) -> np.ndarray:
@@ -82,40 +79,26 @@ class FactorFit(Estimates):
     def _column_variances(self) -> np.ndarray:
         return self.dispersion * self.equations.factors.inverse_diagonal()
 
-    def _means(
-        self, cells: list[dict[str, int]], curves: Iterable[tuple[slice, np.ndarray]] = ()
-    ) -> tuple[np.ndarray, np.ndarray, list[str]]:
-        means, gaps = zip(*(self.design.mean_row(cell) for cell in cells), strict=True)
-        rows = np.array(means)
-        for span, values in curves:
-            rows[:, span] = values
-        mean, se = self.estimate(rows)
-        notes = [
-            f"not estimable: no data for {gap}" if gap else "not estimable: confounded terms" * bool(unknown)
-            for gap, unknown in zip(gaps, np.isnan(mean), strict=True)
-        ]
-        return mean, se, notes
+    def _maximum(self, terms: Sequence[str], random: Sequence[str]) -> Maximum:
+        fit = self
+        if list(terms) != self.terms:
+            weights = None if self.family == "binomial" else self.equations.weights
+            design = Design(self.data, terms, "first", {})
+            equations, effects, converged = solve(design, self.family, self.response, weights, self.formula)
+            fit = replace(self, equations=equations, solution=effects, converged=converged)
+        value = log_likelihood(self.family, fit.response, fit.weights, fit.deviance)
+        parameters = fit.basis.parameters + (0 if self.family == "binomial" else 1)
+        return Maximum(value if fit.converged else np.nan, parameters)
 
-    def ls_means(self, *factors: str) -> pd.DataFrame:
-        """Least-squares means: predictions averaged with equal weight over the other factors' levels."""
-        levels = [self.design.factor(name).levels for name in factors]
-        cells = product(*(range(len(each)) for each in levels))
-        mean, se, note = self._means([dict(zip(factors, cell, strict=True)) for cell in cells])
-        table = pd.MultiIndex.from_product(levels, names=factors).to_frame(index=False)
-        return table.assign(lsmean=mean, **self._tests(mean, se), note=note)
-
-    def predict(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """The linear predictor for each row of `cells`, with the standard error of that mean."""
-        factors = self.design.factors.values()
-        positions = pd.DataFrame({f.name: [f.position(x) for x in column(cells, f.name)] for f in factors})
-        curves = [(c.span, c.at(numbers(cells, c.variable))) for c in self.design.splines.values()]
-        mean, se, note = self._means(positions.to_dict("records") or [{}] * len(cells), curves)
-        return cells.assign(predicted=mean, se_mean=se, note=note)
+    @property
+    def log_likelihood(self) -> float:
+        """At the dispersion that maximizes it."""
+        return self._full_maximum.log_likelihood
 
     def anova(self) -> pd.DataFrame:
-        """SAS's Type III and Type I tests of each term, then the error."""
+        """For least squares, SAS's Type III and Type I tests of each term, then the error. Else `drop_terms`."""
         if self.family != "normal":
-            raise InputError("Sums of squares belong to least squares. Compare other fits by their deviance.")
+            return self.drop_terms()
         table = pd.DataFrame({"term": list(self.design.blocks)})
         table["df"], table["ss_type3"] = sums_of_squares.type3(self.equations, self.solution)
         table["df_type1"], table["ss_type1"] = sums_of_squares.type1(self.equations, self.solution)
@@ -157,11 +140,43 @@ class FactorFit(Estimates):
         family = sm.families.Gamma(sm.families.links.Log())
         return sm.GLM(self.response, design, family, var_weights=self.weights).fit(self.solution[kept])
 
-    def __repr__(self) -> str:
+    @property
+    def _description(self) -> str:
         levels = ", ".join(f"{f.name} ({len(f.levels):,})" for f in self.design.factors.values())
         return (
             f"{self.formula}  [{self.family}{'' if self.converged else ', NOT CONVERGED'}]\n"
             f"{len(self.response):,} records, {self.basis.rank:,} parameters. Levels: {levels}\n"
-            f"{self.r_squared:.1%} of the variation explained; dispersion {self.dispersion:.4g}\n"
-            "See .coefficients(), .anova(), .ls_means(factor), .predict(cells) and .to_statsmodels()"
+            f"{self.r_squared:.1%} of the variation explained; dispersion {self.dispersion:.4g}"
         )
+
+
+def fit_factors(
+    frame: pd.DataFrame,
+    formula: str,
+    *,
+    family: Literal["normal", "gamma", "binomial"] = "normal",
+    weights: str | None = None,
+    reference: Reference = "last",
+    reference_levels: Mapping[str, Hashable] | None = None,
+) -> FactorFit:
+    """Fit a model of fixed factors. The fit has summary(), aic, anova(), predict() and residuals.
+
+    Args:
+        frame: The records.
+        formula: Such as "log(cpue) ~ year + vessel + area:month + spline(depth)". Every term is a factor, but
+            for a natural cubic spline: spline(depth) has 4 degrees of freedom, and spline(depth, 5) has 5.
+        family: "normal", for least squares; "gamma", with a log link; or "binomial", for a response of 0 or 1.
+        weights: The name of a column of variance weights, such as effort.
+        reference: Each factor's reference level is its "last", as in SAS, or its "first", as in R.
+        reference_levels: Other reference levels, such as {"month": 6}.
+
+    Example:
+        >>> fit = fit_factors(records, "cpue ~ year + vessel", family="gamma", weights="effort")
+        >>> fit.anova()
+    """
+    if family not in ("normal", "gamma", "binomial"):
+        raise InputError(f'family is "{family}". Give "normal", "gamma" or "binomial".')
+    if family == "binomial" and weights is not None:
+        raise InputError("A binomial response of 0 or 1 has no variance weights. Leave out weights.")
+    design, response, weight = prepare(frame, formula, family, weights, reference, reference_levels)
+    return FactorFit(frame, formula, family, response, *solve(design, family, response, weight, formula))

@@ -38,7 +38,7 @@ def ordered_cholesky(gram: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, n
             added = linalg.blas.dtrsm(1, top[:count, :count], columns[:, :count], side=1, lower=1, trans_a=1)
             lower[first:, done : done + count] = added
             left[first:] -= np.einsum("ij,ij->i", added, added)
-        kept, rest = np.append(kept, panel[:count]), rest[count + (count < len(panel)) :]
+        kept, rest = np.append(kept, panel[:count]), rest[min(count + 1, len(panel)) :]
         rest = rest[left[rest] > least[rest]]
     return kept, np.tril(lower[kept, : len(kept)])
 
@@ -73,6 +73,11 @@ class Basis:
     @property
     def rank(self) -> int:
         return len(self.kept)
+
+    @property
+    def parameters(self) -> int:
+        """The rank, with the effects whose estimate is infinite."""
+        return self.rank if self.informative.all() else Basis(self.design).rank
 
     def estimable(self, rows: np.ndarray) -> np.ndarray:
         return np.abs(rows @ self.null_space).max(axis=-1, initial=0) < _ESTIMABLE_TOLERANCE

@@ -88,4 +88,4 @@ class Drift(Exception):
 def stop_drift(move: np.ndarray, information: np.ndarray) -> None:
     """In Newton's method, a separated record's linear predictor moves on when the fit has stopped gaining."""
     if information @ move**2 < 1e-8 and (drifting := np.abs(move) > 0.1).any():
-        raise Drift((np.sign(move) * drifting).astype(np.int8))
+        raise Drift(np.where(drifting, np.sign(move), 0).astype(np.int8))

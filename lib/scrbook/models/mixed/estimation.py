@@ -1,8 +1,8 @@
-"""From a table of records and a formula to a mixed fit."""
+"""From a table of records and a formula to a mixed model's solution."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,42 +18,18 @@ from scrbook.models.factor.separation import Drift, Separation
 from scrbook.models.factor.terms import Spline, Term, cross, distinct, encode, one_of_each
 from scrbook.models.factor.threads import one_thread
 from scrbook.models.mixed.equations import Layout
-from scrbook.models.mixed.fit import MixedFit
 from scrbook.models.mixed.laplace import Laplace
 from scrbook.models.mixed.likelihood import Records
-from scrbook.models.mixed.parameters import Parameters, search
+from scrbook.models.mixed.parameters import Parameters, Search, search
 
 
-def fit_mixed(
-    frame: pd.DataFrame,
-    formula: str,
-    *,
-    random: Sequence[str] = (),
-    family: Literal["gamma", "tweedie", "binomial"] = "gamma",
-    weights: str | None = "effort",
-    weight_power: float | None = None,
-    reml: bool = True,
-    reference: Reference = "first",
-    reference_levels: Mapping[str, Hashable] | None = None,
-    start: MixedFit | None = None,
-) -> MixedFit:
-    """Fit a model such as "cpue ~ year + vessel + spline(depth)", with `random` terms such as "vessel:year".
-
-    The link is the log, and Var(y) = dispersion × mean^power / weights^weight_power. The power is 2 for the
-    Gamma and estimated for the Tweedie; `weight_power` is estimated unless given. A binomial response is 0 or 1,
-    with a logit link and no weights. The search begins at the variances of `start`, a like fit.
-    """
-    if family not in ("gamma", "tweedie", "binomial"):
-        raise InputError(f'family is "{family}". Give "gamma", "tweedie" or "binomial".')
-    if weight_power is not None and not abs(weight_power) <= 3:
-        raise InputError(
-            f"The power of the weights is {weight_power:g}. Give one near 0 to 1, or have it estimated."
-        )
-    if family == "binomial" or weights is None:
-        weights, weight_power = None, 0
-    random = [random] if isinstance(random, str) else random
-    model = Model(formula, random, family, weights, weight_power, reml, reference, reference_levels or {})
-    return model.fit(frame, start.search.parameters if start and start.family == family else None)
+class Solution(NamedTuple):
+    response: np.ndarray
+    effort: np.ndarray
+    basis: Basis
+    random: dict[str, Term]
+    cell: np.ndarray  # for each record, which distinct row of the design it has
+    search: Search
 
 
 @dataclass(frozen=True)
@@ -68,14 +44,15 @@ class Model:
     reference_levels: Mapping[str, Hashable]
 
     @one_thread
-    def fit(
+    def solve(
         self,
         frame: pd.DataFrame,
         start: Parameters | None,
         link: np.ndarray | None = None,
         hold: bool = False,
-    ) -> MixedFit:
-        """`link` is a like fit's linear predictor for these records."""
+        errors: bool = True,
+    ) -> Solution:
+        """`link` is a like fit's linear predictor for these records. Without `errors`, only the maximum is found."""
         # glibc returns freed memory to the system, and each step of the search would pay to get it back.
         # Once a block of this size has been freed, it keeps up to twice as much.
         np.empty(2**23, np.uint8)
@@ -90,7 +67,9 @@ class Model:
         while True:
             used = separation.records == 0 if separation.records.any() else slice(None)
             records = Records(self.family, y[used], effort[used], cell[used], len(examples))
-            counts = DesignMatrix(fixed, len(examples)).gram(1.0 * (separation.records[examples] == 0))
+            counts = DesignMatrix(fixed, len(examples)).gram(
+                (separation.records[examples] == 0).astype(float)
+            )
             basis = require_spare_records(Basis(design, separation, counts), self.formula)
             spans = [term.span for term in random.values()]
             laplace = Laplace(layout, records, spans, np.zeros(len(spans)), basis.kept, self.reml)
@@ -100,7 +79,7 @@ class Model:
                 else np.nan_to_num(link[examples] - np.log(records.scale), posinf=0, neginf=0)
             )
             try:
-                found = search(laplace, list(random), self.weight_power, start, near, hold)
+                found = search(laplace, list(random), self.weight_power, start, near, hold, errors)
             except Drift as drift:
                 separation = separation.with_records(drift.sides[cell])
             except linalg.LinAlgError:
@@ -108,7 +87,7 @@ class Model:
                     "The responses or weights are too far apart to fit. Look for records in another unit."
                 ) from None
             else:
-                return MixedFit(frame, self, y, effort, basis, random, cell, found)
+                return Solution(y, effort, basis, random, cell, found)
 
     def _random_terms(self, frame: pd.DataFrame, design: Design) -> dict[str, Term]:
         terms: dict[str, Term] = {}

@@ -1,57 +1,49 @@
 """A fitted mixed model, and what can be asked of it beyond what any fit answers."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, special
+from scipy import sparse
 
 from scrbook.errors import InputError, did_you_mean
+from scrbook.models.factor.design import Reference
 from scrbook.models.factor.estimates import Estimates
 from scrbook.models.factor.families import inverse_link
 from scrbook.models.factor.formula import parse_formula, variables
+from scrbook.models.factor.likelihood_ratios import Maximum
 from scrbook.models.factor.normal_equations import Basis
 from scrbook.models.factor.predictions import Predictions, positions
 from scrbook.models.factor.terms import Term
 from scrbook.models.mixed import tweedie
 from scrbook.models.mixed.equations import Equations
+from scrbook.models.mixed.estimation import Model, Solution
 from scrbook.models.mixed.likelihood import Loss
-from scrbook.models.mixed.parameters import Search
-
-if TYPE_CHECKING:
-    from scrbook.models.mixed.estimation import Model
-
-_LEAST_CHANCE = 1e-15  # keeps a quantile residual finite, within ±7.9
 
 
 class MixedFit(Estimates):
     """`fitted`, `linear_predictor` and `deviance` include the random terms, at their modes."""
 
-    def __init__(
-        self,
-        data: pd.DataFrame,
-        model: "Model",
-        response: np.ndarray,
-        effort: np.ndarray,
-        basis: Basis,
-        random: dict[str, Term],
-        cell: np.ndarray,
-        search: Search,
-    ) -> None:
-        self.data, self.formula, self.family, self.response = data, model.formula, model.family, response
-        self._model, self._effort, self._basis, self._random, self._cell = model, effort, basis, random, cell
-        self.search, self.random = search, list(random)
+    def __init__(self, data: pd.DataFrame, model: Model, solution: Solution) -> None:
+        self.data, self._model, self.formula, self.family = data, model, model.formula, model.family
+        self.response, self._effort, self._basis, self._random, self._cell, search = solution
+        self.search = search
         self._mode, self._log_scale = search.minimum.point.mode, np.log(search.laplace.records.scale)
-        self.solution = self._mode.effects[: basis.design.width].copy()
+        self.solution = self._mode.effects[: self.design.width].copy()
         self.solution[0] += self._log_scale
         self.converged, self.problem = search.minimum.converged, search.problem
         self.log_likelihood = -float(search.minimum.point.value)
         self.weight_power = float(search.parameters.weight_power)
-        self._is_glm = self.family == "gamma" and not random
-        self._sensitivity = search.minimum.sensitivity * (not self._is_glm)
+        self._is_glm = self.family == "gamma" and not self._random
+        sensitivity = search.minimum.sensitivity
+        self._sensitivity = np.zeros_like(sensitivity) if self._is_glm else sensitivity
+
+    @property
+    def random(self) -> list[str]:
+        return list(self._random)
 
     @property
     def basis(self) -> Basis:
@@ -81,7 +73,8 @@ class MixedFit(Estimates):
     @cached_property
     def r_squared(self) -> float:
         """The share of the deviance that the fixed terms explain without the random ones."""
-        effects = self._mode.effects * (np.arange(len(self._mode.effects)) < self.design.width)
+        effects = self._mode.effects.copy()
+        effects[self.design.width :] = 0
         link = self.search.laplace.layout.dot(effects)[self._cell] + self._log_scale
         mean = inverse_link(self.family, self.basis.separation.limit(link))
         if self.family != "binomial":
@@ -154,18 +147,9 @@ class MixedFit(Estimates):
     @cached_property
     def cdf(self) -> np.ndarray:
         """For each record, the fitted chance of a response no greater than its own."""
-        if self.family == "binomial":
-            return np.where(self.response > 0, 1, 1 - self.fitted)
-        dispersion = self.dispersion / self.weights
-        if self.family == "gamma":
-            return special.gammainc(1 / dispersion, self.response / self.fitted / dispersion)
-        return tweedie.cdf(self.response, self.fitted, dispersion, self.power)
-
-    def quantile_residuals(self, seed: int = 0) -> np.ndarray:
-        """Standard normal if the model holds (Dunn and Smyth 1996). A zero's is drawn below the chance of zero."""
-        below = np.where(self.response > 0, 1 - self.fitted if self.family == "binomial" else self.cdf, 0)
-        chance = below + np.random.default_rng(seed).random(len(below)) * (self.cdf - below)
-        return special.ndtri(chance.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE))
+        if self.family != "tweedie":
+            return super().cdf
+        return tweedie.cdf(self.response, self.fitted, self.dispersion / self.weights, self.power)
 
     def record_influence(self, factor: str = "year") -> np.ndarray:
         """About how far each record raises the effect of its own level, against the mean of the comparable levels.
@@ -182,7 +166,7 @@ class MixedFit(Estimates):
         carried = layout.dot_each(
             equations.solve(np.pad(rows.T, ((0, layout.width - self.design.width), (0, 0)))), level
         )
-        weights = self.basis.informative * self.weights / self.dispersion
+        weights = np.where(self.basis.informative, self.weights, 0) / self.dispersion
         link, variance = (self._mode.link + self._log_scale)[cell], equations.variances()[1]
         each = Loss(self.family, self.power, weights * self.response, weights, link)
         free = 1 - variance[cell] * each.information
@@ -217,18 +201,77 @@ class MixedFit(Estimates):
             and (self.design.factor(name).codes[chosen] == self.design.reference[name]).any()
         }
         model = replace(model, reference_levels=levels)
-        return model.fit(frame, self.search.parameters, self.linear_predictor[chosen], hold)
+        return MixedFit(
+            frame, model, model.solve(frame, self.search.parameters, self.linear_predictor[chosen], hold)
+        )
 
-    def __repr__(self) -> str:
+    def _maximum(self, terms: Sequence[str], random: Sequence[str]) -> Maximum:
+        # The equations need a factor, and one with a single level changes nothing.
+        frame = self.data.assign(_all=0)
+        formula = f"{self.formula.partition('~')[0]}~ {' + '.join([*terms, '_all'])}"
+        model = replace(self._model, formula=formula, random=random, reml=False, reference_levels={})
+        found = model.solve(frame, self.search.parameters, self.linear_predictor, errors=False)
+        minimum, parameters = found.search.minimum, found.basis.parameters + found.search.notes.count("")
+        return Maximum(-float(minimum.point.value) if minimum.converged else np.nan, parameters)
+
+    @property
+    def _description(self) -> str:
         random = "".join(f" + (1 | {name})" for name in self.random)
         state = "" if self.converged else f", NOT CONVERGED: {self.problem}"
-        return (
+        head = (
             f"{self.formula}{random}  [{self.family}, {'REML' if self._model.reml else 'ML'}{state}]\n"
             f"{len(self.response):,} records, {self.basis.rank:,} fixed parameters; "
-            f"log likelihood {self.log_likelihood:,.2f}\n"
-            + (f"{self.parameters.to_string(index=False)}\n" if len(self.parameters) else "")
-            + "See .coefficients(), .parameters, .modes(term) and .predictions(cells)"
+            f"log likelihood {self.log_likelihood:,.2f}"
         )
+        return f"{head}\n{self.parameters.to_string(index=False)}" if len(self.parameters) else head
+
+
+def fit_mixed(
+    frame: pd.DataFrame,
+    formula: str,
+    *,
+    random: Sequence[str] = (),
+    family: Literal["gamma", "tweedie", "binomial"] = "gamma",
+    weights: str | None = "effort",
+    weight_power: float | None = None,
+    reml: bool = True,
+    reference: Reference = "first",
+    reference_levels: Mapping[str, Hashable] | None = None,
+    start: MixedFit | None = None,
+) -> MixedFit:
+    """Fit a model with random terms. The fit has summary(), aic, anova(), predict() and residuals.
+
+    The link is the log, and Var(y) = dispersion × mean^power / weights^weight_power.
+
+    Args:
+        frame: The records.
+        formula: The fixed terms, such as "cpue ~ year + vessel + spline(depth)".
+        random: The random terms, such as ["vessel:year"].
+        family: "gamma", whose power is 2; "tweedie", whose power is estimated; or "binomial", for a response
+            of 0 or 1, with a logit link and no weights.
+        weights: The name of a column that the variance falls with, or None.
+        weight_power: The power of the weights. None estimates it.
+        reml: Whether to fit by restricted maximum likelihood, or else by the plain one.
+        reference: Each factor's reference level is its "first", as in R, or its "last", as in SAS.
+        reference_levels: Other reference levels, such as {"month": 6}.
+        start: A like fit, whose variances the search begins at.
+
+    Example:
+        >>> fit = fit_mixed(records, "cpue ~ year + vessel", random=["vessel:year"], family="tweedie")
+        >>> fit.anova()
+    """
+    if family not in ("gamma", "tweedie", "binomial"):
+        raise InputError(f'family is "{family}". Give "gamma", "tweedie" or "binomial".')
+    if weight_power is not None and not abs(weight_power) <= 3:
+        raise InputError(
+            f"The power of the weights is {weight_power:g}. Give one near 0 to 1, or have it estimated."
+        )
+    if family == "binomial" or weights is None:
+        weights, weight_power = None, 0
+    random = [random] if isinstance(random, str) else random
+    model = Model(formula, random, family, weights, weight_power, reml, reference, reference_levels or {})
+    first = start.search.parameters if start and start.family == family else None
+    return MixedFit(frame, model, model.solve(frame, first))
 
 
 def _widened(rows: sparse.csr_array, width: int) -> sparse.csr_array:

@@ -41,7 +41,7 @@ def find_mode(
         equations = nearby or Equations(layout, loss.information, precision, free)
         fresh, nearby = nearby is None, None
         step = -equations.solve(layout.totals(loss.slope) + precision * effects)
-        move = layout.dot(step) * used
+        move = np.where(used, layout.dot(step), 0)
         if fresh and np.abs(step).max() <= tolerance:
             return Mode(effects + step, link + move, likelihood.at(link + move), equations, True)
         if fresh and likelihood.family != "gamma":
@@ -123,7 +123,8 @@ class Laplace:
         value = mode.loss.value.sum() + constant + precision @ mode.effects**2 / 2
         if integrated := self.reml or bool(self.random):
             value += (mode.equations.log_determinant - np.log(precision[precision > 0]).sum()) / 2
-            value -= self.reml * len(self.fixed) * np.log(2 * np.pi) / 2
+        if self.reml:
+            value -= len(self.fixed) * np.log(2 * np.pi) / 2
         if not slopes:
             return Point(x, value, np.zeros(len(x)), mode, np.zeros(len(variances)))
 

@@ -91,10 +91,13 @@ def search(
     start: Parameters | None,
     link: np.ndarray | None,
     hold: bool,
+    errors: bool,
 ) -> Search:
     """`start` and `link`, the cells' linear predictor, come from a like fit. `hold` keeps the parameters at `start`."""
     records, family = laplace.records, laplace.records.family
-    notes = ["given" * (hold or family == "binomial")] * 3 + ["given" * hold] * len(random)
+    notes = ["given" if hold else ""] * (3 + len(random))
+    if family == "binomial":
+        notes[:3] = ["given"] * 3
     x = np.array([0, 0.5, 1.5 if family == "tweedie" else 2])
     if start:
         x[1:] = start.weight_power, start.power
@@ -135,7 +138,10 @@ def search(
     if (point.x > upper).any():
         point = laplace.at(point.x.clip(lower, upper), mode.effects, ROUGH)
     return Search(
-        laplace, random, minimize(laplace, point, lower, upper, reach, _first_hessian(laplace, point)), notes
+        laplace,
+        random,
+        minimize(laplace, point, lower, upper, reach, _first_hessian(laplace, point), errors),
+        notes,
     )
 
 

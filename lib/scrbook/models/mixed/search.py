@@ -34,10 +34,11 @@ def minimize(
     upper: np.ndarray,
     reach: np.ndarray,
     hessian: np.ndarray,
+    errors: bool = True,
 ) -> Minimum:
-    """BFGS from a guess at the `hessian`, which is measured near the end. No step goes beyond `reach`.
+    """BFGS from a guess at the `hessian`, which is measured near the end if `errors` are wanted.
 
-    Far from the minimum, as the first `point` is taken to be, a rough mode will do.
+    No step goes beyond `reach`. Far from the minimum, as the first `point` is taken to be, a rough mode will do.
     """
     scale, measured, travelled, tolerance = 1 / np.sqrt(hessian.diagonal()), None, 0.0, ROUGH
     for _ in range(_MAX_STEPS):
@@ -49,6 +50,8 @@ def minimize(
         if distance < _FAR and tolerance == ROUGH:
             # The rough value cannot be compared with exact ones, so this short step is taken on trust.
             point, tolerance, distance = replace(point, value=np.inf), EXACT, max(distance, _NEAR)
+        if distance < _NEAR and not errors:
+            return unmeasured(point, converged=True)
         if distance < _NEAR and (measured is None or travelled > 0.1 or (free != measured.interior).any()):
             measured, hessian = _measure(laplace, point, free, scale)
             travelled = 0.0
@@ -57,7 +60,7 @@ def minimize(
             return replace(measured, point=point)
         step /= max(np.max(np.abs(step) / reach), 1)
         # A rough mode can hide the gain, and so can rounding when near the minimum.
-        slack = 1 if tolerance == ROUGH else _NEAR * (distance < 100 * _NEAR)
+        slack = 1 if tolerance == ROUGH else _NEAR if distance < 100 * _NEAR else 0
         for _ in range(20):
             trial = laplace.trial(np.clip(x + step, lower, upper), point, tolerance)
             if trial and trial.value < point.value + slack:
@@ -65,7 +68,7 @@ def minimize(
             step /= 2
         else:
             break
-        moved, change = trial.x - x, (trial.gradient - gradient) * (lower < upper)
+        moved, change = trial.x - x, np.where(lower < upper, trial.gradient - gradient, 0)
         if moved @ change > 0:
             expected = hessian @ moved
             hessian = hessian + np.outer(change, change) / (moved @ change)
@@ -89,7 +92,9 @@ def _measure(
     covariance, sensitivity, chosen = found.covariance, found.sensitivity, np.flatnonzero(free)
     for i in chosen:
         change = _DIFFERENCE * min(scale[i], 0.1)
-        beside = laplace.trial(point.x + change * (np.arange(len(free)) == i), point)
+        x = point.x.copy()
+        x[i] += change
+        beside = laplace.trial(x, point)
         if beside is None:
             return replace(found, converged=False, flat=int(i)), np.diag(scale**-2)
         hessian[free, i] = (beside.gradient - point.gradient)[free] / change
