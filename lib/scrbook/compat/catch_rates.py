@@ -1,12 +1,15 @@
 """What earlier releases' catch-rate notebooks and programs call."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any
 
 import pandas as pd
 
-from scrbook.compat.registry import MOVED, released
+from scrbook.compat.registry import MOVED, RETIRED, released
 from scrbook.display import Report
 from scrbook.display.catch_rates import sections
+from scrbook.errors import InputError
 from scrbook.models.cpue import GammaModel, LogLinearModel, Standardization, summaries
 from scrbook.reports.flemish_cap_cpue import sentences as flemish_sentences
 from scrbook.reports.flemish_cap_cpue import tables as flemish_tables
@@ -30,6 +33,44 @@ MOVED.update(
         "papers.stand_ins.greenland_cpue": {"greenland_cpue.stand_in": ""},
     }
 )
+
+_RECOMMENDED: dict[str, Any] = {
+    "outlier_limit": None,
+    "family": None,
+    "random": ["vessel:year"],
+    "effort_power": "estimated",
+    "reml": None,
+    "core_years": None,
+    "core_records": None,
+    "area_sizes": [],
+}
+_METHODS: dict[str, Any] = {
+    "flemish_cap_cpue": {"paper": {"outlier_limit": 10.0}, "recommended": _RECOMMENDED},
+    "greenland_cpue": {
+        "paper": {"min_effort": 10.0, "zero_effort": "keep", "outlier_limit": 3.0},
+        "recommended": {**_RECOMMENDED, "min_effort": 0.0},
+    },
+}
+RETIRED.update({f"reports.{name}.paper": {"METHODS": methods} for name, methods in _METHODS.items()})
+
+
+@released("models.cpue.methods")
+def settle(
+    method: str, defaults: Mapping[str, Mapping[str, Any]], given: Mapping[str, Any]
+) -> SimpleNamespace:
+    """Each parameter that any method has a default for. "auto" takes this method's; None where it has none."""
+    chosen = {}
+    for name in dict.fromkeys(name for each in defaults.values() for name in each):
+        value = given[name]
+        if name not in defaults[method] and value not in ("auto", None, []):
+            other = next(other for other, its in defaults.items() if name in its)
+            raise InputError(
+                f"{name} does not apply to the {method} method. Set method to {other}, or leave {name} out."
+            )
+        chosen[name] = defaults[method].get(name) if value == "auto" else value
+    if given["random"] == "auto" and "vessel" not in given["terms"]:
+        chosen["random"] = []
+    return SimpleNamespace(**chosen | {"random": chosen["random"] or []})
 
 
 @released("display.cpue")

@@ -15,11 +15,9 @@ from scrbook.errors import InputError
 from scrbook.models.cpue import GammaModel, LogLinearModel, MixedRateModel, residuals, standardize, summaries
 from scrbook.models.cpue.checks import record_checks
 from scrbook.models.cpue.hauls import Hauls
-from scrbook.models.cpue.methods import settle
 from scrbook.models.cpue.recommended import default_family
 from scrbook.models.cpue.selection import core_fleet, select_records
 from scrbook.models.factor import estimation
-from scrbook.reports.greenland_cpue.paper import METHODS
 from support import dataset, named
 
 both_models = pytest.mark.parametrize("kind", [GammaModel, LogLinearModel])
@@ -222,22 +220,6 @@ def test_each_size_takes_the_family_that_its_zeros_call_for():
     hauls = Hauls(dataset(frame), 0, 0.1, None)
     assert hauls.families == {"large": "tweedie", "total": "gamma"}
     assert [len(rates) for rates in hauls.rates.values()] == [590, 600]
-
-
-def test_what_the_user_sets_wins_and_what_does_not_apply_is_refused():
-    unset = {name: "auto" for each in METHODS.values() for name in each} | {"terms": TERMS}
-    assert [settle(method, METHODS, unset).outlier_limit for method in METHODS] == [3, None]
-    assert settle("recommended", METHODS, unset | {"outlier_limit": 3}).outlier_limit == 3
-    assert settle("paper", METHODS, unset | {"outlier_limit": None}).outlier_limit is None
-    assert settle("recommended", METHODS, unset).random == ["vessel:year"]
-    assert settle("recommended", METHODS, unset | {"terms": ["year"]}).random == []
-    for method, name, value in [
-        ("paper", "effort_power", "1"),
-        ("paper", "reml", False),
-        ("recommended", "zero_effort", "keep"),
-    ]:
-        with pytest.raises(InputError, match=f"{name} does not apply"):
-            settle(method, METHODS, unset | {name: value})
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,8 @@ from scrbook.models.cpue.recommended import default_family
 from scrbook.models.cpue.selection import select_records
 from scrbook.models.cpue.standardization import Standardization
 
+SIZES = {"large": "Large sizes", "total": "Total catch"}
+
 
 @dataclass(frozen=True, eq=False)
 class Hauls:
@@ -21,9 +23,11 @@ class Hauls:
     min_effort: float
     max_unsorted: float
     family: str | None
+    by_size: bool = True
 
     def __post_init__(self) -> None:
-        require_limits(self.min_effort, self.max_unsorted)
+        if self.by_size:
+            require_limits(self.min_effort, self.max_unsorted)
 
     @cached_property
     def records(self) -> Dataset:
@@ -40,7 +44,7 @@ class Hauls:
     @cached_property
     def with_zeros(self) -> dict[str, pd.DataFrame]:
         total = select_records(self.hauls, self.min_effort, keep_zeros=True).frame
-        if "catch_large" not in total or not (total["catch_large"] > 0).any():
+        if not self.by_size or "catch_large" not in total or not (total["catch_large"] > 0).any():
             return {"total": total}
         # What was not sorted says nothing of the large sizes, but still counts in the total.
         unsorted = (total.get("catch_unsorted", 0) / total["catch"]).round(9) >= self.max_unsorted
@@ -54,7 +58,9 @@ class Hauls:
     @cached_property
     def rates(self) -> dict[str, pd.DataFrame]:
         return {
-            name: rows[rows["catch"] > 0] if self.families[name] == "gamma" else rows
+            name: rows[rows["catch"] > 0]
+            if self.families[name] == "gamma" and not rows["catch"].all()
+            else rows
             for name, rows in self.with_zeros.items()
         }
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from scrbook.models.cpue.delta import parts_of
 from scrbook.models.cpue.index import YearEffects
-from scrbook.models.cpue.model import Form
+from scrbook.models.cpue.model import RateModelBase
 from scrbook.models.cpue.terms import with_year
 from scrbook.models.factor.estimates import Estimates
 from scrbook.models.factor.formula import variables
@@ -24,7 +24,7 @@ class Influence:
     first order. Effects and shares are those of the rate of a catch.
     """
 
-    model: Form
+    model: RateModelBase
     fit: Any
     yearly: YearEffects
     nominal: pd.Series

@@ -20,7 +20,7 @@ Fit = TypeVar("Fit", bound=FactorFit | MixedFit | DeltaFit)
 
 
 @dataclass(frozen=True)
-class Form(ABC, Generic[Fit]):
+class RateModelBase(ABC, Generic[Fit]):
     """`reference` says which level of each factor is its reference, unless one is named."""
 
     formula: str
@@ -59,6 +59,14 @@ class Form(ABC, Generic[Fit]):
     @abstractmethod
     def _fit(self, records: pd.DataFrame, reference_levels: Mapping[str, Any]) -> Fit: ...
 
+    @property
+    def kind_of_residual(self) -> str:
+        """That by which an outlier is judged."""
+        return "quantile"
+
+    def residuals(self, fit: Fit) -> np.ndarray:
+        return fit.quantile_residuals()
+
     def refit(self, fit: Fit, kept: np.ndarray, quick: bool = False) -> Fit:
         """To the records of `fit` that are marked. With `quick`, any variances are not estimated again."""
         return self.with_terms(self.terms).fit(fit.data[kept])
@@ -74,7 +82,7 @@ class Form(ABC, Generic[Fit]):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RateModel(Form[FactorFit]):
+class RateModel(RateModelBase[FactorFit]):
     """The papers' models: "gamma" with a log link, or "normal" for least squares."""
 
     family: Literal["gamma", "normal"]
@@ -83,6 +91,13 @@ class RateModel(Form[FactorFit]):
     def __post_init__(self) -> None:
         require_plain(self.terms)
         super().__post_init__()
+
+    @property
+    def kind_of_residual(self) -> str:
+        return "deviance" if self.family == "gamma" else "studentized"
+
+    def residuals(self, fit: FactorFit) -> np.ndarray:
+        return fit.deviance_residuals if self.family == "gamma" else fit.studentized_residuals
 
     def _fit(self, records: pd.DataFrame, reference_levels: Mapping[str, Any]) -> FactorFit:
         options: dict[str, Any] = {

@@ -11,7 +11,7 @@ from scrbook.errors import InputError, did_you_mean
 from scrbook.models.cpue.areas import has_year_by_area, is_summed, require_every_cell, summed_effects
 from scrbook.models.cpue.delta import DeltaFit
 from scrbook.models.cpue.index import YearEffects, year_effects
-from scrbook.models.cpue.model import Form, require_two_years
+from scrbook.models.cpue.model import RateModelBase, require_two_years
 from scrbook.models.cpue.terms import factors_of
 from scrbook.models.mixed import MixedFit, fit_mixed
 
@@ -24,7 +24,7 @@ def default_family(catch: pd.Series) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class MixedRateModel(Form[MixedFit | DeltaFit]):
+class MixedRateModel(RateModelBase[MixedFit | DeltaFit]):
     """Var(cpue) = dispersion × mean^p / effort^`effort_power`, which is a number or "estimated"."""
 
     family: str = "gamma"

@@ -43,6 +43,16 @@ def core_fleet(data: Dataset, years: int | None, records: int | None) -> Dataset
     return data.drop(~data.frame["vessel"].isin(seasons.index[seasons >= years]), "outside the core fleet")
 
 
+def with_columns(data: Dataset, factors: Sequence[str], covariates: Sequence[str]) -> Dataset:
+    """The files are read again if a model needs a column that was not read, or that some records lack."""
+    frame = data.frame
+    if data.reading is None or all(
+        name in frame and not frame[name].hasnans for name in (*factors, *covariates)
+    ):
+        return data
+    return data.read_again(factors=factors, covariates=covariates)
+
+
 def columns_needed(terms: Sequence[str], exclude: Sequence[str] = ()) -> list[str]:
     """The factors to ask read_logbooks for, if the model and not the reader is to apply `exclude`."""
     named = rule_columns([rule for rule in exclude if rule != PAPER_EXCLUSION])

@@ -1,36 +1,72 @@
 """A method is a set of defaults: what the user sets wins, and what does not apply is refused."""
 
-from collections.abc import Mapping
-from types import SimpleNamespace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
-from scrbook.errors import InputError
+from scrbook.errors import InputError, did_you_mean
 
-RECOMMENDED: dict[str, Any] = {
-    "outlier_limit": None,
-    "family": None,  # by the share of zeros
-    "random": ["vessel:year"],
-    "effort_power": "estimated",
-    "reml": None,
-    "core_years": None,
-    "core_records": None,
-    "area_sizes": [],
+_OTHER = {"paper": "recommended", "recommended": "paper"}
+_ONLY_FOR = {
+    "paper": {"zero_effort"},
+    "recommended": {"family", "random", "effort_power", "reml", "area_sizes", "core_years", "core_records"},
 }
+_ONLY_BY_SIZE = {"max_unsorted", "zero_effort"}
 
 
-def settle(
-    method: str, defaults: Mapping[str, Mapping[str, Any]], given: Mapping[str, Any]
-) -> SimpleNamespace:
-    """Each parameter that any method has a default for. "auto" takes this method's; None where it has none."""
-    chosen = {}
-    for name in dict.fromkeys(name for each in defaults.values() for name in each):
-        value = given[name]
-        if name not in defaults[method] and value not in ("auto", None, []):
-            other = next(other for other, its in defaults.items() if name in its)
+@dataclass(frozen=True)
+class Settings:
+    """CatchRates explains each."""
+
+    method: str
+    by_size: bool
+    terms: Sequence[str]
+    min_effort: float = 10.0
+    core_years: int | None = None
+    core_records: int | None = None
+    max_unsorted: float = 0.1
+    zero_effort: str = "keep"
+    family: str | None = None
+    random: Sequence[str] = ()
+    effort_power: float | str = "estimated"
+    reml: bool | None = None
+    area_sizes: Mapping[str, float] | None = None
+    reference_year: int | None = None
+    reference_levels: Mapping[str, str] | None = None
+    outlier_limit: float | None = None
+
+    def as_parameters(self) -> dict[str, Any]:
+        """Those that a notebook has, with None for the other method's."""
+        values = vars(self) | dict.fromkeys(_ONLY_FOR[_OTHER[self.method]])
+        values |= {"random": list(self.random), "reference_levels": dict(self.reference_levels or {})}
+        absent = {"by_size", "area_sizes", *(() if self.by_size else _ONLY_BY_SIZE)}
+        return {name: value for name, value in values.items() if name not in absent}
+
+
+def with_defaults(method: str, by_size: bool, given: Mapping[str, Any]) -> Settings:
+    """Each value that is "auto", or not given, takes the method's default; but no outlier goes unless asked."""
+    if method not in _OTHER:
+        raise InputError(f'method cannot be "{method}". {did_you_mean(method, _OTHER)}')
+    chosen = {name: value for name, value in given.items() if value != "auto"}
+    for name in chosen.keys() & {"terms", "random"}:
+        chosen[name] = [chosen[name]] if isinstance(chosen[name], str) else list(chosen[name] or ())
+    known = [each.name for each in fields(Settings)][2:]
+    other = _OTHER[method]
+    for name, value in chosen.items():
+        if name not in known:
+            raise InputError(f'There is no setting "{name}". {did_you_mean(name, known)}')
+        if name in _ONLY_FOR[other] and value not in (None, []):
             raise InputError(
                 f"{name} does not apply to the {method} method. Set method to {other}, or leave {name} out."
             )
-        chosen[name] = defaults[method].get(name) if value == "auto" else value
-    if given["random"] == "auto" and "vessel" not in given["terms"]:
-        chosen["random"] = []
-    return SimpleNamespace(**chosen | {"random": chosen["random"] or []})
+        if name in _ONLY_BY_SIZE and not by_size:
+            raise InputError(f"{name} applies only to an analysis by size. Set by_size, or leave {name} out.")
+    if method == "recommended" and "vessel" in chosen["terms"]:
+        chosen.setdefault("random", ["vessel:year"])
+    if method == "recommended" and by_size:
+        chosen.setdefault(
+            "min_effort", 0.0
+        )  # the paper's limit is on a month's sum, and would leave few hauls
+    if method == "paper" and given.get("outlier_limit") == "auto":
+        chosen["outlier_limit"] = 3.0 if by_size else 10.0
+    return Settings(method, by_size, **chosen)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scrbook.errors import InputError
 from scrbook.models.cpue.index import YearEffects, level_index, reference_of
 from scrbook.models.cpue.influence import Influence
-from scrbook.models.cpue.model import Fit, Form
+from scrbook.models.cpue.model import Fit, RateModelBase
 from scrbook.models.retrospective import Retrospective, require_year, retrospective
 from scrbook.phrases import spans
 
@@ -31,7 +31,7 @@ def _keep_all(fit: Any) -> np.ndarray:
 
 
 def standardize(
-    model: Form[Fit], records: pd.DataFrame, rule: OutlierRule = _keep_all
+    model: RateModelBase[Fit], records: pd.DataFrame, rule: OutlierRule = _keep_all
 ) -> "Standardization[Fit]":
     """Fit, remove the outliers once, and fit again."""
     first = model.fit(records)
@@ -43,7 +43,7 @@ def standardize(
 class Standardization(Generic[Fit]):
     """Every refit, as for the retrospective, repeats `model` and `outlier_rule`."""
 
-    model: Form[Fit]
+    model: RateModelBase[Fit]
     first_fit: Fit  # to all the records
     fit: Fit  # without the outliers
     outlier_rule: OutlierRule

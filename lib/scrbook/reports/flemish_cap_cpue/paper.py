@@ -5,16 +5,15 @@ import pandas as pd
 
 from scrbook.bundled import PUBLISHED, SIMULATED
 from scrbook.models.cpue.index import with_limits
-from scrbook.models.cpue.methods import RECOMMENDED
 from scrbook.models.regression import fit_line
 from scrbook.reports import comparison
 from scrbook.reports.comparison import follows, needs_data, read_printed
+from scrbook.retired import retired_names
 
 CITATION = "Gudmundsdottir and Nicolajsen (2003), NAFO Scientific Council"
 FOLDER = PUBLISHED / "flemish_cap_cpue"
 DATA = SIMULATED / "flemish_cap_cpue" / "logbooks.csv"
 UNITS = ("kg", "hours")  # the paper's, and so the stand-in's
-METHODS = {"paper": {"outlier_limit": 10.0}, "recommended": RECOMMENDED}
 
 
 def published_index() -> pd.DataFrame:
@@ -74,3 +73,6 @@ def _regression(mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
     line = fit_line(pd.Series(mean), pd.Series(sd))
     fit, coefficients = line.results, line.coefficients()[["estimate", "se", "t"]].to_numpy().ravel()
     return np.r_[coefficients, np.sqrt(fit.scale), fit.rsquared, fit.fvalue, fit.f_pvalue]
+
+
+__getattr__ = retired_names(__name__)

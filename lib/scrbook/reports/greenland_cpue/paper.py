@@ -6,19 +6,14 @@ from scipy import special
 
 from scrbook.bundled import PUBLISHED, SIMULATED
 from scrbook.models.cpue.index import with_limits
-from scrbook.models.cpue.methods import RECOMMENDED
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed
+from scrbook.retired import retired_names
 
 CITATION = "Carlsson and Lassen (1991), NAFO SCR Doc. 91/57"
 FOLDER = PUBLISHED / "greenland_cpue"
 DATA = SIMULATED / "greenland_cpue" / "hauls.csv"
 UNITS = ("kg", "hours")  # the paper's, and so the stand-in's
-METHODS = {
-    "paper": {"min_effort": 10.0, "zero_effort": "keep", "outlier_limit": 3.0},
-    # The paper's limit is on a month's sum, and would leave few single hauls.
-    "recommended": {**RECOMMENDED, "min_effort": 0.0},
-}
 
 _TABLES = {"large": "Table 3", "total": "Table 4"}
 _LOGBOOKS = "The logbooks are not printed."
@@ -175,3 +170,6 @@ def _interactions(fits: pd.DataFrame) -> list[pd.DataFrame]:
             for wrong, values in added.groupby(impossible)
         ),
     ]
+
+
+__getattr__ = retired_names(__name__)
