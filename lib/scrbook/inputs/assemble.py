@@ -1,6 +1,7 @@
 """The files of one input, taken through the stages and joined into one dataset."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -28,8 +29,16 @@ Years = tuple[int | None, int | None]
 
 
 def assemble(
-    paths: Paths, name: str, schema: Schema, columns: object, sheet: str | None, years: Years, choice: Choice
+    paths: Paths,
+    name: str,
+    schema: Schema,
+    columns: object,
+    sheet: str | None,
+    years: Years,
+    choice: Choice,
+    screen: Callable[[Dataset, pd.DataFrame, FileColumns, Schema, Meaning], Dataset] | None = None,
 ) -> Dataset:
+    """`screen` takes the place of the usual steps from the chosen rows to the records."""
     rules, notation, fishery, meaning = parse_columns(name, schema, columns)
     tables: list[Table] = []
     for file in list_files(paths, name, sheet):
@@ -42,16 +51,16 @@ def assemble(
 
     data, inside = gaps.within_years(read, *years)
     data = carry_out(data, judge(read, choice, others.lookup, others.names, inside), choice.strict, inside)
-    data = _screen(data, read.frame, others, schema, meaning)
+    data = (screen or _screen)(data, read.frame, others, schema, meaning)
 
     frame = data.frame[[name for name in (*schema.names, *LOCATION) if name in data.frame]]
     levels = {"year": read.frame["year"].drop_duplicates()} if "year" in frame else {}
     for label in frame.select_dtypes("category"):
         levels[label] = pd.Series(frame[label].cat.categories)
         frame[label] = frame[label].cat.remove_unused_categories()
-    if joined := {name: groups for name, groups in joined.items() if name in frame}:
+    if joined := {name: groups for name, groups in joined.items() if name in frame and name != "tow"}:
         data = data.with_checks([spelling_check(frame, joined)])
-    return replace(data, frame=frame, levels_read=levels).with_checks(series.screen(frame, schema))
+    return replace(data, frame=frame, levels_read=data.levels_read | levels).with_checks(series.screen(frame, schema))
 
 
 def _screen(

@@ -40,14 +40,17 @@ def combined(labels: Sequence[pd.Categorical]) -> pd.Categorical:
 
 
 def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical:
-    column.limit_levels(findings, name)
     texts, missing = column.texts, matches(column.texts, _MISSING)
+    if name == "tow":  # a serial number: there may be any number of them, and -999 may be one
+        missing &= ~column.numeric
+    else:
+        column.limit_levels(findings, name)
     exponent = matches(texts, r"[0-9](?:\.[0-9]+)?[eE]\+[0-9]{2}")  # R's 1e+05, not the rectangle 44E9
     if exponent.any() and (column.plain | missing).all():
         texts = texts.mask(exponent, texts[exponent].map(lambda text: f"{float(text):.15g}"))
     # Stratum 401.0 is stratum 401 out of a column of floats, but area 27.10 is not 27.1.
-    if matches(texts[column.numeric & ~missing], "[0-9]+(?:[.,]0+)?").all():
-        texts = texts.str.replace(r"^([0-9]+)[.,]0+$", r"\1", regex=True)
+    if matches(texts[column.numeric & ~missing], "-?[0-9]+(?:[.,]0+)?").all():
+        texts = texts.str.replace(r"^(-?[0-9]+)[.,]0+$", r"\1", regex=True)
     remedy = "Mend the formula in the spreadsheet, or leave the cell blank."
     column.reject(findings, column.words(ERROR), "is an error", remedy)
     if (texts == "NA").any():

@@ -151,7 +151,7 @@ def _records(
             grid, header, "survey" in schema.names and "survey" not in columns, findings
         )
         present = matrix.without_remarks(blocks, cells, findings)
-    if schema.across == "length" and "length" in columns:
+    if "length" in schema.required and "length" in columns:
         written = [columns["length"].name, *columns["length"].texts]
         columns["length"] = lower_edges(columns["length"])
     numeric = [name for name in columns if name not in (*labels, *WHOLE, "date")]
@@ -178,7 +178,7 @@ def _records(
         origins |= {"survey": "the upper header"} if blocks[0][0] else {}
         if schema.value != "index":  # an index is blank at an age that a survey did not report
             matrix.warn_of_blanks(cells, findings)
-    if schema.across == "length":
+    if "length" in schema.required:
         frame["length"] = conventions.lower_edges_of(frame["length"], written, notation.lengths, findings)
     if "multiply_by" in frame or "divide_by" in frame:
         factors = frame.get("multiply_by", 1) / frame.get("divide_by", 1)
