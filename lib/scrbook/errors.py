@@ -23,5 +23,5 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     names = {str(name).casefold(): str(name) for name in known}
     if nearest := get_close_matches(word.casefold(), names, n=1):
         return f'Did you mean "{names[nearest[0]]}"?'
-    more = f" and {len(names) - _MOST_CHOICES:,} more" * (len(names) > _MOST_CHOICES)
+    more = f" and {len(names) - _MOST_CHOICES:,} more" if len(names) > _MOST_CHOICES else ""
     return f"Choose from: {', '.join(list(names.values())[:_MOST_CHOICES])}{more}."

@@ -9,7 +9,7 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs.cells.labels import join_labels, one_label, spelling_check
-from scrbook.inputs.choice import Choice, carry_out, judge
+from scrbook.inputs.choice import Choice, apply_rules
 from scrbook.inputs.dataset import LOCATION, Dataset
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.files import Paths, list_files
@@ -20,7 +20,7 @@ from scrbook.inputs.request import SCALES, Meaning, Rules, Schema, parse_columns
 from scrbook.inputs.screening import gaps, parts, series
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.plus_groups import find_plus_groups
-from scrbook.inputs.screening.repeats import settle_keyed, settle_logbooks
+from scrbook.inputs.screening.repeats import drop_repeated_hauls, drop_repeats
 from scrbook.inputs.screening.tows import stratum_means
 from scrbook.inputs.screening.unread import screen_unread
 from scrbook.phrases import listed
@@ -50,7 +50,9 @@ def assemble(
     others = FileColumns(tables, read.frame, schema, notation.decimal, meaning.ignore)
 
     data, inside = gaps.within_years(read, *years)
-    data = carry_out(data, judge(read, choice, others.lookup, others.names, inside), choice.strict, inside)
+    data = apply_rules(
+        data, match_rules(read, choice, others.lookup, others.names, inside), choice.strict, inside
+    )
     data = (screen or _screen)(data, read.frame, others, schema, meaning)
 
     frame = data.frame[[name for name in (*schema.names, *LOCATION) if name in data.frame]]
@@ -60,7 +62,9 @@ def assemble(
         frame[label] = frame[label].cat.remove_unused_categories()
     if joined := {name: groups for name, groups in joined.items() if name in frame and name != "tow"}:
         data = data.with_checks([spelling_check(frame, joined)])
-    return replace(data, frame=frame, levels_read=data.levels_read | levels).with_checks(series.screen(frame, schema))
+    return replace(data, frame=frame, levels_read=data.levels_read | levels).with_checks(
+        series.screen(frame, schema)
+    )
 
 
 def _screen(
@@ -75,11 +79,11 @@ def _screen(
         data = find_plus_groups(data, others)
     data = data.with_checks(screen_unread(data, others, schema))
     if not data.keys:
-        return settle_logbooks(data, others)
+        return drop_repeated_hauls(data, others)
     if schema.standard_distance:
         return stratum_means(data, others, schema.standard_distance)
     values = [name for name in schema.names if name in data.frame and name not in data.keys]
-    return settle_keyed(data, data.keys, values, others)
+    return drop_repeats(data, data.keys, values, others)
 
 
 def _check_mapping(tables: list[Table], schema: Schema, rules: Rules) -> None:

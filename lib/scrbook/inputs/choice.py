@@ -51,7 +51,7 @@ class Rule(NamedTuple):
     year: int
 
 
-class Verdict(NamedTuple):
+class RuleMatches(NamedTuple):
     """What the rules make of each record."""
 
     unwanted: dict[str, np.ndarray]  # by the reason for leaving them out
@@ -129,11 +129,13 @@ def _numbers(values: pd.Series) -> np.ndarray:
     return pd.to_numeric(values, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
 
-def judge(data: Dataset, choice: Choice, lookup: Lookup, names: Sequence[str], inside: np.ndarray) -> Verdict:
+def match_rules(
+    data: Dataset, choice: Choice, lookup: Lookup, names: Sequence[str], inside: np.ndarray
+) -> RuleMatches:
     """`names` are the columns that `lookup` has, and `inside` marks the records of the chosen years."""
     known = {spelling(name) for name in names}
     applied = {spelling(outcome.column) for outcome in data.rules.values()}
-    verdict, count = Verdict({}, {}, []), len(data.frame)
+    matched, count = RuleMatches({}, {}, []), len(data.frame)
     kept: dict[tuple[str, str], tuple[list[str], np.ndarray]] = {}
     for kind, items in (("include", choice.include), ("exclude", choice.exclude)):
         for rule in parse_rules(
@@ -144,25 +146,25 @@ def judge(data: Dataset, choice: Choice, lookup: Lookup, names: Sequence[str], i
                 continue
             if spelling(column) not in known:
                 remedy = f"The data have no column {quoted(column)}. {did_you_mean(column, names)}"
-                verdict.outcomes[key] = Outcome("no column", column, remedy, rule.text in choice.optional)
+                matched.outcomes[key] = Outcome("no column", column, remedy, rule.text in choice.optional)
                 continue
             readings, has = lookup(column, rule.sign in _COMPARISONS)
             marked, outcome = _apply(rule, readings, has, data, inside)
-            verdict.outcomes[key] = outcome._replace(column=column, optional=rule.text in choice.optional)
+            matched.outcomes[key] = outcome._replace(column=column, optional=rule.text in choice.optional)
             if kind == "exclude":
-                verdict.unwanted[f"excluded by {rule.text}"] = marked
+                matched.unwanted[f"excluded by {rule.text}"] = marked
                 continue
             if not has.all():
                 files = listed(data.frame["file"][~has].unique())
                 finding = f"{files}: no column {quoted(column)}, so {key} kept every record there."
                 advice = "Check that these records are all wanted, or add the column."
-                verdict.checks.append(Check("Choice of records", "warn", finding, advice))
+                matched.checks.append(Check("Choice of records", "warn", finding, advice))
             # Values of one column are alternatives; all other rules must hold together.
             group = spelling(column), "" if rule.sign in ("=", "==") else rule.text
             texts, before = kept.get(group, ([], np.zeros(count, dtype=bool)))
             kept[group] = [*texts, rule.text], before | marked | ~has
     included = {f"not included by {' or '.join(texts)}": ~wanted for texts, wanted in kept.values()}
-    return verdict._replace(unwanted=included | verdict.unwanted)
+    return matched._replace(unwanted=included | matched.unwanted)
 
 
 def _apply(
@@ -190,11 +192,11 @@ def _apply(
     return marked, Outcome("matched" if (marked & inside).any() else "other years", "", remedy, absent=absent)
 
 
-def carry_out(data: Dataset, verdict: Verdict, strict: bool, inside: np.ndarray) -> Dataset:
+def apply_rules(data: Dataset, matched: RuleMatches, strict: bool, inside: np.ndarray) -> Dataset:
     """`data` holds the records that `inside` marks among those judged."""
-    checks = _weigh([verdict.outcomes]) if strict else []
+    checks = _check_outcomes([matched.outcomes]) if strict else []
     remaining = inside.copy()
-    for reason, unwanted in verdict.unwanted.items():
+    for reason, unwanted in matched.unwanted.items():
         if not strict and not (remaining & ~unwanted).any():
             raise InputError(
                 f"{data.name}: no record is left; the last were {reason}. If the rule is for another "
@@ -202,7 +204,7 @@ def carry_out(data: Dataset, verdict: Verdict, strict: bool, inside: np.ndarray)
             )
         data = data.drop(unwanted[remaining], reason)
         remaining &= ~unwanted
-    return replace(data, rules=data.rules | verdict.outcomes, checks=(*data.checks, *verdict.checks, *checks))
+    return replace(data, rules=data.rules | matched.outcomes, checks=(*data.checks, *matched.checks, *checks))
 
 
 def choose(
@@ -221,7 +223,7 @@ def choose(
         return [data.frame[names[spelling(name)]]], every
 
     choice = Choice(include, exclude, optional=optional_rules)
-    return carry_out(data, judge(data, choice, lookup, list(names.values()), every), True, every)
+    return apply_rules(data, match_rules(data, choice, lookup, list(names.values()), every), True, every)
 
 
 def excluding(data: Dataset, rules: Sequence[str]) -> Dataset:
@@ -232,10 +234,10 @@ def excluding(data: Dataset, rules: Sequence[str]) -> Dataset:
 
 def check_rules(*datasets: Dataset | None) -> list[Check]:
     """For inputs read with strict=False: refuse a rule that matches nothing in any, or warn of an idle one."""
-    return _weigh([data.rules for data in datasets if data is not None])
+    return _check_outcomes([data.rules for data in datasets if data is not None])
 
 
-def _weigh(inputs: list[dict[str, Outcome]]) -> list[Check]:
+def _check_outcomes(inputs: list[dict[str, Outcome]]) -> list[Check]:
     order, findings = ["no column", "no match", "other years", "matched"], []
     for key in dict.fromkeys(key for outcomes in inputs for key in outcomes):
         tried = [outcomes[key] for outcomes in inputs if key in outcomes]

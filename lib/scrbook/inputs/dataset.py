@@ -44,6 +44,7 @@ class Source:
     format: str
     columns: dict[str, str]  # our name -> the file's, with any unit conversion
     notes: tuple[str, ...] = ()  # sentences on how it was read, such as a footnote passed over
+    unread: tuple[str, ...] = ()  # the headings of a long table's other columns
 
 
 class Outcome(NamedTuple):
@@ -125,9 +126,9 @@ class Dataset:
 
     def __repr__(self) -> str:
         files = ", ".join(source.path.name for source in self.sources)
-        lines = [
-            f"{files}{' (SIMULATED)' * self.simulated}: {len(self.frame):,} of {self.records_read:,} records kept"
-        ]
+        if self.simulated:
+            files += " (SIMULATED)"
+        lines = [f"{files}: {len(self.frame):,} of {self.records_read:,} records kept"]
         lines += [f"{count:,} left out: {reason}" for reason, count in self.dropped.items()]
         lines += [repr(each) for each in self.checks if each.status != "pass"]
         return "\n".join([*lines, "", self.values.head().to_string(index=False)])

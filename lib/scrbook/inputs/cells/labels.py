@@ -113,5 +113,6 @@ def spelling_check(frame: pd.DataFrame, joined: dict[str, list[list[str]]]) -> C
             findings.append(f"{what}: {listed(pairs, 5)}.")
     finding = " ".join(findings) or "No labels differ only in spelling."
     advice = "Give the same thing one spelling, and different things different names."
-    advice += " Import codes into a spreadsheet as text." * any(mangled.values())
+    if any(mangled.values()):
+        advice += " Import codes into a spreadsheet as text."
     return check("Spelling of labels", not findings, finding, advice)

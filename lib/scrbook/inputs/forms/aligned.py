@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from scrbook.inputs.forms.grid import Fit, Judge, clean, is_number
+from scrbook.inputs.forms.grid import HeaderMatch, HeaderSearch, clean, is_number
 from scrbook.inputs.limits import LIMITS
 
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
@@ -12,11 +12,11 @@ _PHRASE = re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t"]+)*')  # words joined by single
 Span = tuple[int, int]
 
 
-def aligned_rows(text: str, head: list[str], judge: Judge) -> tuple[Iterator[list[str]], Fit]:
+def aligned_rows(text: str, head: list[str], search: HeaderSearch) -> tuple[Iterator[list[str]], HeaderMatch]:
     trials = []
     for pattern in (_WORD, _PHRASE):
         rows = [[clean(cell) for cell in _cells(pattern, line)[: LIMITS["columns"] + 1]] for line in head]
-        header = judge(rows)
+        header = search(rows)
         fitting = sum(len(row) == header.width for row in rows[header.row + 1 :])
         trials.append(((header.whole, header.found, fitting), pattern, header, rows))
     _, pattern, header, rows = max(trials, key=lambda trial: trial[0])

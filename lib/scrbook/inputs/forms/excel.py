@@ -8,7 +8,7 @@ from functools import cache, partial
 from typing import Any
 
 from scrbook.inputs.findings import damaged
-from scrbook.inputs.forms.grid import UNSAVED, Grid, Judge, Marks
+from scrbook.inputs.forms.grid import UNSAVED, Grid, HeaderSearch, Marks
 from scrbook.inputs.forms.workbook import Rows, Sheet, duration_cell, number_cell, read_sheet, text_cell
 from scrbook.inputs.limits import enforce
 
@@ -26,7 +26,9 @@ def _is_duration(pattern: str) -> bool:
     return bool(re.search(r"[hs]|\[m", letters)) and not re.search(r"[yd#?]|(?<![.,0])0", letters)
 
 
-def read_xlsx(file: str, archive: zipfile.ZipFile, content: bytes, sheet: str | None, judge: Judge) -> Grid:
+def read_xlsx(
+    file: str, archive: zipfile.ZipFile, content: bytes, sheet: str | None, search: HeaderSearch
+) -> Grid:
     import openpyxl
 
     with damaged(file, "an xlsx workbook"):
@@ -36,7 +38,7 @@ def read_xlsx(file: str, archive: zipfile.ZipFile, content: bytes, sheet: str | 
             Sheet(each.title, each.sheet_state == "visible", partial(_xlsx_sheet, file, each, about))
             for each in book.worksheets
         ]
-        return read_sheet(file, "xlsx", sheets, sheet, judge)
+        return read_sheet(file, "xlsx", sheets, sheet, search)
 
 
 def _xlsx_sheet(file: str, sheet: Any, about: bytes) -> tuple[Rows, Marks]:
@@ -100,7 +102,7 @@ def _xlsx_cell(cell: Any, sheet: Any) -> str:
     return str(value)
 
 
-def read_xls(file: str, content: bytes, sheet: str | None, judge: Judge) -> Grid:
+def read_xls(file: str, content: bytes, sheet: str | None, search: HeaderSearch) -> Grid:
     import xlrd
 
     with damaged(file, "an xls workbook", "Save it as xlsx, without a password."):
@@ -108,7 +110,7 @@ def read_xls(file: str, content: bytes, sheet: str | None, judge: Judge) -> Grid
             file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
         sheets = [Sheet(each.name, not each.visibility, partial(_xls_sheet, each)) for each in book.sheets()]
-        return read_sheet(file, "xls", sheets, sheet, judge)
+        return read_sheet(file, "xls", sheets, sheet, search)
 
 
 def _xls_sheet(sheet: Any) -> tuple[Rows, Marks]:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from scrbook.errors import InputError
 from scrbook.inputs.findings import Findings, damaged, quoted
 from scrbook.inputs.forms.excel import read_xls, read_xlsx
-from scrbook.inputs.forms.grid import Grid, Judge
+from scrbook.inputs.forms.grid import Grid, HeaderSearch
 from scrbook.inputs.forms.lowestoft import COLUMNS, is_lowestoft, read_lowestoft
 from scrbook.inputs.forms.ods import read_ods
 from scrbook.inputs.forms.r_data import read_r
@@ -116,24 +116,27 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
     return not {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}.isdisjoint(archive.namelist())
 
 
-def read_grids(file: File, encoding: str | None, judge: Judge) -> Iterator[tuple[Grid, Findings, str]]:
+def read_grids(
+    file: File, encoding: str | None, search: HeaderSearch
+) -> Iterator[tuple[Grid, Findings, str]]:
     """Each table with its findings, and the checksum of the file. Only a zip archive gives more than one."""
     content, packing, sha256 = read_bytes(file)
     if content.startswith(_ZIP) and not _is_workbook(archive := _archive(file.name, content)):
-        yield from ((grid, findings, sha256) for grid, findings in _members(file, archive, encoding, judge))
+        yield from ((grid, findings, sha256) for grid, findings in _members(file, archive, encoding, search))
     else:
-        yield _grid(file, content, packing, encoding, judge), Findings(file.name), sha256
+        yield _grid(file, content, packing, encoding, search), Findings(file.name), sha256
 
 
 def _members(
-    file: File, archive: zipfile.ZipFile, encoding: str | None, judge: Judge
+    file: File, archive: zipfile.ZipFile, encoding: str | None, search: HeaderSearch
 ) -> list[tuple[Grid, Findings]]:
     names = sorted((name for name in archive.namelist() if not re.search(_NO_DATA, name)), key=natural_order)
     wanted, _, part = (file.part or "").partition("#")
     chosen = [name for name in names if f"/{name}".casefold().endswith(f"/{wanted}".casefold()) or not wanted]
     if not chosen:
         choices = f"Choose from {listed(map(quoted, names), 30)}." if names else "Check the archive."
-        raise InputError(f"{file.name}: no data file{f' {quoted(wanted)}' * bool(wanted)} in it. {choices}")
+        sought = f"data file {quoted(wanted)}" if wanted else "data file"
+        raise InputError(f"{file.name}: no {sought} in it. {choices}")
     enforce(file.name, "files in an archive", len(chosen))
     grids, size, cells = {}, 0, 0
     for name in chosen:
@@ -143,12 +146,12 @@ def _members(
         inner = _archive(member.name, content).infolist() if content.startswith(_ZIP) else []
         size += len(content) + sum(each.file_size for each in inner)
         enforce(file.name, "bytes when unpacked", size)
-        grid = _grid(member, content, packing, encoding, judge)
+        grid = _grid(member, content, packing, encoding, search)
         enforce(file.name, "cells", cells := cells + len(grid.lines) * len(grid.cells))
         grids[member.name] = replace(
             grid, format=f"{grid.format}, {quoted(name)} in a zip archive", member=name
         )
-    fits = {name: judge(grid.head) for name, grid in grids.items()}
+    fits = {name: search(grid.head) for name, grid in grids.items()}
     # If none will do, the nearest is refused with the reason.
     read = [name for name in grids if fits[name].whole] or [max(fits, key=lambda name: fits[name][:3])]
     found = [(grids[name], Findings(name)) for name in read]
@@ -170,13 +173,13 @@ def _members(
     return found
 
 
-def _grid(file: File, content: bytes, packing: str, encoding: str | None, judge: Judge) -> Grid:
-    grid = _by_form(file.name, content, file.part, file.part or file.sheet, encoding, judge)
+def _grid(file: File, content: bytes, packing: str, encoding: str | None, search: HeaderSearch) -> Grid:
+    grid = _by_form(file.name, content, file.part, file.part or file.sheet, encoding, search)
     return replace(grid, format=", ".join(filter(None, [grid.format, packing])))
 
 
 def _by_form(
-    name: str, content: bytes, part: str | None, sheet: str | None, encoding: str | None, judge: Judge
+    name: str, content: bytes, part: str | None, sheet: str | None, encoding: str | None, search: HeaderSearch
 ) -> Grid:
     for mark, what in _REFUSED.items():
         if re.match(mark, content[:1000]):
@@ -184,22 +187,22 @@ def _by_form(
     if content.startswith(_ZIP):
         archive = _archive(name, content)
         if "xl/workbook.xml" in archive.namelist():
-            return read_xlsx(name, archive, content, sheet, judge)
+            return read_xlsx(name, archive, content, sheet, search)
         if "content.xml" in archive.namelist():
-            return read_ods(name, archive, sheet, judge)
+            return read_ods(name, archive, sheet, search)
         raise InputError(
             f"{name}: not an xlsx or ods workbook. Save it as one or, if it is an archive, unzip it."
         )
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return read_xls(name, content, sheet, judge)
+        return read_xls(name, content, sheet, search)
     if content.startswith(b"PAR1"):
         return read_parquet(name, content)
     for mark, form in _STATISTICAL.items():
         if content.startswith(mark):
             return read_statistical(name, content, form, encoding)
     if re.match(rb"X\n\0\0\0|A\n[23]\n|RD[XA][23]\n", content):
-        return read_r(name, content, encoding, part, judge)
+        return read_r(name, content, encoding, part, search)
     text, encoding = decode(name, content, encoding)
-    if is_lowestoft(text) and judge([COLUMNS]).whole:
+    if is_lowestoft(text) and search([COLUMNS]).whole:
         return read_lowestoft(name, text, encoding)
-    return read_text(name, text, encoding, judge)
+    return read_text(name, text, encoding, search)

@@ -30,7 +30,7 @@ _LOOK_ALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\ufeff]")
 
 
-class Fit(NamedTuple):
+class HeaderMatch(NamedTuple):
     """How near some rows come to the wanted table, by which a separator or a sheet is chosen."""
 
     whole: bool
@@ -39,7 +39,7 @@ class Fit(NamedTuple):
     row: int  # of the header
 
 
-Judge = Callable[[list[list[str]]], Fit]
+HeaderSearch = Callable[[list[list[str]]], HeaderMatch]
 
 
 def clean(text: str) -> str:

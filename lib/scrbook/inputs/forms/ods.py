@@ -6,7 +6,7 @@ from functools import partial
 from xml.etree.ElementTree import Element, iterparse
 
 from scrbook.inputs.findings import damaged
-from scrbook.inputs.forms.grid import UNSAVED, Grid, Judge, Marks
+from scrbook.inputs.forms.grid import UNSAVED, Grid, HeaderSearch, Marks
 from scrbook.inputs.forms.workbook import Rows, Sheet, duration_cell, number_cell, read_sheet, text_cell
 from scrbook.inputs.limits import enforce
 
@@ -17,7 +17,7 @@ _DURATION = re.compile(r"P(?:([0-9]+)D)?T?(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9.]
 _Runs = list[tuple[range, list[str]]]  # lines, and the row that each of them holds
 
 
-def read_ods(file: str, archive: zipfile.ZipFile, sheet: str | None, judge: Judge) -> Grid:
+def read_ods(file: str, archive: zipfile.ZipFile, sheet: str | None, search: HeaderSearch) -> Grid:
     sheets, hidden_styles = [], set()
     runs, marks, line, cells = _Runs(), Marks(), 1, 0
     with (
@@ -41,7 +41,7 @@ def read_ods(file: str, archive: zipfile.ZipFile, sheet: str | None, judge: Judg
                 runs, marks, line = _Runs(), Marks(), 1
             elif element.tag == f"{_STYLE}style" and element.find(f"*[@{_TABLE}display='false']") is not None:
                 hidden_styles.add(element.get(f"{_STYLE}name"))
-        return read_sheet(file, "ods", sheets, sheet, judge)
+        return read_sheet(file, "ods", sheets, sheet, search)
 
 
 def _read(runs: _Runs, marks: Marks) -> tuple[Rows, Marks]:

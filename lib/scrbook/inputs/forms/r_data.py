@@ -8,13 +8,13 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import damaged, quoted
-from scrbook.inputs.forms.grid import HEAD, Grid, Judge
+from scrbook.inputs.forms.grid import HEAD, Grid, HeaderSearch
 from scrbook.inputs.forms.stored import frame_grid, with_unit
 from scrbook.inputs.forms.workbook import choose
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
 
 
-def read_r(file: str, content: bytes, encoding: str | None, wanted: str | None, judge: Judge) -> Grid:
+def read_r(file: str, content: bytes, encoding: str | None, wanted: str | None, search: HeaderSearch) -> Grid:
     import rdata
 
     workspace = content.startswith(b"RD")
@@ -36,7 +36,7 @@ def read_r(file: str, content: bytes, encoding: str | None, wanted: str | None, 
         names = list(frames)
         name = names[
             choose(
-                file, "object", names, wanted, lambda i: frame_grid(file, "", frames[names[i]][:HEAD]), judge
+                file, "object", names, wanted, lambda i: frame_grid(file, "", frames[names[i]][:HEAD]), search
             )
         ]
         return replace(frame_grid(file, f"RData, object {quoted(name)}", frames[name]), sheet=name)

@@ -15,7 +15,7 @@ from pyarrow import csv as arrow_csv
 from scrbook.errors import InputError
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.aligned import aligned_rows
-from scrbook.inputs.forms.grid import HEAD, Grid, Judge, clean, grid_of
+from scrbook.inputs.forms.grid import HEAD, Grid, HeaderSearch, clean, grid_of
 from scrbook.inputs.limits import enforce, enforce_shape
 
 GUESSED = "Windows-1252, assumed"
@@ -52,7 +52,7 @@ def decode(file: str, content: bytes, stated: str | None = None) -> tuple[str, s
     return text.replace("\r", "\n").removeprefix("\ufeff").rstrip("\n\x1a\0"), encoding
 
 
-def read_text(file: str, text: str, encoding: str, judge: Judge) -> Grid:
+def read_text(file: str, text: str, encoding: str, search: HeaderSearch) -> Grid:
     """The separator is the one that reveals our columns: counting would be fooled by decimal commas."""
     enforce(file, "rows", text.count("\n"))
     head = text[:1_000_000].split("\n")[:HEAD]
@@ -65,10 +65,10 @@ def read_text(file: str, text: str, encoding: str, judge: Judge) -> Grid:
         if any(separator in line for line in head):
             rows = [_split(line, separator) for line in head]
             enforce(file, "columns", max(map(len, rows)))
-            if (header := judge(rows)).whole:
+            if (header := search(rows)).whole:
                 return _delimited(file, text, encoding, separator, len(rows[header.row]))
             trials[separator] = header.found, sum(len(row) > 1 for row in rows)
-    spaced, header = aligned_rows(text, head, judge)
+    spaced, header = aligned_rows(text, head, search)
     if not header.whole and trials:
         separator = max(trials, key=lambda candidate: trials[candidate])
         if trials[separator][0] >= header.found or trials[separator][1] > len(head) / 2:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import quoted
-from scrbook.inputs.forms.grid import HEAD, TYPED, Grid, Judge, Marks, clean, grid_of
+from scrbook.inputs.forms.grid import HEAD, TYPED, Grid, HeaderSearch, Marks, clean, grid_of
 from scrbook.phrases import listed
 
 Rows = Iterator[tuple[int, list[str]]]
@@ -41,7 +41,7 @@ def choose(
     titles: Sequence[str],
     wanted: str | None,
     head: Callable[[int], Grid | None],
-    judge: Judge,
+    search: HeaderSearch,
 ) -> int:
     """The sheet or object that is asked for, or else the one that holds the table. `head` gives no hidden one."""
     if wanted is not None:
@@ -53,7 +53,7 @@ def choose(
         )
     if len(titles) == 1:
         return 0
-    fits = {i: judge(grid.head) for i in range(len(titles)) if (grid := head(i))}
+    fits = {i: search(grid.head) for i in range(len(titles)) if (grid := head(i))}
     if len(fitting := [titles[i] for i, fit in fits.items() if fit.whole]) > 1:
         raise InputError(
             f"{file}: the {what}s {listed(map(quoted, fitting))} each hold such a table. "
@@ -62,11 +62,11 @@ def choose(
     return max(fits, key=lambda i: fits[i][:3], default=0)
 
 
-def read_sheet(file: str, form: str, sheets: list[Sheet], wanted: str | None, judge: Judge) -> Grid:
+def read_sheet(file: str, form: str, sheets: list[Sheet], wanted: str | None, search: HeaderSearch) -> Grid:
     def head(i: int) -> Grid | None:
         return grid_of(file, "", islice(_filled(*sheets[i].read()), HEAD)) if sheets[i].visible else None
 
-    sheet = sheets[choose(file, "sheet", [sheet.title for sheet in sheets], wanted, head, judge)]
+    sheet = sheets[choose(file, "sheet", [sheet.title for sheet in sheets], wanted, head, search)]
     rows, marks = sheet.read()
     grid = grid_of(file, f"{form}, sheet {quoted(sheet.title)}", _filled(rows, marks))
     return replace(grid, sheet=sheet.title, marks=marks)

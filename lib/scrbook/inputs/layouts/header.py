@@ -8,7 +8,7 @@ from itertools import pairwise, zip_longest
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import quoted
-from scrbook.inputs.forms.grid import Fit, spelling
+from scrbook.inputs.forms.grid import HeaderMatch, spelling
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
 from scrbook.inputs.request import SCALES, Rule, Rules, Schema
 from scrbook.phrases import listed
@@ -73,8 +73,8 @@ class Header:
         return " + ".join(self.names[i] for i in (self.found[ours][0], *self.joined.get(ours, ())))
 
     @property
-    def fit(self) -> Fit:
-        return Fit(not self.absent, len(self.found), len(self.names), self.row)
+    def fit(self) -> HeaderMatch:
+        return HeaderMatch(not self.absent, len(self.found), len(self.names), self.row)
 
 
 def find_header(rows: list[list[str]], schema: Schema, rules: Rules) -> Header:

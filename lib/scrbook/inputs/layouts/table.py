@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class Table(NamedTuple):
         return place(self.findings.file, self.grid.lines[self.header.row])
 
     @property
-    def offered(self) -> dict[int, str]:
+    def record_columns(self) -> dict[int, str]:
         """The columns that have one value for each record, by position."""
         if self.grid.format.startswith(LOWESTOFT):
             return {}
@@ -53,7 +54,7 @@ class Table(NamedTuple):
         return {i: name for i, name in enumerate(self.header.names) if name and i not in spread}
 
     @property
-    def spare(self) -> dict[int, str]:
+    def other_columns(self) -> dict[int, str]:
         """The columns that say more than the records do, as a date does."""
         if self.header.layout == STATLANT:
             return {}
@@ -63,7 +64,7 @@ class Table(NamedTuple):
 
     @property
     def unread(self) -> list[str]:
-        return [name for i, name in self.spare.items() if name and i != self.header.date]
+        return [name for i, name in self.other_columns.items() if name and i != self.header.date]
 
 
 def read_tables(
@@ -96,7 +97,8 @@ def read_tables(
             conventions.warn_of_encoding(frame, findings)
         form = grid.format if header.layout == "long table" else f"{grid.format}, {header.layout}"
         source = Source(file.path, sha256, form, origins, tuple(findings.notes))
-        yield Table(frame, source, findings, grid, header, simulated, decimal)
+        table = Table(frame, source, findings, grid, header, simulated, decimal)
+        yield table if header.classes else table._replace(source=replace(source, unread=tuple(table.unread)))
 
 
 def _header(grid: Grid, schema: Schema, rules: Rules, findings: Findings) -> Header:
@@ -111,7 +113,8 @@ def _header(grid: Grid, schema: Schema, rules: Rules, findings: Findings) -> Hea
     if "date" in header.found and "date" not in schema.names:
         header.date, dates = header.found["date"][0], ("date", header.found["date"][1].column.casefold())
         unwanted += [part for part in parts if part in rules and rules[part].column.casefold() in dates]
-        unwanted += ["date"] * (not unwanted and all(part in header.found for part in parts))
+        if not unwanted and all(part in header.found for part in parts):
+            unwanted.append("date")
     # Stratum means are already per standard tow.
     unwanted += ["tow", "distance"] if schema.across and not header.classes else []
     for name in unwanted:

@@ -28,9 +28,13 @@ class FileColumns:
         self.tables, self._frame, self._schema, self._decimal = tables, frame, schema, decimal
         self.ignored = {spelling(name) for name in ignore}
         self._ours = {spelling(name): name for name in schema.names if name in frame}
-        self._positions = [{spelling(name): i for i, name in reversed(t.offered.items())} for t in tables]
-        theirs = [name for table in tables for name in table.offered.values()]
-        self.names = [*self._ours.values(), *theirs, *[HIDDEN] * any(t.grid.marks for t in tables)]
+        self._positions = [
+            {spelling(name): i for i, name in reversed(t.record_columns.items())} for t in tables
+        ]
+        theirs = [name for table in tables for name in table.record_columns.values()]
+        self.names = [*self._ours.values(), *theirs]
+        if any(table.grid.marks for table in tables):
+            self.names.append(HIDDEN)
         unread = {spelling(name): name for table in tables for name in table.unread}
         self.unread = [name for key, name in unread.items() if key]
 
@@ -72,7 +76,7 @@ class FileColumns:
         """All that the files say of each record beyond our columns, as codes. `frame` is of one file."""
         table = self.tables[frame["source"].iloc[0]]
         rows = np.searchsorted(table.grid.lines, frame["line"])
-        cells = {i: table.grid.cells[i].take(rows).to_pandas().factorize()[0] for i in table.spare}
+        cells = {i: table.grid.cells[i].take(rows).to_pandas().factorize()[0] for i in table.other_columns}
         return pd.DataFrame(cells, frame.index)
 
     def as_surveys(self, dataset: str, records: pd.DataFrame, name: str) -> str:

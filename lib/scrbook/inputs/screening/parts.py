@@ -43,7 +43,7 @@ def whole_records(
     # Two hauls may have one effort. A date or a haul number tells them apart: it has many values, and the
     # parts of a haul agree in it. A price would undo nearly every join.
     finer = alike
-    for name in dict.fromkeys(name for table in others.tables for name in table.spare.values()):
+    for name in dict.fromkeys(name for table in others.tables for name in table.other_columns.values()):
         texts = others.texts(name, frame)
         varied = pairs(texts.cat.codes.to_numpy()) < len(frame) ** 2 / 10
         if varied and pairs(paired(part, texts)) < pairs(part):

@@ -23,7 +23,7 @@ def _overlap(frame: pd.DataFrame) -> str:
     return f"{counted(len(frame), 'record')} of {listed(frame['file'].unique())}{years}"
 
 
-def settle_keyed(data: Dataset, keys: Sequence[str], values: Sequence[str], others: FileColumns) -> Dataset:
+def drop_repeats(data: Dataset, keys: Sequence[str], values: Sequence[str], others: FileColumns) -> Dataset:
     """An exact repeat is left out. Two values for one record are refused: either may be right."""
     frame = data.frame
     identity = row_hashes(frame[list(keys)])
@@ -42,14 +42,14 @@ def settle_keyed(data: Dataset, keys: Sequence[str], values: Sequence[str], othe
         place = place_of(frame[within].iloc[0])
         finding = f"Left out {counted(int(within.sum()), 'exact repeat')}, first at {place}."
     advice = "Check that no other record was meant there."
-    if within.any() and _telling(frame, identity, np.flatnonzero(within), others):
+    if within.any() and _distinguishing(frame, identity, np.flatnonzero(within), others):
         advice = _remedy(data, identity, np.flatnonzero(within), others)
     checks = [check("Duplicates", not within.any(), finding, advice)]
     checks += _overlap_check(data, across, np.zeros_like(across))
     return data.drop(within, _IN_FILE).drop(across[~within], _IN_OTHER).with_checks(checks)
 
 
-def _telling(
+def _distinguishing(
     frame: pd.DataFrame, identity: np.ndarray, repeats: np.ndarray, others: FileColumns
 ) -> list[str]:
     """The fewest unread columns that tell apart the records with one key, those with few values first."""
@@ -66,7 +66,7 @@ def _telling(
 
 
 def _remedy(data: Dataset, identity: np.ndarray, repeats: np.ndarray, others: FileColumns) -> str:
-    if not (names := _telling(data.frame, identity, repeats, others)):
+    if not (names := _distinguishing(data.frame, identity, repeats, others)):
         return "Keep one of each. If they are parts of one record, such as sexes, add them up first."
     record, joined = data.frame.iloc[repeats[:1]], " + ".join(names)
     rules = listed(f"{name}={others.texts(name, record, as_written=True).iloc[0]}" for name in names)
@@ -95,7 +95,7 @@ def _clash(record: pd.Series, earlier: pd.Series, keys: Sequence[str], values: S
     )
 
 
-def settle_logbooks(data: Dataset, others: FileColumns) -> Dataset:
+def drop_repeated_hauls(data: Dataset, others: FileColumns) -> Dataset:
     """Two hauls can be alike, so repeats within a file are kept; those of an earlier file are not."""
     frame = data.frame
     names = [name for name in frame if name not in ("file", "line", "source")]

@@ -30,7 +30,7 @@ _BOOKKEEPING = r"creat|updat|modif|source|file|comment|note|remark|status|versio
 
 
 @dataclass
-class Suspect:
+class UnreadColumn:
     name: str
     texts: pd.Series
     rows: pd.DataFrame  # with each row's _amount and _effort
@@ -101,7 +101,7 @@ class Suspect:
         return np.log(rates + (np.median(rates[rates > 0]) / 10 if rates.any() else 1))
 
 
-def invalid(column: Suspect) -> Sign:
+def invalid(column: UnreadColumn) -> Sign:
     counts = column.texts.value_counts()
     if not 1 < len(counts := counts[counts > 0]) <= _FEW:
         return None
@@ -126,7 +126,7 @@ def invalid(column: Suspect) -> Sign:
     return finding, f"To leave them out, give exclude the rule {column.name}={','.join(bad)}."
 
 
-def scale(column: Suspect) -> Sign:
+def scale(column: UnreadColumn) -> Sign:
     levels = pd.Series(column.texts.cat.categories).str.replace(",", ".")
     numbers = pd.Series(pd.to_numeric(levels, errors="coerce").to_numpy(float)[column.texts.cat.codes])
     numbers = numbers.set_axis(column.rows.index).where(lambda values: (values > 0) & (values < np.inf))
@@ -155,7 +155,7 @@ def scale(column: Suspect) -> Sign:
     return finding, f"If the catches are not per standard tow yet, add {entry} to columns."
 
 
-def _acts_as_effort(column: Suspect, numbers: pd.Series) -> bool:
+def _acts_as_effort(column: UnreadColumn, numbers: pd.Series) -> bool:
     """It steps from one level to another between years, or the catches rise in proportion to it."""
     logs = np.log(numbers)
     if numbers.nunique() > len(numbers) / 2 and (numbers % 1 == 0).all():  # a serial number
@@ -172,7 +172,7 @@ def _acts_as_effort(column: Suspect, numbers: pd.Series) -> bool:
     return bool(0.6 < slope < 1.4 and slope > 5 * np.std(y - slope * x) / np.sqrt(x @ x))
 
 
-def shift(column: Suspect) -> Sign:
+def shift(column: UnreadColumn) -> Sign:
     levels = column.levels
     # Names, such as of target species, may have a long tail. Numbers may be the catch in another form.
     few = len(levels) <= _FEW or (levels[:_FEW].sum() > 0.9 * levels.sum() and not is_number(levels.index[1]))
@@ -183,7 +183,7 @@ def shift(column: Suspect) -> Sign:
     return _goes_with_years(column) or (_biases_years(column) if column.of_hauls else None)
 
 
-def _goes_with_years(column: Suspect) -> Sign:
+def _goes_with_years(column: UnreadColumn) -> Sign:
     rows, name = column.rows.assign(_text=column.texts.astype("str"))[column.texts != ""], column.name
     series = next((label for label in ("survey", "stock") if label in column.data.keys), None)
     for label, own in rows.groupby(series) if series else [("", rows)]:
@@ -207,7 +207,7 @@ def _goes_with_years(column: Suspect) -> Sign:
     return None
 
 
-def _biases_years(column: Suspect) -> Sign:
+def _biases_years(column: UnreadColumn) -> Sign:
     """Its values differ in catch rate, other things being equal, and their shares differ between years."""
     kinds = np.column_stack([column.texts == level for level in column.levels.index[:_FEW]]).astype(float)
     left, yearly = column.partial(np.column_stack([column.log_rates, kinds]))

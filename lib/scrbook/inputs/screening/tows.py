@@ -8,7 +8,7 @@ from scrbook.checks import Check
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of
 from scrbook.inputs.screening.file_columns import FileColumns
-from scrbook.inputs.screening.repeats import settle_keyed
+from scrbook.inputs.screening.repeats import drop_repeats
 from scrbook.phrases import counted
 
 _FAR_FROM_STANDARD = 3  # times; metres and minutes are caught, kilometres cannot be
@@ -27,7 +27,7 @@ def stratum_means(data: Dataset, others: FileColumns, standard_distance: float) 
     # Empty tows are alike, and two ships may use one tow number, so only another file can repeat a tow.
     occurrence = frame.groupby(["source", *keys]).cumcount().where(is_tow, 0)
     data = replace(data, frame=frame.assign(occurrence=occurrence))
-    data = settle_keyed(data, [*keys, "occurrence"], ["mean_per_tow"], others)
+    data = drop_repeats(data, [*keys, "occurrence"], ["mean_per_tow"], others)
     if not any(by_tow):
         return data
     # Repeated tows can be known only by their numbers.

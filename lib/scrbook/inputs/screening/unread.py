@@ -23,7 +23,7 @@ _SPECIES = (
 _PARTS = rf"{_SPECIES}|sex|gender|(?:size)?grade|size(?:class|category|group)"
 
 
-class _Doubt(NamedTuple):
+class _Problem(NamedTuple):
     check: str
     column: str
     finding: str
@@ -40,29 +40,29 @@ def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Ch
     if (rows := _rows(frame, others, schema)).empty:
         return checks
     # In any other table a split record has the key of another, and is refused.
-    doubts = _split_hauls(data, rows, others) if not data.keys else _split_tows(data, rows, names, others)
+    problems = _split_hauls(data, rows, others) if not data.keys else _split_tows(data, rows, names, others)
     sample = rows if len(rows) <= _SAMPLE else rows.sample(_SAMPLE, random_state=0).sort_index()
     ruled = {spelling(outcome.column): key.split()[0] for key, outcome in data.rules.items()}
     for name in names:
-        if ruled.get(spelling(name)) == "include" or any(doubt.column == name for doubt in doubts):
+        if ruled.get(spelling(name)) == "include" or any(problem.column == name for problem in problems):
             continue
-        column = signs.Suspect(name, others.texts(name, sample), sample, data, schema, others)
+        column = signs.UnreadColumn(name, others.texts(name, sample), sample, data, schema, others)
         # Whoever has excluded some of its values has seen the column, but may have missed a species.
         for check, test in list(_TESTS.items())[: 1 if spelling(name) in ruled else None]:
             if sign := test(column):
-                doubts.append(_Doubt(check, name, *sign))
+                problems.append(_Problem(check, name, *sign))
                 break
-    for kind in dict.fromkeys(doubt.check for doubt in doubts):
-        first, *rest = (doubt for doubt in doubts if doubt.check == kind)
+    for kind in dict.fromkeys(problem.check for problem in problems):
+        first, *rest = (problem for problem in problems if problem.check == kind)
         # Several columns of one split, such as a species' code and its name, are one finding.
         second = [rest[0]] if rest and kind != "Split records" else []
-        finding = " ".join(doubt.finding for doubt in (first, *second))
-        if more := [quoted(doubt.column) for doubt in rest[len(second) :]]:
+        finding = " ".join(problem.finding for problem in (first, *second))
+        if more := [quoted(problem.column) for problem in rest[len(second) :]]:
             finding += f" Likewise {listed(more)}."
-        ignore = setting(data.name, "ignore", " + ".join(doubt.column for doubt in (first, *rest)))
+        ignore = setting(data.name, "ignore", " + ".join(problem.column for problem in (first, *rest)))
         advice = first.advice + f" If it does not matter, add {ignore} to columns."
         checks.append(Check(kind, "warn", finding, advice))
-    if names and not doubts:
+    if names and not problems:
         finding = f"No sign that {listed(map(quoted, names))}, not read, would change what the records mean."
         checks.append(Check("Other columns", "pass", finding))
     return checks
@@ -134,7 +134,7 @@ def _possible_parts(names: list[str], rows: pd.DataFrame, others: FileColumns) -
     return {name: texts for _, name, texts in sorted(found, key=lambda each: each[0])}
 
 
-def _split_hauls(data: Dataset, rows: pd.DataFrame, others: FileColumns) -> list[_Doubt]:
+def _split_hauls(data: Dataset, rows: pd.DataFrame, others: FileColumns) -> list[_Problem]:
     labels = [name for name in rows.select_dtypes("category") if name != "file"]
     timed = ["source", "year", *(["month"] if "month" in rows else [])]
     sample = rows
@@ -176,20 +176,22 @@ def _split_hauls(data: Dataset, rows: pd.DataFrame, others: FileColumns) -> list
     if not found:
         advice = "If they are parts of one haul, export the column that tells them apart, or their sum."
         return [
-            _Doubt(
+            _Problem(
                 "Split records", "effort", f"Rows of one fleet and time share one effort. {effect}", advice
             )
         ]
     finding = f"Rows that share one effort differ in {quoted(found[0])}, which is not read. {effect}"
-    return [_Doubt("Split records", name, finding, _remedy(data, name, texts[name])) for name in found]
+    return [_Problem("Split records", name, finding, _remedy(data, name, texts[name])) for name in found]
 
 
-def _split_tows(data: Dataset, rows: pd.DataFrame, names: list[str], others: FileColumns) -> list[_Doubt]:
+def _split_tows(data: Dataset, rows: pd.DataFrame, names: list[str], others: FileColumns) -> list[_Problem]:
     if (rows := rows[rows["_tow"]]).empty:
         return []
     numbered = "tow" in rows and bool(rows["tow"].notna().all())
-    shared = ["source", *(key for key in data.keys if key != "age"), *["tow"] * numbered]
-    alike, doubts = row_hashes(rows[shared]), []
+    shared = ["source", *(key for key in data.keys if key != "age")]
+    if numbered:
+        shared.append("tow")
+    alike, problems = row_hashes(rows[shared]), []
     for name, part in _possible_parts(names, rows, others).items():
         told = parts.pairs(alike) - parts.pairs(parts.paired(alike, part))
         if (numbered and told >= max(3, 0.4 * parts.pairs(alike))) or parts.is_crossed(alike, part):
@@ -198,11 +200,11 @@ def _split_tows(data: Dataset, rows: pd.DataFrame, names: list[str], others: Fil
                 f"Rows of one tow seem to differ in {quoted(name)}, which is not read. "
                 f"They were averaged as {len(rows):,} tows, where there may be {tows:,}."
             )
-            doubts.append(_Doubt("Split records", name, finding, _remedy(data, name, part)))
-    return doubts
+            problems.append(_Problem("Split records", name, finding, _remedy(data, name, part)))
+    return problems
 
 
-def _mixed(column: signs.Suspect) -> signs.Sign:
+def _mixed(column: signs.UnreadColumn) -> signs.Sign:
     """Parts that share nothing in the data are known only by the name of their column."""
     levels = column.levels
     if len(levels) < 2 or not re.fullmatch(_PARTS if column.of_tows else _SPECIES, spelling(column.name)):
