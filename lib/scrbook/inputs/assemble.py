@@ -9,7 +9,7 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs.cells.labels import join_labels, one_label, spelling_check
-from scrbook.inputs.choice import Choice, apply_rules
+from scrbook.inputs.choice import Choice, apply_rules, match_rules
 from scrbook.inputs.dataset import LOCATION, Dataset
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.files import Paths, list_files
