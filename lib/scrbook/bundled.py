@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -19,6 +20,14 @@ _FOUND = {
     for path in sorted(FOLDERS.glob("*/report.toml"))
 }
 REPORTS = dict(sorted(_FOUND.items(), key=lambda each: each[1].get("order", math.inf)))
+
+
+def citation_of(report: str) -> str:
+    """Of the paper that a built-in report follows, if it follows one."""
+    if report not in REPORTS or not (FOLDERS / report / "paper.py").exists():
+        return ""
+    return getattr(import_module(f"scrbook.reports.{report}.paper"), "CITATION", "")
+
 
 # The libraries whose version can change a number or a figure.
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "casadi", "matplotlib", "papermill", "nbconvert")

@@ -15,7 +15,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from scrbook import __version__
-from scrbook.bundled import REPORTS
+from scrbook.bundled import REPORTS, citation_of
 from scrbook.errors import InputError
 from scrbook.parameters import describe
 from scrbook.results import KEPT
@@ -215,7 +215,7 @@ def _verify(_: argparse.Namespace) -> int:
     from scrbook.reports.comparison import as_text, unexplained
 
     faults = 0
-    for name in REPORTS:
+    for name in filter(citation_of, REPORTS):
         paper = importlib.import_module(f"scrbook.reports.{name}.paper")
         comparison = paper.compare()
         faults += len(unexplained(comparison))

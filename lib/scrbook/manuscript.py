@@ -34,7 +34,7 @@ KINDS = {
 # They change how a report reads, never a number in it.
 DOCUMENT_PARAMETERS = (
     *("species", "area", "authors", "affiliation", "masthead", "document_number"),
-    *("text", "omit_sections", "reference_docx"),
+    *("text", "omit_sections", "reference_docx", "captions", "accepted"),
 )
 
 _PLACEHOLDER = re.compile(r"\{\{\s*(?:(\w+)\s*:\s*)?(\w+)\s*\}\}")

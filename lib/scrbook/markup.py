@@ -54,4 +54,7 @@ def tally(statuses: Sequence[str]) -> str:
         if status in statuses
     ]
     flagged = " and ".join(badges) or '<strong class="scr-status scr-pass">No warnings</strong>'
-    return f'<p class="scr-tally">{flagged} in {counted(len(statuses), "check")}.</p>' * bool(statuses)
+    flagged += f" in {counted(len(statuses), 'check')}"
+    if accepted := statuses.count("accepted"):
+        flagged += f", besides {accepted} accepted"
+    return f'<p class="scr-tally">{flagged}.</p>' if statuses else ""

@@ -69,6 +69,11 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def statuses(record: dict[str, Any]) -> list[str]:
+    """Each check's status, or "accepted" for a warning that has been answered and so is not counted."""
+    return ["accepted" if each.get("accepted") else each["status"] for each in record["checks"]]
+
+
 def exposes(record: dict[str, Any]) -> bool:
     """Whether a result may name vessels: it is not confidential, and of logbooks or the user's own notebook."""
     logbooks = REPORTS.get(record.get("report", ""), {}).get("quantity", "catch rate") == "catch rate"

@@ -34,6 +34,8 @@ document_number: Optional[str] = None
 text: Optional[Path] = None
 omit_sections: list[str] = []
 reference_docx: Optional[Path] = None
+accepted: dict[str, str] = {}
+captions: dict[str, str] = {}
 confidential: bool = False
 hide_columns: list[str] = []
 earlier_results: Optional[Path] = None
@@ -96,10 +98,15 @@ def build(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     outputs, postponed = [], []
 
-    def display(bundle, raw, metadata):
-        outputs.append(
-            nbformat.v4.new_output("display_data", bundle, metadata=json.loads(json.dumps(metadata)))
-        )
+    reserved = {}
+
+    def display(bundle, raw, metadata, display_id=None, update=False):
+        output = nbformat.v4.new_output("display_data", bundle, metadata=json.loads(json.dumps(metadata)))
+        if update:
+            reserved[display_id].update(output)
+        else:
+            outputs.append(output)
+            reserved[display_id] = output
 
     monkeypatch.setattr("scrbook.display.document.display", display)
 

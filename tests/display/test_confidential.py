@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from scrbook import execution
 from scrbook.confidential import Key
+from scrbook.confidential.suppression import safe_sums
 from scrbook.display import canvas, plots
-from scrbook.display.suppression import safe_sums
 from scrbook.errors import InputError
 from scrbook.runner.outputs.preflight import preflight
 from scrbook.runner.run import Given, Run
@@ -97,14 +98,14 @@ def test_two_results_never_show_sums_that_could_be_subtracted(run, tmp_path, mon
         built = run(**parameters)
         return built, re.findall(r"A,(\d+),(\d+)", built.files["tables/effort.csv"].decode())
 
-    monkeypatch.setenv("SCRBOOK_OUT", str(tmp_path / "out"))
+    monkeypatch.setattr(execution, "current", execution.Execution(str(tmp_path / "out")))
     base, sums = shown()
     assert sums == [("2001", "60"), ("2002", "60")]  # 10 + 11 + 12 + 13 + 14
     (tmp_path / "out/base").mkdir(parents=True)
     (tmp_path / "out/base/run.json").write_bytes(base.files["run.json"])
     assert shown(exclude=["vessel=4711 in 2002"])[1] == [("2001", "60")]
     shutil.rmtree(tmp_path / "out/base")
-    monkeypatch.setenv("SCRBOOK_CASE", "1")
+    monkeypatch.setattr(execution, "current", execution.Execution(str(tmp_path / "out"), case=True))
     assert shown()[1] == []
 
 

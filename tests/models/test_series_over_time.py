@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from scrbook.comparing.revision import split_revision
 from scrbook.errors import InputError
 from scrbook.models.retrospective import retrospective
-from scrbook.models.revision import split_revision
 
 FULL = pd.Series([10.0, 20, 40, 50, 80], range(2001, 2006))
 

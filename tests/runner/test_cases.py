@@ -78,7 +78,7 @@ def test_a_draft_has_the_full_runs_result_and_no_more(out):
 
 
 def test_a_draft_is_not_last_years_result(out):
-    from scrbook.display.changes import find_earlier
+    from scrbook.comparing.earlier import find as find_earlier
 
     with pytest.raises(ValueError, match="holds a draft"):
         find_earlier(str(out / "_drafts/quick/2006"), record(out / "young/2006"))

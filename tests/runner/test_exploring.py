@@ -5,7 +5,7 @@ import tomllib
 import pandas as pd
 import pytest
 
-from scrbook import InputError, load_run
+from scrbook import InputError, execution, load_run
 from scrbook.bundled import REPORTS
 from scrbook.display import panel as panels
 from scrbook.display.panel import Panel, explore
@@ -51,7 +51,7 @@ def test_a_name_left_in_the_notebook_overrides_neither_papermill_nor_the_runner(
     notebook["In"].append("# Parameters\nages = [3]")
     notebook["ages"] = [3]
     with monkeypatch.context() as patch:
-        patch.setenv("SCRBOOK_RUN", "1")
+        patch.setattr(execution, "current", execution.Execution("out"))
         load_run("base", notebook)
         assert notebook["data"] == []
     load_run("base", notebook)
@@ -110,7 +110,7 @@ def test_each_reports_panel_opens_and_answers(name, tmp_path, monkeypatch):
     opened, namespace = [], {"In": []}
     monkeypatch.setattr(panels, "attended", lambda: True)
     monkeypatch.setattr(Panel, "_drawn", lambda self, tables: opened.append(self) or b"")
-    monkeypatch.setenv("SCRBOOK_DRAFT", "1")
+    monkeypatch.setattr(execution, "current", execution.Execution("out", draft=True))
     code = [
         cell for cell in Run("n", name, tmp_path).cells if cell.kind == "code" and "refits" not in cell.tags
     ]

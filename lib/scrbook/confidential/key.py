@@ -115,6 +115,13 @@ class Key:
         found = (each.search(text) for each, _ in patterns(self.aliases, text, self.ordinary_words, kind))
         return [match[0] for match in found if match]
 
+    def refuse_in_name(self, run: str, base: str | None) -> None:
+        if found := self.found_in(f"{run} | {base or ''}", "title"):
+            raise InputError(
+                f'A confidential run, or its base, cannot have "{found[0]}" in its name, which names a folder. '
+                "Choose another name."
+            )
+
     def revealed(self, text: str) -> str:
         """`text` with names for aliases, so that a rule may give either."""
         names = {alias: name for each in self.aliases.values() for name, alias in each.items()}

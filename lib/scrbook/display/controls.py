@@ -30,7 +30,8 @@ def control(
     for each in inputs:
         each.observe(lambda _: changed(), "value")
     label = f'<strong title="{markup.attribute(parameter.meaning)}">{parameter.name}</strong>'
-    label += f" (if unset: {markup.escape(describe(applied))})" * (applied not in (None, value))
+    if applied is not None and describe(applied) != describe(value):
+        label += f" (if unset: {markup.escape(describe(applied))})"
     box = widgets.Box(
         inputs, layout={"flex_flow": "row wrap", "max_height": "18em", "overflow": "hidden auto"}
     )
@@ -38,7 +39,7 @@ def control(
 
 
 def _tick_boxes(value: Any, options: list[Any], applied: Any) -> tuple[list[Any], Callable[[], Any]]:
-    present = next((each for each in (value, applied) if isinstance(each, list)), [])
+    present = next((each for each in (value, applied) if isinstance(each, list | tuple)), [])
     # The present items keep their order, which for a model's terms has a meaning.
     items = {describe(item): item for item in [*present, *options]}
     ticked = list(map(describe, present))
@@ -58,7 +59,7 @@ def _field(parameter: Parameter, value: Any, options: list[Any]) -> tuple[list[A
     if parameter.kind == "bool" and not parameter.container:
         options = [True, False]
     if not parameter.container and (offered := options or parameter.choices):
-        every = dict.fromkeys([value, *offered, *[None] * parameter.optional])
+        every = dict.fromkeys([value, *offered, *([None] if parameter.optional else [])])
         named = {"unset" if each is None else describe(each): each for each in every}
         menu = widgets.Dropdown(options=list(named), layout=_WIDTH)
         return [menu], lambda: named[menu.value]

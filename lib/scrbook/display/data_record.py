@@ -10,7 +10,7 @@ import pandas as pd
 
 from scrbook.bundled import FOLDERS, PUBLISHED
 from scrbook.confidential import WITHHELD
-from scrbook.display.suppression import thin
+from scrbook.confidential.suppression import thin
 from scrbook.inputs import Dataset
 from scrbook.phrases import counted, spans
 
@@ -48,7 +48,9 @@ class Input:
 
     def sentence(self, named: bool) -> str:
         read, used = counted(self.used.records_read, "record"), len(self.used.frame)
-        source, years = f" as {self.read.name}" * named, f", for {self.years}" * bool(self.years)
+        kind = self.read.name.removesuffix("data").replace("_", " ").strip()
+        source = f" ({kind})" if named and kind else ""
+        years = f", for {self.years}" if self.years else ""
         return f"Of {read} read{source}, the analysis starts from {used:,}{years}."
 
     def files(self) -> pd.DataFrame:

@@ -81,6 +81,6 @@ def heading_html(
         notice,
         banner("fail", f"Not fit for advice: {counted(len(failed), 'check')} failed", findings)
         * bool(failed),
-        tally([each.status for each in checks]),
+        tally(["accepted" if each.accepted else each.status for each in checks]),
     ]
     return "".join(parts)

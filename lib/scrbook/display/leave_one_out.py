@@ -32,6 +32,7 @@ def show_leave_one_out(
         name,
         f"{caption}{bars}.{scale}",
         alt=f"The full series, and a line for each refit. {sentences[0]}",
+        supplement=True,
     )
     report.table(
         left_out.table,
@@ -45,6 +46,7 @@ def show_leave_one_out(
             "largest_at": "Which is for",
         },
         forms={"last_change": "change", "largest_change": "change", "largest_at": ".0f"},
+        supplement=True,
     )
 
 

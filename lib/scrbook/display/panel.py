@@ -10,15 +10,16 @@ import pandas as pd
 from IPython.display import display
 
 from scrbook import markup
-from scrbook.display import difference
+from scrbook.comparing import series as difference
 from scrbook.display.canvas import ORANGE
+from scrbook.display.confidential import ConfidentialDocument
 from scrbook.display.glossary import heading
-from scrbook.display.report import Report
 from scrbook.display.session import attended
 from scrbook.display.settings import LOADED, adopt_settings
 from scrbook.errors import InputError
+from scrbook.models.analysis import Analysis
 from scrbook.models.difference import against
-from scrbook.parameters import as_toml, convert, find
+from scrbook.parameters import as_toml, convert, describe, find
 
 __all__ = ["explore"]
 
@@ -43,6 +44,24 @@ def explore(
         display(Panel(headline, namespace, quantity, rescale, options).view)
 
 
+def explore_analysis(analysis: Analysis, namespace: MutableMapping[str, Any]) -> None:
+    """The same for an analysis, which is changed only in what the controls change."""
+
+    def headline(**changes: Any) -> dict[str, pd.Series]:
+        case = analysis.with_settings(**changes) if changes else analysis
+        found = {analysis.label(name): values.copy() for name, values in case.series.items()}
+        # A setting that is left to the data may follow a change, and the panel then says so.
+        others = {
+            name: describe(value) for name, value in case.settings.items() if name not in analysis.choices
+        }
+        for values in found.values():
+            values.attrs = others
+        return found
+
+    if attended():
+        display(Panel(headline, namespace, "", analysis.relative, analysis.choices, changes_only=True).view)
+
+
 class Panel:
     def __init__(
         self,
@@ -51,23 +70,33 @@ class Panel:
         quantity: str,
         rescale: bool,
         options: Mapping[str, Iterable[Any]],
+        changes_only: bool = False,
     ) -> None:
+        """With `changes_only`, each of `options` has a control, and `headline` is given those that have moved."""
         import ipywidgets
 
         from scrbook.display.controls import control
 
         self._headline, self._quantity, self._rescale = headline, quantity, rescale
-        self._report = next((each for each in namespace.values() if isinstance(each, Report)), None)
+        self._report = next(
+            (each for each in namespace.values() if isinstance(each, ConfidentialDocument)), None
+        )
         # The report has the parameters as they were given, whatever the notebook has since put in their place.
         self._settings = self._report._settings if self._report else adopt_settings(namespace)
         self._loaded = namespace.get(LOADED)
-        declared, values, applied = self._settings.declared, self._settings.values, self._settings.applied
-        arguments = inspect.signature(headline).parameters.values()
-        names = [
-            find(declared, each.name).name
-            for each in arguments
-            if each.name in declared or each.default is each.empty
-        ]
+        declared, applied = self._settings.declared, self._settings.applied
+        # An edited cell may have overruled a parameter.
+        edited = {name: value for name, value in applied.items() if not self._settings.is_unset(name)}
+        values = self._start = self._settings.values | {
+            n: convert(declared[n], v, Path.cwd()) for n, v in edited.items() if n in options
+        }
+        self._changes_only = changes_only
+        if changes_only:
+            names = [name for name in options if name in declared]
+        else:
+            arguments = inspect.signature(headline).parameters.values()
+            wanted = (each for each in arguments if each.name in declared or each.default is each.empty)
+            names = [find(declared, each.name).name for each in wanted]
         self._base = self._fitted({name: values[name] for name in names})
         self.controls = {
             name: control(
@@ -89,7 +118,7 @@ class Panel:
         self.redraw()
 
     def redraw(self) -> None:
-        declared, values = self._settings.declared, self._settings.values
+        declared, values = self._settings.declared, self._start
         # The last answer must not pass for this one's, while it is fitted or if it fails.
         self.words.value, self.picture.layout.visibility = markup.paragraph("Fitting…"), "hidden"
         try:
@@ -112,7 +141,7 @@ class Panel:
             for setting, value in case[name].attrs.items()
             if self._base[name].attrs.get(setting, value) != value
         )
-        scale = difference.RESCALED.format("the base") * self._rescale
+        scale = difference.RESCALED.format("the base") if self._rescale else ""
         self.picture.value, self.picture.layout.visibility = self._drawn(tables), "visible"
         self.words.value = (
             f'<div style="line-height: 1.4">{markup.paragraph(f"{said} {scale}")}'
@@ -123,6 +152,8 @@ class Panel:
         )
 
     def _fitted(self, chosen: dict[str, Any]) -> Mapping[str, pd.Series]:
+        if self._changes_only:
+            chosen = {name: value for name, value in chosen.items() if value != self._start[name]}
         found = self._headline(**chosen)
         return {self._quantity: found} if isinstance(found, pd.Series) else found
 
@@ -139,7 +170,7 @@ class Panel:
         """A case of the run that was loaded, or else a run with all that is not the notebook's default."""
         declared = self._settings.declared
         if self._loaded:
-            base, inherited = self._loaded
+            base, inherited, _ = self._loaded
             start = f"inherits = {as_toml(base)}"
         else:
             inherited = {name: convert(each, each.default, Path.cwd()) for name, each in declared.items()}

@@ -63,6 +63,20 @@ def series(lines: Mapping[str, pd.Series], xlabel: str, ylabel: str, from_zero: 
     return figure
 
 
+def plot_series(lines: Mapping[str, pd.Series], xlabel: str = "Year", ylabel: str = "") -> Plot:
+    """Draw series as lines, in the reports' style, with a gap for each missing year.
+
+    Args:
+        lines: The series, by the name that each has in the legend.
+        xlabel: What they are indexed by.
+        ylabel: What they measure.
+
+    Example:
+        >>> figure = plot_series({"All": rates.series["CPUE index"]}, ylabel="Index")
+    """
+    return series(lines, xlabel, ylabel)
+
+
 def series_panels(
     panels: Mapping[str, Mapping[str, pd.Series]], xlabel: str, ylabel: str = "", from_zero: bool = True
 ) -> Plot:

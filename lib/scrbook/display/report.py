@@ -1,5 +1,7 @@
-"""The sections that every report has, in the order in which a notebook calls them."""
+"""A notebook's report: the sections that every one has, and its result, which stands at the top."""
 
+import inspect
+import math
 import platform
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import asdict, replace
@@ -9,217 +11,176 @@ from typing import Any
 
 import pandas as pd
 
-from scrbook import __version__, markup
-from scrbook.bundled import LIBRARIES, REPORTS
+from scrbook import __version__, execution, load_run, markup
+from scrbook.bundled import LIBRARIES, REPORTS, citation_of
 from scrbook.checks import Check
-from scrbook.display import changes, front, own_text, plots, shown_settings, verdicts
-from scrbook.display.concealment import original_of
+from scrbook.comparing import changes, earlier
+from scrbook.comparing.accepted import accept
+from scrbook.confidential.concealment import RULES, original_of
+from scrbook.display import front, own_text, shown_settings, verdicts
 from scrbook.display.data_record import Input
-from scrbook.display.discreet import DiscreetDocument
-from scrbook.display.glossary import heading
+from scrbook.display.refits import RefitSections
 from scrbook.display.session import drafting
 from scrbook.display.tables import table_csv
-from scrbook.inputs import Dataset
+from scrbook.inputs import Dataset, check_rules
+from scrbook.inputs.dataset import Reading
 from scrbook.manuscript import DOCUMENT_PARAMETERS, Manuscript, document_values
-from scrbook.models.retrospective import Retrospective
+from scrbook.models.analysis import Analysis
 from scrbook.parameters import describe
 from scrbook.phrases import counted, listed
 
+Series = Mapping[str, pd.Series]
 
-class Report(DiscreetDocument):
-    """`namespace` is the notebook's globals(), whose parameters are checked and converted in place."""
+# The parameters that say how any input is read, and how the data are.
+_READING_ANY = ("columns", "include", "strict")
+_READING = (*_READING_ANY, "exclude", "sheet", "first_year", "last_year", "fishing_year_start")
+_OPENING = ("heading", "summary", "figure", "checks heading", "checks")
 
-    def __init__(self, name: str, namespace: MutableMapping[str, Any], citation: str = "") -> None:
-        super().__init__(namespace)
-        self._name, self._citation = name, citation
+
+class Report(RefitSections):
+    """What a notebook shows to its readers: numbered tables and figures, checks, and the result.
+
+    Make it in the cell under the parameters. `finish`, in the last cell, puts the result in that cell's output.
+
+    Args:
+        name: The report's name, which ties this year's result to last year's.
+        namespace: The notebook's `globals()`. Its parameters are checked, and converted to their types.
+        citation: Whose method it follows. A built-in report knows its own.
+        run: A run of scrbook.toml, whose parameters replace the notebook's. `scrbook run` ignores it.
+
+    Example:
+        >>> report = Report("effort", globals())
+        >>> logbooks = report.read(read_logbooks, data)
+        >>> rates = CatchRates(logbooks)
+        >>> report.finish(rates, ["The index is steady."])
+    """
+
+    def __init__(
+        self, name: str, namespace: MutableMapping[str, Any], citation: str = "", *, run: str | None = None
+    ) -> None:
+        load_run(run, namespace)
+        super().__init__(name, namespace)
+        self._citation = citation or citation_of(name)
         self._document = document_values(self._settings.values)
         self._values: dict[str, str] = {}
         self._text = Manuscript.read(Path(self._document["text"])) if "text" in self._document else None
         if self._text:
             self._text.passages()  # a fault in its form need not wait for the analysis
+        self._reserve(_OPENING)
 
-    @property
-    def subject(self) -> str:
-        """Such as "northern shrimp in Division 3M", or nothing."""
-        return front.subject(self._document, short=True)
+    def read(
+        self, reader: Callable[..., Dataset], files: Any, *, supporting: bool = False, **options: Any
+    ) -> Dataset:
+        """Read an input as the notebook's parameters say, hide its names if confidential, and register it.
 
-    def applied(self, **values: Any) -> None:
-        """Record the values that the method gave to parameters left unset."""
-        self._settings.apply(**values)
+        Args:
+            reader: Such as `read_logbooks`. It is given the notebook's columns, sheet, years and rules.
+            files: A path, or a list of them.
+            supporting: Whether it only stands beside the data. It then gets only `columns` and `include`,
+                and has no say in the last year.
+            options: Further arguments of the reader, which override the notebook's.
+        """
+        # A rule need match only one of the inputs, so the rules are judged together once all are read.
+        values, takes = self._settings.values | {"strict": False}, inspect.signature(reader).parameters
+        shared = [
+            name for name in (_READING_ANY if supporting else _READING) if name in values and name in takes
+        ]
 
-    def offer(self, **values: object) -> None:
-        """Values, as they should read, for placeholders in the user's text."""
-        self._values |= {name: str(value) for name, value in values.items() if value is not None}
+        def read_with(**options: Any) -> Dataset:
+            rules = {name: self.with_names(options[name]) for name in RULES if name in options}
+            data = self.conceal(reader(files, **options | rules))
+            return replace(data, reading=Reading(read_with, options, data.frame))
+
+        data = read_with(**{name: values[name] for name in shared} | options)
+        self.register(data, supporting=supporting)
+        return data
 
     def register(self, read: Dataset, used: Dataset | None = None, *, supporting: bool = False) -> None:
-        """Name an input as it was read, and as the analysis selected from it.
+        """Name an input, for the section on the data, its checks and next year's comparison.
 
-        A `supporting` input, such as a series to compare with, does not set the last data year.
+        Args:
+            read: The input as it was read.
+            used: What the analysis selected from it, if not all.
+            supporting: Whether it only stands beside the data, and so has no say in the last year.
         """
-        original = original_of(read, used or read, self._veil) if self.confidential else None
+        original = original_of(read, used or read, self._concealment) if self.confidential else None
         self._inputs[read.name] = Input(read, used or read, supporting, original)
-        if self._veil and self._text:
-            self._text = replace(self._text, source=self._veil.own_text(self._text.source))
-
-    @property
-    def _follows_paper(self) -> bool:
-        return self._settings.values.get("method") != "recommended"
-
-    @property
-    def simulated(self) -> bool:
-        return self._kind == "simulated"
-
-    @property
-    def shows_paper(self) -> bool:
-        """Whether to show the paper's own results: in the default report, or on request."""
-        wanted = self._settings.values.get("show_paper")
-        return self._settings.all_default and self._kind != "own" if wanted is None else bool(wanted)
-
-    @property
-    def _kind(self) -> str:
-        kinds = {each.kind for each in self._inputs.values()}
-        return next((kind for kind in ("simulated", "own", "published") if kind in kinds), "own")
-
-    def heading(self, title: str, checks: Iterable[Check] = ()) -> None:
-        """The title and authors, the kind of data, the count of warnings, and what has failed among `checks`."""
-        record, values = self._record(), self._settings.values
-        as_given = "title" in values and not self._settings.is_default("title")
-        title = self._veil.key.masked(title, "title") if self._veil else title
-        full = front.title_with_subject(title, self._document, as_given)
-        method = "Method of" if self._follows_paper else "Recommended method, beside that of"
-        facts = [
-            f"{self.subject[:1].upper()}{self.subject[1:]}." * bool(self.subject and as_given),
-            f"Data to {record['last_data_year']}." * bool(record["last_data_year"]),
-            f"{method} {self._citation}." * bool(self._citation),
-            "Vessels' names and own figures are withheld." * bool(self._veil),
-        ]
-        body = front.heading_html(full, self._document, facts, self._notice(), self._with_data_checks(checks))
-        plain = front.without_italics(full)
-        self._emit(body, plain, record | {"title": plain})
-
-    def _notice(self) -> str:
-        inputs = [each for each in self._inputs.values() if each.kind == self._kind]
-        files = [source.path.name for each in inputs for source in each.read.sources]
-        return front.data_notice(self._kind, files, self._citation)
-
-    def _record(self) -> dict[str, Any]:
-        dated = [each.read.frame for each in self._inputs.values() if not each.supporting]
-        public, veil = shown_settings.public_values(self._settings, self._veil), self._veil
-        return {
-            "report": self._name,
-            "version": __version__,
-            "data_kind": self._kind,
-            "last_data_year": max((int(f["year"].max()) for f in dated if "year" in f), default=None),
-            "confidential": self.confidential,
-            **(veil.record if veil else {}),
-            "masked_parameters": shown_settings.masked_values(self._settings, veil),
-            "settings": {name: describe(public[name]) for name in self._settings.analysis},
-            "not_default": self._settings.not_default,
-            "inputs": {name: each.record for name, each in self._inputs.items()},
-        }
-
-    def summary(self, sentences: Iterable[str]) -> None:
-        """The result. Its first sentence, and the report's first figure, stand on the index page."""
-        first, *rest = filter(None, sentences)
-        first = front.with_subject(first, self.subject)
-        self.offer(headline=first, summary=" ".join([first, *rest]))
-        body = (
-            f'<p class="scr-lead"><strong>{markup.escape(first)}</strong> {markup.escape(" ".join(rest))}</p>'
-        )
-        self._emit(body, " ".join([first, *rest]), {"headline": first})
-
-    def checks(self, checks: Iterable[Check]) -> None:
-        """The checks on each registered input, and `checks`, worst first."""
-        every = self._with_data_checks(checks)
-        plain = "\n".join(map(repr, every))
-        self._emit(verdicts.checks_html(every), plain, {"checks": [asdict(each) for each in every]})
-
-    def _with_data_checks(self, checks: Iterable[Check]) -> list[Check]:
-        on_data = [
-            replace(found, name=f"{found.name} ({name})") if len(self._inputs) > 1 else found
-            for name, each in self._inputs.items()
-            for found in each.used.checks
-            if found.status != "pass" or not each.supporting
-        ]
-        veil = self._veil
-        return [*on_data, *veil.checks.values(), *map(veil.check, checks)] if veil else [*on_data, *checks]
-
-    def changes(
-        self,
-        series: Mapping[str, pd.Series],
-        refit: Callable[[int], Mapping[str, pd.Series]],
-        *,
-        rescale: bool = False,
-    ) -> None:
-        """Keep the main `series` for next year, and compare them with those in `earlier_results`.
-
-        Each is named as a reader would know it, and indexed by year or year class. `refit(year)` gives
-        them from data up to that year. `rescale` is for an index that has no unit.
-        """
-        now = self._record()
-        earlier = (
-            None if drafting() else changes.find_earlier(self._settings.values.get("earlier_results"), now)
-        )
-        kept = {
-            name: {str(at): float(v) for at, v in values.dropna().items()} for name, values in series.items()
-        }
-        title = f"What changed since {earlier.year}" if earlier else ""
-        by = next((str(each.index.name) for each in series.values() if each.index.name), "year")
-        record = {"series": kept, "series_form": {"by": by, "relative": rescale}}
-        self._emit(f"<h2>{title}</h2>" * bool(earlier), title, record)
-        if earlier is None:
-            return
-        if self._veil and earlier.record.get("alias_key", now["alias_key"]) != now["alias_key"]:
-            self.text(f"The {earlier.year} report was made with another key, so its aliases are not these.")
-        earlier = self._veil.earlier(earlier) if self._veil else earlier
-        changes.show_series(self, earlier, series, refit, rescale)
-        changes.show_settings(self, earlier, now)
-        changes.show_data(self, earlier, now, [each.read for each in self._inputs.values()])
+        if self._concealment and self._text:
+            self._text = replace(self._text, source=self._concealment.own_text(self._text.source))
 
     def data(self) -> None:
-        """Each registered input: its files, and its records used and left out."""
+        """Show each registered input: its files, and its records used and left out."""
+        self._rule_checks()  # a rule that matches nothing need not wait for the analysis
         inputs = list(self._inputs.values())
         self.text(*(each.sentence(len(inputs) > 1) for each in inputs if not each.supporting))
         files = pd.concat([each.files() for each in inputs])
-        self.table(files, "input_files", "The files, and how they were read.", printed=True)
-        self.text(*(note for each in inputs for note in each.notes))
+        self.table(files, "input_files", "The files, and how they were read.", printed=True, supplement=True)
+        self.text(*(note for each in inputs for note in each.notes), supplement=True)
         counts = pd.concat([each.counts() for each in inputs])
         shown = counts if len(inputs) > 1 else counts.drop(columns="input")
-        self.table(counts, "records", "Records read, left out and used.", show=shown)
+        self.table(counts, "records", "Records read, left out and used.", show=shown, supplement=True)
         links = [
             markup.file_link(f"inputs/{each.read.name}.csv", table_csv(each.labelled_values))
             for each in inputs
             if each.read.keys and not each.original
         ]
         if links:
-            self._emit(markup.downloads(*links, lead="The records as read:"), "")
+            self._emit(markup.downloads(*links, lead="The records as read:"), "", supplement=True)
 
-    def retrospective(
+    def finish(
         self,
-        retro: Retrospective,
-        quantity: str,
+        analysis: Analysis,
+        summary: Iterable[str],
         *,
-        name: str = "retrospective",
-        rescaled: bool = False,
-        paper: str = "",
+        figure: str | None = None,
+        values: Mapping[str, object] | None = None,
+        refit: Callable[[int], Series] | None = None,
     ) -> None:
-        """The peels of `quantity` as a figure and a table."""
-        if retro.peels.empty:
-            self.text("No years were peeled off in this run.")
-            return
-        by = heading(next(iter(retro.series.values())).index.name or "year")
-        scale = " Each shorter fit is rescaled to the full one over their common years." * rescaled
-        self.figure(
-            plots.retrospective(retro, by, quantity),
-            name,
-            f"{quantity} as estimated from data ending in each of the last years.{scale}",
-            alt=f"One line for each shorter fit, ending in a dot. {retro.check().finding}",
-            paper=paper,
+        """Put the result and the checks at the top, and end with what changed and the provenance.
+
+        Args:
+            analysis: What the report rests on. Its checks, settings and series are recorded.
+            summary: The result, in a few sentences. The first is the headline.
+            figure: The name of the figure that stands beside it; by default, the first.
+            values: Results that the author's text can quote, by their placeholders' names.
+            refit: Gives the series from the data up to a year, if `analysis.up_to` will not do.
+        """
+        self._settings.use(analysis.settings)
+        self.offer(**values or {})
+        checks = [*analysis.checks(), *self._further_checks.values()]
+        with self._filling("heading"):
+            self.heading(self._settings.values.get("title", self._name), checks)
+        with self._filling("summary"):
+            self.summary(summary)
+        with self._filling("figure"):
+            self._repeat_figure(figure)
+        with self._filling("checks heading"):
+            self.section("Checks")
+        with self._filling("checks"):
+            self.checks(checks)
+        self.changes(
+            analysis.series, refit or (lambda year: analysis.up_to(year).series), rescale=analysis.relative
         )
-        self.table(retro.peels, name, f"{quantity}, peel by peel. {retro.check().finding}")
+        if not drafting():
+            self.section("Provenance")
+            self.provenance()
+
+    def explore(self, analysis: Analysis) -> None:
+        """Show controls that refit the analysis, and draw the result beside this run's. A batch run shows none.
+
+        Args:
+            analysis: The one to vary. Its `choices` are the controls.
+        """
+        from scrbook.display.panel import explore_analysis
+
+        explore_analysis(analysis, self._namespace)
 
     def against_paper(self, comparison: pd.DataFrame) -> None:
-        """`comparison` comes from a paper's compare(), which works from its printed numbers alone."""
+        """Show how far a paper's printed results follow from its printed inputs.
+
+        Args:
+            comparison: What that paper's `compare()` gives.
+        """
         same, other = (int((comparison["verdict"] == verdict).sum()) for verdict in ("reproduced", "differs"))
         outcome = (
             f"Of the values that follow from them, {same:,} are reproduced and {counted(other, 'differs', 'differ')}. "
@@ -231,24 +192,176 @@ class Report(DiscreetDocument):
             outcome if same + other else "None of its results can be recomputed from them.",
         )
         caption = "The printed values beside ours. The download lists every value."
-        self.table(comparison, "against_the_paper", caption, show=verdicts.by_item(comparison), printed=True)
+        shown = verdicts.by_item(comparison)
+        self.table(comparison, "against_the_paper", caption, show=shown, printed=True, supplement=True)
+
+    @property
+    def subject(self) -> str:
+        """Such as "northern shrimp in Division 3M", or nothing."""
+        return front.subject(self._document, short=True)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any input is simulated."""
+        return self._kind == "simulated"
+
+    @property
+    def shows_paper(self) -> bool:
+        """Whether to show the paper's own results: in the default report, or on request."""
+        wanted = self._settings.values.get("show_paper")
+        return self._settings.all_default and self._kind != "own" if wanted is None else bool(wanted)
+
+    # The steps of `finish`, for a notebook that has no analysis to give it.
+
+    def applied(self, **values: Any) -> None:
+        """Record the `values` that the method gave to parameters left unset."""
+        self._settings.apply(**values)
+
+    def offer(self, **values: object) -> None:
+        """Give `values`, as they should read, for placeholders in the author's text."""
+        self._values |= {name: str(value) for name, value in values.items() if value is not None}
+
+    def heading(self, title: str, checks: Iterable[Check] = ()) -> None:
+        """Show the `title` and authors, the kind of data, the count of warnings, and what fails among `checks`."""
+        record, concealment = self._record(), self._concealment
+        as_given = "title" in self._settings.values and not self._settings.is_default("title")
+        title = concealment.key.masked(title, "title") if concealment else title
+        full = front.title_with_subject(title, self._document, as_given)
+        facts = []
+        if self.subject and as_given:
+            facts.append(f"{self.subject[:1].upper()}{self.subject[1:]}.")
+        if record["last_data_year"]:
+            facts.append(f"Data to {record['last_data_year']}.")
+        if self._citation:
+            method = "Method of" if self._follows_paper else "Recommended method, beside that of"
+            facts.append(f"{method} {self._citation}.")
+        if concealment:
+            facts.append("Vessels' names and own figures are withheld.")
+        inputs = [each for each in self._inputs.values() if each.kind == self._kind]
+        files = [source.path.name for each in inputs for source in each.read.sources]
+        notice = front.data_notice(self._kind, files, self._citation)
+        body = front.heading_html(full, self._document, facts, notice, self._judged(checks)[0])
+        record["title"] = front.without_italics(full)
+        if execution.current.out is None:
+            record["local"] = self._settings.for_export(self._namespace)
+        self._emit(body, record["title"], record)
+
+    def summary(self, sentences: Iterable[str]) -> None:
+        """Show the result. The first of its `sentences`, and the report's first figure, stand on the index page."""
+        first, *rest = filter(None, sentences)
+        first = front.with_subject(first, self.subject)
+        self.offer(headline=first, summary=" ".join([first, *rest]))
+        body = (
+            f'<p class="scr-lead"><strong>{markup.escape(first)}</strong> {markup.escape(" ".join(rest))}</p>'
+        )
+        self._emit(body, " ".join([first, *rest]), {"headline": first})
+
+    def checks(self, checks: Iterable[Check]) -> None:
+        """Show the checks on each registered input, and `checks`, worst first."""
+        every, answers = self._judged(checks)
+        stored = [
+            {key: value for key, value in asdict(each).items() if key != "public_finding"} for each in every
+        ]
+        self._emit(
+            verdicts.checks_html(every), "\n".join(map(repr, every)), {"checks": stored, "accepted": answers}
+        )
+
+    def changes(self, series: Series, refit: Callable[[int], Series], *, rescale: bool = False) -> None:
+        """Keep the main series for next year, and compare them with those of an earlier year.
+
+        Args:
+            series: Each named as a reader would know it, and indexed by year or year class.
+            refit: Gives them from the data up to a year.
+            rescale: Whether they are indices that have no unit.
+        """
+        now = self._record()
+        then = None if drafting() else earlier.find(self._settings.values.get("earlier_results"), now)
+        kept = {
+            name: {str(at): float(v) for at, v in values.dropna().items()} for name, values in series.items()
+        }
+        by = next((str(each.index.name) for each in series.values() if each.index.name), "year")
+        self._emit("", "", {"series": kept, "series_form": {"by": by, "relative": rescale}})
+        if then is None:
+            return
+        self.section(f"What changed since {then.year}")
+        if self._concealment:
+            if then.record.get("alias_key", now["alias_key"]) != now["alias_key"]:
+                self.text(f"The {then.year} report was made with another key, so its aliases are not these.")
+            then = self._concealment.earlier(then)
+        changes.show_series(self, then, series, refit, rescale)
+        changes.show_settings(self, then, now)
+        changes.show_data(self, then, now, [each.read for each in self._inputs.values()])
 
     def provenance(self) -> None:
-        """The parameters and versions. Call it last: it also sets the user's text, which may refer to any table."""
-        table = shown_settings.parameter_table(self._settings, self._veil)
+        """Show the parameters and versions. Call it last: it also sets the author's text."""
+        table = shown_settings.parameter_table(self._settings, self._concealment)
         # The front page shows those of the document.
-        front_page = table["parameter"].isin(DOCUMENT_PARAMETERS) & (
-            "document_number" in self._settings.values
+        on_front = table["parameter"].isin(
+            DOCUMENT_PARAMETERS if "document_number" in self._settings.values else ()
         )
-        self.table(table, "parameters", "The parameters of this run.", show=table[~front_page], printed=True)
+        caption = "The parameters of this run."
+        self.table(table, "parameters", caption, show=table[~on_front], printed=True, supplement=True)
         versions = {"scrbook": __version__, "Python": platform.python_version()}
         versions |= {name: metadata.version(name) for name in LIBRARIES}
-        sums = [f"{name} {each.checksum[:16]}" for name, each in self._inputs.items()]
         text = f"Made with {listed((f'{name} {v}' for name, v in versions.items()), most=len(versions))}."
-        text += f" Checksums of the tidy inputs: {listed(sums)}." * bool(sums)
-        self._emit(markup.paragraph(text, "scr-aside"), text, {"packages": versions})
+        if sums := [f"{name} {each.checksum[:16]}" for name, each in self._inputs.items()]:
+            text += f" Checksums of the tidy inputs: {listed(sums)}."
+        self._emit(markup.paragraph(text, "scr-aside"), text, {"packages": versions}, supplement=True)
         if self._text:
             self._emit(*own_text.filled(self._text, self._placeholders(), self._numbers))
+
+    @property
+    def _follows_paper(self) -> bool:
+        return self._settings.values.get("method") != "recommended"
+
+    @property
+    def _kind(self) -> str:
+        kinds = {each.kind for each in self._inputs.values()}
+        return next((kind for kind in ("simulated", "own", "published") if kind in kinds), "own")
+
+    def _record(self) -> dict[str, Any]:
+        dated = [each.read.frame for each in self._inputs.values() if not each.supporting]
+        public = shown_settings.public_values(self._settings, self._concealment)
+        return {
+            "report": self._name,
+            "version": __version__,
+            "data_kind": self._kind,
+            "last_data_year": max((int(f["year"].max()) for f in dated if "year" in f), default=None),
+            "confidential": self.confidential,
+            **(self._concealment.record if self._concealment else {}),
+            "masked_parameters": shown_settings.masked_values(self._settings, self._concealment),
+            "settings": {name: describe(public[name]) for name in self._settings.analysis},
+            "not_default": self._settings.not_default,
+            "inputs": {name: each.record for name, each in self._inputs.items()},
+        }
+
+    def _judged_together(self) -> list[Input]:
+        """The inputs whose readers left the rules of include and exclude unjudged."""
+        inputs = self._inputs.values()
+        return [
+            each for each in inputs if each.read.reading and each.read.reading.options.get("strict") is False
+        ]
+
+    def _rule_checks(self) -> list[Check]:
+        found = check_rules(*(each.read for each in self._judged_together()))
+        return list(map(self._concealment.without_quotations, found)) if self._concealment else found
+
+    def _judged(self, checks: Iterable[Check]) -> tuple[list[Check], dict[str, Any]]:
+        """The inputs' checks and `checks`, as readers may see them; and the answers that have been accepted."""
+        every = [
+            replace(found, name=f"{found.name} ({name})") if len(self._inputs) > 1 else found
+            for name, each in self._inputs.items()
+            for found in each.used.checks
+            if found.status != "pass" or not each.supporting
+        ]
+        every += self._rule_checks()
+        reasons = self._document.get("accepted", {})
+        if concealment := self._concealment:
+            checks = [*concealment.checks.values(), *map(concealment.check, checks)]
+            reasons = concealment.setting("accepted", reasons)
+        every = [replace(each, size=_storable(each.size)) for each in (*every, *checks)]
+        place = self._settings.values.get("earlier_results")
+        return accept(every, reasons, earlier.last_record(place, self._record()) if reasons else {})
 
     def _placeholders(self) -> dict[str, Any]:
         """None for one that has no value in this run."""
@@ -259,4 +372,10 @@ class Report(DiscreetDocument):
             "subject": self.subject or None,
         }
         declared = dict.fromkeys(REPORTS.get(self._name, {}).get("values", ()))
-        return declared | shown_settings.public_values(self._settings, self._veil) | common | self._values
+        public = shown_settings.public_values(self._settings, self._concealment)
+        return declared | public | common | self._values
+
+
+def _storable(size: float | None) -> float | None:
+    """Two digits are enough to tell a worse finding, and too few to give a withheld figure away."""
+    return float(f"{size:.2g}") if size is not None and math.isfinite(size) else None

@@ -1,15 +1,15 @@
 """How the notebook is being run."""
 
-import os
-
 from IPython.core.getipython import get_ipython
+
+from scrbook import execution
 
 __all__ = ["drafting"]
 
 
 def drafting() -> bool:
     """Whether this is `scrbook run --draft`, which wants the main fit and no refits."""
-    return bool(os.environ.get("SCRBOOK_DRAFT"))
+    return execution.current.draft
 
 
 def attended() -> bool:

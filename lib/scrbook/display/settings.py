@@ -1,28 +1,53 @@
 """A running notebook's parameters, found in its own history and converted to their declared types."""
 
 import ast
+import json
 import re
-from collections.abc import MutableMapping
+from collections.abc import Mapping, MutableMapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from scrbook.errors import InputError
-from scrbook.parameters import Parameter, convert, find, parse_cell, presentation
+from scrbook.models.retrospective import require_peels
+from scrbook.parameters import Parameter, convert, describe, find, parse_cell, presentation
 
-# Where load_run leaves, in a notebook's globals, the run's name and its parameters.
+# Where load_run leaves, in a notebook's globals, the run that it loaded.
 LOADED = "_loaded_run"
+UNSET = ("none", "auto")
+
+
+class Loaded(NamedTuple):
+    name: str
+    values: dict[str, Any]
+    folder: Path
 
 
 @dataclass(frozen=True)
 class Settings:
     declared: dict[str, Parameter]
     values: dict[str, Any]
-    applied: dict[str, Any] = field(default_factory=dict)  # by the method, to parameters left unset
+    applied: dict[str, Any] = field(default_factory=dict)  # in force, where that is not as given
 
     def apply(self, **values: Any) -> None:
         """Note the values that the method uses. Those of parameters that the user has set are ignored."""
         self.applied.update({name: value for name, value in values.items() if self.is_default(name)})
+
+    def use(self, in_force: Mapping[str, Any]) -> None:
+        """Note an analysis's own values, which its method or an edited cell may have chosen."""
+        for name in in_force.keys() & self.values.keys():
+            self.applied.pop(name, None)
+            if describe(in_force[name]) != describe(self.values[name]):
+                self.applied[name] = in_force[name]
+
+    def is_unset(self, name: str) -> bool:
+        return describe(self.values[name]) in UNSET
+
+    def for_export(self, namespace: Mapping[str, Any]) -> dict[str, Any]:
+        """What nbconvert must know of a run that the command did not make."""
+        given = {name: value for name, value in self.values.items() if not self.is_default(name)}
+        folder = namespace[LOADED].folder if LOADED in namespace else Path.cwd()
+        return json.loads(json.dumps({"folder": folder, "values": given}, default=str))
 
     @property
     def analysis(self) -> dict[str, Any]:
@@ -57,6 +82,8 @@ def adopt_settings(namespace: MutableMapping[str, Any]) -> Settings:
     first, last = values.get("first_year"), values.get("last_year")
     if first is not None and last is not None and first > last:
         raise InputError(f"first_year ({first}) is after last_year ({last}). Swap them.")
+    if isinstance(values.get("peels"), int):
+        require_peels(values["peels"])
     namespace.update(values)
     return Settings(declared, values)
 

@@ -14,7 +14,10 @@ _SAMPLES = 2
 
 def checks_html(checks: Sequence[Check]) -> str:
     """Failures and warnings, then the checks that pass, folded."""
-    flagged = sorted((each for each in checks if each.status != "pass"), key=lambda each: each.status)
+    flagged = sorted(
+        (each for each in checks if each.status != "pass"),
+        key=lambda each: (bool(each.accepted), each.status),
+    )
     passed = [each for each in checks if each.status == "pass"]
     shown = _grid(flagged) if flagged else paragraph("No check gives a warning.")
     label = counted(len(passed), "check that passes", "checks that pass")
@@ -23,13 +26,16 @@ def checks_html(checks: Sequence[Check]) -> str:
 
 
 def _grid(checks: Sequence[Check]) -> str:
-    badges = [f'<strong class="scr-status scr-{each.status}">{each.status}</strong>' for each in checks]
+    statuses = ["accepted" if each.accepted else each.status for each in checks]
+    badges = [f'<strong class="scr-status scr-{status}">{status}</strong>' for status in statuses]
+    remarks = [f"Accepted: {each.accepted}" if each.accepted else each.advice for each in checks]
     findings = [
-        escape(each.finding) + f" <em>{escape(each.advice)}</em>" * bool(each.advice) for each in checks
+        f"{escape(each.finding)} <em>{escape(remark)}</em>" if remark else escape(each.finding)
+        for each, remark in zip(checks, remarks, strict=True)
     ]
     return grid_html(
         [
-            Column("Status", [each.status for each in checks], markup=badges),
+            Column("Status", statuses, markup=badges),
             Column("Check", [each.name for each in checks]),
             Column(
                 "Finding and advice", [f"{each.finding} {each.advice}" for each in checks], markup=findings

@@ -48,6 +48,10 @@ class Analysis(ABC):
         """For each series that is refitted, what tells its tables and checks from another's."""
         return {name: name if len(self.series) > 1 else "" for name in self.series}
 
+    def label(self, name: str) -> str:
+        """What the series of this `name` is called on an axis or in a caption."""
+        return name
+
     @abstractmethod
     def checks(self) -> list[Check]:
         """The checks of the main fit, which need no refit."""

@@ -15,6 +15,7 @@ __all__ = ["Retrospective", "on_scale_of", "retrospective"]
 # The usual rule of thumb (Hurtado-Ferro et al. 2015) puts the limit near 0.2.
 RHO_LIMIT = 0.2
 _LARGEST_REVISION = 0.3  # on average, for revisions that cancel out in rho
+_MOST_PEELS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +43,8 @@ class Retrospective:
         size = self.peels["relative_difference"].abs().mean()
         if abs(self.rho) <= RHO_LIMIT and size > _LARGEST_REVISION:
             finding += f" The revisions go both ways, and average {size:.0%} in size."
-            return Check(name, "warn", finding, "Expect this year's estimate to move as much.")
-        return check(name, abs(self.rho) <= RHO_LIMIT, finding, advice)
+            return Check(name, "warn", finding, "Expect this year's estimate to move as much.", size=size)
+        return check(name, abs(self.rho) <= RHO_LIMIT, finding, advice, size=abs(self.rho))
 
     def __repr__(self) -> str:
         return f"Mohn's rho {self.rho:+.3f}\n{self.peels.to_string(index=False)}"
@@ -62,8 +63,7 @@ def retrospective(
     Series are indexed by year or year class and compared by that label, at each peel's last one.
     `refit` raises InputError where it cannot fit. `rescale` is for an index that has no unit.
     """
-    if peels < 0:
-        raise InputError(f"peels is {peels}. Give the number of years to peel off, such as 5.")
+    require_peels(peels)
     series, rows = {last_year: full}, []
     for year in range(last_year - 1, last_year - peels - 1, -1):
         try:
@@ -82,6 +82,11 @@ def retrospective(
     table = table.astype({"compared_at": "Int64", "peel_value": float, "full_value": float})
     table.insert(4, "relative_difference", table["peel_value"] / table["full_value"] - 1)
     return Retrospective(series, table)
+
+
+def require_peels(peels: int) -> None:
+    if not 0 <= peels <= _MOST_PEELS:
+        raise InputError(f"peels is {peels}. Give the years to peel off, from 0 to {_MOST_PEELS}, such as 5.")
 
 
 def on_scale_of(standard: pd.Series, series: pd.Series) -> pd.Series:

@@ -29,7 +29,7 @@ _PAIR = re.compile(r"""\s*["']?([^=:"']+?)["']?\s*[=:](.*)""", re.DOTALL)
 
 def convert(parameter: Parameter, value: Any, folder: Path) -> Any:
     """`value` as the declared type. A path becomes absolute, taken from `folder`."""
-    if parameter.default == AUTO == str(value).strip().lower():
+    if _takes_auto(parameter) and str(value).strip().lower() == AUTO:
         return AUTO
     unset = str(value).strip().lower() in ("none", "null") and value not in parameter.choices
     if parameter.optional and unset:
@@ -42,11 +42,15 @@ def convert(parameter: Parameter, value: Any, folder: Path) -> Any:
     return [path for item in items for path in _matches(item, folder)] if parameter.kind == "Path" else items
 
 
+def _takes_auto(parameter: Parameter) -> bool:
+    return parameter.default == AUTO or f", or {AUTO}" in parameter.meaning
+
+
 def describe(value: Any) -> str:
     """A value as it would be typed after -p."""
     if isinstance(value, dict):
         value = [f"{key}={describe(item)}" for key, item in value.items()]
-    if isinstance(value, list):
+    if isinstance(value, list | tuple | range):
         return ", ".join(map(describe, value)) or "none"
     if isinstance(value, float):
         return f"{value:.12g}"
@@ -110,7 +114,10 @@ def _scalar(parameter: Parameter, value: Any, folder: Path) -> Any:
         converted = _as_kind(parameter.kind, value, folder)
     except (ValueError, KeyError):
         wanted = _WANTED[parameter.kind] + (" for each item" if parameter.container else "")
-        wanted += ", or none" * parameter.optional + f", or {AUTO}" * (parameter.default == AUTO)
+        if parameter.optional:
+            wanted += ", or none"
+        if _takes_auto(parameter):
+            wanted += f", or {AUTO}"
         raise InputError(f'{parameter.name} cannot be "{describe(value)}". Give {wanted}.') from None
     if parameter.choices and converted not in parameter.choices:
         raise InputError(

@@ -1,7 +1,8 @@
 """Reading a parameters cell without running it.
 
 Each parameter is one line, `name: type = literal`, under a comment that gives its meaning.
-A comment that ends "One of: a, b." lists the values allowed. `# --- Heading ---` starts a group.
+A comment that ends "One of: a, b." lists the values allowed, and one with ", or auto" allows that too.
+`# --- Heading ---` starts a group.
 """
 
 import ast

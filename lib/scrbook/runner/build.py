@@ -10,7 +10,7 @@ from typing import Any
 
 from scrbook.confidential import Key
 from scrbook.errors import InputError, RunError
-from scrbook.results import DRAFTS, RECORD, Result, read_result, year_folders
+from scrbook.results import DRAFTS, RECORD, Result, read_result, statuses, year_folders
 from scrbook.runner import cases, failures, folders, freshness, kept, process
 from scrbook.runner.imports import import_meanwhile, importing
 from scrbook.runner.outputs.index import remove_exposing_pages
@@ -82,14 +82,15 @@ def build(run: Run, out: Path, force: bool, progress: Tell, stop: Stop) -> str:
     run.files()
     preflight(run, out)
     result, notes = _result(run, out, _base_result(run, out, progress, stop), force, progress, stop)
-    statuses = [check["status"] for check in result.record["checks"]]
-    flagged = [f"{statuses.count(status)} {status}" for status in ("fail", "warn") if status in statuses]
-    line = folders.shortened(result.folder / "report.html") + f" (checks: {', '.join(flagged)})" * bool(
-        flagged
-    )
-    start = "unchanged: " * (notes[:1] == [_UNCHANGED]) + "draft: " * run.draft
+    found, line = statuses(result.record), folders.shortened(result.folder / "report.html")
+    if flagged := [f"{found.count(status)} {status}" for status in ("fail", "warn") if status in found]:
+        line += f" (checks: {', '.join(flagged)})"
+    if run.draft:
+        line = f"draft: {line}"
+    if _UNCHANGED in notes:
+        line = f"unchanged: {line}"
     answer = result.record.get("against", {}).get("findings", [])
-    return "\n  ".join([start + line, *answer, *(note for note in notes if note != _UNCHANGED)])
+    return "\n  ".join([line, *answer, *(note for note in notes if note != _UNCHANGED)])
 
 
 def _base_result(case: Run, out: Path, progress: Tell, stop: Stop) -> Result | None:
@@ -139,31 +140,28 @@ def _result(
             "analysis": analysis,
             "earlier_fingerprint": freshness.earlier_fingerprint(run_folder, year),
         }
-        files = make_files()
+        files, notes = make_files()
         stop.check()
-        notes = _publish(run, out, year, files)
+        notes += _publish(run, out, year, files)
         notes += [kept.set_aside(out, run.name, folder, run.confidential) for folder in mistyped]
         return read_result(run_folder / str(year)), notes
 
 
 def _execute(
     run: Run, out: Path, base: Result | None, progress: Tell, stop: Stop
-) -> tuple[dict[str, Any], Callable[[], dict[str, bytes]]]:
-    """The run's record, and a way to make its files once the record is complete."""
+) -> tuple[dict[str, Any], Callable[[], tuple[dict[str, bytes], list[str]]]]:
+    """The run's record, and a way to make its files and notes once the record is complete."""
     parameters, earlier = dict(run.overrides), "earlier_results"
-    if (
-        earlier in run.declared
-        and earlier not in parameters
-        and year_folders(out / run.name)
-        and not run.draft
-    ):
+    if earlier in run.declared and earlier not in parameters and year_folders(out / run.name):
         parameters[earlier] = run.values[earlier] or str((out / run.name).absolute())
     with importing():
         if run.draft:
             from scrbook.runner.draft import execute
         else:
             from scrbook.runner.kernel import execute
-    later = ["scrbook.runner.outputs.pack", *["scrbook.runner.outputs.comparison"] * bool(base)]
+    later = ["scrbook.runner.outputs.exporter"]
+    if base:
+        later.append("scrbook.comparing.stored")
 
     def running(step: str) -> None:
         import_meanwhile(*later)
@@ -175,10 +173,17 @@ def _execute(
     progress("writing")
     with importing():
         from scrbook.runner.outputs import labels, pack
+        from scrbook.runner.outputs.exporter import ReportExporter
 
         record = pack.collect_record(run, notebook)
         labels.label(run, notebook, record, base)
-    return record, lambda: pack.make_files(run, notebook, record)
+
+    def export() -> tuple[dict[str, bytes], list[str]]:
+        exporter = ReportExporter(default_preprocessors=[])
+        _, resources = exporter.from_notebook_node(notebook, {"run": run, "record": record})
+        return resources["outputs"], pack.notes(record)
+
+    return record, export
 
 
 def _publish(run: Run, out: Path, year: int, files: dict[str, bytes]) -> list[str]:

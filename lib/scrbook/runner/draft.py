@@ -49,7 +49,7 @@ def execute(
         number, kind, message, trace = fault
         if kind == InputError.__name__:
             raise InputError(message)
-        hint = ' A draft skips the cells tagged "refits".' * (kind == "NameError")
+        hint = ' A draft skips the cells tagged "refits" or "details".' if kind == "NameError" else ""
         raise RunError(f"The notebook stopped at cell {number}.{hint}\n{trace}")
     with importing():
         import nbformat

@@ -26,9 +26,10 @@ def run_cells(scratch: str) -> None:
     # Where ipykernel puts the working folder: after Python's own library, and before the installed ones.
     sys.path.insert(next((i for i, path in enumerate(sys.path) if path.endswith("-packages")), 0), "")
     done, fault, recorded = [], None, set[str]()
+    reserved: dict[str | None, dict[str, Any]] = {}  # outputs that a later cell may fill, by their display_id
     for number, cell in enumerate(cells, 1):
         tags = cell["metadata"]["tags"]
-        if {"refits", "injected-parameters"} & set(tags):
+        if {"refits", "details", "injected-parameters"} & set(tags):
             continue
         done.append(cell)
         if cell["cell_type"] != "code":
@@ -41,10 +42,16 @@ def run_cells(scratch: str) -> None:
             break
         if "parameters" in tags:
             shell.user_ns.update(parameters)
-        printed = [{"output_type": "stream", "name": "stdout", "text": captured.stdout}] * bool(
-            captured.stdout
-        )
-        cell |= {"execution_count": None, "outputs": printed + [_output(each) for each in captured.outputs]}
+        cell |= {"execution_count": None, "outputs": []}
+        if captured.stdout:
+            cell["outputs"].append({"output_type": "stream", "name": "stdout", "text": captured.stdout})
+        for each in captured.outputs:
+            output, identity = _output(each), (each.transient or {}).get("display_id")
+            if each.update:
+                reserved.get(identity, {}).update(output)
+            else:
+                cell["outputs"].append(output)
+                reserved[identity] = output
         recorded.update(key for each in captured.outputs for key in each.metadata.get(OUTPUT_KEY, ()))
         if {"checks", "series"} <= recorded:
             break

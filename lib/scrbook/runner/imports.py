@@ -30,18 +30,6 @@ def without(module: str) -> Iterator[None]:
             del sys.modules[module]
 
 
-def import_display() -> None:
-    """A third of matplotlib's import goes on tables of properties for its help texts, which no batch run shows."""
-    from matplotlib.artist import ArtistInspector
-
-    tabulate = ArtistInspector.pprint_setters
-    ArtistInspector.pprint_setters = lambda *_, **__: []  # type: ignore[method-assign, assignment]
-    try:
-        import_module("scrbook.display")
-    finally:
-        ArtistInspector.pprint_setters = tabulate  # type: ignore[method-assign]
-
-
 def import_meanwhile(*modules: str) -> None:
     """While the notebook runs in its own process, this one has nothing else to do."""
 

@@ -1,13 +1,15 @@
 """A notebook's process: ipykernel, or a draft's bare shell. It ends when the runner does, however that happens."""
 
 import gc
+import json
 import os
 import shutil
 import sys
 import threading
 import time
 
-from scrbook.runner.imports import import_display, without
+from scrbook import execution
+from scrbook.runner.imports import without
 
 
 def _end_with(parent: int, scratch: str) -> None:
@@ -26,12 +28,11 @@ if __name__ == "__main__":
     # Imports make many objects and little garbage, and the collector would spend a tenth of the time on them.
     gc.set_threshold(100_000)
 
-    # As ipykernel would set it, but before matplotlib is imported.
+    # As ipykernel would set it, which a draft lacks.
     os.environ.setdefault("MPLBACKEND", "module://matplotlib_inline.backend_inline")
-    if os.environ.pop("SCRBOOK_REPORT"):
-        import_display()
+    execution.current = execution.Execution(**json.loads(os.environ.pop("SCRBOOK_EXECUTION")))
 
-    if os.environ["SCRBOOK_DRAFT"]:
+    if execution.current.draft:
         from scrbook.runner.draft_shell import run_cells
 
         run_cells(scratch)

@@ -5,9 +5,10 @@ from collections.abc import MutableMapping
 from pathlib import Path
 from typing import Any
 
+from scrbook import execution
 from scrbook.bundled import REPORTS
 from scrbook.confidential.key import key_path
-from scrbook.display.settings import LOADED, declared_in
+from scrbook.display.settings import LOADED, Loaded, declared_in
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import find
 from scrbook.results import year_folders
@@ -17,7 +18,7 @@ from scrbook.runner.run import Run
 
 def load(name: str, namespace: MutableMapping[str, Any], path: str | Path | None) -> None:
     # A name left in a saved notebook must not turn each of the runner's cases into that run.
-    if os.environ.get("SCRBOOK_RUN"):
+    if execution.current.out:
         return
     config = read_config(Path(path) if path else _nearest_config())
     if name not in config.runs:
@@ -38,7 +39,7 @@ def load(name: str, namespace: MutableMapping[str, Any], path: str | Path | None
     namespace.update({key: value for key, value in values.items() if key not in injected})
     if key_path(run.folder) != key_path(Path.cwd()):
         os.environ["SCRBOOK_KEY"] = str(key_path(run.folder))
-    namespace[LOADED] = name, values
+    namespace[LOADED] = Loaded(name, values, run.folder)
     print(f"Loaded {name}: {', '.join(dict.fromkeys(given.name for given in run.given)) or 'all defaults'}.")
 
 

@@ -1,16 +1,19 @@
 """What the processes that run notebooks have in common: their environment, scratch folder and end."""
 
+import json
 import os
 import signal
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import asdict
 from pathlib import Path
 
 from filelock import FileLock
 
 from scrbook.errors import RunError
+from scrbook.execution import Execution
 from scrbook.runner.folders import remove
 from scrbook.runner.run import Run
 
@@ -42,14 +45,12 @@ def remove_abandoned() -> None:
 def environment(run: Run, out: Path, scratch: Path) -> dict[str, str]:
     # One thread, so that the last digit does not depend on the machine's number of cores.
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    report = any("scrbook.display" in cell.source for cell in run.cells)
-    states = {"RUN": True, "DRAFT": run.draft, "CASE": bool(run.base), "REPORT": report}
-    flags = {f"SCRBOOK_{name}": "1" * holds for name, holds in states.items()}
-    return {**threads, **os.environ, **flags, "SCRBOOK_OUT": str(out), "IPYTHONDIR": str(scratch)}
+    told = json.dumps(asdict(Execution(str(out), run.draft, case=bool(run.base))))
+    return {**threads, **os.environ, "SCRBOOK_EXECUTION": told, "IPYTHONDIR": str(scratch)}
 
 
 def died(status: int | None, scratch: Path) -> RunError:
     # This is how a system ends a process for which it has no memory left.
-    hint = " Is memory short?" * (os.name == "posix" and status == -signal.SIGKILL)
+    hint = " Is memory short?" if os.name == "posix" and status == -signal.SIGKILL else ""
     said = (scratch / "log").read_text(errors="replace")[-2000:]
     return RunError(f"Python stopped while running the notebook (status {status}).{hint}\n{said}")

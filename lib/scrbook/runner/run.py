@@ -32,6 +32,7 @@ class Run:
     parent: "Run | None" = None  # the run that this is a case of
     ad_hoc: bool = False  # a case named with --as, which no config holds
     draft: bool = False
+    executed: "tuple[Cell, ...] | None" = None  # the cells, of a notebook that nbconvert was given
 
     @property
     def base(self) -> str | None:
@@ -60,7 +61,8 @@ class Run:
                 same = before.values[given.name] == self.values[given.name]
             except InputError:
                 same = False
-            changed += [given.name] * (not same)
+            if not same:
+                changed.append(given.name)
         return changed
 
     @property
@@ -73,7 +75,7 @@ class Run:
 
     @cached_property
     def cells(self) -> list["Cell"]:
-        return read_cells(self.notebook)
+        return list(self.executed or read_cells(self.notebook))
 
     @cached_property
     def declared(self) -> dict[str, Parameter]:
@@ -122,16 +124,18 @@ class Cell:
 def read_cells(notebook: Path) -> list[Cell]:
     # Plain JSON, since importing nbformat takes longer than an unchanged rerun should.
     try:
-        cells = json.loads(notebook.read_text(encoding="utf-8-sig"))["cells"]
-        return [
-            Cell(c["cell_type"], "".join(c["source"]), tuple(c["metadata"].get("tags", ()))) for c in cells
-        ]
+        return cells_of(json.loads(notebook.read_text(encoding="utf-8-sig")))
     except FileNotFoundError:
         raise InputError(f"{notebook}: no such notebook. Check the path.") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(
             f"{notebook} is not a Jupyter notebook. Open it in JupyterLab and save it."
         ) from None
+
+
+def cells_of(notebook: Any) -> list[Cell]:
+    cells = notebook["cells"]
+    return [Cell(c["cell_type"], "".join(c["source"]), tuple(c["metadata"].get("tags", ()))) for c in cells]
 
 
 def _texts(value: Any) -> Iterable[str]:

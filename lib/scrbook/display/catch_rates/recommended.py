@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
+from scrbook.confidential.suppression import FEWEST
 from scrbook.display import Report, plots
 from scrbook.display.catch_rates import figures
 from scrbook.display.catch_rates.method import why_they_differ
 from scrbook.display.catch_rates.sections import file_part, named
 from scrbook.display.catch_rates.units import Units
 from scrbook.display.glossary import SERIES, heading, term_name
-from scrbook.display.suppression import FEWEST
 from scrbook.errors import InputError
 from scrbook.models.cpue import Standardization
 from scrbook.models.stacking import stacked

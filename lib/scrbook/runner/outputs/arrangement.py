@@ -17,6 +17,7 @@ from scrbook.manuscript import (
     document_values,
     find_section,
 )
+from scrbook.results import statuses
 from scrbook.runner.outputs.elements import Element, heading_of, insert, parse, under, with_class
 from scrbook.runner.outputs.preflight import possible_sections
 from scrbook.runner.run import Run
@@ -43,8 +44,10 @@ def arrange(page: str, run: Run, record: dict[str, Any]) -> Element:
         _place(
             body, {title: text for title, text in prose.items() if title not in omitted or title in sections}
         )
+    _lead_with_figure(body, record)
+    _drop_empty_sections(body)
     _renumber(body, record)
-    _open_with_result(body, [check["status"] for check in record["checks"]])
+    _open_with_result(body, statuses(record))
     return body
 
 
@@ -77,6 +80,20 @@ def _place(body: Element, prose: Mapping[str, str]) -> None:
         else:  # words for a section that this run lacks are not lost
             section = f"<h2>{markup.escape(title)}</h2>{text}"
             insert(section, body, first if title in OPENING_SECTIONS else last)
+
+
+def _lead_with_figure(body: Element, record: dict[str, Any]) -> None:
+    name = record.get("lead_figure")
+    for figure in body.xpath(f"div[.//*[@id='figure_{name}']]"):
+        with_class(body, "lead")[0].getparent().addnext(figure)
+        record["figures"] = {name: record["figures"][name]} | record["figures"]
+
+
+def _drop_empty_sections(body: Element) -> None:
+    """As those are whose cells a draft has skipped."""
+    for heading in reversed(body.xpath("h2 | h3")):
+        if not any(len(each) or each.text_content().strip() for each in under(heading)):
+            heading.drop_tree()
 
 
 def _renumber(body: Element, record: dict[str, Any]) -> None:

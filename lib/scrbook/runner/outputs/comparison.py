@@ -1,125 +1,19 @@
-"""Stored results side by side: the opening of a case, and the page of scrbook compare."""
+"""The page of scrbook compare."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from scrbook import markup
-from scrbook.bundled import REPORTS
-from scrbook.display import canvas, difference
-from scrbook.display.glossary import heading
-from scrbook.display.tables import Column, grid_html, table_csv, table_html
-from scrbook.errors import InputError
-from scrbook.models.difference import against
+from scrbook.comparing import records
+from scrbook.comparing.stored import Comparison, compared
+from scrbook.display.tables import Column, grid_html, table_html
 from scrbook.phrases import listed
-from scrbook.results import DATA_KINDS, exposes
-from scrbook.runner import differences
+from scrbook.results import DATA_KINDS
 from scrbook.runner.outputs.templating import render
 
 Record = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """The series of several results, each against those of the first."""
-
-    first: str
-    panels: difference.Panels
-    by: str
-    rescaled: bool
-    simulated: bool
-
-    def findings(self, other: str = "", first: str = "") -> list[str]:
-        """`other` and `first` are words to use in place of the results' labels."""
-        scale = ", on a common scale" * self.rescaled
-        return [
-            f"{name}{scale}: "
-            + difference.sentence(table, other if other and len(tables) == 1 else label, first or self.first)
-            for name, tables in self.panels.items()
-            for label, table in tables.items()
-        ]
-
-    @property
-    def frame(self) -> pd.DataFrame:
-        tables = {(name, run): table for name, each in self.panels.items() for run, table in each.items()}
-        frame = pd.concat(tables, names=["series", "run", self.by]).reset_index()
-        return frame.assign(origin="simulated") if self.simulated else frame
-
-    def figure(self, name: str, caption: str, with_differences: bool) -> str:
-        plot = difference.figure(self.panels, self.first, heading(self.by), differences=with_differences)
-        png, _ = canvas.render(plot, self.simulated, svg=False)
-        scale = f" {difference.RESCALED.format(self.first)}" * self.rescaled
-        caption = "Simulated data. " * self.simulated + caption + scale
-        alt = markup.attribute(f"A line for each run. {self.findings()[0]}")
-        return (
-            f'<figure><img {markup.embedded(f"figures/{name}.png", png, "src")} alt="{alt}">'
-            f"<figcaption>{markup.escape(caption)}</figcaption></figure>"
-            + markup.downloads(markup.file_link(f"tables/{name}.csv", table_csv(self.frame)))
-        )
-
-
-def compared(results: Mapping[str, Record]) -> Comparison:
-    (first, base), *others = results.items()
-    for label, record in results.items():
-        if not any(record.get("series", {}).values()):
-            raise InputError(f"{label} has no series to compare. Its notebook must call report.changes.")
-    about = _about(base)
-    rescale = all(_about(record).get("relative") for record in results.values())
-    panels: dict[str, dict[str, pd.DataFrame]] = {}
-    for label, record in others:
-        # One report's series go by name. Another's of the same quantity all stand beside each of the first's.
-        alike = record["report"] != base["report"] and _about(record).get("quantity", 0) == about.get(
-            "quantity"
-        )
-        pairs = [(a, b) for a in base["series"] for b in record["series"] if a == b or alike]
-        if not pairs:
-            raise InputError(
-                f"{first} ({listed(base['series'])}) and {label} ({listed(record['series'])}) have no series in "
-                "common. Compare results of one quantity."
-            )
-        tables = {(a, b): against(_series(base, a), _series(record, b), rescale) for a, b in pairs}
-        if all(table["difference"].isna().all() for table in tables.values()):
-            raise InputError(f"{first} and {label} have no year in common. Compare results that overlap.")
-        for (name, theirs), table in tables.items():
-            panels.setdefault(name, {})[label if name == theirs else f"{label}, {theirs}"] = table
-    simulated = any(record["data_kind"] == "simulated" for record in results.values())
-    return Comparison(first, panels, about.get("by", "year"), rescale, simulated)
-
-
-def _about(record: Record) -> Record:
-    """Release 1 did not record what kind of series it kept, so the report's folder says."""
-    return REPORTS.get(record["report"], {}) | record.get("series_form", {})
-
-
-def _series(record: Record, name: str) -> pd.Series:
-    return pd.Series(record["series"][name], dtype=float).rename(index=int)
-
-
-def against_base(case: Record, base: Record) -> tuple[list[str], str]:
-    """The findings, and the HTML with which the case's report opens."""
-    name = case["base"]
-    if not case["series"]:
-        return [], ""
-    try:
-        if (case["data_kind"] == "simulated") != (base["data_kind"] == "simulated"):
-            raise InputError("Only one of the two rests on simulated data.")
-        comparison = compared({name: base, case["run"]: case})
-    except InputError as error:
-        said = f"It cannot be compared with {name}. {error}"
-        return [said], markup.paragraph(said)
-    caption = f"This case beside its base, {name}."
-    if base.get("draft"):
-        caption += " A draft stands in for the base's finished result, which is missing or out of date."
-    if not (case.get("confidential") and exposes(base)):
-        if typed := differences.overrides(base):
-            caption += f" {name} was run with -p {'; '.join(typed)}."
-        caption += f" The base's result: {base['headline']}" * bool(base["headline"])
-    failed = any(check["status"] == "fail" for check in base["checks"])
-    findings = comparison.findings("this case", "the base") + ["The base fails a check."] * failed
-    lead = f"<p><strong>Against the base.</strong> {markup.escape(' '.join(findings))}</p>"
-    return findings, lead + comparison.figure("against_base", caption, with_differences=False)
 
 
 def comparison_page(
@@ -130,7 +24,7 @@ def comparison_page(
     shown = {label: record for label, record in results.items() if label not in hidden}
     tables = {
         title: _grid(title.removesuffix("s"), list(shown), rows)
-        for title, rows in differences.tables(list(shown.values())).items()
+        for title, rows in records.tables(list(shown.values())).items()
     }
     caption = f"The series, and each one's difference from {comparison.first}."
     page = render(
@@ -140,7 +34,7 @@ def comparison_page(
         hidden=hidden,
         warning=warning,
         kinds=DATA_KINDS,
-        overrides=differences.overrides,
+        overrides=records.overrides,
         findings=comparison.findings(),
         figure=comparison.figure("comparison", caption, with_differences=True),
         tables=tables if len(shown) > 1 else {},
@@ -165,9 +59,8 @@ def _values(comparison: Comparison, name: str) -> str:
         headings |= {f"value {place}": label, f"difference {place}": "Difference"}
         forms[f"difference {place}"] = "change"
     frame = pd.DataFrame(columns).sort_index().rename_axis(comparison.by).reset_index()
-    scale = (
-        f", on the scale of {comparison.first}. The download has each as it was reported"
-        * comparison.rescaled
-    )
-    caption = "Simulated data. " * comparison.simulated + f"{name}{scale}."
+    caption = f"Simulated data. {name}" if comparison.simulated else name
+    if comparison.rescaled:
+        caption += f", on the scale of {comparison.first}. The download has each as it was reported"
+    caption += "."
     return table_html(frame, markup.escape(caption), headings, forms)

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from scrbook.comparing.records import in_words, overrides
 from scrbook.errors import InputError
 from scrbook.phrases import listed
 from scrbook.results import COMPARISONS, DATA_KINDS, DRAFTS, KEPT, exposes, read_result, records, year_folders
-from scrbook.runner import differences, failures, folders
+from scrbook.runner import failures, folders
 
 # Ends a comparison page whose results are not confidential.
 EXPOSING = "\n<!-- not confidential -->\n"
@@ -61,7 +62,7 @@ def write_index(out: Path, order: Sequence[str], title: str | None) -> tuple[Pat
             warning=warning,
             kinds=DATA_KINDS,
             formats=_FORMATS,
-            overrides=differences.overrides,
+            overrides=overrides,
         )
         return folders.replace_file(out, "index.html", page.encode()), warning
 
@@ -143,4 +144,4 @@ def _relate(case: _Entry, bases: list[dict[str, Any]]) -> None:
             then["analysis"] != base.get("analysis") for base in bases
         )
     elif bases:
-        case.differences = "; ".join(differences.in_words(case.record, bases[0]))
+        case.differences = "; ".join(in_words(case.record, bases[0]))

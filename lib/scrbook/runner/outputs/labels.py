@@ -3,9 +3,9 @@
 from typing import Any
 
 from scrbook import markup
+from scrbook.comparing import records
 from scrbook.parameters import presentation
 from scrbook.results import OUTPUT_KEY, Result
-from scrbook.runner import differences
 from scrbook.runner.run import Run
 
 Record = dict[str, Any]
@@ -23,29 +23,29 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
         notes.append("draft")
         banners.append(_banner("draft", "Draft.", _DRAFT))
     if run.base:
-        changed = differences.in_words(record, base.record) if base else _own_settings(run, record)
+        changed = records.in_words(record, base.record) if base else _own_settings(run, record)
         notes.append(f"{run.name}, a case of {run.base}: {_brief(changed)}")
         record["against"] = {"differences": changed}
-        in_full = differences.in_words(record, base.record, with_base=True) if base else changed
+        in_full = records.in_words(record, base.record, with_base=True) if base else changed
         said = f"What differs: {'; '.join(in_full)}." if changed else "No setting or input differs."
         if base:
-            from scrbook.runner.outputs.comparison import against_base
+            from scrbook.comparing.stored import against_base
 
             findings, opening = against_base(record, base.record)
             record["against"] |= {key: base.record[key] for key in ("fingerprint", "analysis")}
             notices = [
-                f"The {name} was not set, and came out as {differences.shown(record, name)} here but as "
-                f"{differences.shown(base.record, name)} in the base. Set it to compare like with like."
-                for name in differences.followers(record, base.record)
+                f"The {name} was not set, and came out as {records.shown(record, name)} here but as "
+                f"{records.shown(base.record, name)} in the base. Set it to compare like with like."
+                for name in records.followers(record, base.record)
             ]
             record["against"]["findings"] = [*findings, *notices]
             said = " ".join([said, *notices])
         else:
             said += f" It is not compared with {run.base}, which could not be run."
         banners.append(_banner("case", f"{run.name} is a sensitivity case of {run.base}.", said))
-    if not run.ad_hoc and (typed := differences.overrides(record)):
+    if not run.ad_hoc and (typed := records.overrides(record)):
         banners.append(_banner("case", "Changed on the command line.", f"-p overrides {'; '.join(typed)}."))
-    suffix = f" ({'; '.join(notes)})" * bool(notes)
+    suffix = f" ({'; '.join(notes)})" if notes else ""
     record["title"] += suffix
     if banners:
         _insert(notebook, record["title"], suffix, "".join(banners), opening)
@@ -54,7 +54,7 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
 def _own_settings(run: Run, record: Record) -> list[str]:
     own = dict.fromkeys(given.name for given in run.given if run.parent and given not in run.parent.given)
     return [
-        f"{name}: {differences.shown(record, name)}" for name in own if name not in presentation(run.declared)
+        f"{name}: {records.shown(record, name)}" for name in own if name not in presentation(run.declared)
     ]
 
 
@@ -77,11 +77,11 @@ def _insert(notebook: Any, title: str, suffix: str, banners: str, opening: str) 
         data = {"text/html": html, "text/plain": title}
         return from_dict({"output_type": "display_data", "data": data, "metadata": {OUTPUT_KEY: {}}})
 
-    added = [output(f'<div class="scr scr-opening">{opening}</div>')] * bool(opening)
+    added = [output(f'<div class="scr scr-opening">{opening}</div>')] if opening else []
     for cell in notebook.cells:
         for position, each in enumerate(cell.get("outputs", ())):
             if "title" in each.get("metadata", {}).get(OUTPUT_KEY, ()):
-                small = f"<small>{markup.escape(suffix)}</small>" * bool(suffix)
+                small = f"<small>{markup.escape(suffix)}</small>" if suffix else ""
                 titled = each.data["text/html"].replace("</h1>", f"{small}</h1>", 1)
                 # After the authors, if there are any.
                 end = max(titled.find('<p class="scr-subtitle">'), titled.index("</h1>") + len("</h1>"))

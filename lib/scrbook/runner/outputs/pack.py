@@ -5,19 +5,36 @@ from datetime import UTC, datetime
 from typing import Any
 
 from scrbook import __version__
+from scrbook.confidential import outputs as privacy
 from scrbook.errors import InputError
 from scrbook.manuscript import document_values
 from scrbook.markup import embedded_files
+from scrbook.phrases import listed
 from scrbook.results import FORMAT_VERSION, OUTPUT_KEY, RECORD
 from scrbook.runner.folders import checksums
 from scrbook.runner.freshness import portable_values
-from scrbook.runner.outputs import privacy
 from scrbook.runner.outputs.arrangement import arrange
 from scrbook.runner.outputs.page import page_body, page_html
 from scrbook.runner.run import Run
 
 # Each output adds to these, and replaces any other key.
-_GATHERED = ("tables", "figures", "labels", "sums")
+_GATHERED = ("tables", "figures", "labels", "sums", "withheld")
+
+
+def recorded(notebook: Any) -> dict[str, Any]:
+    """The parts of the record that the notebook's outputs carry."""
+    record: dict[str, Any] = {}
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
+        for key, value in output.get("metadata", {}).get(OUTPUT_KEY, {}).items():
+            record[key] = record.get(key, {}) | value if key in _GATHERED else value
+    return record
+
+
+def notes(record: dict[str, Any]) -> list[str]:
+    """What to tell whoever made the result."""
+    if not record.get("withheld"):
+        return []
+    return [f"Withheld, since the report is confidential: {listed(record['withheld'])}. The report says why."]
 
 
 def collect_record(run: Run, notebook: Any) -> dict[str, Any]:
@@ -39,15 +56,16 @@ def collect_record(run: Run, notebook: Any) -> dict[str, Any]:
         "checks": [],
         **{key: {} for key in ("settings", "inputs", "series", "tables", "figures", "labels", "packages")},
     }
-    for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
-        for key, value in output.get("metadata", {}).get(OUTPUT_KEY, {}).items():
-            record[key] = record.get(key, {}) | value if key in _GATHERED else value
+    record |= recorded(notebook)
+    record.pop("local", None)
     if run.values.get("confidential") is True and not record["confidential"]:
         raise InputError(
             f"{run.notebook.name} cannot be made confidential, since it never calls report.heading(). "
             "Show its results through a Report."
         )
     record["parameters"] |= record.pop("masked_parameters", {})
+    if record["confidential"]:
+        record["withheld"] = [*record.get("withheld", ()), *privacy.withhold_bare_outputs(notebook)]
     given = run.values.get("last_year")
     record["last_data_year"] = record["last_data_year"] or (given if isinstance(given, int) else now.year)
     return record

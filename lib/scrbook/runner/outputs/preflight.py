@@ -45,21 +45,13 @@ def preflight(run: Run, out: Path) -> None:
                 f"The key to the aliases, {key.path}, would lie within the output folder. "
                 "Give the results a folder of their own, with out or --out."
             )
-        check_name(run, key.of(["vessel", *run.values["hide_columns"]]))
-
-
-def check_name(run: Run, key: Key) -> None:
-    if found := key.found_in(f"{run.name} | {run.base or ''}", "title"):
-        raise InputError(
-            f'A confidential run, or its base, cannot have "{found[0]}" in its name, which names a folder. '
-            "Choose another name."
-        )
+        key.of(["vessel", *run.values["hide_columns"]]).refuse_in_name(run.name, run.base)
 
 
 def possible_sections(run: Run) -> list[str]:
     """The headings that the notebook and its report's code can write, with whatever settings."""
     cells = [cell for cell in run.cells if "notebook-only" not in cell.tags]
-    modules = [*(FOLDERS / run.report).glob("*.py"), *(PACKAGE / "display").rglob("*.py")]
+    modules = [*(FOLDERS / Path(run.report).stem).glob("*.py"), *(PACKAGE / "display").rglob("*.py")]
     code = [*(cell.source for cell in cells), *(path.read_text(encoding="utf-8") for path in modules)]
     titles = [title for source in code for pattern in (_HEADING, _CALL) for title in pattern.findall(source)]
     return list(dict.fromkeys([*titles, "What changed"]))

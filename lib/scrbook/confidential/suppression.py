@@ -1,7 +1,6 @@
 """Figures of catch and effort that rest on too few vessels, and those from which they could be worked out."""
 
 import hashlib
-import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from scrbook import execution
 from scrbook.confidential import WITHHELD
 from scrbook.results import RECORD, records
 
@@ -77,9 +77,9 @@ def published_otherwise(checksums: Mapping[str, str], now: Mapping[str, Any]) ->
 
     A case is always made to be set beside its base. Of the rest, the first result to show a year keeps it.
     """
-    if os.environ.get("SCRBOOK_CASE"):
+    if execution.current.case:
         return set(checksums)
-    out = os.environ.get("SCRBOOK_OUT")
+    out = execution.current.out
     stored = records(path.parent for path in Path(out).rglob(RECORD)).values() if out else ()
     others = [each["sums"] for each in stored if "sums" in each and _marks(each) & _marks(now)]
     return {name for name, ours in checksums.items() if any(each.get(name, ours) != ours for each in others)}

@@ -27,9 +27,11 @@ def in_words(case: Record, base: Record, with_base: bool = False) -> list[str]:
     # A value that is set may be the one that the other was given by default.
     names = [name for name in names if shown(case, name) != shown(base, name) or name not in case["settings"]]
     names += followers(case, base)
-    words = [f"report: {case.get('report')}"] * (case.get("report") != base.get("report"))
+    words = [f"report: {case.get('report')}"] if case.get("report") != base.get("report") else []
     with_base = with_base and not (case.get("confidential") and exposes(base))
-    words += [f"{n}: {shown(case, n)}" + f" (in place of {shown(base, n)})" * with_base for n in names]
+    for name in names:
+        replaced = f" (in place of {shown(base, name)})" if with_base else ""
+        words.append(f"{name}: {shown(case, name)}{replaced}")
     for name, each in case.get("inputs", {}).items():
         other = base.get("inputs", {}).get(name, each)
         if name not in names and _file_sums(each) != _file_sums(other):

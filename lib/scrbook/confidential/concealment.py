@@ -24,7 +24,7 @@ RULES = ("include", "exclude")
 _ABOUT_WHOLE_YEARS = ("Units", "Last year")
 
 
-class Veil:
+class Concealment:
     """What one confidential report hides, and the key that it does so with."""
 
     def __init__(self, further_columns: Iterable[str]) -> None:
@@ -59,7 +59,7 @@ class Veil:
             frame=frame,
             sources=tuple(map(_without_names, data.sources, files)),
             dropped={self._reason(reason): count for reason, count in data.dropped.items()},
-            checks=tuple(map(self._without_quotations, data.checks)),
+            checks=tuple(map(self.without_quotations, data.checks)),
             levels_read={},
         )
 
@@ -99,8 +99,10 @@ class Veil:
         codes = pd.Series([*ordered.get_indexer(aliases), -1]).to_numpy()[labels.codes]
         return pd.Categorical.from_codes(codes, ordered)
 
-    def _without_quotations(self, check: Check) -> Check:
+    def without_quotations(self, check: Check) -> Check:
         plain = check.status == "pass" and not re.search(r'[0-9"]', check.finding)
+        if check.public_finding:
+            return replace(check, finding=check.public_finding, advice=self.key.masked(check.advice))
         if plain or check.name in _ABOUT_WHOLE_YEARS:
             return replace(check, finding=self.key.masked(check.finding))
         finding = (
@@ -112,6 +114,8 @@ class Veil:
 
     def check(self, check: Check) -> Check:
         """One of the model's. A share of the catch may be one vessel's, and no records are listed."""
+        if check.public_finding:
+            return replace(check, finding=check.public_finding)
         finding = re.sub(r" and [0-9.]+% of the catch", "", check.finding)
         if "of the catch" in finding and "%" in finding:
             finding = "The finding is withheld, since it gives a share of the catch."
@@ -139,6 +143,8 @@ class Veil:
             return self._rules(value)
         if name == "title":
             return self.key.masked(value, "title")
+        if name in ("accepted", "captions"):
+            return {self.key.masked(item): self.key.masked(words) for item, words in value.items()}
         if isinstance(value, dict):
             return {
                 column: self._level(column.rpartition(".")[2].lower(), each) for column, each in value.items()
@@ -210,11 +216,11 @@ def _is_logbooks(data: Dataset) -> bool:
     return "vessel" in data.frame or "effort" in data.frame
 
 
-def original_of(read: Dataset, used: Dataset, veil: Veil | None) -> Dataset | None:
+def original_of(read: Dataset, used: Dataset, concealment: Concealment | None) -> Dataset | None:
     """The logbooks from which `read` was concealed. An input that still has names to hide is refused."""
-    original = veil.originals.get(read.name) if veil else None
+    original = concealment.originals.get(read.name) if concealment else None
     if (_is_logbooks(read) and not original) or (
-        veil and not (veil.covers(read.frame) and veil.covers(used.frame))
+        concealment and not (concealment.covers(read.frame) and concealment.covers(used.frame))
     ):
         raise InputError(
             f"This report is confidential, but {read.name} still has its names. "

@@ -2,12 +2,13 @@
 
 import io
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from scrbook.comparing.earlier import year_checksums
+from scrbook.comparing.revision import split_revision
 from scrbook.display import plots
 from scrbook.display.document import Document
 from scrbook.display.glossary import heading
@@ -15,46 +16,13 @@ from scrbook.display.numbers import amount, percent
 from scrbook.display.tables import table_csv
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.models.revision import split_revision
 from scrbook.phrases import counted, listed, spans
-from scrbook.results import RECORD, Result, latest_before, read_result
+from scrbook.results import Result
 
 Series = Mapping[str, pd.Series]
 Record = dict[str, Any]
 
 _MOST_VALUES = 200  # revised values listed one by one
-
-
-def find_earlier(place: str | None, now: Record) -> Result | None:
-    """`place` is one result folder, or a run's folder of years."""
-    if place is None:
-        return None
-    if not Path(place).is_dir():
-        raise InputError(f"{place}: no such folder. Give earlier_results the folder of an earlier run.")
-    named = (Path(place) / RECORD).exists()
-    folder = Path(place) if named else latest_before(Path(place), now["last_data_year"])
-    if folder is None:
-        return None
-    earlier = read_result(folder)
-    if earlier.record.get("draft"):
-        raise InputError(f"{folder} holds a draft. Give earlier_results the folder of a finished run.")
-    if named and earlier.record.get("report") != now["report"]:
-        raise InputError(
-            f"{folder} holds another kind of report. Give earlier_results one of {now['report']}."
-        )
-    return earlier if named or _same_stock(earlier.record, now) else None
-
-
-def _same_stock(earlier: Record, now: Record) -> bool:
-    """Someone who tries the sample, then their own file, leaves two stocks under one run's name."""
-    if earlier.get("report") != now["report"]:
-        return False
-    return earlier["data_kind"] == now["data_kind"] or bool(_year_checksums(earlier) & _year_checksums(now))
-
-
-def _year_checksums(record: Record) -> set[str]:
-    found = {year["checksum"] for each in record["inputs"].values() for year in each["years"].values()}
-    return found - {"withheld"}
 
 
 def show_series(
@@ -81,7 +49,11 @@ def show_series(
     }
     by = str(series[shared[0]].index.name or "year")
     page.text(*(_largest_revision(name, table) for name, table in split.items()))
-    scale = " The earlier series is rescaled to the same geometric mean over their common years." * rescale
+    scale = (
+        " The earlier series is rescaled to the same geometric mean over their common years."
+        if rescale
+        else ""
+    )
     lines = {
         name: {"This report": t["now"], f"{earlier.year} report": t["earlier"]} for name, t in split.items()
     }
@@ -90,6 +62,7 @@ def show_series(
         "revisions",
         f"This report's results beside those of the {earlier.year} report.{scale}",
         alt=f"Lines of {listed(shared)} as estimated now and in {earlier.year}.",
+        supplement=True,
     )
     table = pd.concat(split, names=["series", by]).reset_index()
     page.table(
@@ -100,6 +73,7 @@ def show_series(
         show=table if len(split) > 1 else table.drop(columns="series"),
         headings={"earlier": f"{earlier.year} report", "now": "This report"},
         forms=dict.fromkeys(["revision", "from_new_data", "from_the_rest"], "change"),
+        supplement=True,
     )
 
 
@@ -129,7 +103,9 @@ def show_settings(page: Document, earlier: Result, now: Record) -> None:
         page.text("No setting has changed.")
         return
     table = pd.DataFrame(rows, columns=["setting", "earlier", "now"])
-    page.table(table, "changed_settings", f"Settings changed since the {earlier.year} report.")
+    page.table(
+        table, "changed_settings", f"Settings changed since the {earlier.year} report.", supplement=True
+    )
 
 
 def show_data(page: Document, earlier: Result, now: Record, datasets: list[Dataset]) -> None:
@@ -140,15 +116,25 @@ def show_data(page: Document, earlier: Result, now: Record, datasets: list[Datas
     table = pd.DataFrame(rows, columns=["input", "year", "change"]).astype({"year": "Int64"})
     years = table["year"].dropna()
     page.text(f"Old data were revised for {spans(years)}." if len(years) else "An input has changed.")
-    if not _year_checksums(earlier.record) & _year_checksums(now):
+    if not year_checksums(earlier.record) & year_checksums(now):
         page.text("No year of data is the same as before. Check that the earlier report is of this stock.")
-    page.table(table, "revised_data", f"Data revised since the {earlier.year} report, by year.")
+    page.table(
+        table, "revised_data", f"Data revised since the {earlier.year} report, by year.", supplement=True
+    )
     values = [row for dataset in datasets for row in _revised_values(dataset, earlier)]
     if values:
         table = pd.DataFrame(values, columns=["input", "record", "column", "earlier", "now"])
-        cut = f" The first {_MOST_VALUES} are shown; the download has them all." * (len(table) > _MOST_VALUES)
-        caption = f"The {counted(len(table), 'value')} that changed.{cut}"
-        page.table(table, "revised_values", caption, show=table.head(_MOST_VALUES), forms={"*": ",.10g"})
+        caption = f"The {counted(len(table), 'value')} that changed."
+        if len(table) > _MOST_VALUES:
+            caption += f" The first {_MOST_VALUES} are shown; the download has them all."
+        page.table(
+            table,
+            "revised_values",
+            caption,
+            show=table.head(_MOST_VALUES),
+            forms={"*": ",.10g"},
+            supplement=True,
+        )
 
 
 def _revised(name: str, earlier: Result, now: Record) -> list[tuple[str, int | None, str]]:
@@ -176,7 +162,7 @@ def _year_change(before: Record | None, after: Record | None) -> str:
         for name in old
         if name in new and not np.isclose(old[name], new[name], rtol=1e-12, atol=0)
     ]
-    same = ", with the same totals" * bool(before.get("totals") and after.get("totals"))
+    same = ", with the same totals" if before.get("totals") and after.get("totals") else ""
     return "; ".join(moved) or f"labels or values changed{same}"
 
 

@@ -9,23 +9,50 @@ import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from nbformat.v4 import new_output
 
 from scrbook.bundled import DATA, PACKAGE
 from scrbook.confidential import Key
 from scrbook.errors import InputError
 from scrbook.manuscript import document_values
+from scrbook.markup import paragraph
 from scrbook.phrases import listed
 from scrbook.results import OUTPUT_KEY
-from scrbook.runner.outputs.preflight import check_name
-from scrbook.runner.run import Run
+
+if TYPE_CHECKING:
+    from scrbook.runner.run import Run
 
 _UNREAD = re.compile(r"<style.*?</style>|;base64,[^\"]*|</?span[^<>]*>", re.DOTALL)
 _TAG = re.compile(r"<[A-Za-z/!?][^<>]*>")
 _BYLINE = ("species", "area", "authors", "affiliation", "masthead", "document_number")
 
 
-def clean(notebook: Any, run: Run, record: dict[str, Any]) -> None:
+def withhold_bare_outputs(notebook: Any) -> list[str]:
+    """Only a Report knows what may be shown: any other output could hold records. Gives those that were for readers."""
+    withheld = []
+    for number, cell in enumerate(notebook.cells, 1):
+        bare = [each for each in cell.get("outputs", ()) if OUTPUT_KEY not in each.get("metadata", ())]
+        if bare:
+            cell.outputs = [each for each in cell.outputs if OUTPUT_KEY in each.get("metadata", ())]
+        if "notebook-only" not in cell.metadata.get("tags", ()) and any(
+            each.get("name") != "stderr" for each in bare
+        ):
+            withheld.append(f"the output of cell {number}")
+            said = (
+                f"The output of cell {number} is withheld, since it could show single records. "
+                "Show it with report.table or report.figure, which screen it."
+            )
+            data = {
+                "text/html": f'<div class="scr">{paragraph(said, "scr-screen")}</div>',
+                "text/plain": said,
+            }
+            cell.outputs.append(new_output("display_data", data, metadata={OUTPUT_KEY: {}}))
+    return withheld
+
+
+def clean(notebook: Any, run: "Run", record: dict[str, Any]) -> None:
     """Give the notebook the parameters of run.json, and take from its outputs what is not for readers."""
     local = _local_folders(run)
     # A user's own notebook may take a path as plain text.
@@ -39,16 +66,14 @@ def clean(notebook: Any, run: Run, record: dict[str, Any]) -> None:
     for cell in notebook.cells:
         if "injected-parameters" in cell.metadata.get("tags", ()):
             cell.source = "# Parameters\n" + "".join(f"{name} = {value!r}\n" for name, value in given.items())
-        if record["confidential"] and "outputs" in cell:
-            # Only a Report knows what may be shown. Any other output could hold records.
-            cell.outputs = [each for each in cell.outputs if OUTPUT_KEY in each.get("metadata", ())]
         for output in cell.get("outputs", ()):
+            output.get("metadata", {}).get(OUTPUT_KEY, {}).pop("local", None)
             for holder in (output, output.get("data", {})):
                 for name in [name for name in holder if name.startswith("text")]:
                     holder[name] = _without(local, holder[name])
 
 
-def _local_folders(run: Run) -> list[str]:
+def _local_folders(run: "Run") -> list[str]:
     """Each as it is printed and as it is quoted, the deepest first."""
     folders = {*(path.parent for path in run.files()), run.folder, run.notebook.parent, DATA, PACKAGE}
     folders |= {
@@ -71,12 +96,12 @@ def _without(folders: list[str], text: str) -> str:
     return text
 
 
-def sweep(files: Mapping[str, bytes], run: Run, record: Mapping[str, Any]) -> None:
+def sweep(files: Mapping[str, bytes], run: "Run", record: Mapping[str, Any]) -> None:
     """Refuse a confidential result in which a name is still found. Each embedded file is among `files`."""
     if "hidden_columns" not in record:
         return
     key = Key.at(run.folder).of(record["hidden_columns"])
-    check_name(run, key)
+    key.refuse_in_name(run.name, run.base)
     # An author or an area may share a name with a vessel.
     byline = [value for name, value in document_values(run.values).items() if name in _BYLINE]
     phrases = [each for value in byline for each in (value if isinstance(value, list) else [value])]
@@ -115,6 +140,8 @@ def _strings(value: Any) -> Iterator[str]:
         yield value
     elif isinstance(value, dict):
         for name, item in value.items():
+            if name == "image/png":
+                continue
             # A notebook keeps a text as a list of its lines.
             parts = list(_strings(item))
             yield from [name, *(["".join(parts)] if name.startswith(("text", "source")) else parts)]

@@ -7,59 +7,64 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from scrbook.confidential import Key
-from scrbook.display import plots, suppression
-from scrbook.display.concealment import RULES, Veil
+from scrbook.confidential import Key, suppression
+from scrbook.confidential.concealment import RULES, Concealment
+from scrbook.confidential.suppression import FEWEST
+from scrbook.display import plots
 from scrbook.display.data_record import Input
 from scrbook.display.document import Document
 from scrbook.display.settings import adopt_settings
-from scrbook.display.suppression import FEWEST
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 
 
-class DiscreetDocument(Document):
+class ConfidentialDocument(Document):
     """Unless it has concealed some logbooks, each method here leaves things as they are."""
 
-    def __init__(self, namespace: MutableMapping[str, Any]) -> None:
+    def __init__(self, name: str, namespace: MutableMapping[str, Any]) -> None:
         super().__init__()
+        self._name = name
         self._namespace, self._settings = namespace, adopt_settings(namespace)
         self._inputs: dict[str, Input] = {}
-        self._veil: Veil | None = None
+        self._concealment: Concealment | None = None
         if self._settings.values.get("hide_columns") and not self.confidential:
             raise InputError("hide_columns hides nothing unless confidential is true. Set that too.")
-        for name in RULES if self.confidential else ():
-            if rules := self._settings.values.get(name):
-                self._set(name, self.with_names(rules))
+        for kind in RULES if self.confidential else ():
+            if rules := self._settings.values.get(kind):
+                self._set(kind, self.with_names(rules))
 
     def _set(self, name: str, value: Any) -> None:
         self._settings.values[name] = self._namespace[name] = value
 
     @property
     def confidential(self) -> bool:
+        """Whether the results must be fit to hand out."""
         return self._settings.values.get("confidential") is True
 
     def hides(self, column: str) -> bool:
-        return self._veil is not None and column in self._veil.hidden
+        """Whether the labels of `column` have aliases."""
+        return self._concealment is not None and column in self._concealment.hidden
 
     def with_names(self, rules: Sequence[str]) -> list[str]:
-        """For a reader. A rule that is typed at a meeting may know its vessel only by the alias."""
+        """`rules` with names for aliases, for a reader. At a meeting, a vessel may be known only by its alias."""
         return list(map(Key.at(Path.cwd()).revealed, rules) if self.confidential else rules)
 
     def conceal(self, data: Dataset) -> Dataset:
-        """The logbooks, or an input read after them, with aliases. reference_levels gets them too."""
+        """`data` with aliases: the logbooks, or an input read after them. reference_levels gets them too."""
         if not self.confidential:
             return data
         values = self._settings.values
-        self._veil = self._veil or Veil(values.get("hide_columns", ()))
-        concealed = self._veil.cover(data)
+        self._concealment = self._concealment or Concealment(values.get("hide_columns", ()))
+        concealed = self._concealment.cover(data)
         if "reference_levels" in values:
-            self._set("reference_levels", self._veil.setting("reference_levels", values["reference_levels"]))
+            self._set(
+                "reference_levels", self._concealment.setting("reference_levels", values["reference_levels"])
+            )
         return concealed
 
     def sums(self, records: pd.DataFrame, factor: str, measure: str) -> pd.DataFrame:
-        """Catch or effort by `factor` and year, with the cells that could disclose a vessel's left empty."""
-        if not self._veil:
+        """The `measure` of `records`, catch or effort, by `factor` and year. A cell that discloses is left empty."""
+        if not self._concealment:
             return records.groupby([factor, "year"], observed=True)[measure].sum().reset_index()
         checksums = suppression.year_checksums(records, measure)
         inputs = {name: each.record for name, each in self._inputs.items()}
@@ -70,29 +75,27 @@ class DiscreetDocument(Document):
     def without_thin(
         self, table: pd.DataFrame, records: pd.DataFrame, by: Sequence[str], columns: Sequence[str]
     ) -> pd.DataFrame:
-        """`table`, with `columns` empty where the `records` of a row's group come from too few vessels."""
-        return suppression.without_thin(table, records, by, columns) if self._veil else table
+        """`table`, with `columns` empty where the `records` of a row's group, under `by`, come from too few vessels."""
+        return suppression.without_thin(table, records, by, columns) if self._concealment else table
 
     @property
     def fewest_vessels(self) -> int:
-        return FEWEST if self._veil else 0
+        """That a figure of catch or effort must rest on."""
+        return FEWEST if self._concealment else 0
 
     @property
     def thin_note(self) -> str:
         """For the caption of such a table or its figure."""
-        return f" Values from fewer than {FEWEST} vessels are withheld." * bool(self._veil)
+        return f" Values from fewer than {FEWEST} vessels are withheld." if self._concealment else ""
 
     def _withholds(self, frame: pd.DataFrame) -> bool:
-        return self._veil is not None and suppression.discloses(frame)
+        return self._concealment is not None and suppression.discloses(frame)
 
     def _screened(self, frame: pd.DataFrame) -> pd.DataFrame:
         used = (each.used.frame for each in self._inputs.values())
-        return suppression.without_lone_effects(frame, used) if self._veil else frame
+        return suppression.without_lone_effects(frame, used) if self._concealment else frame
 
-    def figure(
-        self, figure: Figure, name: str, caption: str, *, alt: str, paper: str = "", printed: bool = False
-    ) -> None:
-        """A figure, saved as figures/<name>.png and .svg. `alt` tells someone who cannot see it what it shows."""
-        if self._veil and not printed and plots.blur_records(figure, FEWEST):
-            caption += f" Shading shows the density of records; squares with fewer than {FEWEST} are blank."
-        super().figure(figure, name, caption, alt=alt, paper=paper, printed=printed)
+    def _blurred(self, figure: Figure) -> str:
+        if self._concealment and plots.blur_records(figure, FEWEST):
+            return f" Shading shows the density of records; squares with fewer than {FEWEST} are blank."
+        return ""

@@ -1,0 +1,103 @@
+"""jupyter nbconvert --to scrbook: a result's files from an executed notebook. scrbook run uses it too."""
+
+import sys
+from contextlib import suppress
+from itertools import dropwhile, pairwise
+from pathlib import Path
+from typing import Any
+
+from nbconvert.exporters import Exporter
+from traitlets.config import Application
+
+from scrbook.bundled import REPORTS
+from scrbook.errors import InputError
+from scrbook.results import read_result, sha256
+from scrbook.runner.outputs import labels, pack
+from scrbook.runner.outputs.preflight import preflight
+from scrbook.runner.run import Given, Run, cells_of
+
+
+class ReportExporter(Exporter):
+    """Gives the page; and as further outputs, the Word files, the workbook, figures/, tables/ and run.json."""
+
+    export_from_notebook = "scrbook report"
+    output_mimetype = "text/html"
+
+    def _file_extension_default(self) -> str:
+        return ".html"
+
+    def from_notebook_node(
+        self, nb: Any, resources: Any = None, **options: Any
+    ) -> tuple[Any, dict[str, Any]]:
+        """The command puts its `run` and `record` in `resources`. Otherwise they are read from the notebook."""
+        notebook, resources = super().from_notebook_node(nb, resources, **options)
+        folder = resources.get("output_files_dir", "")
+        if "run" in resources:
+            files = pack.make_files(resources["run"], notebook, resources["record"])
+        else:
+            home = Path(resources["metadata"].get("path") or ".").absolute()
+            target = Path(self.config.FilesWriter.get("build_directory") or home) / folder
+            files = _files_of(notebook, resources["metadata"]["name"], home, target)
+            if folder:
+                _remove_stale(target, files)
+        resources["outputs"] = {Path(folder, name).as_posix(): content for name, content in files.items()}
+        return files["report.html"].decode(), resources
+
+    def from_filename(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            return super().from_filename(*arguments, **options)
+        except InputError as error:
+            if not (Application.initialized() and Application.instance().name == "jupyter-nbconvert"):
+                raise
+            print(error, file=sys.stderr)  # nbconvert would show a traceback
+            raise SystemExit(2) from None
+
+
+def _files_of(notebook: Any, name: str, home: Path, target: Path) -> dict[str, bytes]:
+    _require_whole_run(notebook, f"{name}.ipynb")
+    said = pack.recorded(notebook)
+    local = said.get("local") or {
+        "folder": home,
+        "values": notebook.metadata.get("papermill", {}).get("parameters", {}),
+    }
+    folder = Path(local["folder"])
+    report = said["report"] if said.get("report") in REPORTS else str(home / f"{name}.ipynb")
+    given = tuple(Given(parameter, value, folder) for parameter, value in local["values"].items())
+    run = Run(name, report, folder, given, executed=tuple(cells_of(notebook)))
+    preflight(run, target)
+    record = pack.collect_record(run, notebook)
+    labels.label(run, notebook, record, None)
+    for note in pack.notes(record):
+        print(note, file=sys.stderr)
+    return pack.make_files(run, notebook, record)
+
+
+def _require_whole_run(notebook: Any, file: str) -> None:
+    """Otherwise the tables of one analysis could stand under the result of another."""
+    remedy = "Run it whole, with papermill or Run All, and save it."
+    code = [
+        (n, cell)
+        for n, cell in enumerate(notebook.cells, 1)
+        if cell.cell_type == "code" and cell.source.strip()
+    ]
+    # What follows the report, such as the panel, need not have run.
+    code = [*dropwhile(lambda each: "notebook-only" in each[1].metadata.get("tags", ()), code[::-1])][::-1]
+    for number, cell in code:
+        if errors := [each for each in cell.outputs if each.output_type == "error"]:
+            raise InputError(f"{file} failed at cell {number} ({errors[0].ename}). Mend that. {remedy}")
+        if cell.execution_count is None:
+            raise InputError(f"{file}: cell {number} has not been run. {remedy}")
+    for (number, cell), (_, following) in pairwise(code):
+        if cell.execution_count >= following.execution_count:
+            raise InputError(
+                f"{file}: cell {number} was run after those below it, which are out of date. {remedy}"
+            )
+
+
+def _remove_stale(target: Path, files: dict[str, bytes]) -> None:
+    """nbconvert only writes, so a table that the last export had would pass for one of this."""
+    with suppress(InputError):
+        for name, checksum in read_result(target).record.get("files", {}).items():
+            path = target / name
+            if name not in files and ".." not in name and path.is_file() and sha256(path) == checksum:
+                path.unlink()
