@@ -12,7 +12,7 @@ from scrbook.compat.registry import MOVED, RETIRED
 class _Loader(Loader):
     def exec_module(self, module: ModuleType) -> None:
         path = module.__name__.removeprefix("scrbook.")
-        found = {}
+        found: dict[str, object] = {}
         for home, names in MOVED[path].items():
             there = import_module(home if home.startswith("scrbook.") else f"scrbook.reports.{home}")
             # What was never listed as public could still be imported.
