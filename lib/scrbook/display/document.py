@@ -17,6 +17,7 @@ from pandas.api.types import is_numeric_dtype
 
 from scrbook import markup
 from scrbook.display.canvas import render
+from scrbook.display.hover import yearly_values
 from scrbook.display.session import drafting
 from scrbook.display.tables import table_csv, table_html
 from scrbook.errors import InputError, did_you_mean
@@ -29,6 +30,7 @@ class Document:
     def __init__(self) -> None:
         self._numbers: dict[str, dict[str, int]] = {"Table": {}, "Figure": {}}
         self._images: dict[str, tuple[str, str]] = {}  # each figure's PNG and alt text
+        self._hover: dict[str, list[dict[str, Any]]] = {}
         self._identity = uuid.uuid4().hex
         self._place: str | None = None  # the reserved output that is being filled
 
@@ -143,6 +145,7 @@ class Document:
             sys.modules["matplotlib.pyplot"].close(figure)
         alt = f"Simulated data. {alt}" if marked else alt
         self._images[name] = base64.b64encode(png).decode(), alt
+        self._hover[name] = [] if supplement else yearly_values(figure)
         self._finding("Figure", name, finding, supplement)
         self._image(name, {"filename": name, OUTPUT_KEY: {"figures": {name: alt}}})
         links = markup.downloads(markup.file_link(f"figures/{name}.svg", svg)) if svg else ""
@@ -197,7 +200,7 @@ class Document:
         if name and name not in self._images:
             raise InputError(f'There is no figure "{name}". {did_you_mean(name, self._images)}')
         if name := name or next(iter(self._images), None):
-            self._image(name, {OUTPUT_KEY: {"lead_figure": name}})
+            self._image(name, {OUTPUT_KEY: {"lead_figure": name, "hover": self._hover[name]}})
 
     def _reserve(self, places: Iterable[str]) -> None:
         """Empty outputs in the present cell, which a later one can fill."""

@@ -201,6 +201,11 @@ class Report(RefitSections):
         return front.subject(self._document, short=True)
 
     @property
+    def given(self) -> list[str]:
+        """The parameters that are not at their defaults."""
+        return [name for name in self._settings.values if not self._settings.is_default(name)]
+
+    @property
     def simulated(self) -> bool:
         """Whether any input is simulated."""
         return self._kind == "simulated"

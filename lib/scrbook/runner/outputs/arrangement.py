@@ -1,5 +1,6 @@
 """The notebook's outputs as a document: the user's text in its places, sections left out, and numbers that follow."""
 
+import json
 import re
 from collections.abc import Collection, Mapping
 from itertools import takewhile
@@ -86,6 +87,7 @@ def _lead_with_figure(body: Element, record: dict[str, Any]) -> None:
     name = record.get("lead_figure")
     for figure in body.xpath(f"div[.//*[@id='figure_{name}']]"):
         with_class(body, "lead")[0].getparent().addnext(figure)
+        figure.find("figure").set("data-hover", json.dumps(record["hover"]))
         record["figures"] = {name: record["figures"][name]} | record["figures"]
 
 

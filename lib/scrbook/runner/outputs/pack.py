@@ -89,7 +89,7 @@ def make_files(run: Run, notebook: Any, record: dict[str, Any]) -> dict[str, byt
         files["report.docx"] = make_docx(body, record["title"], document)
         files["tables.xlsx"] = make_workbook(tables, record["tables"], record["labels"])
         files["notebook.ipynb"] = writes(notebook).encode()
-    stored = {key: value for key, value in record.items() if key not in ("labels", "own_text")}
+    stored = {key: value for key, value in record.items() if key not in ("labels", "own_text", "hover")}
     text = json.dumps(stored | {"files": checksums(files)}, indent=1, ensure_ascii=False, allow_nan=False)
     files[RECORD] = f"{text}\n".encode()
     privacy.sweep(files, run, record)
