@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 import scrbook
 from scrbook import compat
@@ -48,12 +49,52 @@ def used_by_notebooks():
                 yield f"{imported[node.value.id]}.{node.attr}"
 
 
+def arguments(value):
+    """In their order. A * stands before those that go only by name, and a ! marks one that must be given."""
+    found = []
+    for each in inspect.signature(value).parameters.values():
+        if each.kind is each.KEYWORD_ONLY and "*" not in found:
+            found.append("*")
+        if each.name != "self":
+            needed = each.default is each.empty and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+            found.append(f"{each.name}!" if needed else each.name)
+    return found
+
+
+def members(name, kind):
+    """A class's public attributes, and its methods with their arguments."""
+    fields = {field for base in kind.__mro__ for field in inspect.get_annotations(base)}
+    for member in sorted(fields | set(dir(kind))):
+        value = getattr(kind, member, None)
+        if not member.startswith("_") and not hasattr(ValueError, member):
+            yield f"{name}#{member}", arguments(value) if inspect.isfunction(value) else []
+
+
 def library():
-    for name in {*exported(), *used_by_notebooks(), *(name for name in released() if " " not in name)}:
+    known = (name.partition("#")[0] for name in released() if " " not in name)
+    for name in {*exported(), *used_by_notebooks(), *known}:
         with suppress(ImportError, AttributeError):
             value = pkgutil.resolve_name(name)
             has_arguments = callable(value) and name.rpartition(".")[2] not in {*RESULTS, "InputError"}
-            yield name, list(inspect.signature(value).parameters) if has_arguments else []
+            yield name, arguments(value) if has_arguments else []
+            # What a function gives is promised as much as a class is, though not where it is defined.
+            kind = value.__annotations__.get("return") if inspect.isfunction(value) else value
+            if (
+                inspect.isclass(kind)
+                and kind.__module__.startswith("scrbook")
+                and not issubclass(kind, Figure)
+            ):
+                yield from members(name, kind)
+
+
+def keeps(name, then, now):
+    """Whether all that could be written against `then` still works with `now`."""
+    if " " in name:
+        return set(then) <= set(now)
+    old, new = ([each.rstrip("!") for each in side] for side in (then, now))
+    by_position = old[: old.index("*")] if "*" in old else old
+    newly_needed = {each for each in now if each.endswith("!")} - set(then)
+    return new[: len(by_position)] == by_position and set(old) - {"*"} <= set(new) and not newly_needed
 
 
 def notebooks():
@@ -80,7 +121,8 @@ def released():
 if __name__ == "__main__":
     known = released() if RELEASED.exists() else {}
     for name, parts in current(Path(sys.argv[1])).items():
-        known[name] = list(dict.fromkeys(known.get(name, []) + parts))
+        assert keeps(name, known.get(name, parts), parts), name
+        known[name] = parts
     RELEASED.write_text(
         "".join(f"{name}: {'; '.join(parts)}".rstrip() + "\n" for name, parts in sorted(known.items())),
         encoding="utf-8",

@@ -4,6 +4,8 @@ import json
 import shutil
 from pathlib import Path
 
+import pytest
+
 from promises import surface
 from scrbook.cli import main
 from support import contents, prose, table
@@ -12,16 +14,57 @@ from support import contents, prose, table
 def test_no_released_name_argument_parameter_or_column_is_lost(pack):
     now = surface.current(pack)
     lost = {
-        name: parts
-        for name, parts in surface.released().items()
-        if name not in now or set(parts) - set(now[name])
+        name: (then, now.get(name))
+        for name, then in surface.released().items()
+        if name not in now or not surface.keeps(name, then, now[name])
     }
     assert lost == {}
 
 
-def working_folder(tmp_path):
-    """A config and a result as format 1 wrote them. Never renew these: add a folder for each new format."""
-    return shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "work")
+@pytest.mark.parametrize(
+    ("now", "kept"),
+    [
+        (["a!", "b", "d", "*", "e", "c"], True),
+        (["a", "b", "c"], True),
+        (["b", "a!", "*", "c"], False),
+        (["a!", "*", "b", "c"], False),
+        (["a!", "b!", "*", "c"], False),
+        (["a!", "b", "*", "c", "d!"], False),
+        (["a!", "b"], False),
+    ],
+)
+def test_the_list_notices_an_argument_that_moves_goes_or_becomes_needed(now, kept):
+    assert surface.keeps("scrbook.f", ["a!", "b", "*", "c"], now) == kept
+
+
+def working_folder(tmp_path, stored="format_1"):
+    """As a release wrote it, less its pages and pictures. Never renew these: add a folder for each release."""
+    return shutil.copytree(Path(__file__).with_name(stored), tmp_path / "work")
+
+
+def test_a_working_folder_of_release_2_serves_for_another_year(tmp_path):
+    work = working_folder(tmp_path, "folder_2")
+    before, key = contents(work / "results/rates/2001"), (work / "scrbook.key").read_bytes()
+    assert main(["run", "--config", str(work / "scrbook.toml")]) == 0
+    assert (contents(work / "results/rates/2001"), (work / "scrbook.key").read_bytes()) == (before, key)
+    folder, aliases = work / "results/rates/2002", json.loads(key)["aliases"]["vessel"]
+    assert table(folder, "revisions")["from_the_rest"].abs().max() < 1e-9
+    text = prose(folder)
+    for words in (
+        "Logbooks from 1997 to 2002 were analysed.",
+        f"{aliases['blue petrel']} has fished since the start",
+        "It costs $5 to $6 <b>a day</b>.",
+        "Records with no more than 10 hours were left out.",
+        "Vessels matter most.",
+        "Changes in the fleet",
+        "Last year's report.",
+        "Mohn's rho",
+        "have not been revised",
+    ):
+        assert words in text.replace("’", "'")
+    assert [words for words in ("Term by term", "Step plot", "A note that", "Petrel") if words in text] == []
+    assert f"vessel={aliases['grey skua']}" in prose(work / "results/rates_winter/2002")
+    assert main(["compare", "rates/2001", "rates", "--config", str(work / "scrbook.toml")]) == 0
 
 
 def test_a_config_and_a_result_of_format_1_still_serve(tmp_path):

@@ -1,0 +1,51 @@
+"""Each release's notebooks, unchanged, and the tables that they gave. Never renew these.
+
+Release 1 is commit 1b295de, and release 2 is c60b223.
+"""
+
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from support import newest, table
+
+HERE = Path(__file__).parent
+REPORTS = sorted(path.stem for path in HERE.glob("release_1/*.ipynb"))
+# What gives release 2's form of each recommended method. The manual has each as an upgrade step.
+AS_IN_RELEASE_2 = {"flemish_cap_cpue": {}, "greenland_cpue": {}, "skagerrak_length_model": {}}
+
+
+def assert_tables_as_released(release, stored, folder, but=()):
+    with zipfile.ZipFile(HERE / release / "tables.zip") as archive:
+        files = [file for file in zipfile.Path(archive, f"{stored}/").iterdir() if file.stem not in but]
+        assert len(files) > 10
+        for file in files:
+            then = pd.read_csv(file.open("rb"))
+            now = table(folder, file.stem)[then.columns]
+            pd.testing.assert_frame_equal(now, then, rtol=1e-5, atol=1e-7, check_dtype=False, obj=file.stem)
+
+
+@pytest.mark.parametrize("name", REPORTS)
+@pytest.mark.parametrize(("release", "method"), [("release_1", ""), ("release_2", "paper/")])
+def test_a_released_notebook_gives_the_same_tables(run_report, release, method, name):
+    assert_tables_as_released(release, method + name, run_report(HERE / release / f"{name}.ipynb"))
+
+
+@pytest.mark.parametrize("name", AS_IN_RELEASE_2)
+def test_and_so_it_does_under_the_recommended_method(run_report, name):
+    folder = run_report(HERE / "release_2" / f"{name}.ipynb", method="recommended")
+    assert_tables_as_released("release_2", f"recommended/{name}", folder)
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_todays_default_report_gives_them_too(pack, name):
+    assert_tables_as_released("release_1", name, newest(pack / name), but=["parameters"])
+    assert_tables_as_released("release_2", f"paper/{name}", newest(pack / name), but=["parameters"])
+
+
+@pytest.mark.parametrize("name", AS_IN_RELEASE_2)
+def test_the_released_form_of_a_recommended_method_is_within_reach(run_report, name):
+    folder = run_report(name, method="recommended", **AS_IN_RELEASE_2[name])
+    assert_tables_as_released("release_2", f"recommended/{name}", folder, but=["parameters"])
