@@ -56,7 +56,7 @@ class Placeholder:
     line: int
 
     def __str__(self) -> str:
-        return f"{{{{{self.kind}{':' * bool(self.kind)}{self.name}}}}}"
+        return "{{" + (f"{self.kind}:{self.name}" if self.kind else self.name) + "}}"
 
 
 @dataclass(frozen=True)
@@ -175,7 +175,7 @@ def by_section(passages: list[Passage], sections: Collection[str], file: str) ->
     return {section: body for section, body in prose.items() if body}
 
 
-def offered(report: str, parameters: Iterable[str]) -> dict[str, Collection[str] | None]:
+def declared_names(report: str, parameters: Iterable[str]) -> dict[str, Collection[str] | None]:
     """The names that a report's folder declares. Those of a user's own notebook are known only once it has run."""
     about: dict[str, Any] = REPORTS.get(report, {})
     values = [*COMMON_VALUES, *about.get("values", ()), *parameters] if about else None

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from scrbook.bundled import REPORTS
-from scrbook.manuscript import offered
+from scrbook.manuscript import declared_names
 from support import ROOT, clipped_figures, newest, prose, record, table
 
 # Users' scripts read these, so none may be renamed or dropped.
@@ -130,7 +130,7 @@ def test_a_second_run_gives_the_same_tables_to_the_byte(pack, run_report):
 @every_report
 def test_the_users_text_can_refer_to_every_table_and_figure(pack, name):
     for kind in ("table", "figure"):
-        known = offered(name, ())[kind]
+        known = declared_names(name, ())[kind]
         made = record(newest(pack / name))[f"{kind}s"]
         assert [each for each in made if not any(fnmatchcase(each, pattern) for pattern in known)] == []
 

@@ -43,7 +43,7 @@ class Concealment:
     def record(self) -> dict[str, Any]:
         return {"hidden_columns": self.hidden, "alias_key": self._key.identity}
 
-    def cover(self, data: Dataset) -> Dataset:
+    def conceal(self, data: Dataset) -> Dataset:
         """Another input, such as the areas' sizes, only gets the aliases that the logbooks have."""
         if not _is_logbooks(data):
             return replace(data, frame=self._with_aliases(data))
@@ -65,7 +65,7 @@ class Concealment:
 
     def _with_aliases(self, data: Dataset) -> pd.DataFrame:
         labels = {name: pd.Categorical(data.frame[name]) for name in self.hidden if name in data.frame}
-        # The names of records that were left out join the key too, so that the last sweep knows them.
+        # The names of records that were left out join the key too, so that the last search knows them.
         unused = {
             name: data.levels_read[name].dropna().unique() for name in labels if name in data.levels_read
         }
@@ -74,7 +74,7 @@ class Concealment:
         )
         return data.frame.assign(**{name: self._aliased(name, each) for name, each in labels.items()})
 
-    def covers(self, frame: pd.DataFrame) -> bool:
+    def is_concealed(self, frame: pd.DataFrame) -> bool:
         hidden = self.key.aliases.items()
         return all(frame[name].dropna().isin(names.values()).all() for name, names in hidden if name in frame)
 
@@ -179,7 +179,7 @@ class Concealment:
         labels = [rule.value] if whole else [each.strip().strip("\"'") for each in rule.value.split(",")]
         self._key = self._key.extended({column: labels})
         aliases = ",".join(str(self._key.alias(column, each)) for each in labels)
-        return f"{rule.column}{rule.sign}{aliases}" + f" {rule.when} {rule.year}" * bool(rule.when)
+        return f"{rule.column}{rule.sign}{aliases}" + (f" {rule.when} {rule.year}" if rule.when else "")
 
     def _reason(self, reason: str) -> str:
         if not (ruled := re.fullmatch(r"(excluded by |not included by )(.*)", reason, re.DOTALL)):
@@ -207,7 +207,7 @@ def _without_names(source: Source, path: Path) -> Source:
     columns = {
         ours: WITHHELD if theirs.startswith("'") else theirs for ours, theirs in source.columns.items()
     }
-    notes = ("the notes on how it was read are withheld; scrbook check shows them.",) * bool(source.notes)
+    notes = ("the notes on its reading are withheld; scrbook check shows them.",) if source.notes else ()
     form = re.sub(r', (sheet|table) ".*"', "", source.format)
     return replace(source, path=path, format=form, columns=columns, notes=notes)
 
@@ -219,9 +219,8 @@ def _is_logbooks(data: Dataset) -> bool:
 def original_of(read: Dataset, used: Dataset, concealment: Concealment | None) -> Dataset | None:
     """The logbooks from which `read` was concealed. An input that still has names to hide is refused."""
     original = concealment.originals.get(read.name) if concealment else None
-    if (_is_logbooks(read) and not original) or (
-        concealment and not (concealment.covers(read.frame) and concealment.covers(used.frame))
-    ):
+    named = concealment and not all(map(concealment.is_concealed, (read.frame, used.frame)))
+    if named or (_is_logbooks(read) and not original):
         raise InputError(
             f"This report is confidential, but {read.name} still has its names. "
             "Pass it through report.conceal() as soon as it is read."

@@ -96,7 +96,7 @@ def _without(folders: list[str], text: str) -> str:
     return text
 
 
-def sweep(files: Mapping[str, bytes], run: "Run", record: Mapping[str, Any]) -> None:
+def refuse_names(files: Mapping[str, bytes], run: "Run", record: Mapping[str, Any]) -> None:
     """Refuse a confidential result in which a name is still found. Each embedded file is among `files`."""
     if "hidden_columns" not in record:
         return

@@ -55,7 +55,7 @@ class ConfidentialDocument(Document):
             return data
         values = self._settings.values
         self._concealment = self._concealment or Concealment(values.get("hide_columns", ()))
-        concealed = self._concealment.cover(data)
+        concealed = self._concealment.conceal(data)
         if "reference_levels" in values:
             self._set(
                 "reference_levels", self._concealment.setting("reference_levels", values["reference_levels"])

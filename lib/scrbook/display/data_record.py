@@ -81,7 +81,7 @@ class Input:
         if self.original:
             used = replace(self.used, checks=self.original.checks)
             return Input(self.original, used, self.supporting).description()
-        lines = [f"{self.read.name}:" + " SIMULATED DATA" * self.read.simulated]
+        lines = [f"{self.read.name}: SIMULATED DATA" if self.read.simulated else f"{self.read.name}:"]
         for file in self.files().itertuples():
             lines += [
                 f"  file      {file.file}",
@@ -89,7 +89,7 @@ class Input:
                 f"  columns   {file.columns}",
             ]
         lines += [f"  note      {note}" for note in self.notes]
-        lines += [f"  years     {self.years}"] * bool(self.years)
+        lines += [f"  years     {self.years}"] if self.years else []
         lines += [f"  records   {row.records:,} {row.fate}" for row in self.counts().itertuples()]
         lines += [f"  checksum  {self.read.checksum}"]
         lines += [f"  {each!r}" for each in self.used.checks]

@@ -70,6 +70,7 @@ def heading_html(
     style = (PACKAGE / "display" / "components.css").read_text(encoding="utf-8")
     failed = [each for each in checks if each.status == "fail"]
     findings = " ".join(f"{each.name}: {each.finding}" for each in failed)
+    unfit = banner("fail", f"Not fit for advice: {counted(len(failed), 'check')} failed", findings)
     parts = [
         f"<style>{style}</style>",
         line(document.get("masthead"), "masthead"),
@@ -79,8 +80,7 @@ def heading_html(
         line(document.get("affiliation"), "affiliation"),
         line(" ".join(filter(None, facts)), "subtitle"),
         notice,
-        banner("fail", f"Not fit for advice: {counted(len(failed), 'check')} failed", findings)
-        * bool(failed),
+        unfit if failed else "",
         tally(["accepted" if each.accepted else each.status for each in checks]),
     ]
     return "".join(parts)

@@ -24,9 +24,9 @@ def show_leave_one_out(
     sentences, last = _sentences(left_out, quantity), left_out.last
     report.text(*sentences)
     factors = listed(sorted(set(left_out.table["factor"]))).replace(" and ", " or ")
-    scale = " Each refit is rescaled to the full fit over their common years." * left_out.rescaled
+    scale = " Each refit is rescaled to the full fit over their common years." if left_out.rescaled else ""
     caption = f"{quantity} with one {factors} left out at a time"
-    bars = f", and the largest changes in the value for {last}" * (not left_out.compared.empty)
+    bars = f", and the largest changes in the value for {last}" if len(left_out.compared) else ""
     report.figure(
         _figure(left_out, quantity),
         name,
@@ -74,7 +74,8 @@ def _figure(left_out: LeaveOneOut, quantity: str) -> Plot:
     top = left_out.compared.head(_BARS)
     labels = (top["factor"] + " " + top["level"]).tolist()
     colours = dict(zip(labels[:_COLOURED], PALETTE, strict=False))
-    figure, panels = canvas.new_panels(1 + bool(labels), height=3, width_ratios=[2, 1][: 1 + bool(labels)])
+    widths = [2, 1] if labels else [1]
+    figure, panels = canvas.new_panels(len(widths), height=3, width_ratios=widths)
     lines = panels[0]
     lines.plot(
         plots.with_gaps(left_out.full), "o-", color=INK, markersize=2.5, zorder=4, label="All the data"

@@ -45,7 +45,7 @@ def change(ratio: float, se: float = math.nan) -> str:
             f"{5 * round(20 * abs(ratio - 1)):,}" if place > 0 else _to_place(100 * abs(ratio - 1), place)
         )
         # Near 100% below, each point is much of what is left.
-        size = size if ratio < 0.1 else f"{'about ' * (place > 0)}{rounded}%"
+        size = size if ratio < 0.1 else f"about {rounded}%" if place > 0 else f"{rounded}%"
     return f"{size} {'above' if ratio > 1 else 'below'}"
 
 
@@ -62,7 +62,7 @@ def with_limits(value: float, lower: float, upper: float) -> tuple[str, str, str
 
 def _place(se: float) -> int:
     digits = Decimal(f"{se:.2g}")
-    return digits.adjusted() - (digits.as_tuple().digits[0] == 1)
+    return digits.adjusted() - 1 if digits.as_tuple().digits[0] == 1 else digits.adjusted()
 
 
 def _to_place(value: float, place: int) -> str:

@@ -71,7 +71,8 @@ def _page_wide(columns: list[Column]) -> list[list[Column]]:
     """Parts that each fit a page in landscape. The columns that name the rows are repeated in each."""
     named = max(next((i for i, column in enumerate(columns) if column.numeric), len(columns)), 1)
     # A year tells rows apart too.
-    named += named < len(columns) and columns[named].title in ("Year", "Year class")
+    if named < len(columns) and columns[named].title in ("Year", "Year class"):
+        named += 1
 
     def cut(width: int) -> list[list[Column]]:
         parts = [columns[:named]]
@@ -94,7 +95,7 @@ def grid_html(columns: Sequence[Column], caption: str = "", fold: bool = False) 
         align = f'align="{"right" if column.numeric else "left"}"'
         head.append(f'<th scope="col" {align}>{escape(column.title)}</th>')
         # A browser would break a label such as CAN-N at its hyphen.
-        align += ' class="scr-label"' * (not column.numeric and column.widest <= _LABEL + _GAP)
+        align += ' class="scr-label"' if not column.numeric and column.widest <= _LABEL + _GAP else ""
         cells.append([f"<td {align}>{cell}</td>" for cell in column.markup or map(escape, column.cells)])
     rows = [f"<tr>{''.join(row)}</tr>" for row in zip(*cells, strict=True)]
     wide = sum(column.narrowest for column in columns) > _PAGE
@@ -111,9 +112,8 @@ def grid_html(columns: Sequence[Column], caption: str = "", fold: bool = False) 
     )
     # The style sheet does the folding, so that print shows every row and the page needs no script.
     more = f'<details class="scr-rows"><summary>Show all {len(rows):,} rows</summary></details>'
-    return f'<div class="{style}" tabindex="0"><table>{table}</table></div>' + more * (
-        fold and len(rows) > _FOLDED
-    )
+    whole = f'<div class="{style}" tabindex="0"><table>{table}</table></div>'
+    return whole + more if fold and len(rows) > _FOLDED else whole
 
 
 def _shares(columns: Sequence[Column], page: int) -> list[float]:

@@ -22,7 +22,7 @@ def checks_html(checks: Sequence[Check]) -> str:
     shown = _grid(flagged) if flagged else paragraph("No check gives a warning.")
     label = counted(len(passed), "check that passes", "checks that pass")
     folded = f'<details class="scr-fold"><summary>{label}</summary></details>{_grid(passed)}'
-    return shown + f'<div class="scr-passed">{folded}</div>' * bool(passed)
+    return shown + f'<div class="scr-passed">{folded}</div>' if passed else shown
 
 
 def _grid(checks: Sequence[Check]) -> str:
@@ -49,7 +49,7 @@ def by_item(comparison: pd.DataFrame) -> pd.DataFrame:
 
     def sample(values: pd.Series) -> str:
         shown = [value for value in values if value]
-        return ", ".join([*shown[:_SAMPLES], *["…"] * (len(shown) > _SAMPLES)])
+        return ", ".join([*shown[:_SAMPLES], "…"] if len(shown) > _SAMPLES else shown)
 
     groups = comparison.groupby(["item", "verdict", "reason"], sort=False)
     table = groups.agg(values=("printed", "size"), printed=("printed", sample), ours=("ours", sample))

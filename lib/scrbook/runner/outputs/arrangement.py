@@ -56,7 +56,7 @@ def _omit(body: Element, titles: Collection[str], prose: Collection[str]) -> Non
     """A section for which the user has words keeps its heading, so that those take the place of ours."""
     for title in titles:
         if (heading := heading_of(body, title)) is not None:
-            for each in [*under(heading), *[heading] * (title not in prose)]:
+            for each in under(heading) if title in prose else [heading, *under(heading)]:
                 body.remove(each)
 
 

@@ -92,5 +92,5 @@ def make_files(run: Run, notebook: Any, record: dict[str, Any]) -> dict[str, byt
     stored = {key: value for key, value in record.items() if key not in ("labels", "own_text", "hover")}
     text = json.dumps(stored | {"files": checksums(files)}, indent=1, ensure_ascii=False, allow_nan=False)
     files[RECORD] = f"{text}\n".encode()
-    privacy.sweep(files, run, record)
+    privacy.refuse_names(files, run, record)
     return files

@@ -13,9 +13,9 @@ from scrbook.manuscript import (
     OPENING_SECTIONS,
     Manuscript,
     by_section,
+    declared_names,
     document_values,
     find_section,
-    offered,
 )
 from scrbook.runner.run import Run
 
@@ -30,8 +30,8 @@ def preflight(run: Run, out: Path) -> None:
     if "text" in document:
         text = Manuscript.read(Path(document["text"]))
         unset = [name for name in DOCUMENT_PARAMETERS if name not in document]
-        unset += ["subject"] * ({"species", "area"} <= set(unset))
-        text.check(offered(run.report, run.declared), unset, "this report")
+        unset += ["subject"] if {"species", "area"} <= set(unset) else []
+        text.check(declared_names(run.report, run.declared), unset, "this report")
         if sections:
             by_section(text.passages(), sections, text.file)
     for title in document.get("omit_sections", ()) if sections else ():

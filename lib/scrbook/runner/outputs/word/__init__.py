@@ -34,14 +34,10 @@ def make_docx(body: Element, title: str, document: Mapping[str, Any]) -> bytes:
 
 def _converted(page: str, reference: Path | None) -> bytes:
     # The sandbox keeps pandoc from fetching anything that a user's own cell links to.
-    command = [
-        pypandoc.get_pandoc_path(),
-        "--sandbox",
-        "--from=html-auto_identifiers",
-        "--to=docx",
-        "--output=-",
-    ]
-    command += ["--metadata=lang:en-GB", *[f"--reference-doc={reference}"] * bool(reference)]
+    command = [pypandoc.get_pandoc_path(), "--sandbox", "--from=html-auto_identifiers", "--to=docx"]
+    command += ["--output=-", "--metadata=lang:en-GB"]
+    if reference:
+        command.append(f"--reference-doc={reference}")
     done = subprocess.run(command, input=page.encode(), capture_output=True, check=False)
     said = done.stderr.decode(errors="replace")
     if done.returncode and reference:

@@ -11,7 +11,7 @@ _LABEL = re.compile(r"(Table|Figure) ([0-9]+)\.?")
 
 
 def text_run(text: str, bold: bool = False) -> str:
-    return f'<w:r>{"<w:rPr><w:b/></w:rPr>" * bold}<w:t xml:space="preserve">{text}</w:t></w:r>'
+    return f'<w:r>{"<w:rPr><w:b/></w:rPr>" if bold else ""}<w:t xml:space="preserve">{text}</w:t></w:r>'
 
 
 def field(instruction: str, shown: str, bold: bool = False) -> str:

@@ -36,7 +36,7 @@ def set_up(word: Document, ours: bool, running_head: str) -> None:
         last = section.footer.paragraphs[-1:]
         line = last[0] if last and not len(last[0].runs) else section.footer.add_paragraph()
         line.style, line.alignment = word.styles["Small Print"], WD_ALIGN_PARAGRAPH.CENTER
-        line.add_run(f"{running_head}  ·  " * bool(running_head))
+        line.add_run(f"{running_head}  ·  " if running_head else "")
         line._p.extend(elements(field("PAGE", "1")))
 
 
