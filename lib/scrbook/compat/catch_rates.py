@@ -6,15 +6,21 @@ from typing import Any
 
 import pandas as pd
 
+from scrbook.compat.catch_rate_models import GammaModel, LogLinearModel
 from scrbook.compat.registry import MOVED, RETIRED, released
-from scrbook.display import Report
+from scrbook.display import Report, maps
 from scrbook.display.catch_rates import sections
+from scrbook.display.catch_rates.units import UNNAMED, Units
 from scrbook.errors import InputError
-from scrbook.models.cpue import GammaModel, LogLinearModel, Standardization, summaries
+from scrbook.inputs import Dataset
+from scrbook.models.cpue import Standardization, summaries
+from scrbook.models.regression import Line
 from scrbook.reports.flemish_cap_cpue import sentences as flemish_sentences
 from scrbook.reports.flemish_cap_cpue import tables as flemish_tables
+from scrbook.reports.flemish_cap_cpue.figures import spread_figure
 from scrbook.reports.greenland_cpue import sentences as greenland_sentences
 from scrbook.reports.greenland_cpue import tables as greenland_tables
+from scrbook.reports.greenland_cpue.figures import season_figure
 
 MOVED.update(
     {
@@ -80,9 +86,7 @@ def implausible_records(report: Report, result: Standardization, series: str = "
 
 @released("display.cpue")
 def outliers_removed(report: Report, result: Standardization, series: str = "") -> None:
-    first = result.first_fit
-    residuals = first.deviance_residuals if first.family == "gamma" else first.studentized_residuals
-    table = summaries.outliers_of(first, residuals, result.is_outlier)
+    table = summaries.removed_records(result)
     sections.listed_records(report, table, "outliers", series)
 
 
@@ -128,7 +132,7 @@ def records_by_fleet(report: Report, model: GammaModel) -> None:
 
 @released("display.flemish_cap_cpue")
 def spread(report: Report, model: GammaModel) -> None:
-    flemish_tables.spread(report, model.by_year, model.spread)
+    spread_of_rates(report, model.by_year, model.spread)
 
 
 @released("display.flemish_cap_cpue", "fitted_model")
@@ -136,7 +140,8 @@ def gamma_fit(report: Report, model: GammaModel, *, final: bool) -> None:
     if not final:
         flemish_tables.fitted_model(report, model.result.first_fit, "first_fit", model.outlier_limit)
         return
-    report.text("No record was removed, so this fit is the same as the first." * (not model.result.removed))
+    if not model.result.removed:
+        report.text("No record was removed, so this fit is the same as the first.")
     flemish_tables.fitted_model(report, model.result.fit, "final_fit")
 
 
@@ -188,4 +193,57 @@ def seasonality(report: Report, model: LogLinearModel) -> None:
 def monthly_index(report: Report, model: LogLinearModel) -> None:
     if "month" in model.terms:
         months = {name: each.level_index("month") for name, each in model.results.items()}
-        greenland_tables.monthly_index(report, months)
+        monthly_index_of(report, months)
+
+
+@released("display.catch_rates.sections")
+def choices(logbooks: pd.DataFrame) -> dict[str, list[str]]:
+    """What the panel offers: the largest fleets and areas to leave out, and the factors that the data have."""
+    largest = {by: logbooks[by].value_counts().index[:12] for by in summaries.fleets_and_areas(logbooks)}
+    return {
+        "exclude": [f"{by}={level}" for by, levels in largest.items() for level in levels],
+        "terms": [
+            name for name in ("year", "vessel", "month", "gear", "area", "country") if name in logbooks
+        ],
+    }
+
+
+@released("reports.flemish_cap_cpue.tables", "spread")
+def spread_of_rates(report: Report, by_year: pd.DataFrame, line: Line | None, units: Units = UNNAMED) -> None:
+    if line is None:
+        report.text("There are too few years to regress the standard deviation on the mean.")
+        return
+    flemish_tables.spread_table(report, by_year, line, units)
+    caption = f"The yearly standard deviation of CPUE against the yearly mean, in {units.rate}."
+    alt = "A point for each year, and the fitted line."
+    report.figure(spread_figure(line, units), "sd_on_mean", caption, alt=alt, paper="Fig. 1")
+
+
+@released("reports.greenland_cpue.tables")
+def area_map(report: Report, outlines: Dataset | None, records: pd.DataFrame, units: Units) -> None:
+    if outlines is None:
+        report.text(
+            "There is no map, since no outlines of the areas were given. They are the parameter outlines."
+        )
+        return
+    if report.confidential:
+        if not report.hides("area"):
+            figure = maps.area_map(outlines.frame)
+            report.figure(figure, "areas", "The areas.", alt="A map of the areas.", paper="Fig. 1")
+        return
+    catch = (
+        records.groupby("area", observed=True)["catch"].sum() if "area" in records else pd.Series(dtype=float)
+    )
+    caption = "The areas, with those in the analysis shaded by their catch over all the years."
+    if not catch.index.astype(str).isin(outlines.frame["label"].astype(str)).any():
+        caption = "The outlines. None is shaded, since none is named like an area of the logbooks."
+    figure = maps.area_map(outlines.frame, catch if len(catch) else None, f"Catch ({units.catch})")
+    report.figure(figure, "areas", caption, alt="A map of the areas.", paper="Fig. 1")
+
+
+@released("reports.greenland_cpue.tables", "monthly_index")
+def monthly_index_of(report: Report, months: Mapping[str, pd.DataFrame]) -> None:
+    figure = season_figure({"": greenland_tables.by_month(months)}, "Month", "Monthly index")
+    caption = "The monthly index: the antilog of each month's effect."
+    report.figure(figure, "monthly_index", caption, alt="A line by month for each catch.", paper="Fig. 6")
+    greenland_tables.monthly_table(report, months)

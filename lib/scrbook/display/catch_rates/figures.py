@@ -47,7 +47,7 @@ def methods_figure(tables: Mapping[str, pd.DataFrame]) -> Plot:
         table = table.set_index("year")
         axes.vlines(table.index + 0.15, table["paper_lower"], table["paper_upper"], color=ORANGE, linewidth=1)
         axes.plot(
-            table.index + 0.15, table["paper_index"], "s--", color=ORANGE, linewidth=1, label="Paper's method"
+            table.index + 0.15, table["paper_index"], "s--", color=ORANGE, linewidth=1, label="Earlier method"
         )
         plots.draw_interval(axes, table["index"], table["lower"], table["upper"], "Recommended method")
         canvas.whole_ticks(axes, 10 // len(tables))

@@ -21,27 +21,28 @@ _FAMILIES = {
 def formulas(result: Standardization) -> str:
     """Markdown. It names no term, since those are the user's text."""
     model: MixedRateModel = result.model  # type: ignore[assignment]
-    tweedie, random = model.family == "tweedie", bool(model.random)
-    mean = r"\beta_0 + \beta_{\text{year}(i)} + \sum_k \beta_{k(i)}"
-    mean += r" + \sum_m f_m(x_{m,i})" * bool(covariates_of(model.terms)) + r" + \sum_r u_{r(i)}" * random
-    parts = [
+    mean = [r"\beta_0", r"\beta_{\text{year}(i)}", r"\sum_k \beta_{k(i)}"]
+    notes = []
+    if covariates_of(model.terms):
+        mean.append(r"\sum_m f_m(x_{m,i})")
+        notes.append("Each $f_m$ is a natural cubic spline.")
+    if model.random:
+        mean.append(r"\sum_r u_{r(i)}")
+        notes.append(
+            r"Each random term $r$ has effects $u_r \sim N(0, \sigma_r^2)$, which its records share."
+        )
+    if model.family == "tweedie":
+        notes.append("The power $p$ is estimated.")
+    notes.append(rf"The power of effort $\gamma$ is {model.effort_power}.")
+    likelihood = "restricted maximum likelihood (REML)" if model.by_reml else "maximum likelihood"
+    notes.append(f"The fit is by {likelihood}{', with the Laplace approximation' if model.random else ''}.")
+    power = "p" if model.family == "tweedie" else 2
+    return (
         f"A record's catch rate $U_i$ is its catch over its effort $E_i$. {_FAMILIES[model.family]} The mean is a "
         "product of effects, one for the record's year and one for its level of each other fixed term $k$:\n\n"
-        rf"$$\ln \mu_i = {mean}, \qquad \text{{Var}}(U_i) = \phi \mu_i^{'p' if tweedie else 2} / E_i^\gamma.$$"
-        "\n\n",
-        "Each $f_m$ is a natural cubic spline. " * bool(covariates_of(model.terms)),
-        r"Each random term $r$ has effects $u_r \sim N(0, \sigma_r^2)$, which its records share, and the limits "
-        "allow for that. " * random,
-        "The power $p$ is estimated. " * tweedie,
-        r"The power of effort $\gamma$ is "
-        + ("estimated. " if model.effort_power == "estimated" else "given. "),
-        "The fit is by restricted maximum likelihood (REML)"
-        if (random if model.reml is None else model.reml)
-        else "The fit is by maximum likelihood",
-        ", with the Laplace approximation. " if random else ". ",
-        _index(result, model),
-    ]
-    return "".join(parts)
+        rf"$$\ln \mu_i = {' + '.join(mean)}, \qquad \text{{Var}}(U_i) = \phi \mu_i^{power} / E_i^\gamma.$$"
+        f"\n\n{' '.join(notes)} {_index(result, model)}"
+    )
 
 
 def _index(result: Standardization, model: MixedRateModel) -> str:
@@ -66,7 +67,7 @@ def core_rule(years: int | None, records: int | None) -> str:
     )
 
 
-def why_they_differ(ours: Standardization, paper: Standardization) -> str:
+def why_they_differ(ours: Standardization, paper: Standardization, authors: str) -> str:
     moved = (on_scale_of(ours.series, paper.series) / ours.series - 1).dropna()
     wider = (ours.canonical.set_index("year")["se"] / paper.canonical.set_index("year")["se"]).median()
     zeros, power = int((ours.records["cpue"] == 0).sum()), ours.fit.weight_power
@@ -83,11 +84,10 @@ def why_they_differ(ours: Standardization, paper: Standardization) -> str:
             set(ours.model.terms) - set(paper.model.terms)
         ),
     }
-    found = [cause for cause, holds in causes.items() if holds]
-    return (
-        f"On a common scale, the paper's method differs most in {moved.abs().idxmax()}, by "
-        f"{percent(moved[moved.abs().idxmax()], signed=True)}."
-        + f" That method {listed(found)}." * bool(found)
-        + f" In the median year, this report's limits are {wider:.1f} times as wide."
-        * bool(np.isfinite(wider))
-    )
+    year = moved.abs().idxmax()
+    said = f"On a common scale, the method of {authors} differs most in {year}, by {percent(moved[year], signed=True)}."
+    if found := [cause for cause, holds in causes.items() if holds]:
+        said += f" That method {listed(found)}."
+    if np.isfinite(wider):
+        said += f" In the median year, the present limits are {wider:.1f} times as wide."
+    return said

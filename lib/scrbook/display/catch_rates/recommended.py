@@ -10,10 +10,12 @@ from scrbook.display import Report, plots
 from scrbook.display.catch_rates import figures
 from scrbook.display.catch_rates.method import why_they_differ
 from scrbook.display.catch_rates.sections import file_part, named
+from scrbook.display.catch_rates.sentences import variances
 from scrbook.display.catch_rates.units import Units
-from scrbook.display.glossary import SERIES, heading, term_name
+from scrbook.display.glossary import heading, term_name
 from scrbook.errors import InputError
 from scrbook.models.cpue import Standardization
+from scrbook.models.cpue.hauls import SIZES
 from scrbook.models.stacking import stacked
 
 _MOST_LINES = 8
@@ -35,8 +37,14 @@ def core_fleet(report: Report, kept: pd.DataFrame) -> None:
         plots.series(lines, "Year", "Share kept (%)"),
         "The shares of the catch and of the vessels, by year.",
     )
-    report.figure(figure, "core_fleet", "The core fleet's share of the catch and of the vessels.", alt=alt)
-    report.table(kept, "core_fleet", caption, forms={"share_of_catch": "percent"})
+    report.figure(
+        figure,
+        "core_fleet",
+        "The core fleet's share of the catch and of the vessels.",
+        alt=alt,
+        supplement=True,
+    )
+    report.table(kept, "core_fleet", caption, supplement=True, forms={"share_of_catch": "percent"})
 
 
 def zeros(report: Report, table: pd.DataFrame, records: pd.DataFrame, series: str = "") -> None:
@@ -46,9 +54,12 @@ def zeros(report: Report, table: pd.DataFrame, records: pd.DataFrame, series: st
     if table["zeros"].any():
         line = {"": 100 * table.set_index("year")["share_of_zeros"]}
         report.figure(
-            plots.series(line, "Year", "Zero catches (%)"), *label, alt="The share of zeros by year."
+            plots.series(line, "Year", "Zero catches (%)"),
+            *label,
+            alt="The share of zeros by year.",
+            supplement=True,
         )
-    report.table(table, *label, forms={"share_of_zeros": "percent"})
+    report.table(table, *label, supplement=True, forms={"share_of_zeros": "percent"})
 
 
 def variance_components(report: Report, table: pd.DataFrame, series: str = "") -> None:
@@ -57,7 +68,13 @@ def variance_components(report: Report, table: pd.DataFrame, series: str = "") -
         "The random terms' standard deviations (SD) on the scale of the link, and the spread of the records."
     )
     shown = table.assign(parameter=words)
-    report.table(table, *named("variance_components", caption, series), show=shown, forms={"*": ".3f"})
+    report.table(
+        table,
+        *named("variance_components", caption, series),
+        finding=variances(table, series),
+        show=shown,
+        forms={"*": ".3f"},
+    )
 
 
 def residuals(report: Report, table: pd.DataFrame, units: Units, series: str = "") -> None:
@@ -67,7 +84,10 @@ def residuals(report: Report, table: pd.DataFrame, units: Units, series: str = "
     )
     alt = "Residuals against year, effort, fitted catch rate and normal quantiles."
     report.figure(
-        figures.quantile_figure(table, units), *named("quantile_residuals", caption, series), alt=alt
+        figures.quantile_figure(table, units),
+        *named("quantile_residuals", caption, series),
+        alt=alt,
+        supplement=True,
     )
 
 
@@ -77,7 +97,10 @@ def smooths(report: Report, curves: Mapping[str, pd.DataFrame], series: str = ""
         caption = f"The smooth effect of {term_name(name)} on the catch rate, relative to its mean, with 95% limits."
         label = named(f"smooth_{file_part(name, position)}", caption, series)
         report.figure(
-            figures.smooth_figure(curve), *label, alt=f"A curve against {term_name(name)}, in a band."
+            figures.smooth_figure(curve),
+            *label,
+            alt=f"A curve against {term_name(name)}, in a band.",
+            supplement=True,
         )
 
 
@@ -89,28 +112,29 @@ def implied_index(report: Report, table: pd.DataFrame, result: Standardization, 
     table = table[table["index"].notna().groupby(table[by], observed=True).transform("any")]
     sizes = table.groupby(by, observed=True)["records"].sum().nlargest(_MOST_LINES)
     lines = {str(level): table[table[by] == level].set_index("year")["index"] for level in sizes.index}
-    cut = f" The {_MOST_LINES} with most records are shown." * (table[by].nunique() > _MOST_LINES)
+    cut = f" The {_MOST_LINES} with most records are shown." if table[by].nunique() > _MOST_LINES else ""
     cut += report.thin_note
     caption = (
         f"The index as each {by} implies it: the year's value times the {by}'s mean residual in that year."
     )
     name, alt = f"implied_index_by_{by}", f"A panel for each {by}, with its implied index beside the whole."
     figure = figures.implied_figure(lines, canonical.set_index("year")["index"], heading(by))
-    report.figure(figure, *named(name, caption + cut, series), alt=alt)
+    report.figure(figure, *named(name, caption + cut, series), alt=alt, supplement=True)
     wide = pd.DataFrame(lines).add_prefix(" ").sort_index().reset_index()
-    report.table(table, *named(name, caption + cut, series), show=wide, forms={"*": ".2f"})
+    report.table(table, *named(name, caption + cut, series), supplement=True, show=wide, forms={"*": ".2f"})
 
 
 def beside_the_paper(
     report: Report,
     results: Mapping[str, Standardization],
     fit_paper: Callable[[], Mapping[str, Standardization]],
+    authors: str = "the paper",
 ) -> None:
     """Both are by series. A failure of the paper's method is reported, and stops nothing."""
     try:
         paper = fit_paper()
     except (InputError, np.linalg.LinAlgError) as error:
-        report.text(f"The paper's method could not be fitted to these data, so it is not drawn. {error}")
+        report.text(f"The method of {authors} could not be fitted to these data, so it is not drawn. {error}")
         return
     pairs = {
         name: (ours, paper[name])
@@ -123,14 +147,19 @@ def beside_the_paper(
         )
         return
     for name, pair in pairs.items():
-        report.text(named("", why_they_differ(*pair), name)[1])
+        report.text(named("", why_they_differ(*pair, authors), name)[1])
     tables = {
         name: figures.on_one_scale(ours.canonical, theirs.canonical) for name, (ours, theirs) in pairs.items()
     }
     caption = (
-        "This report's canonical index beside that of the paper's method, on a common scale, with 95% limits."
+        f"The canonical index beside that by the method of {authors}, on a common scale, with 95% limits."
     )
-    figure = figures.methods_figure({SERIES.get(name, ""): table for name, table in tables.items()})
-    report.figure(figure, "methods", caption, alt="Two lines by year, each with its limits.")
+    figure = figures.methods_figure({SIZES.get(name, ""): table for name, table in tables.items()})
+    report.figure(figure, "methods", caption, alt="Two lines by year, each with its limits.", supplement=True)
+    headings = {
+        "paper_index": "Earlier method",
+        "paper_lower": "Its lower 95%",
+        "paper_upper": "Its upper 95%",
+    }
     table = tables[""] if "" in tables else stacked(tables, "series")
-    report.table(table, "methods", caption, forms={"*": ".3f"})
+    report.table(table, "methods", caption, supplement=True, headings=headings, forms={"*": ".2f"})

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -11,13 +12,15 @@ from scrbook.display import Report
 from scrbook.display.catch_rates import figures
 from scrbook.display.catch_rates.sentences import cause, why_it_moved
 from scrbook.display.catch_rates.units import UNNAMED, Units
-from scrbook.display.glossary import SERIES, heading, term_name
+from scrbook.display.glossary import heading, term_name
 from scrbook.models.cpue import RateModel
+from scrbook.models.cpue.hauls import SIZES
 from scrbook.models.cpue.influence import Influence
-from scrbook.models.cpue.summaries import FOLD, fleets_and_areas
+from scrbook.models.cpue.summaries import FOLD
 from scrbook.phrases import counted, listed
+from scrbook.retired import retired_names
 
-_MOST_RECORDS, _MOST_CHOICES = 25, 12
+_MOST_RECORDS = 25
 _LISTS = {
     "implausible_records": f"Catch rates over {FOLD} times from their year's median. They are not left out for that.",
     "outliers": "The outliers that were left out, with their residuals in the first fit.",
@@ -26,18 +29,7 @@ _LISTS = {
 
 
 def named(name: str, caption: str, series: str) -> tuple[str, str]:
-    return (f"{name}_{series}", f"{SERIES[series]}. {caption}") if series else (name, caption)
-
-
-def choices(logbooks: pd.DataFrame) -> dict[str, list[str]]:
-    """What the panel offers: the largest fleets and areas to leave out, and the factors that the data have."""
-    largest = {by: logbooks[by].value_counts().index[:_MOST_CHOICES] for by in fleets_and_areas(logbooks)}
-    return {
-        "exclude": [f"{by}={level}" for by, levels in largest.items() for level in levels],
-        "terms": [
-            name for name in ("year", "vessel", "month", "gear", "area", "country") if name in logbooks
-        ],
-    }
+    return (f"{name}_{series}", f"{SIZES[series]}. {caption}") if series else (name, caption)
 
 
 def file_part(name: str, position: int) -> str:
@@ -52,34 +44,47 @@ def listed_records(
     if table.empty:
         return
     if report.confidential:
-        report.text(named("", f"The list of {name.replace('_', ' ')} is withheld.", series)[1])
+        report.text(
+            named("", f"The list of {name.replace('_', ' ')} is withheld.", series)[1], supplement=True
+        )
         return
     shown = table.head(_MOST_RECORDS)
-    cut = f" The first {_MOST_RECORDS} are shown; the download has all {len(table):,}." * (
-        len(table) > len(shown)
-    )
+    cut = f" The first {len(shown)} of {len(table):,} are shown." if len(table) > len(shown) else ""
     if "file" in table and table["file"].nunique() == 1:
         shown, cut = shown.drop(columns="file"), f" Lines are those of {table['file'].iloc[0]}.{cut}"
     forms = {"residual": ".2f", "times_median": "ices", "change": "change"}
     report.table(
-        table, *named(name, _LISTS[name] + cut, series), show=shown, headings=units.headings, forms=forms
+        table,
+        *named(name, _LISTS[name] + cut, series),
+        supplement=True,
+        show=shown,
+        headings=units.headings,
+        forms=forms,
     )
 
 
-def coefficients(report: Report, table: pd.DataFrame, name: str, caption: str, paper: str = "") -> None:
+def coefficients(report: Report, table: pd.DataFrame, name: str, caption: str, **options: Any) -> None:
+    """`options` are those of Report.table."""
     vessels = table["term"].str.contains("vessel")
-    caption += " The download adds those of the vessels." * bool(vessels.any())
-    report.table(table, name, caption, show=table[~vessels].drop(columns=["df", "p"]), paper=paper)
+    if vessels.any():
+        caption += " Those of the vessels are not listed."
+    shown = table[~vessels].drop(columns=["df", "p"])
+    forms = {"estimate": ".3f", "se": ".3f", "t": ".1f"}
+    report.table(
+        table, name, caption, show=shown.assign(term=shown["term"].map(term_name)), forms=forms, **options
+    )
 
 
 def canonical_index(report: Report, table: pd.DataFrame, series: str = "") -> None:
-    caption = "The canonical index: each year over the geometric mean of all the years, with 95% limits."
+    caption = "The canonical index (Francis 1999): each year over the geometric mean, with 95% limits."
     label, alt = (
         named("canonical_index", caption, series),
         "The index by year, with an error bar on every year.",
     )
-    report.figure(figures.index_figure({"": table}, "Canonical index"), *label, alt=alt)
-    report.table(table, *label, headings={"se": "SE of log"}, forms={"*": ".3f"})
+    report.figure(figures.index_figure({"": table}, "Canonical index"), *label, alt=alt, supplement=True)
+    report.table(
+        table, *label, supplement=True, headings={"se": "SE of log"}, forms={"*": ".2f", "se": ".3f"}
+    )
 
 
 def steps(report: Report, indices: pd.DataFrame, variation: pd.DataFrame, series: str = "") -> None:
@@ -87,10 +92,11 @@ def steps(report: Report, indices: pd.DataFrame, variation: pd.DataFrame, series
         figures.step_figure(indices),
         *named("steps", "Step plot: the index as each term is added to those before it.", series),
         alt="One panel for each term, showing the index before and after the term is added.",
+        supplement=True,
     )
     caption = "The share of the variation (the deviance) that each term explains beyond those above it."
     forms = {"explained": "percent", "cumulative": "percent"}
-    report.table(variation, *named("variation_explained", caption, series), forms=forms)
+    report.table(variation, *named("variation_explained", caption, series), supplement=True, forms=forms)
 
 
 def influence(report: Report, table: pd.DataFrame, series: str = "") -> None:
@@ -101,11 +107,15 @@ def influence(report: Report, table: pd.DataFrame, series: str = "") -> None:
         report.text(
             f"The effects of {listed(tangled)} cannot be told apart, so they are shown together, with no CDI plot."
         )
-    caption = "The influence of each term. Above 1, that year's mix raised the nominal catch rate."
+    caption = (
+        "The influence of each term (Bentley et al. 2012). Above 1, that year's mix raised the nominal rate."
+    )
     label, alt = named("influence", caption, series), "A line for each term, showing its influence by year."
-    report.figure(figures.influence_figure(table), *label, alt=alt)
+    report.figure(figures.influence_figure(table), *label, alt=alt, supplement=True)
     headings = {name: heading(term_name(name)) for name in table}
-    report.table(table.reset_index(), *label, headings=headings, forms=dict.fromkeys(table, ".3f"))
+    report.table(
+        table.reset_index(), *label, supplement=True, headings=headings, forms=dict.fromkeys(table, ".2f")
+    )
 
 
 def cdi_plots(report: Report, terms: Influence, series: str = "") -> None:
@@ -129,6 +139,7 @@ def cdi_plots(report: Report, terms: Influence, series: str = "") -> None:
             figures.cdi_figure(terms, factor, count_records=report.confidential),
             *named(f"cdi_{file_part(factor, list(terms.table).index(factor) + 1)}", caption, series),
             alt=f"Effects of {term_name(factor)}, a bubble for each level and year, and the yearly influence.",
+            supplement=True,
         )
 
 
@@ -144,7 +155,7 @@ def last_change(report: Report, parts: pd.Series, series: str = "") -> None:
     report.text(named("", why_it_moved(parts), series)[1])
     caption = f"The change in the nominal catch rate {parts.name}. The factors multiply to the last row."
     shown, forms = table.assign(part=table["part"].map(names)), {"factor": ".3f", "change": "change"}
-    report.table(table, *named("last_change", caption, series), show=shown, forms=forms)
+    report.table(table, *named("last_change", caption, series), supplement=True, show=shown, forms=forms)
 
 
 def published_index(
@@ -154,9 +165,10 @@ def published_index(
     report.figure(
         figures.index_figure(published, "Published index"),
         "published_index",
-        "The paper's index, computed from its printed estimates and standard errors, with 95% limits.",
+        "The published index, computed from the printed estimates and standard errors, with 95% limits.",
         alt="The published index by year, with error bars.",
         printed=True,
+        supplement=True,
     )
     if not stand_ins:
         return
@@ -167,7 +179,7 @@ def published_index(
     every = pd.concat(tables.values()).query("se > 0")
     inside = int(every["simulated_from"].between(every["lower"], every["upper"]).sum())
     report.text(
-        "The stand-in was simulated from that index, so it can test our method but cannot reproduce the paper. "
+        "The stand-in was simulated from that index, so it can test our method but cannot reproduce the published fit. "
         f"Of the {counted(len(every), 'value')} that it was simulated from, {inside} lie within our 95% limits. "
         "The years share the reference year's error, so they tend to miss together."
     )
@@ -176,4 +188,8 @@ def published_index(
         "stand_in_recovery",
         "The index estimated from the stand-in, beside the values that it was simulated from.",
         alt=f"Estimates with error bars and the true values, {inside} of {len(every)} within the bars.",
+        supplement=True,
     )
+
+
+__getattr__ = retired_names(__name__)

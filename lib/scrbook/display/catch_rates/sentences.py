@@ -1,15 +1,22 @@
 """What a standardized index says, in words."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from scrbook.display.glossary import term_name
 from scrbook.display.numbers import change, with_limits
-from scrbook.models.cpue import RateModel, Standardization
+from scrbook.models.cpue import Standardization
+from scrbook.models.cpue.delta import parts_of
+from scrbook.models.cpue.index import AnyFit
 from scrbook.models.factor.formula import variables
 from scrbook.phrases import counted, listed, spans
 
+_OF = {"": "", "large": " of the large sizes", "total": " of the total catch"}
+SUBJECTS = {series: f"The standardized catch rate{words}" for series, words in _OF.items()}
 
-def summary(result: Standardization, subject: str = "The standardized catch rate") -> list[str]:
+
+def summary(result: Standardization, subject: str = SUBJECTS[""]) -> list[str]:
     if not result.converged:
         return ["There is no index: the fit did not converge."]
     if len(result.years) < 2:
@@ -46,16 +53,60 @@ def values(result: Standardization, prefix: str = "") -> dict[str, str]:
     return {prefix + name: text for name, text in said.items()}
 
 
+def index_label(results: Mapping[str, Standardization]) -> str:
+    years = {name: result.relative_to for name, result in results.items()}
+    if len(set(years.values())) == 1:
+        return f"CPUE relative to {years['total']}"
+    return f"CPUE relative to {listed(f'{year} ({name})' for name, year in years.items())}"
+
+
+def extremes(result: Standardization, series: str) -> str:
+    index = result.series.dropna()
+    if len(index) < 2:
+        return ""
+    return (
+        f"The index{_OF[series]} was highest in {index.idxmax()}, at {index.max() / index.min():,.1f} times its "
+        f"lowest value, in {index.idxmin()}."
+    )
+
+
+def weightiest_term(tests: pd.DataFrame, series: str) -> str:
+    """`tests` drops each term in turn."""
+    change = tests.set_index(tests["term"].map(term_name))["aic_change"].dropna()
+    if change.empty:
+        return ""
+    said = f"The model{_OF[series]} rests most on {change.idxmax()}: without it, AIC moves by {change.max():+,.0f}"
+    idle = change.index[change < 1e-3]
+    return f"{said}; it gains nothing from {listed(idle)}." if len(idle) else f"{said}."
+
+
+def variances(table: pd.DataFrame, series: str) -> str:
+    """`table` has the variance components."""
+    rows = (
+        table[table["parameter"].str.startswith("sd ")].drop_duplicates("parameter").dropna(subset="estimate")
+    )
+    each = [f"{sd:.2f} for {term_name(name[3:])}" for name, sd in rows[["parameter", "estimate"]].to_numpy()]
+    return f"On the log scale, the random effects{_OF[series]} have an SD of {listed(each)}." if each else ""
+
+
+def explained(fit: AnyFit, series: str) -> str:
+    if not fit.converged:
+        return f"The fit{_OF[series]} did not converge."
+    rate = parts_of(fit)[0]
+    return f"The fixed terms explain {rate.r_squared:.0%} of the variation in the catch rates{_OF[series]}."
+
+
+def scale_of(fit: AnyFit) -> str:
+    if fit.family == "delta":
+        return "on the log scale, and on the logit scale for the chance of a catch"
+    return "on the log scale"
+
+
 def fitted_terms(result: Standardization, unit: str) -> str:
-    random = listed(map(term_name, getattr(result.fit, "random", ())))
-    terms = listed(map(term_name, result.model.terms)) + f", with {random} as random," * bool(random)
-    return f"This run fits {terms} to {counted(len(result.records), unit)}"
-
-
-def kind_of_residual(result: Standardization) -> str:
-    if isinstance(result.model, RateModel):
-        return "deviance" if result.model.family == "gamma" else "studentized"
-    return "quantile"
+    terms = listed(map(term_name, result.model.terms))
+    if result.fit.random:
+        terms += f", with {listed(map(term_name, result.fit.random))} as random"
+    return f"The terms are {terms}. The model is fitted to {counted(len(result.records), unit)}"
 
 
 def outlier_rule(units: str, residual: str, limit: float | None) -> str:
@@ -80,7 +131,7 @@ def why_it_moved(parts: pd.Series) -> str:
     moved = {name: _rounded(factor) for name, factor in parts.items()}
     mix = [f"{moved[name]} from {cause(name)}" for name in parts.index[:-3]]
     remains = _rounded(parts["index"] * parts["other"])
-    apart = f" (the standardized index moved by {moved['index']})" * (moved["index"] != remains)
+    apart = f" (the standardized index moved by {moved['index']})" if moved["index"] != remains else ""
     opening = f"The nominal rate moved by {moved['nominal']}"
     if not mix:
         return f"{opening}, and the model has no other term to account for it."

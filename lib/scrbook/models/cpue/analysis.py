@@ -15,7 +15,7 @@ from scrbook.inputs.choice import excluding
 from scrbook.models.analysis import Analysis
 from scrbook.models.cpue import summaries
 from scrbook.models.cpue.cells import Cells
-from scrbook.models.cpue.checks import record_checks, size_checks
+from scrbook.models.cpue.checks import size_checks
 from scrbook.models.cpue.hauls import SIZES, Hauls
 from scrbook.models.cpue.index import AnyFit
 from scrbook.models.cpue.model import RateModel, RateModelBase
@@ -271,11 +271,7 @@ class CatchRates(Analysis):
         }
 
     def checks(self) -> list[Check]:
-        if self.by_size:
-            return size_checks(self.logbooks, self.selection, self.results)
-        return record_checks(
-            self.logbooks, self.selection.hauls, self._chosen.min_effort, self.results["total"]
-        )
+        return size_checks(self.logbooks, self.selection, self.results)
 
     def _refitted(self, logbooks: Dataset) -> Self:
         """Other records may lack the chosen reference levels."""

@@ -48,7 +48,7 @@ def summed_effects(
             "Leave out that area, or a term that is tied to it."
         )
     amounts = cells["size"].to_numpy() * mean.mean
-    of_year = cells["year"].to_numpy() == np.array(years)[:, None]
+    of_year = np.eye(len(years))[:, pd.Index(years).get_indexer(cells["year"])]
     if not isinstance(fit, DeltaFit):
         totals = of_year @ amounts
         return YearEffects(years, np.log(totals), mean.covariance(of_year * amounts / totals[:, None]))

@@ -35,6 +35,8 @@ class Cells:
     max_unsorted: float
     zero_effort: str
 
+    unit = "cell"
+
     def __post_init__(self) -> None:
         if self.zero_effort not in ("keep", "drop"):
             raise InputError(f'zero_effort cannot be "{self.zero_effort}". Give "keep" or "drop".')

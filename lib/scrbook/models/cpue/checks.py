@@ -13,32 +13,20 @@ from scrbook.inputs import Dataset
 from scrbook.models.cpue import assumptions, losses
 from scrbook.models.cpue.cells import Cells
 from scrbook.models.cpue.hauls import Hauls
-from scrbook.models.cpue.selection import with_effort
 from scrbook.models.cpue.standardization import Standardization, standardize
 from scrbook.models.cpue.summaries import FOLD, implausible
 from scrbook.models.diagnostics import any_of, separate_groups
 from scrbook.phrases import counted, listed, spans
+from scrbook.retired import retired_names
 
 _FEWEST_RECORDS = 5
-
-
-def record_checks(
-    logbooks: Dataset, fleet: Dataset, min_effort: float, result: Standardization
-) -> list[Check]:
-    """`fleet` is the logbooks, or their core fleet."""
-    offered = with_effort(fleet, min_effort)
-    return [
-        *losses.selection_checks(logbooks, fleet, fleet.frame["effort"] > max(min_effort, 0)),
-        *_series_checks(result, offered, int(logbooks.frame["year"].max()), "record"),
-    ]
 
 
 def size_checks(
     logbooks: Dataset, selection: Cells | Hauls, results: Mapping[str, Standardization]
 ) -> list[Check]:
     """For a series of each size. A check that finds the same in both is given once."""
-    last_year, summed = int(logbooks.frame["year"].max()), isinstance(selection, Cells)
-    unit = "cell" if summed else "record"
+    last_year, unit = int(logbooks.frame["year"].max()), selection.unit
     found = {
         name: _series_checks(each, selection.with_zeros[name], last_year, unit)
         for name, each in results.items()
@@ -81,7 +69,8 @@ def _zero_effort(cells: Cells, total: Standardization) -> Check:
         model, rates = total.model.with_terms(total.model.terms), replace(cells, zero_effort="drop").rates
         without = standardize(model, rates["total"], total.outlier_rule).series
         moved = without / without.get(total.relative_to, np.nan) / total.series - 1
-        finding += f" Leaving it out moves the index by up to {moved.abs().max():.1%}." * bool(moved.count())
+        if moved.count():
+            finding += f" Leaving it out moves the index by up to {moved.abs().max():.1%}."
     return Check(
         name, "warn", finding, "If zero means that effort was not reported, set zero_effort to drop."
     )
@@ -179,3 +168,6 @@ def _plausibility(records: pd.DataFrame, unit: str) -> Check:
     )
     advice = "They are listed under Data. Look for a wrong unit of effort or catch, and mend or exclude them."
     return Check("Plausible catch rates", "warn", finding, advice)
+
+
+__getattr__ = retired_names(__name__)

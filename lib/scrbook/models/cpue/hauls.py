@@ -25,6 +25,8 @@ class Hauls:
     family: str | None
     by_size: bool = True
 
+    unit = "record"
+
     def __post_init__(self) -> None:
         if self.by_size:
             require_limits(self.min_effort, self.max_unsorted)
@@ -39,7 +41,7 @@ class Hauls:
 
     @property
     def usable(self) -> pd.Series:
-        return self.hauls.frame["effort"] > self.min_effort
+        return self.hauls.frame["effort"] > max(self.min_effort, 0)
 
     @cached_property
     def with_zeros(self) -> dict[str, pd.DataFrame]:

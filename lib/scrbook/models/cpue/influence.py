@@ -65,7 +65,7 @@ class Influence:
     def _totals(self, fit: Estimates, name: str) -> pd.DataFrame:
         """For each year, the weighted sum over its records of each of the term's columns."""
         year, block = fit.design.factor("year"), fit.design.blocks[name]
-        weights, size = fit.weights * fit.basis.informative, len(year.levels)
+        weights, size = np.where(fit.basis.informative, fit.weights, 0), len(year.levels)
         if isinstance(block, Term):
             width = len(block.cells)
             totals = np.bincount(year.codes * width + block.codes, weights, size * width).reshape(-1, width)

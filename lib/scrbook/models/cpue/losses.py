@@ -23,7 +23,9 @@ def selection_checks(logbooks: Dataset, fleet: Dataset, usable: pd.Series) -> li
     """`usable` marks the records of `fleet` that pass the limits on effort and sorting."""
     catch = fleet.frame["catch"]
     records, caught = 1 - usable.mean(), catch[~usable].sum() / catch.sum()
-    cause = "Effort that is zero or too small" + ", or too much unsorted," * ("catch_unsorted" in fleet.frame)
+    cause = "Effort that is zero or too small"
+    if "catch_unsorted" in fleet.frame:
+        cause += ", or too much unsorted,"
     finding = f"{cause} leaves out {records:.1%} of the records and {caught:.1%} of the catch."
     advice = "The index may not stand for the whole fishery. See the counts under Data, and check min_effort's unit."
     # No limit could have kept a record without effort.
@@ -93,7 +95,8 @@ def outlier_checks(result: Standardization, unit: str) -> list[Check]:
     advice = "That is more than stray errors, and makes the limits too narrow."
     if paper and result.model.family == "gamma":
         advice += " The deviance residual grows with effort, so the limit depends on its unit."
-    advice += " Compare with a higher outlier_limit, or none" + "; or set method to recommended" * paper + "."
+    advice += " Compare with a higher outlier_limit, or none"
+    advice += "; or set method to recommended." if paper else "."
     finding = f"{counted(result.removed, unit)} ({share:.1%}) left out as outliers."
     status: Status = "fail" if share > _TOO_MANY_OUTLIERS else "warn"
     return [check("Outliers", share <= _MANY_OUTLIERS, finding, advice, status)]

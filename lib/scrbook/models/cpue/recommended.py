@@ -47,6 +47,10 @@ class MixedRateModel(RateModelBase[MixedFit | DeltaFit]):
         _ = self._power
 
     @property
+    def by_reml(self) -> bool:
+        return bool(self.random) if self.reml is None else self.reml
+
+    @property
     def _power(self) -> float | None:
         if str(self.effort_power).strip().lower() == "estimated":
             return None
@@ -69,7 +73,7 @@ class MixedRateModel(RateModelBase[MixedFit | DeltaFit]):
         options: dict[str, Any] = {
             "random": self.random,
             "weight_power": self._power,
-            "reml": bool(self.random) if self.reml is None else self.reml,
+            "reml": self.by_reml,
             "reference": self.reference,
             "reference_levels": reference_levels,
         }

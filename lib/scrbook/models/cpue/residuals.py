@@ -36,8 +36,8 @@ def quantile_residuals(fit: MixedFit | DeltaFit) -> pd.DataFrame:
 
 def influential(result: Standardization) -> pd.DataFrame:
     """The records that move their own year's index most, with the change that leaving each out would make."""
-    moved = (
-        np.nan_to_num(result.fit.record_influence()) * result.fit.data["year"].isin(result.years).to_numpy()
+    moved = np.where(
+        result.fit.data["year"].isin(result.years), np.nan_to_num(result.fit.record_influence()), 0
     )
     rows = np.argsort(-np.abs(moved), kind="stable")[:_MOST_LISTED]
     return identified(result.fit.data.iloc[rows], change=np.expm1(-moved[rows]))
@@ -51,7 +51,9 @@ def implied_index(result: Standardization, by: str) -> pd.DataFrame:
     ratio = 1.0
     for part in parts_of(result.fit):
         expected = _without_random(part)
-        weights = part.weights * (part.family == "binomial" or part.basis.informative) * (expected > 0)
+        weights = np.where(
+            (expected > 0) & (part.basis.informative | (part.family == "binomial")), part.weights, 0
+        )
         if part.family != "binomial":
             weights = weights * np.where(expected > 0, expected, 1) ** (1 - part.power)
         sums = part.data[["year", by]].assign(seen=weights * part.response, expected=weights * expected)
@@ -82,7 +84,9 @@ def yearly_variation(fit: Estimates, factor: str) -> tuple[float, float, float]:
     frame = fit.data.loc[used, ["year", factor]].assign(weight=weights, total=weights * residuals)
     cells = frame.groupby(["year", factor], observed=True).sum()
     between = float((cells["total"] ** 2 / cells["weight"]).sum())
-    df = len(cells) - frame["year"].nunique() - (frame[factor].nunique() - 1) * (factor in fit.design.factors)
+    df = len(cells) - frame["year"].nunique()
+    if factor in fit.design.factors:
+        df -= frame[factor].nunique() - 1
     df_within = len(frame) - fit.basis.rank - df
     within = (weights @ residuals**2 - between) / max(df_within, 1)
     if min(df, df_within) < 1 or within <= 0:

@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
-
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.inputs.choice import rule_columns
-from scrbook.models.cpue.terms import factors_of
+from scrbook.retired import retired_names
 
 # The Flemish Cap paper's rule, and so a default: data that it does not bear on are no error.
 # It has no =, since papermill cannot read a default that has one.
@@ -21,11 +18,6 @@ def select_records(data: Dataset, min_effort: float, keep_zeros: bool = False) -
     data = data if keep_zeros else data.drop(data.frame["catch"] <= 0, "no catch")
     data = data.drop(data.frame["effort"] <= min_effort, f"effort of {min_effort:g} or less")
     return replace(data, frame=data.frame.assign(cpue=data.frame["catch"] / data.frame["effort"]))
-
-
-def with_effort(data: Dataset, min_effort: float) -> pd.DataFrame:
-    """The year, vessel and catch of each record that has enough effort, whether it caught anything or not."""
-    return data.frame.filter(["year", "vessel", "catch"])[data.frame["effort"] > max(min_effort, 0)]
 
 
 def core_fleet(data: Dataset, years: int | None, records: int | None) -> Dataset:
@@ -53,11 +45,4 @@ def with_columns(data: Dataset, factors: Sequence[str], covariates: Sequence[str
     return data.read_again(factors=factors, covariates=covariates)
 
 
-def columns_needed(terms: Sequence[str], exclude: Sequence[str] = ()) -> list[str]:
-    """The factors to ask read_logbooks for, if the model and not the reader is to apply `exclude`."""
-    named = rule_columns([rule for rule in exclude if rule != PAPER_EXCLUSION])
-    return [
-        name
-        for name in dict.fromkeys([*factors_of(terms), *named])
-        if name not in ("year", "catch", "effort")
-    ]
+__getattr__ = retired_names(__name__)

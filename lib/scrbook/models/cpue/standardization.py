@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scrbook.errors import InputError
 from scrbook.models.cpue.index import YearEffects, level_index, reference_of
 from scrbook.models.cpue.influence import Influence
-from scrbook.models.cpue.model import Fit, RateModelBase
+from scrbook.models.cpue.model import Fit, RateModel, RateModelBase
 from scrbook.models.retrospective import Retrospective, require_year, retrospective
 from scrbook.phrases import spans
 
@@ -59,6 +59,11 @@ class Standardization(Generic[Fit]):
     @property
     def family(self) -> str:
         return self.model.family
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether the model is the recommended one, and not a paper's."""
+        return not isinstance(self.model, RateModel)
 
     @property
     def is_outlier(self) -> np.ndarray:
@@ -108,7 +113,8 @@ class Standardization(Generic[Fit]):
 
     def _relative(self, year: int | None) -> pd.DataFrame:
         every = pd.RangeIndex(self.records["year"].min(), self.records["year"].max() + 1, name="year")
-        return self.effects.relative(year).reindex(every) * (1 if self.converged else np.nan)
+        table = self.effects.relative(year)
+        return (table if self.converged else table[:0]).reindex(every)
 
     @cached_property
     def nominal(self) -> pd.Series:

@@ -35,6 +35,16 @@ def outliers_of(fit: AnyFit, residuals: np.ndarray, marked: np.ndarray) -> pd.Da
     return table.sort_values("residual", key=abs, ascending=False)
 
 
+def removed_records(result: Standardization) -> pd.DataFrame:
+    """The outliers, with their residuals in the first fit."""
+    first = result.first_fit
+    return (
+        outliers_of(first, result.model.residuals(first), result.is_outlier)
+        if result.removed
+        else pd.DataFrame()
+    )
+
+
 def implausible(records: pd.DataFrame) -> pd.DataFrame:
     """Catch rates far from their year's median, the furthest first.
 
@@ -113,7 +123,7 @@ def fit_statistics(fit: AnyFit) -> pd.DataFrame:
         **{f"deviance residuals: {name}": value for name, value in zip(names, quantiles, strict=True)},
     }
     if not isinstance(fit, FactorFit):
-        values["log likelihood"] = sum(getattr(part, "log_likelihood", 0) for part in parts_of(fit))
+        values["log likelihood"] = sum(part.log_likelihood for part in parts_of(fit))
     return pd.DataFrame({"statistic": list(values), "value": list(values.values())})
 
 
@@ -158,7 +168,7 @@ def alternatives(
     """The base run, then those without some months and with a higher effort limit, where they can be fitted."""
     kept = {f"effort over {min_effort:g}": base.records["effort"] > min_effort}
     if months and "month" in base.records:
-        name = f"without month{'s' * (len(months) > 1)} {spans(months)}"
+        name = f"without {'months' if len(months) > 1 else 'month'} {spans(months)}"
         kept = {name: ~base.records["month"].isin(months), **kept}
     runs = {"base": base}
     for name, wanted in kept.items():

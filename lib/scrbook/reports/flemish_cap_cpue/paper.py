@@ -10,7 +10,8 @@ from scrbook.reports import comparison
 from scrbook.reports.comparison import follows, needs_data, read_printed
 from scrbook.retired import retired_names
 
-CITATION = "Gudmundsdottir and Nicolajsen (2003), NAFO Scientific Council"
+AUTHORS = "Gudmundsdottir and Nicolajsen (2003)"
+CITATION = f"{AUTHORS}, NAFO Scientific Council"
 FOLDER = PUBLISHED / "flemish_cap_cpue"
 DATA = SIMULATED / "flemish_cap_cpue" / "logbooks.csv"
 UNITS = ("kg", "hours")  # the paper's, and so the stand-in's
@@ -65,7 +66,7 @@ def _index_column(name: str, printed: pd.Series, years: pd.DataFrame) -> pd.Data
     def ours(effect: np.ndarray, se: np.ndarray) -> pd.Series:
         return with_limits(effect, se)[name]
 
-    item = f"Table 6, {name}{' limit' * (name != 'index')}, from Table 5"
+    item = f"Table 6, {name}{'' if name == 'index' else ' limit'}, from Table 5"
     return follows(item, printed, ours, years["estimate"], years["se"], labels=printed.index)
 
 

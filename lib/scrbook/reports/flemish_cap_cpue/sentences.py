@@ -1,11 +1,12 @@
 """What this run did, in words."""
 
-from scrbook.display.catch_rates.sentences import fitted_terms, kind_of_residual, outlier_rule
+from scrbook.display.catch_rates import sentences
 from scrbook.display.catch_rates.units import UNNAMED, Units
-from scrbook.models.cpue import Standardization
+from scrbook.models.cpue import CatchRates, Standardization
 
 PAPER_METHOD = r"""
-A record's catch rate $U_i$ is its catch over its effort $E_i$. It follows a Gamma distribution whose mean is a
+Following Gudmundsdottir and Nicolajsen (2003), a record's catch rate $U_i$ is its catch over its effort $E_i$.
+It follows a Gamma distribution whose mean is a
 product of effects, one for its year and one for its level of each other term $k$:
 
 $$\ln \mu_i = \beta_0 + \beta_{\text{year}(i)} + \sum_k \beta_{k(i)}, \qquad \text{Var}(U_i) = \phi \mu_i^2 / E_i.$$
@@ -19,9 +20,20 @@ log scale. They take the records as independent, and so are likely to be too nar
 def method(
     result: Standardization, min_effort: float, outlier_limit: float | None, units: Units = UNNAMED
 ) -> str:
-    caught = "with a catch, and " * (result.model.family == "gamma")
+    caught = "a catch, and " if result.model.family == "gamma" else ""
+    effort = f"effort over {units.of_effort(min_effort)}" if min_effort > 0 else "some effort"
     return (
-        f"{fitted_terms(result, 'record')} {caught}with effort over {units.of_effort(min_effort)}. "
-        f"{outlier_rule('Records', kind_of_residual(result), outlier_limit)} "
+        f"{sentences.fitted_terms(result, 'record')} with {caught}{effort}. "
+        f"{sentences.outlier_rule('Records', result.model.kind_of_residual, outlier_limit)} "
         f"The index is relative to {result.relative_to}."
     )
+
+
+def summary(rates: CatchRates) -> list[str]:
+    """The result of `rates`, in a few sentences."""
+    return sentences.summary(rates.results["total"])
+
+
+def values(rates: CatchRates) -> dict[str, str]:
+    """What the author's text can quote of `rates`."""
+    return sentences.values(rates.results["total"])

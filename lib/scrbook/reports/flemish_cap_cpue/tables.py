@@ -5,13 +5,15 @@ import pandas as pd
 
 from scrbook.display import Report
 from scrbook.display.catch_rates import sections
+from scrbook.display.catch_rates.sentences import explained, scale_of
 from scrbook.display.catch_rates.units import UNNAMED, Units
-from scrbook.display.numbers import ices
+from scrbook.display.numbers import amount, ices
 from scrbook.models.cpue.index import AnyFit
 from scrbook.models.cpue.summaries import coefficients, fit_statistics
 from scrbook.models.factor import FactorFit
 from scrbook.models.regression import Line
-from scrbook.reports.flemish_cap_cpue.figures import diagnostic_figure, spread_figure
+from scrbook.reports.flemish_cap_cpue.figures import diagnostic_figure
+from scrbook.retired import retired_names
 
 
 def rates_by_year(report: Report, by_year: pd.DataFrame, units: Units) -> None:
@@ -22,38 +24,46 @@ def rates_by_year(report: Report, by_year: pd.DataFrame, units: Units) -> None:
             by_year.assign(minimum=np.nan, maximum=np.nan),
             ["year", "records", "mean", "sd", "cv"],
         )
+    finding = ""
+    if len(means := by_year.set_index("year")["mean"].dropna()) > 1:
+        finding = (
+            f"The records' mean catch rate, in {units.rate}, ranged from {amount(means.min())} in {means.idxmin()} "
+            f"to {amount(means.max())} in {means.idxmax()}."
+        )
+    caption += report.thin_note
     report.table(
-        by_year, "cpue_by_year", caption + report.thin_note, show=shown, forms={"cv": "ices"}, paper="Table 1"
+        by_year, "cpue_by_year", caption, finding=finding, show=shown, forms={"cv": ".2f"}, paper="Table 1"
     )
 
 
 def records_by_fleet(report: Report, records: pd.DataFrame) -> None:
     by = next((name for name in ("country", "gear") if name in records), None)
     if by is None:
-        report.text("The data name neither country nor gear, so the records are not counted by fleet.")
         return
     fleet = records[by].cat.add_categories("(not given)").fillna("(not given)")
     counts = records.groupby(["year", fleet], observed=True).size().rename("records")
     wide = counts.unstack(fill_value=0).add_prefix(" ").reset_index()
-    caption = f"Records by year and {by}." + " The data name no country." * (by != "country")
-    report.table(counts.reset_index(), "records_by_fleet", caption, show=wide, paper="Table 2")
+    caption = f"Records by year and {by}."
+    totals = fleet.value_counts()
+    finding = (
+        f"{by.capitalize()} {totals.index[0]} has most records, {totals.iloc[0] / totals.sum():.0%} of all."
+    )
+    report.table(
+        counts.reset_index(), "records_by_fleet", caption, finding=finding, show=wide, paper="Table 2"
+    )
 
 
-def spread(report: Report, by_year: pd.DataFrame, line: Line | None, units: Units = UNNAMED) -> None:
+def spread_table(report: Report, by_year: pd.DataFrame, line: Line, units: Units) -> None:
     """Whether the standard deviation grows with the mean, as the Gamma model assumes."""
-    if line is None:
-        report.text("There are too few years to regress the standard deviation on the mean.")
-        return
     table, cv = line.coefficients(), by_year["cv"]
     rough = table["p"][0] < 0.05
     verdict = "differs from zero, so the CV is only roughly constant" if rough else "is consistent with zero"
-    report.text(
-        f"The yearly CV runs from {ices(cv.min())} to {ices(cv.max())}. The line's intercept {verdict}."
+    finding = (
+        f"The yearly CV runs from {ices(cv.min())} to {ices(cv.max())}, and the line's intercept {verdict}."
     )
-    caption = f"The yearly standard deviation of CPUE against the yearly mean, in {units.rate}"
-    report.table(table, "sd_on_mean", f"{caption}: R² = {line.r_squared:.3f}.", paper="Table 3")
-    alt = "A point for each year, and the fitted line."
-    report.figure(spread_figure(line, units), "sd_on_mean", f"{caption}.", alt=alt, paper="Fig. 1")
+    caption = f"The yearly standard deviation of CPUE on the yearly mean, in {units.rate}: R² = {line.r_squared:.2f}."
+    forms = {"estimate": "ices", "se": "ices"}
+    report.table(table, "sd_on_mean", caption, finding=finding, forms=forms, paper="Table 3")
 
 
 def fitted_model(
@@ -69,23 +79,27 @@ def fitted_model(
         "first_fit": ("the fit before any outlier is removed", "Table 4", "Fig. 2"),
         "final_fit": ("the final fit", "Table 5", "Fig. 3"),
     }[name]
-    table *= isinstance(fit, FactorFit)
-    scale = "on the log scale" + ", and on the logit scale for the chance of a catch" * (
-        fit.family == "delta"
-    )
-    caption = f"Coefficients of {which}, {scale}. The rate is in {units.rate}."
+    table = table if isinstance(fit, FactorFit) else ""
+    caption = f"Coefficients of {which}, {scale_of(fit)}. The rate is in {units.rate}."
     if not shown:
         report.table(coefficients(fit), f"{name}_coefficients", caption, show=[])
         report.table(fit_statistics(fit), f"{name}_statistics", f"Statistics of {which}.", show=[])
         return
-    sections.coefficients(report, coefficients(fit), f"{name}_coefficients", caption, table)
-    caption = f"Statistics of {which}."
-    report.table(fit_statistics(fit), f"{name}_statistics", caption, forms={"value": ",.6g"}, paper=table)
+    options = {"finding": explained(fit, "")} if name == "final_fit" else {"supplement": True}
+    sections.coefficients(report, coefficients(fit), f"{name}_coefficients", caption, paper=table, **options)
+    caption, forms = f"Statistics of {which}.", {"value": ",.6g"}
+    report.table(
+        fit_statistics(fit), f"{name}_statistics", caption, supplement=True, forms=forms, paper=table
+    )
     if isinstance(fit, FactorFit):
         report.figure(
             diagnostic_figure(fit, limit, units),
             f"{name}_residuals",
-            f"Diagnostics of {which}." + " Dashed lines mark the outlier limit." * bool(limit),
+            f"Diagnostics of {which}.{' Dashed lines mark the outlier limit.' if limit else ''}",
             alt="Deviance residuals, their size, observed against fitted catch rates, and normal quantiles.",
+            supplement=True,
             paper=figure,
         )
+
+
+__getattr__ = retired_names(__name__)

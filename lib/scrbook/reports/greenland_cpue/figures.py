@@ -9,7 +9,7 @@ from matplotlib import colormaps
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, Plot
-from scrbook.display.glossary import SERIES
+from scrbook.models.cpue.hauls import SIZES
 from scrbook.models.factor import FactorFit
 
 Each = TypeVar("Each")
@@ -17,7 +17,7 @@ Each = TypeVar("Each")
 
 def titled(by_series: Mapping[str, Each]) -> dict[str, Each]:
     """The same, with each series named in words."""
-    return {SERIES[name]: value for name, value in by_series.items()}
+    return {SIZES[name]: value for name, value in by_series.items()}
 
 
 def residual_figure(fit: FactorFit) -> Plot:

@@ -10,7 +10,8 @@ from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed
 from scrbook.retired import retired_names
 
-CITATION = "Carlsson and Lassen (1991), NAFO SCR Doc. 91/57"
+AUTHORS = "Carlsson and Lassen (1991)"
+CITATION = f"{AUTHORS}, NAFO SCR Doc. 91/57"
 FOLDER = PUBLISHED / "greenland_cpue"
 DATA = SIMULATED / "greenland_cpue" / "hauls.csv"
 UNITS = ("kg", "hours")  # the paper's, and so the stand-in's

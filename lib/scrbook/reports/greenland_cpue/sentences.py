@@ -3,16 +3,17 @@
 from collections.abc import Mapping
 
 from scrbook.display.catch_rates import sentences
+from scrbook.display.catch_rates.sentences import index_label as index_label
 from scrbook.display.catch_rates.units import UNNAMED, Units
 from scrbook.models.cpue import Standardization
 from scrbook.models.cpue.cells import Cells
 from scrbook.models.cpue.hauls import Hauls
-from scrbook.phrases import listed
 
 Results = Mapping[str, Standardization]
 
 PAPER_METHOD = r"""
-Hauls are summed to cells of year, month, vessel and area, as far as the data have those, which evens out the
+Following Carlsson and Lassen (1991), hauls are summed to cells of year, month, vessel and area, as far as the data
+have those, which evens out the
 variation from haul to haul. A cell's catch rate $U_i$ is its catch over its effort. Its logarithm is a sum of effects,
 one for its year and one for its level of each other term $k$:
 
@@ -29,7 +30,7 @@ def summary(results: Results) -> list[str]:
     total = results["total"]
     if "large" not in results:
         return sentences.summary(total)
-    said = sentences.summary(results["large"], "The standardized catch rate of the large sizes")
+    said = sentences.summary(results["large"], sentences.SUBJECTS["large"])
     if len(said) > 1 and len(total.years) > 1:
         (before, last), moved = total.years[-2:], sentences.values(total)["change"]
         also = f", and the rate for the total catch in {last} is {moved} that of {before}."
@@ -52,31 +53,24 @@ def other_family(results: Results) -> str:
     )
 
 
-def index_label(results: Results) -> str:
-    years = {name: result.relative_to for name, result in results.items()}
-    if len(set(years.values())) == 1:
-        return f"CPUE relative to {years['total']}"
-    return f"CPUE relative to {listed(f'{year} ({name})' for name, year in years.items())}"
-
-
 def method(
     selection: Cells | Hauls, results: Results, outlier_limit: float | None, units: Units = UNNAMED
 ) -> str:
-    total, unit = results["total"], "cell" if isinstance(selection, Cells) else "record"
+    total, unit = results["total"], selection.unit
     effort = (
         f"effort of {units.of_effort(selection.min_effort)} or less" if selection.min_effort else "no effort"
     )
     unsorted = f"{100 * selection.max_unsorted:g}% or more of the catch unsorted"
     sorted_by_size = "catch_unsorted" in selection.frame
-    also = f", or with {unsorted}," * (sorted_by_size and unit == "cell")
+    also = f", or with {unsorted}," if sorted_by_size and unit == "cell" else ""
     left_out = f"{unit.capitalize()}s with {effort}{also} are left out."
     if sorted_by_size and unit == "record" and "large" in results:
         left_out += f" Those with {unsorted} count only in the total."
     sizes = (
-        "The large sizes are the category that the logbooks record as large, in the column catch_large. Where they "
+        "The large sizes are the category that the logbooks record as large. Where they "
         "are seldom discarded, unreported discards affect their catch rate less than that of the total."
         if "large" in results
         else "The data give no catch of a large size category, so only the total is analysed."
     )
-    rule = sentences.outlier_rule(f"{unit.capitalize()}s", sentences.kind_of_residual(total), outlier_limit)
+    rule = sentences.outlier_rule(f"{unit.capitalize()}s", total.model.kind_of_residual, outlier_limit)
     return f"{sentences.fitted_terms(total, unit)} of the total catch. {left_out} {rule} {sizes}"

@@ -5,41 +5,21 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from scrbook.display import Report, maps, plots
+from scrbook.display import Report, plots
 from scrbook.display.catch_rates import sections
+from scrbook.display.catch_rates.sentences import explained, scale_of
 from scrbook.display.catch_rates.units import UNNAMED, Units
-from scrbook.display.glossary import SERIES
-from scrbook.inputs import Dataset
 from scrbook.models.cpue.delta import DeltaFit
+from scrbook.models.cpue.hauls import SIZES
 from scrbook.models.cpue.summaries import coefficients
 from scrbook.models.factor import FactorFit
 from scrbook.models.mixed import MixedFit
 from scrbook.models.stacking import stacked
 from scrbook.reports.greenland_cpue.figures import residual_figure, season_figure, titled
+from scrbook.retired import retired_names
 
 _PAPER_PART = {"vessel": "a", "area": "b", "month": "c"}
 _MOST_ROWS = 100
-
-
-def area_map(report: Report, outlines: Dataset | None, records: pd.DataFrame, units: Units) -> None:
-    if outlines is None:
-        report.text(
-            "There is no map, since no outlines of the areas were given. They are the parameter outlines."
-        )
-        return
-    if report.confidential:
-        if not report.hides("area"):
-            figure = maps.area_map(outlines.frame)
-            report.figure(figure, "areas", "The areas.", alt="A map of the areas.", paper="Fig. 1")
-        return
-    catch = (
-        records.groupby("area", observed=True)["catch"].sum() if "area" in records else pd.Series(dtype=float)
-    )
-    caption = "The areas, with those in the analysis shaded by their catch over all the years."
-    if not catch.index.astype(str).isin(outlines.frame["label"].astype(str)).any():
-        caption = "The outlines. None is shaded, since none is named like an area of the logbooks."
-    figure = maps.area_map(outlines.frame, catch if len(catch) else None, f"Catch ({units.catch})")
-    report.figure(figure, "areas", caption, alt="A map of the areas.", paper="Fig. 1")
 
 
 def margins(report: Report, cells: pd.DataFrame, units: Units = UNNAMED, unit: str = "cell") -> None:
@@ -64,50 +44,63 @@ def _margin(report: Report, long: pd.DataFrame, caption: str, paper: str) -> Non
     )
     totals = wide.sum().to_frame("All").T
     if long[measure].isna().all():
-        report.text(f"{caption[:-1]} is withheld, so that no vessel's can be worked out.")
+        report.text(f"{caption[:-1]} is withheld, so that no vessel's can be worked out.", supplement=True)
         return
     if "note" in long:
         totals = totals[:0]
         caption += " A dash is no fishing, or a sum that is withheld so that no vessel's can be worked out."
     if len(wide) > _MOST_ROWS:
-        caption += f" The {_MOST_ROWS} largest of {len(wide):,} are shown; the download has them all."
+        caption += f" The {_MOST_ROWS} largest of {len(wide):,} are shown."
         wide = wide.loc[wide.sum(axis="columns").nlargest(_MOST_ROWS).index]
     shown = pd.concat([wide, totals]).rename_axis(factor).reset_index()
-    report.table(long, f"{measure}_by_{factor}", caption, show=shown, forms={"*": ",.0f"}, paper=paper)
+    name = f"{measure}_by_{factor}"
+    report.table(
+        long, name, caption, supplement=name != "effort_by_area", show=shown, forms={"*": ",.0f"}, paper=paper
+    )
 
 
 def fitted_model(report: Report, fit: FactorFit, series: str, units: Units = UNNAMED) -> None:
-    catch, anova, estimates = f"{SERIES[series]}.", fit.anova(), fit.coefficients()
+    catch, anova, estimates = f"{SIZES[series]}.", fit.anova(), fit.coefficients()
     table, figure = ("Table 3", "Fig. 2") if series == "large" else ("Table 4", "Fig. 3")
     mean, error = fit.response.mean(), np.sqrt(fit.dispersion)
     caption = f"{catch} Analysis of variance of ln(CPUE, in {units.rate}): "
     caption += f"mean {mean:.4f}, root mean square error {error:.4f}."
-    report.table(fit.overall_test(), f"overall_test_{series}", caption, paper=table)
+    report.table(fit.overall_test(), f"overall_test_{series}", caption, supplement=True, paper=table)
     report.table(
         anova,
         f"anova_{series}",
         f"{catch} Each term after those above it (Type I), and after all the others (Type III).",
+        finding=explained(fit, series),
         show=anova.iloc[:-1][
             ["term", "df_type1", "ss_type1", "f_type1", "p_type1", "df", "ss_type3", "f", "p"]
         ],
         headings={"df": "Type III df", "f": "Type III F", "p": "Type III p"},
+        forms=dict.fromkeys(["ss_type1", "f_type1", "ss_type3", "f"], ",.1f"),
         paper=table,
     )
     caption = f"{catch} Estimates on the log scale, as differences from each term's reference level."
-    report.table(estimates, f"estimates_{series}", caption, show=estimates.drop(columns="df"), paper=table)
+    report.table(
+        estimates,
+        f"estimates_{series}",
+        caption,
+        supplement=True,
+        show=estimates.drop(columns="df"),
+        paper=table,
+    )
     caption = f"{catch} Residuals of the final fit."
     alt = "A histogram, a box plot and a normal quantile plot of the residuals."
-    report.figure(residual_figure(fit), f"residuals_{series}", caption, alt=alt, paper=figure)
+    report.figure(
+        residual_figure(fit), f"residuals_{series}", caption, alt=alt, supplement=True, paper=figure
+    )
 
 
 def estimates(report: Report, fit: MixedFit | DeltaFit, series: str, units: Units) -> None:
-    scale = "on the log scale" + ", and on the logit scale for the chance of a catch" * (
-        fit.family == "delta"
-    )
     caption = (
-        f"Estimates {scale}, as differences from each term's reference level. The rate is in {units.rate}."
+        f"Estimates {scale_of(fit)}, as differences from the reference levels. The rate is in {units.rate}."
     )
-    sections.coefficients(report, coefficients(fit), *sections.named("estimates", caption, series))
+    sections.coefficients(
+        report, coefficients(fit), *sections.named("estimates", caption, series), supplement=True
+    )
 
 
 def residuals_in_time(report: Report, fit: FactorFit, series: str) -> None:
@@ -116,8 +109,9 @@ def residuals_in_time(report: Report, fit: FactorFit, series: str) -> None:
     report.figure(
         plots.residual_panels(frame, against, "Studentized residual"),
         f"residuals_in_time_{series}",
-        f"{SERIES[series]}. Residuals against time and fitted value. Dark dashes mark means.",
+        f"{SIZES[series]}. Residuals against time and fitted value. Dark dashes mark means.",
         alt=f"Residuals against {', '.join(against)} and normal quantiles.",
+        supplement=True,
     )
 
 
@@ -127,11 +121,18 @@ def alternatives(report: Report, runs: Mapping[str, tuple[pd.DataFrame, dict[str
     lines = {name: {run.capitalize(): v for run, v in lines.items()} for name, (_, lines) in runs.items()}
     caption = "The model refitted to part of the data. A run that leaves too little to fit is not listed."
     report.table(
-        table, "alternatives", caption, headings={"cells": "Fitted"}, forms={"largest_change": "percent"}
+        table,
+        "alternatives",
+        caption,
+        supplement=True,
+        headings={"cells": "Fitted"},
+        forms={"largest_change": "percent"},
     )
     caption = "The index refitted to part of the data, on the scale of the base run."
     figure = plots.series_panels(titled(lines), "Year", "Index")
-    report.figure(figure, "alternatives", caption, alt="A line for each run's index by year.")
+    report.figure(
+        figure, "alternatives", caption, alt="A line for each run's index by year.", supplement=True
+    )
 
 
 def seasonality(report: Report, means: Mapping[str, pd.DataFrame], units: Units = UNNAMED) -> None:
@@ -139,38 +140,43 @@ def seasonality(report: Report, means: Mapping[str, pd.DataFrame], units: Units 
     season, by = means["total"].index.name, means["total"].columns.name
     if all(table.isna().all(axis=None) for table in means.values()):
         report.text(
-            f"The mean catch rates by {season} and {by} are withheld, since each rests on too few vessels."
+            f"The mean catch rates by {season} and {by} rest on too few vessels, and are withheld.",
+            supplement=True,
         )
         return
     report.figure(
         season_figure(
-            titled(means), season.capitalize(), f"Mean CPUE ({units.rate})", "Area" * (by == "area")
+            titled(means), season.capitalize(), f"Mean CPUE ({units.rate})", "Area" if by == "area" else ""
         ),
         f"seasonality_by_{by}",
         f"The mean catch rate by {season} in each {by}, in {units.rate}. It is not standardized.{report.thin_note}",
         alt=f"A line for each {by}, showing the catch rate by {season}.",
+        supplement=True,
         paper="Fig. 4" if by == "area" else "Fig. 5",
     )
 
 
-def _by_month(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def by_month(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame({name: table.set_index("month")["index"] for name, table in titled(tables).items()})
 
 
-def monthly_index(report: Report, months: Mapping[str, pd.DataFrame]) -> None:
-    table, wide = stacked(months, "series"), _by_month(months)
+def monthly_table(report: Report, months: Mapping[str, pd.DataFrame]) -> None:
+    table = stacked(months, "series")
     reference = table.loc[table["se"].idxmin(), "month"]
     caption = f"The monthly index: the antilog of each month's effect, relative to month {reference}."
-    figure, alt = season_figure({"": wide}, "Month", "Monthly index"), "A line by month for each catch."
-    report.figure(figure, "monthly_index", caption, alt=alt, paper="Fig. 6")
-    report.table(table, "monthly_index", caption, show=wide.reset_index(), forms={"*": ".3f"})
+    shown = by_month(months).reset_index()
+    report.table(table, "monthly_index", caption, supplement=True, show=shown, forms={"*": ".2f"})
 
 
 def published_months(report: Report, published: Mapping[str, pd.DataFrame]) -> None:
     report.figure(
-        season_figure({"": _by_month(published)}, "Month", "Published monthly index"),
+        season_figure({"": by_month(published)}, "Month", "Published monthly index"),
         "published_monthly_index",
-        "The paper's monthly index, computed from its printed estimates.",
+        "The published monthly index, computed from the printed estimates.",
         alt="A line of the published index by month for each catch.",
         printed=True,
+        supplement=True,
     )
+
+
+__getattr__ = retired_names(__name__)

@@ -1,4 +1,4 @@
-"""The two papers' analyses, each in one call. Their notebooks take the same steps one at a time."""
+"""The two papers' analyses as earlier releases gave them, each in one call. CatchRates has taken their place."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -8,10 +8,12 @@ from operator import attrgetter
 import pandas as pd
 
 from scrbook.checks import Check
+from scrbook.compat.registry import released
 from scrbook.inputs import Dataset
-from scrbook.inputs.choice import choose
+from scrbook.inputs.choice import choose, rule_columns
 from scrbook.models.cpue.cells import Cells
-from scrbook.models.cpue.checks import record_checks, size_checks
+from scrbook.models.cpue.checks import size_checks
+from scrbook.models.cpue.hauls import Hauls
 from scrbook.models.cpue.model import RateModel
 from scrbook.models.cpue.selection import PAPER_EXCLUSION, select_records
 from scrbook.models.cpue.standardization import Standardization, outlying, standardize
@@ -21,6 +23,7 @@ from scrbook.models.regression import Line
 from scrbook.models.stacking import stacked
 
 
+@released("models.cpue")
 @dataclass(frozen=True, eq=False, repr=False)
 class GammaModel:
     """Gudmundsdottir and Nicolajsen (2003), fitted when first asked for its `result`."""
@@ -74,6 +77,7 @@ class GammaModel:
         return repr(self.result)
 
 
+@released("models.cpue")
 @dataclass(frozen=True, eq=False, repr=False)
 class LogLinearModel:
     """Carlsson and Lassen (1991), fitted when first asked for its `results`, by series of Cells.rates."""
@@ -143,3 +147,29 @@ class LogLinearModel:
 
     def __repr__(self) -> str:
         return "\n\n".join(f"{name}: {result!r}" for name, result in self.results.items())
+
+
+@released("models.cpue")
+def columns_needed(terms: Sequence[str], exclude: Sequence[str] = ()) -> list[str]:
+    """The factors to ask read_logbooks for, if the model and not the reader is to apply `exclude`."""
+    named = rule_columns([rule for rule in exclude if rule != PAPER_EXCLUSION])
+    return [
+        name
+        for name in dict.fromkeys([*factors_of(terms), *named])
+        if name not in ("year", "catch", "effort")
+    ]
+
+
+@released("models.cpue.selection")
+def with_effort(data: Dataset, min_effort: float) -> pd.DataFrame:
+    """The year, vessel and catch of each record that has enough effort, whether it caught anything or not."""
+    return data.frame.filter(["year", "vessel", "catch"])[data.frame["effort"] > max(min_effort, 0)]
+
+
+@released("models.cpue.checks")
+def record_checks(
+    logbooks: Dataset, fleet: Dataset, min_effort: float, result: Standardization
+) -> list[Check]:
+    """`fleet` is the logbooks, or their core fleet."""
+    selection = Hauls(fleet, min_effort, 1, result.model.family, by_size=False)
+    return size_checks(logbooks, selection, {"total": result})
