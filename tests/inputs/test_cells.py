@@ -107,7 +107,7 @@ def test_years_months_and_ages(write, records, doubts, refusal):
     assert records(data) == [("A", 1999, 8, 5), ("A", 2000, 1, 6)]
     assert any("plus group" in note for note in data.sources[0].notes)
     assert "Two-digit years" in doubts(read_catch_totals(write("year,catch_t\n2019,5\n20,6\n")))
-    assert "is not a year" in refusal(read_catch_totals, write("year,catch_t\n2019/20,5\n"))
+    assert "is not a year" in refusal(read_catch_totals, write("year,catch_t\n2019/21,5\n"))
     assert "is not an age" in refusal(read_survey_indices, write("survey,year,age,index\nA,2000,1.5,5\n"))
     text = "year,month,catch,effort\n2000,okt.,1,1\n2000,Août,1,1\n2000,des,1,1\n"
     assert read_logbooks(write(text), factors=["month"]).frame["month"].tolist() == [10, 8, 12]

@@ -167,7 +167,9 @@ def test_a_duration_in_parquet_is_read_as_hours(tmp_path):
     assert read_logbooks(tmp_path / "t.parquet", factors=()).frame["effort"].tolist() == [26.5]
 
 
-@pytest.mark.parametrize("limit", [limit for limit in limits.LIMITS if "archive" not in limit])
+@pytest.mark.parametrize(
+    "limit", [limit for limit in limits.LIMITS if not limit.endswith(("archive", "classes"))]
+)
 def test_each_limit(limit, monkeypatch, write, refusal):
     path = write(gzip.compress((HEADER + "".join(f"200{i},1,V{i},5,2\n" for i in range(5))).encode()))
     monkeypatch.setitem(limits.LIMITS, limit, 3)

@@ -105,11 +105,9 @@ def test_faulty_survey_layouts(text, message, write, refusal):
 
 
 def test_length_matrix(write, records, doubts):
-    data = read_lengths(
-        write("year;timing;10,5;11-12 mm;>12\n2000;0,8;1,5;;3\n"), columns={"number": "n * 2"}
-    )
+    data = read_lengths(write("year;timing;10,5;11-12 mm;<9\n2000;0,8;1,5;;3\n"), columns={"number": "n * 2"})
     assert records(data) == [(2000, 10.5, 3, 0.8)]
-    assert '">12"' in doubts(data)["Columns not read"]
+    assert '"<9"' in doubts(data)["Columns not read"]
     assert "not as zero" in doubts(data)["Blank cells"]
 
 
@@ -154,7 +152,7 @@ def test_alike_tows_all_count_but_not_a_second_copy_of_the_file(write, records, 
     text = "stock,year,stratum,tow,age1\nS,2000,A,1,0\nS,2000,A,1,0\nS,2000,A,2,9\n"
     data = read_stratum_catches([write(text), write(text)])
     assert records(data) == [(2000, "A", 1, 3, "S")]
-    assert doubts(data).keys() == {"Duplicates", "Overlapping files"}
+    assert doubts(data).keys() == {"Duplicates"}
 
 
 def test_tow_distance_in_metres_is_questioned(write, doubts):

@@ -34,7 +34,7 @@ def test_any_column_can_be_a_factor(write, refusal):
 
 def test_only_our_unit_is_taken_from_a_heading(write, refusal):
     assert len(read_logbooks(write(OURS.replace("catch", "Catch (kg)"))).frame) == 1
-    assert 'catch = "Catch (t)"' in refusal(read_logbooks, write(OURS.replace("catch", "Catch (t)")))
+    assert 'catch = "Catch (t) * 1000"' in refusal(read_logbooks, write(OURS.replace("catch", "Catch (t)")))
 
 
 def test_one_mapping_serves_several_readers(write, records):

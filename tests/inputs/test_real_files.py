@@ -5,6 +5,7 @@ import pytest
 
 from scrbook import inputs
 from scrbook.bundled import DATA
+from support import named
 
 NORWAY = {"area": "ices_area", "catch": "catch_kg", "effort": "duration_min / 60"}
 
@@ -30,8 +31,8 @@ def test_norwegian_hauls_need_only_a_mapping(shared, doubts):
     assert data.dropped == {"area missing": len(plain) - len(expected)}
     assert data.frame["effort"].tolist() == (expected["duration_min"] / 60).tolist()
     assert data.frame["catch"].tolist() == expected["catch_kg"].tolist()
-    assert doubts(data).keys() == {"Duplicates", "Last year", "Change over the years"}
-    assert f" {expected.duplicated().sum()} rows" in doubts(data)["Duplicates"]
+    assert doubts(data).keys() == {"Last year", "Change over the years"}
+    assert f" {expected.duplicated().sum()} rows" in named(data.checks)["Duplicates"].finding
 
 
 def test_tows_give_the_prepared_stratum_means(shared, doubts):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from scrbook.inputs import read_catch_totals, read_logbooks, read_survey_indices
+from support import named
 
 SURVEYS = "survey,year,age,index\n"
 
@@ -50,7 +51,7 @@ def test_overlapping_logbooks(cells, read, doubts):
     data = read(cells[:72], cells[48:].assign(gear="OTB"))
     assert data.dropped == {"also in an earlier file": 24}
     assert data.frame["catch"].sum() == cells["catch"].sum()
-    assert "24 records of t2.csv for 2002" in doubts(data)["Overlapping files"]
+    assert "24 records of t2.csv for 2002" in named(data.checks)["Overlapping files"].finding
     assert "no gear" in doubts(data)["No gear"]
     revised = read(cells, cells[72:].assign(catch=5000))
     assert len(revised.frame) == 120
@@ -61,7 +62,7 @@ def test_keyed_repeats_count_once_and_clashes_are_refused(write, doubts, refusal
     old = write(SURVEYS + "A,2000,1,5\nA,2000,1,5\n")
     data = read_survey_indices([old, write(SURVEYS + "A,2000,1,5\nA,2001,1,6\n")])
     assert data.dropped == {"repeats an earlier record": 1, "also in an earlier file": 1}
-    assert doubts(data).keys() == {"Duplicates", "Overlapping files"}
+    assert doubts(data).keys() == {"Duplicates"}
     message = refusal(read_survey_indices, [old, write(SURVEYS + "a,2000,1,7\n")])
     assert 't3.csv, line 2: survey "A", year 2000, age 1 has index 7, but 5 in t1.csv, line 2.' in message
 
@@ -96,8 +97,8 @@ def test_an_incomplete_last_year(cells, read, write, doubts):
         "has 30 t"
         in doubts(read_catch_totals(write("year,catch_t\n2000,90\n2001,80\n2002,30\n")))["Last year"]
     )
-    ages = "".join(f"A,{year},{age},5\n" for year in (2000, 2001) for age in (1, 2, 3))
-    assert "has 2 records in A" in doubts(read_survey_indices(write(SURVEYS + ages[:-11])))["Last year"]
+    for closed in (0, 1):
+        assert not doubts(read_catch_totals(write(f"year,catch_t\n2000,9000\n2001,8000\n2002,{closed}\n")))
 
 
 def test_years_out_of_range(cells, read, refusal):

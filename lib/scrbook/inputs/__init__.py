@@ -4,6 +4,7 @@ from scrbook.inputs.choice import check_rules
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.readers import (
     read_catch_totals,
+    read_indices,
     read_lengths,
     read_logbooks,
     read_outlines,
@@ -18,6 +19,7 @@ __all__ = [
     "Dataset",
     "check_rules",
     "read_catch_totals",
+    "read_indices",
     "read_lengths",
     "read_logbooks",
     "read_outlines",

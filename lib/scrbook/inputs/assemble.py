@@ -1,5 +1,6 @@
 """The files of one input, taken through the stages and joined into one dataset."""
 
+from calendar import month_name
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,17 +13,22 @@ from scrbook.inputs.cells.labels import join_labels, one_label, spelling_check
 from scrbook.inputs.choice import Choice, apply_rules, match_rules
 from scrbook.inputs.dataset import LOCATION, Dataset
 from scrbook.inputs.findings import quoted
+from scrbook.inputs.fishing_year import in_fishing_years, season_check
 from scrbook.inputs.forms.files import Paths, list_files
 from scrbook.inputs.layouts.header import refusal
+from scrbook.inputs.layouts.names import name_series
 from scrbook.inputs.layouts.table import Table, read_tables
+from scrbook.inputs.length_classes import common_classes
 from scrbook.inputs.limits import enforce
 from scrbook.inputs.request import SCALES, Meaning, Rules, Schema, parse_columns
 from scrbook.inputs.screening import gaps, parts, series
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.plus_groups import find_plus_groups
 from scrbook.inputs.screening.repeats import drop_repeated_hauls, drop_repeats
+from scrbook.inputs.screening.shares import find_shares
 from scrbook.inputs.screening.tows import stratum_means
 from scrbook.inputs.screening.unread import screen_unread
+from scrbook.inputs.screening.zeros import zeros_check
 from scrbook.phrases import listed
 
 Years = tuple[int | None, int | None]
@@ -43,8 +49,10 @@ def assemble(
     tables: list[Table] = []
     for file in list_files(paths, name, sheet):
         for table in read_tables(file, schema, rules, notation, fishery, meaning.ignore):
-            tables.append(table)
+            tables.append(in_fishing_years(table, schema.fishing_year_start))
             enforce(name, "rows", sum(len(table.frame) for table in tables))
+    for label in {"survey", "index_name"} & {*schema.required}:
+        tables = name_series(tables, label, name)
     _check_mapping(tables, schema, rules)
     read, joined = _join(name, tables, schema)
     others = FileColumns(tables, read.frame, schema, notation.decimal, meaning.ignore)
@@ -60,10 +68,12 @@ def assemble(
     for label in frame.select_dtypes("category"):
         levels[label] = pd.Series(frame[label].cat.categories)
         frame[label] = frame[label].cat.remove_unused_categories()
+    if "" in data.length_edges:  # for code that is given only the frame
+        frame.attrs["length_edges"] = tuple(data.length_edges[""].tolist())
     if joined := {name: groups for name, groups in joined.items() if name in frame and name != "tow"}:
         data = data.with_checks([spelling_check(frame, joined)])
     return replace(data, frame=frame, levels_read=data.levels_read | levels).with_checks(
-        series.screen(frame, schema)
+        series.screen(frame, schema, data.share_years)
     )
 
 
@@ -79,11 +89,21 @@ def _screen(
         data = find_plus_groups(data, others)
     data = data.with_checks(screen_unread(data, others, schema))
     if not data.keys:
-        return drop_repeated_hauls(data, others)
+        data = replace(
+            drop_repeated_hauls(data, others), fishing_year_start=(start := schema.fishing_year_start)
+        )
+        if start > 1:
+            data = data.with_note(
+                f"Each year starts in {month_name[start]}, and is named by that month's year."
+            )
+        return data.with_checks([*season_check(data.frame, others.tables, start), *zeros_check(data.frame)])
     if schema.standard_distance:
         return stratum_means(data, others, schema.standard_distance)
     values = [name for name in schema.names if name in data.frame and name not in data.keys]
-    return drop_repeats(data, data.keys, values, others)
+    data = drop_repeats(data, data.keys, values, others)
+    if schema.across == "length":
+        data = common_classes(data)
+    return find_shares(data, schema) if schema.across else data
 
 
 def _check_mapping(tables: list[Table], schema: Schema, rules: Rules) -> None:
@@ -99,10 +119,6 @@ def _check_mapping(tables: list[Table], schema: Schema, rules: Rules) -> None:
         if outcomes:
             advice = "Correct the entry in columns, or put the name of its input before the key."
             table.findings.warn("Column mapping", f"no column {'; and none '.join(outcomes)}.", advice)
-        if theirs.get("survey", "").startswith("the name of the") and len(tables) > 1:
-            finding = f"{theirs['survey']} was taken as the name of a survey of its own."
-            advice = "If the files hold one survey, add survey = \"'its name'\" to columns."
-            table.findings.warn("Survey names", finding, advice)
 
 
 def _join(dataset: str, tables: list[Table], schema: Schema) -> tuple[Dataset, dict[str, list[list[str]]]]:
@@ -116,7 +132,7 @@ def _join(dataset: str, tables: list[Table], schema: Schema) -> tuple[Dataset, d
         has = [name in frame and (name in schema.required or frame[name].notna().any()) for frame in frames]
         if not any(has):
             continue
-        if not all(has) and name not in ("tow", "distance", *working):
+        if not all(has) and name not in ("tow", "distance", *working) and "index_name" not in schema.names:
             lacking = tables[has.index(False)].findings
             if name in schema.keys:
                 raise InputError(f"{lacking.file}: no {name}, though another file has one. Add the column.")

@@ -80,6 +80,9 @@ class Dataset:
         default_factory=dict
     )  # years and labels, before any was dropped
     reading: Reading | None = None  # set by Report.read
+    length_edges: dict[str, np.ndarray] = field(default_factory=dict)
+    share_years: tuple[int, ...] = ()
+    fishing_year_start: int = 1
 
     @property
     def records_read(self) -> int:
@@ -123,6 +126,11 @@ class Dataset:
 
     def with_checks(self, checks: Iterable[Check]) -> Self:
         return replace(self, checks=(*self.checks, *checks))
+
+    def with_note(self, note: str) -> Self:
+        """Say under Data how the records were read, where that cannot move the result."""
+        first, *rest = self.sources
+        return replace(self, sources=(replace(first, notes=(*dict.fromkeys([*first.notes, note]),)), *rest))
 
     def __repr__(self) -> str:
         files = ", ".join(source.path.name for source in self.sources)

@@ -1,4 +1,4 @@
-"""What turns up while one file is read: faults that stop the run, doubts, and plain notes."""
+"""What turns up while one file is read: faults that stop the run, warnings, and plain notes."""
 
 import warnings
 from collections import Counter
@@ -47,10 +47,10 @@ class Findings:
         if text not in self.notes:
             self.notes.append(text)
 
-    def warn(self, name: str, finding: str, advice: str) -> None:
-        """Only the first doubt of a kind is kept, since the advice for the others is the same."""
+    def warn(self, name: str, finding: str, advice: str, size: float | None = None) -> None:
+        """Only the first warning of a kind is kept, since the advice for the others is the same."""
         if all(check.name != name for check in self.checks):
-            self.checks.append(Check(name, "warn", f"{self.file}: {finding}", advice))
+            self.checks.append(Check(name, "warn", f"{self.file}: {finding}", advice, size=size))
 
     def fault(self, line: int, column: str | None, problem: str, remedy: str) -> None:
         where = place(self.file, line) + (f", column {quoted(column)}" if column is not None else "")

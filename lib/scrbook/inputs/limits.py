@@ -10,6 +10,7 @@ LIMITS = {
     "columns": 2_000,
     "cells": 150_000_000,
     "different labels": 20_000,
+    "length classes": 3_000,
     "years from first to last": 150,
 }
 FIRST_YEAR, LAST_YEAR = 1850, 2100

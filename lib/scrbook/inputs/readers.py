@@ -10,7 +10,9 @@ from scrbook.inputs.choice import Choice
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.forms.files import Paths, list_files
 from scrbook.inputs.forms.geojson import read_rings
+from scrbook.inputs.layouts.precision import MEASURES
 from scrbook.inputs.request import WHOLE, Schema, parse_columns
+from scrbook.inputs.screening.indices import screen_indices
 
 Columns = Mapping[str, str] | None
 
@@ -32,6 +34,12 @@ _SURVEY_LENGTHS = Schema(
     across="length",
 )
 _CATCH_TOTALS = Schema(("year", "catch_t"), keys=("year",))
+_INDICES = Schema(
+    required=("index_name", "year", "index"),
+    optional=(*MEASURES, "timing"),
+    labels=("index_name",),
+    keys=("index_name", "year"),
+)
 
 
 def read_survey_indices(
@@ -66,15 +74,19 @@ def read_logbooks(
     strict: bool = True,
     optional_rules: Sequence[str] = (),
     covariates: Sequence[str] = (),
+    fishing_year_start: int = 1,
 ) -> Dataset:
     """Year, `factors`, numeric `covariates`, catch and effort, from hauls, monthly sums or STATLANT 21B."""
     sizes = ("catch_large", "catch_unsorted")
     if taken := {*factors, *covariates} & {"catch", "effort", *sizes, "file", "line", "source"}:
         raise InputError(f'"{min(taken)}" cannot be a factor, as the name is in use. Rename it in columns.')
+    if fishing_year_start not in range(1, 13):
+        raise InputError(f"fishing_year_start cannot be {fishing_year_start!r}. Give a month, from 1 to 12.")
     required = tuple(dict.fromkeys(["year", *factors, *covariates, "catch", "effort"]))
     fleet = ("vessel", "gear", "country", "area")
     labels = tuple(factor for factor in (*factors, *fleet) if factor not in (*WHOLE, *covariates))
     schema = Schema(required, ("month", *fleet, *sizes), labels, covariates=tuple(covariates))
+    schema = schema._replace(fishing_year_start=int(fishing_year_start))
     choice = Choice(include, exclude, strict, optional_rules)
     return assemble(paths, name, schema, columns, sheet, (first_year, last_year), choice)
 
@@ -173,6 +185,23 @@ def read_catch_totals(
     return assemble(
         paths, name, _CATCH_TOTALS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
     )
+
+
+def read_indices(
+    paths: Paths,
+    *,
+    name: str = "indices",
+    columns: Columns = None,
+    sheet: str | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
+) -> Dataset:
+    """Index_name, year, index, cv and timing."""
+    choice = Choice(include, exclude, strict)
+    return assemble(paths, name, _INDICES, columns, sheet, (first_year, last_year), choice, screen_indices)
 
 
 def read_series(

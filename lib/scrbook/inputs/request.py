@@ -15,6 +15,7 @@ from scrbook.inputs.forms.grid import PLAIN_NUMBER, clean
 
 WHOLE = ("year", "year_class", "month", "age")
 SCALES = ("multiply_by", "divide_by")  # columns of the file that the amounts are scaled by
+SHARED = (*SCALES, "index_name", "cv", "se", "se_log")  # known to every reader, if only to be passed over
 _CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
@@ -32,6 +33,7 @@ class Schema(NamedTuple):
     series: bool = False  # a table of the caller's own columns
     covariates: tuple[str, ...] = ()
     standard_distance: float = 0  # of a tow, where the rows may be tows
+    fishing_year_start: int = 1
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -54,6 +56,8 @@ class Schema(NamedTuple):
 
     @property
     def signed(self) -> tuple[str, ...]:
+        if "index_name" in self.names:
+            return ("lower",)
         return self.names if self.series else self.covariates
 
 
@@ -113,7 +117,7 @@ def parse_columns(name: str, schema: Schema, columns: object) -> tuple[Rules, No
     scales = SCALES if "year" in schema.names and not schema.series else ()
     own = {ours.casefold(): ours for ours in (*schema.names, "date", "origin", *scales)}
     stated = Notation()._asdict() | Fishery()._asdict() | Meaning()._asdict()
-    known, rules = [*own, *(key.casefold() for _, keys in inputs for key in keys), *stated, *SCALES], {}
+    known, rules = [*own, *(key.casefold() for _, keys in inputs for key in keys), *stated, *SHARED], {}
     # A key that names the dataset comes last, and so wins.
     for dataset, key, text in sorted(_entries(columns, own), key=lambda entry: entry[0]):
         # A series cannot know which factors the logbooks were asked for; their reader checks the keys.

@@ -35,6 +35,7 @@ _REMEDIES = {
     "year": ("is not a year", f"Give one year from {FIRST_YEAR} to {LAST_YEAR}, or name the column as date."),
 }
 PLUS = r"[0-9]+(?: ?\+|[ _]?plus)"
+SPLIT_YEAR = r"((?:18|19|20)[0-9]{2}) ?[/–_-] ?((?:18|19|20)?[0-9]{2})\**"  # such as 2011/12
 _UTC = r"(?:Z| ?\+00(?::?00)?| ?UTC| ?GMT)$"
 _TIME = r"(?:[ T:]+[0-9]{1,2}:[0-9]{2}.*)?$"
 
@@ -49,6 +50,12 @@ def _full_year(year: int) -> int:
     return year + (2000 if year < _PIVOT else 1900) if 0 <= year < 100 else year
 
 
+def split_year(text: str) -> int | None:
+    """The year in which one such as 2011/12 starts."""
+    both = re.fullmatch(SPLIT_YEAR, text)
+    return int(both[1]) if both and str(int(both[1]) + 1).endswith(both[2]) else None
+
+
 def _whole(text: str, kind: str) -> float:
     """NaN if missing, and infinite if it cannot be read."""
     if re.fullmatch(MISSING, text, re.IGNORECASE):
@@ -57,6 +64,8 @@ def _whole(text: str, kind: str) -> float:
         return month
     if kind == "age":
         text = re.sub(r" ?\+$|[ _]?plus$", "", text.casefold())
+    if kind == "year" and (year := split_year(text)):
+        return year
     if kind == "year":  # a footnote's star, or a thousands separator from a spreadsheet's format
         text = re.sub(r"^([12])[ ,.']([0-9]{3}(?:[.,]0+)?)$", r"\1\2", text.rstrip("* "))
     text = re.sub(",(0+)$", r".\1", text)
@@ -77,6 +86,10 @@ def read_whole(column: Column, name: str, findings: Findings) -> np.ndarray:
             advice = "If it is a slip, or a code for an unknown year, correct it."
             findings.warn("Two-digit years", f"years have both two and four digits. {reading}", advice)
         values[short] = [_full_year(int(year)) for year in values[short]]
+    if kind == "year" and (split := column.words(SPLIT_YEAR) & np.isfinite(values)).any():
+        findings.note(
+            f"A year such as {column.texts[split].iloc[0]} is named by its start, {values[split][0]:.0f}."
+        )
     if kind == "age":
         for text in column.texts[column.words(PLUS)]:
             note_plus_group(text, findings)

@@ -13,6 +13,7 @@ from scrbook.inputs.forms.grid import PLAIN_NUMBER, Column, matches
 
 MISSING = r"|\.{1,3}|[-–—]|na|n/a|n\.a\.|#n/a|<na>|nan|null|none|\\n|\.[a-z_]|na\([a-z]\)"
 MISSING_CODES = (-9, -99, -999, -9999)
+PLUS_LENGTH = r"(?:>=?|≥) ?[0-9.,]+|[0-9.,]+(?: ?\+|[ _]?plus)"
 _CLOCK = r"(?:([0-9]+) days?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?"
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}  # R's units
 _DURATION = rf"{_CLOCK}|({PLAIN_NUMBER}) ({'|'.join(_SECONDS)})"
@@ -26,7 +27,8 @@ def _floats(texts: pd.Series) -> np.ndarray:
 
 def lower_edges(column: Column) -> Column:
     """Length classes such as "10-11" and "30+" by their first number."""
-    texts = column.texts.str.replace(r"^([0-9.,]+) ?(?:\+|[-–] ?[0-9.,]+)$", r"\1", regex=True)
+    bare = r"(?i)^(?:>=?|≥)? ?([0-9.,]+)(?: ?\+|[ _]?plus| ?[-–] ?[0-9.,]+)?$"
+    texts = column.texts.str.replace(bare, r"\1", regex=True)
     return replace(column, texts=texts, plain=matches(texts, PLAIN_NUMBER))
 
 

@@ -67,12 +67,18 @@ def list_files(paths: Paths, name: str, sheet: str | None = None) -> list[File]:
             raise InputError(f"{text}: {problem}. Check the path given as {name}.")
         path, own = found
         files.append(File(path, own or None, sheet or None, f"{path.name}#{own}" if own else path.name))
-    return [
-        file._replace(name=f"{file.path.parent.name}/{file.name}")
-        if any(other.name == file.name and other.path != file.path for other in files)
-        else file
-        for file in files
-    ]
+    return [file._replace(name=_distinct_name(file, files)) for file in files]
+
+
+def _distinct_name(file: File, files: list[File]) -> str:
+    """With as many of its folders as tell it from other files of that name."""
+    folders = file.path.absolute().parent.parts
+    others = {other.path.absolute().parent.parts for other in files if other.name == file.name} - {folders}
+    depth = 0
+    while others:
+        depth += 1
+        others = {other for other in others if other[-depth:] == folders[-depth:]}
+    return "/".join([*folders[len(folders) - depth :], file.name])
 
 
 def read_bytes(file: File) -> tuple[bytes, str, str]:

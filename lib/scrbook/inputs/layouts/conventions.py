@@ -9,11 +9,13 @@ from scrbook.errors import InputError
 from scrbook.inputs.cells.dates import read_dates
 from scrbook.inputs.findings import Findings, quoted
 from scrbook.inputs.forms.grid import Column
+from scrbook.inputs.layouts.header import Header, conversion
 from scrbook.inputs.request import Notation
 from scrbook.phrases import listed
 
 # The share of records that may differ from their date by chance, as when a haul runs past midnight.
 _STRADDLING = {"year": 0.005, "month": 0.05}
+_SLIGHT = 0.01  # of a length, which is 3% of a weight
 
 
 def compare_with_date(
@@ -28,7 +30,17 @@ def compare_with_date(
             f"the {part} is not that of {quoted(dates.name)} in {differs.mean():.1%} of the rows, such as line "
             f"{dates.lines[differs][0]}. The column {part} was used, not the date.",
             f'Add {part} = "date" to columns to use the date, or ignore = "{dates.name}" to keep the {part}.',
+            size=differs.mean(),
         )
+
+
+def are_fishing_years(years: np.ndarray, dates: Column, notation: Notation, start: int) -> bool:
+    """Whether the years turn in the month `start`, be they named by their start or by their end."""
+    dated = read_dates(dates, ["year", "month"], notation.date_order, notation.time_zone, Findings(""))
+    offsets = pd.Series(years - dated["year"] + (dated["month"] < start)).dropna()
+    return any((offsets == offset).mean() >= 1 - _STRADDLING["year"] for offset in (0, 1)) and bool(
+        (np.abs(years - dated["year"]) > 0).any()
+    )
 
 
 def lower_edges_of(
@@ -58,7 +70,11 @@ def lower_edges_of(
         return (lengths - width / 2).round(6)
     # Classes of 2 mm may well start at an odd number.
     halfway = (offsets == 0.5).all() and (width >= 10 or (classes % 1 > 0).any())
-    if halfway or named:
+    if (halfway or named) and width / 2 < _SLIGHT * np.median(classes):
+        findings.note(
+            f"The lengths were taken as lower edges. As middles they would be {width / 2:g} mm less."
+        )
+    elif halfway or named:
         findings.warn(
             "Length midpoints",
             f"the lengths {classes[0]:g}, {classes[1]:g}, … look like the middles of {width:g} mm classes, but "
@@ -66,6 +82,16 @@ def lower_edges_of(
             'Add lengths = "middles" to columns, or lengths = "edges" if they are the lower edges.',
         )
     return lengths
+
+
+def warn_of_length_unit(header: Header, findings: Findings) -> None:
+    heading, rule = header.heading("length"), header.found["length"][1]
+    if (step := conversion("length", heading)) and rule.text == rule.column and not rule.conversion:
+        findings.warn(
+            "Length unit",
+            f"the lengths of {quoted(heading)} were taken as millimetres.",
+            f'Write length = "{heading}{step}" in columns. If every setting is in cm too, end it with "* 1".',
+        )
 
 
 def warn_of_encoding(frame: pd.DataFrame, findings: Findings) -> None:

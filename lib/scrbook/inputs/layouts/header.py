@@ -1,12 +1,13 @@
 """Find the header among titles and notes, and tell which column is which."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import pairwise, zip_longest
 
 from scrbook.errors import InputError
+from scrbook.inputs.cells.dates import split_year
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import HeaderMatch, spelling
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
@@ -18,17 +19,31 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 
 # A name with a unit is taken only when the unit is ours: "Catch (t)" needs a conversion.
 _ALIASES = {
-    "year": ("yr", "years", "yearage", "ageyear", "yearlength", "lengthyear"),
+    "year": ("yr", "years", "fishingyear", "yearage", "ageyear", "yearlength", "lengthyear"),
     "year_class": ("cohort",),
     "age": ("ages",),
     "catch": ("catchkg",),
     "effort": ("efforth", "efforthr", "efforthrs", "efforthours"),
     "catch_t": ("catchtonnes",),
-    "length": ("lengthmm",),
+    "length": ("lengthmm", "lengthcm"),
+    "index_name": ("series", "survey", "name", "fleet"),
+    "se_log": ("logse",),
+    "females": ("female", "f", "nfemale", "nfemales"),
+    "males": ("male", "m", "nmale", "nmales"),
+    "unsexed": ("unknown", "u", "nunsexed", "undetermined", "juveniles"),
     "number": ("numbers",),
     "stratum": ("strata",),
     "tow": ("set", "haul", "towno", "setno"),
     "distance": ("dist", "distancenm", "distancenmi", "towdistance", "distancetowed"),
+}
+SEXES = ("females", "males", "unsexed")
+SEX = r"f|m|u|fem|mal|(?:fe)?males?|unsexed"
+# For a heading that names another unit than ours, the conversion.
+_UNITS = {
+    "length": {"cm": " * 10"},
+    "catch": {"t": " * 1000", "tonnes": " * 1000"},
+    "catch_t": {"kg": " / 1000"},
+    "effort": {"min": " / 60", "mins": " / 60", "minutes": " / 60"},
 }
 _STATLANT_NAMES = {
     "year": ("year",),
@@ -44,7 +59,10 @@ _STATLANT_NAMES = {
 _UNNAMED = ("", "x", "1", "unnamed0", "rownames", "rowname")  # as R and pandas head the row names
 _CLASS = {
     "age": r"(?:ages?|a|x)?[ _.]?([0-9]{1,3})(?:[.,]0)?(?: ?\+|[ _]?plus|p|\.)?",
-    "length": r"(?:length|len|cl|l|x)?[ _.]?([0-9]{1,3}(?:[.,][0-9]+)?)(?: ?[-–] ?[0-9.,]+|\+)? ?(?:mm)?",
+    "length": (
+        r"(?:length|len|cl|l|x|>=?|≥)?[ _.]?((?:1[0-7][0-9]{2}|[0-9]{1,3})(?:[.,][0-9]+)?)"
+        r"(?: ?[-–] ?[0-9.,]+| ?\+|[ _]?plus|p|\.)?[ _]?(?:[mc]m\+?)?"
+    ),
     "year": r"(?:year|y|x)?[ _.]?((?:18|19|20)[0-9]{2})(?:[.,]0)?\**",
 }
 
@@ -63,6 +81,8 @@ class Header:
     joined: dict[str, list[int]] = field(default_factory=dict)  # the further columns of one label
     date: int | None = None  # the position of any dates, even if year and month have their own columns
     dates_ignored: bool = False
+    split_years: bool = False  # the years are fishing years, as their form or the dates show
+    by_sex: bool = False  # a matrix has each length once for each sex
 
     @property
     def used(self) -> set[int]:
@@ -111,7 +131,8 @@ def _readings(row: list[str], above: list[str], below: list[list[str]]) -> Itera
 
 
 def _is_year(text: str) -> bool:
-    return re.fullmatch("[0-9]{4}", text) is not None and FIRST_YEAR <= int(text) <= LAST_YEAR
+    plain = re.fullmatch("[0-9]{4}", text) is not None and FIRST_YEAR <= int(text) <= LAST_YEAR
+    return plain or split_year(text) is not None
 
 
 def _statlant(row: int, names: list[str]) -> Header | None:
@@ -149,13 +170,22 @@ def _match(row: int, names: list[str], below: list[list[str]], schema: Schema, r
                 positions, header.joined[ours] = pieces[0], [piece[0] for piece in pieces[1:]]
         if not rule or not positions:
             header.unmapped += [ours] if rule else []
-            rule, positions = Rule(ours, ours), locate(ours, _ALIASES.get(ours, ()))
+            rule, positions = Rule(ours, ours), _locate_ours(ours, header, schema, locate)
+            if ours == "length" and positions and conversion(ours, names[positions[0]]):
+                rule = Rule(ours, ours, times=10)
         if positions:
             header.found[ours] = positions[0], rule
             header.twice += [names[positions[0]]] if len(positions) > 1 else []
-    if schema.across and schema.value not in header.found:
+    given = set(constants)
+    if schema.across == "length" and "length" in header.found and "number" not in header.found:
+        sexes = {sex: at[0] for sex in SEXES if (at := locate(sex, _ALIASES[sex]))}
+        if {"females", "males"} <= sexes.keys():
+            header.found |= {sex: (at, rules.get("number", Rule(sex))) for sex, at in sexes.items()}
+            header.unmapped = [ours for ours in header.unmapped if ours != "number"]
+            given.add("number")
+    if schema.across and schema.value not in {*header.found, *given}:
         _match_matrix(header, below, schema, rules)
-    given = {*header.found, *constants}
+    given |= {*header.found, "index_name"}
     given |= {"year", "month"} if "date" in header.found else set()
     given |= {header.across, schema.value, "survey"} if header.across else set()
     given |= {"survey"} if schema.across == "length" else set()  # most files of lengths hold one survey
@@ -163,12 +193,53 @@ def _match(row: int, names: list[str], below: list[list[str]], schema: Schema, r
     return header
 
 
+def _locate_ours(ours: str, header: Header, schema: Schema, locate: Callable[..., list[int]]) -> list[int]:
+    """A column under our own name, or under one that can mean nothing else."""
+    if "index_name" in schema.names and ours == "index":
+        return locate(ours) or locate("biomass") or locate("cpue")
+    if "index_name" in schema.names and "index" in header.found:  # such as biomass_se beside biomass
+        index = header.heading("index")
+        if own := locate(f"{index}_{ours}") or locate(f"{ours}_{index}"):
+            return own
+    if ours == "index_name":
+        return next(filter(None, map(locate, (ours, *_ALIASES[ours]))), [])
+    return locate(ours, _ALIASES.get(ours, ()))
+
+
+def conversion(ours: str, heading: str) -> str:
+    """Such as " * 10" for the length in "Fork length (cm)"; empty if the heading names no other unit."""
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+    found = (step for unit, step in _UNITS.get(ours, {}).items() if unit in words or words == [ours + unit])
+    return next(found, "")
+
+
+def _classes(names: list[str], across: str) -> dict[int, float]:
+    """The age, length or year that each heading names, by position."""
+    names = [str(split_year(name) or name) for name in names] if across == "year" else names
+    found = {i: re.fullmatch(_CLASS[across], name.casefold()) for i, name in enumerate(names)}
+    return {i: float(match[1].replace(",", ".")) for i, match in found.items() if match}
+
+
+def _classes_by_sex(names: list[str]) -> dict[int, float]:
+    """Such as f6 to f31 and m6 to m31. One letter alone may mean something else, as m1 for January."""
+    marks = [re.match(rf"({SEX})[ _.]*(?=[0-9l])|.*[0-9+][ _.]*({SEX})$", name.casefold()) for name in names]
+    sexes = [(mark[1] or mark[2]) if mark else "" for mark in marks]
+    bare = [
+        re.sub(rf"^{sex}[ _.]*|[ _.]*{sex}$", "", name.casefold(), count=1) if sex else ""
+        for name, sex in zip(names, sexes, strict=True)
+    ]
+    classes = _classes(bare, "length")
+    return classes if {"f", "m"} <= {sexes[i][0] for i in classes} else {}
+
+
 def _match_matrix(header: Header, below: list[list[str]], schema: Schema, rules: Rules) -> None:
     size = schema.across
     for across, down in ((size, "year"), ("year", size)):
-        found = [re.fullmatch(_CLASS[across], name.casefold()) for name in header.names]
-        classes = {i: float(match[1].replace(",", ".")) for i, match in enumerate(found) if match}
-        if across == "length" and (rule := rules.get("length")):
+        classes = _classes(header.names, across)
+        if across == "length":
+            header.by_sex = not classes and bool(classes := _classes_by_sex(header.names))
+            in_cm = any("cm" in header.names[i].casefold() for i in classes)
+            rule = rules.get("length", Rule("", times=10 if in_cm else 1))
             classes = {i: length * rule.times / rule.over for i, length in classes.items()}
         if len(classes) < 2 and not any(across == "year" or header.names[i][0].isalpha() for i in classes):
             continue
@@ -196,7 +267,8 @@ def refusal(where: str, header: Header, schema: Schema, rules: Rules) -> InputEr
     ours, theirs = next(iter(wanted.items()))
     near = [name for name in spare if theirs.casefold() in name]
     near += get_close_matches(theirs.casefold(), spare)
-    remedy = f"Name yours in columns, such as {ours} = {quoted(spare[near[0]] if near else 'your name')}"
+    entry = spare[near[0]] + conversion(ours, spare[near[0]]) if near else "your name"
+    remedy = f"Name yours in columns, such as {ours} = {quoted(entry)}"
     if ours in schema.measures:
         remedy += '. It may end in a conversion, such as "* 1000" or "/ 60", but in no other arithmetic'
     elif ours in schema.labels:

@@ -11,7 +11,7 @@ from scrbook.inputs.cells.dates import note_plus_group
 from scrbook.inputs.cells.numbers import MISSING
 from scrbook.inputs.findings import Findings, on_lines, quoted
 from scrbook.inputs.forms.grid import Column, Grid, spelling
-from scrbook.inputs.layouts.header import Header
+from scrbook.inputs.layouts.header import SEX, Header
 from scrbook.phrases import listed
 
 Blocks = list[tuple[str, list[int]]]  # a survey's name, if the header gives one, and its columns
@@ -22,6 +22,9 @@ def find_blocks(grid: Grid, header: Header, by_survey: bool, findings: Findings)
     """Surveys stand side by side when the ages start again under a new name."""
     positions = list(header.classes)
     _note_headings(header, findings)
+    if header.by_sex:
+        findings.note("The sexes were added up.")
+        return [("", positions)]
     above = next((row for row in reversed(grid.head[: header.row]) if any(row)), [])
     starts = [positions[0], *(b for a, b in pairwise(positions) if header.classes[b] <= header.classes[a])]
     repeated = len(set(header.classes.values())) < len(positions)
@@ -42,6 +45,10 @@ def find_blocks(grid: Grid, header: Header, by_survey: bool, findings: Findings)
         surveys = above[-len(groups) :] if len(above) - len(groups) in (0, 1) else []
     else:
         surveys = [_survey_name(above[group[0] : group[-1] + 1]) for group in groups]
+    sexes = {name.casefold() for name in surveys if re.fullmatch(SEX, name.casefold())}
+    if not by_survey and header.across == "length" and len(sexes) == len(groups):
+        findings.note("The sexes were added up.")
+        return [("", positions)]
     if not by_survey or not all(surveys) or len(set(surveys)) != len(groups):
         raise InputError(
             f"{findings.file}, line {grid.lines[header.row]}: the {header.across}s start again at "
@@ -60,7 +67,7 @@ def _survey_name(cells: list[str]) -> str:
 
 def _is_plus(heading: str) -> bool:
     """R turns the heading 8+ into X8. as it reads a file."""
-    return heading.casefold().endswith(("+", "plus", "p", "."))
+    return re.search(r"[+>≥]|plus|[0-9][p.]$", heading.casefold()) is not None
 
 
 def _note_headings(header: Header, findings: Findings) -> None:
@@ -111,12 +118,15 @@ def melt(
         pd.DataFrame(
             {header.across: header.classes[i], value: values[i]}
             | ({"survey": name} if name else {})
-            | ({"_plus": float(_is_plus(header.names[i]))} if header.across == "age" else {})
+            | ({"_plus": float(_is_plus(header.names[i]))} if header.across != "year" else {})
         )
         for name, positions in blocks
         for i in positions
     ]
     cells = pd.concat(parts).sort_index(kind="stable")
+    if any(len({header.classes[i] for i in positions}) < len(positions) for _, positions in blocks):
+        sexes = cells.groupby([cells.index, header.across])
+        cells = sexes[[value]].sum(skipna=False).assign(_plus=sexes["_plus"].max()).reset_index(level=1)
     if "survey" in cells:
         cells["survey"] = cells["survey"].astype("str").astype("category")
     return pd.concat([keys.iloc[cells.index].reset_index(drop=True), cells.reset_index(drop=True)], axis=1)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from scrbook.errors import InputError
-from scrbook.inputs.cells.dates import PLUS
-from scrbook.inputs.cells.numbers import MISSING
+from scrbook.inputs.cells.dates import PLUS, SPLIT_YEAR
+from scrbook.inputs.cells.numbers import MISSING, PLUS_LENGTH
 from scrbook.inputs.findings import SHOWN, Findings, on_lines, quoted
 from scrbook.inputs.forms.grid import ERROR, UNSAVED, Column, Grid, spelling
 from scrbook.inputs.layouts.header import Header
@@ -30,7 +30,7 @@ def record_rows(
     count = len(grid.lines) - start
     numbered = [keys[name] for name in ("year", "year_class", "age", "length") if name in keys]
     anchor = (numbered or [keys.get("date") or next(iter(keys.values()))])[0]
-    anchored = (anchor.numeric | anchor.words(f"{UNSAVED}|{PLUS}"))[anchor.codes]
+    anchored = (anchor.numeric | anchor.words(f"{UNSAVED}|{PLUS}|{PLUS_LENGTH}|{SPLIT_YEAR}"))[anchor.codes]
     if "date" in keys:
         anchored |= keys["date"].words(_DATE)[keys["date"].codes]
     valued = _any(values, count, lambda column: column.numeric)
@@ -47,6 +47,8 @@ def record_rows(
                 findings.fault(int(grid.lines[row + start]), None, "the row has no heading", _ONE_TABLE)
     total = np.zeros(count, dtype=bool)
     for name, column in {"": first, **keys}.items():
+        if column is keys.get("index_name"):  # "total" may be the index of all sizes
+            continue
         of_numbers = column in numbered or name in ("month", "date")
         marked = column.words(_TOTAL_NUMBER if of_numbers else _TOTAL_LABEL)
         # A survey may really be called "Total".

@@ -1,6 +1,5 @@
 """A grid to tidy records, whatever its layout."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from scrbook.errors import InputError
-from scrbook.inputs.cells.dates import PLUS, read_dates, read_whole
+from scrbook.inputs.cells.dates import PLUS, SPLIT_YEAR, read_dates, read_whole
 from scrbook.inputs.cells.labels import combined, one_label, read_labels
-from scrbook.inputs.cells.numbers import in_hours, lower_edges, read_numbers
+from scrbook.inputs.cells.numbers import PLUS_LENGTH, in_hours, lower_edges, read_numbers
 from scrbook.inputs.dataset import Source
 from scrbook.inputs.findings import Findings, place
 from scrbook.inputs.forms.files import File, read_grids
 from scrbook.inputs.forms.grid import Column, Grid, spelling
 from scrbook.inputs.forms.lowestoft import LOWESTOFT
 from scrbook.inputs.forms.text import GUESSED
-from scrbook.inputs.layouts import conventions, marks, matrix, statlant
-from scrbook.inputs.layouts.header import STATLANT, Header, find_header, refusal
+from scrbook.inputs.layouts import conventions, marks, matrix, precision, statlant
+from scrbook.inputs.layouts.header import SEXES, STATLANT, Header, find_header, refusal
 from scrbook.inputs.layouts.rows import record_rows
 from scrbook.inputs.request import SCALES, WHOLE, Fishery, Notation, Rule, Rules, Schema
 
@@ -89,10 +88,8 @@ def read_tables(
         for name, rule in own.items():
             if rule.constant is not None and name not in frame:
                 frame[name], origins[name] = one_label(rule.constant, len(frame)), rule.text
-        if "survey" in schema.required and "survey" not in frame:
-            stem = re.sub(r"(\.\w+)+$", "", (grid.member or file.path.name).rpartition("/")[2])
-            frame["survey"] = one_label(grid.sheet or stem, len(frame))
-            origins["survey"] = f"the name of the {'sheet' if grid.sheet else 'file'}"
+        if "index_name" in schema.names:
+            frame = precision.with_cv(frame, header, findings)
         if GUESSED in grid.format:
             conventions.warn_of_encoding(frame, findings)
         form = grid.format if header.layout == "long table" else f"{grid.format}, {header.layout}"
@@ -140,7 +137,9 @@ def _records(
     origin = None if "origin" in schema.names else columns.pop("origin", None)
     for name in {"effort", "divide_by"} & columns.keys():
         columns[name] = in_hours(columns[name], header.found[name][1].conversion, findings)
-    amounts = [n for n in (statlant.VALUES if is_statlant else (*schema.measures, *SCALES)) if n in columns]
+    amounts = [
+        n for n in (statlant.VALUES if is_statlant else (*schema.measures, *SCALES, *SEXES)) if n in columns
+    ]
     keys = {name: column for name, column in columns.items() if name not in amounts}
     rows = record_rows(grid, header, keys, [*(columns[name] for name in amounts), *cells.values()], findings)
     columns = {name: column.take(rows) for name, column in columns.items()}
@@ -156,6 +155,9 @@ def _records(
         present = matrix.without_remarks(blocks, cells, findings)
     if "length" in schema.required and "length" in columns:
         written = [columns["length"].name, *columns["length"].texts]
+        if schema.across:
+            data["_plus"] = columns["length"].words(PLUS_LENGTH)[columns["length"].codes].astype(float)
+        conventions.warn_of_length_unit(header, findings)
         columns["length"] = lower_edges(columns["length"])
     numeric = [name for name in columns if name not in (*labels, *WHOLE, "date")]
     signed = [name in schema.signed for name in numeric] + [False] * len(cells)
@@ -164,13 +166,17 @@ def _records(
     data |= _keys(grid, header, columns, rows, schema._replace(labels=labels), notation, findings)
     for name, values in zip(numeric, numbers, strict=False):
         data[name] = header.found[name][1].applied(values)
-    if "timing" in numeric and schema.across:
+    if "timing" in numeric and (schema.across or "index_name" in schema.names):
         late = np.bincount(columns["timing"].codes, data["timing"] > 1) > 0
         columns["timing"].reject(findings, late, "is not a fraction of the year", "Give timing from 0 to 1.")
     findings.raise_faults()
 
     frame = pd.DataFrame(data | {"line": grid.lines[rows]}, copy=False)
     origins = {ours: header.heading(ours) + rule.conversion for ours, (_, rule) in header.found.items()}
+    if schema.across and (sexes := [sex for sex in SEXES if sex in frame]):
+        # Few files give a number of unsexed animals where there were none.
+        frame["number"] = frame[sexes].fillna({"unsexed": 0}).sum(axis=1, skipna=False)
+        origins["number"] = " + ".join(origins[sex] for sex in sexes)
     origins = {n: origins.get(n, origins.get("date", "")) for n in (*schema.names, *SCALES) if n in frame}
     if cells:
         rule = rules.get(schema.value, Rule(""))
@@ -230,11 +236,17 @@ def _keys(
         data[name] = combined([data[name], *more])
     if "age" in columns and schema.across:
         data["_plus"] = columns["age"].words(PLUS)[columns["age"].codes].astype(float)
+    header.split_years = "year" in columns and bool(columns["year"].words(SPLIT_YEAR).any())
     parts: list[str] = [part for part in ("year", "month") if part in schema.names]
     if header.date is not None and not header.dates_ignored:
         some = np.unique(np.linspace(0, len(rows) - 1, min(len(rows), _DATES_COMPARED)).astype(int))
-        for part in (part for part in parts if part in data):
-            dates = grid.column(header.date, header.names[header.date], rows[some])
+        dates = grid.column(header.date, header.names[header.date], rows[some])
+        if "year" in data and schema.fishing_year_start > 1 and not header.split_years:
+            years = np.asarray(data["year"])[some]
+            header.split_years = conventions.are_fishing_years(
+                years, dates, notation, schema.fishing_year_start
+            )
+        for part in (part for part in parts if part in data and not (part == "year" and header.split_years)):
             conventions.compare_with_date(part, np.asarray(data[part])[some], dates, notation, findings)
     if (wanted := [part for part in parts if part not in data]) and "date" in columns:
         data |= read_dates(columns["date"], wanted, notation.date_order, notation.time_zone, findings)

@@ -15,6 +15,7 @@ from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.phrases import counted, listed, spans
 
 _MUCH_MISSING = 0.1
+_FEW_ABSENT = 0.01
 
 
 def _files(data: Dataset) -> str:
@@ -57,6 +58,11 @@ def complete(data: Dataset, schema: Schema) -> Dataset:
         classes = [schema.across, *(name for name in ("survey", "stock") if name in before)]
         before = before[before.groupby(classes)[schema.value].transform("count") != 0]
     last_lost = "year" in before and not schema.series and before["year"].max() > most
+    if schema.series:  # a report's table has an empty cell for what it could not estimate
+        before = before.dropna(subset=[name for name in needed if name in schema.measures])
+    elif schema.across and not last_lost:  # a survey that was not made is a gap, which the analysis judges
+        sample = [key for key in data.keys if key != schema.across]
+        before = before[before.groupby(sample)[schema.value].transform("count") != 0]
     if (lost := len(before) - len(data.frame)) <= _MUCH_MISSING * len(before) and not last_lost:
         return data
     name = next(name for name in needed if before[name].isna().any())
@@ -66,7 +72,7 @@ def complete(data: Dataset, schema: Schema) -> Dataset:
     )
     finding += f" They include all of {before['year'].max():.0f}." if last_lost else ""
     advice = "If a blank cell means zero, or the same as above, fill it in."
-    return data.with_checks([Check("Missing values", "warn", finding, advice)])
+    return data.with_checks([Check("Missing values", "warn", finding, advice, size=lost / len(before))])
 
 
 def absent_rows(
@@ -98,14 +104,16 @@ def absent_rows(
         finding = f"Added {counted(len(zeros), 'record')} of zero, for the {size}s without a row."
         data = replace(data, frame=pd.concat([data.frame, zeros], ignore_index=True))
         return data.with_checks([Check("Zero rows", "pass", finding)])
+    if (share := len(absent) / len(wanted)) < _FEW_ABSENT:
+        return data.with_note(f"{counted(len(absent), size)} without a row: taken as unknown, not as zero.")
     first = absent.iloc[0]
     finding = (
         f"{listed(absent['file'].unique())}: no value is zero, and {len(absent):,} of {len(wanted):,} rows "
-        f"({len(absent) / len(wanted):.0%}) are absent, such as {size} {first[size]:g} beside line {first['line']}. "
+        f"({share:.0%}) are absent, such as {size} {first[size]:g} beside line {first['line']}. "
         "They were taken as unknown, not as zero."
     )
     advice = (
         f"If rows are left out where none were caught, add {setting(data.name, 'absent_rows', 'zero')} to "
         'columns; if they are unknown, give "missing" there.'
     )
-    return data.with_checks([Check("Zero rows", "warn", finding, advice)])
+    return data.with_checks([Check("Zero rows", "warn", finding, advice, size=share)])

@@ -14,6 +14,7 @@ from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.parts import paired, pairs
 from scrbook.phrases import counted, listed, spans
 
+_FEW_REPEATS = 0.02  # of any year's records
 _IN_FILE = "repeats an earlier record"
 _IN_OTHER = "also in an earlier file"
 
@@ -44,7 +45,7 @@ def drop_repeats(data: Dataset, keys: Sequence[str], values: Sequence[str], othe
     advice = "Check that no other record was meant there."
     if within.any() and _distinguishing(frame, identity, np.flatnonzero(within), others):
         advice = _remedy(data, identity, np.flatnonzero(within), others)
-    checks = [check("Duplicates", not within.any(), finding, advice)]
+    checks = [check("Duplicates", not within.any(), finding, advice, size=int(within.sum()) or None)]
     checks += _overlap_check(data, across, np.zeros_like(across))
     return data.drop(within, _IN_FILE).drop(across[~within], _IN_OTHER).with_checks(checks)
 
@@ -129,13 +130,15 @@ def _repeats_check(
     between = pairs(amounts) - pairs(records["record"].to_numpy())
     by_chance = in_cell * between / max(everywhere - in_cell, 1)
     expected = len(repeats) <= 3 * by_chance + 3 * np.sqrt(by_chance)
+    share = (frame["year"][repeats].value_counts() / frame["year"].value_counts()).max()
     return check(
         "Duplicates",
-        expected,
+        expected or share < _FEW_REPEATS,
         f"The same as an earlier row in every column: {counted(len(repeats), 'row')} of {len(frame):,}, "
         f"first at {place_of(frame.loc[repeats[0]])}. "
         + ("That is about what chance gives among rounded values." if expected else "All were kept."),
         "Two hauls can be alike, but remove any that was entered twice.",
+        size=share,
     )
 
 
@@ -152,4 +155,4 @@ def _overlap_check(data: Dataset, dropped: np.ndarray, kept: np.ndarray) -> list
         )
     finding = " ".join(findings) or "The files do not overlap."
     advice = "If one file revises another, remove the older records."
-    return [check("Overlapping files", not findings, finding, advice)]
+    return [check("Overlapping files", not kept.any(), finding, advice, size=int(kept.sum()) or None)]

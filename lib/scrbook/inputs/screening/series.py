@@ -11,18 +11,22 @@ from scrbook.inputs.findings import place_of
 from scrbook.inputs.request import Schema
 from scrbook.phrases import counted, listed, spans
 
-# Days for hours is the smallest slip in a catch rate, at 24. Abundance itself can move more than tenfold.
-_RATE_JUMP, _ABUNDANCE_JUMP = 12, 50
+# The least and the greatest step that passes for a change of unit. Days for hours is the smallest slip in a
+# catch rate, at 24. A catch may fall by any factor when a fishery closes, so only about 1,000 is suspect.
+_JUMPS = {"effort": (12, np.inf), "catch_t": (200, 5_000)}
+_ABUNDANCE_JUMP = 50
+_CLOSED = 0.02  # of the usual catch: a closure, not a year that has just begun
 _RECENT = 3  # years against which the last is judged
 
 
-def screen(frame: pd.DataFrame, schema: Schema) -> list[Check]:
+def screen(frame: pd.DataFrame, schema: Schema, share_years: tuple[int, ...]) -> list[Check]:
     checks = [
         check for name in ("year", "year_class") if name in frame for check in _stray_years(frame, name)
     ]
     checks += _missing_codes(frame, [name for name in schema.measures if name in frame])
     if "year" in frame and not schema.series:
-        checks += [*_unit_check(frame, schema.value), *_last_year_check(frame, schema.value)]
+        scaled = frame[~frame["year"].isin(share_years)] if share_years else frame
+        checks += [*_unit_check(scaled, schema.value), *_last_year_check(frame, schema)]
     return checks
 
 
@@ -46,7 +50,7 @@ def _stray_years(frame: pd.DataFrame, name: str) -> list[Check]:
         f"{spans(counts.index.drop(stray))}. The first is at {place_of(records.iloc[0])}."
     )
     advice = f"Correct it if it is a slip, or give exclude the rule {name}={','.join(map(str, stray))}."
-    return [Check("Stray year", "warn", finding, advice)]
+    return [Check("Stray year", "warn", finding, advice, size=len(records))]
 
 
 def _missing_codes(frame: pd.DataFrame, names: list[str]) -> list[Check]:
@@ -61,70 +65,85 @@ def _missing_codes(frame: pd.DataFrame, names: list[str]) -> list[Check]:
                 f"first at {place_of(records.iloc[0])}."
             )
             advice = f"If that means not known, give exclude the rule {name}={code:.0f}."
-            return [Check("Codes for missing values", "warn", finding, advice)]
+            return [Check("Codes for missing values", "warn", finding, advice, size=len(records))]
     return []
 
 
 def _groups(frame: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    for name in ("survey", "stock"):
+    for name in ("survey", "stock", "index_name"):
         if name in frame:
             return [(f" in {label}", records) for label, records in frame.groupby(name)]
     return [("", frame)]
 
 
 def _unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
+    what = {"effort": "catch rate", "catch_t": "catch"}.get(value, value.replace("_", " "))
+    least, most = _JUMPS.get(value, (_ABUNDANCE_JUMP, np.inf))
     if value == "effort":
-        what, limit = "catch rate", _RATE_JUMP
         fished = frame.loc[(frame["catch"] > 0) & (frame["effort"] > 0), ["year", "catch", "effort"]]
         # A new unit moves good and poor hauls alike; a new target species does not.
         rates = (fished["catch"] / fished["effort"]).groupby(fished["year"])
         levels = [("", pd.DataFrame({year: np.quantile(r, [0.5, 0.9]) for year, r in rates}).T)]
     else:
-        what, limit = "catch" if value == "catch_t" else value.replace("_", " "), _ABUNDANCE_JUMP
         levels = [(name, records.groupby("year")[[value]].mean()) for name, records in _groups(frame)]
-    steps = []
+    jumps, compared = {}, False
     for name, level in levels:
-        level = level[(level > 0).all(axis=1)]
-        for (before, year), (old, new) in zip(pairwise(level.index), pairwise(level.to_numpy()), strict=True):
-            ratios = new / old
-            size = max(ratios.min(), 1 / ratios.max())
-            change = "rises" if ratios.min() > 1 else "falls"
-            steps.append((size, f"{change} {size:,.0f}-fold from {before} to {year}{name}"))
-    if not steps:
+        if len(level := level[(level > 0).all(axis=1)]) < 2:
+            continue
+        compared, ratios = True, level.to_numpy()[1:] / level.to_numpy()[:-1]
+        sizes = np.maximum(ratios.min(axis=1), 1 / ratios.max(axis=1))
+        # An index of recruits alone may move 50-fold by nature, but then its other steps are large too.
+        usual = min(np.median(sizes) ** 7, 500) if len(sizes) >= 6 and value != "effort" else 1
+        for (before, year), size, ratio in zip(pairwise(level.index), sizes, ratios[:, 0], strict=True):
+            if max(least, usual) <= size <= most:
+                change = "rises" if ratio > 1 else "falls"
+                jumps[f"{change} {size:,.0f}-fold from {before} to {year}{name}"] = float(size)
+    if not compared:
         return []
-    jumps = [text for size, text in steps if size >= limit]
-    finding = listed(jumps, 4) or f"never moves {limit}-fold from year to year"
-    advice = "Look for a change of unit there, such as tonnes for kg or minutes for hours."
-    return [check("Units", not jumps, f"The {what} {finding}.", advice)]
+    finding = f"The {what} {listed(jumps, 4) or 'shows no change of unit from year to year'}."
+    advice = (
+        "Look for a change of unit there, such as tonnes for kg or minutes for hours, and give every year one "
+        "unit. If the change is real, say so in accepted."
+    )
+    return [check("Units", not jumps, finding, advice, size=max(jumps.values(), default=None))]
 
 
-def _last_year_check(frame: pd.DataFrame, value: str) -> list[Check]:
-    years = np.sort(frame["year"].unique())
-    if len(years) < 2:
+def _last_year_check(frame: pd.DataFrame, schema: Schema) -> list[Check]:
+    """A survey that was cut short is left to the analysis, which can tell what that does to the result."""
+    years, value = np.sort(frame["year"].unique()), schema.value
+    if len(years) < 2 or value not in ("effort", "catch_t", "number"):
         return []
-    last, signs = years[-1], []
+    last, signs = years[-1], dict[str, float]()
     recent = frame[frame["year"] >= years[-_RECENT - 1 :][0]]
     if value == "effort" and "month" in frame:
-        signs += _early_end(recent, last)
+        signs |= _early_end(recent, last, schema.fishing_year_start)
     for name, records in _groups(recent):
         yearly = records.groupby("year")[value]
-        sizes = yearly.sum() if value == "catch_t" else yearly.size()
-        # A fishery changes from year to year more than a survey's design does.
-        share = 1 / 2 if value in ("effort", "catch_t", "number") else 4 / 5
-        if last in sizes and len(sizes) > 1 and sizes[last] < share * sizes.drop(last).min():
-            size = f"{sizes[last]:,.0f} t" if value == "catch_t" else counted(sizes[last], "record")
-            least = sizes.drop(last).min()
-            signs.append(f"has {size}{name}, against at least {least:,.0f} in the years before")
-    finding = "; it ".join(signs) or "looks as complete as the years before"
+        sizes, totals = yearly.sum() if value == "catch_t" else yearly.size(), yearly.sum()
+        if last not in sizes or len(sizes) < 2:
+            continue
+        now, least = sizes[last], sizes.drop(last).min()
+        closed = value != "effort" and totals[last] <= _CLOSED * totals.drop(last).min()
+        by_chance = value != "catch_t" and least - now < 2 * np.sqrt(least)
+        if now < least / 2 and not closed and not by_chance:
+            size = f"{now:,.0f} t" if value == "catch_t" else counted(now, "record")
+            signs[f"has {size}{name}, against at least {least:,.0f} in the years before"] = 1 - now / least
+    finding = f"{last} {'; it '.join(signs) or 'looks as complete as the years before'}."
     advice = f"If {last} is not complete, treat its result as provisional, or set last_year to {years[-2]}."
-    return [check("Last year", not signs, f"{last} {finding}.", advice)]
+    return [check("Last year", not signs, finding, advice, size=max(signs.values(), default=None))]
 
 
-def _early_end(recent: pd.DataFrame, last: int) -> list[str]:
-    now, before = (recent["month"][mask].dropna() for mask in (recent["year"] == last, recent["year"] < last))
+def _early_end(recent: pd.DataFrame, last: int, start: int) -> dict[str, float]:
+    months = (recent["month"] - start) % 12  # since the start of the year
+    now, before = (months[mask].dropna() for mask in (recent["year"] == last, recent["year"] < last))
     if now.empty or before.empty:
-        return []
+        return {}
     end = int(now.quantile(0.99, interpolation="higher"))  # a stray record does not make a season
     later = (before > end).mean()
+    # A small fleet may miss the last months by chance, and the hauls of a vessel's month come together.
+    visits = recent.loc[now.index, [name for name in ("month", "vessel") if name in recent]]
+    chances = len(visits.drop_duplicates()) if "vessel" in recent else len(visits)
+    if later < 0.15 or (later < 0.4 and (1 - later) ** chances > 0.01):
+        return {}
     usual = f"the years before had {later:.0%} of their records later"
-    return [f"has hardly a record after {month_name[end]}, while {usual}"] if later >= 0.15 else []
+    return {f"has hardly a record after {month_name[(end + start - 1) % 12 + 1]}, while {usual}": later}

@@ -26,7 +26,10 @@ _BAD = (
 )
 _DURATION = r"dur|minutes|^mins?$|hours|towtime|towmin|swept|^effort"
 _RAISING = r"rais(?!ed)|subfac|expan|multipl|(?<!condition)factor|fraction|subsampl|scal(?:er|ing)"
-_BOOKKEEPING = r"creat|updat|modif|source|file|comment|note|remark|status|version|decade|period|^user"
+_BOOKKEEPING = (
+    r"creat|updat|modif|source|file|comment|note|remark|status|version|decade|period|^user"
+    r"|samplesize|^inputn$|^nsamp"
+)
 
 
 @dataclass

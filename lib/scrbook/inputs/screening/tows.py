@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scrbook.checks import Check
+from scrbook.checks import Check, check
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of
 from scrbook.inputs.screening.file_columns import FileColumns
@@ -12,6 +12,7 @@ from scrbook.inputs.screening.repeats import drop_repeats
 from scrbook.phrases import counted
 
 _FAR_FROM_STANDARD = 3  # times; metres and minutes are caught, kilometres cannot be
+_FEW_UNKNOWN = 0.1  # of any year's tows
 
 
 def stratum_means(data: Dataset, others: FileColumns, standard_distance: float) -> Dataset:
@@ -34,14 +35,16 @@ def stratum_means(data: Dataset, others: FileColumns, standard_distance: float) 
     checks = [c for c in data.checks if c.name != "Duplicates" or c.status != "pass" or "tow" in frame]
     twice = frame.duplicated(["source", *keys, "tow"]) & frame["tow"].notna() if "tow" in frame else None
     if twice is not None and twice.any():
-        checks = [check for check in checks if check.name != "Duplicates"]
+        checks = [each for each in checks if each.name != "Duplicates"]
         count = len(frame[twice].drop_duplicates(["source", "line"]))
         finding = (
             f"The number of an earlier tow in that year and stratum recurs in {counted(count, 'row')}, "
             f"first at {place_of(frame[twice].iloc[0])}. All were averaged."
         )
-        if all(check.name != "Split records" for check in checks):
-            checks.append(Check("Duplicates", "warn", finding, "Remove any tow that was entered twice."))
+        if all(each.name != "Split records" for each in checks):
+            checks.append(
+                Check("Duplicates", "warn", finding, "Remove any tow that was entered twice.", size=count)
+            )
     groups = data.frame.groupby(keys)
     means = groups.agg(mean_per_tow=("mean_per_tow", "mean"), file=("file", "first"), line=("line", "first"))
     rows = data.frame.drop_duplicates(["source", "line"])["source"].value_counts()
@@ -63,5 +66,6 @@ def _distance_checks(data: Dataset, by_tow: list[bool], standard: float) -> list
         return [Check("Tow distance", "warn", finding, advice)]
     if unknown:
         finding += f" Taken as standard for want of a distance: {counted(unknown, 'tow')}."
-        return [Check("Tow distance", "warn", finding, "Fill in the distances, if they are known.")]
-    return [Check("Tow distance", "pass", finding)]
+    share = tows["distance"].isna().groupby(tows["year"]).mean().max()
+    advice = "Fill in the distances, if they are known."
+    return [check("Tow distance", share < _FEW_UNKNOWN, finding, advice, size=share or None)]

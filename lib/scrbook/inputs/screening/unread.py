@@ -61,7 +61,7 @@ def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Ch
             finding += f" Likewise {listed(more)}."
         ignore = setting(data.name, "ignore", " + ".join(problem.column for problem in (first, *rest)))
         advice = first.advice + f" If it does not matter, add {ignore} to columns."
-        checks.append(Check(kind, "warn", finding, advice))
+        checks.append(Check(kind, "warn", finding, advice, size=1 + len(rest)))
     if names and not problems:
         finding = f"No sign that {listed(map(quoted, names))}, not read, would change what the records mean."
         checks.append(Check("Other columns", "pass", finding))
@@ -95,7 +95,7 @@ def _hidden_rows(data: Dataset, others: FileColumns) -> list[Check]:
         f"To leave them out, give exclude the rule {HIDDEN}=yes. "
         f"To keep them, add {setting(data.name, 'ignore', HIDDEN)} to columns."
     )
-    return [Check("Hidden rows", "warn", f"{finding}{place_of(hidden.iloc[0])}.", advice)]
+    return [Check("Hidden rows", "warn", f"{finding}{place_of(hidden.iloc[0])}.", advice, size=len(hidden))]
 
 
 def _pooled_divisions(data: Dataset, others: FileColumns) -> list[Check]:
@@ -114,7 +114,7 @@ def _pooled_divisions(data: Dataset, others: FileColumns) -> list[Check]:
     advice = (
         f"They may hold several stocks. Name those of yours in include, such as area={','.join(names[:2])}."
     )
-    return [Check("Pooled divisions", "warn", finding, advice)]
+    return [Check("Pooled divisions", "warn", finding, advice, size=len(names))]
 
 
 def _remedy(data: Dataset, name: str, texts: pd.Series) -> str:

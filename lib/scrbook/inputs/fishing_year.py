@@ -1,0 +1,89 @@
+"""Years that start in another month than January, and seasons that the start of the year cuts in two."""
+
+import re
+from calendar import month_name
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check
+from scrbook.errors import InputError
+from scrbook.inputs.layouts.table import Table
+
+_QUIET = 0.01  # a month with a smaller share of the records is outside the season
+_SPLIT = 0.1  # of the records, on the smaller side of the year's start
+
+
+def in_fishing_years(table: Table, start: int) -> Table:
+    """Move the months before `start` to the year before, unless the file's years are fishing years already."""
+    frame = table.frame
+    if start == 1 or _has_fishing_years(table):
+        return table
+    if "month" not in frame:
+        raise InputError(
+            f"{table.findings.file}: it has no month or date, so its years cannot start in {month_name[start]}. "
+            'Add one. If its years are fishing years already, head them "fishing_year".'
+        )
+    years = (frame["year"] - (frame["month"] < start)).where(frame["month"].notna())
+    return table._replace(frame=frame.assign(year=years))
+
+
+def _has_fishing_years(table: Table) -> bool:
+    heading = table.source.columns.get("year", "")
+    return table.header.split_years or re.search("fishing|season", heading, re.IGNORECASE) is not None
+
+
+def season_check(frame: pd.DataFrame, tables: list[Table], start: int) -> list[Check]:
+    """Warn if a year's records are the end of one season and the start of the next."""
+    if "month" not in frame or all(map(_has_fishing_years, tables)):
+        return []
+    fished = frame.loc[frame["month"].notna() & (frame["effort"] > 0), ["year", "month", "catch", "effort"]]
+    if fished["year"].nunique() < 2:
+        return []
+    dated = any("year" not in table.header.found for table in tables)
+    if start > 1 and not dated and _pairs_better(fished, fished["month"] >= start, -1):
+        finding = (
+            f"The records before {month_name[start]} were moved to the year before, but their catch rates go "
+            "with those of the year that the file gives."
+        )
+        advice = 'If the file has fishing years already, head them "fishing_year".'
+        return [Check("Fishing year", "warn", finding, advice, public_finding=finding)]
+    shares = fished["month"].value_counts(normalize=True).reindex(range(1, 13), fill_value=0)
+    if (season := _season(shares)) is None:
+        return []
+    opens, closes = season
+    opening = (fished["month"] - opens) % 12 < (start - opens) % 12
+    if (share := min(opening.mean(), 1 - opening.mean())) < _SPLIT:
+        return []
+    # A plain column of years may hold the season already. Then its first and last year are whole.
+    first, last = (fished["year"] == fished["year"].agg(end) for end in ("min", "max"))
+    halves = opening[first].all() or not opening[last].any()
+    if not (dated or start > 1 or halves or _pairs_better(fished, opening, 1)):
+        return []
+    finding = (
+        f"The season runs from {month_name[opens]} to {month_name[closes]}, but the year starts in "
+        f"{month_name[start]}. Each year's index thus blends two seasons."
+    )
+    advice = f"Set fishing_year_start to {opens}."
+    return [Check("Fishing year", "warn", finding, advice, size=share, public_finding=finding)]
+
+
+def _season(shares: pd.Series) -> tuple[int, int] | None:
+    """The months after and before the longest pause in the fishing, if it lasts two months or more."""
+    quiet = "".join(np.where(shares < _QUIET, "q", " ")) * 2
+    pause = max(re.finditer("q{2,}", quiet), key=lambda run: len(run[0]), default=None)
+    return None if pause is None else (pause.end() % 12 + 1, (pause.start() - 1) % 12 + 1)
+
+
+def _pairs_better(fished: pd.DataFrame, opening: pd.Series, lag: int) -> bool:
+    """Whether the catch rate of the opening months goes with that of the rest `lag` years on, not its own year's."""
+    sums = fished.groupby([opening, "year"])[["catch", "effort"]].sum()
+    rates = np.log(sums["catch"].where(sums["catch"] > 0) / sums["effort"]).unstack(0)
+    if rates.shape[1] < 2:
+        return False
+    shifted = rates[False].rename(lambda year: year - lag)
+    own, lagged = (rates[True] - rates[False]).dropna(), (rates[True] - shifted).dropna()
+    # Fewer years need a plainer difference.
+    return len(lagged) >= 4 and bool(
+        np.log(own.var() + 1e-9) - np.log(lagged.var() + 1e-9) > 4 / np.sqrt(len(lagged))
+    )

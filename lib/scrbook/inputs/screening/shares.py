@@ -1,0 +1,47 @@
+"""Numbers that are shares of each year's total, and so say nothing of abundance."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check
+from scrbook.inputs.dataset import Dataset
+from scrbook.inputs.findings import quoted
+from scrbook.inputs.request import Schema
+from scrbook.phrases import listed, spans
+
+
+def find_shares(data: Dataset, schema: Schema) -> Dataset:
+    """A survey's are warned of. Other lengths may get their scale from a total, which only the model knows."""
+    frame, found = data.frame, {}
+    for survey, records in frame.groupby("survey") if "survey" in frame else [("", frame)]:
+        if records[schema.across].nunique() > 1 and (years := _share_years(records, schema.value)):
+            found[survey] = years
+    data = replace(data, share_years=tuple(sorted({year for years in found.values() for year in years})))
+    if not found or "survey" not in frame:
+        return data
+    which = listed(f"{quoted(survey)} in {spans(years)}" for survey, years in found.items())
+    finding = (
+        f"The numbers at {schema.across} of {which} add up to a fixed total, as percentages do. "
+        "They then say nothing of abundance, and a strong year class makes its neighbours look weak."
+    )
+    advice = (
+        "Give the numbers themselves; or add a column of each year's total number, and name it in columns, "
+        'as multiply_by = "total / 100".'
+    )
+    return data.with_checks([Check("Same total", "warn", finding, advice, size=len(data.share_years))])
+
+
+def _share_years(records: pd.DataFrame, value: str) -> list[int]:
+    totals = records.groupby("year")[value].sum()
+    totals = totals[totals > 0]
+    # Whole percentages add up to 100 only roughly.
+    if len(totals) >= 3 and np.log(totals).std() < (0.025 if len(totals) >= 5 else 0.005):
+        return totals.index.tolist()
+    years = []
+    for whole in (1, 100, 1000):
+        near = (totals / whole - 1).abs() < 0.005
+        if near.any() and (near.sum() >= 3 or (np.abs(np.log(totals[~near] / whole)) > np.log(3)).all()):
+            years += totals.index[near].tolist()
+    return years
