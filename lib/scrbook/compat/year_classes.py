@@ -1,33 +1,28 @@
 """What earlier releases' year-class notebooks and programs call."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, MutableMapping
+from typing import Any
 
 import pandas as pd
 
 from scrbook.compat.registry import MOVED, released
-from scrbook.display import Report, plots
+from scrbook.display import Report
+from scrbook.display.settings import adopt_settings
 from scrbook.inputs import Dataset
 from scrbook.models.retrospective import Retrospective
-from scrbook.models.stacking import stacked
-from scrbook.models.stratified.distribution import (
-    age_by_period,
-    mean_age,
-    mean_age_by_block,
-    means,
-    strata_to_show,
-    year_classes_at_age,
-)
-from scrbook.reports.cod_year_class import distribution
-from scrbook.reports.cod_year_class import figures as cod_figures
-from scrbook.reports.cod_year_class.stocks import Models, by_block, by_stock, file_name, in_paper, type3
+from scrbook.models.stratified import Recruitment
+from scrbook.models.stratified.distribution import age_by_period, mean_age_by_block, means, strata_to_show
+from scrbook.models.stratified.recruitment import calibrated, regressions
+from scrbook.reports.cod_year_class import figures, sections
+from scrbook.reports.cod_year_class.recruitment import regressed, show_predictions
+from scrbook.reports.cod_year_class.stocks import Models, by_block, by_stock, file_name, in_paper
+from scrbook.reports.shrimp_year_class.inputs import refuse_idle
 
 MOVED.update(
     {
         "display.cod_year_class": {
-            "cod_year_class.distribution": "catch_by_area",
             "cod_year_class.figures": "strength_figure",
             "cod_year_class.published": "published_results",
-            "cod_year_class.recruitment": "recruitment",
             "cod_year_class.sentences": "method summary",
         },
         "display.shrimp_year_class": {
@@ -43,161 +38,138 @@ MOVED.update(
     }
 )
 
+# Release 2.
+_DISTRIBUTION, _RECRUITMENT = "reports.cod_year_class.distribution", "reports.cod_year_class.recruitment"
+released(_DISTRIBUTION, "catch_by_area")(sections.show_catches)
+released(_DISTRIBUTION, "strata_maps")(sections.show_shaded_maps)
+released(_DISTRIBUTION, "stratum_ages")(sections.show_stratum_ages)
+released(_RECRUITMENT)(calibrated)
+released(_RECRUITMENT)(regressions)
 
-@released("display.cod_year_class")
+
+@released("reports.shrimp_year_class.inputs")
+def refuse_conflicts(namespace: MutableMapping[str, Any]) -> None:
+    settings = adopt_settings(namespace)
+    refuse_idle([name for name in settings.values if not settings.is_default(name)])
+
+
+@released("reports.shrimp_year_class.inputs")
+def exclusions(survey: Dataset) -> list[str]:
+    names, years = sorted(set(survey.frame["survey"])), sorted(set(survey.frame["year"]))
+    return [f"survey={name}" for name in names if len(names) > 1] + [f"year={year}" for year in years[-3:]]
+
+
+@released(_DISTRIBUTION, "age_effects")
+def age_effects_from_tables(
+    report: Report, one_fit: pd.DataFrame, separate: Mapping[str, pd.DataFrame]
+) -> None:
+    for name, apart in separate.items():
+        report.figure(
+            figures.age_figure(apart, one_fit[one_fit["stock"] == name]),
+            file_name("age_effects", separate, name),
+            f"{name}: least-squares means by age. Separate fits are at the level of their own year classes; "
+            "the one fit is for a common year class. A mean that is not estimable is not drawn.",
+            alt="Curves of log catch against age, one for each period.",
+            paper="Figs. 2 and 13",
+        )
+    sections.show_by_age(report, one_fit, "period")
+
+
+@released(_DISTRIBUTION)
+def mean_ages(report: Report, by_period: Mapping[str, pd.DataFrame]) -> None:
+    for name, ages in by_period.items():
+        if not ages.empty:
+            report.figure(
+                figures.mean_age_figure(ages),
+                file_name("mean_age", by_period, name),
+                f"{name}: mean age in each stratum, from the separate fits.",
+                alt="A mark for each period's mean age in each stratum.",
+                paper=in_paper(name, "Fig. 11", "Fig. 15"),
+            )
+    sections.show_mean_ages(report, by_period)
+
+
+@released(_RECRUITMENT)
+def show_regressions(
+    report: Report, fits: Mapping[str, Recruitment], peels: int, earlier_year: int | None
+) -> None:
+    fitted = regressed(report, fits)
+    for name, fit in fitted.items():
+        report.figure(
+            figures.plot_regression(fit),
+            file_name("spa_regression", fits, name),
+            f"{name}: SPA recruitment against the survey's year classes, with predictions for any newer than the SPA.",
+            alt="A point for each year class, the fitted line, and predictions with their limits.",
+            paper=in_paper(name, "Fig. 9", "Fig. 16"),
+        )
+    show_predictions(report, fits, peels, earlier_year)
+
+
+# Release 1.
+_COD = "display.cod_year_class"
+released(_COD, "analysis_of_variance")(sections.show_tests)
+released(_COD, "catch_by_area")(sections.show_catches)
+released(_COD, "residuals")(sections.show_residuals)
+released(_COD, "separate_fits")(sections.show_separate_fits)
+released(_COD, "strata_maps")(sections.show_maps)
+
+
+@released(_COD)
+@released(_RECRUITMENT)
+def recruitment(
+    report: Report, models: Models, spa: Dataset | None, peels: int, earlier_year: int | None
+) -> None:
+    show_regressions(report, regressions(models, spa), peels, earlier_year)
+
+
+@released(_COD)
 def age_effects(report: Report, models: Models) -> None:
     separate = {name: by_block(model, lambda fit: means(fit, "age")) for name, model in models.items()}
-    distribution.age_effects(report, by_stock(models, age_by_period), separate)
+    age_effects_from_tables(report, by_stock(models, age_by_period), separate)
 
 
-@released("display.cod_year_class")
+@released(_COD)
 def stratum_ages(report: Report, models: Models) -> None:
     table = by_stock(models, lambda model: means(model.fit, "stratum", "age"))
-    distribution.stratum_ages(report, table, {name: strata_to_show(model) for name, model in models.items()})
-    distribution.mean_ages(report, {name: mean_age_by_block(model) for name, model in models.items()})
+    sections.show_stratum_ages(report, table, {name: strata_to_show(model) for name, model in models.items()})
+    mean_ages(report, {name: mean_age_by_block(model) for name, model in models.items()})
 
 
-@released("display.cod_year_class")
-def strata_maps(report: Report, models: Models, outlines: Dataset) -> None:
-    distribution.strata_maps(report, outlines.frame, {name: mean_age(m.fit) for name, m in models.items()})
-
-
-@released("display.cod_year_class")
-def separate_fits(report: Report, models: Models) -> None:
-    fitted = {name: model for name, model in models.items() if model.blocks}
-    if not fitted:
-        report.text("No span of years has data enough for a fit of its own.")
-        return
-    overall = by_stock(
-        fitted, lambda m: stacked({p: fit.overall_test() for p, fit in m.blocks.items()}, "period")
-    )
-    shown = overall[overall["source"] == "model"].drop(columns="source")
-    caption = "The separate fits: the model as a whole. The download adds the error and total."
-    report.table(overall, "separate_fits", caption, show=shown, paper="Table 1")
-    tests = by_stock(fitted, lambda m: stacked({p: type3(fit) for p, fit in m.blocks.items()}, "period"))
-    report.table(
-        tests, "separate_anova", "The separate fits: each term after all the others.", paper="Table 1"
-    )
-    for name, model in fitted.items():
-        age = model.standard["age"]
-        lines = {period: year_classes_at_age(fit, age) for period, fit in model.blocks.items()}
-        report.figure(
-            plots.series(lines, "Year class", f"{cod_figures.LOG_CATCH} at age {age}", from_zero=False),
-            file_name("separate_year_classes", models, name),
-            f"{name}: year classes from the separate fits. Where lines overlap, the estimates are independent.",
-            alt="A line of year-class estimates for each span of years.",
-            paper=in_paper(name, "Fig. 3", "Fig. 14"),
-        )
-
-
-@released("display.cod_year_class")
+@released(_COD)
 def formulations(report: Report, models: Models) -> None:
     for name, model in models.items():
-        table = model.formulations
-        if model.strata is None:
-            report.text(f"{name}: no stratum areas were given, so there is no weighted fit to compare.")
-        elif not any(", weighted" in column for column in table):
-            report.text(f"{name}: some strata have no area, so there is no weighted fit to compare.")
-        paper = in_paper(name, "Fig. 4", "Fig. 12")
         report.figure(
-            plots.series(dict(table.items()), "Year class", "Log difference from the mean", from_zero=False),
+            figures.plot_formulations(model),
             file_name("formulations", models, name),
             f"{name}: year-class effects under each formulation. The solid line is the one used in this report.",
             alt="A line of year-class effects for each choice of periods and weights.",
-            paper=paper,
+            paper=in_paper(name, "Fig. 4", "Fig. 12"),
         )
-        report.table(
-            table.corr().rename_axis("formulation").reset_index(),
-            file_name("formulation_correlations", models, name),
-            f"{name}: correlations between those series.",
-            forms={"*": ".3f"},
-            paper=paper,
-        )
+    sections.show_correlations(report, models)
 
 
-@released("display.cod_year_class")
-def analysis_of_variance(report: Report, models: Models) -> None:
-    paper = "Tables 2 and 4"
-    overall = by_stock(models, lambda model: model.fit.overall_test())
-    report.table(
-        overall,
-        "overall_test",
-        "The model as a whole. Weights, if used, are in the sums of squares.",
-        paper=paper,
-    )
-    report.table(
-        by_stock(models, lambda model: type3(model.fit)),
-        "anova",
-        "Each term after all the others.",
-        paper=paper,
-    )
-    if len(joint := by_stock(models, lambda model: model.period_test())):
-        report.table(
-            joint,
-            "period_test",
-            "Period and age × period tested together, as the paper tests them.",
-            paper=paper,
-        )
-
-
-@released("display.cod_year_class")
+@released(_COD)
 def strength_table(report: Report, models: Models) -> None:
-    table = by_stock(models, lambda model: model.strength)
-    order = [
-        "stock",
-        "year_class",
-        "surveys",
-        "lsmean",
-        "se",
-        "log_predicted",
-        "se_mean",
-        "se_predicted",
-        "index",
-        "note",
-    ]
-    report.table(
-        table,
-        "year_class_strength",
-        "Year-class strength: the least-squares (LS) mean, and the standard prediction with its two standard errors, "
-        "on the log scale. The index is that prediction adjusted to a mean, in numbers per tow plus c.",
-        show=order,
-        headings={"log_predicted": "Predicted", "se_predicted": "SE of prediction"},
-        forms={**dict.fromkeys(order[3:8], ".3f"), "surveys": ".0f"},
-        paper="Tables 3 and 5",
-    )
+    sections.show_strength(report, by_stock(models, lambda model: model.strength))
 
 
-@released("display.cod_year_class")
+@released(_COD)
 def retrospectives(report: Report, models: Models, retros: Mapping[str, Retrospective]) -> None:
     for name, retro in retros.items():
         file = file_name("retrospective", models, name)
         report.retrospective(retro, f"Relative strength in {name}", name=file, rescaled=True, paper="Fig. 6")
 
 
-@released("display.cod_year_class")
+@released(_COD)
 def stocks_compared(report: Report, models: Models) -> None:
     if len(models) < 2:
         return
-    lines = {name: model.effects["effect"] for name, model in models.items()}
-    r_squared = pd.DataFrame(lines).corr().iloc[0, 1] ** 2
+    shared = pd.DataFrame({name: model.effects["effect"] for name, model in models.items()}).corr().iloc[0, 1]
     report.section("The two stocks compared", level=3)
     report.figure(
-        plots.series(lines, "Year class", "Log difference from the mean", from_zero=False),
+        figures.plot_stocks(models),
         "stocks_compared",
-        f"The year classes of both stocks. On this scale they share R² = {r_squared:.2f}.",
+        f"The year classes of both stocks. On this scale they share R² = {shared**2:.2f}.",
         alt="A line of year-class effects for each stock.",
         paper="Fig. 17",
     )
-
-
-@released("display.cod_year_class")
-def residuals(report: Report, models: Models) -> None:
-    for name, model in models.items():
-        report.figure(
-            plots.residual_panels(
-                model.residuals, ["year", "year_class", "age", "stratum", "fitted"], "Studentized residual"
-            ),
-            file_name("residuals", models, name),
-            f"{name}: residuals. Dark dashes mark means; a year whose mean lies far from zero had an odd survey.",
-            alt="Residuals against year, year class, age, stratum, fitted value and normal quantiles.",
-        )

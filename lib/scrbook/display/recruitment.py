@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, ORANGE, Plot
@@ -33,15 +34,16 @@ def forecast_sentence(rct3: Rct3 | None) -> str:
     words = "RCT3 puts the recruitment of the {forecast_class} class at {forecast}"
     words += " (95% limits {forecast_lower} to {forecast_upper})"
     shrunk = rct3.weight_of_mean.get(int(values["forecast_class"]), 0)
-    return (
-        words.format(**values)
-        + f", with {shrunk:.0%} of the weight on the past mean" * bool(shrunk > 0.5)
-        + "."
-    )
+    if shrunk > 0.5:
+        words += f", with {shrunk:.0%} of the weight on the past mean"
+    return words.format(**values) + "."
 
 
-def show_rct3(report: Report, fits: Mapping[str, Rct3]) -> None:
-    """`fits` is by stock, with "" for a report that names none."""
+def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = None) -> None:
+    """RCT3's method and predictions. `fits` is by stock, with "" for a report that names none.
+
+    A `figure` from plot_rct3 is for the main text. Without one, the supplement has it.
+    """
     report.text(_method(next(iter(fits.values()))))
     predictions = _joined({name: fit.predictions for name, fit in fits.items()})
     if predictions.empty:
@@ -50,32 +52,37 @@ def show_rct3(report: Report, fits: Mapping[str, Rct3]) -> None:
         )
         return
     report.figure(
-        _figure(fits),
+        figure or plot_rct3(fits),
         "rct3_predictions",
         "Recruitment from the assessment, and RCT3's predictions of the classes that it lacks, with 95% limits.",
         alt="Recruitment by year class on a log scale, followed by the predictions with their limits.",
+        supplement=figure is None,
     )
+    said = [(name, forecast_sentence(fit)) for name, fit in fits.items()]
     report.table(
         predictions,
         "rct3_predictions",
-        "RCT3's predictions: medians, in the units of the recruitment series. The internal SE of the logarithm is "
+        "RCT3's predictions: medians, in the units of the assessment. The internal SE of the logarithm is "
         "what the regressions imply, and the external one what their disagreement does. The limits use the larger.",
         headings={"internal_se": "Internal SE", "external_se": "External SE"},
         forms={"*": "ices", "internal_se": ".2f", "external_se": ".2f", "series": ".0f"},
+        finding=" ".join(f"For {name}, {words}" if name else words for name, words in said if words),
     )
     weights = _joined({name: fit.regressions for name, fit in fits.items()})
     calibrated = weights[weights["classes"] > 0] if weights["classes"].any() else weights
     report.table(
         weights,
         "rct3_weights",
-        "Each survey and age's own prediction of ln(recruitment), and its weight. The download adds the regressions.",
+        "Each survey and age's own prediction of ln(recruitment), and its weight.",
         show=calibrated.drop(columns=["intercept", "residual_se", "log_index"]),
         headings={"log_predicted": "Prediction"},
         forms={"*": ".2f", "age": ".0f", "classes": ".0f", "year_class": ".0f", "se": ".2f", "weight": ".0%"},
+        supplement=True,
     )
 
 
 def show_hindcast(report: Report, hindcasts: Mapping[str, Hindcast]) -> None:
+    """How well RCT3 would have done, by stock; its tables are for the supplement."""
     scores = _joined({name: each.scores for name, each in hindcasts.items()})
     if scores.empty:
         report.text("The overlap is too short for a hindcast of RCT3.")
@@ -94,6 +101,7 @@ def show_hindcast(report: Report, hindcasts: Mapping[str, Hindcast]) -> None:
         "and the geometric mean of past recruitment. Smaller is better.",
         headings=_HEADINGS,
         forms=dict.fromkeys(METHODS, ".2f"),
+        supplement=True,
     )
     report.table(
         _joined({name: each.forecasts for name, each in hindcasts.items()}),
@@ -101,6 +109,7 @@ def show_hindcast(report: Report, hindcasts: Mapping[str, Hindcast]) -> None:
         "Each forecast of the hindcast, beside today's recruitment.",
         headings=_HEADINGS,
         forms=dict.fromkeys(["recruitment", *METHODS], "ices"),
+        supplement=True,
     )
 
 
@@ -117,8 +126,9 @@ def _method(rct3: Rct3) -> str:
     floor = f", with no SE taken as less than {rct3.min_se:g}" if rct3.min_se else ""
     shrinkage = "The mean of past recruitment joins them as one more." if rct3.shrink else ""
     return (
-        "RCT3 (Shepherd 1997) regresses the log index of each survey and age on log recruitment, and reads a new "
-        f"class off each line. {taper}. The predictions are averaged by inverse variance{floor}. {shrinkage}"
+        "RCT3, the method of Shepherd (1997), regresses the log index of each survey and age on log "
+        f"recruitment, and reads a new class off each line. {taper}. The predictions are averaged by "
+        f"inverse variance{floor}. {shrinkage}"
     ).strip()
 
 
@@ -132,7 +142,8 @@ def _verdict(stock: str, score: pd.Series) -> str:
     )
 
 
-def _figure(fits: Mapping[str, Rct3]) -> Plot:
+def plot_rct3(fits: Mapping[str, Rct3]) -> Plot:
+    """Recruitment and RCT3's predictions, with a panel for each stock of `fits`."""
     height = 3.0 if len(fits) == 1 else 2.1
     figure, panels = canvas.new_panels(
         len(fits), "Year class", "Recruitment (log scale)", columns=1, height=height

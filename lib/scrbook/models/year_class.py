@@ -137,7 +137,7 @@ class YearClassModel:
         notes = [
             f"variance at zero for {listed(f.collapsed)}"
             if f.collapsed
-            else "not converged" * (not f.converged)
+            else ("" if f.converged else "not converged")
             for f in fits
         ]
         return table.assign(

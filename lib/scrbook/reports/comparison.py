@@ -110,8 +110,9 @@ def as_text(comparison: pd.DataFrame) -> str:
     lines = []
     for row in by_item(comparison).itertuples():
         lines.append(f"  {row.verdict}: {row.item} ({counted(row.values, 'value')})")
-        lines.append(f"      printed {row.printed}" + f"; ours {row.ours}" * bool(row.ours))
-        lines += [f"      {row.reason or 'UNEXPLAINED'}"] * (row.verdict != REPRODUCED)
+        lines.append(f"      printed {row.printed}" + (f"; ours {row.ours}" if row.ours else ""))
+        if row.verdict != REPRODUCED:
+            lines.append(f"      {row.reason or 'UNEXPLAINED'}")
     return "\n".join(lines)
 
 

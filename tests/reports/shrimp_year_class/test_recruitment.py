@@ -77,9 +77,8 @@ def test_both_kinds_of_data_at_once_are_refused(files, tmp_path, capsys):
 
 
 def test_a_setting_for_a_file_that_is_not_given_is_refused():
-    namespace = {"In": ["length_data: list[Path] = []\nmodes: int = 4"], "length_data": [], "modes": 5}
     with pytest.raises(InputError, match="modes is set, but applies only with length_data"):
-        inputs.refuse_conflicts(namespace)
+        inputs.refuse_idle(["modes"])
 
 
 def test_recruitment_by_year_is_not_taken_for_year_classes(files):

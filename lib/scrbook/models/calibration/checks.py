@@ -7,7 +7,7 @@ import pandas as pd
 
 from scrbook.checks import Check, check
 from scrbook.models.calibration.rct3 import MEAN, Rct3
-from scrbook.phrases import spans
+from scrbook.phrases import counted, spans
 
 _FEW = 6  # year classes in a regression
 _MOST_SHRUNK = 0.8
@@ -35,7 +35,7 @@ def _alignment(index: pd.Series, recruitment: pd.Series) -> list[Check]:
     shifted = by_shift[best] > max(by_shift[0] + _CLEARLY_BETTER, 0.5)
     finding = f"The log index correlates with log recruitment at {by_shift[0]:.2f}".replace("-", "−")
     if shifted:
-        finding += f", but at {by_shift[best]:.2f} with that of {abs(best)} year{'s' * int(abs(best) > 1)} "
+        finding += f", but at {by_shift[best]:.2f} with that of {counted(abs(best), 'year')} "
         finding += "later" if best > 0 else "earlier"
     advice = "Check that the recruitment is by year class, not by year of entry, and that the survey's ages are right."
     return [check("Year classes match", not shifted, f"{finding}.", advice)]

@@ -78,7 +78,7 @@ def _separation(modal: ModalAnalysis) -> Check:
     for fit in modal.mixtures:
         gaps = fit.usual.separation
         for order, gap in enumerate(gaps):
-            age, plus = modal.first_ages[fit.samples.name] + order, "+" * (order == len(gaps) - 1)
+            age, plus = modal.first_ages[fit.samples.name] + order, "+" if order == len(gaps) - 1 else ""
             apart[f"ages {age} and {age + 1}{plus}{_of(modal, fit.samples.name)}"] = gap
     close = [pair for pair, gap in apart.items() if gap < _LEAST_SEPARATION]
     pairs = listed(f"{pair} ({apart[pair]:.2f})" for pair in close or [min(apart, key=apart.__getitem__)])
@@ -152,10 +152,10 @@ def _fit(modal: ModalAnalysis) -> Check:
         if len(years := samples.years[(departures > _MOST_DEPARTURE).any(axis=1)]):
             moved.append(spans(years) + _of(modal, name))
     finding = f"The fit puts at most {modal.fits['misplaced'].max():.0%} of a year's animals in another length class."
-    finding += f" It is poor for {'; '.join(poor)}." * bool(poor)
-    finding += f" A mode is over {_MOST_DEPARTURE:.0%} from its usual length for {'; '.join(moved)}." * bool(
-        moved
-    )
+    if poor:
+        finding += f" It is poor for {'; '.join(poor)}."
+    if moved:
+        finding += f" A mode is over {_MOST_DEPARTURE:.0%} from its usual length for {'; '.join(moved)}."
     advice = "Look at those years' lengths. Try another spread or distribution, or leave the years out."
     return check("Fit to the lengths", not poor and not moved, finding, advice)
 

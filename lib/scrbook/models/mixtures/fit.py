@@ -95,7 +95,7 @@ class Mixture:
         of_means = np.diag(covariance)[cells + cells.size]
         return np.sqrt(np.abs(of_shares)), np.sqrt(np.where(of_means > 0, of_means, np.nan))
 
-    def climbed(self, tolerance: float) -> "Mixture":
+    def maximized(self, tolerance: float) -> "Mixture":
         """With Levenberg's damping, and parameters held at a limit for as long as they press on it."""
         (least, most), likelihood = self._box, self.likelihood
         x = self.x.clip(least, most)
@@ -143,7 +143,7 @@ class Mixture:
 
     def finished(self) -> "Mixture":
         tolerance = _EXACT if len(self.sizes) == 1 else _FINE
-        return self.reweighted().climbed(_ROUGH).reweighted().climbed(tolerance)
+        return self.reweighted().maximized(_ROUGH).reweighted().maximized(tolerance)
 
     def only(self, kept: np.ndarray) -> "Mixture":
         """Refitted to some of the years, starting from this fit."""
@@ -191,4 +191,4 @@ def _begun(
     x = np.r_[shares.ravel(), np.tile(start.mean, len(shares)), likelihood.log_spreads(start), _USUAL_RATIO]
     # Small samples at first, so that no year's means stray before the shares have settled.
     sizes = samples.nominal_sizes * min(200 / np.median(samples.nominal_sizes), 1)
-    return Mixture(likelihood, limits, x, sizes).climbed(_ROUGH)
+    return Mixture(likelihood, limits, x, sizes).maximized(_ROUGH)

@@ -37,9 +37,7 @@ def _zeros(model: StratifiedModel) -> Check:
     never = zero.groupby(model.records["year_class"]).all()
     finding = f"{zero.mean():.1%} of the stratum means are zero."
     if never.any():
-        finding += (
-            f" Nothing was caught of the {spans(never.index[never])} year class{'es' * int(never.sum() > 1)}."
-        )
+        finding += f" Nothing was caught of the animals born in {spans(never.index[never])}."
     advice = (
         "The added constant shapes the result there. Leave out the poorest strata or ages, or try another."
     )
@@ -62,8 +60,7 @@ def _selection(model: StratifiedModel) -> Iterator[Check]:
             "Strata used",
             len(others) < MOST_DROPPED * len(frame),
             f"The paper's strata leave out {len(others):,} of {len(frame):,} records"
-            + f", in {listed(sorted(set(others), key=natural_order))}" * bool(len(others))
-            + ".",
+            + (f", in {listed(sorted(set(others), key=natural_order))}." if len(others) else "."),
             "Set keep_strata to the strata that you want.",
         )
     if "periods" in stock.preset and stock.periods:

@@ -91,6 +91,23 @@ class StratifiedModel:
                 )
         return standard
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The values in force, by the names of the notebook's parameters."""
+        stock, records, standard = self.stock, self.records, self.standard
+        return {
+            "ages": stock.ages or sorted(set(records["age"])),
+            "keep_strata": stock.keep_strata or "all",
+            "periods": stock.periods or [records["year"].min()],
+            "blocks": stock.blocks or self._block_starts,
+            "weighted": stock.weighted,
+            "constant": self.constant,
+            "standard_age": standard["age"],
+            "standard_stratum": standard["stratum"],
+            "standard_period": stock.standard_period or int(standard["period"].partition("–")[0]),
+            "predictor": stock.predictor,
+        }
+
     @cached_property
     def strength(self) -> pd.DataFrame:
         """Least-squares means, and predictions for the standard age, stratum and period."""

@@ -1,5 +1,6 @@
 """Recruitment from a sequential population analysis (SPA), predicted from the survey's year classes."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,8 +8,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
+from scrbook.models.calibration import Rct3, calibration_checks
 from scrbook.models.regression import Line, fit_line
 from scrbook.models.stratified.model import StratifiedModel
 from scrbook.models.stratified.selection import of_stock, stratum_areas
@@ -62,6 +65,13 @@ class Recruitment:
     def line(self) -> Line:
         return fit_line(self.index, self.observed)
 
+    @property
+    def has_line(self) -> bool:
+        try:
+            return bool(self.line)
+        except InputError:
+            return False
+
     def survey_in(self, year: int) -> tuple[pd.DataFrame, pd.Series]:
         """The mean catches at age, and the index, from the surveys up to `year`."""
         return self.at_age[self.at_age["year"] <= year], predictor(self.model.up_to(year))
@@ -104,6 +114,31 @@ class Recruitment:
                 tables.append(table.dropna().reset_index().assign(last_year=year))
         columns = ["last_year", "year_class", "predicted", "lower", "upper", "spa", "spa_mean"]
         return pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
+
+
+def regressions(models: Mapping[str, StratifiedModel], spa: Dataset | None) -> dict[str, Recruitment]:
+    if spa is None:
+        return {}
+    if len(models) > 1 and "stock" not in spa.frame:
+        raise InputError(
+            "spa has no column stock, and this run has two stocks. Add the column, or set stock to one."
+        )
+    return {name: Recruitment(model, spa) for name, model in models.items()}
+
+
+def calibrated(
+    tried: Mapping[str, Rct3], models: Mapping[str, StratifiedModel]
+) -> tuple[dict[str, Rct3], list[Check]]:
+    """The stocks that RCT3 can serve, and the checks. The rest of the report stands without it."""
+    fits, checks = {}, []
+    for name, rct3 in tried.items():
+        try:
+            checks += calibration_checks(rct3, models[name].series, name)
+            fits[name] = rct3
+        except InputError as error:
+            finding, _, advice = str(error).rpartition(". ")
+            checks.append(Check(f"RCT3 regressions ({name})", "warn", f"{finding}.", advice))
+    return fits, checks
 
 
 def skill(hindcast: pd.DataFrame) -> float:

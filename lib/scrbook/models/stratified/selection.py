@@ -1,7 +1,8 @@
 """A stock's settings, and the survey records that they select."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,13 @@ class Stock:
     shown_strata: Sequence[str] | None = None
     predictor: str = "index"  # what recruitment is regressed on: "index", or "lsmean" for its antilog
     preset: Sequence[str] = ()  # the settings that came with the stock's name, and not from the user
+
+    def with_settings(self, **settings: Any) -> Self:
+        """With each of `settings` that is not None. Other periods bring their own blocks."""
+        given = {key: value for key, value in settings.items() if value is not None}
+        if "periods" in given:
+            given.setdefault("blocks", None)
+        return replace(self, preset=[key for key in self.preset if key not in given], **given)
 
 
 def of_stock(frame: pd.DataFrame, name: str) -> pd.Series:

@@ -9,9 +9,14 @@ from matplotlib.axes import Axes
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import ORANGE, Plot
 from scrbook.models.regression import Line
-from scrbook.reports.cod_year_class.stocks import Models
+from scrbook.models.stratified import Recruitment, StratifiedModel
+from scrbook.models.stratified.distribution import age_by_period, mean_age_by_block, means
+from scrbook.reports.cod_year_class.stocks import Models, by_block
 
 LOG_CATCH = "ln(catch per tow + c)"
+PREDICTORS = {"index": "Adjusted index (numbers per tow)", "lsmean": "Antilog of the LS mean"}
+RECRUITMENT = "SPA recruitment"
+_EFFECT = "Log difference from the mean"
 
 
 def draw_estimates(axes: Axes, value: pd.Series, spread: pd.Series, label: str = "") -> None:
@@ -19,6 +24,7 @@ def draw_estimates(axes: Axes, value: pd.Series, spread: pd.Series, label: str =
 
 
 def strength_figure(models: Models) -> Plot:
+    """Each stock's least-squares means of the year classes, with ±1 standard error."""
     figure, panels = canvas.new_panels(
         len(models), "Year class", columns=1, height=3.2 if len(models) == 1 else 2.1
     )
@@ -29,14 +35,44 @@ def strength_figure(models: Models) -> Plot:
             axes.set_ylabel(LOG_CATCH)
         else:
             draw_estimates(axes, model.effects["effect"], model.effects["se"])
-            axes.set_ylabel("Log difference from the mean")
+            axes.set_ylabel(_EFFECT)
             name += ": the means are not estimable, but their differences are"
         axes.set_title(name, loc="left")
     return figure
 
 
-def age_figure(panels: Mapping[str, pd.DataFrame]) -> Plot:
+def plot_formulations(model: StratifiedModel) -> Plot:
+    """One stock's year-class effects under each choice of periods and weights."""
+    return plots.series(dict(model.formulations.items()), "Year class", _EFFECT, from_zero=False)
+
+
+def plot_stocks(models: Models) -> Plot:
+    """The year-class effects of all the stocks together."""
+    effects = {name: model.effects["effect"] for name, model in models.items()}
+    return plots.series(effects, "Year class", _EFFECT, from_zero=False)
+
+
+def plot_age_effects(model: StratifiedModel) -> Plot:
+    """One stock's least-squares means by age, from the separate fits and from the one fit to all years."""
+    return age_figure(by_block(model, lambda fit: means(fit, "age")), age_by_period(model))
+
+
+def plot_mean_age(model: StratifiedModel) -> Plot:
+    """One stock's mean age in each stratum, from the separate fits."""
+    return mean_age_figure(mean_age_by_block(model))
+
+
+def plot_regression(fit: Recruitment) -> Plot:
+    """One stock's recruitment against its index, with the predictions."""
+    return regression_figure(
+        {"": fit.line}, PREDICTORS[fit.model.stock.predictor], RECRUITMENT, {"": fit.predictions}
+    )
+
+
+def age_figure(separate: pd.DataFrame, one_fit: pd.DataFrame) -> Plot:
     """Each table has period, age and lsmean."""
+    panels = {"Separate fits": separate} if len(separate) else {}
+    panels["One fit to all years"] = one_fit
     figure, all_axes = canvas.new_panels(len(panels), "Age", LOG_CATCH, height=3.0, sharey=True)
     for axes, (title, table) in zip(all_axes, panels.items(), strict=True):
         lines = {str(period): rows.set_index("age")["lsmean"] for period, rows in table.groupby("period")}
@@ -75,7 +111,8 @@ def regression_figure(
     figure, panels = canvas.new_panels(len(lines), xlabel, ylabel, height=3.2)
     for axes, (title, line) in zip(panels, lines.items(), strict=True):
         plots.draw_regression(axes, line)
-        axes.set_title(f"{title}: " * bool(title) + f"R² = {line.r_squared:.2f}", loc="left")
+        explained = f"R² = {line.r_squared:.2f}"
+        axes.set_title(f"{title}: {explained}" if title else explained, loc="left")
         if len(new := (predictions or {}).get(title, pd.DataFrame())):
             axes.vlines(new["index"], new["lower"], new["upper"], color=ORANGE, linewidth=1)
             axes.plot(new["index"], new["predicted"], "D", color=ORANGE, label="Predicted, with 95% limits")
@@ -89,9 +126,7 @@ def regression_figure(
 
 
 def recovery_figure(models: Models, truth: Mapping[str, pd.Series]) -> Plot:
-    figure, panels = canvas.new_panels(
-        len(models), "Year class", "Log difference from the mean", columns=1, height=2.1
-    )
+    figure, panels = canvas.new_panels(len(models), "Year class", _EFFECT, columns=1, height=2.1)
     for axes, (name, model) in zip(panels, models.items(), strict=True):
         draw_estimates(
             axes, model.effects["effect"], 1.96 * model.effects["se"], "Estimated, with 95% limits"

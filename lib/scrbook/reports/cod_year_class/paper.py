@@ -48,11 +48,8 @@ _SURVEYS = "The survey catches are not printed."
 def stocks(name: str, **settings: Any) -> list[Stock]:
     """The paper's settings for "both" or either stock, defaults for any other; then each setting that is not None."""
     chosen = [stock for stock in STOCKS.values() if name.casefold() in ("both", stock.name.casefold())]
-    given = {key: value for key, value in settings.items() if value is not None}
-    if "periods" in given:
-        given.setdefault("blocks", None)
-    preset = [key for key in ("keep_strata", "ages", "periods") if key not in given]
-    return [replace(stock, preset=preset, **given) for stock in chosen] or [Stock(name, **given)]
+    presets = [replace(stock, preset=("keep_strata", "ages", "periods")) for stock in chosen]
+    return [stock.with_settings(**settings) for stock in presets or [Stock(name)]]
 
 
 def published() -> dict[str, pd.DataFrame]:

@@ -6,8 +6,17 @@ import pandas as pd
 
 from scrbook.display import Report, plots
 from scrbook.models.regression import fit_line
+from scrbook.reports.cod_year_class import paper
 from scrbook.reports.cod_year_class.figures import recovery_figure, regression_figure
 from scrbook.reports.cod_year_class.stocks import Models
+
+
+def show_against_paper(report: Report, stand_ins: Models | None) -> None:
+    """In the default report or on request, the paper's printed values beside ours, and the `stand_ins`' recovery."""
+    if report.shows_paper:
+        report.section("Against the paper")
+        report.against_paper(paper.compare())
+        published_results(report, paper.published(), stand_ins)
 
 
 def published_results(
@@ -22,6 +31,7 @@ def published_results(
         alt="A line of the published year-class effects for each stock.",
         paper="Fig. 17",
         printed=True,
+        supplement=True,
     )
     lines = {name: fit_line(table["predictor"], table["recruitment"]) for name, table in published.items()}
     report.figure(
@@ -31,6 +41,7 @@ def published_results(
         alt="A scatter plot with its line for each stock.",
         paper="Figs. 9 and 16",
         printed=True,
+        supplement=True,
     )
     if not stand_ins:
         return
@@ -54,4 +65,5 @@ def published_results(
         "stand_in_recovery",
         caption,
         alt=f"Estimates and true values. {inside}",
+        supplement=True,
     )

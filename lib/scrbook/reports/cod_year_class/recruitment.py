@@ -4,78 +4,40 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from scrbook.checks import Check
 from scrbook.display import Report
 from scrbook.display.numbers import formatted, percent
 from scrbook.errors import InputError
-from scrbook.inputs import Dataset
-from scrbook.models.calibration import Rct3, calibration_checks
 from scrbook.models.stacking import stacked
 from scrbook.models.stratified import Recruitment
 from scrbook.models.stratified.recruitment import skill
 from scrbook.phrases import counted
-from scrbook.reports.cod_year_class.figures import regression_figure
-from scrbook.reports.cod_year_class.stocks import Models, file_name, in_paper
+from scrbook.reports.cod_year_class.figures import PREDICTORS, RECRUITMENT, regression_figure
+from scrbook.reports.cod_year_class.stocks import file_name
+from scrbook.retired import retired_names
 
-_PREDICTORS = {"index": "Adjusted index (numbers per tow)", "lsmean": "Antilog of the LS mean"}
-_RECRUITMENT = "SPA recruitment (units of the input)"
-_USUAL_LOOK_BACK = 3  # years, as in the paper
-
-
-def regressions(models: Models, spa: Dataset | None) -> dict[str, Recruitment]:
-    if spa is None:
-        return {}
-    if len(models) > 1 and "stock" not in spa.frame:
-        raise InputError(
-            "spa has no column stock, and this run has two stocks. Add the column, or set stock to one."
-        )
-    return {name: Recruitment(model, spa) for name, model in models.items()}
+_USUAL_LOOK_BACK = 3  # years, as Sinclair and Chouinard (1992) look back
 
 
-def calibrated(tried: Mapping[str, Rct3], models: Models) -> tuple[dict[str, Rct3], list[Check]]:
-    """The stocks that RCT3 can serve, and the checks. The rest of the report stands without it."""
-    fits, checks = {}, []
-    for name, rct3 in tried.items():
-        try:
-            checks += calibration_checks(rct3, models[name].series, name)
-            fits[name] = rct3
-        except InputError as error:
-            finding, _, advice = str(error).rpartition(". ")
-            checks.append(Check(f"RCT3 regressions ({name})", "warn", f"{finding}.", advice))
-    return fits, checks
-
-
-def recruitment(
-    report: Report, models: Models, spa: Dataset | None, peels: int, earlier_year: int | None
-) -> None:
-    show_regressions(report, regressions(models, spa), peels, earlier_year)
-
-
-def show_regressions(
-    report: Report, fits: Mapping[str, Recruitment], peels: int, earlier_year: int | None
-) -> None:
+def regressed(report: Report, fits: Mapping[str, Recruitment]) -> dict[str, Recruitment]:
+    """The stocks whose regression can be fitted. The report says which cannot."""
     if not fits:
         report.text("No SPA series was given, so recruitment is not predicted.")
-    fitted = {}
     for name, fit in fits.items():
-        try:
-            figure = regression_figure(
-                {"": fit.line}, _PREDICTORS[fit.model.stock.predictor], _RECRUITMENT, {"": fit.predictions}
+        if not fit.has_line:
+            report.text(
+                f"{name}: too few year classes have both an SPA value and an estimate for a regression."
             )
-        except InputError as error:
-            report.text(f"{name}: too few year classes have both an SPA value and an estimate. {error}")
-            continue
-        fitted[name] = fit
-        _look_back(report, fit, file_name("spa_then_and_now", fits, name), earlier_year)
-        report.figure(
-            figure,
-            file_name("spa_regression", fits, name),
-            f"{name}: SPA recruitment against the survey's year classes, with predictions for any newer than the SPA.",
-            alt="A point for each year class, the fitted line, and predictions with their limits.",
-            paper=in_paper(name, "Fig. 9", "Fig. 16"),
-        )
-    if fitted:
+    return {name: fit for name, fit in fits.items() if fit.has_line}
+
+
+def show_predictions(
+    report: Report, fits: Mapping[str, Recruitment], peels: int, earlier_year: int | None
+) -> None:
+    """The predictions; and for the supplement the regression, as it stood in `earlier_year` too, and its hindcast."""
+    if fitted := {name: fit for name, fit in fits.items() if fit.has_line}:
         _tables(report, fitted, peels)
+    for name, fit in fitted.items():
+        _look_back(report, fit, file_name("spa_then_and_now", fits, name), earlier_year)
 
 
 def _look_back(report: Report, fit: Recruitment, file: str, year: int | None) -> None:
@@ -93,13 +55,14 @@ def _look_back(report: Report, fit: Recruitment, file: str, year: int | None) ->
     report.figure(
         regression_figure(
             {f"As in {year}": then, "With today's SPA": now},
-            _PREDICTORS[fit.model.stock.predictor],
-            _RECRUITMENT,
+            PREDICTORS[fit.model.stock.predictor],
+            RECRUITMENT,
         ),
         file,
         f"{name}: the year classes from surveys up to {year}. Left, against {source}; right, against all of today's.",
         alt="Two scatter plots of recruitment against the earlier survey index, each with its line.",
         paper="Figs. 7 and 8",
+        supplement=True,
     )
 
 
@@ -113,6 +76,7 @@ def _tables(report: Report, fitted: dict[str, Recruitment], peels: int) -> None:
         "spa_regression",
         "The regression of SPA recruitment on the survey.",
         forms={"estimate": ",.3f", "se": ",.3f"},
+        supplement=True,
     )
     if len(predictions := stacked({name: fit.predictions for name, fit in fitted.items()}, "stock")):
         caption = (
@@ -123,7 +87,7 @@ def _tables(report: Report, fitted: dict[str, Recruitment], peels: int) -> None:
             predictions,
             "predicted_recruitment",
             caption,
-            forms={"*": ",.1f", "index": ",.2f"},
+            forms={"*": "ices"},
             paper="Tables 3 and 5",
         )
     hindcasts = {name: table for name, fit in fitted.items() if len(table := fit.hindcast(peels))}
@@ -139,7 +103,14 @@ def _tables(report: Report, fitted: dict[str, Recruitment], peels: int) -> None:
         "Hindcast: what each earlier year would have predicted, beside today's SPA and the mean up to then."
     )
     headings = {"spa": "SPA", "spa_mean": "Past mean"}
-    report.table(stacked(hindcasts, "stock"), "hindcast", caption, headings=headings, forms={"*": ",.1f"})
+    report.table(
+        stacked(hindcasts, "stock"),
+        "hindcast",
+        caption,
+        headings=headings,
+        forms={"*": "ices"},
+        supplement=True,
+    )
 
 
 def _skill(name: str, hindcast: pd.DataFrame) -> str:
@@ -149,3 +120,6 @@ def _skill(name: str, hindcast: pd.DataFrame) -> str:
         f"For {name}, the limits held {inside} of {counted(len(hindcast), 'past prediction')}, "
         f"whose median error was {percent(error)}, for a skill of {formatted(skill(hindcast), '.2f')}."
     )
+
+
+__getattr__ = retired_names(__name__)

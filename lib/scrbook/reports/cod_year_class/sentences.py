@@ -24,7 +24,7 @@ def summary(models: Models, rct3s: Mapping[str, Rct3] | None = None) -> list[str
     sentences = []
     for number, clause in enumerate(_CLAUSES):
         text = "; ".join(
-            f"in {name} " * (several or not number) + clause.format(**found[name]) for name in found
+            (f"in {name} " if several or number == 0 else "") + clause.format(**found[name]) for name in found
         )
         sentences.append(f"{text[0].upper()}{text[1:]}.")
     return sentences + [forecast_sentence(rct3) for rct3 in (rct3s or {}).values() if not several]
@@ -64,11 +64,10 @@ def model(models: Models) -> str:
     terms = "P_p + {(SA)}_{s,a} + {(AP)}_{a,p}" if periods else "{(SA)}_{s,a}"
     return (
         f"$C$ is the mean catch per standard tow of year class $k$ at age $a$, in stratum $s$"
-        f"{' and period $p$' * periods}. A constant $c$ lets zeros in:\n\n"
+        f"{' and period $p$' if periods else ''}. A constant $c$ lets zeros in:\n\n"
         rf"$$\ln(C + c) = \beta + R_k + S_s + A_a + {terms} + \varepsilon.$$"
         "\n\nStratum × age says where each age lives. "
-        + "Age × period lets mortality and catchability change between periods. "
-        * periods
+        + ("Age × period lets mortality and catchability change between periods. " if periods else "")
         + "There is no effect of year, so an odd survey shows in the residuals. The fit is by least squares, and "
         "tests use Type III sums of squares."
     )

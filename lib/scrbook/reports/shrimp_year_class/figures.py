@@ -6,9 +6,11 @@ import pandas as pd
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import GREY, Plot
 from scrbook.models.calibration import LaterSeries
+from scrbook.models.year_classes import YearClasses
 
 
 def strength(table: pd.DataFrame) -> Plot:
+    """The table of strength, with ±1 standard error."""
     figure, axes = canvas.new_plot("Year class", "Year-class strength\n(units of the survey index)")
     table = table.set_index("year_class")
     spread = np.exp(table["se"])
@@ -36,6 +38,13 @@ def by_survey_and_age(records: pd.DataFrame) -> Plot:
 
 
 def later(found: LaterSeries, name: str) -> Plot:
+    """The later series, called `name`, against the strengths."""
     figure, axes = canvas.new_plot("ln(year-class strength)", f"ln({name}) at a lag of {found.lag}")
     plots.draw_regression(axes, found.line)
     return figure
+
+
+def residuals(classes: YearClasses) -> Plot:
+    """Standardized residuals against year, year class and fitted value."""
+    against = ["year", "year_class", "fitted"]
+    return plots.residual_panels(classes.fitted.residuals, against, "Standardized residual", limit=2)

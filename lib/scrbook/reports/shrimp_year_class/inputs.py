@@ -1,14 +1,14 @@
 """Which files a run has, and the series in them."""
 
-from collections.abc import Mapping, MutableMapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from scrbook.display.settings import adopt_settings
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset, read_series
+from scrbook.retired import retired_names
 
 # Each optional file, and the parameters that mean nothing without it.
 NEEDS = {
@@ -18,10 +18,8 @@ NEEDS = {
 }
 
 
-def refuse_conflicts(namespace: MutableMapping[str, Any]) -> None:
-    """`namespace` is the notebook's globals()."""
-    settings = adopt_settings(namespace)
-    changed = [name for name in settings.values if not settings.is_default(name)]
+def refuse_idle(changed: Collection[str]) -> None:
+    """Refuse parameters, among those `changed` from their defaults, that cannot apply together."""
     if "data" in changed and "length_data" in changed:
         raise InputError(
             "Both data and length_data are given. Give indices at age as data, or survey lengths as length_data."
@@ -33,11 +31,28 @@ def refuse_conflicts(namespace: MutableMapping[str, Any]) -> None:
             )
 
 
-def read_recruitment(paths: Sequence[Path], age: int | None, **reading: Any) -> Dataset:
+def read_recruitment(
+    paths: Sequence[Path],
+    age: int | None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    include: Sequence[str] = (),
+    strict: bool = True,
+    **reading: Any,
+) -> Dataset:
     """By year class; or by year, if the `age` of the recruits is given."""
     by = "year_class" if age is None else "year"
     try:
-        return read_series(paths, name="recruitment", by=by, required=["recruitment"], **reading)
+        return read_series(
+            paths,
+            name="recruitment",
+            by=by,
+            required=["recruitment"],
+            columns=columns,
+            include=include,
+            strict=strict,
+            **reading,
+        )
     except InputError as error:
         if age is None and '"year_class"' in str(error) and "no column" in str(error):
             raise InputError(
@@ -47,20 +62,32 @@ def read_recruitment(paths: Sequence[Path], age: int | None, **reading: Any) -> 
 
 
 def by_year_class(recruitment: Dataset, age: int | None) -> pd.Series:
+    """The recruitment as a series. `age` is that of the recruits, if the file is by year."""
     frame = recruitment.frame
     classes = frame["year_class"] if age is None else frame["year"] - age
     return frame["recruitment"].set_axis(classes.rename("year_class")).sort_index()
 
 
 def read_later(
-    paths: Sequence[Path], column: str, *, columns: Mapping[str, str], last_year: int | None
+    paths: Sequence[Path],
+    column: str,
+    *,
+    columns: Mapping[str, str],
+    last_year: int | None,
+    include: Sequence[str] = (),
+    strict: bool = True,
 ) -> Dataset:
     """Year and value, which is the file's `column`."""
     columns = {"later_series.value": column, **columns}
-    return read_series(paths, name="later_series", required=["value"], columns=columns, last_year=last_year)
+    return read_series(
+        paths,
+        name="later_series",
+        required=["value"],
+        columns=columns,
+        last_year=last_year,
+        include=include,
+        strict=strict,
+    )
 
 
-def exclusions(survey: Dataset) -> list[str]:
-    """The rules that the panel offers: each survey, and the last years."""
-    names, years = sorted(set(survey.frame["survey"])), sorted(set(survey.frame["year"]))
-    return [f"survey={name}" for name in names if len(names) > 1] + [f"year={year}" for year in years[-3:]]
+__getattr__ = retired_names(__name__)

@@ -52,8 +52,7 @@ def summary(model: YearClassModel) -> list[str]:
     sentences = [
         "The {newest_class} year class, the newest estimated, is {change} the mean of the {year_classes} classes.",
         "It rests on {observations}, and one standard error spans {relative_lower} to {relative_upper} times that mean"
-        + f"; {listed(before)}" * bool(before)
-        + ".",
+        + (f"; {listed(before)}." if before else "."),
         "The strongest class is {strongest_class} and the weakest {weakest_class}.",
     ]
     return [sentence.format(**values(model)) for sentence in sentences]
@@ -73,12 +72,14 @@ def equation(model: YearClassModel) -> str:
 def method(model: YearClassModel) -> str:
     records = model.records.frame
     surveys = records["survey"].astype(str).unique()
+    names = f" ({listed(surveys)})" if len(surveys) > 1 else ""
     zeros = (
         "is left out" if model.zeros == "drop" else "becomes half the smallest index of its survey and age"
     )
     return (
-        f"This run fits {counted(len(records), 'index', 'indices')} from {counted(len(surveys), 'survey')} "
-        f"({listed(surveys)}) at age{'s' * (records['age'].nunique() > 1)} {spans(records['age'])}, with "
+        f"The model is fitted by restricted maximum likelihood (REML) to {counted(len(records), 'index', 'indices')} "
+        f"from {counted(len(surveys), 'survey')}"
+        f"{names} at {'ages' if records['age'].nunique() > 1 else 'age'} {spans(records['age'])}, with "
         f"{_VARIANCES[model.variance]}. A year class needs {counted(model.min_observations, 'observation')}. "
         f"An index of zero has no logarithm, and {zeros}."
     )
@@ -104,18 +105,18 @@ def modal_method(modal: ModalAnalysis) -> str:
     single = spans(modal.ages) if alike else listed(f"{each} in {name}" for name, each in ages.items())
     sizes = "Each sample's size is as given"
     if not given.all():
-        unknown = " of unknown size" * bool(given.any())
+        unknown = " of unknown size" if given.any() else ""
         sizes = f"The numbers may be raised, so a sample{unknown} is taken as {ASSUMED_SIZE:,} animals"
     effective = dict.fromkeys(f"{size:,.0f}" for size in modal.fits["effective_size"].agg(["min", "max"]))
+    curve = ", and with means on a von Bertalanffy curve" if form.on_curve else ""
     limited = listed(f"“{limit.key}”" for limit in modal.limits)
     return (
-        "The indices at age come from a modal analysis (Macdonald and Pitcher 1979). Each year's lengths are fitted by "
-        f"maximum likelihood as a mixture of {form.modes} {form.distribution} modes with {_SPREADS[form.spread]}"
-        f"{', and with means on a von Bertalanffy curve' * form.on_curve}. A survey's years share their spreads, and "
+        "The indices at age come from a modal analysis after Macdonald and Pitcher (1979). Each year's lengths "
+        f"are fitted by maximum likelihood as a mixture of {form.modes} {form.distribution} modes with "
+        f"{_SPREADS[form.spread]}{curve}. A survey's years share their spreads, and "
         "a penalty holds each mode near its usual length and share, so that a weak class does not shift the ages of "
         f"the others. The last mode gathers the older animals, and the rest are of age {single}. "
-        + f"The mean length is fixed or bounded for {limited}. "
-        * bool(limited)
+        + (f"The mean length is fixed or bounded for {limited}. " if limited else "")
         + f"An index is a mode's share of the survey's total. {sizes}, or fewer if the residuals are larger than "
         f"that implies: the effective size is {' to '.join(effective)}."
     )
@@ -130,8 +131,7 @@ def other_modes(found: OtherModes) -> list[str]:
         sentences.append(
             f"With {modes} modes a year class moves by {percent(difference)} at the median"
             + ("" if np.isnan(correlation) else f", and the log indices correlate at {correlation:.2f}")
-            + f", but {note}" * bool(note)
-            + "."
+            + (f", but {note}." if note else ".")
         )
     return sentences
 
@@ -142,5 +142,5 @@ def later(found: LaterSeries, name: str) -> list[str]:
         f"The later series is “{name}”.",
         found.check().finding,
         f"A class twice as strong goes with a value {change(2**slope, 2**slope * np.log(2) * se)} the other's.",
-        f"The regression explains {found.line.r_squared:.0%} of the variance.",
+        f"The year classes explain {found.line.r_squared:.0%} of the variance of the later series.",
     ]
