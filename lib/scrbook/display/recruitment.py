@@ -39,6 +39,10 @@ def forecast_sentence(rct3: Rct3 | None) -> str:
     return words.format(**values) + "."
 
 
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
 def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = None) -> None:
     """RCT3's method and predictions. `fits` is by stock, with "" for a report that names none.
 

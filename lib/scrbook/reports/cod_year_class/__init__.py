@@ -9,7 +9,7 @@ from scrbook.reports.cod_year_class.figures import (
     plot_stocks,
 )
 from scrbook.reports.cod_year_class.figures import strength_figure as plot_strength
-from scrbook.reports.cod_year_class.findings import summary, values
+from scrbook.reports.cod_year_class.findings import finding, summary, values
 from scrbook.reports.cod_year_class.paper import CITATION, DATA, SPA, STRATA
 from scrbook.reports.cod_year_class.paper import stocks as stock_settings
 from scrbook.reports.cod_year_class.published import show_against_paper
@@ -27,7 +27,7 @@ from scrbook.reports.cod_year_class.sections import (
 )
 from scrbook.reports.cod_year_class.stocks import file_name
 
-__all__ = ["CITATION", "DATA", "SPA", "STRATA", "file_name", "plot_age_effects"]
+__all__ = ["CITATION", "DATA", "SPA", "STRATA", "file_name", "finding", "plot_age_effects"]
 __all__ += ["plot_formulations", "plot_mean_age", "plot_regression", "plot_stocks", "plot_strength"]
 __all__ += ["regressed", "show_against_paper", "show_age_tables", "show_catches", "show_correlations"]
 __all__ += ["show_hindcast", "show_maps", "show_method", "show_predictions", "show_rct3", "show_residuals"]

@@ -1,6 +1,13 @@
 """The result, and each section's finding in a sentence."""
 
+import pandas as pd
+
+from scrbook.display.numbers import formatted
+from scrbook.display.recruitment import p_value
+from scrbook.models.stratified import StratifiedModel
 from scrbook.models.stratified.analysis import StratifiedYearClasses
+from scrbook.models.stratified.distribution import age_by_period, mean_age
+from scrbook.phrases import counted, spans
 from scrbook.reports.cod_year_class import sentences
 
 
@@ -12,3 +19,68 @@ def summary(classes: StratifiedYearClasses) -> list[str]:
 def values(classes: StratifiedYearClasses) -> dict[str, str]:
     """What the author's text can quote, by placeholder."""
     return sentences.values(classes.models, classes.rct3)
+
+
+def finding(name: str, *models: StratifiedModel) -> str:
+    """What the table or figure of this `name` shows, for the stocks of `models`."""
+    if name == "stocks_compared":
+        shared = pd.DataFrame({each.stock.name: each.effects["effect"] for each in models}).corr().iloc[0, 1]
+        return f"On the log scale, the two stocks' year classes correlate at {formatted(shared, '.2f')}."
+    return "For " + "; for ".join(f"{each.stock.name}, {_CLAUSES[name](each)}" for each in models) + "."
+
+
+def _separate_fits(model: StratifiedModel) -> str:
+    explained = [fit.r_squared for fit in model.blocks.values()]
+    ends = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (min(explained), max(explained))))
+    return (
+        f"{counted(len(explained), 'separate fit explains', 'separate fits explain')} {ends} of the variation"
+    )
+
+
+def _age_effects(model: StratifiedModel) -> str:
+    means = age_by_period(model).dropna(subset="lsmean")
+    if means.empty:
+        return "the effects of age are not estimable"
+    peaks = means.loc[means.groupby("period")["lsmean"].idxmax(), "age"]
+    if peaks.nunique() > 1:
+        return f"the catch of a year class peaks at an age from {peaks.min()} to {peaks.max()}, by period"
+    return f"the catch of a year class peaks at age {spans(peaks)}"
+
+
+def _formulations(model: StratifiedModel) -> str:
+    others = model.formulations.corr().iloc[0, 1:].dropna()
+    if others.empty:
+        return "the data allow only one formulation"
+    return f"the year classes correlate with each other formulation's at {formatted(others.min(), '.2f')} or more"
+
+
+def _anova(model: StratifiedModel) -> str:
+    test = model.fit.anova().set_index("term").loc["year_class"]
+    return (
+        f"the model explains {model.fit.r_squared:.0%} of the variation, and the year classes "
+        f"{'differ' if test['p'] < 0.05 else 'do not clearly differ'} ({p_value(test['p'])})"
+    )
+
+
+def _strength(model: StratifiedModel) -> str:
+    series = model.series
+    ratio = formatted(series.max() / series.min(), "ices")
+    return f"the strongest class, {series.idxmax()}, is {ratio} times the weakest, {series.idxmin()}"
+
+
+def _mean_age(model: StratifiedModel) -> str:
+    ages = mean_age(model.fit).dropna()
+    if ages.empty:
+        return "no stratum's mean age is estimable over all the years"
+    youngest, oldest = ages.idxmin(), ages.idxmax()
+    return f"mean age runs from {ages.min():.1f} years in stratum {youngest} to {ages.max():.1f} in {oldest}"
+
+
+_CLAUSES = {
+    "separate_fits": _separate_fits,
+    "age_effects": _age_effects,
+    "formulations": _formulations,
+    "anova": _anova,
+    "year_class_strength": _strength,
+    "mean_age": _mean_age,
+}

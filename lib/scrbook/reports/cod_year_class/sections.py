@@ -10,6 +10,7 @@ from scrbook.models.stacking import stacked
 from scrbook.models.stratified import distribution
 from scrbook.models.stratified.checks import formulation_checks
 from scrbook.reports.cod_year_class import figures, sentences
+from scrbook.reports.cod_year_class.findings import finding
 from scrbook.reports.cod_year_class.stocks import (
     Models,
     by_block,
@@ -36,8 +37,10 @@ def show_separate_fits(report: Report, models: Models) -> None:
         return
     overall = by_stock(apart, lambda model: by_block(model, lambda fit: fit.overall_test()))
     shown = overall[overall["source"] == "model"].drop(columns="source")
-    caption = "The separate fits: the model as a whole."
-    report.table(overall, "separate_fits", caption, show=shown, paper="Table 1", supplement=several)
+    caption, said = "The separate fits: the model as a whole.", finding("separate_fits", *apart.values())
+    report.table(
+        overall, "separate_fits", caption, show=shown, paper="Table 1", finding=said, supplement=several
+    )
     tests = by_stock(apart, lambda model: by_block(model, type3))
     caption = "The separate fits: each term after all the others."
     report.table(tests, "separate_anova", caption, paper="Table 1", supplement=True)
@@ -67,9 +70,11 @@ def show_correlations(report: Report, models: Models) -> None:
 
 def show_tests(report: Report, models: Models) -> None:
     """The analysis of variance; and for the supplement, the tests of the whole model and of the periods."""
-    follows = "Tables 2 and 4"
+    follows, said = "Tables 2 and 4", finding("anova", *models.values())
     anova, caption = by_stock(models, lambda model: type3(model.fit)), "Each term after all the others."
-    report.table(anova, "anova", caption, paper=follows, forms={"ss_type3": ",.1f", "f": ",.1f"})
+    report.table(
+        anova, "anova", caption, paper=follows, finding=said, forms={"ss_type3": ",.1f", "f": ",.1f"}
+    )
     overall = by_stock(models, lambda model: model.fit.overall_test())
     caption = "The model as a whole. Weights, if used, are in the sums of squares."
     report.table(overall, "overall_test", caption, paper=follows, supplement=True)

@@ -1,7 +1,11 @@
 """The result, and each section's finding in a sentence."""
 
-from scrbook.display.recruitment import forecast_sentence, newest_forecast
+import numpy as np
+
+from scrbook.display.numbers import formatted
+from scrbook.display.recruitment import forecast_sentence, newest_forecast, p_value
 from scrbook.models.year_classes import YearClasses
+from scrbook.phrases import counted, listed, spans
 from scrbook.reports.shrimp_year_class import sentences
 
 
@@ -13,3 +17,64 @@ def summary(classes: YearClasses) -> list[str]:
 def values(classes: YearClasses) -> dict[str, str]:
     """What the author's text can quote, by placeholder."""
     return sentences.values(classes.fitted) | newest_forecast(classes.rct3)
+
+
+def finding(classes: YearClasses, name: str) -> str:
+    """What the table or figure of this `name` shows."""
+    return _FINDINGS[name](classes)
+
+
+def _lengths(classes: YearClasses) -> str:
+    assert classes.modal
+    means = classes.modal.modes.query("not plus_group").groupby("age")["mean_length"].mean()
+    return (
+        f"The modes lie on average at {listed(f'{mean:.3g} for age {age}' for age, mean in means.items())}."
+    )
+
+
+def _indices(classes: YearClasses) -> str:
+    frame = classes.fitted.records.frame
+    logs = np.log(frame.pivot(index="year_class", columns="survey_age", values="index"))
+    pairs = logs.corr(min_periods=4).to_numpy()[np.triu_indices(logs.shape[1], 1)]
+    if np.isnan(pairs).all():
+        return f"The indices follow the {spans(logs.index)} year classes."
+    return (
+        f"Over the {spans(logs.index)} year classes, the logarithms of any two of the {logs.shape[1]} series "
+        f"correlate at {formatted(np.nanmedian(pairs), '.2f')} at the median."
+    )
+
+
+def _variances(classes: YearClasses) -> str:
+    tests = classes.fitted.variance_models.set_index("variance")["p"].dropna()
+    if tests.empty:
+        return "The data allow no test of one common variance."
+    words = {"survey": "each survey", "survey_age": "each survey and age"}
+    verdicts = (
+        f"one for {words[name]} {'fits better' if p < 0.05 else 'is not clearly better'} ({p_value(p)})"
+        for name, p in tests.items()
+    )
+    return f"Beside one common variance, {', and '.join(verdicts)}."
+
+
+def _tests(classes: YearClasses) -> str:
+    test = classes.fit.anova().set_index("term").loc["year_class"]
+    return (
+        f"The year classes {'differ' if test['p'] < 0.05 else 'do not clearly differ'} in strength "
+        f"(F = {test['f']:.1f} on {test['df']:.0f} and {classes.fit.df_residual} degrees of freedom, "
+        f"{p_value(test['p'])})."
+    )
+
+
+def _residuals(classes: YearClasses) -> str:
+    beyond = classes.fitted.residuals["residual"].abs() > 2
+    return f"Of {len(beyond):,} standardized residuals, {counted(beyond.sum(), 'lies', 'lie')} beyond ±2."
+
+
+_FINDINGS = {
+    "lengths": _lengths,
+    "survey_indices": _indices,
+    "variance_models": _variances,
+    "type3_tests": _tests,
+    "year_class_strength": lambda classes: summary(classes)[0],
+    "residuals": _residuals,
+}
