@@ -50,6 +50,8 @@ def __dir__() -> list[str]:
 def load_run(name: str | None, namespace: Any, config: str | None = None) -> None:
     """Set a notebook's parameters to those of a run in scrbook.toml. `Report(run=...)` does this for you.
 
+    A parameter that names another run's table, as run:NAME/TABLE, becomes the path of that table.
+
     Args:
         name: The run. None leaves the parameters as they are, and so does `scrbook run`.
         namespace: The notebook's `globals()`.
@@ -58,10 +60,9 @@ def load_run(name: str | None, namespace: Any, config: str | None = None) -> Non
     Example:
         >>> load_run("shrimp_3m", globals())
     """
-    if name is not None:
-        from scrbook.runner.loading import load
+    from scrbook.runner.loading import load
 
-        load(name, namespace, config)
+    load(name, namespace, config)
 
 
 class _ReleasedPaths:

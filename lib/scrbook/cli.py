@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import codecs
 import gc
 import importlib
 import io
@@ -9,25 +10,44 @@ import os
 import signal
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from scrbook import __version__
 from scrbook.bundled import REPORTS, citation_of
 from scrbook.errors import InputError
 from scrbook.parameters import describe
+from scrbook.phrases import listed
 from scrbook.results import KEPT
 from scrbook.runner.config import Config
 from scrbook.runner.selection import as_case, load_config, select_runs
 
+_PLAIN_SIGNS = str.maketrans(
+    {
+        "−": "-",
+        "–": "-",
+        "→": "->",
+        "≤": "<=",
+        "≥": ">=",
+        "±": "+/-",
+        "×": "x",
+        "χ": "chi",
+        "ρ": "rho",
+        "σ": "sigma",
+    }
+)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     # A Windows console or log file may not have every letter of a vessel's name.
+    codecs.register_error("scrbook", _in_plain_signs)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="scrbook")
     # The collector would spend tenths of a second on the libraries' objects, as they load and as Python ends.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -43,6 +63,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Stopped. Runs that had not finished left their earlier results as they were.", file=sys.stderr)
         return 1
+
+
+def _in_plain_signs(error: Any) -> tuple[str, int]:
+    """For what a stream's encoding lacks. A minus sign that became "?" would turn a fall into a rise."""
+    lacking = unicodedata.normalize("NFKD", error.object[error.start : error.end].translate(_PLAIN_SIGNS))
+    plain = "".join(each for each in lacking if not unicodedata.combining(each))
+    return plain.encode("ascii", "replace").decode(), error.end
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -81,7 +108,7 @@ def _parser() -> argparse.ArgumentParser:
             "names",
             nargs="*",
             metavar="REPORT",
-            help="a report, a run of the config, or a notebook; default: all",
+            help="a report, a run or stock of the config, or a notebook; default: all",
         )
         each.add_argument(
             "-p",
@@ -93,6 +120,9 @@ def _parser() -> argparse.ArgumentParser:
         )
     run.add_argument(
         "--as", dest="case", metavar="NAME", help="keep this as a case of its own, beside the run"
+    )
+    run.add_argument(
+        "--follow", action="store_true", help="also build what rests on it, as cases if it is one"
     )
     run.add_argument("--draft", action="store_true", help="only the result and the checks of the main fit")
     run.add_argument(
@@ -141,6 +171,7 @@ def _write_index(config: Config, out: Path) -> Path:
 
 
 def _run(options: argparse.Namespace) -> int:
+    from scrbook.runner import chain
     from scrbook.runner.build import build_all
     from scrbook.runner.starter import unused_edit
 
@@ -150,7 +181,8 @@ def _run(options: argparse.Namespace) -> int:
     runs = select_runs(config, options.names, options.p)
     if options.case is not None:
         runs = [as_case(runs, options.case, config, out)]
-    runs = [replace(run, draft=options.draft) for run in runs]
+    with_all = chain.followed(runs, config, out) if options.follow else runs
+    runs = [replace(run, draft=options.draft) for run in chain.linked(with_all, config)]
     for notice in dict.fromkeys(filter(None, map(unused_edit, runs))):
         print(notice, file=sys.stderr)
     with suppress(ValueError):  # only the main thread may do this
@@ -160,6 +192,9 @@ def _run(options: argparse.Namespace) -> int:
     finally:  # after Ctrl+C too, for the runs that had finished
         index = _write_index(config, out) if out.is_dir() else None
     statuses = {outcome.status for outcome in outcomes}
+    named = [name for run in runs for name in (run.name, run.base if run.ad_hoc else None) if name]
+    if not options.follow and (later := chain.resting_on(named, config)):
+        print(f"Add --follow to carry this through to {listed(run.name for run in later)}.")
     if 0 in statuses:
         print(f"Open {index}")
     return 1 if 1 in statuses else max(statuses)
@@ -187,7 +222,9 @@ def _restore(options: argparse.Namespace) -> int:
 
 def _check(options: argparse.Namespace) -> int:
     config = load_config(options.config)
-    runs, status = select_runs(config, options.names, options.p), 0
+    from scrbook.runner import chain, freshness
+
+    runs, status = chain.linked(select_runs(config, options.names, options.p), config), 0
     from scrbook.runner.inspection import describe_inputs
     from scrbook.runner.outputs.preflight import preflight
 
@@ -195,7 +232,11 @@ def _check(options: argparse.Namespace) -> int:
         try:
             run.files()
             preflight(run, config.out)
-            print(f"{run.name}\n{describe_inputs(run)}", flush=True)
+            if fed := freshness.fed_as_stored(run, config.out, analysis_only=True):
+                print(f"{run.name}\n{describe_inputs(fed)}", flush=True)
+            else:
+                sources = listed(each.name for each in run.sources)
+                print(f"{run.name}\n  Not read yet: it rests on {sources}, which must be built first.")
         except InputError as error:
             print(f"{run.name} failed: {error}", file=sys.stderr)
             status = 2

@@ -1,6 +1,6 @@
 """What the command tells the notebook that it runs. Under JupyterLab or plain papermill, the defaults hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -8,6 +8,7 @@ class Execution:
     out: str | None = None  # the command's output folder
     draft: bool = False
     case: bool = False
+    tables: dict[str, str] = field(default_factory=dict)  # for each file of another run, its run:NAME/TABLE
 
 
 current = Execution()

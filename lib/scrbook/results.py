@@ -15,7 +15,7 @@ from scrbook.errors import InputError
 FORMAT_VERSION = 1
 RECORD = "run.json"
 # Beside the runs' folders, and one level deeper, so that nothing that looks for results takes these for one.
-DRAFTS, KEPT, COMPARISONS = "_drafts", "_kept", "_comparisons"
+DRAFTS, KEPT, COMPARISONS, STOCKS = "_drafts", "_kept", "_comparisons", "_stocks"
 # The key under which a notebook's output carries its part of run.json.
 OUTPUT_KEY = "scrbook"
 

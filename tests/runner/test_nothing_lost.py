@@ -53,7 +53,7 @@ def executed(run, out, base, progress, stop):
     files = {"report.html": f"{run.values['note']} {years} {run.draft}".encode(), "tables/a.csv": b"1"}
 
     def make_files():
-        return files | {"run.json": json.dumps(result | {"files": folders.checksums(files)}).encode()}
+        return files | {"run.json": json.dumps(result | {"files": folders.checksums(files)}).encode()}, []
 
     return result, make_files
 

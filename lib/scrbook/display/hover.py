@@ -37,7 +37,7 @@ def yearly_values(figure: Figure) -> list[dict[str, Any]]:
 
 
 def _values(axes: Axes) -> Iterator[tuple[str, float, str]]:
-    parts, limits = set(), {}
+    parts, limits = set[Any](), {}
     for bars in axes.containers:
         if isinstance(bars, ErrorbarContainer):
             line, caps, spans = bars.lines

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from scrbook import markup
+from scrbook import execution, markup
 from scrbook.comparing import series as difference
 from scrbook.display.canvas import ORANGE
 from scrbook.display.confidential import ConfidentialDocument
@@ -169,6 +169,7 @@ class Panel:
     def _toml(self, values: dict[str, Any]) -> str:
         """A case of the run that was loaded, or else a run with all that is not the notebook's default."""
         declared = self._settings.declared
+        values = {name: _as_written(value) for name, value in values.items()}
         if self._loaded:
             base, inherited, _ = self._loaded
             start = f"inherits = {as_toml(base)}"
@@ -182,3 +183,10 @@ class Panel:
             if value != inherited.get(name, value)
         ]
         return "\n".join(["[runs.what_if]", start, "", "[runs.what_if.parameters]", *lines])
+
+
+def _as_written(value: Any) -> Any:
+    """With run:NAME/TABLE in place of another run's file."""
+    if isinstance(value, list):
+        return [_as_written(item) for item in value]
+    return execution.current.tables.get(value, value) if isinstance(value, str) else value

@@ -8,9 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from scrbook import execution
+from scrbook.checks import Check
+from scrbook.comparing.sources import carried_checks
 from scrbook.errors import InputError
 from scrbook.models.retrospective import require_peels
 from scrbook.parameters import Parameter, convert, describe, find, parse_cell, presentation
+from scrbook.results import Result, read_result
 
 # Where load_run leaves, in a notebook's globals, the run that it loaded.
 LOADED = "_loaded_run"
@@ -39,6 +43,18 @@ class Settings:
             self.applied.pop(name, None)
             if describe(in_force[name]) != describe(self.values[name]):
                 self.applied[name] = in_force[name]
+
+    @property
+    def sources(self) -> dict[str, Result]:
+        """The results whose tables the parameters name as run:NAME/TABLE, by the name of their run."""
+        files = [
+            each for value in self.values.values() for each in (value if isinstance(value, list) else [value])
+        ]
+        folders = [Path(path).parents[1] for path in execution.current.tables if path in files]
+        return {folder.parent.name: read_result(folder) for folder in folders}
+
+    def source_checks(self) -> list[Check]:
+        return carried_checks({name: each.record for name, each in self.sources.items()})
 
     def is_unset(self, name: str) -> bool:
         return describe(self.values[name]) in UNSET

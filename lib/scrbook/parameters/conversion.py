@@ -24,6 +24,7 @@ _WANTED = {
     "any": "a plain value",
 }
 _ITEM = re.compile(r"""(?:"[^"]*"|(?<!\w)'[^']*'|[^,])+""")
+_REFERENCE = re.compile(r"run: *([^/]+)/(\w+)")
 _PAIR = re.compile(r"""\s*["']?([^=:"']+?)["']?\s*[=:](.*)""", re.DOTALL)
 
 
@@ -112,6 +113,8 @@ def _pairs(parameter: Parameter, value: Any) -> dict[str, Any]:
 def _scalar(parameter: Parameter, value: Any, folder: Path) -> Any:
     try:
         converted = _as_kind(parameter.kind, value, folder)
+    except InputError:
+        raise
     except (ValueError, KeyError):
         wanted = _WANTED[parameter.kind] + (" for each item" if parameter.container else "")
         if parameter.optional:
@@ -137,6 +140,8 @@ def _as_kind(kind: str, value: Any, folder: Path) -> Any:
     if kind == "Path":
         if not text.strip():
             raise ValueError
+        if text.strip().startswith("run:"):
+            return _reference(text.strip())
         return str((folder / Path(text).expanduser()).absolute())
     if kind == "str":
         return text
@@ -148,6 +153,20 @@ def _as_kind(kind: str, value: Any, folder: Path) -> Any:
     ):
         raise ValueError
     return int(number) if kind == "int" else number
+
+
+def reference_in(value: Any) -> tuple[str, str] | None:
+    """The run and the table that a value such as "run:survey/at_length" names."""
+    found = _REFERENCE.fullmatch(value) if isinstance(value, str) else None
+    return (found[1], found[2]) if found else None
+
+
+def _reference(text: str) -> str:
+    if not (found := reference_in(text.replace("\\", "/").removesuffix(".csv"))):
+        raise InputError(
+            f'"{text}" names no table of a run. Write run:NAME/TABLE, such as run:survey/at_length.'
+        )
+    return f"run:{found[0]}/{found[1]}"
 
 
 def _guessed(value: Any) -> Any:

@@ -1,17 +1,18 @@
 """Building runs, several at a time. One that fails leaves the others, and its own last result, alone."""
 
 import traceback
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from scrbook.comparing.sources import carried_checks
 from scrbook.confidential import Key
 from scrbook.errors import InputError, RunError
 from scrbook.results import DRAFTS, RECORD, Result, read_result, statuses, year_folders
-from scrbook.runner import cases, failures, folders, freshness, kept, process
+from scrbook.runner import cases, chain, failures, folders, freshness, kept, process
 from scrbook.runner.imports import import_meanwhile, importing
 from scrbook.runner.outputs.index import remove_exposing_pages
 from scrbook.runner.outputs.preflight import preflight
@@ -28,43 +29,58 @@ _UNCHANGED = "unchanged"
 class Outcome:
     status: int  # the exit status that this run alone would give
     message: str
+    result: Result | None = None
 
 
 def build_all(runs: Sequence[Run], out: Path, jobs: int, force: bool) -> list[Outcome]:
-    progress, stop = Progress(len(runs)), Stop()
-    futures: dict[str, Future[Outcome]] = {}
+    """`runs`, and any sources that they need. `force` is for `runs` alone."""
+    forced = {run.name for run in runs if force}
+    waiting = chain.with_sources(runs)
+    names, progress, stop = {run.name for run in waiting}, Progress(len(waiting)), Stop()
+    outcomes: dict[str, Outcome] = {}
     process.remove_abandoned()
     for place in (out, out / DRAFTS):
         folders.recover_idle(place)
 
-    def attempt(run: Run) -> Outcome:
-        if run.base in futures:
-            wait([futures[run.base]])
-        outcome = _outcome(lambda: build(run, out, force, lambda step: progress.update(run.name, step), stop))
+    def attempt(run: Run) -> None:
+        def tell(step: str) -> None:
+            progress.update(run.name, step)
+
+        outcome = _outcome(lambda: build(run, out, run.name in forced, outcomes, tell, stop))
+        outcomes[run.name] = outcome
         # An interrupted run has not failed. One that was already in place has finished, and is reported.
         if not (stop.asked and outcome.status):
             failures.note(out, run, outcome.message if outcome.status else None)
             progress.finish(run.name, outcome.message, failed=bool(outcome.status))
-        return outcome
 
     # Threads, since the work is in the kernels, and each process would pay to import nbformat.
     with ThreadPoolExecutor(jobs) as pool:
         try:
-            for run in sorted(runs, key=lambda each: len(each.ancestors)):
-                futures[run.name] = pool.submit(attempt, run)
-            # With no timeout, Windows would not deliver Ctrl+C.
-            while wait(futures.values(), timeout=0.1).not_done:
-                pass
+            started: set[Future[None]] = set()
+            while waiting or started:
+                for run in [run for run in waiting if (_needs(run) & names) <= outcomes.keys()]:
+                    waiting.remove(run)
+                    started.add(pool.submit(attempt, run))
+                # With no timeout, Windows would not deliver Ctrl+C.
+                done, started = wait(started, timeout=0.1, return_when=FIRST_COMPLETED)
+                for each in done:
+                    each.result()
         except BaseException:
             stop.ask()
             progress.silence()
             raise
-    return [futures[run.name].result() for run in runs]
+    return list(outcomes.values())
 
 
-def _outcome(work: Callable[[], str]) -> Outcome:
+def _needs(run: Run) -> set[str]:
+    """The runs that must end before this one starts, if they are being built."""
+    before = [*run.sources, *run.ancestors[:1]]
+    return {name for each in before for name in (each.name, *_needs(each))}
+
+
+def _outcome(work: Callable[[], Outcome]) -> Outcome:
     try:
-        return Outcome(0, work())
+        return work()
     except InputError as error:
         return Outcome(2, str(error))
     except RunError as error:
@@ -76,34 +92,62 @@ def _outcome(work: Callable[[], str]) -> Outcome:
         return Outcome(1, f"A fault in scrbook: {error!r}\n{traceback.format_exc()}")
 
 
-def build(run: Run, out: Path, force: bool, progress: Tell, stop: Stop) -> str:
-    """Gives what to tell the user."""
+def build(
+    run: Run, out: Path, force: bool, built: Mapping[str, Outcome], progress: Tell, stop: Stop
+) -> Outcome:
+    """`built` has the outcomes of the runs that this command has ended."""
     stop.check()
     run.files()
     preflight(run, out)
-    result, notes = _result(run, out, _base_result(run, out, progress, stop), force, progress, stop)
-    found, line = statuses(result.record), folders.shortened(result.folder / "report.html")
+    for source in run.sources:
+        if source.name in built and built[source.name].status:
+            return Outcome(
+                built[source.name].status, f"It rests on {source.name}, which failed. Mend that first."
+            )
+    # Only a draft can have a source that this command has not built.
+    known = {name: each.result for name, each in list(built.items())}
+    fed = [known.get(each.name) or _stand_in(each, run, out, progress, stop) for each in run.sources]
+    base = _base_result(run, out, progress, stop)
+    result, notes = _result(replace(run, fed=tuple(fed)), out, base, force, progress, stop)
+    return Outcome(0, _message(result, notes), result)
+
+
+def _message(result: Result, notes: list[str]) -> str:
+    record, line = result.record, folders.shortened(result.folder / "report.html")
+    found = statuses(record)
     if flagged := [f"{found.count(status)} {status}" for status in ("fail", "warn") if status in found]:
         line += f" (checks: {', '.join(flagged)})"
-    if run.draft:
+    if record.get("draft"):
         line = f"draft: {line}"
+    answer = record.get("against", {}).get("findings", [])
     if _UNCHANGED in notes:
-        line = f"unchanged: {line}"
-    answer = result.record.get("against", {}).get("findings", [])
-    return "\n  ".join([line, *answer, *(note for note in notes if note != _UNCHANGED)])
+        return "\n  ".join([f"unchanged: {line}", *answer, *(note for note in notes if note != _UNCHANGED)])
+    remedies = [
+        f"[{status}] {check['name']}: {check['finding']} {check['advice']}".rstrip()
+        for check, status in zip(record["checks"], found, strict=True)
+        if status in ("fail", "warn")
+    ]
+    return "\n  ".join([line, *answer, *sorted(remedies), *notes])
 
 
 def _base_result(case: Run, out: Path, progress: Tell, stop: Stop) -> Result | None:
     with suppress(InputError, RunError):  # the case then says that it has nothing to be compared with
         if base := cases.base_of(case, out):
-            if found := cases.current_result(base, out):
-                return found
-            draft = cases.draft_of(base, case)
-            progress(f"finding its base, {base.name}")
-            return _result(draft, out, _base_result(draft, out, progress, stop), False, lambda _: None, stop)[
-                0
-            ]
+            return _stand_in(base, case, out, progress, stop)
     return None
+
+
+def _stand_in(run: Run, wanted_by: Run, out: Path, progress: Tell, stop: Stop) -> Result:
+    """The run's finished result if that is up to date, or else a draft of it."""
+    if found := freshness.current_result(run, out):
+        return found
+    progress(f"drafting {run.name}")
+    draft = cases.draft_of(run, wanted_by)
+    draft = replace(draft, fed=tuple(_stand_in(each, each, out, progress, stop) for each in run.sources))
+    try:
+        return _result(draft, out, _base_result(draft, out, progress, stop), False, lambda _: None, stop)[0]
+    except (InputError, RunError) as error:
+        raise type(error)(f"It rests on {run.name}, which failed: {error}") from None
 
 
 def _result(
@@ -151,7 +195,7 @@ def _execute(
     run: Run, out: Path, base: Result | None, progress: Tell, stop: Stop
 ) -> tuple[dict[str, Any], Callable[[], tuple[dict[str, bytes], list[str]]]]:
     """The run's record, and a way to make its files and notes once the record is complete."""
-    parameters, earlier = dict(run.overrides), "earlier_results"
+    parameters, earlier = run.resolved(run.overrides), "earlier_results"
     if earlier in run.declared and earlier not in parameters and year_folders(out / run.name):
         parameters[earlier] = run.values[earlier] or str((out / run.name).absolute())
     with importing():
@@ -176,6 +220,7 @@ def _execute(
         from scrbook.runner.outputs.exporter import ReportExporter
 
         record = pack.collect_record(run, notebook)
+        _record_sources(run, record)
         labels.label(run, notebook, record, base)
 
     def export() -> tuple[dict[str, bytes], list[str]]:
@@ -184,6 +229,21 @@ def _execute(
         return resources["outputs"], pack.notes(record)
 
     return record, export
+
+
+def _record_sources(run: Run, record: dict[str, Any]) -> None:
+    sources = {name: each.record for name, each in run.source_results.items()}
+    for _, name, table in run.references:
+        file = f"tables/{table}.csv"
+        record.setdefault("sources", {}).setdefault(name, {})[file] = sources[name]["files"][file]
+    # A notebook that makes no Report has not said so itself.
+    shown = {check["name"] for check in record["checks"]}
+    record["checks"] += [asdict(each) for each in carried_checks(sources) if each.name not in shown]
+    if any(each["data_kind"] == "simulated" for each in sources.values()):
+        record["data_kind"] = "simulated"
+    # The names that a source hides are searched for in this result too.
+    if hidden := [name for each in sources.values() for name in each.get("hidden_columns", ())]:
+        record["hidden_columns"] = list(dict.fromkeys([*record.get("hidden_columns", ()), *hidden]))
 
 
 def _publish(run: Run, out: Path, year: int, files: dict[str, bytes]) -> list[str]:

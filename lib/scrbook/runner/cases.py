@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from scrbook.results import DRAFTS, Result, records, year_folders
+from scrbook.results import DRAFTS, records, year_folders
 from scrbook.runner import freshness
 from scrbook.runner.run import Given, Run
 
@@ -29,15 +29,8 @@ def base_of(case: Run, out: Path) -> Run | None:
     return replace(base, given=tuple(repeated))
 
 
-def current_result(run: Run, out: Path) -> Result | None:
-    """The finished result that the run would give again."""
-    wanted = freshness.fingerprint(run, out)
-    found = records(year_folders(out / run.name).values()).items()
-    return next((Result(*each) for each in found if each[1].get("fingerprint") == wanted), None)
-
-
 def draft_of(base: Run, case: Run) -> Run:
-    """Stands in for a base whose result is missing or out of date. A case never replaces that result."""
+    """Stands in for a base or a source whose result is missing or out of date, and never replaces that result."""
     if case.confidential and not base.confidential and "confidential" in base.declared:
         base = replace(base, given=(*base.given, Given("confidential", True, base.folder)))
     return replace(base, draft=True)

@@ -3,7 +3,7 @@
 import codecs
 import re
 import tomllib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +15,30 @@ FORMAT_VERSION = 1
 CONFIG = "scrbook.toml"
 DEFAULT_OUT = "reports"
 
-_TOP_KEYS = {"format_version": int, "title": str, "out": str, "runs": dict}
+_TOP_KEYS = {"format_version": int, "title": str, "out": str, "runs": dict, "stocks": dict}
 _RUN_KEYS = {"report": str, "inherits": str, "parameters": dict}
-_WRITTEN = {int: "a whole number", str: "text in quotes", dict: "a table"}
-# Windows keeps the second group for devices.
-RUN_NAME = re.compile(
-    r"(?!(?:index\.html|con|prn|aux|nul|com\d|lpt\d)$)\w(?:[\w. -]{0,78}\w)?", re.IGNORECASE
+_STOCK_KEYS = {"title": str, "runs": list, "status": str, "advice": str}
+_WRITTEN = {
+    list: "a list of names, in square brackets",
+    int: "a whole number",
+    str: "text in quotes",
+    dict: "a table",
+}
+_BACKSLASH = "Write a Windows path with / or in 'single quotes'."
+_NAME = re.compile(r"\w(?:[\w. -]{0,78}\w)?")
+# Windows keeps some names for devices, with any ending.
+_RESERVED = re.compile(
+    r"index\.html|_(drafts|kept|comparisons|stocks)|(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.I
 )
+
+
+@dataclass(frozen=True)
+class Stock:
+    name: str
+    title: str
+    runs: tuple[str, ...]
+    status: str = ""  # in the author's own words
+    advice: str = ""
 
 
 @dataclass(frozen=True)
@@ -29,6 +46,7 @@ class Config:
     runs: dict[str, Run]
     out: Path
     title: str | None = None
+    stocks: dict[str, Stock] = field(default_factory=dict)
 
 
 def read_config(path: Path) -> Config:
@@ -42,19 +60,48 @@ def read_config(path: Path) -> Config:
         raise InputError(
             f'{path} lists no run. Add one, such as [runs.my_stock] with report = "{next(iter(REPORTS))}".'
         )
-    if len({name.casefold() for name in entries}) < len(entries):
-        raise InputError(
-            f"{path}: two runs differ only in letter case, and would share a folder. Rename one."
-        )
+    stocks = table.get("stocks", {})
+    for kind, names in (("runs", entries), ("stocks", stocks)):
+        if len({name.casefold() for name in names}) < len(names):
+            raise InputError(
+                f"{path}: two {kind} differ only in letter case, and would share a folder. Rename one."
+            )
+        for name in names:
+            check_name(name, f"{path}: ")
     for name, entry in entries.items():
-        if not RUN_NAME.fullmatch(name):
-            raise InputError(f'{path}: "{name}" cannot name a folder. Use letters, digits, - and _.')
         _check_keys(
             entry, _RUN_KEYS, f"{path}, [runs.{name}]", f" A parameter goes under [runs.{name}.parameters]."
         )
     folder = path.absolute().parent
     runs = {name: _resolve(name, entries, path, ()) for name in entries}
-    return Config(runs, folder / Path(table.get("out", DEFAULT_OUT)).expanduser(), table.get("title"))
+    out = folder / Path(table.get("out", DEFAULT_OUT)).expanduser()
+    return Config(
+        runs, out, table.get("title"), {name: _stock(name, stocks[name], runs, path) for name in stocks}
+    )
+
+
+def refuse_reserved(name: str, where: str = "") -> None:
+    if _RESERVED.fullmatch(name):
+        raise InputError(
+            f'{where}"{name}" cannot name a folder: scrbook or Windows keeps that name. Choose another.'
+        )
+
+
+def check_name(name: str, where: str = "") -> None:
+    refuse_reserved(name, where)
+    if not _NAME.fullmatch(name):
+        raise InputError(f'{where}"{name}" cannot name a folder. Use letters, digits, - and _.')
+
+
+def _stock(name: str, entry: Any, runs: dict[str, Run], path: Path) -> Stock:
+    where = f"{path}, [stocks.{name}]"
+    _check_keys(entry, _STOCK_KEYS, where)
+    if not (names := tuple(dict.fromkeys(map(str, entry.get("runs", ()))))):
+        raise InputError(f'{where} has no runs. List them, such as runs = ["{next(iter(runs))}"].')
+    for each in names:
+        if each not in runs:
+            raise InputError(f'{where}: there is no run "{each}". {did_you_mean(each, runs)}')
+    return Stock(name, entry.get("title", name), names, entry.get("status", ""), entry.get("advice", ""))
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -63,7 +110,7 @@ def _parse(path: Path) -> dict[str, Any]:
         # Notepad and PowerShell save with a byte-order mark, or as UTF-16.
         utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         text = raw.decode("utf-16" if utf16 else "utf-8-sig")
-        return tomllib.loads(text)
+        table = tomllib.loads(text)
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror}. Check the path, or make a config with scrbook init."
@@ -71,10 +118,16 @@ def _parse(path: Path) -> dict[str, Any]:
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it again with UTF-8 as the encoding.") from None
     except tomllib.TOMLDecodeError as error:
-        hint = (
-            "Write a Windows path with / or in 'single quotes'." if "\\" in text else "Text goes in quotes."
-        )
+        hint = _BACKSLASH if "\\" in text else "Text goes in quotes."
         raise InputError(f"{path}: {error}. {hint}") from None
+    # "data\new.csv" is good TOML, but holds a line break.
+    if slip := re.search(
+        r'=.*"[^"\s]*(?<!\\)\\[bfnrt][^"\n]*(\.\w{2,8}|\*)"', re.sub(r"(?m)^ *#.*", "", text)
+    ):
+        raise InputError(
+            f"{path}: in {slip[0].lstrip('= ')}, the backslash starts a special character. {_BACKSLASH}"
+        )
+    return table
 
 
 def _check_keys(table: Any, known: dict[str, Any], where: str, hint: str = "") -> None:

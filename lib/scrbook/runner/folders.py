@@ -19,6 +19,7 @@ from scrbook.results import RECORD, read_result, sha256
 
 WORK = ".scrbook"
 _OFFICE_LOCKS = ("~$*", ".~lock.*")  # these go when the document is closed
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 _CURRENT_FOLDER, _EXCHANGE = -100, 2  # Linux's AT_FDCWD; its RENAME_EXCHANGE and macOS's RENAME_SWAP
 
 
@@ -47,10 +48,10 @@ def recover(out: Path, run: str) -> None:
     for aside in list(work.glob("previous/*")):
         if (out / run / aside.name).exists():
             # Or what is left of it, half removed, could later be taken for a result.
-            aside.rename(_fresh(work))
+            _move(aside, _fresh(work))
         else:
             (out / run).mkdir(exist_ok=True)
-            aside.rename(out / run / aside.name)
+            _move(aside, out / run / aside.name)
     remove(work)
 
 
@@ -79,7 +80,7 @@ def remove(folder: Path) -> None:
 
 def discard(out: Path, run: str, folder: Path) -> None:
     """Take a folder away in one step, and its parent too if that leaves it empty."""
-    folder.rename(_fresh(_work(out, run)))
+    _move(folder, _fresh(_work(out, run)))
     with suppress(OSError):
         recover(out, run)
         folder.parent.rmdir()
@@ -93,7 +94,7 @@ def copy_whole(source: Path, target: Path) -> None:
         try:
             copy = _fresh(staged)
             shutil.copytree(source, copy, ignore=shutil.ignore_patterns(*_OFFICE_LOCKS))
-            copy.rename(target)
+            _move(copy, target)
         finally:
             remove(staged)
 
@@ -107,14 +108,14 @@ def publish(out: Path, run: str, year: int, files: Mapping[str, bytes], carry_ov
             (staged / name).write_bytes(content)
         target.parent.mkdir(exist_ok=True)
         if not target.exists():
-            staged.rename(target)
+            _move(staged, target)
             return target
         if carry_over:
             _carry_over(target, staged)
         if not _exchange(staged, target):
             (work / "previous").mkdir(exist_ok=True)
-            target.rename(work / "previous" / target.name)
-            staged.rename(target)
+            _move(target, work / "previous" / target.name)
+            _move(staged, target)
         return target
     except PermissionError:
         raise RunError(
@@ -148,6 +149,17 @@ def _carry_over(old: Path, new: Path) -> None:
             shutil.copy2(path, kept)
 
 
+def _move(source: Path, target: Path, replace: bool = False) -> None:
+    """On Windows, a virus scanner or OneDrive holds a new file for a moment, and its folder cannot be renamed."""
+    move = source.replace if replace else source.rename
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            move(target)
+            return
+        time.sleep(pause)
+    move(target)
+
+
 def _exchange(one: Path, other: Path) -> bool:
     """Swap two folders in one step, where the system can."""
     first, second = os.fsencode(one), os.fsencode(other)
@@ -170,7 +182,7 @@ def replace_file(out: Path, name: str, content: bytes) -> Path:
             target.parent.mkdir(exist_ok=True)
             with suppress(OSError):  # Windows will not replace a read-only file
                 target.chmod(target.stat().st_mode | stat.S_IWUSR)
-            staged.replace(target)
+            _move(staged, target, replace=True)
         finally:
             remove(work)
     return target

@@ -7,12 +7,14 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from scrbook.bundled import DATA, PACKAGE, REPORTS
-from scrbook.parameters import presentation
+from scrbook.comparing.sources import carried_checks
+from scrbook.parameters import presentation, reference_in
 from scrbook.results import RECORD, Result, latest_before, records, sha256, year_folders
 from scrbook.runner.run import Run
 
@@ -34,6 +36,10 @@ def fingerprint(run: Run, out: Path, analysis_only: bool = False) -> str:
         "notebook": run.report if ours else [_cells(run), _digest(_helpers(run, out))],
         "confidential": run.confidential,
     }
+    if run.sources:
+        parts["sources"] = repr(
+            carried_checks({name: each.record for name, each in run.source_results.items()})
+        )
     if not analysis_only:
         parts |= {
             "cells": _cells(run),
@@ -93,6 +99,8 @@ def portable_values(run: Run) -> dict[str, Any]:
             return [portable(item, is_path) for item in value]
         if isinstance(value, dict):
             return {str(key): portable(item, is_path) for key, item in value.items()}
+        if reference_in(value):
+            return value
         if value and (is_path or (isinstance(value, str) and Path(value).is_absolute())):
             path = Path(value)
             return path.relative_to(run.folder).as_posix() if path.is_relative_to(run.folder) else path.name
@@ -108,6 +116,31 @@ def earlier_fingerprint(run_folder: Path, year: int) -> str | None:
     """Of the result that "What changed" compares with."""
     folder = latest_before(run_folder, year)
     return sha256(folder / RECORD) if folder else None
+
+
+def current_result(run: Run, out: Path, analysis_only: bool = False) -> Result | None:
+    """The finished result that the run would give again; with `analysis_only`, one of the same settings and data."""
+    if (fed := fed_as_stored(run, out, analysis_only)) is None:
+        return None
+    key, wanted = "analysis" if analysis_only else "fingerprint", fingerprint(fed, out, analysis_only)
+    found = records(reversed(year_folders(out / run.name).values())).items()
+    return next(
+        (Result(*each) for each in found if each[1].get(key) == wanted and _has_its_tables(*each)), None
+    )
+
+
+def fed_as_stored(run: Run, out: Path, analysis_only: bool) -> Run | None:
+    """The run with its sources' current results, if each has one."""
+    results = [current_result(source, out, analysis_only) for source in run.sources]
+    return replace(run, fed=tuple(filter(None, results))) if all(results) else None
+
+
+def _has_its_tables(folder: Path, record: dict[str, Any]) -> bool:
+    """Unedited, since other runs read them."""
+    tables = {
+        folder / name: checksum for name, checksum in record["files"].items() if name.startswith("tables/")
+    }
+    return all(path.is_file() and sha256(path) == checksum for path, checksum in tables.items())
 
 
 def up_to_date(run_folder: Path, wanted: str, base: Result | None = None, key: str = "") -> Result | None:

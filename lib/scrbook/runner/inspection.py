@@ -23,7 +23,7 @@ def describe_inputs(run: Run) -> str:
             plain = "\n".join(line for line in cell.source.splitlines() if not line.startswith(("%", "!")))
             exec(compile(plain, run.notebook.name, "exec"), namespace)
             if "parameters" in cell.tags:
-                namespace.update(run.overrides)
+                namespace.update(run.resolved(run.overrides))
     reports = [each for each in namespace.values() if isinstance(each, Report)]
     lines = [each.description() for report in reports for each in report._inputs.values()]
     lines += map(repr, check_rules(*(each.read for report in reports for each in report._judged_together())))

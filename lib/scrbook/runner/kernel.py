@@ -12,6 +12,7 @@ from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import KernelManager
+from jupyter_core.utils import ensure_event_loop
 
 from scrbook.errors import InputError, RunError
 from scrbook.runner import process
@@ -48,6 +49,8 @@ def execute(
     run: Run, out: Path, parameters: dict[str, Any], progress: Callable[[str], None], stop: Stop
 ) -> Any:
     """The executed notebook."""
+    # zmq cannot wait on the kind of event loop that Windows gives by default.
+    ensure_event_loop(prefer_selector_loop=True)
     with (
         process.scratch_folder() as scratch,
         _kernel(run, out, scratch) as (manager, child),

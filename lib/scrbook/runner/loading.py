@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import MutableMapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +13,52 @@ from scrbook.display.settings import LOADED, Loaded, declared_in
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import find
 from scrbook.results import year_folders
-from scrbook.runner.config import CONFIG, read_config
-from scrbook.runner.run import Run
+from scrbook.runner import chain, freshness
+from scrbook.runner.config import CONFIG, Config, read_config
+from scrbook.runner.run import Cell, Given, Run
+
+_TYPES = {"": "Path", "list": "list[Path]", "dict": "dict[str, Path]"}
 
 
-def load(name: str, namespace: MutableMapping[str, Any], path: str | Path | None) -> None:
+def load(name: str | None, namespace: MutableMapping[str, Any], path: str | Path | None) -> None:
     # A name left in a saved notebook must not turn each of the runner's cases into that run.
     if execution.current.out:
         return
-    config = read_config(Path(path) if path else _nearest_config())
+    if name is not None:
+        _load_parameters(name, namespace, _config(path))
+    _find_tables(namespace, path)
+
+
+def _find_tables(namespace: MutableMapping[str, Any], path: str | Path | None) -> None:
+    try:
+        declared, _ = declared_in(namespace)
+    except InputError:  # Report says so
+        return
+    files = [
+        name for name, each in declared.items() if each.kind == "Path" and "run:" in str(namespace[name])
+    ]
+    if not files:
+        return
+    # As a run that has these parameters alone.
+    declarations = "\n".join(f"{name}: {_TYPES[declared[name].container]} = ''" for name in files)
+    config, cell = _config(path), Cell("code", declarations, ("parameters",))
+    given = tuple(Given(name, namespace[name], Path.cwd()) for name in files)
+    (run,) = chain.linked([Run("This notebook", "open.ipynb", Path.cwd(), given, executed=(cell,))], config)
+    for source in run.sources:
+        if not freshness.current_result(source, config.out, analysis_only=True):
+            raise InputError(
+                f"{source.name} has no result, or is out of date. Build it: scrbook run {source.name}"
+            )
+    run = freshness.fed_as_stored(run, config.out, analysis_only=True) or run
+    namespace.update({name: run.resolved(run.values[name]) for name in files})
+    tables = {file: reference for reference, file in run.source_tables.items()}
+    execution.current = replace(execution.current, tables=execution.current.tables | tables)
+
+
+def _load_parameters(name: str, namespace: MutableMapping[str, Any], config: Config) -> None:
     if name not in config.runs:
         raise InputError(f'There is no run "{name}" in {CONFIG}. {did_you_mean(name, config.runs)}')
-    run, (declared, injected) = config.runs[name], declared_in(namespace)
+    (run,), (declared, injected) = chain.linked([config.runs[name]], config), declared_in(namespace)
 
     def unlike(other: Run) -> int:
         return len(set(other.declared) ^ set(declared))
@@ -43,8 +78,10 @@ def load(name: str, namespace: MutableMapping[str, Any], path: str | Path | None
     print(f"Loaded {name}: {', '.join(dict.fromkeys(given.name for given in run.given)) or 'all defaults'}.")
 
 
-def _nearest_config() -> Path:
+def _config(path: str | Path | None) -> Config:
+    if path:
+        return read_config(Path(path))
     for folder in (Path.cwd(), *Path.cwd().parents):
         if (folder / CONFIG).is_file():
-            return folder / CONFIG
+            return read_config(folder / CONFIG)
     raise InputError(f'There is no {CONFIG} in this folder or above it. Name one with config="...".')

@@ -45,7 +45,8 @@ def remove_abandoned() -> None:
 def environment(run: Run, out: Path, scratch: Path) -> dict[str, str]:
     # One thread, so that the last digit does not depend on the machine's number of cores.
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-    told = json.dumps(asdict(Execution(str(out), run.draft, case=bool(run.base))))
+    tables = {path: reference for reference, path in run.source_tables.items()}
+    told = json.dumps(asdict(Execution(str(out), run.draft, bool(run.base), tables)))
     return {**threads, **os.environ, "SCRBOOK_EXECUTION": told, "IPYTHONDIR": str(scratch)}
 
 

@@ -26,9 +26,9 @@ class Progress:
             self._steps.pop(run, None)
             self._done += 1
             self._show("")
-            count = f"[{self._done}/{self._total}] " * (self._total > 1)
+            count = f"[{self._done}/{self._total}] " if self._total > 1 else ""
             print(
-                f"{count}{run}{' failed' * failed}: {message}",
+                f"{count}{run}{' failed' if failed else ''}: {message}",
                 file=sys.stderr if failed else sys.stdout,
                 flush=True,
             )

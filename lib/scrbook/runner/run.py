@@ -10,7 +10,8 @@ from typing import Any
 
 from scrbook.bundled import NOTEBOOKS, REPORTS
 from scrbook.errors import InputError, did_you_mean
-from scrbook.parameters import Parameter, convert, find, parse_cell
+from scrbook.parameters import Parameter, convert, find, parse_cell, reference_in
+from scrbook.results import Result
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Run:
     parent: "Run | None" = None  # the run that this is a case of
     ad_hoc: bool = False  # a case named with --as, which no config holds
     draft: bool = False
+    sources: "tuple[Run, ...]" = ()  # the runs whose tables it reads
+    fed: tuple[Result, ...] = ()  # their results, once those are found
     executed: "tuple[Cell, ...] | None" = None  # the cells, of a notebook that nbconvert was given
 
     @property
@@ -97,6 +100,42 @@ class Run:
             for name, each in self.declared.items()
         }
 
+    @cached_property
+    def references(self) -> list[tuple[str, str, str]]:
+        """Each parameter that names another run's table, with that run and table."""
+        found = []
+        with suppress(InputError):  # a fault in the parameters fails this run alone, when it is built
+            for name, value in self.values.items():
+                texts = _texts(value) if self.declared[name].kind == "Path" else ()
+                found += [(name, *named) for named in map(reference_in, texts) if named]
+        return found
+
+    @property
+    def source_results(self) -> dict[str, Result]:
+        return {source.name: result for source, result in zip(self.sources, self.fed, strict=False)}
+
+    @cached_property
+    def source_tables(self) -> dict[str, str]:
+        """The file of each run:NAME/TABLE, once the sources' results are found."""
+        found = {}
+        for parameter, name, table in self.references if self.fed else ():
+            result = self.source_results[name]
+            if f"tables/{table}.csv" not in result.record["files"]:
+                raise InputError(
+                    f'{parameter} is "run:{name}/{table}", but {name} wrote no such table. It may need a further '
+                    f"input for that. {did_you_mean(table, result.record.get('tables', ()))}"
+                )
+            found[f"run:{name}/{table}"] = str(result.folder.absolute() / "tables" / f"{table}.csv")
+        return found
+
+    def resolved(self, value: Any) -> Any:
+        """A parameter's value, with a file in place of each run:NAME/TABLE."""
+        if isinstance(value, dict):
+            return {key: self.resolved(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [self.resolved(item) for item in value]
+        return self.source_tables.get(value, value) if isinstance(value, str) else value
+
     def files(self, *apart_from: str) -> list[Path]:
         """The files and folders that the parameters name. In the user's own notebook, any text may name one."""
         found = []
@@ -104,7 +143,9 @@ class Run:
             if name in apart_from:
                 continue
             kind = self.declared[name].kind
-            for text in _texts(value) if kind == "Path" or self.report not in REPORTS else ():
+            for text in _texts(self.resolved(value)) if kind == "Path" or self.report not in REPORTS else ():
+                if reference_in(text):  # its run has yet to be built
+                    continue
                 # A path may go on into the file, as in export.zip#book.xlsx#Sheet.
                 parts = filter(None, (text.rsplit("#", cuts)[0] for cuts in range(text.count("#") + 1)))
                 paths = [path for part in parts if _exists(path := self.folder / part)]

@@ -10,7 +10,7 @@ from scrbook.bundled import REPORTS
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import Parameter, convert, find
 from scrbook.results import DRAFTS, records, year_folders
-from scrbook.runner.config import CONFIG, DEFAULT_OUT, RUN_NAME, Config, read_config
+from scrbook.runner.config import CONFIG, DEFAULT_OUT, Config, check_name, read_config, refuse_reserved
 from scrbook.runner.run import Given, Run
 
 
@@ -23,7 +23,9 @@ def load_config(path: Path | None) -> Config:
 
 def select_runs(config: Config, names: Sequence[str], pairs: Sequence[Sequence[str]] = ()) -> list[Run]:
     """Each -p pair goes to the runs that have such a parameter, and at least one must."""
-    runs = [_named(config, name) for name in dict.fromkeys(names or config.runs)]
+    stocks = {name: stock.runs for name, stock in config.stocks.items() if name not in config.runs}
+    names = [each for name in names or config.runs for each in stocks.get(name, [name])]
+    runs = [_named(config, name) for name in dict.fromkeys(names)]
     if len({run.name for run in runs}) < len(runs):
         raise InputError(
             "Two of these runs have one name, and would share a folder. Run them with different --out."
@@ -55,8 +57,10 @@ def _named(config: Config, name: str) -> Run:
     if name in config.runs:
         return config.runs[name]
     if name in REPORTS or name.endswith(".ipynb"):
+        refuse_reserved(Path(name).stem)
         return Run(Path(name).stem, name, Path.cwd())
-    raise InputError(f'There is no run or report "{name}". {did_you_mean(name, config.runs | REPORTS)}')
+    known = [*config.runs, *config.stocks, *REPORTS]
+    raise InputError(f'There is no run or report "{name}". {did_you_mean(name, known)}')
 
 
 def _declared(run: Run) -> dict[str, Parameter]:
@@ -85,9 +89,8 @@ def as_case(runs: Sequence[Run], name: str, config: Config, out: Path) -> Run:
         raise InputError(
             f"--as names a case of one run, not of {len(runs)}. Name that run: scrbook run NAME."
         )
-    # Windows takes con.txt for the device, as it does con.
-    safe = all(map(RUN_NAME.fullmatch, (name, name.partition(".")[0])))
-    if not safe or name.startswith("_") or name.endswith(".ipynb"):
+    check_name(name)
+    if name.startswith("_") or name.endswith(".ipynb"):
         raise InputError(f'"{name}" cannot name a folder. Start with a letter; use letters, digits, - and _.')
     (run,) = runs
     for taken in (run.name, *config.runs, *REPORTS):

@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from scrbook.comparing.records import in_words, overrides
+from scrbook.comparing.sources import changed_sources
 from scrbook.errors import InputError
 from scrbook.phrases import listed
 from scrbook.results import COMPARISONS, DATA_KINDS, DRAFTS, KEPT, exposes, read_result, records, year_folders
@@ -33,6 +34,7 @@ class _Entry:
     kept: int = 0
     differences: str = ""
     base_rebuilt: bool = False
+    changed_sources: list[str] = field(default_factory=list)
     hidden: bool = False  # not confidential, on a page that is
 
 
@@ -52,6 +54,10 @@ def write_index(out: Path, order: Sequence[str], title: str | None) -> tuple[Pat
         for entry in entries:
             families.setdefault(_root(entry, by_name), []).append(entry)
             _relate(entry, [each.record for each in entries if each.name == entry.record.get("base")])
+            if not entry.record.get("draft"):
+                entry.changed_sources = changed_sources(
+                    entry.record, {name: e.record for name, e in by_name.items()}
+                )
             entry.hidden = secret and bool(entry.record) and exposes(entry.record)
         warning = mixed_warning(out)
         page = render(

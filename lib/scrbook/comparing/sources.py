@@ -1,0 +1,45 @@
+"""What a run says of the runs whose tables it reads."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from scrbook.checks import Check
+from scrbook.phrases import counted, listed
+from scrbook.results import statuses
+
+Record = dict[str, Any]
+
+CARRIED = "Source run "  # and then its name
+
+
+def carried_checks(sources: Mapping[str, Record]) -> list[Check]:
+    """One for each source, at any remove, that has an open warning or a failure. Only the checks' names travel."""
+    found = {}
+    for name, record in sources.items():
+        own: dict[str, list[str]] = {"fail": [], "warn": []}
+        for check, status in zip(record["checks"], statuses(record), strict=True):
+            if status in own and check["name"].startswith(CARRIED):
+                found[check["name"]] = Check(
+                    check["name"], check["status"], check["finding"], check["advice"]
+                )
+            elif status in own:
+                own[status].append(check["name"])
+        start = f'Some of the data come from the analysis "{name}", which'
+        if own["fail"]:
+            finding = f"{start} fails {counted(len(own['fail']), 'check')}: {listed(own['fail'])}."
+            found[CARRIED + name] = Check(CARRIED + name, "fail", finding, f"Mend {name} first.")
+        elif own["warn"]:
+            finding = f"{start} has {counted(len(own['warn']), 'warning')}: {listed(own['warn'])}."
+            found[CARRIED + name] = Check(
+                CARRIED + name, "warn", finding, f"Read them in the report of {name}."
+            )
+    return list(found.values())
+
+
+def changed_sources(record: Record, newest: Mapping[str, Record]) -> list[str]:
+    """The sources whose `newest` results no longer have the tables that this one read."""
+    return [
+        name
+        for name, tables in record.get("sources", {}).items()
+        if not tables.items() <= newest.get(name, {}).get("files", {}).items()
+    ]
