@@ -1,6 +1,8 @@
 """R's rds and RData files."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from scrbook.inputs.findings import damaged, quoted
 from scrbook.inputs.forms.grid import HEAD, Grid, HeaderSearch
 from scrbook.inputs.forms.stored import frame_grid, with_unit
 from scrbook.inputs.forms.workbook import choose
-from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
+from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR, enforce
 
 
 def read_r(file: str, content: bytes, encoding: str | None, wanted: str | None, search: HeaderSearch) -> Grid:
@@ -19,7 +21,11 @@ def read_r(file: str, content: bytes, encoding: str | None, wanted: str | None, 
 
     workspace = content.startswith(b"RD")
     with damaged(file, "R's RData" if workspace else "R's rds", "Save the one table with saveRDS()."):
-        parsed = rdata.parser.parse_data(content, extension=".rda" if workspace else ".rds")
+        parsed = rdata.parser.parse_data(
+            content,
+            extension=".rda" if workspace else ".rds",
+            altrep_constructor_dict=_bounded(file, rdata.parser.DEFAULT_ALTREP_MAP),
+        )
         classes = dict(rdata.conversion.DEFAULT_CLASS_MAP) | _CLASSES
         # A workspace may also hold functions and models, which rdata cannot always convert.
         objects = _pairs(parsed.object) if workspace else {"": parsed.object}
@@ -40,6 +46,21 @@ def read_r(file: str, content: bytes, encoding: str | None, wanted: str | None, 
             )
         ]
         return replace(frame_grid(file, f"RData, object {quoted(name)}", frames[name]), sheet=name)
+
+
+def _bounded(file: str, constructors: Mapping[bytes, Any]) -> dict[bytes, Any]:
+    """R saves a sequence such as 1:2e9 as three numbers, which the parser would write out."""
+    lengths = []
+
+    def expand(constructor: Any, state: Any) -> Any:
+        lengths.append(int(state.value[0]))
+        enforce(file, "rows", lengths[-1])
+        enforce(file, "bytes when unpacked", 8 * sum(lengths))
+        return constructor(state)
+
+    return {
+        k: partial(expand, each) if k.startswith(b"compact") else each for k, each in constructors.items()
+    }
 
 
 def _pairs(node: Any) -> dict[str, Any]:
@@ -69,6 +90,13 @@ def _frame(saved: Any) -> pd.DataFrame | None:
 
 def _floats(values: Any) -> np.ndarray:
     return np.ma.filled(np.ma.asarray(getattr(values, "values", values)).astype(float), np.nan)
+
+
+def _factor(numbers: Any, attributes: Any) -> Any:
+    """rdata's own would write out the level of every row."""
+    codes, levels = pd.factorize(pd.Series(list(attributes["levels"]), dtype="str"))
+    positions = np.nan_to_num(_floats(numbers)).astype(int) - 1
+    return pd.Categorical.from_codes(np.append(codes, -1)[positions], levels)
 
 
 def _posixct(seconds: Any, attributes: Any) -> Any:
@@ -106,6 +134,8 @@ def _spss(values: Any, attributes: Any) -> Any:
 
 _CLASSES: dict[str | bytes, Any] = {
     "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D"),
+    "factor": _factor,
+    "ordered": _factor,
     "POSIXct": _posixct,
     "POSIXlt": _posixlt,
     "integer64": _integer64,

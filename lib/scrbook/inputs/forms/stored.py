@@ -17,6 +17,7 @@ from scrbook.inputs.forms.text import GUESSED
 from scrbook.inputs.limits import enforce, enforce_shape
 
 _READERS = {"SAS sas7bdat": "read_sas7bdat", "SAS xpt": "read_xport", "SPSS sav": "read_sav"}
+_TEXT_TYPES = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
 _PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
@@ -27,10 +28,30 @@ def read_parquet(file: str, content: bytes) -> Grid:
         source = parquet.ParquetFile(pa.BufferReader(content))
         about = source.metadata
         enforce_shape(file, about.num_rows, about.num_columns)
-        size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        enforce(file, "bytes when unpacked", size)
-        table = source.read()
-        return _grid("Parquet", table.column_names, table.columns)
+        groups = [about.row_group(i) for i in range(about.num_row_groups)]
+        chunks = [
+            (group.column(i), about.schema.column(i)) for group in groups for i in range(about.num_columns)
+        ]
+        enforce(file, "bytes when unpacked", sum(group.total_byte_size for group in groups))
+        # The sizes that the file states count a repeated value once, however often it is to be written out.
+        enforce(file, "bytes when unpacked", sum(c.num_values * max(kind.length, 8) for c, kind in chunks))
+        texts = [chunk for chunk, _ in chunks if chunk.physical_type == "BYTE_ARRAY"]
+        deltas = {chunk.path_in_schema for chunk in texts if any("DELTA" in way for way in chunk.encodings)}
+        size = 0
+        for batch in source.iter_batches(256, columns=list(deltas)) if deltas else ():
+            enforce(file, "bytes when unpacked", size := size + batch.nbytes)
+        once_each = list({chunk.path_in_schema for chunk in texts} - deltas)
+        table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=once_each).read()
+        return _grid(file, "Parquet", table.column_names, table.columns)
+
+
+def _written_size(array: pa.Array) -> int:
+    """The bytes that an array takes once each of its repeated texts is written out."""
+    if pa.types.is_dictionary(array.type) and array.dictionary.type in _TEXT_TYPES:
+        return pc.sum(pc.binary_length(array.dictionary).take(array.indices)).as_py() or 0
+    if pa.types.is_struct(array.type):
+        return sum(map(_written_size, array.flatten()))
+    return _written_size(array.values) if pa.types.is_nested(array.type) else array.nbytes
 
 
 def read_statistical(file: str, content: bytes, form: str, encoding: str | None) -> Grid:
@@ -50,6 +71,9 @@ def read_statistical(file: str, content: bytes, form: str, encoding: str | None)
         try:
             about = read(metadataonly=True)[1]
             enforce_shape(file, about.number_rows or 0, about.number_columns or 0)
+            if content.startswith(b"$FL3"):  # SPSS's zipped form
+                width = sum(about.variable_storage_width.values())
+                enforce(file, "bytes when unpacked", width * (about.number_rows or 0))
             frame = read()[0]
         except UnicodeDecodeError:
             form, encoding = f"{form} ({GUESSED})", "cp1252"
@@ -76,11 +100,12 @@ def frame_grid(file: str, form: str, frame: pd.DataFrame) -> Grid:
         except pa.ArrowException:
             array = pa.array(values.map(str), pa.string())
         columns.append(array if isinstance(array, pa.ChunkedArray) else pa.chunked_array([array]))
-    return _grid(form, [str(name) for name in frame.columns], columns)
+    return _grid(file, form, [str(name) for name in frame.columns], columns)
 
 
-def _grid(form: str, names: Sequence[str], columns: Sequence[pa.ChunkedArray]) -> Grid:
+def _grid(file: str, form: str, names: Sequence[str], columns: Sequence[pa.ChunkedArray]) -> Grid:
     """The names become row 0, so that the line of a record is its row number as R and SAS show it."""
+    enforce(file, "bytes when unpacked", sum(_written_size(a) for column in columns for a in column.chunks))
     count = len(columns[0]) + 1 if columns else 0
     cells = [
         pa.chunked_array([pa.array([name]), *_texts(column).chunks], pa.string())

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scrbook.errors import InputError
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import HEAD, TYPED, Grid, HeaderSearch, Marks, clean, grid_of
+from scrbook.inputs.limits import enforce
 from scrbook.phrases import listed
 
 Rows = Iterator[tuple[int, list[str]]]
@@ -64,20 +65,23 @@ def choose(
 
 def read_sheet(file: str, form: str, sheets: list[Sheet], wanted: str | None, search: HeaderSearch) -> Grid:
     def head(i: int) -> Grid | None:
-        return grid_of(file, "", islice(_filled(*sheets[i].read()), HEAD)) if sheets[i].visible else None
+        return (
+            grid_of(file, "", islice(_filled(file, *sheets[i].read()), HEAD)) if sheets[i].visible else None
+        )
 
     sheet = sheets[choose(file, "sheet", [sheet.title for sheet in sheets], wanted, head, search)]
     rows, marks = sheet.read()
-    grid = grid_of(file, f"{form}, sheet {quoted(sheet.title)}", _filled(rows, marks))
+    grid = grid_of(file, f"{form}, sheet {quoted(sheet.title)}", _filled(file, rows, marks))
     return replace(grid, sheet=sheet.title, marks=marks)
 
 
-def _filled(rows: Rows, marks: Marks) -> Rows:
+def _filled(file: str, rows: Rows, marks: Marks) -> Rows:
     """The rows that hold anything, with a cell that is merged downwards in each of its rows."""
     starts: dict[int, list[tuple[int, int]]] = {}
     for top, bottom, left, _ in marks.merged:
         starts.setdefault(top, []).append((left, bottom))
     carried: dict[int, tuple[int, str]] = {}
+    size = 0  # a workbook holds a text once, however many cells have it
     for line, row in rows:
         carried = {column: held for column, held in carried.items() if held[0] >= line}
         if not any(row):
@@ -88,4 +92,5 @@ def _filled(rows: Rows, marks: Marks) -> Rows:
         carried |= {column: (last, row[column]) for column, last in starts.get(line, ()) if column < len(row)}
         while row and not row[-1]:
             row.pop()
+        enforce(file, "bytes when unpacked", size := size + sum(map(len, row)))
         yield line, row
