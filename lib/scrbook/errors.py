@@ -7,7 +7,11 @@ _MOST_CHOICES = 60  # every parameter of a report, but not every vessel of a fle
 
 
 class InputError(ValueError):
-    """Bad data or parameters. The message gives the problem, then the remedy."""
+    """Bad data or parameters. The message gives the problem, then the remedy.
+
+    Example:
+        >>> raise InputError("No haul is deeper than 200 m. Check the unit of depth.")
+    """
 
     def _render_traceback_(self) -> list[str]:
         # IPython shows this in place of a traceback through our code.

@@ -233,7 +233,14 @@ def excluding(data: Dataset, rules: Sequence[str]) -> Dataset:
 
 
 def check_rules(*datasets: Dataset | None) -> list[Check]:
-    """For inputs read with strict=False: refuse a rule that matches nothing in any, or warn of an idle one."""
+    """Refuse a rule of include or exclude that matches nothing in any input, and warn of an idle one.
+
+    Args:
+        datasets: The inputs, each read with the same rules and `strict=False`. None is passed over.
+
+    Example:
+        >>> check_rules(catch, survey)
+    """
     return _check_outcomes([data.rules for data in datasets if data is not None])
 
 

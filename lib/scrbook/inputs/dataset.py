@@ -67,25 +67,48 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    name: str  # the notebook parameter that named the files
-    frame: pd.DataFrame  # the records kept
+    """What a reader returns: the records that were kept, and the account of how they were read.
+
+    Args:
+        name: The input's name, which is that of the notebook's parameter for its files.
+        frame: The records, each with its `file` and `line`.
+        sources: Each file, with its checksum, its columns and notes on how it was read.
+        keys: The columns that identify a record. Logbooks have none.
+        dropped: How many records were left out, by reason.
+        checks: The checks on the data.
+        simulated: Whether a column `origin` marks the data as simulated.
+        plus_groups: The youngest age that is a plus group, by survey or stock, or else under "".
+        rules: What each rule of include and exclude has found so far.
+        levels_read: The years and labels in the files, before any record was left out.
+        reading: How to read the files again; set by `Report.read`.
+        length_edges: The edges of the length classes in mm, by survey, or else under "". The last is infinite
+            for a plus group.
+        share_years: The years whose numbers are only shares of a fixed total, such as percentages.
+        fishing_year_start: The month in which the year starts.
+
+    Example:
+        >>> logbooks = read_logbooks("hauls.csv")
+        >>> logbooks.drop(logbooks.frame["effort"] > 24, "longer than a day").dropped
+    """
+
+    name: str
+    frame: pd.DataFrame
     sources: tuple[Source, ...]
-    keys: tuple[str, ...] = ()  # the columns that identify a record; logbooks have none
-    dropped: dict[str, int] = field(default_factory=dict)  # records left out, by reason
+    keys: tuple[str, ...] = ()
+    dropped: dict[str, int] = field(default_factory=dict)
     checks: tuple[Check, ...] = ()
     simulated: bool = False
-    plus_groups: dict[str, int] = field(default_factory=dict)  # the youngest, by survey or stock, or by ""
-    rules: dict[str, Outcome] = field(default_factory=dict)  # those applied so far
-    levels_read: dict[str, pd.Series] = field(
-        default_factory=dict
-    )  # years and labels, before any was dropped
-    reading: Reading | None = None  # set by Report.read
+    plus_groups: dict[str, int] = field(default_factory=dict)
+    rules: dict[str, Outcome] = field(default_factory=dict)
+    levels_read: dict[str, pd.Series] = field(default_factory=dict)
+    reading: Reading | None = None
     length_edges: dict[str, np.ndarray] = field(default_factory=dict)
     share_years: tuple[int, ...] = ()
     fishing_year_start: int = 1
 
     @property
     def records_read(self) -> int:
+        """How many there were, before any was left out."""
         return len(self.frame) + sum(self.dropped.values())
 
     @property
@@ -104,7 +127,12 @@ class Dataset:
         return hashlib.sha256(np.sort(self.record_hashes).astype("<u8").tobytes()).hexdigest()
 
     def drop(self, unwanted: ArrayLike, reason: str) -> Self:
-        """Leave out the records marked True, and count them under `reason`."""
+        """The dataset without some records, which the report then counts.
+
+        Args:
+            unwanted: For each row of `frame`, True if it is to be left out.
+            reason: Why, in a few words.
+        """
         mask = np.asarray(unwanted, dtype=bool)
         if not mask.any():
             return self
@@ -116,7 +144,11 @@ class Dataset:
         return replace(self, frame=self.frame[~mask].reset_index(drop=True), dropped=dropped)
 
     def read_again(self, **options: Any) -> "Dataset":
-        """The same files, with other values for some of the reader's `options`."""
+        """The same files, read in another way.
+
+        Args:
+            options: Other values for some of the reader's arguments, such as `last_year=2020`.
+        """
         if self.reading is None or self.reading.frame is not self.frame:
             raise InputError(
                 "It needs the files to be read again, which would undo the changes made to their records. "
@@ -125,10 +157,19 @@ class Dataset:
         return self.reading.read(**self.reading.options | options)
 
     def with_checks(self, checks: Iterable[Check]) -> Self:
+        """The dataset with more checks, which the report shows with its own.
+
+        Args:
+            checks: Those to add.
+        """
         return replace(self, checks=(*self.checks, *checks))
 
     def with_note(self, note: str) -> Self:
-        """Say under Data how the records were read, where that cannot move the result."""
+        """The dataset with a remark on how it was read, for what cannot move the result.
+
+        Args:
+            note: A sentence, which the report shows under Data.
+        """
         first, *rest = self.sources
         return replace(self, sources=(replace(first, notes=(*dict.fromkeys([*first.notes, note]),)), *rest))
 

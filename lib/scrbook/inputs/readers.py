@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from scrbook.errors import InputError
+from scrbook.inputs.arguments import with_shared_arguments
 from scrbook.inputs.assemble import assemble
 from scrbook.inputs.choice import Choice
 from scrbook.inputs.dataset import Dataset
@@ -42,6 +43,7 @@ _INDICES = Schema(
 )
 
 
+@with_shared_arguments
 def read_survey_indices(
     paths: Paths,
     *,
@@ -54,12 +56,20 @@ def read_survey_indices(
     exclude: Sequence[str] = (),
     strict: bool = True,
 ) -> Dataset:
-    """Survey, year, age and index, from a long table, a matrix or a Lowestoft file."""
+    """Read survey, year, age and index, from a long table, a matrix or a Lowestoft file.
+
+    Args:
+        {shared}
+
+    Example:
+        >>> read_survey_indices(["spring.csv", "autumn.xlsx"], exclude=["age=0"])
+    """
     return assemble(
         paths, name, _SURVEYS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
     )
 
 
+@with_shared_arguments
 def read_logbooks(
     paths: Paths,
     *,
@@ -76,7 +86,19 @@ def read_logbooks(
     covariates: Sequence[str] = (),
     fishing_year_start: int = 1,
 ) -> Dataset:
-    """Year, `factors`, numeric `covariates`, catch and effort, from hauls, monthly sums or STATLANT 21B."""
+    """Read year, catch (kg), effort (hours) and the factors, from hauls, monthly sums or STATLANT 21B.
+
+    Args:
+        {shared}
+        factors: The columns of labels that each record must have. A date gives the month.
+        optional_rules: Those of the rules that need not match any record.
+        covariates: The columns of numbers that each record must have, such as depth.
+        fishing_year_start: The first month of the year, 1 to 12. With 11, November 2011 to October 2012 is
+            2011. Years written 2011/12, or headed fishing_year, are taken as they are.
+
+    Example:
+        >>> read_logbooks("hauls.csv", factors=["month", "vessel"], columns={"effort": "minutes / 60"})
+    """
     sizes = ("catch_large", "catch_unsorted")
     if taken := {*factors, *covariates} & {"catch", "effort", *sizes, "file", "line", "source"}:
         raise InputError(f'"{min(taken)}" cannot be a factor, as the name is in use. Rename it in columns.')
@@ -91,6 +113,7 @@ def read_logbooks(
     return assemble(paths, name, schema, columns, sheet, (first_year, last_year), choice)
 
 
+@with_shared_arguments
 def read_stratum_catches(
     paths: Paths,
     *,
@@ -104,7 +127,15 @@ def read_stratum_catches(
     exclude: Sequence[str] = (),
     strict: bool = True,
 ) -> Dataset:
-    """Year, stratum, age, mean_per_tow and any stock, from stratum means or from one row a tow."""
+    """Read year, stratum, age, mean_per_tow and any stock, from stratum means or from one row a tow.
+
+    Args:
+        {shared}
+        standard_distance: The nautical miles to which each tow's catch is scaled, if the file has distances.
+
+    Example:
+        >>> read_stratum_catches("tows.csv", standard_distance=1.5, exclude=["HaulVal=I"])
+    """
     if not 0 < standard_distance < math.inf:
         raise InputError(f"standard_distance cannot be {standard_distance}. Give nautical miles, as 1.75.")
     schema = _STRATUM_CATCHES._replace(standard_distance=standard_distance)
@@ -113,6 +144,7 @@ def read_stratum_catches(
     )
 
 
+@with_shared_arguments
 def read_strata(
     paths: Paths,
     *,
@@ -123,10 +155,18 @@ def read_strata(
     exclude: Sequence[str] = (),
     strict: bool = True,
 ) -> Dataset:
-    """Stratum, area and any stock."""
+    """Read stratum, area (in any one unit) and any stock. Each stratum has one area.
+
+    Args:
+        {shared}
+
+    Example:
+        >>> read_strata("strata.csv", include=["design_year=2020"])
+    """
     return assemble(paths, name, _STRATA, columns, sheet, (None, None), Choice(include, exclude, strict))
 
 
+@with_shared_arguments
 def read_lengths(
     paths: Paths,
     *,
@@ -139,12 +179,22 @@ def read_lengths(
     exclude: Sequence[str] = (),
     strict: bool = True,
 ) -> Dataset:
-    """Year, length, number and any timing, from a long table or a matrix."""
+    """Read year, length (lower edge, mm), number and any timing, from a long table or a matrix.
+
+    The sexes may stand side by side, and the last class may be a plus group, such as "24+".
+
+    Args:
+        {shared}
+
+    Example:
+        >>> read_lengths("catch.csv", columns={"number": "thousands / 1000"}).length_edges
+    """
     return assemble(
         paths, name, _LENGTHS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
     )
 
 
+@with_shared_arguments
 def read_survey_lengths(
     paths: Paths,
     *,
@@ -157,7 +207,17 @@ def read_survey_lengths(
     exclude: Sequence[str] = (),
     strict: bool = True,
 ) -> Dataset:
-    """Survey, year, length, number and any timing and sample_size, from a long table or a matrix."""
+    """Read survey, year, length (lower edge, mm), number and any timing and sample_size.
+
+    As `read_lengths`, but for one or more surveys, whose numbers must show abundance. A file without a survey
+    column is named for its survey; files that differ only in their years are one.
+
+    Args:
+        {shared}
+
+    Example:
+        >>> read_survey_lengths(["lengths_2010_2023.csv", "lengths_2024.csv"])
+    """
     return assemble(
         paths,
         name,
@@ -169,6 +229,7 @@ def read_survey_lengths(
     )
 
 
+@with_shared_arguments
 def read_catch_totals(
     paths: Paths,
     *,
@@ -181,12 +242,20 @@ def read_catch_totals(
     exclude: Sequence[str] = (),
     strict: bool = True,
 ) -> Dataset:
-    """Year and catch_t, in tonnes."""
+    """Read year and catch_t, in tonnes. A total of 0 is a closed fishery, and an empty cell is unknown.
+
+    Args:
+        {shared}
+
+    Example:
+        >>> read_catch_totals("landings.csv", columns={"catch_t": "kg / 1000"})
+    """
     return assemble(
         paths, name, _CATCH_TOTALS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
     )
 
 
+@with_shared_arguments
 def read_indices(
     paths: Paths,
     *,
@@ -199,11 +268,22 @@ def read_indices(
     exclude: Sequence[str] = (),
     strict: bool = True,
 ) -> Dataset:
-    """Index_name, year, index, cv and timing."""
+    """Read indices of abundance as index_name, year, index, cv and timing (a fraction of the year).
+
+    Only year and index are needed: the name is otherwise the file's, and cv and timing are NaN. The CV may come
+    from a standard error, so a catch-rate report's index.csv and a survey's totals.csv serve as they are.
+
+    Args:
+        {shared}
+
+    Example:
+        >>> read_indices(["totals.csv", "index.csv"], exclude=["index_name=cpue_large"])
+    """
     choice = Choice(include, exclude, strict)
     return assemble(paths, name, _INDICES, columns, sheet, (first_year, last_year), choice, screen_indices)
 
 
+@with_shared_arguments
 def read_series(
     paths: Paths,
     *,
@@ -220,7 +300,18 @@ def read_series(
     exclude: Sequence[str] = (),
     strict: bool = True,
 ) -> Dataset:
-    """A table with one record for each `by` and `labels`. A label is optional unless it is also required."""
+    """Read any table with one record for each year, or other key. Its numbers may be negative.
+
+    Args:
+        {shared}
+        by: The key, such as "year" or "year_class".
+        required: The columns that each record must have.
+        optional: The columns that are read if they are there.
+        labels: The columns of text, which are keys too. One is optional unless it is also required.
+
+    Example:
+        >>> read_series("spa.csv", name="spa", by="year_class", required=["recruitment"])
+    """
     keys = tuple(dict.fromkeys([*labels, by]))
     schema = Schema((by, *required), (*optional, *labels), tuple(labels), keys, series=True)
     return assemble(
@@ -228,10 +319,20 @@ def read_series(
     )
 
 
+@with_shared_arguments
 def read_outlines(
     path: str | Path, label: str, *, name: str = "outlines", columns: Columns = None
 ) -> Dataset:
-    """The outer ring of each polygon as label, ring, longitude and latitude; `line` counts the features."""
+    """Read the outer ring of each GeoJSON polygon, as its label, ring, longitude and latitude.
+
+    Args:
+        {shared}
+        path: The GeoJSON file, in degrees.
+        label: The property that names a polygon, such as "stratum".
+
+    Example:
+        >>> read_outlines("strata.geojson", "stratum")
+    """
     rules, notation, *_ = parse_columns(name, Schema((label,), labels=(label,), series=True), columns)
     names = [*(rule.column for rule in rules.values()), label]
     frame, source = read_rings(list_files([path], name)[0], names, notation.encoding)
