@@ -20,6 +20,7 @@ from scrbook.inputs.layouts.names import name_series
 from scrbook.inputs.layouts.table import Table, read_tables
 from scrbook.inputs.length_classes import common_classes
 from scrbook.inputs.limits import enforce
+from scrbook.inputs.public import with_public_finding
 from scrbook.inputs.request import SCALES, Meaning, Rules, Schema, parse_columns
 from scrbook.inputs.screening import gaps, parts, series
 from scrbook.inputs.screening.file_columns import FileColumns
@@ -72,9 +73,10 @@ def assemble(
         frame.attrs["length_edges"] = tuple(data.length_edges[""].tolist())
     if joined := {name: groups for name, groups in joined.items() if name in frame and name != "tow"}:
         data = data.with_checks([spelling_check(frame, joined)])
-    return replace(data, frame=frame, levels_read=data.levels_read | levels).with_checks(
-        series.screen(frame, schema, data.share_years)
-    )
+    checks = [*data.checks, *series.screen(frame, schema, data.share_years)]
+    if not schema.keys:  # only logbooks are confidential
+        checks = [with_public_finding(check) for check in checks]
+    return replace(data, frame=frame, levels_read=data.levels_read | levels, checks=tuple(checks))
 
 
 def _screen(

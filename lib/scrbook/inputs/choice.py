@@ -158,7 +158,9 @@ def match_rules(
                 files = listed(data.frame["file"][~has].unique())
                 finding = f"{files}: no column {quoted(column)}, so {key} kept every record there."
                 advice = "Check that these records are all wanted, or add the column."
-                matched.checks.append(Check("Choice of records", "warn", finding, advice))
+                matched.checks.append(
+                    Check("Choice of records", "warn", finding, advice, size=int((~has).sum()))
+                )
             # Values of one column are alternatives; all other rules must hold together.
             group = spelling(column), "" if rule.sign in ("=", "==") else rule.text
             texts, before = kept.get(group, ([], np.zeros(count, dtype=bool)))

@@ -37,17 +37,17 @@ def season_check(frame: pd.DataFrame, tables: list[Table], start: int) -> list[C
     """Warn if a year's records are the end of one season and the start of the next."""
     if "month" not in frame or all(map(_has_fishing_years, tables)):
         return []
-    fished = frame.loc[frame["month"].notna() & (frame["effort"] > 0), ["year", "month", "catch", "effort"]]
+    fished = frame.loc[frame["month"].notna() & (frame["effort"] > 0)]
     if fished["year"].nunique() < 2:
         return []
     dated = any("year" not in table.header.found for table in tables)
-    if start > 1 and not dated and _pairs_better(fished, fished["month"] >= start, -1):
+    if start > 1 and not dated and _pairs_better(fished, fished["month"] >= start, -1, margin=4):
         finding = (
             f"The records before {month_name[start]} were moved to the year before, but their catch rates go "
             "with those of the year that the file gives."
         )
         advice = 'If the file has fishing years already, head them "fishing_year".'
-        return [Check("Fishing year", "warn", finding, advice, public_finding=finding)]
+        return [Check("Fishing year", "warn", finding, advice)]
     shares = fished["month"].value_counts(normalize=True).reindex(range(1, 13), fill_value=0)
     if (season := _season(shares)) is None:
         return []
@@ -58,14 +58,16 @@ def season_check(frame: pd.DataFrame, tables: list[Table], start: int) -> list[C
     # A plain column of years may hold the season already. Then its first and last year are whole.
     first, last = (fished["year"] == fished["year"].agg(end) for end in ("min", "max"))
     halves = opening[first].all() or not opening[last].any()
-    if not (dated or start > 1 or halves or _pairs_better(fished, opening, 1)):
+    if not (dated or start > 1 or halves or _pairs_better(fished, opening, 1, margin=1.5)):
         return []
     finding = (
         f"The season runs from {month_name[opens]} to {month_name[closes]}, but the year starts in "
         f"{month_name[start]}. Each year's index thus blends two seasons."
     )
     advice = f"Set fishing_year_start to {opens}."
-    return [Check("Fishing year", "warn", finding, advice, size=share, public_finding=finding)]
+    if not dated:
+        advice += ' If the file has fishing years already, head them "fishing_year" instead.'
+    return [Check("Fishing year", "warn", finding, advice, size=share)]
 
 
 def _season(shares: pd.Series) -> tuple[int, int] | None:
@@ -75,15 +77,18 @@ def _season(shares: pd.Series) -> tuple[int, int] | None:
     return None if pause is None else (pause.end() % 12 + 1, (pause.start() - 1) % 12 + 1)
 
 
-def _pairs_better(fished: pd.DataFrame, opening: pd.Series, lag: int) -> bool:
-    """Whether the catch rate of the opening months goes with that of the rest `lag` years on, not its own year's."""
-    sums = fished.groupby([opening, "year"])[["catch", "effort"]].sum()
-    rates = np.log(sums["catch"].where(sums["catch"] > 0) / sums["effort"]).unstack(0)
+def _pairs_better(fished: pd.DataFrame, opening: pd.Series, lag: int, margin: float) -> bool:
+    """Whether the opening months' catch rate goes with that of the rest `lag` years on, not with its own year's.
+
+    `margin` is in units of half the chance error of the comparison.
+    """
+    caught = fished[fished["catch"] > 0]
+    logs = np.log(caught["catch"] / caught["effort"])
+    for name in caught.columns.intersection(["month", "vessel"]):
+        within_years = logs - logs.groupby([opening, caught["year"]]).transform("mean")
+        logs -= within_years.groupby(caught[name]).transform("mean").fillna(0)
+    rates = logs.groupby([opening, caught["year"]]).mean().unstack(0)
     if rates.shape[1] < 2:
         return False
-    shifted = rates[False].rename(lambda year: year - lag)
-    own, lagged = (rates[True] - rates[False]).dropna(), (rates[True] - shifted).dropna()
-    # Fewer years need a plainer difference.
-    return len(lagged) >= 4 and bool(
-        np.log(own.var() + 1e-9) - np.log(lagged.var() + 1e-9) > 4 / np.sqrt(len(lagged))
-    )
+    own, lagged = ((rates[True] - rates[False].rename(lambda y, by=by: y - by)).dropna() for by in (0, lag))
+    return len(lagged) >= 4 and bool(own.var() > lagged.var() * np.exp(margin / np.sqrt(len(lagged))))

@@ -88,7 +88,8 @@ def _unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
         levels = [(name, records.groupby("year")[[value]].mean()) for name, records in _groups(frame)]
     jumps, compared = {}, False
     for name, level in levels:
-        if len(level := level[(level > 0).all(axis=1)]) < 2:
+        token = 1 if value == "catch_t" else 0  # tonnes, as are often given for a closure
+        if len(level := level[(level > token).all(axis=1)]) < 2:
             continue
         compared, ratios = True, level.to_numpy()[1:] / level.to_numpy()[:-1]
         sizes = np.maximum(ratios.min(axis=1), 1 / ratios.max(axis=1))
@@ -124,13 +125,21 @@ def _last_year_check(frame: pd.DataFrame, schema: Schema) -> list[Check]:
             continue
         now, least = sizes[last], sizes.drop(last).min()
         closed = value != "effort" and totals[last] <= _CLOSED * totals.drop(last).min()
-        by_chance = value != "catch_t" and least - now < 2 * np.sqrt(least)
+        together = len(records) / _visits(records) if value == "effort" else 2
+        by_chance = value != "catch_t" and least - now < 2 * np.sqrt(least * together)
         if now < least / 2 and not closed and not by_chance:
             size = f"{now:,.0f} t" if value == "catch_t" else counted(now, "record")
             signs[f"has {size}{name}, against at least {least:,.0f} in the years before"] = 1 - now / least
     finding = f"{last} {'; it '.join(signs) or 'looks as complete as the years before'}."
     advice = f"If {last} is not complete, treat its result as provisional, or set last_year to {years[-2]}."
     return [check("Last year", not signs, finding, advice, size=max(signs.values(), default=None))]
+
+
+def _visits(records: pd.DataFrame) -> int:
+    """How many records count as independent: the hauls of a vessel's month come together."""
+    if "vessel" in records and "month" in records:
+        return len(records[["year", "month", "vessel"]].drop_duplicates())
+    return len(records)
 
 
 def _early_end(recent: pd.DataFrame, last: int, start: int) -> dict[str, float]:
@@ -140,10 +149,8 @@ def _early_end(recent: pd.DataFrame, last: int, start: int) -> dict[str, float]:
         return {}
     end = int(now.quantile(0.99, interpolation="higher"))  # a stray record does not make a season
     later = (before > end).mean()
-    # A small fleet may miss the last months by chance, and the hauls of a vessel's month come together.
-    visits = recent.loc[now.index, [name for name in ("month", "vessel") if name in recent]]
-    chances = len(visits.drop_duplicates()) if "vessel" in recent else len(visits)
-    if later < 0.15 or (later < 0.4 and (1 - later) ** chances > 0.01):
+    # A small fleet may miss the last months by chance.
+    if later < 0.15 or (later < 0.5 and (1 - later) ** _visits(recent.loc[now.index]) > 0.005):
         return {}
     usual = f"the years before had {later:.0%} of their records later"
     return {f"has hardly a record after {month_name[(end + start - 1) % 12 + 1]}, while {usual}": later}

@@ -29,7 +29,7 @@ def zeros_check(frame: pd.DataFrame) -> list[Check]:
             f'If those zeros mean "not weighed", give exclude the rule "catch=0 {side} {year}". '
             'If empty hauls were left out in the other years, give it "catch=0".'
         )
-        return [Check("Sudden zeros", "warn", finding, advice, size=many, public_finding=finding)]
+        return [Check("Sudden zeros", "warn", finding, advice, size=many)]
     return []
 
 
