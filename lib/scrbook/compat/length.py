@@ -1,6 +1,8 @@
 """What earlier releases' length-model notebooks and programs call."""
 
-from scrbook.compat.registry import MOVED
+from typing import Any
+
+from scrbook.compat.registry import MOVED, released
 
 MOVED.update(
     {
@@ -24,3 +26,11 @@ MOVED.update(
         "papers.stand_ins.skagerrak_length_model": {"skagerrak_length_model.stand_in": "recovery"},
     }
 )
+
+
+@released("models.length.methods")
+def applied(stock: Any, choices: Any, settings: dict[str, Any]) -> dict[str, Any]:
+    """What the method gave to each of the `settings` that was left to it."""
+    from scrbook.models.length.methods import in_force
+
+    return {name: value for name, value in in_force(stock, choices).items() if settings.get(name, 0) is None}

@@ -19,6 +19,11 @@ from scrbook.models.retrospective import Retrospective
 from scrbook.phrases import listed
 
 
+def main_series(table: pd.DataFrame) -> dict[str, pd.Series]:
+    """The columns of a table indexed by year, named as a reader knows them."""
+    return {"SSB (t)": table["ssb"], "Fbar": table["fbar"], "Recruitment": table["recruitment"]}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class LengthModel:
     """Fitted when first asked for a result. If a check fails, every interval and catch option is empty."""
@@ -83,9 +88,10 @@ class LengthModel:
         if self.peels:
             for name, label in (("ssb", "SSB"), ("fbar", "Fbar")):
                 found.append(self.retrospectives[name].check(f"Retrospective pattern ({label})"))
-        if self.m_multiples:
-            found.append(checks.profile_check(self.profile, self.stock.natural_mortality))
-        return found
+        return [*found, *self.profile_checks()]
+
+    def profile_checks(self) -> list[Check]:
+        return [checks.profile_check(self.profile, self.stock.natural_mortality)] if self.m_multiples else []
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -147,7 +153,9 @@ class LengthModel:
             rows = rows.assign(m=fit.model.stock.natural_mortality, note=rows["note"].replace(NOT_ADVICE, ""))
             failed = [each.name for each in checks.result_checks(fit) if each.status == "fail"]
             fault = "the main fit failed its checks" if self.failures else fit.fault
-            if fault := fault or f"fails {listed(failed)}" * bool(failed):
+            if failed and not fault:
+                fault = f"fails {listed(failed)}"
+            if fault:
                 rows = rows.assign(fbar=np.nan, catch=np.nan, ssb_next=np.nan, note=f"withheld: {fault}")
             tables.append(rows[["m", "scenario", "year", "fbar", "catch", "ssb_next", "note"]])
         return pd.concat(tables, ignore_index=True)

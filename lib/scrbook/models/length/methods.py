@@ -3,10 +3,16 @@
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from scrbook.checks import Check, check
 from scrbook.errors import InputError, did_you_mean
+from scrbook.models.length.assessment import LengthModel
 from scrbook.models.length.settings import Choices, Form, Recommended, Stock, require
 from scrbook.phrases import listed
+from scrbook.retired import retired_names
+
+__getattr__ = retired_names(__name__)
 
 FORMS: dict[str, type[Form]] = {"paper": Choices, "recommended": Recommended}
 # The female ogive of ICES's 2025 assessment of the Skagerrak stock.
@@ -49,12 +55,19 @@ def as_paper(stock: Stock, biology: dict[str, Any]) -> Stock:
     return replace(stock, maturity=Stock().maturity, maturity_l50=None)
 
 
-def applied(stock: Stock, choices: Form, settings: dict[str, Any]) -> dict[str, Any]:
-    """What the method gave to each of the `settings` that was left to it."""
-    return {name: value for name, value in _values(stock, choices).items() if settings.get(name, 0) is None}
+def paper_model(model: LengthModel, biology: dict[str, Any], form: dict[str, Any]) -> LengthModel | str:
+    """The paper's method with what the user has set, fitted; or why it cannot be."""
+    try:
+        other = LengthModel(
+            model.data, as_paper(model.stock, biology), choices_for("paper", **form), jitters=0
+        )
+        other.fit_checks()
+    except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
+        return str(error).partition(". ")[0].rstrip(".")
+    return other
 
 
-def _values(stock: Stock, choices: Form) -> dict[str, Any]:
+def in_force(stock: Stock, choices: Form) -> dict[str, Any]:
     """The value of each setting that this run's method has."""
     values = vars(stock) | vars(choices)
     if stock.maturity_l50 is None:
@@ -66,7 +79,7 @@ def _values(stock: Stock, choices: Form) -> dict[str, Any]:
 
 def borrowed_biology(stock: Stock, choices: Form, biology: dict[str, Any]) -> list[Check]:
     """A check for each part of the biology, which warns where a Skagerrak default stands in for the user's."""
-    values, given, found = _values(stock, choices), _given(biology), []
+    values, given, found = in_force(stock, choices), _given(biology), []
     maturity = [name for name in ("maturity", *OGIVE) if name in values]
     for part, names in (_SKAGERRAK | {"maturity": maturity}).items():
         unset = [name for name in names if name not in given]

@@ -1,29 +1,13 @@
 """The paper's method, fitted to the same data and drawn beside the recommended one."""
 
-from typing import Any
-
-import numpy as np
 import pandas as pd
 
 from scrbook.display import Report
 from scrbook.display.numbers import change, ices
-from scrbook.errors import InputError
-from scrbook.models.length import LengthModel, choices_for
-from scrbook.models.length.methods import as_paper
+from scrbook.models.length import LengthModel
+from scrbook.models.length.methods import paper_model as paper_model
 from scrbook.phrases import listed
 from scrbook.reports.skagerrak_length_model import layouts, stock_figures
-
-
-def paper_model(model: LengthModel, biology: dict[str, Any], form: dict[str, Any]) -> LengthModel | str:
-    """The paper's method with what the user has set, fitted; or why it cannot be."""
-    try:
-        other = LengthModel(
-            model.data, as_paper(model.stock, biology), choices_for("paper", **form), jitters=0
-        )
-        other.fit_checks()
-    except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
-        return str(error).partition(". ")[0].rstrip(".")
-    return other
 
 
 def show(report: Report, model: LengthModel, other: LengthModel | str) -> None:
@@ -32,16 +16,17 @@ def show(report: Report, model: LengthModel, other: LengthModel | str) -> None:
         return
     theirs = other.fit.series[["ssb", "fbar"]]
     report.text(*sentences(model, other))
-    label = "The paper's method" + " (fails its checks)" * bool(other.failures)
+    label = "The paper's method (fails its checks)" if other.failures else "The paper's method"
     report.figure(
         stock_figures.estimates(model, list(theirs), {label: theirs.reset_index()}),
         "methods",
         f"SSB and Fbar by the recommended method, and by the paper's on the same data. {layouts.intervals(model)}",
         alt="Two panels by year, each with a line for each method.",
+        supplement=True,
     )
     table = pd.concat([model.fit.series[list(theirs)], theirs.add_prefix("paper_")], axis="columns")
     caption = "SSB and Fbar by the recommended method and by the paper's."
-    report.table(table.reset_index(), "methods", caption, headings=layouts.HEADINGS, forms=layouts.FORMS)
+    report.table(table.reset_index(), "methods", caption, supplement=True, **layouts.STYLE)
 
 
 def sentences(model: LengthModel, other: LengthModel) -> list[str]:
@@ -58,6 +43,6 @@ def sentences(model: LengthModel, other: LengthModel) -> list[str]:
         f"{ices(theirs['fbar'][fished])} against {ices(ours['fbar'][fished])}.",
         "They differ because it selects by age, so that it cannot catch the larger animals of an age first, and "
         "because it fits numbers at length, where a change in the shape of the catch can outweigh the survey's trend.",
-        f"It also {listed(words for words, true in also.items() if true)}." * any(also.values()),
-        f"Its fit fails the checks {failed}, so its series is no basis for advice." * bool(failed),
+        f"It also {listed(words for words, true in also.items() if true)}." if any(also.values()) else "",
+        f"Its fit fails the checks {failed}, so its series is no basis for advice." if failed else "",
     ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,7 @@ FORMS = {
     **dict.fromkeys(["catch_r2", "survey_r2", "nll_change", "printed_fbar"], ",.2f"),
     "k": ".3f",
 }
+STYLE: dict[str, Any] = {"headings": HEADINGS, "forms": FORMS}
 
 _UNITS = {1: "individuals", 1e3: "thousands", 1e6: "millions", 1e9: "billions"}
 _REASONS = {
@@ -126,7 +128,7 @@ def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
         shown[heading], shown[limits] = _rounded(table, name)[0][name], _with_limits(table, name)[1]
     if "p_below_blim" in table and ssb == "ssb_next":
         shown["P(SSB < Blim)"] = table["p_below_blim"].map(_probability)
-    shown = shown.assign(note=table["note"]).drop(columns=["year"] * (ssb == "ssb_next"))
+    shown = shown.assign(note=table["note"]).drop(columns=["year"] if ssb == "ssb_next" else [])
     return shown.loc[:, ~shown.isin(["", MISSING]).all() & shown.notna().any()]
 
 
@@ -158,7 +160,7 @@ def at_age(model: LengthModel) -> pd.DataFrame:
 
 def numbers_at_age(table: pd.DataFrame, plus_group: bool) -> pd.DataFrame:
     wide = table.pivot(index="year", columns="age", values="numbers").add_prefix("Age ")
-    return wide.rename(columns={wide.columns[-1]: wide.columns[-1] + "+" * plus_group}).reset_index()
+    return wide.rename(columns={wide.columns[-1]: f"{wide.columns[-1]}+"} if plus_group else {}).reset_index()
 
 
 def fit_totals(model: LengthModel) -> pd.DataFrame:

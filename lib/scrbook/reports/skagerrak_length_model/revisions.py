@@ -6,12 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from scrbook.models.length import LengthModel
+from scrbook.models.length.assessment import main_series as main_series
 from scrbook.results import read_result, year_folders
-
-
-def main_series(table: pd.DataFrame) -> dict[str, pd.Series]:
-    """The columns of a table indexed by year, named as a reader knows them."""
-    return {"SSB (t)": table["ssb"], "Fbar": table["fbar"], "Recruitment": table["recruitment"]}
 
 
 def refit_as_earlier(model: LengthModel, earlier_results: str) -> Callable[[int], dict[str, pd.Series]]:
