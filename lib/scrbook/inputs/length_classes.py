@@ -144,7 +144,7 @@ def _one_width(frame: pd.DataFrame, plus: float | None, where: str) -> tuple[pd.
         return frame["length"], []
     if len(grids) == 1:
         _refuse_between_classes(caught, *next(iter(grids)), plus)
-        return frame["length"], []
+        return _one_tail(frame, caught, next(iter(grids))[0], where)
     widest, offset = max(grids)
     edges = offset + widest * np.arange(-10, frame["length"].max() / widest + 1)
     for width, start in grids:
@@ -158,13 +158,33 @@ def _one_width(frame: pd.DataFrame, plus: float | None, where: str) -> tuple[pd.
             "lower edge, or keep one period with first_year and last_year."
         )
     pooled = edges[np.searchsorted(edges, frame["length"] + 1e-6) - 1].clip(0).round(6)
-    width = edges[1] - edges[0]
-    finding = (
-        f"The length classes{where} are {listed(kinds)}. All years were pooled in classes of {width:g} mm."
-    )
+    classes = f"{where} are {listed(kinds)}".lstrip()
+    return pd.Series(pooled, frame.index), _pooling(classes, edges[1] - edges[0], min(grids)[0])
+
+
+def _one_tail(
+    frame: pd.DataFrame, caught: pd.DataFrame, width: float, where: str
+) -> tuple[pd.Series, list[Check]]:
+    """Some years may have wider classes from some length on. One year's gaps may be chance, but not two alike."""
+    tails = dict[tuple[float, float], list[int]]()
+    for year, own in caught.groupby("year")["length"]:
+        steps = np.diff(lengths := np.unique(own)).round(6)[::-1]
+        if (run := int(np.cumprod(steps == steps[:1]).sum())) >= 4 and steps[0] > width:
+            tails.setdefault((lengths[-run - 1], steps[0]), []).append(year)
+    if len(years := max(tails.values(), key=len, default=[])) < 2:
+        return frame["length"], []
+    start, step = next(tail for tail in tails if tails[tail] is years)
+    lengths = frame["length"]
+    pooled = lengths.where(lengths < start, start + (lengths - start + 1e-6) // step * step).round(6)
+    if (pooled == lengths)[caught.index].all():
+        return pooled, []
+    return pooled, _pooling(f"from {start:g} mm{where} are {step:g} mm wide in {spans(years)}", step, width)
+
+
+def _pooling(classes: str, width: float, finest: float) -> list[Check]:
+    finding = f"The length classes {classes}. All years were pooled in classes of {width:g} mm."
     advice = "To use the finer classes, give them for every year, or keep their years with first_year and last_year."
-    size = width / min(grids)[0]
-    return pd.Series(pooled, frame.index), [Check("Length classes", "warn", finding, advice, size=size)]
+    return [Check("Length classes", "warn", finding, advice, size=width / finest)]
 
 
 def _refuse_between_classes(caught: pd.DataFrame, width: float, start: float, plus: float | None) -> None:

@@ -73,7 +73,9 @@ def _warn_if_continued(
     """Series that run side by side under unlike names are surely two. Any others may be one."""
     name = table.frame[label].iloc[0]
     others = [other for other in tables if name not in other.frame[label].cat.categories]
-    revised = any(other is each for other in others for each in alike)
+    revised = any(
+        _name(each) != _name(table) and name not in each.frame[label].cat.categories for each in alike
+    )
     if revised or (others and not any(_overlap([table, other]) for other in others)):
         kind = "survey" if label == "survey" else "index"
         whole = next(iter(others[0].frame[label].cat.categories), "its name")

@@ -47,7 +47,7 @@ def record_rows(
                 findings.fault(int(grid.lines[row + start]), None, "the row has no heading", _ONE_TABLE)
     total = np.zeros(count, dtype=bool)
     for name, column in {"": first, **keys}.items():
-        if column is keys.get("index_name"):  # "total" may be the index of all sizes
+        if column in (keys.get("index_name"), keys.get("series")):  # "total" may be the index of all sizes
             continue
         of_numbers = column in numbered or name in ("month", "date")
         marked = column.words(_TOTAL_NUMBER if of_numbers else _TOTAL_LABEL)
