@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from logbooks import simulate
 
-from scrbook.inputs import read_logbooks
-from scrbook.models.cpue import GammaModel, LogLinearModel, MixedRateModel, standardize
+from scrbook import CatchRates, read_logbooks
+from scrbook.models.cpue import MixedRateModel, standardize
 
 TERMS = ["year", "vessel", "month", "area"]
 REFERENCE = 2005
@@ -47,16 +47,15 @@ def paper(logbooks: pd.DataFrame, errors: str) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         logbooks.to_parquet(file := Path(folder, "logbooks"))
         data = read_logbooks(file)
-    if errors == "gamma":
-        return GammaModel(data, terms=TERMS, reference_year=REFERENCE).result.index
-    return LogLinearModel(data, terms=TERMS, reference_year=REFERENCE).results["total"].index
+    rates = CatchRates(data, "paper", by_size=errors != "gamma").model(TERMS, reference_year=REFERENCE)
+    return rates.without_outliers().index
 
 
 def recommended(
     logbooks: pd.DataFrame, errors: str, random: tuple[str, ...] = ("vessel:year",)
 ) -> pd.DataFrame:
     formula = "cpue ~ " + " + ".join(term for term in TERMS if term not in random)
-    model = MixedRateModel(formula, family=errors, random=random, reference_year=REFERENCE)
+    model = MixedRateModel(formula, family=errors, random=random, limits="t", reference_year=REFERENCE)
     records = logbooks.assign(cpue=logbooks["catch"] / logbooks["effort"])
     return standardize(model, records).index
 

@@ -6,6 +6,7 @@ import pytest
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
+from scrbook.display.catch_rates.sentences import aliased_effects
 from scrbook.errors import InputError
 from scrbook.models.cpue import GammaModel, LogLinearModel
 from support import dataset, named
@@ -62,15 +63,21 @@ def test_a_year_without_records_is_a_gap(kind):
     row = result.index.set_index("year").loc[2004]
     assert row[["index", "lower", "upper"]].isna().all()
     assert row["note"] == "no records"
-    assert any("for 2004" in check.finding and check.status == "warn" for check in checks.values())
+    assert any("for 2004" in check.finding and check.status == "pass" for check in checks.values())
     assert "no records in 2004" in result.retrospective(3).peels["note"].tolist()
+
+
+def test_a_last_year_with_no_record_left_warns():
+    frame = fleet()
+    frame.loc[frame["year"] == 2006, "effort"] = 1.0
+    assert standardized(GammaModel, frame)[1]["Records by year"].status == "warn"
 
 
 @both_models
 def test_a_term_with_one_level_changes_nothing_and_is_mentioned(kind):
-    with_gear, checks = standardized(kind, fleet().assign(gear="OTB"), terms=[*TERMS, "gear"])
+    with_gear, _ = standardized(kind, fleet().assign(gear="OTB"), terms=[*TERMS, "gear"])
     assert_allclose(with_gear.series, standardized(kind, fleet())[0].series)
-    assert "Only one level of gear" in checks["Estimable effects"].finding
+    assert "Only one level of gear" in aliased_effects(with_gear)
 
 
 @both_models
@@ -107,10 +114,10 @@ def test_a_move_to_a_better_vessel_is_laid_to_the_vessels():
 
 def test_terms_that_cannot_be_told_apart_share_an_influence():
     frame = fleet().assign(gear=lambda rows: np.where(rows["vessel"] < "V5", "single", "twin"))
-    result, checks = standardized(GammaModel, frame, terms=[*TERMS, "gear"])
+    result, _ = standardized(GammaModel, frame, terms=[*TERMS, "gear"])
     alone = standardized(GammaModel, frame)[0]
     assert_allclose(result.influence.table["vessel and gear"], alone.influence.table["vessel"])
-    assert "gear twin" in checks["Estimable effects"].finding
+    assert "gear twin" in aliased_effects(result)
 
 
 def test_the_rules_on_cells_hold_at_their_edges():

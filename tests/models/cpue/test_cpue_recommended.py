@@ -52,7 +52,7 @@ def assert_recovers(result, truth):
 def test_zeros_count_and_every_diagnostic_works(family):
     result, checks = recommended(with_zeros(with_good_years(fleet(size=3000), 0.15)), family=family)
     assert_recovers(result, TRUTH * CHANCE)
-    assert "Zero catches" not in checks
+    assert "Zeros left out" not in checks
     influence = result.influence
     assert list(influence.steps) == [*TERMS, "vessel:year"]
     assert_allclose(influence.steps["vessel:year"], result.canonical["index"])
@@ -103,6 +103,7 @@ def test_year_by_area_is_summed_by_the_sizes(form):
     assert "Area-by-year variation" not in checks
     plain, checks = recommended(frame, random=[])
     assert checks["Area-by-year variation"].status == "warn"
+    assert "depends on how the areas are weighted" in checks["Area-by-year variation"].finding
     implied = residuals.implied_index(plain, "area").pivot(index="year", columns="area", values="index")
     assert_allclose((implied["0"] / implied["1"] / rise).pipe(lambda x: x / x.mean()), 1, rtol=0.12)
 
@@ -133,10 +134,9 @@ def test_a_variance_at_zero_is_named_and_empty():
     # Each vessel's mean is exactly the year's, so the vessels differ less than chance would have them.
     frame = fleet().assign(effort=1.0)
     frame["catch"] /= frame.groupby(["vessel", "year"])["catch"].transform("mean")
-    result, checks = recommended(frame, ["year", "vessel"])
-    assert "At zero" in checks["Variance components"].finding
+    result, _ = recommended(frame, ["year", "vessel"])
+    assert summaries.variance_components(result.fit).loc[0, "note"] == "at zero"
     assert summaries.variance_components(result.fit).loc[0, ["estimate", "lower", "upper"]].isna().all()
-    assert recommended(with_good_years(fleet()))[1]["Variance components"].status == "pass"
 
 
 def test_a_fit_that_does_not_converge_gives_no_number(monkeypatch):
@@ -166,9 +166,9 @@ def test_the_most_influential_record_moves_the_index_as_a_refit_without_it_does(
 def test_the_paper_says_how_far_dropped_zeros_mislead(kind):
     frame = fleet(size=3000)
     frame["vessel"] += (frame.index % 40).astype(str)  # so that a cell is seldom more than one haul
-    assert standardized(kind, frame)[1]["Zero catches"].status == "pass"
-    assert standardized(kind, with_zeros(frame, CHANCE * 0 + 0.95))[1]["Zero catches"].status == "warn"
-    found = standardized(kind, with_zeros(frame))[1]["Zero catches"]
+    # The same share in every year cannot move the index.
+    assert standardized(kind, with_zeros(frame, CHANCE * 0 + 0.8))[1]["Zeros left out"].status == "pass"
+    found = standardized(kind, with_zeros(frame))[1]["Zeros left out"]
     assert found.status == "fail"
     assert "recommended" in found.advice
     assert float(found.finding.partition("about ")[2][:4]) == pytest.approx(0.95 / 0.4, rel=0.15)
@@ -182,9 +182,9 @@ def test_the_papers_outlier_limit_fails_when_a_small_unit_of_effort_inflates_the
 
 @both_models
 def test_the_paper_says_how_much_too_narrow_its_limits_are(kind):
-    assert standardized(kind, fleet(size=3000))[1]["Vessel-by-year variation"].status == "pass"
+    assert standardized(kind, fleet(size=3000))[1]["Independent records"].status == "pass"
     frame = with_good_years(fleet(size=3000), 0.2)
-    found = standardized(kind, frame, outlier_limit=None)[1]["Vessel-by-year variation"]
+    found = standardized(kind, frame, outlier_limit=None)[1]["Independent records"]
     assert found.status == "warn"
     # The origin is the mixed model, which glmmTMB's answers hold to account.
     narrow, sound = standardized(kind, frame, outlier_limit=None)[0], recommended(frame)[0]

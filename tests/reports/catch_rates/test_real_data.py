@@ -17,7 +17,7 @@ def test_labrador_with_area_warns_that_a_tenth_are_outliers(run_report, shared, 
         "flemish_cap_cpue", data=shared / "real/shrimp_2hj3k_hours.csv", terms="year,vessel,month,gear,area"
     )
     matches_r(table(folder, "index"), "shrimp_2hj3k_gamma_index")
-    assert "warn Outliers 188 records (10.3%)" in prose(folder)
+    assert "leaves out 188 records (10.3%)" in prose(folder)
 
 
 def test_labrador_in_cells_with_a_map(run_report, shared, matches_r):
@@ -39,7 +39,7 @@ def test_flemish_cap_in_hours_says_what_it_cannot_estimate(run_report, shared):
     index = table(folder, "index").set_index("year")["index"]
     assert index.index[index.isna()].tolist() == [2010]
     assert (table(folder, "first_fit_coefficients")["note"] == "aliased").sum() == 3
-    assert "Aliased with other terms: gear" in prose(folder)
+    assert "The effects of gear" in prose(folder)
     assert table(folder, "implausible_records")[
         ["year", "country"]
     ].drop_duplicates().to_numpy().tolist() == [[2000, "LTU"]]

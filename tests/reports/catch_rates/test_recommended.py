@@ -58,7 +58,7 @@ def test_flemish_cap_shrimp_with_its_zeros(run_report, shared, matches):
     settings = {"method": "recommended", "effort_power": 1, "reference_year": 2000, "peels": 1}
     folder = run_report("greenland_cpue", data=shared / "real/shrimp_3m_days.csv", **model, **settings)
     matches(table(folder, "index"), "shrimp_3m_tweedie_glmm", 1e-4, 0.005)
-    assert "There is no map" in prose(folder)
+    assert "there is no map" in prose(folder)
 
 
 def test_gulf_cod_by_a_delta_model_summed_over_the_strata(run_report, shared, matches, tmp_path):

@@ -21,7 +21,7 @@ def index_figure(tables: Mapping[str, pd.DataFrame], ylabel: str, beside: str = 
     figure, panels = canvas.new_panels(len(tables), "Year", ylabel, height=3.2)
     for axes, (title, table) in zip(panels, tables.items(), strict=True):
         table = table.set_index("year")
-        if beside in table:
+        if beside in table and table[beside].notna().any():
             axes.plot(plots.with_gaps(table[beside]), "s--", color=ORANGE, linewidth=1, label=heading(beside))
         plots.draw_interval(
             axes, table["index"], table["lower"], table["upper"], "Standardized, with 95% limits"

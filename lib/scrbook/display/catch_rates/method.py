@@ -6,6 +6,7 @@ from scrbook.display.glossary import term_name
 from scrbook.display.numbers import percent
 from scrbook.models.cpue import MixedRateModel, Standardization
 from scrbook.models.cpue.areas import is_summed
+from scrbook.models.cpue.index import quantile_95
 from scrbook.models.cpue.terms import covariates_of
 from scrbook.models.retrospective import on_scale_of
 from scrbook.phrases import counted, listed
@@ -46,7 +47,9 @@ def formulas(result: Standardization) -> str:
 
 
 def _index(result: Standardization, model: MixedRateModel) -> str:
-    limits = "Its limits lie 1.96 standard errors to each side on the log scale."
+    df = result.effects.df
+    limits = f"Its limits lie {quantile_95(df):.2f} standard errors to each side on the log scale"
+    limits += "." if np.isinf(df) else f", by Student's t on {counted(int(df), 'degree')} of freedom."
     if not is_summed(result.fit):
         return rf"A year's index is $\exp(\beta_{{\text{{year}}}})$, a ratio of mean catch rates. {limits}"
     if not any("area" in term.split(":") for term in (*model.terms, *model.random)):

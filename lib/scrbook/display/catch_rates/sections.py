@@ -76,7 +76,7 @@ def coefficients(report: Report, table: pd.DataFrame, name: str, caption: str, *
 
 
 def canonical_index(report: Report, table: pd.DataFrame, series: str = "") -> None:
-    caption = "The canonical index (Francis 1999): each year over the geometric mean, with 95% limits."
+    caption = "The canonical index: each year over the geometric mean of all the years, with 95% limits."
     label, alt = (
         named("canonical_index", caption, series),
         "The index by year, with an error bar on every year.",
@@ -88,12 +88,15 @@ def canonical_index(report: Report, table: pd.DataFrame, series: str = "") -> No
 
 
 def steps(report: Report, indices: pd.DataFrame, variation: pd.DataFrame, series: str = "") -> None:
-    report.figure(
-        figures.step_figure(indices),
-        *named("steps", "Step plot: the index as each term is added to those before it.", series),
-        alt="One panel for each term, showing the index before and after the term is added.",
-        supplement=True,
-    )
+    if indices.iloc[:, 0].notna().any():
+        report.figure(
+            figures.step_figure(indices),
+            *named(
+                "steps", f"Step plot: the index as each term joins those before it.{report.thin_note}", series
+            ),
+            alt="One panel for each term, showing the index before and after the term is added.",
+            supplement=True,
+        )
     caption = "The share of the variation (the deviance) that each term explains beyond those above it."
     forms = {"explained": "percent", "cumulative": "percent"}
     report.table(variation, *named("variation_explained", caption, series), supplement=True, forms=forms)
@@ -103,6 +106,9 @@ def influence(report: Report, table: pd.DataFrame, series: str = "") -> None:
     if table.columns.empty:
         report.text("No term besides year has an effect of its own, so there is no influence to show.")
         return
+    if table.isna().all(axis=None):
+        report.text("The influences are withheld, since every year rests on too few vessels.")
+        return
     if tangled := [name for name in table if " and " in name]:
         report.text(
             f"The effects of {listed(tangled)} cannot be told apart, so they are shown together, with no CDI plot."
@@ -110,6 +116,7 @@ def influence(report: Report, table: pd.DataFrame, series: str = "") -> None:
     caption = (
         "The influence of each term (Bentley et al. 2012). Above 1, that year's mix raised the nominal rate."
     )
+    caption += report.thin_note
     label, alt = named("influence", caption, series), "A line for each term, showing its influence by year."
     report.figure(figures.influence_figure(table), *label, alt=alt, supplement=True)
     headings = {name: heading(term_name(name)) for name in table}
@@ -145,6 +152,10 @@ def cdi_plots(report: Report, terms: Influence, series: str = "") -> None:
 
 def last_change(report: Report, parts: pd.Series, series: str = "") -> None:
     if parts.empty:
+        if report.confidential:
+            report.text(
+                named("", "The last change is withheld, since it rests on too few vessels.", series)[1]
+            )
         return
     names = {name: f"change in {cause(name)}" for name in parts.index} | {
         "index": "what remains: the standardized index",

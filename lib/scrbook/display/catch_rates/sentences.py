@@ -96,6 +96,19 @@ def explained(fit: AnyFit, series: str) -> str:
     return f"The fixed terms explain {rate.r_squared:.0%} of the variation in the catch rates{_OF[series]}."
 
 
+def aliased_effects(result: Standardization) -> str:
+    table, said = result.fit.coefficients(), []
+    aliased = table.loc[table["note"] == "aliased", ["term", "level"]].drop_duplicates()
+    if len(aliased):
+        levels = listed(aliased["term"].map(term_name) + " " + aliased["level"])
+        said.append(
+            f"The effects of {levels} cannot be told from other terms', which leaves the index as it is."
+        )
+    if constant := [name for name, factor in result.fit.design.factors.items() if len(factor.levels) == 1]:
+        said.append(f"Only one level of {listed(constant)} occurs, so there is no such effect to remove.")
+    return " ".join(said)
+
+
 def scale_of(fit: AnyFit) -> str:
     if fit.family == "delta":
         return "on the log scale, and on the logit scale for the chance of a catch"

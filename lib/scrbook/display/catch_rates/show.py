@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 
-from scrbook.display import Report
+from scrbook.display import Report, plots
 from scrbook.display.canvas import Plot
 from scrbook.display.catch_rates import figures, recommended, sections, sentences
 from scrbook.display.catch_rates.units import Units
 from scrbook.display.glossary import term_name
+from scrbook.display.sampling import ALT, CAPTION, plot_sampling
 from scrbook.models.cpue import CatchRates, Standardization, residuals, summaries
 from scrbook.models.cpue.hauls import SIZES
 from scrbook.models.cpue.terms import plain
+from scrbook.models.cpue.unfished import areas_sampled, unfished_areas
+from scrbook.models.sampling import Sampling
 from scrbook.models.stacking import stacked
 
 
@@ -32,10 +35,11 @@ def index_finding(rates: CatchRates) -> str:
 def show_index_table(report: Report, rates: CatchRates, paper: str = "") -> None:
     """Add to `report` the table of the index of `rates`, which follows the `paper`'s table of that name."""
     size, result = next(each_series(rates))
+    withheld = " A nominal rate that rests on too few vessels is withheld." if result.withheld_years else ""
     report.table(
         rates.index,
         "index",
-        f"The standardized index and the nominal rate: {sentences.index_label(rates.results)}.",
+        f"The standardized index and the nominal rate: {sentences.index_label(rates.results)}.{withheld}",
         finding=sentences.summary(result, sentences.SUBJECTS[size])[0],
         headings={"se": "SE of log", "records": f"{rates.selection.unit.capitalize()}s"},
         forms={"*": ".2f", "se": ".3f", "records": ",.0f"},
@@ -44,8 +48,16 @@ def show_index_table(report: Report, rates: CatchRates, paper: str = "") -> None
 
 
 def show_selection(report: Report, rates: CatchRates) -> None:
-    """For the supplement of `report`: the zeros, core fleet and implausible catch rates of `rates`."""
+    """For the supplement of `report`: what `rates` sampled, and its zeros, core fleet and implausible rates."""
     selection = rates.selection
+    records = selection.with_zeros["total"]
+    panels = [
+        Sampling(records, by, "catch") for by in ("area", "month") if by in records and records[by].count()
+    ]
+    panels = panels or [Sampling(records.assign(area="all"), "area")]
+    report.figure(
+        plot_sampling(*panels), "sampling", CAPTION, alt=ALT, finding=panels[0].description(), supplement=True
+    )
     for size, offered in selection.with_zeros.items():
         series, zeros = size if rates.by_size else "", summaries.zeros_by_year(offered)
         odd = summaries.implausible(selection.rates[size])
@@ -76,6 +88,8 @@ def show_terms(report: Report, rates: CatchRates, supplement: bool = False) -> N
 
 def show_fit_details(report: Report, result: Standardization, series: str, units: Units) -> None:
     """The outliers; and of a mixed model, its variances and smooth terms."""
+    if aliased := sentences.aliased_effects(result):
+        report.text(sections.named("", aliased, series)[1])
     sections.listed_records(report, summaries.removed_records(result), "outliers", series, units)
     if result.is_mixed:
         recommended.variance_components(report, summaries.variance_components(result.fit), series)
@@ -85,6 +99,7 @@ def show_fit_details(report: Report, result: Standardization, series: str, units
 def show_diagnostics(report: Report, rates: CatchRates, authors: str) -> None:
     """For the supplement of `report`: what shapes the index of `rates`, and the method of its paper's `authors`."""
     results = dict(each_series(rates))
+    _show_unfished(report, rates)
     report.section("Why the rate moved in the last year", 3)
     report.text("The nominal rate changes when the stock does, and also when the fleet changes its ways.")
     for series, result in results.items():
@@ -113,6 +128,34 @@ def show_diagnostics(report: Report, rates: CatchRates, authors: str) -> None:
         )
         report.section("Beside the earlier method", 3)
         recommended.beside_the_paper(report, results, lambda: dict(each_series(_by_paper(rates))), authors)
+
+
+def _show_unfished(report: Report, rates: CatchRates) -> None:
+    tables = {}
+    for size, result in rates.results.items():
+        sampling = areas_sampled(result, rates.selection.with_zeros[size])
+        if sampling and sampling.gaps.any(axis=None):
+            tables[size] = unfished_areas(result, sampling)
+    if not tables:
+        return
+    report.section("Areas that were not fished", 3)
+    report.text(
+        "The model takes an area with no records to have followed the others. If the fleet left it because it was "
+        "depleted, the index is too high. Here it is held at its last estimate instead (Walters 2003)."
+    )
+    caption = "The canonical index, as fitted and with each unfished area held at its last estimate."
+    labels = {"index": "As fitted", "index_if_held": "Unfished areas held"}
+    lines = {
+        SIZES[size] if rates.by_size else "": {
+            label: table.set_index("year")[name] for name, label in labels.items()
+        }
+        for size, table in tables.items()
+    }
+    figure = plots.series_panels(lines, "Year", "Canonical index")
+    report.figure(figure, "unfished_areas", caption, alt="Two lines by year.", supplement=True)
+    table = stacked(tables, "series") if rates.by_size else tables["total"]
+    forms = {"*": ".2f", "share_unfished": "percent"}
+    report.table(table, "unfished_areas", caption, supplement=True, headings=labels, forms=forms)
 
 
 def _by_paper(rates: CatchRates) -> CatchRates:

@@ -18,9 +18,8 @@ from scrbook.models.cpue.cells import Cells
 from scrbook.models.cpue.checks import size_checks
 from scrbook.models.cpue.hauls import SIZES, Hauls
 from scrbook.models.cpue.index import AnyFit
-from scrbook.models.cpue.model import RateModel, RateModelBase
-from scrbook.models.cpue.recommended import MixedRateModel
-from scrbook.models.cpue.selection import core_fleet, with_columns
+from scrbook.models.cpue.model import RateModelBase
+from scrbook.models.cpue.selection import with_columns
 from scrbook.models.cpue.settings import Settings, with_defaults
 from scrbook.models.cpue.standardization import Standardization, outlying
 from scrbook.models.cpue.terms import covariates_of, factors_of
@@ -80,6 +79,7 @@ class CatchRates(Analysis):
         core_years: int | None = None,
         core_records: int | None = None,
         max_unsorted: float | str = "auto",
+        unsorted: str = "auto",
         zero_effort: str = "auto",
     ) -> Self:
         """Choose the records.
@@ -90,6 +90,8 @@ class CatchRates(Analysis):
             core_years: Keep only the vessels that fished in at least this many years.
             core_records: For that, a vessel's year counts only if it has at least this many records.
             max_unsorted: With this share of its catch unsorted, or more, a record's sizes are unknown. "auto" is 0.1.
+            unsorted: Whether the recommended method should "estimate" such a record's large catch from the sorted
+                ones, as "auto" does, or "drop" it from that series.
             zero_effort: Whether to "keep" or "drop" hauls with no effort, when summing to cells. "auto" keeps them.
         """
         return self._with(
@@ -97,6 +99,7 @@ class CatchRates(Analysis):
             core_years=core_years,
             core_records=core_records,
             max_unsorted=max_unsorted,
+            unsorted=unsorted,
             zero_effort=zero_effort,
         )
 
@@ -108,6 +111,7 @@ class CatchRates(Analysis):
         random: Sequence[str] | str = "auto",
         effort_power: float | str = "auto",
         reml: bool | None = None,
+        limits: str = "auto",
         area_sizes: Dataset | Mapping[str, float] | None = None,
         reference_year: int | None = None,
         reference_levels: Mapping[str, str] | None = None,
@@ -120,6 +124,7 @@ class CatchRates(Analysis):
             random: The random terms. "auto" is ["vessel:year"], if vessel is among the terms.
             effort_power: The variance falls with effort to this power. "auto" estimates it.
             reml: Whether to fit by REML. None does so if there is a random term.
+            limits: Whether the recommended method's are by Student's "t", as for "auto", or "normal".
             area_sizes: Each area's size, for an index that sums over areas. Without them, areas count alike.
             reference_year: The year whose index is 1. None is the first, or by size the last.
             reference_levels: The reference levels of other factors, such as {"month": "6"}.
@@ -132,6 +137,7 @@ class CatchRates(Analysis):
             random=random,
             effort_power=effort_power,
             reml=reml,
+            limits=limits,
             area_sizes=area_sizes,
             reference_year=reference_year,
             reference_levels=reference_levels,
@@ -164,31 +170,11 @@ class CatchRates(Analysis):
     @cached_property
     def selection(self) -> Cells | Hauls:
         """What each series is fitted to: the hauls, or for the log-linear model their sums by cell."""
-        chosen = self._chosen
-        fleet = core_fleet(self.logbooks, chosen.core_years, chosen.core_records)
-        if self.by_size and self.method == "paper":
-            return Cells(fleet, chosen.terms, chosen.min_effort, chosen.max_unsorted, chosen.zero_effort)
-        family = "gamma" if self.method == "paper" else chosen.family
-        return Hauls(fleet, chosen.min_effort, chosen.max_unsorted, family, self.by_size)
+        return self._chosen.selection(self.logbooks)
 
     @cached_property
     def _models(self) -> dict[str, RateModelBase]:
-        chosen, selection = self._chosen, self.selection
-        formula = "cpue ~ " + " + ".join(chosen.terms)
-        options: dict[str, Any] = {
-            "reference": "last" if self.by_size else "first",
-            "reference_year": chosen.reference_year,
-            "reference_levels": chosen.reference_levels or {},
-        }
-        if isinstance(selection, Cells):
-            model = RateModel(formula.replace("cpue", "log(cpue)", 1), family="normal", **options)
-            return dict.fromkeys(selection.rates, model)
-        if self.method == "paper":
-            return {"total": RateModel(formula, family="gamma", weights="effort", **options)}
-        options |= {name: getattr(chosen, name) for name in ("random", "effort_power", "reml", "area_sizes")}
-        return {
-            size: MixedRateModel(formula, family=its, **options) for size, its in selection.families.items()
-        }
+        return self._chosen.models(self.selection)
 
     @cached_property
     def _first_fits(self) -> dict[str, AnyFit]:
@@ -302,12 +288,22 @@ class CatchRates(Analysis):
         changed = self._with(**{"reference_levels": None} | parameters)
         return changed if rules is None else replace(changed, logbooks=excluding(changed.logbooks, rules))
 
+    @property
+    def _has_core_fleet(self) -> bool:
+        """Each refit must then choose it again."""
+        return self._chosen.core_years is not None or self._chosen.core_records is not None
+
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
         """Each series as it would have stood in each of the last `peels` years."""
+        if self._has_core_fleet:
+            return super().retrospective(peels)
+        # The same records are selected, so each peel can begin from the full fit.
         return {self._title(size): result.retrospective(peels) for size, result in self._converged.items()}
 
     def leave_one_out(self) -> dict[str, LeaveOneOut]:
-        """Each series without each of the largest fleets and areas in turn, with any variances held."""
+        """Each series without each of the largest fleets and areas in turn."""
+        if self._has_core_fleet:
+            return super().leave_one_out()
         return {
             self._title(size): summaries.without_each_part(each) for size, each in self._converged.items()
         }

@@ -7,8 +7,8 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.models.cpue.delta import DeltaFit
-from scrbook.models.cpue.index import YearEffects
-from scrbook.models.factor.formula import parse_formula, variables
+from scrbook.models.cpue.index import AnyFit, YearEffects
+from scrbook.models.factor.formula import variables
 from scrbook.models.mixed import MixedFit
 from scrbook.phrases import counted, listed
 
@@ -29,8 +29,8 @@ def require_every_cell(catches: pd.DataFrame) -> None:
         )
 
 
-def is_summed(fit: MixedFit | DeltaFit) -> bool:
-    return isinstance(fit, DeltaFit) or has_year_by_area([*parse_formula(fit.formula).terms, *fit.random])
+def is_summed(fit: AnyFit) -> bool:
+    return isinstance(fit, DeltaFit) or has_year_by_area([*fit.terms, *fit.random])
 
 
 def summed_effects(
@@ -67,6 +67,14 @@ def summed_effects(
     return YearEffects(years, np.log(totals), covariance)
 
 
+def sizes_of(areas: pd.Series, sizes: Mapping[str, float] | None) -> pd.Series:
+    if not sizes:
+        return pd.Series(1.0, areas.index)
+    return (
+        areas.astype(str).str.casefold().map({str(k).casefold(): v for k, v in sizes.items()}).astype(float)
+    )
+
+
 def _within(fit: MixedFit, years: list[int]) -> np.ndarray:
     return fit.data["year"].isin(years).to_numpy()
 
@@ -77,8 +85,7 @@ def _cells(fit: MixedFit, years: list[int], sizes: Mapping[str, float] | None) -
     if not any("area" in variables(term) for term in (*fit.design.terms, *fit.random)):
         return cells.assign(size=1.0)
     areas = fit.data.loc[_within(fit, years) & (fit.response > 0), "area"].drop_duplicates().astype(str)
-    size = areas.str.casefold().map({str(k).casefold(): v for k, v in sizes.items()}) if sizes else 1.0
-    table = pd.DataFrame({"area": areas, "size": size})
+    table = pd.DataFrame({"area": areas, "size": sizes_of(areas, sizes)})
     if not (known := table["size"] > 0).all():
         raise InputError(
             f"area_sizes gives no size above zero for {listed(areas[~known])}. Add them, or exclude those areas."

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from scrbook.confidential import WITHHELD
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.models.cpue.standardization import Standardization
+from scrbook.models.cpue.standardization import Standardization, is_concealed
 from scrbook.models.cpue.terms import factors_of
 
 _CELL = ("year", "month", "vessel", "area")
@@ -35,7 +36,7 @@ class Cells:
     max_unsorted: float
     zero_effort: str
 
-    unit = "cell"
+    unit, by_size = "cell", True
 
     def __post_init__(self) -> None:
         if self.zero_effort not in ("keep", "drop"):
@@ -62,6 +63,8 @@ class Cells:
             f"{100 * self.max_unsorted:g}% or more unsorted": unsorted >= self.max_unsorted,
         }
         cells["left_out"] = np.select(list(faults.values()), list(faults), "")
+        if is_concealed(data.frame):
+            cells["file"] = WITHHELD
         cell_of = groups.ngroup().to_numpy()
         usable = pd.Series(cells["left_out"].isin(["", "no catch"]).to_numpy()[cell_of], rows)
         for fault in faults:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.models.cpue.cells import require_limits
 from scrbook.models.cpue.recommended import default_family
@@ -13,6 +14,7 @@ from scrbook.models.cpue.selection import select_records
 from scrbook.models.cpue.standardization import Standardization
 
 SIZES = {"large": "Large sizes", "total": "Total catch"}
+_RAKED, _RAKINGS = ("year", "area", "month", "vessel"), 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +26,13 @@ class Hauls:
     max_unsorted: float
     family: str | None
     by_size: bool = True
+    unsorted: str = "drop"  # or "estimate", which CatchRates takes
 
     unit = "record"
 
     def __post_init__(self) -> None:
+        if self.unsorted not in ("estimate", "drop"):
+            raise InputError(f'unsorted cannot be "{self.unsorted}". Give "estimate" or "drop".')
         if self.by_size:
             require_limits(self.min_effort, self.max_unsorted)
 
@@ -48,10 +53,20 @@ class Hauls:
         total = select_records(self.hauls, self.min_effort, keep_zeros=True).frame
         if not self.by_size or "catch_large" not in total or not (total["catch_large"] > 0).any():
             return {"total": total}
-        # What was not sorted says nothing of the large sizes, but still counts in the total.
-        unsorted = (total.get("catch_unsorted", 0) / total["catch"]).round(9) >= self.max_unsorted
-        large = total.assign(catch=total["catch_large"], cpue=total["catch_large"] / total["effort"])
-        return {"large": large[large["catch"].notna() & ~unsorted], "total": total}
+        unknown = self.lacks_sizes(total)
+        large = total["catch_large"].mask(unknown)
+        if self.unsorted == "estimate" and unknown.any():
+            # To drop them would keep every empty haul and lose only catches.
+            rest = total["catch"].where(total["catch_large"].isna(), total.get("catch_unsorted", 0))
+            large = large.fillna(total["catch_large"].fillna(0) + rest * _share_large(total, ~unknown))
+        return {
+            "large": total.assign(catch=large, cpue=large / total["effort"])[large.notna()],
+            "total": total,
+        }
+
+    def lacks_sizes(self, hauls: pd.DataFrame) -> pd.Series:
+        unsorted = (hauls.get("catch_unsorted", 0) / hauls["catch"]).round(9) >= self.max_unsorted
+        return unsorted | hauls["catch_large"].isna()
 
     @cached_property
     def families(self) -> dict[str, str]:
@@ -78,3 +93,16 @@ class Hauls:
             }
             counts |= {f"{name}: {fate}": count for fate, count in fates.items() if count}
         return pd.DataFrame({"fate": list(counts), "cells": list(counts.values())})
+
+
+def _share_large(hauls: pd.DataFrame, is_sorted: pd.Series) -> pd.Series:
+    """A product of effects of year, area, month and vessel, raked to the sorted hauls. NaN in a year with none."""
+    catch, large = (hauls[name].where(is_sorted, 0) for name in ("catch", "catch_large"))
+    share = pd.Series(1.0, hauls.index).where(catch.groupby(hauls["year"]).transform("sum") > 0)
+    for name in _RAKED * _RAKINGS:
+        if name in hauls:
+            seen, expected = (
+                each.groupby(hauls[name], observed=True).transform("sum") for each in (large, catch * share)
+            )
+            share *= (seen / expected).fillna(1)
+    return share.clip(upper=1)

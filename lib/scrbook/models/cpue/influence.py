@@ -1,5 +1,6 @@
 """What each term does to the index: steps, influence (Bentley et al. 2012) and the last year's change."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -28,6 +29,7 @@ class Influence:
     fit: Any
     yearly: YearEffects
     nominal: pd.Series
+    withheld: Sequence[int] = ()  # years whose nominal rate the steps and influences must not give away
 
     @property
     def _rate(self) -> Estimates:
@@ -47,7 +49,18 @@ class Influence:
     def steps(self) -> pd.DataFrame:
         """The canonical index as each term joins those before it: a row a year, a column a term."""
         steps = {name: self.model.effects(fit, self.yearly.years) for name, fit in self._step_fits.items()}
-        return pd.DataFrame({name: effects.relative()["index"] for name, effects in steps.items()})
+        table = pd.DataFrame({name: effects.relative()["index"] for name, effects in steps.items()})
+        if self.withheld:
+            final, earlier = table.iloc[:, -1], table.columns[:-1]
+            table[earlier] = self._masked(table[earlier].div(final, axis="index")).mul(final, axis="index")
+        return table
+
+    def _masked(self, factors: pd.DataFrame) -> pd.DataFrame:
+        """Rescaled to the years that are left, or a known mean would give the others back."""
+        if not self.withheld:
+            return factors
+        shown = factors.drop(self.withheld, errors="ignore")
+        return (shown / np.exp(np.log(shown).mean())).reindex(factors.index)
 
     @property
     def variation(self) -> pd.DataFrame:
@@ -120,7 +133,8 @@ class Influence:
             )
             for name, each in rows.items()
         }
-        return pd.DataFrame(columns, index=pd.Index(self.yearly.years, name="year")).dropna(axis="columns")
+        table = pd.DataFrame(columns, index=pd.Index(self.yearly.years, name="year")).dropna(axis="columns")
+        return self._masked(table)
 
     @property
     def separate_factors(self) -> list[str]:
@@ -161,7 +175,7 @@ class Influence:
 
         "other" is left because the nominal rate includes outliers and random effects, and may be no geometric mean.
         """
-        if len(self.yearly.years) < 2:
+        if len(self.yearly.years) < 2 or set(self.yearly.years[-2:]) & set(self.withheld):
             return pd.Series(dtype=float)
         before, last = self.yearly.years[-2:]
         parts = self.table.loc[last] / self.table.loc[before]

@@ -1,11 +1,12 @@
 """Checks on what a catch-rate analysis leaves out: little effort, vessels, zeros and outliers."""
 
+from typing import Any
+
 import pandas as pd
+from scipy import special
 
 from scrbook.checks import Check, Status, check
 from scrbook.inputs import Dataset
-from scrbook.models.cpue.model import RateModel
-from scrbook.models.cpue.recommended import MOST_ZEROS
 from scrbook.models.cpue.selection import PAPER_EXCLUSION
 from scrbook.models.cpue.standardization import Standardization
 from scrbook.models.cpue.summaries import catch_kept, zeros_by_year
@@ -16,6 +17,7 @@ _LEAST_KEPT = 0.5  # of the catch by those limits, and of any year's by a core f
 _MANY_OUTLIERS, _TOO_MANY_OUTLIERS = 0.05, 0.2
 # Leaving zeros out divides each year's index by its share of catches. These are the tolerable ratios between years.
 _ZEROS_MATTER, _ZEROS_MISLEAD = 1.1, 1.5
+_ALPHA = 0.01
 _ENOUGH_RECORDS = 20  # for a year's share of zeros to say something
 
 
@@ -26,23 +28,44 @@ def selection_checks(logbooks: Dataset, fleet: Dataset, usable: pd.Series) -> li
     cause = "Effort that is zero or too small"
     if "catch_unsorted" in fleet.frame:
         cause += ", or too much unsorted,"
-    finding = f"{cause} leaves out {records:.1%} of the records and {caught:.1%} of the catch."
-    advice = "The index may not stand for the whole fishery. See the counts under Data, and check min_effort's unit."
+    public = f"{cause} leaves out {records:.1%} of the records"
+    advice = (
+        "The index may not stand for the whole fishery. See what was left out, and check min_effort's unit."
+    )
     # No limit could have kept a record without effort.
     too_much = catch[usable].sum() < _LEAST_KEPT * catch[fleet.frame["effort"] > 0].sum()
-    passed = records <= MOST_RECORDS and caught <= _MOST_CATCH
-    checks = [check("Records left out", passed, finding, advice, "fail" if too_much else "warn")]
+    checks = [
+        check(
+            "Records left out",
+            records <= MOST_RECORDS and caught <= _MOST_CATCH,
+            f"{public} and {caught:.1%} of the catch.",
+            advice,
+            "fail" if too_much else "warn",
+            size=records,
+            see="records",
+            public_finding=f"{public}.",
+        )
+    ]
     if fleet is not logbooks:
         kept = catch_kept(logbooks.frame, fleet.frame).set_index("year")["share_of_catch"]
-        finding = f"The core fleet's share of the catch is least in {kept.idxmin()}, at {kept.min():.0%}."
+        passed = kept.min() >= _LEAST_KEPT
         checks.append(
-            check("Core fleet", kept.min() >= _LEAST_KEPT, finding, "Lower core_years or core_records.")
+            check(
+                "Core fleet",
+                passed,
+                f"The core fleet's share of the catch is least in {kept.idxmin()}, at {kept.min():.0%}.",
+                "Lower core_years or core_records.",
+                size=float((kept < _LEAST_KEPT).sum()),
+                see="core_fleet",
+                public_finding=f"The core fleet {'always has' if passed else 'does not always have'} half the catch.",
+            )
         )
     if count := logbooks.dropped.get(f"excluded by {PAPER_EXCLUSION}"):
-        finding = f"The paper's rule, {PAPER_EXCLUSION}, left out {counted(count, 'record')}."
-        checks.append(
-            Check("Exclusions", "warn", finding, "If it is not meant for these data, set exclude to none.")
+        finding = (
+            f"A rule that was made for Flemish Cap, {PAPER_EXCLUSION}, left out {counted(count, 'record')}."
         )
+        advice = "If it is not meant for these data, set exclude to none."
+        checks.append(Check("Exclusions", "warn", finding, advice, size=count))
     return checks
 
 
@@ -65,31 +88,38 @@ def zero_checks(result: Standardization, offered: pd.DataFrame, unit: str) -> li
         return [years]
     table = zeros_by_year(offered).set_index("year")
     if not (zeros := int(table["zeros"].sum())):
-        return [years, Check("Zero catches", "pass", f"No {unit} has a catch of zero.")]
-    share, finding = (
-        zeros / len(offered),
-        f"{counted(zeros, unit)} with no catch ({zeros / len(offered):.1%}) left out.",
+        return [years]
+    finding = public = (
+        f"The model leaves out {counted(zeros, unit)} with no catch, {zeros / len(offered):.1%} of all."
     )
-    yearly = table.query("records >= @_ENOUGH_RECORDS and zeros < records")["share_of_zeros"]
-    bias = (1 - yearly.min()) / (1 - yearly.max()) if len(yearly) > 1 else 1
-    passed = share <= MOST_ZEROS and bias <= _ZEROS_MATTER
-    if bias > 1 and not passed:
+    table = table.query("records >= @_ENOUGH_RECORDS and zeros < records")
+    yearly, bias = table["share_of_zeros"], 1.0
+    if _shares_differ(table["zeros"], table["records"]):
+        bias = (1 - yearly.min()) / (1 - yearly.max())
+    if bias > _ZEROS_MATTER:
+        public += " Their share differs between years, which biases the index."
         finding += (
             f" Their share goes from {yearly.iloc[0]:.0%} in {yearly.index[0]} to {yearly.iloc[-1]:.0%} in "
             f"{yearly.index[-1]}. Without them {yearly.idxmax()} stands about {bias:.2f} times too high against "
             f"{yearly.idxmin()}."
         )
-    remedy = (
-        "Set method to recommended"
-        if isinstance(result.model, RateModel)
-        else "Set family to tweedie or delta"
-    )
+    advice = f"Set {'family to tweedie' if result.is_mixed else 'method to recommended'}, which fits the zeros too."
     status: Status = "fail" if bias > _ZEROS_MISLEAD else "warn"
-    return [years, check("Zero catches", passed, finding, f"{remedy}, which fits the zeros too.", status)]
+    details: dict[str, Any] = {"size": bias - 1, "see": "zeros", "public_finding": public}
+    return [years, check("Zeros left out", bias <= _ZEROS_MATTER, finding, advice, status, **details)]
+
+
+def _shares_differ(zeros: pd.Series, records: pd.Series) -> bool:
+    """By Pearson's test."""
+    if len(zeros) < 2 or not zeros.any():
+        return False
+    share = zeros.sum() / records.sum()
+    chi_square = ((zeros - share * records) ** 2 / (records * share * (1 - share))).sum()
+    return bool(special.chdtrc(len(zeros) - 1, chi_square) < _ALPHA)
 
 
 def outlier_checks(result: Standardization, unit: str) -> list[Check]:
-    paper, share = isinstance(result.model, RateModel), result.removed / len(result.records)
+    paper, share = not result.is_mixed, result.removed / len(result.records)
     if not paper and not result.removed:
         return []
     advice = "That is more than stray errors, and makes the limits too narrow."
@@ -97,6 +127,6 @@ def outlier_checks(result: Standardization, unit: str) -> list[Check]:
         advice += " The deviance residual grows with effort, so the limit depends on its unit."
     advice += " Compare with a higher outlier_limit, or none"
     advice += "; or set method to recommended." if paper else "."
-    finding = f"{counted(result.removed, unit)} ({share:.1%}) left out as outliers."
+    finding = f"The rule for outliers leaves out {counted(result.removed, unit)} ({share:.1%})."
     status: Status = "fail" if share > _TOO_MANY_OUTLIERS else "warn"
-    return [check("Outliers", share <= _MANY_OUTLIERS, finding, advice, status)]
+    return [check("Outliers", share <= _MANY_OUTLIERS, finding, advice, status, size=share, see="outliers")]

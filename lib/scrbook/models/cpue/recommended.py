@@ -1,7 +1,7 @@
 """The recommended catch-rate model: records with their zeros, and random terms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,8 @@ import pandas as pd
 
 from scrbook.errors import InputError, did_you_mean
 from scrbook.models.cpue.areas import has_year_by_area, is_summed, require_every_cell, summed_effects
-from scrbook.models.cpue.delta import DeltaFit
-from scrbook.models.cpue.index import YearEffects, year_effects
+from scrbook.models.cpue.delta import DeltaFit, parts_of
+from scrbook.models.cpue.index import YearEffects, shared_errors, year_effects
 from scrbook.models.cpue.model import RateModelBase, require_two_years
 from scrbook.models.cpue.terms import factors_of
 from scrbook.models.mixed import MixedFit, fit_mixed
@@ -32,12 +32,15 @@ class MixedRateModel(RateModelBase[MixedFit | DeltaFit]):
     effort_power: float | str = "estimated"
     reml: bool | None = None  # unless set, whenever there is a random term
     area_sizes: Mapping[str, float] | None = field(default=None, repr=False)
+    limits: str = "normal"  # or "t", which CatchRates takes
 
     def __post_init__(self) -> None:
         super().__post_init__()
         factors = factors_of(self.terms, self.random)
         if self.family not in FAMILIES:
             raise InputError(f'family cannot be "{self.family}". {did_you_mean(self.family, FAMILIES)}')
+        if self.limits not in ("t", "normal"):
+            raise InputError(f'limits cannot be "{self.limits}". Give "t" or "normal".')
         summed = self.family == "delta" or has_year_by_area([*self.terms, *self.random])
         if self.area_sizes and not (summed and "area" in factors):
             raise InputError(
@@ -99,4 +102,7 @@ class MixedRateModel(RateModelBase[MixedFit | DeltaFit]):
         return fewer | {names[-1]: fit}
 
     def effects(self, fit: MixedFit | DeltaFit, years: list[int]) -> YearEffects:
-        return summed_effects(fit, years, self.area_sizes) if is_summed(fit) else year_effects(fit, years)
+        effects = summed_effects(fit, years, self.area_sizes) if is_summed(fit) else year_effects(fit, years)
+        if self.limits == "normal":
+            return effects
+        return replace(effects, df=min([parts_of(fit)[0].df_residual, *shared_errors(fit).values()]))

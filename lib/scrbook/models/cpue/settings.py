@@ -5,18 +5,34 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs import Dataset
+from scrbook.models.cpue.cells import Cells
+from scrbook.models.cpue.hauls import Hauls
+from scrbook.models.cpue.model import RateModel, RateModelBase
+from scrbook.models.cpue.recommended import MixedRateModel
+from scrbook.models.cpue.selection import core_fleet
 
 _OTHER = {"paper": "recommended", "recommended": "paper"}
 _ONLY_FOR = {
     "paper": {"zero_effort"},
-    "recommended": {"family", "random", "effort_power", "reml", "area_sizes", "core_years", "core_records"},
+    "recommended": {
+        "family",
+        "random",
+        "effort_power",
+        "reml",
+        "area_sizes",
+        "core_years",
+        "core_records",
+        "limits",
+        "unsorted",
+    },
 }
-_ONLY_BY_SIZE = {"max_unsorted", "zero_effort"}
+_ONLY_BY_SIZE = {"max_unsorted", "unsorted", "zero_effort"}
 
 
 @dataclass(frozen=True)
 class Settings:
-    """CatchRates explains each."""
+    """The selection and the models that some settings make. CatchRates explains each."""
 
     method: str
     by_size: bool
@@ -25,15 +41,44 @@ class Settings:
     core_years: int | None = None
     core_records: int | None = None
     max_unsorted: float = 0.1
+    unsorted: str = "estimate"
     zero_effort: str = "keep"
     family: str | None = None
     random: Sequence[str] = ()
     effort_power: float | str = "estimated"
     reml: bool | None = None
+    limits: str = "t"
     area_sizes: Mapping[str, float] | None = None
     reference_year: int | None = None
     reference_levels: Mapping[str, str] | None = None
     outlier_limit: float | None = None
+
+    def selection(self, logbooks: Dataset) -> Cells | Hauls:
+        fleet = core_fleet(logbooks, self.core_years, self.core_records)
+        if self.by_size and self.method == "paper":
+            return Cells(fleet, self.terms, self.min_effort, self.max_unsorted, self.zero_effort)
+        family = "gamma" if self.method == "paper" else self.family
+        return Hauls(fleet, self.min_effort, self.max_unsorted, family, self.by_size, self.unsorted)
+
+    def models(self, selection: Cells | Hauls) -> dict[str, RateModelBase]:
+        """By series."""
+        formula = "cpue ~ " + " + ".join(self.terms)
+        options: dict[str, Any] = {
+            "reference": "last" if self.by_size else "first",
+            "reference_year": self.reference_year,
+            "reference_levels": self.reference_levels or {},
+        }
+        if isinstance(selection, Cells):
+            model = RateModel(formula.replace("cpue", "log(cpue)", 1), family="normal", **options)
+            return dict.fromkeys(selection.rates, model)
+        if self.method == "paper":
+            return {"total": RateModel(formula, family="gamma", weights="effort", **options)}
+        options |= {
+            name: getattr(self, name) for name in ("random", "effort_power", "reml", "limits", "area_sizes")
+        }
+        return {
+            size: MixedRateModel(formula, family=its, **options) for size, its in selection.families.items()
+        }
 
     def as_parameters(self) -> dict[str, Any]:
         """Those that a notebook has, with None for the other method's."""

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from scrbook.confidential import WITHHELD
+from scrbook.confidential.suppression import thin
 from scrbook.errors import InputError
 from scrbook.models.cpue.index import YearEffects, level_index, reference_of
 from scrbook.models.cpue.influence import Influence
@@ -24,6 +26,11 @@ def outlying(fit: Fit, residuals: Callable[[Fit], np.ndarray], limit: float | No
     if limit is not None and limit <= 0:
         raise InputError(f"outlier_limit is {limit:g}. Give a positive limit, or none for no removal.")
     return _keep_all(fit) if limit is None else np.abs(residuals(fit)) >= limit
+
+
+def is_concealed(records: pd.DataFrame) -> bool:
+    """Whether they are those of a confidential report, whose file's name is withheld."""
+    return "file" in records and WITHHELD in records["file"].iloc[:1].tolist()
 
 
 def _keep_all(fit: Any) -> np.ndarray:
@@ -111,10 +118,13 @@ class Standardization(Generic[Fit]):
         index, lower, upper = self.effects.relative(to).loc[year, ["index", "lower", "upper"]]
         return index, lower, upper
 
+    @property
+    def _span(self) -> pd.Index:
+        return pd.RangeIndex(self.records["year"].min(), self.records["year"].max() + 1, name="year")
+
     def _relative(self, year: int | None) -> pd.DataFrame:
-        every = pd.RangeIndex(self.records["year"].min(), self.records["year"].max() + 1, name="year")
         table = self.effects.relative(year)
-        return (table if self.converged else table[:0]).reindex(every)
+        return (table if self.converged else table[:0]).reindex(self._span)
 
     @cached_property
     def nominal(self) -> pd.Series:
@@ -123,6 +133,14 @@ class Standardization(Generic[Fit]):
             return np.exp(np.log(self.records["cpue"]).groupby(self.records["year"]).mean())
         totals = self.records.groupby("year")[["catch", "effort"]].sum()
         return totals["catch"] / totals["effort"]
+
+    @cached_property
+    def withheld_years(self) -> list[int]:
+        """In a confidential report, those of too few vessels. No table may show their nominal rate, or its parts."""
+        if not is_concealed(self.records):
+            return []
+        few = thin(self.fit.data[self.fit.data["cpue"] > 0], ["year"])
+        return [year for year in self.nominal.index if few.get(year, True)]
 
     @cached_property
     def index(self) -> pd.DataFrame:
@@ -138,6 +156,10 @@ class Standardization(Generic[Fit]):
             f"not estimable: cannot be compared with {self.relative_to}": table["index"].isna(),
         }
         table["note"] = np.select(list(notes.values()), list(notes), "")
+        # Every ratio to a withheld rate would give that rate away.
+        table.loc[
+            table.index if self.relative_to in self.withheld_years else self.withheld_years, "nominal"
+        ] = np.nan
         return table.reset_index()
 
     @cached_property
@@ -147,14 +169,18 @@ class Standardization(Generic[Fit]):
 
     @property
     def series(self) -> pd.Series:
-        series = self.index.set_index("year")["index"]
+        """The index alone, which is all that a refit needs."""
+        logs = self.effects.values - self.effects.values[self.years.index(self.relative_to)]
+        series = pd.Series(np.exp(logs) if self.converged else np.nan, self.years, name="index").reindex(
+            self._span
+        )
         # The data may have chosen it, so the panel says when a case's differs from the base's.
         series.attrs["family"] = self.model.family
         return series
 
     @cached_property
     def influence(self) -> Influence:
-        return Influence(self.model, self.fit, self.effects, self.nominal)
+        return Influence(self.model, self.fit, self.effects, self.nominal, self.withheld_years)
 
     def level_index(self, factor: str) -> pd.DataFrame:
         return level_index(self.fit, factor)

@@ -17,7 +17,7 @@ from scrbook.models.factor.formula import parse_formula, variables
 from scrbook.models.factor.likelihood_ratios import Maximum
 from scrbook.models.factor.normal_equations import Basis
 from scrbook.models.factor.predictions import Predictions, positions
-from scrbook.models.factor.terms import Term
+from scrbook.models.factor.terms import Term, distinct, one_of_each
 from scrbook.models.mixed import tweedie
 from scrbook.models.mixed.equations import Equations
 from scrbook.models.mixed.estimation import Model, Solution
@@ -113,6 +113,27 @@ class MixedFit(Estimates):
             if set(variables(name)) == set(variables(term.name)):
                 return term
         raise InputError(f'The model has no random term "{name}". {did_you_mean(name, self.random)}')
+
+    def df_within(self, factor: str) -> dict[str, int]:
+        """The degrees of freedom of each random term whose levels lie within those of `factor`, as trips do in years.
+
+        They are its levels, less the fixed effects that are constant within them. Most levels will do.
+        """
+        own, found = self.design.terms[factor], {}
+        for name, term in self._random.items():
+            levels, examples = len(term.cells), one_of_each(term.codes, len(term.cells))
+            if (
+                len(distinct(term.codes * len(own.cells) + own.codes, levels * len(own.cells))[1])
+                > 1.5 * levels
+            ):
+                continue
+            constant = [
+                fixed.columns
+                for fixed in self.design.terms.values()
+                if fixed is own or (fixed.codes[examples][term.codes] == fixed.codes).all()
+            ]
+            found[name] = levels - 1 - int(np.isin(self.basis.kept, np.concatenate(constant)).sum())
+        return found
 
     def modes(self, name: str) -> pd.DataFrame:
         """The likeliest effect of each level of a random term, on the scale of the link."""

@@ -64,8 +64,14 @@ def method(
     sorted_by_size = "catch_unsorted" in selection.frame
     also = f", or with {unsorted}," if sorted_by_size and unit == "cell" else ""
     left_out = f"{unit.capitalize()}s with {effort}{also} are left out."
-    if sorted_by_size and unit == "record" and "large" in results:
-        left_out += f" Those with {unsorted} count only in the total."
+    if sorted_by_size and isinstance(selection, Hauls) and "large" in results:
+        left_out += f" Those with {unsorted} "
+        if selection.unsorted == "drop":
+            left_out += "count only in the total."
+        else:
+            left_out += (
+                "take the share of large sizes that sorted hauls give for their year, area, month and vessel."
+            )
     sizes = (
         "The large sizes are the category that the logbooks record as large. Where they "
         "are seldom discarded, unreported discards affect their catch rate less than that of the total."
