@@ -46,7 +46,7 @@ def size_checks(
             see = (
                 f"{each.see}_{series}" if selection.by_size and each.see not in ("", "sampling") else each.see
             )
-            if not all(each in others for others in found.values()):
+            if not all(repr(each) in map(repr, others) for others in found.values()):
                 checks.append(replace(each, name=f"{each.name} ({series})", see=see))
             elif series == "total":
                 checks.append(replace(each, see=see))
