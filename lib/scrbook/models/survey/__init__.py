@@ -1,0 +1,1 @@
+"""Design-based indices from the tows of a stratified random survey."""

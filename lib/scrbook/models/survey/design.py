@@ -1,0 +1,88 @@
+"""Stratified means and totals, with their variances and limits."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import sparse, special
+
+SURVEY_YEAR = ["survey", "year"]
+_RESAMPLES = 1000
+
+
+def summing(groups: ArrayLike, count: int) -> sparse.csr_array:
+    """The matrix that adds up rows by their group, numbered from 0 to `count` - 1."""
+    groups = np.asarray(groups)
+    return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), (count, len(groups)))
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = np.nan) -> np.ndarray:
+    top, bottom = np.broadcast_arrays(top, bottom)
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=bottom != 0)
+
+
+class Design:
+    """Which tows share a stratum, and which strata a survey, in each year.
+
+    `tows` has survey, year, stratum and area. Densities have a row for each tow, and any number of columns.
+    """
+
+    def __init__(self, tows: pd.DataFrame) -> None:
+        by_stratum = tows.groupby([*SURVEY_YEAR, "stratum"], observed=True)
+        self.strata = by_stratum.agg(area=("area", "first"), tows=("area", "size")).reset_index()
+        by_year = self.strata.groupby(SURVEY_YEAR, observed=True)
+        self.years = by_year[["tows", "area"]].sum().reset_index()
+        self.stratum_of_tow = by_stratum.ngroup().to_numpy()
+        self.year_of_stratum = by_year.ngroup().to_numpy()
+        self.year_of_tow = self.year_of_stratum[self.stratum_of_tow]
+        self.sum_tows = summing(self.stratum_of_tow, len(self.strata))
+        self.sum_strata = summing(self.year_of_stratum, len(self.years))
+        self.tows, self.areas = self.strata[["tows"]].to_numpy(), self.strata[["area"]].to_numpy()
+        self.area_per_tow = (self.areas / self.tows)[self.stratum_of_tow]
+
+    def by_stratum(self, densities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each stratum's total, and the variance of that. A stratum with one tow adds no variance."""
+        means = self.sum_tows @ densities / self.tows
+        squares = self.sum_tows @ (densities - means[self.stratum_of_tow]) ** 2
+        return self.areas * means, self.areas**2 * squares / (self.tows * np.maximum(self.tows - 1, 1))
+
+    def by_year(self, densities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each survey's total, and its standard error."""
+        totals, variances = self.by_stratum(densities)
+        return self.sum_strata @ totals, np.sqrt(self.sum_strata @ variances)
+
+    def degrees_of_freedom(self, densities: np.ndarray) -> np.ndarray:
+        """Satterthwaite's."""
+        variances = self.by_stratum(densities)[1]
+        spread = self.sum_strata @ (variances**2 / np.maximum(self.tows - 1, 1))
+        return ratio((self.sum_strata @ variances) ** 2, spread)
+
+    def resampled_coverage(self, densities: np.ndarray) -> float:
+        """How often the limits hold a year's total, when each stratum's tows are drawn again from themselves."""
+        random, covered = np.random.default_rng(0), []
+        totals = self.by_year(densities[:, None])[0][:, 0]
+        for year in np.flatnonzero(totals > 0):
+            total, variance = np.zeros((2, _RESAMPLES))
+            for stratum in np.flatnonzero(self.year_of_stratum == year):
+                own = self.areas[stratum] * densities[self.stratum_of_tow == stratum]
+                drawn = random.choice(own, (len(own), _RESAMPLES))
+                total += drawn.mean(axis=0)
+                variance += drawn.var(axis=0) / max(len(own) - 1, 1)
+            lower, upper = gamma_limits(total, np.sqrt(variance))
+            covered.append(np.mean((lower <= totals[year]) & (totals[year] <= upper)))
+        return float(np.mean(covered)) if covered else np.nan
+
+
+def gamma_limits(total: ArrayLike, se: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The 95% limits of a Gamma distribution with that mean and SD. There are none if the SE is zero."""
+    shape, scale = ratio(total, se) ** 2, ratio(np.square(se), total)
+    return scale * special.gammaincinv(shape, 0.025), scale * special.gammaincinv(shape, 0.975)
+
+
+def with_limits(name: str, total: ArrayLike, se: ArrayLike) -> dict[str, np.ndarray]:
+    lower, upper = gamma_limits(total, se)
+    return {
+        name: np.asarray(total),
+        f"{name}_se": np.asarray(se),
+        f"{name}_lower": lower,
+        f"{name}_upper": upper,
+    }
