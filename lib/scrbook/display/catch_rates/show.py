@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from scrbook.display import Report, plots
+from scrbook.display import Report, plots, sampling
 from scrbook.display.canvas import Plot
 from scrbook.display.catch_rates import figures, recommended, sections, sentences
 from scrbook.display.catch_rates.units import Units
 from scrbook.display.glossary import term_name
-from scrbook.display.sampling import ALT, CAPTION, plot_sampling
 from scrbook.models.cpue import CatchRates, Standardization, residuals, summaries
 from scrbook.models.cpue.hauls import SIZES
 from scrbook.models.cpue.terms import plain
@@ -47,17 +46,27 @@ def show_index_table(report: Report, rates: CatchRates, paper: str = "") -> None
     )
 
 
-def show_selection(report: Report, rates: CatchRates) -> None:
-    """For the supplement of `report`: what `rates` sampled, and its zeros, core fleet and implausible rates."""
-    selection = rates.selection
-    records = selection.with_zeros["total"]
-    panels = [
+def _samplings(rates: CatchRates) -> list[Sampling]:
+    records = rates.selection.with_zeros["total"]
+    found = [
         Sampling(records, by, "catch") for by in ("area", "month") if by in records and records[by].count()
     ]
-    panels = panels or [Sampling(records.assign(area="all"), "area")]
-    report.figure(
-        plot_sampling(*panels), "sampling", CAPTION, alt=ALT, finding=panels[0].description(), supplement=True
-    )
+    return found or [Sampling(records.assign(area="all"), "area")]
+
+
+def plot_sampling(rates: CatchRates) -> Plot:
+    """The records of `rates`, zeros included, by year and area and by year and month."""
+    return sampling.plot_sampling(*_samplings(rates))
+
+
+def sampling_finding(rates: CatchRates) -> str:
+    """A sentence on the areas, or else the months, that `rates` lacks in some years."""
+    return _samplings(rates)[0].description()
+
+
+def show_selection(report: Report, rates: CatchRates) -> None:
+    """For the supplement of `report`: the zeros, core fleet and implausible catch rates of `rates`."""
+    selection = rates.selection
     for size, offered in selection.with_zeros.items():
         series, zeros = size if rates.by_size else "", summaries.zeros_by_year(offered)
         odd = summaries.implausible(selection.rates[size])
@@ -133,9 +142,9 @@ def show_diagnostics(report: Report, rates: CatchRates, authors: str) -> None:
 def _show_unfished(report: Report, rates: CatchRates) -> None:
     tables = {}
     for size, result in rates.results.items():
-        sampling = areas_sampled(result, rates.selection.with_zeros[size])
-        if sampling and sampling.gaps.any(axis=None):
-            tables[size] = unfished_areas(result, sampling)
+        areas = areas_sampled(result, rates.selection.with_zeros[size])
+        if areas and areas.gaps.any(axis=None):
+            tables[size] = unfished_areas(result, areas)
     if not tables:
         return
     report.section("Areas that were not fished", 3)

@@ -3,6 +3,8 @@
 from scrbook.display.catch_rates.show import (
     index_finding,
     plot_index,
+    plot_sampling,
+    sampling_finding,
     show_diagnostics,
     show_index_table,
     show_selection,
@@ -21,7 +23,7 @@ from scrbook.reports.flemish_cap_cpue.show import (
 )
 
 __all__ = [
-    "AUTHORS", "CITATION", "DATA", "EXCLUSION", "UNITS", "index_finding", "plot_index", "plot_spread",
-    "show_against_paper", "show_diagnostics", "show_fits", "show_index_table", "show_method", "show_records",
-    "show_selection", "show_spread_table", "show_terms", "summary", "values",
+    "AUTHORS", "CITATION", "DATA", "EXCLUSION", "UNITS", "index_finding", "plot_index", "plot_sampling",
+    "plot_spread", "sampling_finding", "show_against_paper", "show_diagnostics", "show_fits", "show_index_table",
+    "show_method", "show_records", "show_selection", "show_spread_table", "show_terms", "summary", "values",
 ]  # fmt: skip

@@ -3,6 +3,8 @@
 from scrbook.display.catch_rates.show import (
     index_finding,
     plot_index,
+    plot_sampling,
+    sampling_finding,
     show_diagnostics,
     show_index_table,
     show_selection,
@@ -23,24 +25,8 @@ from scrbook.reports.greenland_cpue.show import (
 )
 
 __all__ = [
-    "AUTHORS",
-    "CITATION",
-    "DATA",
-    "UNITS",
-    "index_finding",
-    "months_finding",
-    "plot_areas",
-    "plot_index",
-    "plot_months",
-    "show_against_paper",
-    "show_alternatives",
-    "show_diagnostics",
-    "show_fits",
-    "show_index_table",
-    "show_method",
-    "show_records",
-    "show_seasons",
-    "show_selection",
-    "summary",
+    "AUTHORS", "CITATION", "DATA", "UNITS", "index_finding", "months_finding", "plot_areas", "plot_index",
+    "plot_months", "plot_sampling", "sampling_finding", "show_against_paper", "show_alternatives", "show_diagnostics",
+    "show_fits", "show_index_table", "show_method", "show_records", "show_seasons", "show_selection", "summary",
     "values",
 ]  # fmt: skip
