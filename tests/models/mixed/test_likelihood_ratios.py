@@ -8,7 +8,7 @@ from scipy import stats
 
 from scrbook.models.cpue import MixedRateModel
 from scrbook.models.factor import fit_factors
-from scrbook.models.mixed import fit_mixed
+from scrbook.models.mixed import fit_mixed, parameters
 
 TERMS = "year + vessel + area"
 
@@ -26,7 +26,11 @@ def aics(fit):
         ("caught", "binomial", [541.154518, 545.452293, 537.956786, 545.690014, 539.154518]),
     ],
 )
-def test_a_reml_fit_drops_its_terms_by_maximum_likelihood(hauls, response, family, expected):
+@pytest.mark.parametrize("most_outer", [300, 0])  # the second is the search for very many vessels
+def test_a_reml_fit_drops_its_terms_by_maximum_likelihood(
+    hauls, response, family, expected, most_outer, monkeypatch
+):
+    monkeypatch.setattr(parameters, "_MOST_OUTER", most_outer)
     fit = fit_mixed(hauls, f"{response} ~ {TERMS}", random=["vessel:year"], family=family, reml=True)
     assert_allclose(aics(fit), expected, rtol=0, atol=1e-3)
 

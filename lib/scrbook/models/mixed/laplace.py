@@ -98,6 +98,16 @@ class Laplace:
         free[self.fixed] = True
         return precision, free
 
+    def equations_at(self, point: Point) -> Equations:
+        """With the outer effects free too."""
+        return Equations(self.layout, point.mode.loss.information, *self.prior(self.variances(point.x)))
+
+    def outer_step(self, point: Point) -> np.ndarray:
+        """About Newton's, in the outer effects alone."""
+        gradient = np.zeros(self.layout.width)
+        gradient[self.outer] = point.gradient[-len(self.outer) :]
+        return -self.equations_at(point).solve(gradient)[self.outer]
+
     def trial(self, x: np.ndarray, near: Point, tolerance: float = EXACT) -> Point | None:
         """None where the mode cannot be found."""
         with suppress(linalg.LinAlgError), np.errstate(over="ignore", invalid="ignore"):

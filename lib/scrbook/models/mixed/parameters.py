@@ -18,6 +18,7 @@ _LARGEST_SD = 10
 _ZERO = 1e-6  # a variance, as a share of a level's sampling variance
 _SPANNED = 1e-5  # of a level: what is left to a random term that the fixed ones already span
 _FIRST_VARIANCE = 0.05
+_MOST_OUTER = 300  # effects for which a dense Hessian, which makes the search surer, is still quick
 _Z_95 = special.ndtri(0.975)
 
 
@@ -140,7 +141,7 @@ def search(
     return Search(
         laplace,
         random,
-        minimize(laplace, point, lower, upper, reach, _first_hessian(laplace, point), errors),
+        minimize(laplace, point, lower, upper, reach, _first_hessian(laplace, point, errors), errors),
         notes,
     )
 
@@ -164,14 +165,11 @@ def _first_mode(laplace: Laplace, x: np.ndarray, variances: np.ndarray, link: np
     )
 
 
-def _first_hessian(laplace: Laplace, point: Point) -> np.ndarray:
+def _first_hessian(laplace: Laplace, point: Point, errors: bool) -> np.ndarray:
     """About what normal errors would give."""
     count, spread = len(laplace.records.y), max(laplace.records.log_effort.var(), 1e-6)
     hessian = np.diag([count / 2, count / 2 * spread, count * 4, *np.maximum(point.levels / 2, 1)])
-    if not len(laplace.outer):
+    if not len(laplace.outer) or (not errors and len(laplace.outer) > _MOST_OUTER):
         return hessian
-    equations = Equations(
-        laplace.layout, point.mode.loss.information, *laplace.prior(laplace.variances(point.x))
-    )
     rows = sparse.eye_array(laplace.layout.width, format="csr")[laplace.outer]
-    return linalg.block_diag(hessian, np.linalg.inv(equations.covariance_of(rows)))
+    return linalg.block_diag(hessian, np.linalg.inv(laplace.equations_at(point).covariance_of(rows)))

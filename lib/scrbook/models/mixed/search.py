@@ -39,13 +39,18 @@ def minimize(
     """BFGS from a guess at the `hessian`, which is measured near the end if `errors` are wanted.
 
     No step goes beyond `reach`. Far from the minimum, as the first `point` is taken to be, a rough mode will do.
+    Without errors, the `hessian` may leave out the outer effects, of which there can be thousands.
     """
     scale, measured, travelled, tolerance = 1 / np.sqrt(hessian.diagonal()), None, 0.0, ROUGH
+    count = len(hessian)
     for _ in range(_MAX_STEPS):
         x, gradient = point.x, point.gradient
         free = ((x > lower) | (gradient < 0)) & ((x < upper) | (gradient > 0)) & (lower < upper)
         step = np.zeros(len(x))
-        step[free] = -np.linalg.solve(hessian[np.ix_(free, free)], gradient[free])
+        chosen = np.flatnonzero(free[:count])
+        step[chosen] = -np.linalg.solve(hessian[np.ix_(chosen, chosen)], gradient[chosen])
+        if count < len(x):
+            step[count:] = laplace.outer_step(point)
         distance = -gradient @ step
         if distance < _FAR and tolerance == ROUGH:
             # The rough value cannot be compared with exact ones, so this short step is taken on trust.
@@ -68,7 +73,7 @@ def minimize(
             step /= 2
         else:
             break
-        moved, change = trial.x - x, np.where(lower < upper, trial.gradient - gradient, 0)
+        moved, change = (trial.x - x)[:count], np.where(lower < upper, trial.gradient - gradient, 0)[:count]
         if moved @ change > 0:
             expected = hessian @ moved
             hessian = hessian + np.outer(change, change) / (moved @ change)
