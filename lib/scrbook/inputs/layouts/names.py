@@ -7,6 +7,7 @@ from pathlib import PurePath
 
 from scrbook.inputs.cells.labels import one_label
 from scrbook.inputs.findings import quoted
+from scrbook.inputs.forms.grid import spelling
 from scrbook.inputs.layouts.table import Table
 from scrbook.inputs.request import setting
 
@@ -19,7 +20,7 @@ def name_series(tables: list[Table], label: str, dataset: str) -> list[Table]:
     for i, table in enumerate(tables):
         if label not in table.frame:
             groups[_without_years(table).casefold()].append(i)
-        elif label == "index_name" and {"series", "nominal"} <= {*table.header.names}:
+        elif label == "index_name" and {"series", "nominal"} <= _headings(table):
             sizes = table.frame[label].cat.rename_categories("cpue_{}".format)
             named[i] = table._replace(frame=table.frame.assign(index_name=sizes))
     for members in groups.values():
@@ -43,9 +44,13 @@ def name_series(tables: list[Table], label: str, dataset: str) -> list[Table]:
 
 
 def _name(table: Table) -> str:
-    if _stem(table) == "index" and "nominal" in table.header.names:  # a catch-rate report's
+    if _stem(table) == "index" and "nominal" in _headings(table):  # a catch-rate report's
         return "cpue"
     return table.grid.sheet or _stem(table)
+
+
+def _headings(table: Table) -> set[str]:
+    return {spelling(name) for name in table.header.names}
 
 
 def _stem(table: Table) -> str:

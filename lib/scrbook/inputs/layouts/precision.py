@@ -46,7 +46,7 @@ def _is_of_the_log(frame: pd.DataFrame, index: pd.Series, header: Header, findin
     if "lower" in frame and "upper" in frame:
         # Limits lie about four SEs apart, on the one scale or on the other.
         lower, upper = frame["lower"].where(frame["lower"] > 0), frame["upper"]
-        misses = [np.log(span / 3.92 / se).abs().mean() for span in (np.log(upper / lower), upper - lower)]
+        misses = [np.log(span / 3.92 / se).abs().median() for span in (np.log(upper / lower), upper - lower)]
         if np.isfinite(misses).all():
             return bool(misses[0] < misses[1])
     if se.median() > 1.5:

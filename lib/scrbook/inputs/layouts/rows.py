@@ -47,12 +47,12 @@ def record_rows(
                 findings.fault(int(grid.lines[row + start]), None, "the row has no heading", _ONE_TABLE)
     total = np.zeros(count, dtype=bool)
     for name, column in {"": first, **keys}.items():
-        if column in (keys.get("index_name"), keys.get("series")):  # "total" may be the index of all sizes
-            continue
         of_numbers = column in numbered or name in ("month", "date")
         marked = column.words(_TOTAL_NUMBER if of_numbers else _TOTAL_LABEL)
+        if column in (keys.get("index_name"), keys.get("series")):  # "total" may be the index of all sizes
+            total |= marked[column.codes] & record & ~anchored
         # A survey may really be called "Total".
-        if marked.any() and not marked[column.codes[record]].all():
+        elif marked.any() and not marked[column.codes[record]].all():
             total |= marked[column.codes] & record
         total |= column.words(_SUBTOTAL)[column.codes] & record & ~anchored
     if total.any():
