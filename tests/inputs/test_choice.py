@@ -4,7 +4,14 @@ import pandas as pd
 import pytest
 
 from scrbook.errors import InputError
-from scrbook.inputs import check_rules, read_catch_totals, read_lengths, read_logbooks, read_stratum_catches
+from scrbook.inputs import (
+    check_rules,
+    read_catch_totals,
+    read_lengths,
+    read_logbooks,
+    read_strata,
+    read_stratum_catches,
+)
 from scrbook.inputs.choice import choose, rule_columns
 
 HAULS = pd.DataFrame(
@@ -132,3 +139,11 @@ def test_a_rule_may_be_for_one_of_several_inputs(write):
     assert check_rules(*both, None) == []
     with pytest.raises(InputError, match=r'"sex=X" matches no record\. Choose from: F, M'):
         check_rules(*read("sex=M", "sex=X"))
+
+
+def test_a_rule_for_the_tows_area_passes_over_the_strata_areas(write, refusal):
+    path = write("stock,stratum,area\nA,401,1182\nA,402,1553\n")
+    strata = read_strata(path, include=["area=4T"], strict=False)
+    assert len(strata.frame) == 2
+    assert "matches no record" in refusal(check_rules, strata)
+    assert "no record is left" in refusal(read_strata, path, include=["stock=B"], strict=False)

@@ -15,6 +15,7 @@ from scrbook.inputs.cells.numbers import MISSING
 from scrbook.inputs.dataset import Dataset, Outcome
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import PLAIN_NUMBER, clean, matches, spelling
+from scrbook.inputs.request import WHOLE
 from scrbook.phrases import listed
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -154,6 +155,8 @@ def match_rules(
             if kind == "exclude":
                 matched.unwanted[f"excluded by {rule.text}"] = marked
                 continue
+            if not choice.strict and outcome.status == "no match" and _is_amount(rule, data):
+                continue  # area=4T is meant for the tows, not for the strata's square miles
             if not has.all():
                 files = listed(data.frame["file"][~has].unique())
                 finding = f"{files}: no column {quoted(column)}, so {key} kept every record there."
@@ -167,6 +170,13 @@ def match_rules(
             kept[group] = [*texts, rule.text], before | marked | ~has
     included = {f"not included by {' or '.join(texts)}": ~wanted for texts, wanted in kept.values()}
     return matched._replace(unwanted=included | matched.unwanted)
+
+
+def _is_amount(rule: Rule, data: Dataset) -> bool:
+    """Whether a rule asks for one value of a column that this input has as an amount."""
+    name = rule.column.lower()
+    of_numbers = name in data.frame and pd.api.types.is_float_dtype(data.frame[name])
+    return rule.sign in ("=", "==") and of_numbers and name not in (*data.keys, *WHOLE)
 
 
 def _apply(

@@ -16,7 +16,7 @@ def find_shares(data: Dataset, schema: Schema) -> Dataset:
     """A survey's are warned of. Other lengths may get their scale from a total, which only the model knows."""
     frame, found = data.frame, {}
     for survey, records in frame.groupby("survey") if "survey" in frame else [("", frame)]:
-        if records[schema.across].nunique() > 1 and (years := _share_years(records, schema.value)):
+        if records[schema.across].nunique() > 1 and (years := share_years(records, schema.value)):
             found[survey] = years
     data = replace(data, share_years=tuple(sorted({year for years in found.values() for year in years})))
     if not found or "survey" not in frame:
@@ -33,7 +33,8 @@ def find_shares(data: Dataset, schema: Schema) -> Dataset:
     return data.with_checks([Check("Same total", "warn", finding, advice, size=len(data.share_years))])
 
 
-def _share_years(records: pd.DataFrame, value: str) -> list[int]:
+def share_years(records: pd.DataFrame, value: str) -> list[int]:
+    """The years in which `value` adds up to a fixed total."""
     totals = records.groupby("year")[value].sum()
     totals = totals[totals > 0]
     # Whole percentages add up to 100 only roughly.
@@ -41,7 +42,16 @@ def _share_years(records: pd.DataFrame, value: str) -> list[int]:
         return totals.index.tolist()
     years = []
     for whole in (1, 100, 1000):
-        near = (totals / whole - 1).abs() < 0.005
-        if near.any() and (near.sum() >= 3 or (np.abs(np.log(totals[~near] / whole)) > np.log(3)).all()):
+        distance = np.abs(np.log(totals / whole))
+        near = distance < 0.005
+        # Real totals come that near now and then, but not in a run, not exactly, and not far from all others.
+        if (
+            near.rolling(3).sum().max() == 3
+            or (distance < 1e-6).sum() >= 3
+            or (distance[~near] > np.log(3)).all()
+        ):
             years += totals.index[near].tolist()
     return years
+
+
+_share_years = share_years
