@@ -34,7 +34,7 @@ def unfished_areas(result: Standardization, sampling: Sampling) -> pd.DataFrame:
     implied = (
         implied_index(result, "area").pivot(index="year", columns="area", values="index").reindex(index.index)
     )
-    gaps = sampling.gaps.T.reindex_like(implied).fillna(True).astype(bool)
+    gaps = sampling.gaps.T.reindex(index=implied.index, columns=implied.columns, fill_value=True)
     held = implied.mask(gaps).ffill().bfill().dropna(axis="columns")
     size = _sizes(result, sampling)[held.columns]
     stock = size * _densities(result, held.columns)
