@@ -1,7 +1,6 @@
-"""The user's own text: a Markdown file of sections, with placeholders for the run's values, tables and figures."""
+"""The author's text: a Markdown file with placeholders for the run's values, sentences, tables and figures."""
 
 import codecs
-import html
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -12,10 +11,7 @@ from typing import Any, Self
 
 from scrbook.bundled import REPORTS
 from scrbook.errors import InputError, did_you_mean
-from scrbook.markup import escape
 
-OPENING_SECTIONS = ("Abstract", "Introduction")
-CLOSING_SECTIONS = ("Discussion", "Acknowledgements", "References")
 COMMON_VALUES = {
     "first_year": "the first year of data used",
     "last_year": "the last year of data",
@@ -37,10 +33,10 @@ DOCUMENT_PARAMETERS = (
     *("text", "omit_sections", "reference_docx", "captions", "accepted"),
 )
 
-_PLACEHOLDER = re.compile(r"\{\{\s*(?:(\w+)\s*:\s*)?(\w+)\s*\}\}")
+_PLACEHOLDER = re.compile(r"\{\{ *(?:(\w+) *: *)?([^{}\s][^{}\n]*?) *\}\}")
+_FORMULA = re.compile(r"\$\$.+?\$\$|\$\S(?:[^$\n]*\S)?\$(?![0-9])", re.DOTALL)
 _NOTE = re.compile(r"^\[//\]: #.*$", re.MULTILINE)
-# Stands for a placeholder while the Markdown is read, so that no value is read as Markdown.
-_MARK = "\ue000"
+_HEADING = re.compile(r"^ *#{1,6} +(.+?) *$|^(.+)\n *(?:=+|-+) *$", re.MULTILINE)
 
 
 def document_values(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -51,26 +47,22 @@ def document_values(values: Mapping[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Placeholder:
-    kind: str  # "table", "figure", or "" for a value
+    kind: str  # "table", "figure", "finding", "section", or "" for a value
     name: str
     line: int
+
+    @property
+    def parts(self) -> list[str]:
+        """Tables or figures that are joined by + share a number."""
+        return [each.strip() for each in self.name.split("+")] if self.kind in KINDS else [self.name]
 
     def __str__(self) -> str:
         return "{{" + (f"{self.kind}:{self.name}" if self.kind else self.name) + "}}"
 
 
 @dataclass(frozen=True)
-class Passage:
-    """A heading, and the HTML under it as far as the next."""
-
-    level: int
-    title: str
-    body: str
-
-
-@dataclass(frozen=True)
 class Manuscript:
-    file: str
+    path: Path
     source: str
 
     @classmethod
@@ -83,70 +75,85 @@ class Manuscript:
             raise InputError(f"{path}: {error.strerror}. Give text the path of a Markdown file.") from None
         except UnicodeDecodeError:
             raise InputError(f"{path.name} is not UTF-8 text. Save it as plain text, in UTF-8.") from None
-        return cls(path.name, _NOTE.sub("", re.sub(r"\r\n?", "\n", source).replace(_MARK, "")))
+        source = _NOTE.sub("", re.sub(r"\r\n?", "\n", source))
+        if source.strip() and not _HEADING.match(source.lstrip()):
+            raise InputError(f'{path.name} begins without a heading. Put one, such as "# Abstract", first.')
+        return cls(path, source)
+
+    @classmethod
+    def of_captions(cls, captions: Iterable[str]) -> Self:
+        """Each as a heading, so that none is read as a list or as several paragraphs."""
+        return cls(Path("captions"), "\n".join(f"# {' '.join(each.split())}" for each in captions))
+
+    @property
+    def headings(self) -> list[str]:
+        return [marked or underlined for marked, underlined in _HEADING.findall(self.source)]
+
+    def place(self, line: int) -> str:
+        return f"{self.path.name}, line {line}" if self.path.suffix else f"{self.path.name}, item {line}"
 
     def placeholders(self) -> list[Placeholder]:
+        # Two braces may also open a part of a formula.
+        prose = _FORMULA.sub(
+            lambda formula: "\n" * formula[0].count("\n"), _PLACEHOLDER.sub("x", self.source)
+        )
+        if "{{" in prose:
+            line = prose.partition("{{")[0].count("\n") + 1
+            raise InputError(
+                f"{self.place(line)}: a placeholder is not well formed. "
+                "Write it like {{last_year}}, {{table:name}} or {{figure:name}}."
+            )
         found = []
-        for number, line in enumerate(self.source.split("\n"), 1):
-            found += [Placeholder(kind.lower(), name, number) for kind, name in _PLACEHOLDER.findall(line)]
-            if "{{" in _PLACEHOLDER.sub("", line):
-                raise InputError(
-                    f"{self.file}, line {number}: a placeholder is not well formed. "
-                    "Write it like {{last_year}}, {{table:name}} or {{figure:name}}."
-                )
+        for number, text in enumerate(self.source.split("\n"), 1):
+            for kind, name in _PLACEHOLDER.findall(text):
+                found.append(each := Placeholder(kind.lower(), name, number))
+                if each.kind == "section" and not _PLACEHOLDER.fullmatch(text.strip()):
+                    raise InputError(f"{self.place(number)}: {each} is not alone. Give it a line of its own.")
         return found
+
+    def with_marks(self, mark: Callable[[Placeholder], str]) -> str:
+        """The source, with a `mark` for each placeholder."""
+        marks = map(mark, self.placeholders())
+        return _PLACEHOLDER.sub(lambda _: next(marks), self.source)
 
     def check(self, known: Mapping[str, Collection[str] | None], unset: Collection[str], of: str) -> None:
         """`known` has the names of each kind, perhaps with a * in them, or None where they are not yet known."""
         for each in self.placeholders():
-            where = f"{self.file}, line {each.line}: {each}"
-            if each.kind not in known:
-                raise InputError(f"{where} is no placeholder. {did_you_mean(each.kind, KINDS)}")
+            where = f"{self.place(each.line)}: {each}"
+            if each.kind not in (kinds := (*KINDS, "finding", "section")) and each.kind:
+                raise InputError(f"{where} is no placeholder. {did_you_mean(each.kind, kinds)}")
             if not each.kind and each.name in unset:
                 remedy = "Set species or area" if each.name == "subject" else "Check the settings"
                 remedy = f"Set the parameter {each.name}" if each.name in DOCUMENT_PARAMETERS else remedy
                 raise InputError(f"{where} has no value in this run. {remedy}, or take it out of the text.")
-            names = known[each.kind]
-            if names is not None and not any(fnmatchcase(each.name, name) for name in names):
-                other = [kind for kind in KINDS if each.name in (known[kind] or ())]
-                remedy = did_you_mean(each.name, names) if names else "Leave it out."
-                remedy = f"Did you mean {Placeholder(other[0], each.name, 0)}?" if other else remedy
+            if (names := known.get(each.kind)) is None:
+                continue
+            for part in (part for part in each.parts if not is_among(part, names)):
+                other = [kind for kind in KINDS if kind != each.kind and part in (known.get(kind) or ())]
+                remedy = did_you_mean(part, names) if names else "Leave it out."
+                remedy = f"Did you mean {Placeholder(other[0], part, 0)}?" if other else remedy
                 raise InputError(f"{where} names no {each.kind or 'value'} of {of}. {remedy}")
 
-    def passages(self, fill: Callable[[Placeholder], str] = str) -> list[Passage]:
-        """`fill` gives each placeholder's HTML."""
-        filled = [fill(each) for each in self.placeholders()]
-        count = iter(range(len(filled)))
-        body = _html(_PLACEHOLDER.sub(lambda _: f"{_MARK}{next(count)}{_MARK}", self.source))
-        body = re.sub(f"{_MARK}([0-9]+){_MARK}", lambda mark: filled[int(mark[1])], body)
-        before, *parts = re.split(r"^<h([1-6])>(.*?)</h\1>$", body, flags=re.MULTILINE | re.DOTALL)
-        if before.strip():
-            raise InputError(f'{self.file} begins without a heading. Put one, such as "# Abstract", first.')
-        return [
-            Passage(int(level), html.unescape(re.sub("<[^>]+>", "", title)), under.strip())
-            for level, title, under in zip(parts[::3], parts[1::3], parts[2::3], strict=True)
-        ]
+
+def is_among(name: str, patterns: Iterable[str]) -> bool:
+    return any(fnmatchcase(name, each) for each in patterns)
 
 
-def _html(markdown: str) -> str:
-    import mistune
-
-    class Renderer(mistune.HTMLRenderer):
-        """Raw HTML stays text, and nothing is loaded: an image is shown as it was typed."""
-
-        def text(self, text: str) -> str:
-            return escape(html.unescape(text))
-
-        def image(self, text: str, url: str, title: str | None = None) -> str:
-            return f"![{text}]({escape(url)})"
-
-        def link(self, text: str, url: str, title: str | None = None) -> str:
-            return super().link(text, url) if re.match(r"https?://|mailto:", url) else text
-
-    renderer = Renderer(escape=True)
-    return str(
-        mistune.create_markdown(renderer=renderer, plugins=["table", "subscript", "superscript"])(markdown)
-    )
+def read_captions(
+    given: Mapping[str, str], known: Mapping[str, Collection[str] | None]
+) -> dict[str, str | None]:
+    """The parameter `captions` by anchor, such as table_index, with None for one that is left out."""
+    captions = {}
+    for item, words in given.items():
+        kind, _, name = (each.strip() for each in item.lower().partition(":"))
+        if kind not in KINDS or not name:
+            raise InputError(f'captions: "{item}" is not of the form table:name or figure:name. Write it so.')
+        if (names := known.get(kind)) is not None and not is_among(name, names):
+            raise InputError(f'captions: there is no {kind} "{name}". {did_you_mean(name, names)}')
+        if not (words := str(words).strip()):
+            raise InputError(f"captions: {item} has no words. Give its caption, or none to leave it out.")
+        captions[f"{kind}_{name}"] = None if words.lower() == "none" else words
+    return captions
 
 
 def section_name(title: str) -> str:
@@ -155,24 +162,9 @@ def section_name(title: str) -> str:
     return re.sub(r"^what changed since .*", "what changed", name)
 
 
-def find_section(title: str, known: Iterable[str], where: str) -> str:
-    titles = {section_name(each): each for each in known}
-    if section_name(title) not in titles:
+def find_section(title: str, known: Iterable[str], where: str) -> None:
+    if section_name(title) not in (titles := {section_name(each): each for each in known}):
         raise InputError(f'{where}: there is no section "{title}". {did_you_mean(title, titles.values())}')
-    return titles[section_name(title)]
-
-
-def by_section(passages: list[Passage], sections: Collection[str], file: str) -> dict[str, str]:
-    """The HTML for each section. A lower heading is the user's own, unless it is that of one of `sections`."""
-    own, top = (*OPENING_SECTIONS, *CLOSING_SECTIONS), min((each.level for each in passages), default=1)
-    theirs, prose, section = set(map(section_name, sections)), dict[str, str](), ""
-    for each in passages:
-        if each.level == top or not section or (section not in own and section_name(each.title) in theirs):
-            section, body = find_section(each.title, [*own, *sections], file), each.body
-        else:
-            body = f"<h4>{escape(each.title)}</h4>{each.body}"
-        prose[section] = prose.get(section, "") + body
-    return {section: body for section, body in prose.items() if body}
 
 
 def declared_names(report: str, parameters: Iterable[str]) -> dict[str, Collection[str] | None]:
@@ -182,7 +174,8 @@ def declared_names(report: str, parameters: Iterable[str]) -> dict[str, Collecti
     shown = {
         kind: [*about[f"{kind}s"], *common] if f"{kind}s" in about else None for kind, common in KINDS.items()
     }
-    return {"": values, **shown}
+    items = [f"{lead}{name}" for kind in KINDS for name in shown[kind] or () for lead in ("", f"{kind}_")]
+    return {"": values, **shown, "finding": items if all(shown.values()) else None}
 
 
 def starter_text(report: str) -> str:
@@ -190,7 +183,9 @@ def starter_text(report: str) -> str:
     values = COMMON_VALUES | about.get("values", {})
     notes = [
         "Your own words for the report, in Markdown. A line that starts like this one is not shown.",
-        "A heading is one of those below, or that of any section of the report. An empty section is left out.",
+        "The report's own sections follow the Introduction. An empty section is left out.",
+        "With a heading of your own before the Discussion, your text is the whole outline. A line such as",
+        "{{section:Method}} then brings in one of the report's sections, and {{finding:name}} one sentence.",
         "Placeholders are filled in at each run. Any parameter is one, such as {{species}}, and so are these:",
         *(f"  {{{{{name}}}}}: {meaning}" for name, meaning in values.items()),
         "Refer to a table or figure by the name of its file: {{table:name}} or {{figure:name}}.",
@@ -202,11 +197,8 @@ def starter_text(report: str) -> str:
             )
         ),
     ]
-    shown = "".join(
-        f" The result is shown in {{{{figure:{name}}}}}." for name in about.get("figures", [])[:1]
-    )
-    abstract = f"This document uses data from {{{{first_year}}}} to {{{{last_year}}}}. {{{{summary}}}}{shown}"
-    empty = [f"# {title}" for title in (*OPENING_SECTIONS[1:], *CLOSING_SECTIONS)]
+    abstract = "This document uses data from {{first_year}} to {{last_year}}. {{summary}}"
+    empty = ["# Introduction", "# Discussion", "# Acknowledgements", "# References"]
     return (
         "\n\n".join(["\n".join(f"[//]: # {note}" for note in notes), "# Abstract", abstract, *empty]) + "\n"
     )

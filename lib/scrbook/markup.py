@@ -9,6 +9,7 @@ from scrbook.phrases import counted
 
 _MEDIA = {"csv": "text/csv;charset=utf-8", "png": "image/png", "svg": "image/svg+xml"}
 _EMBEDDED = re.compile(r'data-file="(\w+/\w+\.\w+)" (?:href|src)="data:[^,"]+,([^"]*)"')
+_ITALICS = re.compile(r"\*([^*]+)\*")
 # XML, and so Word, has no way to hold these.
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -22,8 +23,28 @@ def escape(text: object) -> str:
     return re.sub(r"[$\\]", r"<span>\g<0></span>", attribute(text))
 
 
+def with_italics(text: str) -> str:
+    """HTML in which a Latin name, written between asterisks, is in italics."""
+    return _ITALICS.sub(r"<em>\1</em>", escape(text))
+
+
+def without_italics(text: str) -> str:
+    return _ITALICS.sub(r"\1", text)
+
+
 def paragraph(text: str, style: str = "") -> str:
     return f'<p class="{style}">{escape(text)}</p>' if style else f"<p>{escape(text)}</p>"
+
+
+def reference(label: str, *anchors: str) -> str:
+    """A link to a table or figure, or to several that share a number. The page gives it its final `label`."""
+    parts = f' data-parts="{" ".join(anchors)}"' if len(anchors) > 1 else ""
+    return f'<a class="scr-ref" href="#{anchors[0]}"{parts}>{label}</a>'
+
+
+def place_to_cite(name: str) -> str:
+    """Follows a sentence, which the page then makes to cite any table or figure of that `name`."""
+    return f'<span class="scr-see" data-see="{attribute(name)}"></span>' if name else ""
 
 
 def embedded(path: str, content: bytes, holder: str) -> str:

@@ -4,6 +4,10 @@ import re
 from collections.abc import Iterable
 from itertools import groupby
 
+_NAME = re.compile(
+    r"\S+['’]s |\S+ (?:et al\. |and \S+ )?\([0-9]{4}|Type |Gamma |Pearson |Akaike |Division |F "
+)
+
 
 def listed(items: Iterable[object], most: int = 8) -> str:
     """Such as "a, b and c", cut short after `most` items."""
@@ -22,6 +26,11 @@ def spans(numbers: Iterable[int]) -> str:
     ordered = enumerate(sorted({int(number) for number in numbers}))
     runs = [[n for _, n in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
     return listed(f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs)
+
+
+def in_sentence(words: str) -> str:
+    """Without the capital of a heading or a caption. A name, such as SSB or Mohn's, keeps its own."""
+    return words if _NAME.match(words) else re.sub(r"^[A-Z](?=[a-z ])", lambda first: first[0].lower(), words)
 
 
 def natural_order(label: object) -> list[tuple[int, str]]:

@@ -13,7 +13,7 @@ from lxml import html
 
 from scrbook.runner.outputs import pack
 from scrbook.runner.outputs.preflight import preflight
-from scrbook.runner.outputs.word import make_docx
+from scrbook.runner.outputs.word import word_files
 from scrbook.runner.run import Given, Run
 from support import write_notebook
 
@@ -55,8 +55,16 @@ class Built:
     make_word: Callable
 
     @cached_property
-    def docx(self):
+    def word_files(self):
         return self.make_word()
+
+    @property
+    def docx(self):
+        return self.word_files["report.docx"]
+
+    @property
+    def supplement(self):
+        return Built(self.files, lambda: {"report.docx": self.word_files["supplement.docx"]})
 
     @property
     def page(self):
@@ -112,10 +120,10 @@ def build(tmp_path, monkeypatch):
 
     def later(*arguments):
         """Word takes most of the time, so it is made only for a test that looks at it."""
-        postponed.append(partial(make_docx, *arguments))
-        return b"PK\x05\x06" + bytes(18)  # an empty archive
+        postponed.append(partial(word_files, *arguments))
+        return {}
 
-    monkeypatch.setattr("scrbook.runner.outputs.word.make_docx", later)
+    monkeypatch.setattr("scrbook.runner.outputs.word.word_files", later)
 
     def make(source, **parameters):
         path = write_notebook(tmp_path / "mine.ipynb", PARAMETERS, START + source)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from scrbook.bundled import REPORTS
 from scrbook.comparing.earlier import year_checksums
 from scrbook.comparing.revision import split_revision
 from scrbook.display import plots
@@ -97,7 +98,9 @@ def show_settings(page: Document, earlier: Result, now: Record) -> None:
         record["settings"] | {"scrbook version": record["version"]} for record in (earlier.record, now)
     )
     # A setting that the earlier release lacked is a change only if it is not at its default.
-    before = dict.fromkeys(now.get("not_default", ()), "its default") | before
+    # Or if the method has since been corrected, and the report says what that setting then amounted to.
+    former = REPORTS.get(now["report"], {}).get("former_settings", {}).get(before.get("method"), {})
+    before = dict.fromkeys(now.get("not_default", ()), "its default") | former | before
     rows = [(name, before[name], value) for name, value in after.items() if before.get(name, value) != value]
     if not rows:
         page.text("No setting has changed.")
@@ -126,7 +129,7 @@ def show_data(page: Document, earlier: Result, now: Record, datasets: list[Datas
         table = pd.DataFrame(values, columns=["input", "record", "column", "earlier", "now"])
         caption = f"The {counted(len(table), 'value')} that changed."
         if len(table) > _MOST_VALUES:
-            caption += f" The first {_MOST_VALUES} are shown; the download has them all."
+            caption += f" The first {_MOST_VALUES} are shown; the saved table has them all."
         page.table(
             table,
             "revised_values",

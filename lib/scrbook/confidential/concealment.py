@@ -1,5 +1,6 @@
 """Logbooks made fit for a confidential report, before any model sees them."""
 
+import html
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,8 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from scrbook import execution
 from scrbook.checks import Check
 from scrbook.confidential import WITHHELD, Key
+from scrbook.confidential.names import without_number, words
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
 from scrbook.inputs.choice import Rule, parse_rules
@@ -19,9 +22,6 @@ from scrbook.phrases import counted
 from scrbook.results import Result
 
 RULES = ("include", "exclude")
-
-# The findings of a reader's other checks may quote a label, a value or a row.
-_ABOUT_WHOLE_YEARS = ("Units", "Last year")
 
 
 class Concealment:
@@ -34,14 +34,20 @@ class Concealment:
         self._key, self._further = Key.at(Path.cwd()), list(further_columns)
         self._columns: dict[str, str] = {}  # ours, by the spelling of our name and of the file's
         self._ruled: dict[str, bool] = {}  # whether the file has each column that a rule names
+        self._ordinary: list[str] = []  # such as Iceland, where there is a vessel "Iceland 5"
 
     @property
     def key(self) -> Key:
-        return self._key.of(self.hidden)
+        key = self._key.of(self.hidden)
+        return replace(key, ordinary_words=[*key.ordinary_words, *self._ordinary])
 
     @property
     def record(self) -> dict[str, Any]:
-        return {"hidden_columns": self.hidden, "alias_key": self._key.identity}
+        return {
+            "hidden_columns": self.hidden,
+            "alias_key": self._key.identity,
+            "ordinary_labels": self._ordinary,
+        }
 
     def conceal(self, data: Dataset) -> Dataset:
         """Another input, such as the areas' sizes, only gets the aliases that the logbooks have."""
@@ -53,6 +59,10 @@ class Concealment:
         named = filter(None, (self._column(name, data) for name in self._further))
         self.hidden, self.originals[data.name] = list(dict.fromkeys([*self.hidden, *named])), data
         frame = self._with_aliases(data).assign(file=pd.Categorical([WITHHELD]).repeat(len(data.frame)))
+        vessels = self._key.aliases.get("vessel", ())
+        parts = set().union(*map(without_number, vessels)) - set(map(words, vessels))
+        for column in {"country", "area", "gear"} & set(data.frame) - set(self.hidden):
+            self._ordinary += [each for each in map(str, data.frame[column].unique()) if words(each) in parts]
         files = [Path(f"logbook file {number}") for number, _ in enumerate(data.sources, 1)]
         return replace(
             data,
@@ -100,37 +110,27 @@ class Concealment:
         return pd.Categorical.from_codes(codes, ordered)
 
     def without_quotations(self, check: Check) -> Check:
-        plain = check.status == "pass" and not re.search(r'[0-9"]', check.finding)
-        if check.public_finding:
-            return replace(check, finding=check.public_finding, advice=self.key.masked(check.advice))
-        if plain or check.name in _ABOUT_WHOLE_YEARS:
-            return replace(check, finding=self.key.masked(check.finding))
-        finding = (
-            "The finding is withheld, since it may quote the logbooks. The command scrbook check shows it."
-        )
-        return replace(
-            check, finding=finding, advice=re.sub(r'"[^"]*"', '"…"', self.key.masked(check.advice))
-        )
+        """One of a reader's, whose finding and advice may quote a label, a value or a row."""
+        finding = check.public_finding or "The details are withheld, since they may quote the logbooks."
+        if check.status == "pass" and not check.public_finding and not re.search(r'[0-9"]', check.finding):
+            finding = check.finding
+        advice = self.key.masked(check.advice)
+        if finding != check.finding and check.status != "pass":
+            more = "The command scrbook check shows the details."
+            advice = more if '"' in advice else f"{advice} {more}".strip()
+        return replace(check, finding=self.key.masked(finding), advice=advice)
 
     def check(self, check: Check) -> Check:
-        """One of the model's. A share of the catch may be one vessel's, and no records are listed."""
-        if check.public_finding:
-            return replace(check, finding=check.public_finding)
-        finding = re.sub(r" and [0-9.]+% of the catch", "", check.finding)
-        if "of the catch" in finding and "%" in finding:
-            finding = "The finding is withheld, since it gives a share of the catch."
-        return replace(
-            check, finding=finding, advice=re.sub(r"[^.]* listed [^.]*\. ?", "", check.advice).strip()
-        )
+        """One of the model's, which knows whether its figures could be one vessel's."""
+        return replace(check, finding=check.public_finding or check.finding)
 
-    def own_text(self, source: str) -> str:
-        if names := self.key.found_in(source, "prose"):
+    def check_text(self, source: str) -> None:
+        if names := self.key.found_in(html.unescape(source), "prose"):
             finding = (
                 f"The authors' text has {counted(len(names), 'name')} from the logbooks, shown here by alias."
             )
             advice = "If one is meant as an ordinary word, list it under ordinary_words in scrbook.key."
             self.checks[""] = Check("Names in the text", "warn", finding, advice)
-        return self.key.masked(source)
 
     def setting(self, name: str, value: Any, is_path: bool = False) -> Any:
         """A parameter's value as it may be shown."""
@@ -138,11 +138,17 @@ class Concealment:
             return value
         # A file or a sheet may be named for its vessel, in a way that no search finds.
         if is_path or name == "sheet":
-            return [WITHHELD] if isinstance(value, list) else WITHHELD
+            shown = [
+                execution.current.tables.get(each, WITHHELD)
+                for each in (value if isinstance(value, list) else [value])
+            ]
+            return list(dict.fromkeys(shown)) if isinstance(value, list) else shown[0]
         if name in RULES:
             return self._rules(value)
         if name == "title":
             return self.key.masked(value, "title")
+        if name == "omit_sections":
+            return list(map(self.key.masked, value))
         if name in ("accepted", "captions"):
             return {self.key.masked(item): self.key.masked(words) for item, words in value.items()}
         if isinstance(value, dict):
@@ -155,7 +161,11 @@ class Concealment:
         """Such as a reference level; or, in `columns` and in quotes, one label for all the records."""
         if column not in self.hidden:
             return value
-        return f"'{WITHHELD}'" if str(value).startswith("'") else self._key.alias(column, value) or value
+        return (
+            f"'{WITHHELD}'"
+            if str(value).startswith("'")
+            else self._key.alias_as_typed(column, value) or value
+        )
 
     def _rules(self, items: list[str]) -> list[str]:
         rules = parse_rules(
@@ -175,10 +185,12 @@ class Concealment:
             spelt in self._columns or compares or not self._ruled.get(spelt, True)
         ):
             return rule.text
-        whole = self._key.alias(column, rule.value)
+        whole = self._key.alias_as_typed(column, rule.value)
         labels = [rule.value] if whole else [each.strip().strip("\"'") for each in rule.value.split(",")]
-        self._key = self._key.extended({column: labels})
-        aliases = ",".join(str(self._key.alias(column, each)) for each in labels)
+        self._key = self._key.extended(
+            {column: [each for each in labels if not self._key.alias_as_typed(column, each)]}
+        )
+        aliases = ",".join(str(self._key.alias_as_typed(column, each)) for each in labels)
         return f"{rule.column}{rule.sign}{aliases}" + (f" {rule.when} {rule.year}" if rule.when else "")
 
     def _reason(self, reason: str) -> str:

@@ -4,13 +4,14 @@ import json
 import os
 import re
 import secrets
-import unicodedata
-from collections.abc import Iterable, Mapping
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
-from scrbook.confidential.names import patterns, plain
+from scrbook.confidential.names import BREAK, find, plain, words
 from scrbook.errors import InputError
 
 FILE = "scrbook.key"
@@ -21,6 +22,7 @@ _NOTICE = (
 )
 # Without vowels or digits, an alias spells no word and matches no code.
 _LETTERS, _LENGTH = "BCDFGHJKLMNPQRSTVWXZ", 4
+_PATIENCE = 20  # seconds, after which whoever began the next key is taken to have died
 
 
 def key_path(folder: Path) -> Path:
@@ -30,6 +32,38 @@ def key_path(folder: Path) -> Path:
     homes = [folder, folder.parent] if folder.name == "notebooks" else [folder]
     marked = (home for home in homes if (home / FILE).exists() or (home / "scrbook.toml").exists())
     return next(marked, folder) / FILE
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """A file that takes the place of `path`. Only one run can have it, so it is the lock too, and none is left."""
+    staged = path.with_name(f".{path.name}.next")
+    waited = time.monotonic()
+    while True:
+        with suppress(FileExistsError):
+            staged.touch(0o600, exist_ok=False)
+            break
+        if time.monotonic() - waited > _PATIENCE:
+            staged.unlink(missing_ok=True)
+        time.sleep(0.02)
+    try:
+        yield staged
+        _rename(staged, path)
+    except BaseException:
+        staged.unlink(missing_ok=True)
+        raise
+    with suppress(OSError):
+        path.with_name(f".{path.name}.lock").unlink()  # which earlier releases left
+
+
+def _rename(staged: Path, path: Path) -> None:
+    """On Windows, a virus scanner or another run may hold either file for a moment."""
+    for _ in range(40):
+        with suppress(PermissionError):
+            staged.replace(path)
+            return
+        time.sleep(0.05)
+    staged.replace(path)
 
 
 @dataclass(frozen=True)
@@ -62,19 +96,14 @@ class Key:
         wanted = [(column, plain(label)) for column, each in labels.items() for label in each]
         if not (wanted := [(column, name) for column, name in wanted if not self.alias(column, name)]):
             return self
-        from filelock import FileLock
-
-        lock, staged = (self.path.with_name(f".{self.path.name}.{end}") for end in ("lock", "next"))
         try:
-            with FileLock(lock):
+            with _replacing(self.path) as staged:
                 key = self._read(self.path)  # another run may have added to it
                 key = replace(key, identity=key.identity or secrets.token_hex(4))
                 key._draw(wanted)
                 stored = {"notice": _NOTICE, "id": key.identity, "ordinary_words": key.ordinary_words}
-                staged.touch(0o600)
                 content = json.dumps(stored | {"aliases": key.aliases}, indent=1, ensure_ascii=False)
                 staged.write_text(content, encoding="utf-8")
-                staged.replace(self.path)
         except OSError as error:
             raise InputError(
                 f"{self.path}: {error.strerror}. Run from a folder that you may write in, or give the key's "
@@ -101,22 +130,28 @@ class Key:
         names, upper = self.aliases.get(column, {}), str(label).strip().upper()
         return names.get(plain(label)) or (upper if upper in names.values() else None)
 
+    def alias_as_typed(self, column: str, label: object) -> str | None:
+        """For a setting, in which the name may have other accents or punctuation than in the data."""
+        spelt = "".join(words(str(label)))
+        same = (
+            alias for name, alias in self.aliases.get(column, {}).items() if "".join(words(name)) == spelt
+        )
+        return self.alias(column, label) or next(same, None)
+
     def masked(self, text: str, kind: str = "prose") -> str:
-        """`text` with aliases for names. `kind` is that of names.patterns."""
-        composed = unicodedata.normalize("NFC", text)
-        found = patterns(self.aliases, composed, self.ordinary_words, kind)
-        for pattern, alias in found:
-            composed = pattern.sub(rf"\g<1>{alias}", composed)
-        return composed if found else text
+        """`text` with aliases for names. `kind` is that of names.find."""
+        for start, end, alias in reversed(find(self.aliases, text, self.ordinary_words, kind)):
+            tags = re.findall("<[^<>]*>", text[start:end]) if kind == "html" else []
+            text = "".join([text[:start], alias, *tags, text[end:]])
+        return text
 
     def found_in(self, text: str, kind: str) -> list[str]:
-        """The names in `text`, as they are written there."""
-        text = unicodedata.normalize("NFC", text)
-        found = (each.search(text) for each, _ in patterns(self.aliases, text, self.ordinary_words, kind))
-        return [match[0] for match in found if match]
+        """The names in `text`, each as it is first written there."""
+        found = find(self.aliases, text, self.ordinary_words, kind)
+        return list({each.alias: text[each.start : each.end] for each in reversed(found)}.values())[::-1]
 
     def refuse_in_name(self, run: str, base: str | None) -> None:
-        if found := self.found_in(f"{run} | {base or ''}", "title"):
+        if found := self.found_in(f"{run}{BREAK}{base or ''}", "title"):
             raise InputError(
                 f'A confidential run, or its base, cannot have "{found[0]}" in its name, which names a folder. '
                 "Choose another name."

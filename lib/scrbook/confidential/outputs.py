@@ -6,15 +6,18 @@ import json
 import re
 import sys
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from urllib.parse import unquote
 
 from nbformat.v4 import new_output
 
 from scrbook.bundled import DATA, PACKAGE
 from scrbook.confidential import Key
+from scrbook.confidential.names import BREAK, without_tag
 from scrbook.errors import InputError
 from scrbook.manuscript import document_values
 from scrbook.markup import paragraph
@@ -24,8 +27,15 @@ from scrbook.results import OUTPUT_KEY
 if TYPE_CHECKING:
     from scrbook.runner.run import Run
 
-_UNREAD = re.compile(r"<style.*?</style>|;base64,[^\"]*|</?span[^<>]*>", re.DOTALL)
+_UNREAD = re.compile(
+    r"<style.*?</style>|<script.*?</script>|<w:(?:font|lsdException) [^<>]*>|;base64,[^\"]*", re.DOTALL
+)
 _TAG = re.compile(r"<[A-Za-z/!?][^<>]*>")
+# The attributes that can hold someone's words. The rest name styles, fonts and the like.
+_ATTRIBUTE = re.compile(
+    r'[\s:](?:alt|title|href|src|download|data-hover|descr|name|Target|author|instr|tooltip|val|display)="([^"]*)"'
+)
+_DECIMAL = re.compile(r"(?<![\w.])-?[0-9]+\.[0-9]+(?:e[-+][0-9]+)?")
 _BYLINE = ("species", "area", "authors", "affiliation", "masthead", "document_number")
 
 
@@ -67,7 +77,8 @@ def clean(notebook: Any, run: "Run", record: dict[str, Any]) -> None:
         if "injected-parameters" in cell.metadata.get("tags", ()):
             cell.source = "# Parameters\n" + "".join(f"{name} = {value!r}\n" for name, value in given.items())
         for output in cell.get("outputs", ()):
-            output.get("metadata", {}).get(OUTPUT_KEY, {}).pop("local", None)
+            for private in ("local", "ordinary_labels"):
+                output.get("metadata", {}).get(OUTPUT_KEY, {}).pop(private, None)
             for holder in (output, output.get("data", {})):
                 for name in [name for name in holder if name.startswith("text")]:
                     holder[name] = _without(local, holder[name])
@@ -101,14 +112,18 @@ def refuse_names(files: Mapping[str, bytes], run: "Run", record: Mapping[str, An
     if "hidden_columns" not in record:
         return
     key = Key.at(run.folder).of(record["hidden_columns"])
+    key = replace(key, ordinary_words=[*key.ordinary_words, *record.get("ordinary_labels", ())])
     key.refuse_in_name(run.name, run.base)
     # An author or an area may share a name with a vessel.
     byline = [value for name, value in document_values(run.values).items() if name in _BYLINE]
     phrases = [each for value in byline for each in (value if isinstance(value, list) else [value])]
     parts = filter(None, (part.strip() for each in phrases for part in re.split(r"[*()]", each)))
     theirs = re.compile("|".join(map(re.escape, sorted(parts, key=len, reverse=True))) or "^$", re.IGNORECASE)
-    for name, content in files.items():
-        if found := key.found_in(theirs.sub("|", "|".join([name, *_words(name, content)])), "data"):
+    texts = {name: _distinct([name, *_words(name, content)]) for name, content in files.items()}
+    if not key.found_in(theirs.sub(BREAK, _distinct(texts.values())), "data"):
+        return
+    for name, text in texts.items():
+        if found := key.found_in(theirs.sub(BREAK, text), "data"):
             raise InputError(
                 f"{name} would name {listed(found, 3)}, so this confidential result was not written. If that is "
                 "the label of another column too, add the column to hide_columns. If it is an ordinary word, "
@@ -116,23 +131,33 @@ def refuse_names(files: Mapping[str, bytes], run: "Run", record: Mapping[str, An
             )
 
 
+def _distinct(texts: Iterable[str]) -> str:
+    """Each passage once, and without its decimal numbers, which leaves little to search."""
+    return BREAK.join(dict.fromkeys(_DECIMAL.sub(BREAK, BREAK.join(texts)).split(BREAK)))
+
+
 def _words(name: str, content: bytes) -> Iterator[str]:
-    """What a reader of the file could see. A PNG shows what its SVG does."""
+    """All the text of a file, and of each of its parts. The pixels of our figures show what their SVG does."""
     if name.endswith((".docx", ".xlsx")):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            for part in filter(
-                re.compile(r"/(document|header.*|footer.*|core|sharedStrings)\.xml").search,
-                archive.namelist(),
-            ):
-                yield _untagged(archive.read(part).decode())
+            for part in archive.namelist():
+                yield from [part, *_words(part, archive.read(part))]
     elif name.endswith((".json", ".ipynb")):
-        yield _untagged("|".join(_strings(json.loads(content))))
-    elif not name.endswith(".png"):
-        yield content.decode() if name.endswith(".csv") else _untagged(content.decode())
+        yield from _untagged(BREAK.join(_strings(json.loads(content))))
+    elif name.endswith((".xml", ".rels", ".html", ".svg")):
+        yield from _untagged(content.decode(errors="replace"))
+    elif name.endswith(".csv"):
+        yield content.decode()
+    else:
+        # What a picture says of itself comes before its pixels.
+        head = re.split(rb"IDAT|\xff\xda", content, maxsplit=1)[0].replace(b"\0", b"")
+        yield from re.findall(r"[\w '’.-]{6,}", head.decode(errors="replace"))
 
 
-def _untagged(markup: str) -> str:
-    return html.unescape(_TAG.sub("|", _UNREAD.sub("", markup)))
+def _untagged(markup: str) -> Iterator[str]:
+    markup = _UNREAD.sub("", markup)
+    yield from (unquote(html.unescape(each)) for each in set(_ATTRIBUTE.findall(markup)))
+    yield html.unescape(_TAG.sub(lambda tag: without_tag(tag[0]), markup))
 
 
 def _strings(value: Any) -> Iterator[str]:

@@ -85,9 +85,16 @@ def new_panels(
     return figure, panels[:count]
 
 
+class _WholeTicks(MaxNLocator):
+    def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
+        """matplotlib would widen a lone year by a twentieth of itself: a century either way."""
+        return (v0 - 1, v1 + 1) if v0 == v1 else super().nonsingular(v0, v1)
+
+
 def whole_ticks(axes: Axes, most: int = 10) -> None:
     """For years and ages along the x axis."""
-    axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.xaxis.set_major_locator(_WholeTicks(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.autoscale_view(scaley=False)
 
 
 def legend_above(axes: Axes, columns: int = 4) -> None:

@@ -3,11 +3,13 @@
 import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from scrbook import execution
 from scrbook.bundled import FOLDERS, PUBLISHED
 from scrbook.confidential import WITHHELD
 from scrbook.confidential.suppression import thin
@@ -16,6 +18,11 @@ from scrbook.phrases import counted, spans
 
 # Sums of these say what kind of revision a year has had.
 _SUMMED = ("catch", "effort", "index", "mean_per_tow", "number", "catch_t")
+
+
+def file_name(path: Path | str) -> str:
+    """Without its folder; or as run:NAME/TABLE, if it is another run's."""
+    return execution.current.tables.get(str(path)) or Path(path).name
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ class Input:
         rows = [
             {
                 "input": self.read.name,
-                "file": source.path.name,
+                "file": file_name(source.path),
                 "read_as": source.format,
                 "columns": ", ".join(
                     ours if ours == theirs else f"{ours} = {theirs}"

@@ -28,7 +28,9 @@ class Document:
     """Nothing is written to disk: each output carries its files, and nbconvert saves them."""
 
     def __init__(self) -> None:
-        self._numbers: dict[str, dict[str, int]] = {"Table": {}, "Figure": {}}
+        self._citation = ""
+        self._numbers: dict[str, str] = {}  # such as "Table S2", by anchor, such as table_records
+        self._findings: dict[str, str] = {}
         self._images: dict[str, tuple[str, str]] = {}  # each figure's PNG and alt text
         self._hover: dict[str, list[dict[str, Any]]] = {}
         self._identity = uuid.uuid4().hex
@@ -37,10 +39,6 @@ class Document:
     @property
     def simulated(self) -> bool:
         return False
-
-    @property
-    def subject(self) -> str:
-        return ""
 
     @property
     def _follows_paper(self) -> bool:
@@ -102,9 +100,9 @@ class Document:
         csv = table_csv(saved)
         body, plain = markup.downloads(markup.file_link(f"tables/{_file_name(name)}.csv", csv)), caption
         if len(shown.columns) or show is None:
-            label, plain = self._caption("Table", name, caption, paper, printed)
+            label, plain = self._caption(f"table_{name}", caption, paper, printed, supplement)
             body = table_html(shown, label, headings, forms) + body
-            self._finding("Table", name, finding, supplement)
+            self._finding(f"table_{name}", finding, supplement)
         labels = [str(column) for column, values in saved.items() if not is_numeric_dtype(values)]
         bundle = {"text/html": _block(body, supplement), "text/csv": csv.decode(), "text/plain": plain}
         self._display(
@@ -139,14 +137,14 @@ class Document:
         alt, marked = alt or caption, self.simulated and not printed
         if not printed:
             caption += self._blurred(figure)
-        label, plain = self._caption("Figure", name, caption, paper, printed)
+        label, plain = self._caption(f"figure_{_file_name(name)}", caption, paper, printed, supplement)
         png, svg = render(figure, marked, svg=not drafting())
         if figure.canvas.manager:  # pyplot would show it a second time
             sys.modules["matplotlib.pyplot"].close(figure)
         alt = f"Simulated data. {alt}" if marked else alt
         self._images[name] = base64.b64encode(png).decode(), alt
         self._hover[name] = [] if supplement else yearly_values(figure)
-        self._finding("Figure", name, finding, supplement)
+        self._finding(f"figure_{name}", finding, supplement)
         self._image(name, {"filename": name, OUTPUT_KEY: {"figures": {name: alt}}})
         links = markup.downloads(markup.file_link(f"figures/{name}.svg", svg)) if svg else ""
         self._emit(f"<figure><figcaption>{label}</figcaption></figure>{links}", plain, supplement=supplement)
@@ -161,32 +159,34 @@ class Document:
         """Hide any single records in the figure, and give what its caption must then say."""
         return ""
 
-    def _caption(self, kind: str, name: str, caption: str, paper: str, printed: bool) -> tuple[str, str]:
+    def _caption(
+        self, anchor: str, caption: str, paper: str, printed: bool, supplement: bool
+    ) -> tuple[str, str]:
         """As HTML, and as plain text."""
-        # Numbered by name, so that running a cell again keeps its number.
-        number = self._numbers[kind].setdefault(_file_name(name), len(self._numbers[kind]) + 1)
-        if self.subject and not printed:
-            caption = f"{self.subject[0].upper()}{self.subject[1:]}. {caption}"
-        words = markup.escape(caption)
+        number, words = (
+            self._number(anchor, supplement),
+            f'<span class="scr-words">{markup.escape(caption)}</span>',
+        )
         if self.simulated and not printed:
-            words, caption = (
-                f'<strong class="scr-mark">Simulated data. </strong>{words}',
-                f"Simulated data. {caption}",
-            )
+            words = f'<strong class="scr-mark">Simulated data. </strong>{words}'
+            caption = f"Simulated data. {caption}"
         if paper and self._follows_paper:
-            follows = f" (After the paper's {paper}.)"
-            words, caption = (
-                f'{words}<span class="scr-aside">{markup.escape(follows)}</span>',
-                caption + follows,
-            )
-        label = f'<strong class="scr-number" id="{kind.lower()}_{name}">{kind} {number}.</strong> {words}'
-        return label, f"{kind} {number}. {caption}"
+            follows = f" After {paper} of {self._citation}." if self._citation else f" After {paper}."
+            words += f'<span class="scr-aside scr-screen">{markup.escape(follows)}</span>'
+            caption += follows
+        return f'<strong class="scr-number" id="{anchor}">{number}.</strong> {words}', f"{number}. {caption}"
 
-    def _finding(self, kind: str, name: str, finding: str, supplement: bool) -> None:
+    def _number(self, anchor: str, supplement: bool) -> str:
+        """Kept by name, so that running a cell again keeps its number."""
+        series = anchor.partition("_")[0].capitalize() + (" S" if supplement else " ")
+        earlier = [each for each in self._numbers.values() if each.rstrip("0123456789") == series]
+        return self._numbers.setdefault(anchor, f"{series}{len(earlier) + 1}")
+
+    def _finding(self, anchor: str, finding: str, supplement: bool) -> None:
         if finding:
-            anchor, words = f"{kind.lower()}_{name}", markup.escape(finding.removesuffix("."))
-            link = f'<a class="scr-ref" href="#{anchor}">{kind} {self._numbers[kind][name]}</a>'
-            body = f'<p class="scr-finding" data-of="{anchor}">{words} ({link}).</p>'
+            link = markup.reference(self._number(anchor, supplement), anchor)
+            self._findings[anchor] = f"{markup.escape(finding.removesuffix('.'))} ({link})."
+            body = f'<p class="scr-finding" data-of="{anchor}">{self._findings[anchor]}</p>'
             self._emit(body, finding, supplement=supplement)
 
     def _image(self, name: str, metadata: dict[str, Any]) -> None:

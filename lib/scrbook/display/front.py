@@ -6,20 +6,9 @@ from typing import Any
 
 from scrbook.bundled import PACKAGE
 from scrbook.checks import Check
-from scrbook.markup import escape, paragraph, tally
-from scrbook.phrases import counted, listed
+from scrbook.markup import escape, paragraph, tally, with_italics, without_italics
+from scrbook.phrases import counted, in_sentence, listed
 from scrbook.results import DATA_KINDS
-
-_ITALICS = re.compile(r"\*([^*]+)\*")
-
-
-def with_italics(text: str) -> str:
-    """HTML in which a Latin name, written between asterisks, is in italics."""
-    return _ITALICS.sub(r"<em>\1</em>", escape(text))
-
-
-def without_italics(text: str) -> str:
-    return _ITALICS.sub(r"\1", text)
 
 
 def subject(document: Mapping[str, Any], short: bool = False) -> str:
@@ -37,8 +26,7 @@ def title_with_subject(title: str, document: Mapping[str, Any], as_given: bool) 
 def with_subject(sentence: str, about: str) -> str:
     if about.casefold() in sentence.casefold():
         return sentence
-    # A name such as SSB or 4TVn keeps its capitals.
-    return f"For {about}, {re.sub(r'^[A-Z](?=[a-z ])', lambda first: first[0].lower(), sentence)}"
+    return f"For {about}, {in_sentence(sentence)}"
 
 
 def authors(names: Sequence[str]) -> str:
@@ -56,7 +44,7 @@ def data_notice(kind: str, files: Sequence[str], citation: str) -> str:
     notices = {
         "simulated": f"These results come from a simulated stand-in ({listed(files)}). They show the method at "
         "work, and say nothing about any real stock.",
-        "published": f"The input is as printed in {citation or 'the paper'}.",
+        "published": f"The input is as printed in {citation or 'its source'}.",
     }
     return banner(kind, DATA_KINDS[kind], notices[kind]) if kind in notices else ""
 

@@ -1,5 +1,6 @@
 """The sentence, figure and table of a leave-one-out analysis."""
 
+import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
 from scrbook.display import canvas, plots
@@ -19,7 +20,10 @@ def show_leave_one_out(
     report: Document, left_out: LeaveOneOut, quantity: str, *, name: str = "leave_one_out"
 ) -> None:
     if left_out.table.empty:
-        report.text(f"{quantity}: the data have no part that can be left out and leave another to fit.")
+        report.text(
+            f"{quantity}: the data have no part that can be left out and leave another to fit.",
+            supplement=True,
+        )
         return
     sentences, last = _sentences(left_out, quantity), left_out.last
     report.text(*sentences)
@@ -61,6 +65,12 @@ def _sentences(left_out: LeaveOneOut, quantity: str) -> list[str]:
         )
         if len(compared) > 1:
             sentences.append(f"Over {len(compared)} refits, it moves by {low} to {high}.")
+    for _, row in _farthest(left_out).iterrows():
+        if row.largest_at != last:
+            sentences.append(
+                f"The largest change of all is {percent(row.largest_change, signed=True)}, for {row.largest_at:.0f}, "
+                f"without {row.factor} {row.level}."
+            )
     if len(lost := left_out.table.drop(compared.index)):
         parts = listed(lost["factor"] + " " + lost["level"]).replace(" and ", " or ")
         sentences.append(f"There is no value for {last} without {parts}.")
@@ -70,10 +80,17 @@ def _sentences(left_out: LeaveOneOut, quantity: str) -> list[str]:
     return sentences
 
 
+def _farthest(left_out: LeaveOneOut) -> pd.DataFrame:
+    """The row, if there is one, of the refit that moves any value most."""
+    return left_out.table.loc[left_out.table["largest_change"].abs().dropna().nlargest(1).index]
+
+
 def _figure(left_out: LeaveOneOut, quantity: str) -> Plot:
     top = left_out.compared.head(_BARS)
     labels = (top["factor"] + " " + top["level"]).tolist()
-    colours = dict(zip(labels[:_COLOURED], PALETTE, strict=False))
+    # The line that strays farthest may do so in an earlier year.
+    farthest = [f"{row.factor} {row.level}" for row in _farthest(left_out).itertuples()]
+    colours = dict(zip(dict.fromkeys([*labels[:_COLOURED], *farthest]), PALETTE, strict=False))
     widths = [2, 1] if labels else [1]
     figure, panels = canvas.new_panels(len(widths), height=3, width_ratios=widths)
     lines = panels[0]
@@ -88,7 +105,7 @@ def _figure(left_out: LeaveOneOut, quantity: str) -> Plot:
     lines.set(xlabel=heading(left_out.full.index.name or "year"), ylabel=quantity)
     canvas.whole_ticks(lines, 6)
     plots.start_at_zero(lines)
-    canvas.legend_above(lines, 4 if sum(map(len, colours)) < 40 else 2)
+    canvas.legend_above(lines, 4 if sum(map(len, colours)) < 40 and len(colours) < 4 else 3)
     for bars in panels[1:]:
         places = range(0, -len(labels), -1)
         bars.barh(places, top["last_change"], 0.6, color=[colours.get(label, GREY) for label in labels])

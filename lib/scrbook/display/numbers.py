@@ -51,7 +51,9 @@ def change(ratio: float, se: float = math.nan) -> str:
 
 def supported(value: float, se: float) -> str:
     """`value` to the first digit of its standard error, or to the second if the first is 1."""
-    return _to_place(value, _place(se)) if math.isfinite(value) and 0 < se < math.inf else _to_figures(value)
+    return (
+        _to_place(value, _place(se)) if math.isfinite(value) and 0 < se < math.inf else three_figures(value)
+    )
 
 
 def with_limits(value: float, lower: float, upper: float) -> tuple[str, str, str]:
@@ -72,7 +74,7 @@ def _to_place(value: float, place: int) -> str:
     return _signed(f"{exact.quantize(Decimal(1).scaleb(place), ROUND_HALF_UP):,f}")
 
 
-def _to_figures(value: float) -> str:
+def three_figures(value: float) -> str:
     if not math.isfinite(value) or value == 0:
         return formatted(value, ".0f")
     return _to_place(value, Decimal(f"{value:.12g}").adjusted() - 2)
@@ -99,6 +101,15 @@ def common_form(values: Iterable[float], figures: int = 3) -> str:
         return ",.0f"
     sizes = sorted(abs(value) for value in finite if value)
     return f",.{min(max(figures - 1 - math.floor(math.log10(sizes[len(sizes) // 4])), 0), 6)}f"
+
+
+def in_column(values: list[float], figures: int = 3) -> list[str]:
+    """With one number of decimals, except where that would give a large value more than five figures."""
+    form = common_form(values, figures)
+    limit = 10.0 ** (5 - int(form[2:-1]))
+    return [
+        formatted(each, common_form([each], 4) if limit <= abs(each) < math.inf else form) for each in values
+    ]
 
 
 def amount(value: float) -> str:

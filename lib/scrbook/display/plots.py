@@ -26,6 +26,7 @@ __all__ = ["residual_panels", "series", "series_panels"]
 
 # Beyond this, points are drawn as a density, so that a figure's cost does not grow with the data.
 _MOST_POINTS = 20_000
+_YEARS_BEFORE_PEELS = 5
 _LABEL_SIZE = (0.11, 0.05)  # as shares of the points' ranges
 _RECORDS: WeakKeyDictionary[Artist, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()
 # Eight colours against seven markers, so that no pair comes round again for 56 lines.
@@ -106,13 +107,30 @@ def draw_interval(
 
 
 def draw_retrospective(axes: Axes, retro: Retrospective) -> None:
+    """The last years only, and on a log scale, so that a revision of 20% is as large in a poor year as in a good."""
     shades = colormaps["viridis"](np.linspace(0.15, 0.85, len(retro.series)))
+    ends = [values.index.max() for values in retro.series.values() if len(values)]
+    first = min(ends) - _YEARS_BEFORE_PEELS
     for rank, (year, values) in enumerate(retro.series.items()):
         line: dict[str, Any] = {"color": shades[rank], "linewidth": 1.2} if rank else {"color": INK}
-        axes.plot(with_gaps(values), label=f"To {year}", **line)
+        axes.plot(with_gaps(values[values.index >= first]), label=f"To {year}", **line)
         axes.plot(values.tail(1), "o", markersize=5, **line)
     canvas.whole_ticks(axes)
-    start_at_zero(axes)
+    if axes.dataLim.ymin > 0:
+        log_axis(axes)
+
+
+def log_axis(axes: Axes) -> None:
+    """With plain round numbers for ticks. It spans a factor of two at least, so that a small change looks small."""
+    low, high = axes.dataLim.intervaly
+    room = max(1.1, np.sqrt(2 * low / high))
+    low, high = low / room, high * room
+    steps = (1,) if high / low > 300 else (1, 2, 5) if high / low > 8 else (1, 1.5, 2, 3, 4, 5, 7)
+    powers = range(int(np.floor(np.log10(low))), int(np.log10(high)) + 1)
+    ticks = [tick for power in powers for step in steps if low <= (tick := step * 10.0**power) <= high]
+    axes.set(yscale="log", ylim=(low, high))
+    axes.minorticks_off()
+    axes.set_yticks(ticks, [f"{tick:,.10g}" for tick in ticks])
 
 
 def retrospective(retro: Retrospective, xlabel: str, ylabel: str) -> Plot:

@@ -13,6 +13,7 @@ from scrbook.display.leave_one_out import show_leave_one_out
 from scrbook.models.analysis import Analysis
 from scrbook.models.leave_one_out import LeaveOneOut
 from scrbook.models.retrospective import Retrospective
+from scrbook.phrases import in_sentence
 
 
 class RefitSections(ConfidentialDocument):
@@ -33,8 +34,8 @@ class RefitSections(ConfidentialDocument):
         short = analysis.short_names
         self.section("Retrospective", 3)
         self.text(
-            "Mohn's rho shows whether the newest estimate would have held up in past years. It is the mean relative "
-            "difference between each shorter fit's last value and the full fit's value for the same year."
+            "The analysis was repeated with the last years of data removed, one after another. The rho of Mohn (1999) "
+            "is the mean relative difference between each shorter fit's last value and the full fit's for that year."
         )
         for name, retro in analysis.retrospective(self._settings.values.get("peels", 5)).items():
             file = _suffixed("retrospective", short[name])
@@ -67,21 +68,29 @@ class RefitSections(ConfidentialDocument):
             paper: The paper's figure that this one follows.
         """
         if retro.peels.empty:
-            self.text("No years were peeled off in this run.")
+            self.text("No years were peeled off in this run.", supplement=True)
             return
         by, finding = heading(next(iter(retro.series.values())).index.name or "year"), retro.check().finding
         caption = f"{quantity} as estimated from data ending in each of the last years."
+        figure = plots.retrospective(retro, by, quantity)
+        if figure.axes[0].get_yscale() == "log":
+            caption += " The scale is logarithmic."
         if rescaled:
             caption += " Each shorter fit is rescaled to the full one over their common years."
         self.figure(
-            plots.retrospective(retro, by, quantity),
+            figure,
             name,
             caption,
             alt=f"One line for each shorter fit, ending in a dot. {finding}",
             paper=paper,
-            finding=f"{quantity}: {finding}",
+            finding=f"For the {in_sentence(quantity)}, {in_sentence(finding)}",
         )
-        self.table(retro.peels, name, f"{quantity}, peel by peel. {finding}", supplement=True)
+        self.table(
+            retro.peels,
+            name,
+            f"{quantity}: each shorter fit's last value beside the full fit's.",
+            supplement=True,
+        )
 
     def leave_one_out(self, left_out: LeaveOneOut, quantity: str, *, name: str = "leave_one_out") -> None:
         """Show how far one series moves without each part of the data.

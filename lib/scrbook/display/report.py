@@ -5,6 +5,7 @@ import math
 import platform
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import asdict, replace
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from scrbook.checks import Check
 from scrbook.comparing import changes, earlier
 from scrbook.comparing.accepted import accept
 from scrbook.confidential.concealment import RULES, original_of
-from scrbook.display import front, own_text, shown_settings, verdicts
+from scrbook.display import front, shown_settings, verdicts
 from scrbook.display.data_record import Input
 from scrbook.display.refits import RefitSections
 from scrbook.display.session import drafting
@@ -65,7 +66,7 @@ class Report(RefitSections):
         self._values: dict[str, str] = {}
         self._text = Manuscript.read(Path(self._document["text"])) if "text" in self._document else None
         if self._text:
-            self._text.passages()  # a fault in its form need not wait for the analysis
+            self._text.placeholders()  # a fault in its form need not wait for the analysis
         self._reserve(_OPENING)
 
     def read(
@@ -106,13 +107,15 @@ class Report(RefitSections):
         original = original_of(read, used or read, self._concealment) if self.confidential else None
         self._inputs[read.name] = Input(read, used or read, supporting, original)
         if self._concealment and self._text:
-            self._text = replace(self._text, source=self._concealment.own_text(self._text.source))
+            self._concealment.check_text(self._text.source)
 
     def data(self) -> None:
         """Show each registered input: its files, and its records used and left out."""
         self._rule_checks()  # a rule that matches nothing need not wait for the analysis
         inputs = list(self._inputs.values())
-        self.text(*(each.sentence(len(inputs) > 1) for each in inputs if not each.supporting))
+        said = " ".join(each.sentence(len(inputs) > 1) for each in inputs if not each.supporting)
+        self._emit(f"<p>{markup.escape(said)}{markup.place_to_cite('records')}</p>", said)
+        self.text(*(f'Some of the data come from the analysis "{name}".' for name in self._settings.sources))
         files = pd.concat([each.files() for each in inputs])
         self.table(files, "input_files", "The files, and how they were read.", printed=True, supplement=True)
         self.text(*(note for each in inputs for note in each.notes), supplement=True)
@@ -161,7 +164,9 @@ class Report(RefitSections):
         self.changes(
             analysis.series, refit or (lambda year: analysis.up_to(year).series), rescale=analysis.relative
         )
-        if not drafting():
+        if drafting():
+            self._show_own_text()
+        else:
             self.section("Provenance")
             self.provenance()
 
@@ -191,7 +196,7 @@ class Report(RefitSections):
             "this report rests on.",
             outcome if same + other else "None of its results can be recomputed from them.",
         )
-        caption = "The printed values beside ours. The download lists every value."
+        caption = "The printed values beside ours. The saved table lists every value."
         shown = verdicts.by_item(comparison)
         self.table(comparison, "against_the_paper", caption, show=shown, printed=True, supplement=True)
 
@@ -246,7 +251,7 @@ class Report(RefitSections):
         files = [source.path.name for each in inputs for source in each.read.sources]
         notice = front.data_notice(self._kind, files, self._citation)
         body = front.heading_html(full, self._document, facts, notice, self._judged(checks)[0])
-        record["title"] = front.without_italics(full)
+        record["title"] = markup.without_italics(full)
         if execution.current.out is None:
             record["local"] = self._settings.for_export(self._namespace)
         self._emit(body, record["title"], record)
@@ -312,8 +317,15 @@ class Report(RefitSections):
         if sums := [f"{name} {each.checksum[:16]}" for name, each in self._inputs.items()]:
             text += f" Checksums of the tidy inputs: {listed(sums)}."
         self._emit(markup.paragraph(text, "scr-aside"), text, {"packages": versions}, supplement=True)
-        if self._text:
-            self._emit(*own_text.filled(self._text, self._placeholders(), self._numbers))
+        self._show_own_text()
+
+    def _show_own_text(self) -> None:
+        if self._text or "captions" in self._document:
+            from scrbook.display.own_text import Results
+
+            masked = partial(self._concealment.key.masked, kind="html") if self._concealment else str
+            results = Results(self._placeholders(), self._numbers, self._findings, masked)
+            self._emit(results.shown(self._text, self._document.get("captions", {})), "The authors' text")
 
     @property
     def _follows_paper(self) -> bool:
@@ -359,7 +371,7 @@ class Report(RefitSections):
             for found in each.used.checks
             if found.status != "pass" or not each.supporting
         ]
-        every += self._rule_checks()
+        every += [*self._rule_checks(), *self._settings.source_checks()]
         reasons = self._document.get("accepted", {})
         if concealment := self._concealment:
             checks = [*concealment.checks.values(), *map(concealment.check, checks)]

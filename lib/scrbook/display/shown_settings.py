@@ -1,11 +1,11 @@
 """A run's parameters as its readers may see them."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from scrbook.confidential.concealment import Concealment
+from scrbook.display.data_record import file_name
 from scrbook.display.settings import Settings
 from scrbook.parameters import describe
 
@@ -30,9 +30,7 @@ def public_values(settings: Settings, concealment: Concealment | None) -> dict[s
     values = settings.values | settings.applied
     for name, value in values.items():
         if settings.declared[name].kind == "Path" and value:
-            values[name] = (
-                [Path(each).name for each in value] if isinstance(value, list) else Path(value).name
-            )
+            values[name] = list(map(file_name, value)) if isinstance(value, list) else file_name(value)
     return values | masked_values(settings, concealment)
 
 

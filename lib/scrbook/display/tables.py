@@ -8,7 +8,7 @@ from functools import cached_property
 import pandas as pd
 
 from scrbook.display.glossary import FORMS, heading, term_name
-from scrbook.display.numbers import common_form, formatted
+from scrbook.display.numbers import formatted, in_column
 from scrbook.markup import escape, paragraph
 
 # Beyond these numbers of rows a table is folded on screen, and may break across pages.
@@ -49,12 +49,14 @@ def table_html(
     if "note" in frame and not frame["note"].fillna("").astype(bool).any():
         frame = frame.drop(columns="note")
     forms, columns = {**FORMS, **(forms or {})}, []
+    # Beside a change of 0.5%, the values must not both read 1.00.
+    figures = 4 if any(forms.get(str(name)) == "change" for name in frame) else 3
     for name, values in frame.items():
         numeric = pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
         if numeric:
             numbers = values.astype(float).tolist()
-            form = forms.get(str(name)) or forms.get("*") or common_form(numbers)
-            cells = [formatted(number, form) for number in numbers]
+            form = forms.get(str(name)) or forms.get("*")
+            cells = [formatted(number, form) for number in numbers] if form else in_column(numbers, figures)
         else:
             cells = ["" if pd.isna(value) else str(value) for value in values]
             cells = [term_name(cell) for cell in cells] if name == "term" else cells

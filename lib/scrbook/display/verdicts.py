@@ -6,7 +6,7 @@ import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.display.tables import Column, grid_html
-from scrbook.markup import escape, paragraph
+from scrbook.markup import escape, paragraph, place_to_cite
 from scrbook.phrases import counted
 
 _SAMPLES = 2
@@ -22,26 +22,29 @@ def checks_html(checks: Sequence[Check]) -> str:
     shown = _grid(flagged) if flagged else paragraph("No check gives a warning.")
     label = counted(len(passed), "check that passes", "checks that pass")
     folded = f'<details class="scr-fold"><summary>{label}</summary></details>{_grid(passed)}'
-    return shown + f'<div class="scr-passed">{folded}</div>' if passed else shown
+    if passed:
+        shown += f'<div class="scr-passed">{folded}</div>'
+    return f'<div class="scr-checks">{shown}</div>'
 
 
 def _grid(checks: Sequence[Check]) -> str:
     statuses = ["accepted" if each.accepted else each.status for each in checks]
     badges = [f'<strong class="scr-status scr-{status}">{status}</strong>' for status in statuses]
-    remarks = [f"Accepted: {each.accepted}" if each.accepted else each.advice for each in checks]
-    findings = [
-        f"{escape(each.finding)} <em>{escape(remark)}</em>" if remark else escape(each.finding)
-        for each, remark in zip(checks, remarks, strict=True)
-    ]
     return grid_html(
         [
             Column("Status", statuses, markup=badges),
             Column("Check", [each.name for each in checks]),
-            Column(
-                "Finding and advice", [f"{each.finding} {each.advice}" for each in checks], markup=findings
-            ),
+            Column("Finding", [each.finding for each in checks], markup=[*map(_finding, checks)]),
         ]
     )
+
+
+def _finding(check: Check) -> str:
+    """The remedy is for the assessor, and so for the screen only."""
+    finding = escape(check.finding) + place_to_cite(check.see)
+    if check.accepted:
+        return f"{finding} <em>Accepted: {escape(check.accepted)}</em>"
+    return f'{finding} <em class="scr-screen">{escape(check.advice)}</em>' if check.advice else finding
 
 
 def by_item(comparison: pd.DataFrame) -> pd.DataFrame:

@@ -1,144 +1,195 @@
-"""The notebook's outputs as a document: the user's text in its places, sections left out, and numbers that follow."""
+"""The notebook's outputs as a document: its front, its main text in the author's outline, and its supplement."""
 
-import json
-import re
 from collections.abc import Collection, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
 from itertools import takewhile
-from pathlib import Path
 from typing import Any
 
 from scrbook import markup
 from scrbook.bundled import REPORTS
-from scrbook.errors import InputError
-from scrbook.manuscript import (
-    CLOSING_SECTIONS,
-    OPENING_SECTIONS,
-    Passage,
-    by_section,
-    document_values,
-    find_section,
+from scrbook.elements import (
+    HEADINGS,
+    Element,
+    anchor_of,
+    content,
+    drop_empty_sections,
+    heading_of,
+    insert,
+    parse,
+    under,
+    with_class,
 )
-from scrbook.results import statuses
-from scrbook.runner.outputs.elements import Element, heading_of, insert, parse, under, with_class
-from scrbook.runner.outputs.preflight import possible_sections
+from scrbook.errors import InputError
+from scrbook.manuscript import document_values, find_section, read_captions, section_name
+from scrbook.runner.outputs import numbering, references
+from scrbook.runner.outputs.outline import SUPPLEMENT, Outline
+from scrbook.runner.outputs.sections import CAVEATS, is_kind, possible_sections, present_title
 from scrbook.runner.run import Run
 
+Record = dict[str, Any]
 
-def arrange(page: str, run: Run, record: dict[str, Any]) -> Element:
+_ALWAYS_MAIN, _ALWAYS_SUPPLEMENT = ("data", "method", "results"), ("what changed", "provenance")
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Each part holds a flat list of headings and blocks."""
+
+    front: Element  # the title, notices and summary
+    checks: Element
+    main: Element
+    supplement: Element
+    lead_figure: str  # the anchor of the one that stands beside the summary
+    outlined: bool  # whether the author's text is the whole outline
+
+
+def arrange(page: str, run: Run, record: Record) -> Arrangement:
     """The captions in `record` are given their final numbers."""
-    body, document = parse(page), document_values(run.values)
-    for each in with_class(body, "own-text"):
-        each.getparent().drop_tree()
-    for heading in body.xpath("div[@class='scr' and count(*) = 1]/*[self::h2 or self::h3]"):
-        heading.getparent().drop_tag()
-    if not record.get("draft"):
-        sections = [*possible_sections(run), *(each.text_content() for each in body.xpath("h2 | h3"))]
-        passages = [Passage(**each) for each in record.get("own_text", ())]
-        if "text" in document and "own_text" not in record:
-            raise InputError(f"{run.notebook.name} cannot take a text. End it with report.provenance().")
-        prose = by_section(passages, sections, Path(document.get("text", "")).name)
-        known = [*sections, *OPENING_SECTIONS, *CLOSING_SECTIONS]
-        omitted = [find_section(title, known, "omit_sections") for title in document.get("omit_sections", ())]
-        _omit(body, omitted, prose)
-        if "References" not in omitted:
-            prose |= _references(prose.get("References", ""), record["report"])
-        _place(
-            body, {title: text for title, text in prose.items() if title not in omitted or title in sections}
-        )
-    _lead_with_figure(body, record)
-    _drop_empty_sections(body)
-    _renumber(body, record)
-    _open_with_result(body, statuses(record))
+    body, document = _blocks(page), document_values(run.values)
+    written = _gathered([each.getparent() for each in with_class(body, "own-text")])
+    if {"text", "captions"} & set(document) and not len(written) and not record.get("draft"):
+        raise InputError(f"{run.notebook.name} cannot take a text or captions. End it with report.finish().")
+    front, checks, lead_figure = _take_opening(body, record, has_text="text" in document)
+    _recaption(body, written, document.get("captions", {}), record)
+    items = {anchor: block for block in body if (anchor := anchor_of(block))}
+    if len(checks) and not record.get("draft"):
+        _add_caveats(body, record["checks"])
+    _mark_supplement(body)
+
+    about, omit = REPORTS.get(record["report"], {}), document.get("omit_sections", ())
+    text = next(iter(with_class(written, "text")), parse(""))
+    known = [*possible_sections(run), *body.xpath("h2/text() | h3/text()")] if omit or len(text) else []
+    former = about.get("former_sections", {})
+    for title in omit if not record.get("draft") else ():
+        find_section(title, [*known, *former, *text.xpath("*[self::h2 or self::h3]/text()")], "omit_sections")
+    record["own_pictures"] = text.find(".//img") is not None
+    outline = Outline(text, body, known, former)
+    omitted = {section_name(present_title(title, body, former)) for title in omit}
+    if section_name(CAVEATS) in omitted:
+        checks.clear()
+    _omit(body, omitted, keep=items.get(lead_figure))
+    main, notes = outline.merged(omitted)
+    supplement = _take_supplement(main)
+    record["moved"] = outline.moved
+
+    numbering.number(main, notes, supplement, items)
+    parts = [checks, main, notes, supplement]
+    record["tables"] = numbering.refer(parts, record["tables"])
+    drop_empty_sections(supplement)
+    if not record.get("draft") and not any(is_kind(title, "references") for title in omitted):
+        references.add(main, about, [main, notes] if outline.is_whole else [front, main, notes])
+        references.add(supplement, about, [supplement])
+    drop_empty_sections(main)
+    main.extend(notes)
+    return Arrangement(front, checks, main, supplement, lead_figure, outline.is_whole)
+
+
+def _blocks(page: str) -> Element:
+    body = parse(page)
+    for block in body.xpath("div[@class='scr' or @class='scr scr-supplement']"):
+        if not len(block):
+            block.drop_tree()
+        elif len(block) == 1 and block[0].tag in HEADINGS:
+            block.drop_tag()
     return body
 
 
-def _omit(body: Element, titles: Collection[str], prose: Collection[str]) -> None:
-    """A section for which the user has words keeps its heading, so that those take the place of ours."""
-    for title in titles:
-        if (heading := heading_of(body, title)) is not None:
-            for each in under(heading) if title in prose else [heading, *under(heading)]:
-                body.remove(each)
+def _gathered(blocks: list[Element]) -> Element:
+    taken = parse("")
+    taken.extend(blocks)
+    return taken
 
 
-def _references(own: str, report: str) -> dict[str, str]:
-    """The user's, and that of the paper that the report follows unless they have it."""
-    reference = REPORTS.get(report, {}).get("reference", "")
-    cited = re.match(r"(\w+).*?([0-9]{4})", reference)
-    if not cited or re.search(rf"{cited[1]}.*{cited[2]}", own.replace("\n", " ").replace("</", "\n")):
-        return {}
-    return {
-        "References": own + "<p>" + re.sub(r"\*(.+?)\*", r"<em>\1</em>", markup.escape(reference)) + "</p>"
-    }
-
-
-def _place(body: Element, prose: Mapping[str, str]) -> None:
-    first, last = body.find("h2"), heading_of(body, "Provenance")
-    ours = [title for title in prose if title not in (*OPENING_SECTIONS, *CLOSING_SECTIONS)]
-    for title in filter(prose.get, [*OPENING_SECTIONS, *ours, *CLOSING_SECTIONS]):
-        text = f'<div class="scr-prose">{prose[title]}</div>'
-        if (heading := heading_of(body, title)) is not None:
-            insert(text, body, heading.getnext())
-        else:  # words for a section that this run lacks are not lost
-            section = f"<h2>{markup.escape(title)}</h2>{text}"
-            insert(section, body, first if title in OPENING_SECTIONS else last)
-
-
-def _lead_with_figure(body: Element, record: dict[str, Any]) -> None:
-    name = record.get("lead_figure")
-    for figure in body.xpath(f"div[.//*[@id='figure_{name}']]"):
-        with_class(body, "lead")[0].getparent().addnext(figure)
-        figure.find("figure").set("data-hover", json.dumps(record["hover"]))
-        record["figures"] = {name: record["figures"][name]} | record["figures"]
-
-
-def _drop_empty_sections(body: Element) -> None:
-    """As those are whose cells a draft has skipped."""
-    for heading in reversed(body.xpath("h2 | h3")):
-        if not any(len(each) or each.text_content().strip() for each in under(heading)):
-            heading.drop_tree()
-
-
-def _renumber(body: Element, record: dict[str, Any]) -> None:
-    labels: dict[str, str] = {}
-    for kind in ("table", "figure"):
-        numbers = [each for each in with_class(body, "number") if each.get("id").startswith(kind)]
-        for position, anchor in enumerate(dict.fromkeys(each.get("id") for each in numbers), 1):
-            labels[anchor] = f"{kind.capitalize()} {position}"
-        for each in numbers:
-            each.text = f"{labels[each.get('id')]}."
-    for link in with_class(body, "ref"):
-        if (anchor := link.get("href")[1:]) not in labels:
-            raise InputError(
-                f"The text refers to {{{{{anchor.replace('_', ':', 1)}}}}}, which is in a section that is left out. "
-                "Take out the reference, or change omit_sections."
-            )
-        link.text = labels[anchor]
-    # A table that is left out of the page is still saved, since scripts read it.
-    record["tables"] = {
-        name: re.sub(
-            r"^Table [0-9]+\. ", f"{label}. " if (label := labels.get(f"table_{name}")) else "", caption
-        )
-        for name, caption in record["tables"].items()
-    }
-
-
-def _open_with_result(body: Element, statuses: list[str]) -> None:
-    """The summary and the count of warnings, beside the first figure."""
+def _take_opening(body: Element, record: Record, has_text: bool) -> tuple[Element, Element, str]:
+    """The front, the checks, and the anchor of the result's figure."""
     opening = list(takewhile(lambda each: each.tag != "h2", body))
-    lead = next((each for each in opening if with_class(each, "lead")), None)
-    # The heading was written before the checks, and may not have been told of them all.
-    counts = parse(markup.tally(statuses))
-    for early in with_class(body, "tally"):
-        early.drop_tree()
-    if (checks := heading_of(body, "Checks")) is not None and len(counts):
-        checks.set("id", "checks")
-        insert('<a class="scr-screen" href="#checks">See the checks</a>', counts[0], None)
-        counts[0][-2].tail += " "
-    if lead is None:
-        lead = body.makeelement("div", {"class": "scr"})
-        body.insert(len(opening), lead)
-    # A case opens with its result against the base.
-    next(iter(with_class(body, "opening")), lead)[:0] = list(counts)
-    if (figure := lead.getnext()) is not None and figure.find("figure") is not None:
-        insert('<div class="result"></div>', body, lead)
-        lead.getprevious().extend([lead, figure])
+    ours = [
+        i for i, each in enumerate(opening, 1) if with_class(each, "subtitle", "banner", "opening", "lead")
+    ]
+    ours += [i for i, each in enumerate(opening, 1) if each.tag == "h1" or each.find("h1") is not None][:1]
+    front = _gathered(opening[: max(ours, default=0)])
+    lead_figure = f"figure_{record['lead_figure']}" if "lead_figure" in record else ""
+    results = heading_of(body, "Results")
+    # A notebook that does not call finish() shows that figure straight after its summary.
+    if (
+        with_class(front, "lead")
+        and len(body)
+        and anchor_of(body[0]).startswith("figure")
+        and not lead_figure
+    ):
+        lead_figure = anchor_of(body[0])
+        if results is not None:
+            results.addnext(body[0])
+    checks = _gathered([])
+    for block in [each for each in body if with_class(each, "checks")][:1]:
+        heading = heading_of(body, "Checks")
+        section = [heading, *under(heading)] if heading is not None else []
+        checks.extend(section[: section.index(block) + 1] if block in section else [block])
+    if checks.find("h2") is None and len(checks):
+        for heading in checks.findall("h3"):
+            heading.drop_tree()
+        insert("<h2>Checks</h2>", checks, checks[0])
+    # What has no heading would seem to belong to the checks, or to the author's introduction.
+    if (loose := list(takewhile(lambda each: each.tag != "h2", body))) and (len(checks) or has_text):
+        if results is None:
+            insert("<h2>Results</h2>", body, loose[0])
+        else:
+            results.addnext(mark := results.makeelement("hr"))
+            body[body.index(mark) : body.index(mark) + 1] = loose
+    return front, checks, lead_figure
+
+
+def _recaption(body: Element, written: Element, given: Mapping[str, str], record: Record) -> None:
+    made = {"table": record["tables"], "figure": record["figures"]}
+    # A built-in report's names were checked before it ran, and this run may lack some.
+    known = {} if record.get("draft") or record["report"] in REPORTS else made
+    left_out = [anchor for anchor, words in read_captions(given, known).items() if words is None]
+    for block in list(body):
+        if {anchor_of(block), *block.xpath("p/@data-of")} & set(left_out):
+            block.drop_tree()
+        for caption in written.xpath(".//p[@data-caption = $at]", at=anchor_of(block)):
+            words = with_class(block, "words")[0]
+            words.text, words[:] = caption.text, deepcopy(caption)
+
+
+def _add_caveats(body: Element, checks: list[Record]) -> None:
+    """The warnings as readers get them: without their remedies."""
+    caveats = [f'<h2 class="scr-word-only">{CAVEATS}</h2>']
+    for check in sorted(
+        (each for each in checks if each["status"] != "pass"), key=lambda each: each["status"]
+    ):
+        lead = f"{check['name']} (failed)." if check["status"] == "fail" else f"{check['name']}."
+        finding = markup.escape(check["finding"]) + markup.place_to_cite(check.get("see", ""))
+        if reason := check.get("accepted"):
+            finding += f" The authors accept this: {markup.escape(reason.removesuffix('.'))}."
+        caveats.append(f'<p class="scr-word-only"><em>{markup.escape(lead)}</em> {finding}</p>')
+    insert("".join(caveats), body)
+
+
+def _mark_supplement(body: Element) -> None:
+    """A section that shows nothing of the main text goes to the supplement whole, with its prose."""
+    for heading in body.iterchildren("h2", "h3"):
+        name, blocks = section_name(heading.text_content()), content(under(heading))
+        apart = [each for each in blocks if SUPPLEMENT in each.classes]
+        shown = [each for each in blocks if each not in apart and each.xpath(".//table | .//img | .//svg")]
+        if name in _ALWAYS_SUPPLEMENT or (apart and not shown and name not in _ALWAYS_MAIN):
+            for each in blocks:
+                each.classes.add(SUPPLEMENT)
+
+
+def _omit(body: Element, omitted: Collection[str], keep: Element | None) -> None:
+    """The headings stay for now, since the author may have words for them. So does the result's figure."""
+    for heading in body.xpath("h2 | h3"):
+        if section_name(heading.text_content()) in omitted:
+            for each in content(under(heading)):
+                if keep is not None and each is keep:
+                    each.classes.add(SUPPLEMENT)
+                else:
+                    each.drop_tree()
+
+
+def _take_supplement(main: Element) -> Element:
+    """With a copy of every heading."""
+    blocks = [deepcopy(each) if each.tag in HEADINGS else each for each in main]
+    return _gathered([each for each in blocks if each.tag in HEADINGS or SUPPLEMENT in each.classes])

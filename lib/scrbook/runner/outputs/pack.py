@@ -19,6 +19,7 @@ from scrbook.runner.run import Run
 
 # Each output adds to these, and replaces any other key.
 _GATHERED = ("tables", "figures", "labels", "sums", "withheld")
+_NOT_STORED = ("labels", "hover", "moved", "own_pictures", "ordinary_labels")
 
 
 def recorded(notebook: Any) -> dict[str, Any]:
@@ -31,10 +32,22 @@ def recorded(notebook: Any) -> dict[str, Any]:
 
 
 def notes(record: dict[str, Any]) -> list[str]:
-    """What to tell whoever made the result."""
-    if not record.get("withheld"):
-        return []
-    return [f"Withheld, since the report is confidential: {listed(record['withheld'])}. The report says why."]
+    """What to tell whoever made the result, once its files are made."""
+    said = []
+    if record.get("withheld"):
+        said.append(
+            f"Withheld, since the report is confidential: {listed(record['withheld'])}. The report says why."
+        )
+    if record.get("own_pictures") and record["confidential"]:
+        said.append(
+            "The pictures in your text cannot be searched for names or records. Look at them yourself."
+        )
+    if moved := record.get("moved"):
+        said.append(
+            f"Your text is the whole outline, so the supplement has the rest of {listed(moved)}. "
+            f"A line such as {{{{section:{moved[0]}}}}} brings a section into your text."
+        )
+    return said
 
 
 def collect_record(run: Run, notebook: Any) -> dict[str, Any]:
@@ -72,24 +85,27 @@ def collect_record(run: Run, notebook: Any) -> dict[str, Any]:
 
 
 def make_files(run: Run, notebook: Any, record: dict[str, Any]) -> dict[str, bytes]:
-    record, document = dict(record), document_values(run.values)
+    """`record` gains what only the document tells."""
+    document = document_values(run.values)
     privacy.clean(notebook, run, record)
     whole = page_body(notebook, str(run.notebook.parent))
     files = dict(embedded_files(whole))
-    body = arrange(whole, run, record)
-    files["report.html"] = page_html(body, record["title"]).encode()
+    arranged = arrange(whole, run, record)
+    if lead := arranged.lead_figure.removeprefix("figure_"):
+        record["figures"] = {lead: record["figures"][lead]} | record["figures"]
+    files["report.html"] = page_html(arranged, record).encode()
     if not record.get("draft"):
         # A draft has no time for these imports.
         from nbformat.v4 import writes
 
-        from scrbook.runner.outputs.word import make_docx
+        from scrbook.runner.outputs.word import word_files
         from scrbook.runner.outputs.workbook import make_workbook
 
         tables = {name: files[path] for name in record["tables"] if (path := f"tables/{name}.csv") in files}
-        files["report.docx"] = make_docx(body, record["title"], document)
+        files |= word_files(arranged, record, document)
         files["tables.xlsx"] = make_workbook(tables, record["tables"], record["labels"])
         files["notebook.ipynb"] = writes(notebook).encode()
-    stored = {key: value for key, value in record.items() if key not in ("labels", "own_text", "hover")}
+    stored = {key: value for key, value in record.items() if key not in _NOT_STORED}
     text = json.dumps(stored | {"files": checksums(files)}, indent=1, ensure_ascii=False, allow_nan=False)
     files[RECORD] = f"{text}\n".encode()
     privacy.refuse_names(files, run, record)

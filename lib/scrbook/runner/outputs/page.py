@@ -2,17 +2,33 @@
 
 import base64
 import copy
+import json
 import re
+from collections.abc import Mapping
 from itertools import zip_longest
+from pathlib import Path
 from typing import Any
 
 from latex2mathml.converter import convert
 from nbconvert import TemplateExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
-from scrbook.markup import attribute, embedded
-from scrbook.results import OUTPUT_KEY
-from scrbook.runner.outputs.elements import Element, inner_html
+from scrbook.elements import (
+    SCREEN_ONLY,
+    Element,
+    anchor_of,
+    content,
+    drop,
+    drop_empty_sections,
+    inner_html,
+    insert,
+    parse,
+    with_class,
+    wrap,
+)
+from scrbook.markup import attribute, embedded, escape, tally
+from scrbook.results import OUTPUT_KEY, statuses
+from scrbook.runner.outputs.arrangement import Arrangement
 from scrbook.runner.outputs.templating import TEMPLATES, render
 
 # The page already holds the PNG, as the image, and a second copy would only make it larger.
@@ -79,9 +95,73 @@ def page_body(notebook: Any, folder: str) -> str:
     return str(exporter.from_notebook_node(_with_whole_figures(notebook), {"folder": folder})[0])
 
 
-def page_html(body: Element, title: str) -> str:
+def page_html(document: Arrangement, record: Mapping[str, Any]) -> str:
+    """The result beside its figure, the checks, the main text, and the supplement folded."""
+    parts = (document.front, document.checks, document.main, document.supplement)
+    body, checks, main, supplement = map(copy.deepcopy, parts)
+    drop(main, "word-only")
+    figures = [each for each in [*main, *supplement] if anchor_of(each) == document.lead_figure != ""]
+    _open_with_result(body, next(iter(figures), None), checks, record)
+    drop_empty_sections(main)
+    body.extend([*checks, *main])
+    flagged = [each for each in record["checks"] if each["status"] != "pass" and not each.get("accepted")]
+    _fold(supplement, body, [each.get("see", "") for each in flagged])
     contents = []
-    for position, heading in enumerate(body.xpath("h2 | h3"), 1):
-        heading.set("id", heading.get("id") or f"section-{position}")
-        contents.append((int(heading.tag[1]), heading.get("id"), heading.text_content()))
-    return render("report.html", title=title, body=inner_html(body), contents=contents)
+    for position, heading in enumerate(body.xpath("h2 | h3 | section/h2 | section/details/summary/h3"), 1):
+        # A browser opens a fold for a link to what is in it.
+        target = heading.getparent().getnext() if heading.getparent().tag == "summary" else heading
+        target.set("id", target.get("id") or f"section-{position}")
+        contents.append((int(heading.tag[1]), target.get("id"), heading.text_content()))
+    return render("report.html", title=record["title"], body=inner_html(body), contents=contents)
+
+
+def _open_with_result(
+    front: Element, figure: Element | None, checks: Element, record: Mapping[str, Any]
+) -> None:
+    """The summary and the count of warnings, beside the result's figure."""
+    # The heading was written before the checks, and may not have been told of them all.
+    counts = parse(tally(statuses(dict(record))))
+    drop(front, "tally")
+    if len(checks) and len(counts):
+        checks[0].set("id", "checks")
+        insert('<a class="scr-screen" href="#checks">See the checks</a>', counts[0])
+        counts[0][-2].tail += " "
+    leads = [each for each in front if with_class(each, "lead")] or insert('<div class="scr"></div>', front)
+    # A case opens with its result against the base.
+    next(iter(with_class(front, "opening")), leads[0])[:0] = list(counts)
+    if figure is not None:
+        wrap(leads[0], "div", {"class": "result"}).append(figure)
+        if "hover" in record:
+            figure.find("figure").set("data-hover", json.dumps(record["hover"]))
+
+
+def _fold(supplement: Element, body: Element, pointed_to: list[str]) -> None:
+    """A fold for each section, which is open if a warning points into it."""
+    if not content(list(supplement)):
+        return
+    (section,) = insert(
+        '<section class="scr-supplementary"><h2 id="supplement">Supplement</h2></section>', body
+    )
+    title, fold = "Further results", None
+    for block in list(supplement):
+        if block.tag in ("h2", "h3"):
+            title, fold = block.text_content(), None
+            continue
+        if fold is None:
+            (fold,) = insert(
+                f"<details><summary><h3>{escape(title)}</h3></summary><div></div></details>", section
+            )
+        fold[1].append(block)
+        if (anchor := anchor_of(block)) and anchor.partition("_")[2] in pointed_to:
+            fold.set("open", "")
+
+
+def main_text(folder: Path) -> Element:
+    """A result's title, summary, checks and main text, without what serves only the screen."""
+    body = parse(
+        (folder / "report.html").read_text(encoding="utf-8").split('<main id="top">')[1].split("</main>")[0]
+    )
+    drop(body, "supplementary", "passed", *SCREEN_ONLY)
+    for each in list(body.iter("style", "script")):
+        each.drop_tree()
+    return body

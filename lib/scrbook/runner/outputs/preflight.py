@@ -1,41 +1,29 @@
-"""What can be refused before the analysis runs: slips in the user's text, and a key or a name in the wrong place."""
+"""What can be refused before the analysis runs: slips in the author's text, and a key or a name in the wrong place."""
 
-import re
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from scrbook.bundled import FOLDERS, PACKAGE, REPORTS
+from scrbook.bundled import REPORTS
 from scrbook.confidential import Key
 from scrbook.errors import InputError
 from scrbook.manuscript import (
-    CLOSING_SECTIONS,
     DOCUMENT_PARAMETERS,
-    OPENING_SECTIONS,
+    KINDS,
     Manuscript,
-    by_section,
     declared_names,
     document_values,
     find_section,
+    read_captions,
 )
+from scrbook.runner.outputs.sections import possible_sections
 from scrbook.runner.run import Run
-
-_HEADING = re.compile(r"^ *#{2,3} +(.+?) *$", re.MULTILINE)
-_CALL = re.compile(r'\.section\(\s*"([^"]+)"')
 
 
 def preflight(run: Run, out: Path) -> None:
     document = document_values(run.values)
-    # A user's own notebook may make any section.
-    sections = possible_sections(run) if run.report in REPORTS else None
-    if "text" in document:
-        text = Manuscript.read(Path(document["text"]))
-        unset = [name for name in DOCUMENT_PARAMETERS if name not in document]
-        unset += ["subject"] if {"species", "area"} <= set(unset) else []
-        text.check(declared_names(run.report, run.declared), unset, "this report")
-        if sections:
-            by_section(text.passages(), sections, text.file)
-    for title in document.get("omit_sections", ()) if sections else ():
-        find_section(title, [*(sections or ()), *OPENING_SECTIONS, *CLOSING_SECTIONS], "omit_sections")
+    _check_words(run, document)
     if "reference_docx" in document:
         _check_reference(Path(document["reference_docx"]))
     if run.values.get("confidential") is True and "hide_columns" in run.declared:
@@ -48,13 +36,46 @@ def preflight(run: Run, out: Path) -> None:
         key.of(["vessel", *run.values["hide_columns"]]).refuse_in_name(run.name, run.base)
 
 
-def possible_sections(run: Run) -> list[str]:
-    """The headings that the notebook and its report's code can write, with whatever settings."""
-    cells = [cell for cell in run.cells if "notebook-only" not in cell.tags]
-    modules = [*(FOLDERS / Path(run.report).stem).glob("*.py"), *(PACKAGE / "display").rglob("*.py")]
-    code = [*(cell.source for cell in cells), *(path.read_text(encoding="utf-8") for path in modules)]
-    titles = [title for source in code for pattern in (_HEADING, _CALL) for title in pattern.findall(source)]
-    return list(dict.fromkeys([*titles, "What changed"]))
+def pictures(run: Run) -> list[Path]:
+    """The files that the author's text shows."""
+    path = document_values(run.values).get("text")
+    if not path or "![" not in (text := Manuscript.read(Path(path))).source:
+        return []
+    from scrbook import prose
+
+    return list(prose.pictures(text, prose.read(text), run.folder).values())
+
+
+def _check_words(run: Run, document: Mapping[str, Any]) -> None:
+    known = declared_names(run.report, run.declared)
+    captions = read_captions(document.get("captions", {}), known)
+    text = Manuscript.read(Path(document["text"])) if "text" in document else Manuscript.of_captions(())
+    if "![" in text.source or "{#" in text.source:
+        from scrbook import prose
+
+        prose.load_pictures(text, body := prose.read(text), run.folder)
+        for kind in KINDS:
+            if (names := known[kind]) is not None:
+                known[kind] = [*names, *prose.own_items(body, kind)]
+    unset = [name for name in DOCUMENT_PARAMETERS if name not in document]
+    if {"species", "area"} <= set(unset):
+        unset.append("subject")
+    for words in (text, Manuscript.of_captions(filter(None, captions.values()))):
+        words.check(known, unset, "this report")
+        for each in words.placeholders():
+            if any(captions.get(f"{each.kind}_{name}", "") is None for name in each.parts):
+                raise InputError(
+                    f"{words.place(each.line)}: {each} is left out by captions. Take out one or the other."
+                )
+    wanted = [(each.name, text.place(each.line)) for each in text.placeholders() if each.kind == "section"]
+    omitted = document.get("omit_sections", ())
+    # A user's own notebook may make any section.
+    if run.report in REPORTS and (wanted or omitted):
+        sections = [*possible_sections(run), *REPORTS[run.report].get("former_sections", ())]
+        for title, where in wanted:
+            find_section(title, sections, where)
+        for title in omitted:
+            find_section(title, [*sections, *text.headings], "omit_sections")
 
 
 def _check_reference(path: Path) -> None:

@@ -1,28 +1,47 @@
 """A report as a Word document, in the form of a research document."""
 
 import io
-import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import docx
-import pypandoc
 
+from scrbook import pandoc
+from scrbook.elements import Element, parse
 from scrbook.errors import InputError, RunError
-from scrbook.runner.outputs.elements import Element
-from scrbook.runner.outputs.word import fields, pages, styles
-from scrbook.runner.outputs.word.order import in_order
+from scrbook.runner.outputs.arrangement import Arrangement
+from scrbook.runner.outputs.word import fields, inherited, order, pages, styles
+from scrbook.runner.outputs.word.source import for_pandoc
 
 
-def make_docx(body: Element, title: str, document: Mapping[str, Any]) -> bytes:
-    """`document` holds the parameters of the document. `body` is taken apart."""
+def word_files(
+    arranged: Arrangement, record: Mapping[str, Any], document: Mapping[str, Any]
+) -> dict[str, bytes]:
+    """`document` holds the parameters of the document. `arranged` is taken apart."""
+    supplement = order.supplement(arranged)
+    files = {"report.docx": _docx(order.research_document(arranged), record["title"], document)}
+    if supplement is not None:
+        files["supplement.docx"] = _docx(supplement, f"{record['title']}: supplement", document)
+    return files
+
+
+def simple_docx(html: str, title: str) -> bytes:
+    """Headings, paragraphs, tables and figures, in their order and in the reports' styles.
+
+    An h1 is the title. A figure's img may give its share of the page's width, as style="width:80%".
+    """
+    return _docx(parse(html), title, {})
+
+
+def _docx(body: Element, title: str, document: Mapping[str, Any]) -> bytes:
     reference = Path(document["reference_docx"]) if "reference_docx" in document else None
-    draft = in_order(body)
-    word = docx.Document(io.BytesIO(_converted(draft.html, reference)))
+    page, figures = for_pandoc(body)
+    word = docx.Document(io.BytesIO(_converted(page, reference)))
+    inherited.clean(word)
     styles.apply(word, reference)
     pages.set_up(word, ours=reference is None, running_head=document.get("document_number", ""))
-    pages.place_figures(word, draft.figures)
+    pages.place_figures(word, figures)
     pages.lay_out_tables(word)
     fields.number_captions(word)
     properties = word.core_properties
@@ -33,17 +52,12 @@ def make_docx(body: Element, title: str, document: Mapping[str, Any]) -> bytes:
 
 
 def _converted(page: str, reference: Path | None) -> bytes:
-    # The sandbox keeps pandoc from fetching anything that a user's own cell links to.
-    command = [pypandoc.get_pandoc_path(), "--sandbox", "--from=html-auto_identifiers", "--to=docx"]
-    command += ["--output=-", "--metadata=lang:en-GB"]
-    if reference:
-        command.append(f"--reference-doc={reference}")
-    done = subprocess.run(command, input=page.encode(), capture_output=True, check=False)
-    said = done.stderr.decode(errors="replace")
-    if done.returncode and reference:
+    options = ["--from=html-auto_identifiers", "--to=docx", "--metadata=lang:en-GB"]
+    if not reference:
+        return pandoc.convert(page, *options)
+    try:
+        return pandoc.convert(page, *options, f"--reference-doc={reference}")
+    except RunError as error:
         raise InputError(
-            f"{reference} cannot supply the styles: {said} Open it in Word, and save it as .docx."
-        )
-    if done.returncode:
-        raise RunError(f"pandoc could not write the Word file: {said}")
-    return done.stdout
+            f"{reference} cannot supply the styles ({error}). Open it in Word, and save it as .docx."
+        ) from None

@@ -4,10 +4,12 @@ import re
 from typing import Any
 
 from docx.document import Document
+from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.opc.oxml import serialize_part_xml
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 
-_LABEL = re.compile(r"(Table|Figure) ([0-9]+)\.?")
+_LABEL = re.compile(r"(?P<lead>(?P<kind>Table|Figure) S?)(?P<number>[0-9]+)(?P<letter>[a-z]?)\.?")
 
 
 def text_run(text: str, bold: bool = False) -> str:
@@ -27,14 +29,23 @@ def number_captions(word: Document) -> None:
     for start in body.xpath(".//w:p/w:bookmarkStart"):
         run = start.getnext()
         if run is not None and run.tag == qn("w:r") and (label := _LABEL.fullmatch(run.text)):
-            number = field(rf"SEQ {label[1]} \* ARABIC", label[2], bold=True)
-            # The stop stays outside the bookmark, and so out of the references to it.
-            run.getnext().addnext(*elements(text_run(".", bold=True)))
-            _replace(run, text_run(f"{label[1]} ", bold=True) + number)
+            repeat = r" \c" if label["letter"] > "a" else ""
+            number = field(rf"SEQ {label['kind']}{repeat} \* ARABIC", label["number"], bold=True)
+            # The letter and the stop stay outside the bookmark, and so out of the references to it.
+            run.getnext().addnext(*elements(text_run(f"{label['letter']}.", bold=True)))
+            _replace(run, text_run(label["lead"], bold=True) + number)
             anchors.add(start.get(qn("w:name")))
-    for link in body.xpath(".//w:hyperlink[@w:anchor]"):
-        if (anchor := link.get(qn("w:anchor"))) in anchors and _LABEL.fullmatch(link.text):
-            _replace(link, field(rf"REF {anchor} \h \* MERGEFORMAT", link.text))
+    _refer(body, anchors)
+    notes: Any = word.part.part_related_by(RELATIONSHIP_TYPE.FOOTNOTES)
+    _refer(root := parse_xml(notes.blob), anchors)
+    notes._blob = serialize_part_xml(root)
+
+
+def _refer(root: Any, anchors: set[str]) -> None:
+    for link in list(root.iter(qn("w:hyperlink"))):
+        if (anchor := link.get(qn("w:anchor"))) in anchors and (label := _LABEL.fullmatch(link.text)):
+            number = field(rf"REF {anchor} \h \* MERGEFORMAT", label["lead"] + label["number"])
+            _replace(link, number + text_run(label["letter"]) if label["letter"] else number)
 
 
 def _replace(old: Any, xml: str) -> None:

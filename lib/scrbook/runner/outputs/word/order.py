@@ -1,194 +1,166 @@
-"""The page in the order of a research document: front, text, references, tables, figures and appendix."""
+"""The order of a research document: front, abstract, text, references, tables and figures; and its supplement."""
 
-import base64
-from dataclasses import dataclass, field
-from itertools import groupby
+import re
+from copy import deepcopy
+from itertools import groupby, takewhile
 
-from scrbook.phrases import listed
-from scrbook.runner.outputs.elements import Element, heading_of, inner_html, insert, parse, under, with_class
-
-# Paragraphs that stand for what pandoc cannot set, or would take seconds to.
-FIGURE, LANDSCAPE, PORTRAIT = "\ue000figure", "\ue000landscape", "\ue000portrait"
-
-_STYLES = {
-    "masthead": "Masthead",
-    "document-number": "Document Number",
-    "authors": "Author",
-    "affiliation": "Affiliation",
-    "subtitle": "Affiliation",
-    "banner": "Notice",
-    "continued": "Table Caption",
-    "aside": "Small Print",
-}
-_STATUS = {"fail": "Failure", "warn": "Warning"}
-
-
-@dataclass
-class Draft:
-    html: str = ""
-    figures: list[tuple[bytes, str]] = field(default_factory=list)  # each PNG in order, with its alt text
-
-
-def in_order(body: Element) -> Draft:
-    _drop_screen_parts(body)
-    _abstract(body)
-    appendix = _appendix(body)
-    _flagged_checks(body)
-    displays = _gathered(body)
-    for title in ("Tables", "Figures"):
-        if displays[title]:
-            insert(_styled("Page Heading", title), body, None)
-            body.extend(displays[title])
-    body.extend(appendix)
-    _turn_wide_tables(body)
-    draft = Draft(figures=[_set_aside(figure) for figure in body.xpath(".//figure[img/@data-file]")])
-    _name_styles(body)
-    draft.html = inner_html(body).replace("<col data-width=", "<col width=")
-    return draft
+from scrbook.elements import (
+    HEADINGS,
+    Element,
+    anchor_of,
+    content,
+    drop,
+    drop_empty_sections,
+    heading_of,
+    inner_html,
+    insert,
+    parse,
+    under,
+    with_class,
+    words_of,
+    wrap,
+)
+from scrbook.markup import escape, reference
+from scrbook.phrases import in_sentence
+from scrbook.runner.outputs.arrangement import Arrangement
+from scrbook.runner.outputs.references import heading_of_references
+from scrbook.runner.outputs.sections import is_kind
+from scrbook.runner.outputs.word.source import NEW_PAGE, drop_screen_parts, styled
 
 
-def _styled(style: str, markup: str) -> str:
-    return f'<div custom-style="{style}"><p>{markup}</p></div>'
-
-
-def _restyle(element: Element, style: str) -> None:
-    insert(f'<div custom-style="{style}"></div>', element.getparent(), element)
-    element.getprevious().append(element)
-
-
-def _drop_screen_parts(body: Element) -> None:
-    classes = ("download", "screen", "rows", "fold")
-    for each in [
-        *body.iter("style", "script"),
-        *(part for name in classes for part in with_class(body, name)),
-    ]:
-        each.drop_tree()
-    for each in body.xpath("div[@class='scr' and not(*) and not(normalize-space())]"):
-        each.drop_tree()
-    for each in body.find_class("result"):
-        each.drop_tag()
-    for text in body.xpath("div[@class='scr']//text()[contains(., 'he download')]"):
-        setattr(
-            text.getparent(), "tail" if text.is_tail else "text", text.replace("he download", "he CSV file")
-        )
+def research_document(arranged: Arrangement) -> Element:
+    front, main = arranged.front, arranged.main
+    for part in (front, main):
+        drop_screen_parts(part)
     if (
-        (title := body.find(".//h1")) is not None
-        and with_class(body, "subtitle")
-        and not with_class(body, "masthead")
+        (title := front.find(".//h1")) is not None
+        and with_class(front, "subtitle")
+        and not with_class(front, "masthead")
     ):
         insert('<p class="scr-masthead">Research document</p>', title.getparent(), title.getparent()[0])
+    # If the caveats are left out, the reader is still told that there are some.
+    for count in with_class(front, "tally"):
+        if not len(arranged.checks) and with_class(count, "warn", "fail"):
+            insert(styled("Small Print", f"Checks of the data and the fit: {escape(words_of(count))}"), front)
+        count.drop_tree()
+    if arranged.outlined:
+        drop(front, "subtitle", "lead")
+    _abstract(front, main)
+    _move_items_to_the_end(main, headed=not arranged.outlined)
+    front.extend(list(main))
+    return front
 
 
-def _abstract(body: Element) -> None:
-    """The summary is the abstract, unless the user has written one. It then opens the results."""
-    if not (leads := with_class(body, "lead")):
-        return
-    lead, own = leads[0].getparent(), heading_of(body, "Abstract")
-    for strong in leads[0].findall("strong"):
-        strong.drop_tag()
-    counts, following = with_class(body, "tally"), lead.getnext()
-    result = [lead, following] if following is not None and following.find("figure") is not None else [lead]
-    if own is None:
-        insert(_styled("Abstract Title", "Abstract"), body, lead)
-        _restyle(leads[0], "Abstract")
-        lead.extend(counts)
-    else:
-        insert(_styled("Abstract Title", "Abstract"), body, own)
-        abstract = own.getnext()
-        abstract.set("custom-style", "Abstract")
-        own.drop_tree()
-        for each in counts:
-            abstract.addnext(each)
-        if (results := heading_of(body, "Results")) is None:
-            insert("<h2>Result</h2>", body, body.find("h2"))
-            results = body.find("h2")
-        for each in reversed(result):
-            results.addnext(each)
-    for each in counts:
-        each.text = "Checks of the data and the fit: " + each.text_content().replace("No w", "no w")
-        each[:] = []
-        each.classes.add("scr-aside")
+def supplement(arranged: Arrangement) -> Element | None:
+    """Its tables and figures stand in their sections."""
+    body = parse("")
+    body.extend([*map(deepcopy, arranged.checks), *arranged.supplement])
+    drop_screen_parts(body)
+    drop_empty_sections(body)
+    if not len(body):
+        return None
+    _join_check_tables(body)
+    kept = with_class(arranged.front, "document-number") + arranged.front.xpath(".//h1")[:1]
+    kept += with_class(arranged.front, "authors", "banner")
+    body[:0] = [*parse('<p class="scr-masthead">Supplement</p>'), *map(deepcopy, kept)]
+    return body
 
 
-def _appendix(body: Element) -> list[Element]:
-    parts: list[Element] = []
-    for passed in with_class(body, "passed"):
-        passed.getparent().remove(passed)
-        parts += [*parse("<h3>Checks that pass</h3>"), passed]
-    if (heading := heading_of(body, "Provenance")) is not None:
-        provenance = [heading, *under(heading)]
-        for each in provenance:
-            body.remove(each)
-        heading.tag, parts = "h3", parts + provenance
-    return [*parse(_styled("Page Heading", "Appendix")), *parts] if parts else []
+def _join_check_tables(body: Element) -> None:
+    for checks in with_class(body, "checks"):
+        first, *others = checks.findall(".//table") or [None]
+        for other in others:
+            first.find("tbody").extend(other.find("tbody"))
+            other.drop_tree()
 
 
-def _flagged_checks(body: Element) -> None:
-    """Warnings read as paragraphs, since the text has no tables."""
-    for table in body.xpath(".//div[table//td/strong[contains(@class, 'scr-status')]]"):
-        for status, name, finding in table.iterfind(".//tbody/tr"):
-            lead = f"{_STATUS.get(status.text_content(), 'Check')}: {inner_html(name)}."
-            insert(f"<p><strong>{lead}</strong> {inner_html(finding)}</p>", table.getparent(), table)
-        table.drop_tree()
+def _abstract(front: Element, main: Element) -> None:
+    """The summary is the abstract, unless the author has written one. It then opens the results."""
+    before = takewhile(lambda each: is_kind(words_of(each), "abstract"), main.findall("h2"))
+    own, leads = list(before), with_class(front, "lead")
+    for lead in leads:
+        for strong in lead.findall("strong"):
+            strong.drop_tag()
+        if not own:
+            insert(styled("Abstract Title", "Abstract"), lead.getparent(), lead)
+            wrap(lead, "div", {"custom-style": "Abstract"})
+        elif words_of(lead) in words_of(main):
+            lead.drop_tree()
+        elif (results := heading_of(main, "Results")) is not None:
+            results.addnext(lead)
+        else:
+            main.insert(main.index([own[-1], *under(own[-1])][-1]) + 1, lead)
+            insert("<h2>Result</h2>", main, lead)
+    for heading, blocks in [(heading, under(heading)) for heading in own]:
+        for each in (each for each in blocks if each.tag == "p"):
+            wrap(each, "div", {"custom-style": "Abstract"})
+        insert(styled("Abstract Title", inner_html(heading)), main, heading)
+        heading.drop_tree()
 
 
-def _gathered(body: Element) -> dict[str, list[Element]]:
-    """Take the numbered tables and figures out of the text, and leave references to them."""
-    displays: dict[str, list[Element]] = {"Tables": [], "Figures": []}
-    for numbered, run in groupby(list(body), lambda each: bool(with_class(each, "number"))):
-        if numbered:
-            items = list(run)
-            numbers = [with_class(each, "number")[0] for each in items]
-            links = [f'<a href="#{each.get("id")}">{each.text[:-1]}</a>' for each in numbers]
-            insert(f"<p>See {listed(links, len(links))}.</p>", body, items[0])
-            for item, number in zip(items, numbers, strict=True):
-                body.remove(item)
-                displays[f"{number.text.split()[0]}s"].append(item)
-    return displays
+def _move_items_to_the_end(main: Element, headed: bool) -> None:
+    """They follow the references. Those of an appendix stay in it."""
+    references = heading_of_references(main)
+    after = [] if references is None else list(references.itersiblings("h2"))
+    appendices = [each for each in main.findall("h2") if each in after or is_kind(words_of(each), "appendix")]
+    appendix = next(iter(appendices), None)
+    text = list(takewhile(lambda each: each is not appendix, main))
+    items = [each for each in text if anchor_of(each) and not _fills_its_section(each)]
+    _cite(main, items)
+    for each in items:
+        main.remove(each)
+    _join_findings(main)
+    drop_empty_sections(main)
+    appendix = next((each for each in appendices if each.getparent() is main), None)
+    for kind in ("Table", "Figure"):
+        if group := sorted((each for each in items if anchor_of(each).startswith(kind.lower())), key=_rank):
+            (start,) = insert(styled("Page Heading", f"{kind}s" if headed else NEW_PAGE), main, appendix)
+            main[main.index(start) + 1 : main.index(start) + 1] = group
+    if items and appendix is not None:
+        insert(styled("Page Heading", NEW_PAGE), main, appendix)
 
 
-def _turn_wide_tables(body: Element) -> None:
-    for wide, run in groupby(list(body), lambda each: bool(with_class(each, "wide"))):
-        if wide:
-            first, *_ = items = list(run)
-            # A heading turns with its table.
-            before = first.getprevious()
-            headed = before is not None and (
-                before.tag in ("h2", "h3") or before.get("custom-style") == "Page Heading"
-            )
-            insert(f"<p>{LANDSCAPE}</p>", body, before if headed else first)
-            insert(f"<p>{PORTRAIT}</p>", body, items[-1].getnext())
+def _fills_its_section(item: Element) -> bool:
+    """The author's heading over nothing but a map would be lost without it."""
+    heading = next(item.itersiblings(*HEADINGS, preceding=True), None)
+    return "scr-own" in item.classes and heading is not None and all(map(anchor_of, content(under(heading))))
 
 
-def _set_aside(figure: Element) -> tuple[bytes, str]:
-    image, caption = figure.find("img"), figure.find("figcaption")
-    words = _styled("Image Caption", inner_html(caption)) if caption is not None else ""
-    insert(_styled("Captioned Figure", FIGURE) + words, figure.getparent(), figure)
-    figure.drop_tree()
-    return base64.b64decode(image.get("src").partition(",")[2]), image.get("alt", "")
+def _rank(item: Element) -> tuple[int, str]:
+    label = with_class(item, "number")[0].text
+    return int(re.sub(r"\D", "", label)), label
 
 
-def _name_styles(body: Element) -> None:
-    if (references := heading_of(body, "References")) is not None and (
-        entries := references.getnext()
-    ) is not None:
-        for each in list(entries.iter("ul")):
-            for item in each.findall("li"):
-                item.tag = "div" if item.find("p") is not None else "p"
-            each.drop_tag()
-        entries.set("custom-style", "Bibliography")
-    for each in with_class(body, "continued"):
-        number = with_class(each.getparent(), "number")
-        each.text = f"{number[0].text[:-1]}, continued." if number else each.text
-    for name, style in _STYLES.items():
-        for each in with_class(body, name):
-            if each.tag == "p":
-                _restyle(each, style)
-    for each in with_class(body, "number"):
-        each.tag = "span"  # pandoc makes it a bookmark
-    if (title := body.find(".//h1")) is not None:
-        title.tag = "p"
-        _restyle(title, "Title")
-    for heading in body.iter("h2", "h3", "h4"):
-        heading.tag = f"h{int(heading.tag[1]) - 1}"
-        heading.attrib.pop("id", None)
+def _cite(main: Element, items: list[Element]) -> None:
+    """Each of the report's tables and figures is cited where it stood: with its namesake, or by its caption."""
+    cited = {
+        each
+        for link in with_class(main, "ref")
+        for each in link.get("data-parts", link.get("href")[1:]).split()
+    }
+    for item in items:
+        if (anchor := anchor_of(item)) in cited or "scr-own" in item.classes:
+            continue
+        kind, _, name = anchor.partition("_")
+        link = reference(with_class(item, "number")[0].text.removesuffix("."), anchor)
+        namesake = f"{'figure' if kind == 'table' else 'table'}_{name}"
+        if findings := main.xpath("div/p[@data-of = $at]", at=namesake):
+            findings[0][-1].tail = "; "
+            insert(f"{link}).", findings[0])
+            continue
+        words = re.split(r"(?<!\bal)\. (?=[A-Z])|[:;] ", words_of(with_class(item, "words")[0]))[
+            0
+        ].removesuffix(".")
+        sentence = f"{link} {'gives' if kind == 'table' else 'shows'} {escape(in_sentence(words))}."
+        insert(f'<div class="scr"><p class="scr-finding">{sentence}</p></div>', main, item)
+
+
+def _join_findings(main: Element) -> None:
+    """With the tables gone from between them, a section's sentences make one paragraph."""
+    for findings, run in groupby(list(main), lambda each: bool(each.xpath("p[@class='scr-finding']"))):
+        if findings:
+            blocks = list(run)
+            sentences = " ".join(inner_html(each[0]) for each in blocks)
+            insert(f"<p>{sentences.replace(') (<a ', '; <a ')}</p>", main, blocks[0])
+            for each in blocks:
+                main.remove(each)

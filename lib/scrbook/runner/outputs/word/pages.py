@@ -11,9 +11,10 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml.ns import qn
 from docx.section import Section
 from docx.shared import Cm, Emu, Length, Mm
+from docx.text.paragraph import Paragraph
 
 from scrbook.runner.outputs.word.fields import elements, field
-from scrbook.runner.outputs.word.order import FIGURE, LANDSCAPE, PORTRAIT
+from scrbook.runner.outputs.word.source import FIGURE, LANDSCAPE, NEW_PAGE, PORTRAIT, Picture
 
 _A4, _MARGIN = (Mm(210), Mm(297)), Cm(2)
 _CAPTION_ROOM, _ROW = Cm(3.5), Cm(0.43)
@@ -47,14 +48,18 @@ def _text_area(section: Section, turned: bool = False) -> tuple[int, int]:
     return width - sum(filter(None, across)), height - sum(filter(None, down))
 
 
-def place_figures(word: Document, figures: Sequence[tuple[bytes, str]]) -> None:
+def place_figures(word: Document, figures: Sequence[Picture]) -> None:
     width, height = _text_area(word.sections[-1])
-    places = [each for each in word.paragraphs if each.text == FIGURE]
-    for place, (png, alt) in zip(places, figures, strict=True):
-        shape = place.clear().add_run().add_picture(io.BytesIO(png))
-        scale = min(width / shape.width, (height - _CAPTION_ROOM) / shape.height, 1)
+    places = [Paragraph(each, word) for each in word.element.body.xpath(f".//w:p[w:r/w:t = '{FIGURE}']")]
+    for place, figure in zip(places, figures, strict=True):
+        shape = place.clear().add_run().add_picture(io.BytesIO(figure.content))
+        wanted = figure.share * width / shape.width if figure.share else 1
+        scale = min(width / shape.width, (height - _CAPTION_ROOM) / shape.height, wanted)
         shape.width, shape.height = Emu(round(scale * shape.width)), Emu(round(scale * shape.height))
-        shape._inline.docPr.set("descr", alt)
+        shape._inline.docPr.set("descr", figure.alt)
+    for mark in word.element.body.xpath(f"w:p[w:r/w:t = '{NEW_PAGE}']"):
+        Paragraph(mark.xpath("following::w:p[1]")[0], word).paragraph_format.page_break_before = True
+        mark.getparent().remove(mark)
 
 
 def lay_out_tables(word: Document) -> None:

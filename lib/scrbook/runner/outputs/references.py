@@ -1,0 +1,79 @@
+"""The list of references: the author's, and the report's sources that the text cites, in alphabetical order."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from itertools import takewhile
+from typing import Any
+
+from scrbook.elements import HEADINGS, Element, insert, parse, words_of
+from scrbook.markup import with_italics
+from scrbook.runner.outputs.sections import is_kind
+
+# What any report may cite.
+_COMMON = {
+    "Mohn (1999)": "Mohn, R. 1999. The retrospective problem in sequential population analysis: an investigation "
+    "using cod fishery and simulated data. ICES J. Mar. Sci. 56: 473–488."
+}
+_AUTHOR_AND_YEAR = re.compile(r"\W*([\w'’-]+).*?\b([0-9]{4}[a-z]?)\b")
+_COAUTHORS = r"(?: et al\.?|(?:, [\w'’-]+)*,? (?:and|&|et|y|og) [\w'’-]+)?(?:['’]s)?"
+
+
+def add(body: Element, about: Mapping[str, Any], citing: Iterable[Element]) -> None:
+    """To the references of `body`, the works of a report.toml that are named in `citing`."""
+    heading = heading_of_references(body)
+    blocks = (
+        [] if heading is None else list(takewhile(lambda b: b.tag not in HEADINGS, heading.itersiblings()))
+    )
+    entries = [entry for block in blocks for entry in _entries(block)]
+    shown = ".//text()[not(ancestor::*[contains(@class, 'scr-screen')])]"
+    text = " ".join("".join(words for part in citing for words in part.xpath(shown)).split())
+    works = {about.get("reference", ""): about.get("reference", "")} | about.get("references", {}) | _COMMON
+    for citation, reference in works.items():
+        listed = [_identity(words_of(each)) for each in entries]
+        if (work := _identity(citation)) and work not in listed and _is_cited(*work, text):
+            entries += parse(f"<p>{with_italics(reference)}</p>")
+    if not entries:
+        return
+    if heading is None:
+        appendices = [each for each in body.findall("h2") if is_kind(words_of(each), "appendix")]
+        (heading,) = insert("<h2>References</h2>", body, next(iter(appendices), None))
+    heading.classes.add("scr-references")
+    (bibliography,) = insert('<div class="scr-bibliography"></div>', body, heading.getnext())
+    bibliography.extend(sorted(entries, key=lambda each: _alphabetical(words_of(each))))
+    for numbered in (each for each in blocks if each.tag == "ol"):
+        bibliography.addprevious(numbered)
+    for emptied in (each for each in blocks if each.tag == "ul"):
+        emptied.drop_tree()
+
+
+def heading_of_references(body: Element) -> Element | None:
+    headings = list(body.iterchildren(*HEADINGS))
+    marked = [each for each in headings if "scr-references" in each.classes]
+    named = [each for each in headings if each.tag == "h2" and is_kind(words_of(each), "references")]
+    return next(iter(marked + named), None)
+
+
+def _entries(block: Element) -> list[Element]:
+    """A numbered list keeps its order, since the text may cite by number."""
+    if block.tag != "ul":
+        return [block] if block.tag == "p" else []
+    for item in (items := list(block)):
+        item.tag = "div" if item.find("p") is not None else "p"
+    return items
+
+
+def _identity(reference: str) -> tuple[str, str] | None:
+    found = _AUTHOR_AND_YEAR.match(reference)
+    return (found[1].casefold(), found[2]) if found else None
+
+
+def _is_cited(surname: str, year: str, text: str) -> bool:
+    pattern = rf"\b{re.escape(surname)}{_COAUTHORS},? \(?(?:[0-9]{{4}}[a-z]?, )*{year}\b"
+    return bool(re.search(pattern, text, re.IGNORECASE))
+
+
+def _alphabetical(entry: str) -> list[str]:
+    """Word by word, without regard to accents."""
+    bare = "".join(each for each in unicodedata.normalize("NFKD", entry) if not unicodedata.combining(each))
+    return re.findall(r"\w+", bare.casefold())
