@@ -64,8 +64,15 @@ def logbooks(
     )
 
 
-def false_zeros(rng: Generator) -> pd.DataFrame:
-    frame = logbooks(rng, 20)
+def patchy(rng: Generator) -> pd.DataFrame:
+    """Hauls are empty with odds that wander from year to year, whatever the other hauls catch."""
+    frame = logbooks(rng, 60)
+    odds = 0.25 * abundance(rng, 12, False, 0.3)[frame["year"] - 2010]
+    return frame.assign(catch=frame["catch"].mask(rng.random(len(frame)) < odds / (1 + odds), 0))
+
+
+def false_zeros(rng: Generator, shoals: float = 0) -> pd.DataFrame:
+    frame = logbooks(rng, 30, shoals=shoals)
     return frame.assign(
         catch=frame["catch"].mask((frame["year"] >= 2018) & (rng.random(len(frame)) < 0.2), 0)
     )
@@ -166,6 +173,7 @@ CASES: list[tuple[str, Callable[..., inputs.Dataset], Simulator, str]] = [
         partial(logbooks, trips=60, shoals=6, collapse=True),
         "",
     ),
+    ("Logbooks: zeros that wander", inputs.read_logbooks, patchy, ""),
     ("Ages: yearly", inputs.read_survey_indices, at_age, ""),
     ("Ages: biennial, collapse", inputs.read_survey_indices, partial(at_age, every=2, collapse=True), ""),
     ("Ages: missed years", inputs.read_survey_indices, partial(at_age, missed=True), ""),
@@ -201,6 +209,12 @@ CASES: list[tuple[str, Callable[..., inputs.Dataset], Simulator, str]] = [
         "Fishing year",
     ),
     ("Fault: a fifth not weighed", inputs.read_logbooks, false_zeros, "Sudden zeros"),
+    (
+        "Fault: the same, among real zeros",
+        inputs.read_logbooks,
+        partial(false_zeros, shoals=3),
+        "Sudden zeros",
+    ),
     ("Fault: wider classes from 2015", inputs.read_survey_lengths, wider_from_2015, "Length classes"),
 ]
 

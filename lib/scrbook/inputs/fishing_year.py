@@ -10,7 +10,7 @@ from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs.layouts.table import Table
 
-_QUIET = 0.01  # a month with a smaller share of the records is outside the season
+_CLOSED, _QUIET = 0.05, 0.15  # of the busiest month's records
 _SPLIT = 0.1  # of the records, on the smaller side of the year's start
 
 
@@ -57,7 +57,7 @@ def season_check(frame: pd.DataFrame, tables: list[Table], start: int) -> list[C
         return []
     # A plain column of years may hold the season already. Then its first and last year are whole.
     first, last = (fished["year"] == fished["year"].agg(end) for end in ("min", "max"))
-    halves = opening[first].all() or not opening[last].any()
+    halves = opening[first].mean() > 0.85 or opening[last].mean() < 0.03
     if not (dated or start > 1 or halves or _pairs_better(fished, opening, 1, margin=1.5)):
         return []
     finding = (
@@ -71,9 +71,10 @@ def season_check(frame: pd.DataFrame, tables: list[Table], start: int) -> list[C
 
 
 def _season(shares: pd.Series) -> tuple[int, int] | None:
-    """The months after and before the longest pause in the fishing, if it lasts two months or more."""
-    quiet = "".join(np.where(shares < _QUIET, "q", " ")) * 2
-    pause = max(re.finditer("q{2,}", quiet), key=lambda run: len(run[0]), default=None)
+    """The months after and before the longest pause in the fishing, of two closed months or four quiet ones."""
+    busy = shares / shares.max()
+    two_years = "".join(np.select([busy < _CLOSED, busy < _QUIET], ["c", "q"], " ")) * 2
+    pause = max(re.finditer("[cq]{4,}|c{2,}", two_years), key=lambda run: len(run[0]), default=None)
     return None if pause is None else (pause.end() % 12 + 1, (pause.start() - 1) % 12 + 1)
 
 

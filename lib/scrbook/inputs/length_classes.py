@@ -77,8 +77,7 @@ def common_classes(data: Dataset) -> Dataset:
 def _refuse_other_unit(frame: pd.DataFrame) -> None:
     """A new unit moves the smallest and the largest animals alike, which no year class does."""
     caught = frame[(frame["number"] > 0) & (frame["length"] > 0)]
-    years = caught.groupby("year")["length"].agg(["min", "max", "size"])
-    ends = years.loc[years["size"] >= _FEWEST_CLASSES, ["min", "max"]]
+    ends = caught.groupby("year")["length"].agg(["min", "max"])
     ratios = ends / ends.quantile(0.5, interpolation="lower")
     apart = (ratios.min(axis=1) > _UNIT_JUMP) | (ratios.max(axis=1) < 1 / _UNIT_JUMP)
     if not apart.any():
@@ -99,7 +98,7 @@ def _refuse_strays(frame: pd.DataFrame) -> None:
     if len(lengths) < 3:
         return
     steps = np.diff(lengths)
-    beyond = (lengths[1:] > 1.5 * lengths[:-1]) & (steps > 15 * np.quantile(steps, 0.5, method="lower"))
+    beyond = (lengths[1:] > 2 * lengths[:-1]) & (steps > 15 * np.quantile(steps, 0.5, method="lower"))
     for last in lengths[:-1][beyond]:
         if (stray := frame["length"] > last).mean() < 0.25:
             record = frame[stray].iloc[0]
@@ -188,14 +187,16 @@ def _pooling(classes: str, width: float, finest: float) -> list[Check]:
 
 
 def _refuse_between_classes(caught: pd.DataFrame, width: float, start: float, plus: float | None) -> None:
-    """Such as 12.3 among whole millimetres, in one year alone."""
-    once = caught.groupby("length")["year"].transform("size") == 1
-    between = once & ~_on_grid(caught["length"].to_numpy(), start, width) & (caught["length"] != plus)
-    if between.any() and caught["year"].nunique() >= 3:
+    """Such as 12.3 among whole millimetres, in few of the years."""
+    years = caught["length"].value_counts().sort_index()
+    steps = np.diff(lengths := years.index.to_numpy(float), prepend=-np.inf, append=np.inf)
+    crowded = np.minimum(steps[:-1], steps[1:]) < width - 1e-6
+    odd = lengths[crowded & ~_on_grid(lengths, start, width) & (years < caught["year"].nunique() / 2)]
+    if (between := caught["length"].isin(odd) & (caught["length"] != plus)).any():
         record = caught[between].iloc[0]
         raise InputError(
             f"{place_of(record)}: the length {record['length']:g} is not an edge of the {width:g} mm classes "
-            "that the others are in. Give the lower edge of its class."
+            "that the others are in. Give the lower edge of its class, or leave it blank if it means not known."
         )
 
 

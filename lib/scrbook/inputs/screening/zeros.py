@@ -6,7 +6,8 @@ import pandas as pd
 from scrbook.checks import Check
 
 _MANY = 0.05  # of the records; fewer zeros than this move an index by less
-_CHANCE = 1e-5  # small, since every year is tried and the hauls of a trip are alike
+_SOME = 0.02
+_ERRORS = 6  # many, since every year is tried and the hauls of a trip are alike
 
 
 def zeros_check(frame: pd.DataFrame) -> list[Check]:
@@ -29,26 +30,28 @@ def zeros_check(frame: pd.DataFrame) -> list[Check]:
             f'If those zeros mean "not weighed", give exclude the rule "catch=0 {side} {year}". '
             'If empty hauls were left out in the other years, give it "catch=0".'
         )
+        if few >= _SOME:  # those rules would take the real zeros too
+            advice = 'If some of those zeros mean "not weighed", leave their catch blank in the file.'
         return [Check("Sudden zeros", "warn", finding, advice, size=many)]
     return []
 
 
 def _step(years: pd.DataFrame) -> int | None:
-    """The position of the first year with many zeros, if those before have next to none."""
-    from scipy.special import bdtrc
-
+    """The position of the year from which the share of zeros is suddenly and lastingly higher."""
     zeros, records, catches = years.to_numpy(float).T
-    for i in range(1, len(years)):
-        before, now = (zeros[:i].sum() + 0.5) / (records[:i].sum() + 1), zeros[i] / records[i]
-        later = zeros[i:].sum() / records[i:].sum()
-        if min(now, later) < max(_MANY, 10 * before) or zeros[i - 1] / records[i - 1] > now / 4:
-            continue
-        # Where catches come at random, a stock half as dense has the square root of the share of zeros.
-        fall = np.nan_to_num(catches[i] / np.nanmedian(catches[max(i - 3, 0) : i]), nan=1)
-        expected = min(2 * before ** min(fall, 1), 1)
-        chances = [
-            bdtrc(zeros[i:end].sum() - 1, int(records[i:end].sum()), expected) for end in (i + 1, i + 3)
-        ]
-        if now > expected and min(chances) < _CHANCE:
-            return i
-    return None
+    shares = zeros / records
+    angles = np.arcsin(np.sqrt(shares))  # whose chance error depends only on the number of records
+    if len(years) < 2:
+        return None
+    i = int(np.diff(angles).argmax()) + 1
+    before, after = (zeros[:i].sum() + 0.5) / (records[:i].sum() + 1), zeros[i:].sum() / records[i:].sum()
+    # Where catches come at random, a stock half as dense has the square root of the share of zeros.
+    recent = years["catch"].iloc[max(i - 3, 0) : i].median()
+    expected = before ** min(np.nan_to_num(catches[i] / recent, nan=1), 1)
+    if min(shares[i], after) < max(expected + _MANY, 1.5 * expected):
+        return None
+    spread = np.concatenate([part - part.mean() for part in (angles[:i], angles[i:])])
+    variances = np.maximum(1 / (4 * records), (spread**2).sum() / max(len(years) - 2, 1))
+    error = np.sqrt(variances[:i].mean() / i + variances[i:].mean() / (len(years) - i))
+    change = angles[i:].mean() - angles[:i].mean()
+    return i if change > _ERRORS * error and angles[i] - angles[i - 1] > 0.6 * change else None
