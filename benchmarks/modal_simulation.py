@@ -17,7 +17,7 @@ from scrbook.inputs.dataset import Source
 from scrbook.models.mixtures import fit_modes, modal_checks
 from scrbook.models.year_class import YearClassModel
 
-YEARS, AGES, LOWER = np.arange(1996, 2021), np.arange(1, 9), np.arange(5, 36, 0.5)
+YEARS, LOWER = np.arange(1996, 2021), np.arange(5, 36, 0.5)
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Case:
     recruit_sd: float = 0.6
     weak: float = 0.1
     modes: int = 4
+    oldest: int = 8
+    mortality: float = 0.7
 
 
 CASES = {
@@ -48,6 +50,7 @@ CASES = {
     "Fast growth (k 0.8): ages 2 and over merge": Case(k=0.8),
     "Six modes fitted": Case(modes=6),
     "The gear misses age 1": Case(l50=21),
+    "A slow grower, with several ages to a mode": Case(k=0.15, cv=0.1, l50=8, oldest=20, mortality=0.2),
     "Survey noise of 0.5": Case(year_sd=0.5),
     "Even recruitment (SD 0.2, none weak)": Case(recruit_sd=0.2, weak=1),
 }
@@ -60,19 +63,20 @@ def dataset(frame: pd.DataFrame) -> Dataset:
 
 def draw(rng: np.random.Generator, case: Case) -> tuple[Dataset, Dataset, pd.Series]:
     """Raised lengths, the indices at age that ageing every animal would give, and the log recruitment."""
-    classes = np.arange(YEARS[0] - AGES[-1], YEARS[-1])
+    ages = np.arange(1, case.oldest + 1)
+    classes = np.arange(YEARS[0] - ages[-1], YEARS[-1])
     weak = np.log(case.weak) * (rng.random(len(classes)) < 1 / 7)
     recruits = rng.normal(0, case.recruit_sd, len(classes)) + weak
-    born = YEARS[:, None] - AGES - classes[0]
-    survival = -np.cumsum(rng.normal(0.7, 0.1, (len(classes), len(AGES))), axis=1)
-    numbers = np.exp(recruits[born] + survival[born, AGES - 1] + rng.normal(0, case.year_sd, (len(YEARS), 1)))
+    born = YEARS[:, None] - ages - classes[0]
+    survival = -np.cumsum(rng.normal(case.mortality, 0.1, (len(classes), len(ages))), axis=1)
+    numbers = np.exp(recruits[born] + survival[born, ages - 1] + rng.normal(0, case.year_sd, (len(YEARS), 1)))
 
     growth = rng.normal(0, case.growth_sd, len(classes))[born] + rng.normal(
         0, case.growth_sd, (len(YEARS), 1)
     )
     growth += np.linspace(-0.5, 0.5, len(YEARS))[:, None] * case.drift
-    mean = 30 * (1 - np.exp(-case.k * (AGES + 0.3))) * np.exp(growth)
-    sd = case.cv * mean if case.cv else np.broadcast_to(1 + 0.1 * AGES, mean.shape)
+    mean = 30 * (1 - np.exp(-case.k * (ages + 0.3))) * np.exp(growth)
+    sd = case.cv * mean if case.cv else np.broadcast_to(1 + 0.1 * ages, mean.shape)
     at_length = np.diff(special.ndtr((np.r_[LOWER, np.inf] - mean[..., None]) / sd[..., None]))
     caught = 1e6 * numbers[..., None] * at_length * special.expit((LOWER + 0.25 - case.l50) / 1.2)
 
@@ -81,7 +85,7 @@ def draw(rng: np.random.Generator, case: Case) -> tuple[Dataset, Dataset, pd.Ser
     shares = [rng.dirichlet(row / row.sum() * case.measured + 1e-9) for row in caught.sum(axis=1)]
     raised = rng.multinomial(case.measured, shares) / case.measured * totals[:, None]
     lengths = pd.DataFrame(raised, pd.Index(YEARS, name="year"), pd.Index(LOWER, name="length"))
-    aged = pd.DataFrame(caught.sum(axis=2), lengths.index, pd.Index(AGES, name="age"))
+    aged = pd.DataFrame(caught.sum(axis=2), lengths.index, pd.Index(ages, name="age"))
     return (
         dataset(lengths.stack().reset_index(name="number")),
         dataset(aged.stack().reset_index(name="index")),

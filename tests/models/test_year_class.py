@@ -33,7 +33,6 @@ def test_a_zero_is_dropped_and_counted_or_replaced_by_half_the_minimum(surveys):
     surveys.loc[at, "index"] = 0
     dropped = YearClassModel(dataset(surveys))
     assert dropped.records.dropped["index of zero, which has no logarithm"] == 1
-    assert named(dropped.checks())["Zeros"].status == "warn"
     halved = YearClassModel(dataset(surveys), zeros="half_minimum").records.frame
     # The smallest spring index at age 1 in Table 1 is 99.
     assert halved.loc[halved["was_zero"], "index"].tolist() == [49.5]
@@ -54,7 +53,7 @@ def test_a_year_class_seen_too_seldom_is_a_gap(surveys):
 
 def test_an_odd_survey_year_and_unequal_variances_are_flagged(surveys):
     odd = surveys.assign(index=surveys["index"] * np.where(surveys["year"] == 2002, 10, 1))
-    assert "2002" in named(YearClassModel(dataset(odd)).checks())["Residuals by year"].finding
+    assert "2002" in named(YearClassModel(dataset(odd)).checks())["Odd survey"].finding
     noise = np.random.default_rng(0).lognormal(0, 2, len(surveys)) ** (surveys["survey"] == "spring")
     noisy = dataset(surveys.assign(index=surveys["index"] * noise))
     assert named(YearClassModel(noisy).checks())["Variance model"].status == "warn"

@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from scrbook.checks import Check, check
 from scrbook.compat.registry import MOVED, released
 from scrbook.display import Report
 from scrbook.display.settings import adopt_settings
 from scrbook.inputs import Dataset
 from scrbook.models.retrospective import Retrospective
-from scrbook.models.stratified import Recruitment
+from scrbook.models.stratified import Recruitment, StratifiedModel
 from scrbook.models.stratified.distribution import age_by_period, mean_age_by_block, means, strata_to_show
 from scrbook.models.stratified.recruitment import calibrated, regressions
 from scrbook.reports.cod_year_class import figures, sections
@@ -45,6 +46,17 @@ released(_DISTRIBUTION, "strata_maps")(sections.show_shaded_maps)
 released(_DISTRIBUTION, "stratum_ages")(sections.show_stratum_ages)
 released(_RECRUITMENT)(calibrated)
 released(_RECRUITMENT)(regressions)
+
+
+@released("models.stratified.checks")
+def formulation_checks(model: StratifiedModel) -> list[Check]:
+    correlations = model.formulations.corr().iloc[0, 1:].dropna()
+    if correlations.empty:
+        return []
+    other = correlations.idxmin().lower()
+    finding = f"The lowest correlation with another formulation is {correlations.min():.3f} ({other})."
+    advice = "The year classes depend on the choice of periods or weights. See the formulations compared."
+    return [check(f"Formulations ({model.stock.name})", correlations.min() >= 0.9, finding, advice)]
 
 
 @released("reports.shrimp_year_class.inputs")

@@ -12,9 +12,12 @@ from scrbook.display.numbers import with_limits
 from scrbook.display.report import Report
 from scrbook.models.calibration import Rct3
 from scrbook.models.calibration.skill import METHODS, Hindcast
+from scrbook.models.retrospective import Retrospective
+from scrbook.models.revisions import Revisions
 from scrbook.models.stacking import stacked
-from scrbook.phrases import counted
+from scrbook.phrases import counted, spans
 
+RELATIVE = {"relative": "Relative", "relative_lower": "Lower 95%", "relative_upper": "Upper 95%"}
 _HEADINGS = {"rct3": "RCT3", "own_index": "Year-class index"}
 
 
@@ -37,6 +40,20 @@ def forecast_sentence(rct3: Rct3 | None) -> str:
     if shrunk > 0.5:
         words += f", with {shrunk:.0%} of the weight on the past mean"
     return words.format(**values) + "."
+
+
+def class_span(classes: pd.Index) -> str:
+    """The year classes, with their gaps unless there are many, as in a biennial survey."""
+    return spans(classes) if (np.diff(classes) > 1).sum() < 3 else f"{classes[0]}–{classes[-1]}"
+
+
+def newest_class(relative: pd.DataFrame, retro: Retrospective | None = None) -> dict[str, str]:
+    """The last row of a model's `relative`, and its hindcast error, as the user's text may quote them."""
+    numbers = with_limits(*relative[["relative", "relative_lower", "relative_upper"]].iloc[-1])
+    values = dict(zip(("over_geometric_mean", "lower_95", "upper_95"), numbers, strict=True))
+    if isinstance(retro, Revisions) and len(retro.errors):
+        values["hindcast_error"] = f"{np.exp(retro.hindcast_error):.2f}"
+    return values
 
 
 def p_value(p: float) -> str:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from scrbook.display import canvas
 from scrbook.display.canvas import INK, ORANGE, Plot
+from scrbook.display.document import Document
 from scrbook.models.sampling import Sampling
 
 CAPTION = "What was sampled: the number of records in each year. A blank has none."
@@ -35,6 +36,14 @@ def plot_sampling(*panels: Sampling | Mapping[str, Sampling]) -> Plot:
     if marked := [axes for axes in all_axes if axes.lines]:
         canvas.legend_above(marked[0])
     return figure
+
+
+def show_sampling(report: Document, samplings: Mapping[str, Sampling]) -> None:
+    """The gaps in words, and for the supplement their figure. `samplings` are by stock, or by "" if there is one."""
+    several = len(samplings) > 1
+    report.text(*(f"{name}: {each}" if several else str(each) for name, each in samplings.items()))
+    figure = plot_sampling(samplings) if several else plot_sampling(*samplings.values())
+    report.figure(figure, "sampling", CAPTION, alt=ALT, supplement=True)
 
 
 def _draw(axes: Axes, sampling: Sampling) -> None:

@@ -4,13 +4,43 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from scrbook.checks import Check, check
+from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.inputs.choice import excluding
 from scrbook.phrases import listed, spans
 
+_OLDEST = 200
 MOST_DROPPED = 1 / 3  # of the records, by a setting that the user did not give
+
+
+def require_ages(name: str, ages: Collection[int]) -> None:
+    """Refuse a parameter that holds what no animal's age can be."""
+    if odd := [age for age in ages if not 0 <= age <= _OLDEST]:
+        raise InputError(f"{name} cannot be {odd[0]}. Give years of age, from 0 to {_OLDEST}.")
+
+
+def survey_interval_fault(frame: pd.DataFrame) -> tuple[str, str] | None:
+    """The fault and its remedy, if surveys made every few years see their year classes at different ages."""
+    interval, ages = np.gcd.reduce(frame["year"] - frame["year"].min()), np.unique(frame["age"])
+    if interval < 2 or len(set(ages % interval)) < 2:
+        return None
+    # Of the sets that can be followed, that with most ages, and then the youngest.
+    followed = max((ages[(ages - first) % interval == 0] for first in ages), key=len)
+    how_often = "biennial" if interval == 2 else f"made every {interval} years"
+    remedy = "Add a survey made in the years between, or more ages."
+    if len(followed) > 1:
+        remedy = (
+            f"To follow one class in {interval}, set ages to {','.join(map(str, followed))} and leave out any "
+            "min_observations. To follow them all, add a survey made in the years between."
+        )
+    return (
+        f"The survey is {how_often}, so neighbouring year classes are never seen at the same age, and their "
+        "strengths cannot be told from the effects of age.",
+        remedy,
+    )
 
 
 def age_checks(
@@ -41,7 +71,15 @@ def age_checks(
         finding = f"The default ages, {spans(frame['age'][used])}, leave out {len(lost):,} of {len(frame):,} records"
         finding += f", at {'ages' if lost.nunique() > 1 else 'age'} {spans(lost)}." if len(lost) else "."
         advice = "Set ages to those at which the survey sees a year class well."
-        checks.append(check("Ages used", len(lost) < most * len(frame), finding, advice))
+        checks.append(
+            check(
+                "Ages used",
+                len(lost) < most * len(frame),
+                finding,
+                advice,
+                size=len(lost) / len(frame) or None,
+            )
+        )
     return checks
 
 

@@ -76,7 +76,9 @@ class Sampling:
             sentences.append(f"There are no records for {missing}.")
         if zeros := self._named(self.sudden_zeros):
             sentences.append(f"Every record is zero, unlike those before, for {zeros}.")
-        if not sentences:
+        if not sentences and len(self.records) == 1:
+            sentences.append(f"The records cover {counted(len(years), 'year')}.")
+        elif not sentences:
             sentences.append(f"Every {self.by} was sampled in each of {counted(len(years), 'year')}.")
         if len(absent := np.setdiff1d(range(years.min(), years.max() + 1), years)):
             sentences.append(f"Nothing was sampled in {spans(absent)}.")
@@ -93,6 +95,8 @@ class Sampling:
         return "; ".join(named)
 
     def _levels(self, levels: list[Any]) -> str:
+        if self.by == "survey":
+            return f"the {listed(levels)} {'survey' if len(levels) == 1 else 'surveys'}"
         plural = "strata" if self.by == "stratum" else f"{self.by}s"
         return f"{self.by if len(levels) == 1 else plural} {listed(levels)}"
 

@@ -9,22 +9,23 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from scrbook.checks import Check, check
+from scrbook.checks import Check
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
-from scrbook.models.ages import MOST_DROPPED, age_checks
-from scrbook.models.diagnostics import residual_checks
+from scrbook.models.ages import age_checks, require_ages, survey_interval_fault
 from scrbook.models.factor import FactorFit, fit_factors
 from scrbook.models.factor.reml import RemlFit, fit_reml
 from scrbook.models.mixtures import ModalAnalysis
 from scrbook.models.retrospective import Retrospective, require_year, retrospective
-from scrbook.phrases import counted, listed, spans
+from scrbook.models.sampling import Sampling
+from scrbook.models.shared_errors import SharedErrors
+from scrbook.models.year_class_checks import model_checks
+from scrbook.phrases import listed, spans
 
 __all__ = ["YearClassModel", "usual_selection"]
 
 USUAL_AGES = (1, 2, 3, 4)
 USUAL_OBSERVATIONS = 3
-_WEAKEST_LINK = 1.5
 _VARIANCE_GROUPS = {"common": None, "survey": "survey", "survey_age": "survey_age"}
 
 
@@ -67,6 +68,7 @@ class YearClassModel:
     surveys_up_to: Callable[[int], Dataset] | None = None
 
     def __post_init__(self) -> None:
+        require_ages("ages", self.ages)
         for name, known in (("variance", _VARIANCE_GROUPS), ("zeros", ("drop", "half_minimum"))):
             if (value := getattr(self, name)) not in known:
                 raise InputError(f'{name} cannot be "{value}". {did_you_mean(value, known)}')
@@ -83,15 +85,31 @@ class YearClassModel:
             frame["index"] = frame["index"].mask(frame["was_zero"], smallest.fillna(0) / 2)
         data = replace(data, frame=frame).drop(frame["index"] == 0, "index of zero, which has no logarithm")
         seen = data.frame.groupby("year_class")["index"].transform("size")
+        if seen.max() < self.min_observations:
+            self._refuse_interval(data.frame)
+            raise InputError(
+                f"No year class is seen {self.min_observations} times at ages {spans(data.frame['age'])}, "
+                f"but {seen.max()} at the most. Give more ages, or lower min_observations."
+            )
         return data.drop(
             seen < self.min_observations, f"year class seen fewer than {self.min_observations} times"
         )
+
+    @staticmethod
+    def _refuse_interval(frame: pd.DataFrame) -> None:
+        if fault := survey_interval_fault(frame):
+            raise InputError(" ".join(fault))
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        return Sampling(self.indices, "survey", "index")
 
     @cached_property
     def ordinary(self) -> FactorFit:
         """By least squares, from which REML starts."""
         fit = fit_factors(self.records.frame, self.formula)
         if len(groups := fit.comparable_groups("year_class")) > 1:
+            self._refuse_interval(self.records.frame)
             raise InputError(
                 f"The year classes fall into groups that share no survey and age: {'; '.join(map(spans, groups))}. "
                 "Their strengths cannot be compared. Add a survey that spans them, or set first_year and "
@@ -120,6 +138,16 @@ class YearClassModel:
         return table.reset_index()[
             ["year_class", "lsmean", "se", "index", "df", "t", "p", "observations", "note"]
         ]
+
+    @cached_property
+    def errors(self) -> SharedErrors:
+        """A survey's ages share its luck in a year, and the surveys may share a year's errors of ageing."""
+        return SharedErrors(self.fit, [("survey", "year"), ("year", "age")])
+
+    @cached_property
+    def relative(self) -> pd.DataFrame:
+        """Each class over the geometric mean, with 95% limits that allow for shared errors."""
+        return self.errors.relative("year_class")
 
     @property
     def series(self) -> pd.Series:
@@ -188,91 +216,7 @@ class YearClassModel:
 
     def checks(self) -> list[Check]:
         usual = tuple(self.ages) == USUAL_AGES and not self.ages_chosen
-        return [
-            *age_checks(self.surveys, "survey", self.ages, by_default=usual),
-            *self._left_out_checks(),
-            *self._link_checks(),
-            self._variance_check(),
-            *residual_checks(self.fit, by="year"),
-        ]
-
-    def _left_out_checks(self) -> list[Check]:
-        given = self.indices.assign(year_class=self.indices["year"] - self.indices["age"])
-        fitted, seen = self.records.frame["year_class"], given.groupby("year_class").size()
-        absent = seen[~seen.index.isin(fitted)]
-        lost, seldom = absent[absent >= self.min_observations], absent[absent < self.min_observations]
-
-        zeros, replaced = int((given["index"] == 0).sum()), int(self.records.frame["was_zero"].sum())
-        found = (
-            f"{counted(zeros, 'index', 'indices')} of zero: {zeros - replaced} left out, {replaced} replaced."
-        )
-        if len(lost):
-            found += f" {_classes(lost.index)} lost to them, and may well be the weakest."
-        # The first and last classes are always seen too seldom, which is no news.
-        inside = seldom.index.to_series().between(fitted.min(), fitted.max()).any()
-        return [
-            check(
-                "Zeros",
-                not zeros,
-                found if zeros else "No index is zero.",
-                "Leaving zeros out flatters weak year classes. Compare the two settings of zeros.",
-            ),
-            check(
-                "Year classes left out",
-                not inside and seldom.sum() < MOST_DROPPED * len(given),
-                f"{_classes(seldom.index)} seen fewer than {self.min_observations} times, which leaves out "
-                f"{seldom.sum():,} of {len(given):,} indices."
-                if len(seldom)
-                else "Every year class is seen often enough.",
-                "Lower min_observations to estimate them.",
-            ),
-        ]
-
-    def _link_checks(self) -> list[Check]:
-        """Surveys that follow one another are tied together only by the classes that both saw."""
-        years = self.records.frame.groupby("survey", observed=True)["year"]
-        if years.min().max() <= years.max().min():
-            return []
-        levels, rows = self.fit.design.factor("year_class").levels, self.fit.level_rows("year_class")
-        third = max(len(levels) // 3, 1)
-        late_less_early = rows[-third:].mean(axis=0) - rows[:third].mean(axis=0)
-        se = self.fit.estimate(np.reshape(late_less_early, (1, -1)))[1][0]
-        finding = (
-            f"No year has every survey. The level of the {spans(levels[-third:])} classes against that of "
-            f"{spans(levels[:third])} is known to a factor of {np.exp(se):.1f} (one standard error)."
-        )
-        advice = (
-            "The long-term trend and mean are that uncertain. Set first_year to keep to the present surveys."
-        )
-        return [check("Surveys linked", np.exp(se) < _WEAKEST_LINK, finding, advice)]
-
-    def _variance_check(self) -> Check:
-        name = "Variance model"
-        if self.reml.collapsed or not self.reml.converged:
-            fault = (
-                f"went to zero for {listed(self.reml.collapsed)}"
-                if self.reml.collapsed
-                else "did not converge"
-            )
-            return Check(
-                name, "fail", f"The variance {fault}.", "The errors are unreliable. Use fewer variances."
-            )
-        tests = self.variance_models.set_index("variance")
-        chosen, fuller = tests.loc[self.variance], tests.loc[self.variance :].iloc[1:]
-        df = fuller["df"].fillna(0).astype(float) - (0 if pd.isna(chosen["df"]) else chosen["df"])
-        p = special.chdtrc(
-            df.where(df > 0), (chosen["minus_2_reml"] - fuller["minus_2_reml"]).clip(lower=0)
-        ).dropna()
-        if p.empty:
-            return Check(name, "pass", "The variances converged, and there is no fuller model to test.")
-        finding = f'Against the fuller model "{p.idxmin()}", p = {p.min():.3g}.'
-        return check(
-            name, p.min() >= 0.05, finding, f'Rerun with variance set to "{p.idxmin()}" and compare.'
-        )
+        return [*age_checks(self.surveys, "survey", self.ages, by_default=usual), *model_checks(self)]
 
     def __repr__(self) -> str:
         return f"{self.fit!r}\n\n{self.strength.to_string(index=False)}"
-
-
-def _classes(years: pd.Index) -> str:
-    return f"The {spans(years)} year {'classes are' if len(years) > 1 else 'class is'}"

@@ -17,7 +17,8 @@ from scrbook.models.calibration.skill import Hindcast
 from scrbook.models.factor import FactorFit
 from scrbook.models.mixtures import ModalAnalysis, fit_modes, modal_checks, other_modes
 from scrbook.models.mixtures.sensitivity import OtherModes
-from scrbook.models.retrospective import require_year
+from scrbook.models.retrospective import Retrospective, require_year
+from scrbook.models.revisions import Revisions
 from scrbook.models.year_class import YearClassModel, usual_selection
 
 STRENGTH = "Year-class strength"
@@ -49,8 +50,8 @@ class YearClasses(Analysis):
 
         Args:
             modes: The number of modes. The last gathers the older animals.
-            settings: Any of first_age, first_ages, distribution, spread, growth_curve and mean_lengths, as
-                docs/recruitment.md explains them.
+            settings: Any of first_age, first_ages, distribution, spread, growth_curve, mean_lengths,
+                known_lengths and growth, as docs/recruitment.md explains them.
         """
         splitting = {"modes": modes, **settings}
         return replace(self, modal=fit_modes(self.survey, **splitting), _splitting=splitting)
@@ -62,7 +63,7 @@ class YearClasses(Analysis):
 
         Args:
             ages: None for 1 to 4, or from lengths every mode but the last.
-            min_observations: A year class seen fewer times is left out. None for 3, or fewer if the modes allow
+            min_observations: A year class seen fewer times is left out. None for 3, or fewer if the ages allow
                 no more.
             zeros: "drop", or "half_minimum" for half the smallest positive index of that survey and age.
         """
@@ -110,9 +111,16 @@ class YearClasses(Analysis):
         """The model, with its `indices`, `variance_models`, `reml` and `residuals`."""
         if self.modal is None and "length" in self.survey.frame:
             raise InputError("These are lengths, not indices at age. Split them first, as in split(modes=4).")
-        chosen: dict[str, Any] = {"ages": None, "min_observations": None, **self._selection}
-        chosen |= usual_selection(self.modal, chosen["ages"], chosen["min_observations"])
-        return YearClassModel(self.modal.indices if self.modal else self.survey, **chosen, **self._form)
+        surveys, least = (
+            self.modal.indices if self.modal else self.survey,
+            self._selection.get("min_observations"),
+        )
+        chosen = {**self._selection, **usual_selection(self.modal, self._selection.get("ages"), least)}
+        frame = surveys.frame[surveys.frame["age"].isin(chosen["ages"])]
+        # Two ages of one survey can never see a class three times.
+        if least is None and (frame["year"] - frame["age"]).value_counts().max() == 2:
+            chosen["min_observations"] = min(chosen["min_observations"], 2)
+        return YearClassModel(surveys, **chosen, **self._form)
 
     @property
     def records(self) -> Dataset:
@@ -126,8 +134,11 @@ class YearClasses(Analysis):
 
     @property
     def strength(self) -> pd.DataFrame:
-        """A row for each year class. `index` is the antilog of its least-squares mean."""
-        return self.fitted.strength
+        """A row for each year class. `index` is the antilog of its least-squares mean.
+
+        `relative` is the class over the geometric mean. Its 95% limits allow for errors that indices share.
+        """
+        return self.fitted.strength.join(self.fitted.relative.drop(columns="log_se"), on="year_class")
 
     @cached_property
     def rct3(self) -> Rct3 | None:
@@ -196,8 +207,16 @@ class YearClasses(Analysis):
         return [*checks, self.later.check()] if self.later else checks
 
     def up_to(self, year: int) -> Self:
-        survey = replace(self.survey, frame=require_year(self.survey.frame, year))
-        return replace(self, survey=survey, modal=self.modal and self.modal.up_to(year))
+        if year not in self._peels:
+            survey = replace(self.survey, frame=require_year(self.survey.frame, year))
+            least = self.fitted.min_observations
+            peel = replace(self, survey=survey, modal=self.modal and self.modal.up_to(year))
+            self._peels[year] = replace(peel, _selection={**self._selection, "min_observations": least})
+        return self._peels[year]
+
+    @cached_property
+    def _peels(self) -> dict[int, Self]:
+        return {}
 
     def without(self, **levels: Any) -> Self:
         """Without one survey or age, for every year class that keeps an observation.
@@ -224,6 +243,14 @@ class YearClasses(Analysis):
         if self.modal and (other.survey is not self.survey or splitting != self._splitting):
             return other.split(**splitting)
         return other
+
+    def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
+        def newest_error(model: YearClassModel) -> float:
+            return model.strength["se"].iloc[-1]
+
+        widening = self.fitted.relative["log_se"].iloc[-1] / newest_error(self.fitted)
+        retro = super().retrospective(peels)[STRENGTH]
+        return {STRENGTH: Revisions.of(retro, lambda year: widening * newest_error(self.up_to(year).fitted))}
 
     def __repr__(self) -> str:
         return repr(self.fitted)

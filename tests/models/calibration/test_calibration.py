@@ -126,7 +126,7 @@ def test_a_prediction_that_is_little_but_the_past_mean_says_so():
     assert "past mean" not in forecast_sentence(sound)
     noise = np.random.default_rng(1).lognormal(0, 4, len(TRUTH))
     vague = Rct3(long((TRUTH * noise).to_frame("noisy")), KNOWN)
-    assert "say little of 2012–2014" in named(calibration_checks(vague, OWN))["RCT3 regressions"].finding
+    assert "all the weight for 2012–2014" in named(calibration_checks(vague, OWN))["RCT3 regressions"].finding
     assert "of the weight on the past mean" in forecast_sentence(vague)
 
 

@@ -167,8 +167,10 @@ def test_the_index_is_refitted_with_one_mode_more_and_one_fewer(plain):
 @pytest.mark.parametrize(
     ("frame", "settings", "name", "finding"),
     [
-        (survey(sd=2.0), {}, "Modes told apart", "ages 3 and 4+"),
+        (survey(sd=2.4), {}, "Modes told apart", "ages 2 and 3"),
         (survey(means=[10, 14, 21, 27]), {}, "Modes a year apart", "speeds up"),
+        (survey(means=[6.5, 19, 26, 30]), {}, "Modes are ages", "seems younger"),
+        (survey(means=[21, 24.5, 27.5, 30], sd=0.7), {}, "Modes are ages", "seems older"),
         (survey(), {"mean_lengths": {"2003 2": 20, "2004 3": 19}}, "Year classes grow", "2001"),
         (
             pd.concat([survey(range(2000, 2011)), year_of(2011, np.ones(6), [7, 12, 15, 19, 28, 31], 0.5)]),
@@ -179,8 +181,8 @@ def test_the_index_is_refitted_with_one_mode_more_and_one_fewer(plain):
         (
             pd.concat([year_of(year, at_age(2000 + year * 5 % 12)) for year in range(2000, 2012)]),
             {},
-            "Year classes can be followed",
-            "weakly",
+            "Modes are ages",
+            "A mode's log index correlates",
         ),
         (
             pd.concat([survey(), survey(first_age=0, survey="autumn")]),
@@ -195,6 +197,41 @@ def test_each_fault_is_noticed(frame, settings, name, finding):
     assert finding in warned(fit_modes(dataset(frame), **settings))[name]
 
 
+def test_modes_two_years_apart_are_noticed_with_no_ages_known():
+    classes = pd.Series(np.random.default_rng(5).lognormal(0, 0.6, 25), range(1990, 2015))
+    frame = pd.concat(
+        [year_of(year, classes[year - 2 * np.arange(1, 5)].to_numpy()) for year in range(2000, 2014)]
+    )
+    assert "each mode seems to hold several ages" in warned(fit_modes(dataset(frame)))["Modes are ages"]
+
+
+# MEANS lie on the curve 35 (1 − 0.75^(age + 0.311)), at ages 1 to 4.
+@pytest.mark.parametrize("known", [{"growth": [35, 0.288, -0.311]}, {"known_lengths": {"2": 17.5, "6": 28}}])
+def test_known_ages_show_a_misnamed_first_mode_and_first_age_mends_it(known):
+    lengths = dataset(survey())
+    for wrong in (0, 2):
+        assert (
+            "not of the ages assumed"
+            in warned(fit_modes(lengths, first_age=wrong, **known))["Modes are ages"]
+        )
+    assert warned(fit_modes(lengths, first_age=1, **known)) == {}
+
+
+def test_the_modes_of_the_real_perch_are_not_taken_for_ages(shared):
+    folder = shared / "real/survey/alaska_ocean_perch"
+    frame = pd.read_csv(folder / "published_at_length.csv").query("length_mm > 0").assign(survey="trawl")
+    lengths = dataset(frame.rename(columns={"length_mm": "length", "total": "number"}))
+    assert "Too few surveys are a year apart" in warned(fit_modes(lengths))["Modes are ages"]
+    aged = (
+        pd.read_csv(folder / "published_at_age.csv")
+        .query("3 <= age <= 6")
+        .groupby("age")["mean_length"]
+        .mean()
+    )
+    modal = fit_modes(lengths, first_age=3, known_lengths=aged.to_dict())
+    assert "not of the ages assumed" in warned(modal)["Modes are ages"]
+
+
 def test_first_ages_mends_surveys_that_disagree():
     frame = pd.concat([survey(), survey(first_age=0, survey="autumn")])
     assert warned(fit_modes(dataset(frame), first_ages={"autumn": 0})) == {}
@@ -205,6 +242,8 @@ def test_first_ages_mends_surveys_that_disagree():
     [
         ({"modes": 1}, "Give 2 or more"),
         ({"modes": 15}, "29 length classes, too few for 15 modes"),
+        ({"growth": [30]}, "L∞ in mm, k and any t0"),
+        ({"known_lengths": {"1": "long"}}, "known_lengths cannot have"),
         ({"spread": "CV"}, 'Did you mean "cv"'),
         ({"first_age": -1}, "Raise first_age"),
         ({"first_ages": {"trawel": 0}}, 'Did you mean "trawl"'),

@@ -16,5 +16,5 @@ def test_gulf_cod_as_in_1991_and_then_to_2019_with_maps(run_report, shared, matc
         range(1964, 2018)
     )
     assert {"strata", "mean_age_map"} <= set(record(now)["figures"])
-    assert "There is no survey in 2003" in prose(now)
+    assert "Nothing was sampled in 2003" in prose(now)
     assert_allclose(table(now, "revisions")["from_the_rest"].dropna(), 0, atol=1e-9)

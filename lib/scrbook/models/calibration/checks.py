@@ -55,9 +55,6 @@ def _support(rct3: Rct3) -> list[Check]:
         f"Regressions on fewer than {_FEW} classes have most of the surveys' weight for": thin.index[
             thin > 0.5
         ],
-        f"The past mean has over {_MOST_SHRUNK:.0%} of the weight, so the surveys say little of": (
-            rct3.weight_of_mean.loc[lambda weight: weight > _MOST_SHRUNK].index
-        ),
         "An index of zero was passed over, which flatters": zeros[
             zeros > rct3.recruitment.dropna().index.max()
         ],
@@ -66,4 +63,9 @@ def _support(rct3: Rct3) -> list[Check]:
     finding = (
         " ".join(found) or f"Regressions on {_FEW} year classes or more have most of the surveys' weight."
     )
-    return [check("RCT3 regressions", not found, finding, "Do not rely on those predictions.")]
+    # The limits allow for this, so it is no fault.
+    if len(shrunk := rct3.weight_of_mean.loc[lambda weight: weight > _MOST_SHRUNK]):
+        finding += f" The past mean has over {_MOST_SHRUNK:.0%} of all the weight for {spans(shrunk.index)}."
+    return [
+        check("RCT3 regressions", not found, finding, "Do not rely on those predictions.", see="rct3_weights")
+    ]

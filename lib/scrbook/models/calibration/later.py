@@ -13,6 +13,7 @@ from scrbook.models.regression import Line, fit_line
 from scrbook.phrases import spans
 
 _LEAST_OVERLAP = 5
+_LONGEST_LAG = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +25,7 @@ class LaterSeries:
     lag: int
 
     def __post_init__(self) -> None:
-        if self.lag < 0:
+        if not 0 <= self.lag <= _LONGEST_LAG:
             raise InputError(
                 f"lag is {self.lag}. Give the years from a class's birth to the later series, such as 4."
             )

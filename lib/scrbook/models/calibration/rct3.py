@@ -12,6 +12,7 @@ from scrbook.phrases import spans
 
 MEAN = "Mean of past recruitment"
 LEAST_OVERLAP = 3
+_LONGEST_TAPER = 1000
 _NUMBERS = ["predicted", "lower", "upper", "internal_se", "external_se"]
 _COLUMNS = ["year_class", "survey", "age", "classes", "slope", "intercept", "residual_se", "r_squared"]
 _COLUMNS += ["log_index", "log_predicted", "se", "weight", "note"]
@@ -32,8 +33,10 @@ class Rct3:
     shrink: bool = True
 
     def __post_init__(self) -> None:
-        if self.taper < 0 or 0 < self.taper < 4:
-            raise InputError(f"taper is {self.taper}. Give 4 years or more, such as 20, or 0 for no taper.")
+        if self.taper and not 4 <= self.taper <= _LONGEST_TAPER:
+            raise InputError(
+                f"taper is {self.taper}. Give 4 to {_LONGEST_TAPER} years, such as 20, or 0 for no taper."
+            )
         if not 0 <= self.min_se < np.inf:
             raise InputError(f"min_se is {self.min_se:g}. Give an error on the log scale, such as 0.2.")
 

@@ -53,6 +53,8 @@ class Hindcast:
             rct3 < mean,
             finding,
             "The surveys have not improved on the mean. Do not rely on RCT3 alone.",
+            size=rct3 / mean,
+            see="rct3_hindcast_scores",
         )
 
     def __repr__(self) -> str:

@@ -10,12 +10,14 @@ import pandas as pd
 
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
+from scrbook.models.ages import require_ages
 from scrbook.models.mixtures.components import Form
 from scrbook.models.mixtures.fit import Mixture
 from scrbook.models.mixtures.limits import Limit, read_limits
 from scrbook.models.mixtures.samples import Samples, split_samples
 from scrbook.models.mixtures.seasons import find_ages, fit_seasons
 from scrbook.models.retrospective import require_year
+from scrbook.phrases import listed
 
 NO_ANIMALS = "no animals in that survey and year"
 
@@ -30,6 +32,8 @@ class ModalAnalysis:
     first_ages: Mapping[str, int]
     limits: Sequence[Limit] = ()
     spread_chosen: bool = True  # by the user
+    known_lengths: Sequence[Limit] = ()  # of aged animals, to check the modes against
+    growth: Sequence[float] = ()  # likewise: von Bertalanffy's L∞, k and t0
 
     @cached_property
     def modes(self) -> pd.DataFrame:
@@ -159,6 +163,8 @@ def fit_modes(
     first_age: int = 1,
     first_ages: Mapping[str, int] | None = None,
     mean_lengths: Mapping[str, object] | None = None,
+    known_lengths: Mapping[str, object] | None = None,
+    growth: Sequence[float] = (),
 ) -> ModalAnalysis:
     """Fit `modes` components to each survey and year of `lengths`. docs/recruitment.md explains the settings."""
     form, first_ages = Form(modes, distribution, spread or "free", growth_curve), first_ages or {}
@@ -172,7 +178,15 @@ def fit_modes(
         raise InputError(
             f"A first mode cannot be of age {youngest}. Raise first_age, or first_ages, to 0 or more."
         )
-    limits = read_limits(mean_lengths or {}, every)
+    require_ages("first_age", [first_age, *first_ages.values()])
+    limits, known = (
+        read_limits(mean_lengths or {}, every),
+        read_limits(known_lengths or {}, every, "known_lengths"),
+    )
+    if growth and not (len(growth) in (2, 3) and min(growth[:2]) > 0):
+        raise InputError(
+            f"growth cannot be {listed(growth)}. Give von Bertalanffy's L∞ in mm, k and any t0, such as 30,0.4,-0.3."
+        )
 
     def fitted(form: Form) -> ModalAnalysis:
         mixtures: list[Mixture] = []
@@ -183,7 +197,7 @@ def fit_modes(
             limited = any(limit.years_in(samples).any() for limit in limits for samples in seasons)
             mixtures += fit_seasons(seasons, form, given, limits) if limited or given != found else fits
             ages |= given
-        return ModalAnalysis(lengths, form, mixtures, ages, limits, spread is not None)
+        return ModalAnalysis(lengths, form, mixtures, ages, limits, spread is not None, known, growth)
 
     return fitted(form) if spread else _with_best_spread(fitted, form)
 

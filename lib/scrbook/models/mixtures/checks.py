@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, check
+from scrbook.models.mixtures.ageing import age_check
 from scrbook.models.mixtures.analysis import NO_ANIMALS, ModalAnalysis
 from scrbook.models.mixtures.fit import Mixture
 from scrbook.phrases import listed, spans
 
 _LEAST_SEPARATION = 2  # in SDs; any closer, and two equal modes make one hump
+_LEAST_FROM_OLDER = 1.5  # the last mode is broad by nature
 _MOST_MISPLACED = 0.1
 _MOST_BIAS = 0.05  # misplaced in the average over the years
 _MOST_DEPARTURE = 0.15
 _LEAST_SHARE = 0.005
 _LEAST_PAIRS = 8
-_LEAST_TRACKING = 0.3
 _CLEARLY_BETTER = 0.25  # of two correlations
 
 
@@ -36,7 +37,7 @@ def modal_checks(modal: ModalAnalysis) -> list[Check]:
         _spacing(modal),
         *_shrinking(modal),
         _fit(modal),
-        *_tracking(modal),
+        age_check(modal),
         *_between_surveys(modal),
     ]
 
@@ -80,15 +81,19 @@ def _separation(modal: ModalAnalysis) -> Check:
         for order, gap in enumerate(gaps):
             age, plus = modal.first_ages[fit.samples.name] + order, "+" if order == len(gaps) - 1 else ""
             apart[f"ages {age} and {age + 1}{plus}{_of(modal, fit.samples.name)}"] = gap
-    close = [pair for pair, gap in apart.items() if gap < _LEAST_SEPARATION]
+    close = [
+        pair for pair, gap in apart.items() if gap < (_LEAST_FROM_OLDER if "+" in pair else _LEAST_SEPARATION)
+    ]
     pairs = listed(f"{pair} ({apart[pair]:.2f})" for pair in close or [min(apart, key=apart.__getitem__)])
     return check(
         "Modes told apart",
         not close,
-        f"Under {_LEAST_SEPARATION} SDs apart, on average: {pairs}."
+        f"These modes overlap, being on average only so many SDs apart: {pairs}."
         if close
         else f"Closest, in SDs: {pairs}.",
         "The split between them rests on the assumed shapes. Use fewer modes, or leave those ages out of ages.",
+        size=1 / max(min(apart.values()), 0.01),
+        see="lengths",
     )
 
 
@@ -157,7 +162,7 @@ def _fit(modal: ModalAnalysis) -> Check:
     if moved:
         finding += f" A mode is over {_MOST_DEPARTURE:.0%} from its usual length for {'; '.join(moved)}."
     advice = "Look at those years' lengths. Try another spread or distribution, or leave the years out."
-    return check("Fit to the lengths", not poor and not moved, finding, advice)
+    return check("Fit to the lengths", not poor and not moved, finding, advice, see="modal_fits")
 
 
 def _by_class(modal: ModalAnalysis) -> pd.DataFrame:
@@ -168,27 +173,6 @@ def _by_class(modal: ModalAnalysis) -> pd.DataFrame:
         axis="columns"
     )
     return table.reindex(range(table.index.min(), table.index.max() + 1))
-
-
-def _tracking(modal: ModalAnalysis) -> Iterator[Check]:
-    table = _by_class(modal)
-    found = {
-        f"ages {age} and {age + 1}{_of(modal, name)}": table[name, age].corr(
-            table[name, age + 1], min_periods=_LEAST_PAIRS
-        )
-        for name, age in table
-        if (name, age + 1) in table
-    }
-    if len(correlations := pd.Series(found, dtype=float).dropna()):
-        weak = correlations[correlations < _LEAST_TRACKING]
-        shown = weak if len(weak) else correlations.nsmallest(1)
-        yield check(
-            "Year classes can be followed",
-            weak.empty,
-            f"A class's log index in one year and the next correlate {'weakly' if len(weak) else 'least'} at "
-            f"{listed(f'{pair} ({r:.2f})' for pair, r in shown.items())}.".replace("(-", "(−"),
-            "Those modes may not be single ages, or the survey's noise may hide the year classes.",
-        )
 
 
 def _between_surveys(modal: ModalAnalysis) -> Iterator[Check]:

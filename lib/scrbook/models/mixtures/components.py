@@ -7,6 +7,8 @@ from scipy import special
 
 from scrbook.errors import InputError, did_you_mean
 
+_MOST_MODES = 20
+
 
 @dataclass(frozen=True)
 class Form:
@@ -21,6 +23,10 @@ class Form:
         for name, known in (("distribution", ("normal", "lognormal")), ("spread", ("cv", "sd", "free"))):
             if (value := getattr(self, name)) not in known:
                 raise InputError(f'{name} cannot be "{value}". {did_you_mean(value, known)}')
+        if self.modes > _MOST_MODES:
+            raise InputError(
+                f"modes is {self.modes}, and lengths cannot tell more than {_MOST_MODES} apart. Give fewer, such as 4."
+            )
         if self.modes < 2:
             raise InputError(
                 f"modes is {self.modes}, and the last mode is not a year class. Give 2 or more, such as 4."

@@ -29,27 +29,29 @@ class Limit:
         return named & (samples.years == (self.year or samples.years))
 
 
-def read_limits(mean_lengths: Mapping[str, object], every: Sequence[Samples]) -> list[Limit]:
+def read_limits(
+    mean_lengths: Mapping[str, object], every: Sequence[Samples], name: str = "mean_lengths"
+) -> list[Limit]:
     """Keys are "[survey] [year] age", and values such as 12.5, "11..13" or "..13". The most particular come last."""
-    limits = [_limit(str(key).strip(), str(value)) for key, value in mean_lengths.items()]
-    names = [name for samples in every for name in (samples.name, samples.survey)]
+    limits = [_limit(name, str(key).strip(), str(value)) for key, value in mean_lengths.items()]
+    names = [each for samples in every for each in (samples.name, samples.survey)]
     for limit in limits:
         if limit.survey not in (None, *names):
             raise InputError(
-                f'mean_lengths: no survey is named "{limit.survey}". {did_you_mean(str(limit.survey), names)}'
+                f'{name}: no survey is named "{limit.survey}". {did_you_mean(str(limit.survey), names)}'
             )
         met = [samples.name for samples in every if limit.years_in(samples).any()]
         if not met:
-            raise InputError(f'mean_lengths, "{limit.key}": there are no lengths in {limit.year}. Remove it.')
+            raise InputError(f'{name}, "{limit.key}": there are no lengths in {limit.year}. Remove it.')
         if len(met) > 1:
             raise InputError(
-                f'mean_lengths, "{limit.key}": an age has a different length in each of {listed(met)}. '
+                f'{name}, "{limit.key}": an age has a different length in each of {listed(met)}. '
                 f'Name one, as in "{met[0]} {f"{limit.year} " if limit.year else ""}{limit.age}".'
             )
     return sorted(limits, key=lambda limit: limit.year is not None)
 
 
-def _limit(key: str, value: str) -> Limit:
+def _limit(name: str, key: str, value: str) -> Limit:
     found, ends = _KEY.fullmatch(key), value.split("..")
     try:
         least, most = float(ends[0].strip() or 0), float(ends[-1].strip() or np.inf)
@@ -57,7 +59,7 @@ def _limit(key: str, value: str) -> Limit:
         least = most = np.nan
     if not found or len(ends) > 2 or not least <= most:
         raise InputError(
-            f'mean_lengths cannot have "{key}={value}". Give an age, after any survey and year, and a length or '
+            f'{name} cannot have "{key}={value}". Give an age, after any survey and year, and a length or '
             'a range, such as "1=12.5" or "autumn 1998 2=16..18".'
         )
     year = int(found["year"]) if found["year"] else None

@@ -67,7 +67,7 @@ class StratifiedYearClasses(Analysis):
     def model(
         self,
         terms: Sequence[str] = StratifiedModel.terms,
-        constant: float = 0.5,
+        constant: float | str = 0.5,
         weighted: bool | None = None,
         blocks: Sequence[int] | None = None,
     ) -> Self:
@@ -75,7 +75,7 @@ class StratifiedYearClasses(Analysis):
 
         Args:
             terms: In year_class, stratum, age and period. With one period, the terms in period drop out.
-            constant: In the unit of the catches.
+            constant: In the unit of the catches; or "auto" for 5% of the median of those that are not zero.
             weighted: Whether to weight by stratum area.
             blocks: The first year of each span that is also fitted alone. None for the periods, or every five years.
         """
@@ -139,8 +139,15 @@ class StratifiedYearClasses(Analysis):
 
     @property
     def strength(self) -> pd.DataFrame:
-        """A row for each stock and year class, with its least-squares mean and standard prediction."""
-        return stacked({name: model.strength for name, model in self.models.items()}, "stock")
+        """A row for each stock and year class, with its least-squares mean and standard prediction.
+
+        `relative` is the class over the geometric mean. Its 95% limits allow for errors that records share.
+        """
+        tables = {
+            name: model.strength.join(model.relative.drop(columns="log_se"), on="year_class")
+            for name, model in self.models.items()
+        }
+        return stacked(tables, "stock")
 
     @cached_property
     def regressions(self) -> dict[str, Recruitment]:
@@ -202,7 +209,11 @@ class StratifiedYearClasses(Analysis):
         return {"exclude_strata": strata, "last_year": [], "ages": ages} | {name: [] for name in others}
 
     def checks(self) -> list[Check]:
-        found = [each for model in self.models.values() for each in stock_checks(model, refits=False)]
+        found = []
+        for name, model in self.models.items():
+            residuals = f"residuals_{name.lower()}" if len(self.models) > 1 else "residuals"
+            for each in stock_checks(model, refits=False, rct3=self.rct3.get(name)):
+                found.append(replace(each, see=residuals) if each.see == "residuals" else each)
         return found + self._calibrated[1]
 
     def label(self, name: str) -> str:

@@ -13,12 +13,18 @@ from scipy import special
 
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
+from scrbook.models.ages import require_ages
 from scrbook.models.factor import FactorFit, fit_factors
-from scrbook.models.retrospective import Retrospective, require_year, retrospective
+from scrbook.models.retrospective import require_year, retrospective
+from scrbook.models.revisions import Revisions
+from scrbook.models.sampling import Sampling
+from scrbook.models.shared_errors import SharedErrors
 from scrbook.models.stratified import selection
 from scrbook.models.stratified.selection import Stock
 from scrbook.phrases import counted, listed
 
+AUTO = "auto"
+_AUTO_SHARE = 0.05  # of the median catch
 _USUAL_STANDARD_AGE = 3
 
 
@@ -29,17 +35,18 @@ def adjusted_index(log_predicted: ArrayLike, se_mean: ArrayLike, se_predicted: A
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StratifiedModel:
-    """One stock, fitted when first asked for a result. `strata` has the areas; `constant` is the 0.5."""
+    """One stock, fitted when first asked for a result. `strata` has the areas; `constant` is the 0.5, or "auto"."""
 
     survey: Dataset
     stock: Stock
     strata: Dataset | None = None
-    constant: float = 0.5
+    constant: float | str = 0.5
     terms: Sequence[str] = ("year_class", "stratum", "age", "period", "stratum:age", "age:period")
 
     def __post_init__(self) -> None:
-        if not 0 < self.constant < np.inf:
-            raise InputError(f"constant is {self.constant:g}. Give a positive number, such as 0.5.")
+        require_ages("ages", self.stock.ages or ())
+        if self.constant != AUTO and (isinstance(self.constant, str) or not 0 < self.constant < np.inf):
+            raise InputError(f"constant is {self.constant}. Give a positive number, such as 0.5, or auto.")
 
     @cached_property
     def records(self) -> pd.DataFrame:
@@ -55,6 +62,23 @@ class StratifiedModel:
         return frame.assign(year_class=frame["year"] - frame["age"], period=period, weight=area)
 
     @cached_property
+    def median_catch(self) -> float:
+        """Of the stratum means that are not zero."""
+        catches = self.records["mean_per_tow"]
+        if not catches.any():
+            raise InputError(f"{self.stock.name}: every catch is zero. Check the column of mean_per_tow.")
+        return float(catches[catches > 0].median())
+
+    @property
+    def added(self) -> float:
+        """The constant in force. That of "auto" scales with the catches, so their unit does not matter."""
+        return _AUTO_SHARE * self.median_catch if self.constant == AUTO else float(self.constant)
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        return Sampling(self.records, "stratum", "mean_per_tow")
+
+    @cached_property
     def periods(self) -> list[str]:
         return sorted(self.records["period"].unique())
 
@@ -65,7 +89,7 @@ class StratifiedModel:
     @cached_property
     def fit(self) -> FactorFit:
         terms = [term for term in self.terms if len(self.periods) > 1 or "period" not in term]
-        formula = f"log(mean_per_tow + {self.constant!r}) ~ {' + '.join(terms)}"
+        formula = f"log(mean_per_tow + {self.added!r}) ~ {' + '.join(terms)}"
         return fit_factors(self.records, formula, weights="weight" if self.stock.weighted else None)
 
     @cached_property
@@ -138,6 +162,16 @@ class StratifiedModel:
         effect, se = self.fit.estimate(rows - rows.mean(axis=0))
         return pd.DataFrame({"effect": effect, "se": se}, index=linked).reindex(levels.rename("year_class"))
 
+    @cached_property
+    def errors(self) -> SharedErrors:
+        """A year's records share the survey's luck; its strata an age-length key; and its ages a stratum's tows."""
+        return SharedErrors(self.fit, [("year",), ("year", "age"), ("year", "stratum")])
+
+    @cached_property
+    def relative(self) -> pd.DataFrame:
+        """Each class over the geometric mean, with 95% limits that allow for shared errors."""
+        return self.errors.relative("year_class")
+
     @property
     def series(self) -> pd.Series:
         """Strength relative to the geometric mean of the year classes."""
@@ -152,20 +186,19 @@ class StratifiedModel:
         """Period and age × period tested together, which is the paper's AGE*PER; no row for a single period."""
         if len(self.periods) == 1:
             return pd.DataFrame(columns=["df", "ss", "f", "p"], dtype=float)
-        without = self._with(periods=[self.records["year"].min()]).fit
+        without = self.on(periods=[self.records["year"].min()]).fit
         df, ss = without.df_residual - self.fit.df_residual, without.deviance - self.fit.deviance
         f = ss / df / self.fit.dispersion if df else np.nan
         return pd.DataFrame([{"df": df, "ss": ss, "f": f, "p": special.fdtrc(df, self.fit.df_residual, f)}])
 
-    def _with(self, records: pd.DataFrame | None = None, **settings: Any) -> Self:
+    def on(self, records: pd.DataFrame | None = None, **settings: Any) -> Self:
         """Other settings on these records, or some of them. The selection has been made, and stands."""
         frame = (self.records if records is None else records)[self.survey.frame.columns].reset_index(
             drop=True
         )
         chosen: dict[str, Any] = {"exclude_strata": (), "ages": list(set(self.records["age"]))}
-        return replace(
-            self, survey=replace(self.survey, frame=frame), stock=replace(self.stock, **chosen | settings)
-        )
+        stock = replace(self.stock, **chosen | settings)
+        return replace(self, survey=replace(self.survey, frame=frame), stock=stock, constant=self.added)
 
     @cached_property
     def _block_starts(self) -> list[int]:
@@ -181,7 +214,7 @@ class StratifiedModel:
             selection.period_labels(self._block_starts, self.records["year"])
         ):
             with suppress(InputError):
-                fits[str(name)] = self._with(records, periods=()).fit
+                fits[str(name)] = self.on(records, periods=()).fit
         return fits
 
     @cached_property
@@ -198,7 +231,8 @@ class StratifiedModel:
                 name = f"{periods}, {'weighted' if weighted else 'unweighted'}"
                 # Weights need areas, and many periods need data.
                 with suppress(InputError):
-                    columns.setdefault(name, self._with(periods=starts, weighted=weighted).effects["effect"])
+                    other = self.on(periods=starts, weighted=weighted) if columns else self
+                    columns.setdefault(name, other.effects["effect"])
         return pd.DataFrame(columns)
 
     @cached_property
@@ -207,17 +241,20 @@ class StratifiedModel:
 
     def up_to(self, year: int) -> Self:
         if year not in self._peels:
-            self._peels[year] = self._with(require_year(self.records, year), standard_period=None)
+            peel = self.on(require_year(self.records, year), standard_period=None)
+            self._peels[year] = replace(peel, constant=self.constant)
         return self._peels[year]
 
     def without(self, factor: str, level: object) -> pd.Series:
         """The series without one stratum, or one age."""
-        return self._with(self.records[self.records[factor].astype(str) != str(level)]).series
+        return self.on(self.records[self.records[factor].astype(str) != str(level)]).series
 
-    def retrospective(self, peels: int = 5) -> Retrospective:
-        return retrospective(
+    def retrospective(self, peels: int = 5) -> Revisions:
+        retro = retrospective(
             self.series, lambda year: self.up_to(year).series, self.last_year, peels, rescale=True
         )
+        widening = self.relative["log_se"].iloc[-1] / self.effects["se"].dropna().iloc[-1]
+        return Revisions.of(retro, lambda year: widening * self.up_to(year).effects["se"].dropna().iloc[-1])
 
     def __repr__(self) -> str:
         return f"{self.stock.name}: {self.fit!r}\n\n{self.strength.to_string(index=False)}"

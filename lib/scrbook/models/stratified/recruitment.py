@@ -22,15 +22,25 @@ def predictor(model: StratifiedModel) -> pd.Series:
     return (table["index"] if model.stock.predictor == "index" else np.exp(table["lsmean"])).dropna()
 
 
-def mean_per_tow(model: StratifiedModel) -> pd.DataFrame:
-    """Survey, year, age and index, which is the mean over the strata fished, by area if all have one."""
-    records = model.records
+def mean_per_tow(model: StratifiedModel, filled: bool = False) -> pd.DataFrame:
+    """Survey, year, age and index, which is the mean over the strata fished, by area if all have one.
+
+    If `filled`, a stratum that was not sampled is taken to hold its usual share of that age.
+    """
+    records = model.records[~model.sampling.is_gap(model.records)] if filled else model.records
     try:
         area, name = stratum_areas(model.strata, records, model.stock.name), "Stratified mean"
     except InputError:
         area, name = pd.Series(1.0, records.index), "Mean of the strata"
     by = [records["year"], records["age"]]
     means = (records["mean_per_tow"] * area).groupby(by).sum() / area.groupby(by).sum()
+    if filled:
+        cells = [records["stratum"], records["age"]]
+        usual = records["mean_per_tow"].groupby(cells, observed=True).transform("mean") * area
+        once = ~records.duplicated(["stratum", "age"])
+        everywhere = usual[once].groupby(records["age"]).sum() / area[once].groupby(records["age"]).sum()
+        where_fished = usual.groupby(by).sum() / area.groupby(by).sum()
+        means *= where_fished.rdiv(everywhere, level="age").replace(np.inf, 1).fillna(1)
     return means.reset_index(name="index").assign(survey=name)
 
 
@@ -71,6 +81,12 @@ class Recruitment:
             return bool(self.line)
         except InputError:
             return False
+
+    def correlations(self) -> pd.DataFrame:
+        """Of the recruitment with the antilogs of each formulation's year classes."""
+        antilogs = np.exp(self.model.formulations).reindex(self.observed.index)
+        table = {"year_classes": antilogs.count(), "correlation": antilogs.corrwith(self.observed)}
+        return pd.DataFrame(table).rename_axis("formulation").reset_index()
 
     def survey_in(self, year: int) -> tuple[pd.DataFrame, pd.Series]:
         """The mean catches at age, and the index, from the surveys up to `year`."""

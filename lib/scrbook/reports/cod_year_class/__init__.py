@@ -1,6 +1,7 @@
 """Sinclair and Chouinard (1992): its stocks, and the figures, sentences and sections of its report."""
 
 from scrbook.display.recruitment import show_hindcast, show_rct3
+from scrbook.display.sampling import show_sampling
 from scrbook.reports.cod_year_class.figures import (
     plot_age_effects,
     plot_formulations,
@@ -13,7 +14,7 @@ from scrbook.reports.cod_year_class.findings import finding, summary, values
 from scrbook.reports.cod_year_class.paper import CITATION, DATA, SPA, STRATA
 from scrbook.reports.cod_year_class.paper import stocks as stock_settings
 from scrbook.reports.cod_year_class.published import show_against_paper
-from scrbook.reports.cod_year_class.recruitment import regressed, show_predictions
+from scrbook.reports.cod_year_class.recruitment import regressed, show_predictions, show_spa_correlations
 from scrbook.reports.cod_year_class.sections import (
     show_age_tables,
     show_catches,
@@ -32,3 +33,4 @@ __all__ += ["plot_formulations", "plot_mean_age", "plot_regression", "plot_stock
 __all__ += ["regressed", "show_against_paper", "show_age_tables", "show_catches", "show_correlations"]
 __all__ += ["show_hindcast", "show_maps", "show_method", "show_predictions", "show_rct3", "show_residuals"]
 __all__ += ["show_separate_fits", "show_strength", "show_tests", "stock_settings", "summary", "values"]
+__all__ += ["show_sampling", "show_spa_correlations"]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from itertools import cycle
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -19,8 +20,8 @@ RECRUITMENT = "SPA recruitment"
 _EFFECT = "Log difference from the mean"
 
 
-def draw_estimates(axes: Axes, value: pd.Series, spread: pd.Series, label: str = "") -> None:
-    plots.draw_interval(axes, value, value - spread, value + spread, label, from_zero=False)
+def draw_estimates(axes: Axes, value: pd.Series, spread: pd.Series) -> None:
+    plots.draw_interval(axes, value, value - spread, value + spread, from_zero=False)
 
 
 def strength_figure(models: Models) -> Plot:
@@ -128,9 +129,9 @@ def regression_figure(
 def recovery_figure(models: Models, truth: Mapping[str, pd.Series]) -> Plot:
     figure, panels = canvas.new_panels(len(models), "Year class", _EFFECT, columns=1, height=2.1)
     for axes, (name, model) in zip(panels, models.items(), strict=True):
-        draw_estimates(
-            axes, model.effects["effect"], 1.96 * model.effects["se"], "Estimated, with 95% limits"
-        )
+        logs = np.log(model.relative[["relative", "relative_lower", "relative_upper"]])
+        value, lower, upper = (logs[column] for column in logs)
+        plots.draw_interval(axes, value, lower, upper, label="Estimated, with 95% limits", from_zero=False)
         axes.plot(truth[name], "s--", color=ORANGE, linewidth=1, label="Simulated from")
         axes.set_title(name, loc="left")
     canvas.legend_above(panels[0])

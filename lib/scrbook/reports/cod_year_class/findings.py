@@ -11,14 +11,14 @@ from scrbook.phrases import counted, spans
 from scrbook.reports.cod_year_class import sentences
 
 
-def summary(classes: StratifiedYearClasses) -> list[str]:
-    """The result, in a few sentences."""
-    return sentences.summary(classes.models, classes.rct3)
+def summary(classes: StratifiedYearClasses, retros: sentences.Retros) -> list[str]:
+    """The result, in a few sentences. `retros`, from `classes.retrospective()`, give the hindcast error."""
+    return sentences.summary(classes.models, classes.rct3, retros)
 
 
-def values(classes: StratifiedYearClasses) -> dict[str, str]:
+def values(classes: StratifiedYearClasses, retros: sentences.Retros) -> dict[str, str]:
     """What the author's text can quote, by placeholder."""
-    return sentences.values(classes.models, classes.rct3)
+    return sentences.values(classes.models, classes.rct3, retros)
 
 
 def finding(name: str, *models: StratifiedModel) -> str:
@@ -51,14 +51,14 @@ def _formulations(model: StratifiedModel) -> str:
     others = model.formulations.corr().iloc[0, 1:].dropna()
     if others.empty:
         return "the data allow only one formulation"
-    return f"the year classes correlate with each other formulation's at {formatted(others.min(), '.2f')} or more"
+    return f"the lowest correlation with another formulation is {formatted(others.min(), '.2f')}"
 
 
 def _anova(model: StratifiedModel) -> str:
     test = model.fit.anova().set_index("term").loc["year_class"]
     return (
         f"the model explains {model.fit.r_squared:.0%} of the variation, and the year classes "
-        f"{'differ' if test['p'] < 0.05 else 'do not clearly differ'} ({p_value(test['p'])})"
+        f"{'differ' if test['p'] < 0.05 else 'do not clearly differ'} with {p_value(test['p'])}"
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from scrbook.display import Report, plots
@@ -49,11 +50,9 @@ def published_results(
         name: truth[name] - truth[name].reindex(m.effects.dropna().index).mean()
         for name, m in stand_ins.items()
     }
-    errors = pd.concat(
-        [(m.effects["effect"] - centred[name]) / m.effects["se"] for name, m in stand_ins.items()]
-    ).dropna()
-    count = (errors.abs() <= 1.96).sum()
-    inside = f"Of the {len(errors)} values that it was simulated from, {count} lie within our 95% limits."
+    limits = pd.concat(m.relative.assign(truth=np.exp(centred[name])) for name, m in stand_ins.items())
+    count = limits["truth"].between(limits["relative_lower"], limits["relative_upper"]).sum()
+    inside = f"Of the {len(limits)} values that it was simulated from, {count} lie within our 95% limits."
     report.text(
         "The stand-in was simulated from those year classes, so it can test our method but cannot reproduce the paper.",
         inside,

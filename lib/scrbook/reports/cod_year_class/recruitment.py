@@ -40,6 +40,25 @@ def show_predictions(
         _look_back(report, fit, file_name("spa_then_and_now", fits, name), earlier_year)
 
 
+def show_spa_correlations(report: Report, fits: Mapping[str, Recruitment]) -> None:
+    """Each formulation's correlation with the SPA."""
+    if not (tables := {name: fit.correlations() for name, fit in fits.items() if fit.has_line}):
+        return
+    best = {name: table.loc[table["correlation"].idxmax()] for name, table in tables.items()}
+    clauses = (
+        f"for {name} at r = {formatted(row['correlation'], '.2f')}, with {row['formulation'].lower()}"
+        for name, row in best.items()
+    )
+    report.table(
+        stacked(tables, "stock"),
+        "spa_correlations",
+        "Correlation of SPA recruitment with the antilogs of each formulation's year classes. The first is the one "
+        "used in this report.",
+        forms={"correlation": ".2f"},
+        finding=f"The survey follows the SPA most closely {'; and '.join(clauses)}.",
+    )
+
+
 def _look_back(report: Report, fit: Recruitment, file: str, year: int | None) -> None:
     name, year = fit.model.stock.name, year or fit.model.last_year - _USUAL_LOOK_BACK
     try:
@@ -92,12 +111,15 @@ def _tables(report: Report, fitted: dict[str, Recruitment], peels: int) -> None:
         )
     hindcasts = {name: table for name, fit in fitted.items() if len(table := fit.hindcast(peels))}
     if not hindcasts:
-        report.text("No past prediction can be set against the SPA, so there is no hindcast.")
+        report.text(
+            "No past prediction can be set against the SPA, so there is no hindcast.", supplement=True
+        )
         return
     report.text(
         *(_skill(name, table) for name, table in hindcasts.items()),
         "A skill of 1 is perfect, and 0 is no better than the mean of past recruitment. The hindcast uses today's SPA, "
         "which this survey may have helped to tune, so it flatters the predictions.",
+        supplement=True,
     )
     caption = (
         "Hindcast: what each earlier year would have predicted, beside today's SPA and the mean up to then."

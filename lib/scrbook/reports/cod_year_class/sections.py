@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from scrbook.display import Report, maps, plots
+from scrbook.display.recruitment import RELATIVE
 from scrbook.inputs import Dataset
 from scrbook.models.stacking import stacked
 from scrbook.models.stratified import distribution
-from scrbook.models.stratified.checks import formulation_checks
 from scrbook.reports.cod_year_class import figures, sentences
 from scrbook.reports.cod_year_class.findings import finding
 from scrbook.reports.cod_year_class.stocks import (
@@ -58,9 +58,8 @@ def show_separate_fits(report: Report, models: Models) -> None:
 
 
 def show_correlations(report: Report, models: Models) -> None:
-    """For the supplement, the correlations between the formulations; and their check."""
+    """For the supplement, the correlations between the formulations."""
     for name, model in models.items():
-        report.check(*formulation_checks(model))
         report.text(sentences.unweighted_only(model))
         table = model.formulations.corr().rename_axis("formulation").reset_index()
         file = file_name("formulation_correlations", models, name)
@@ -86,14 +85,16 @@ def show_tests(report: Report, models: Models) -> None:
 def show_strength(report: Report, table: pd.DataFrame) -> None:
     """The table of year-class strength."""
     logs = ["lsmean", "se", "log_predicted", "se_mean", "se_predicted"]
+    shown = ["year_class", "surveys", *logs, "index", *(name for name in RELATIVE if name in table), "note"]
     report.table(
         table,
         "year_class_strength",
         "Year-class strength: the least-squares (LS) mean, and the standard prediction with its two standard errors, "
-        "on the log scale. The index is that prediction adjusted to a mean, in numbers per tow plus c.",
-        show=["stock", "year_class", "surveys", *logs, "index", "note"],
-        headings={"log_predicted": "Predicted", "se_predicted": "SE of prediction"},
-        forms={**dict.fromkeys(logs, ".2f"), "surveys": ".0f"},
+        "on the log scale. The index is that prediction adjusted to a mean, in numbers per tow plus c. Relative is "
+        "the class over the geometric mean of them all, with 95% limits that allow for shared errors.",
+        show=["stock", *shown] if table["stock"].nunique() > 1 else shown,
+        headings={"log_predicted": "Predicted", "se_predicted": "SE of prediction", **RELATIVE},
+        forms={**dict.fromkeys([*logs, *RELATIVE], ".2f"), "surveys": ".0f", "index": "ices"},
         paper="Tables 3 and 5",
     )
 

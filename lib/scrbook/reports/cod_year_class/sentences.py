@@ -5,34 +5,45 @@ from collections.abc import Mapping
 import numpy as np
 
 from scrbook.display.numbers import change, supported
-from scrbook.display.recruitment import forecast_sentence, newest_forecast
+from scrbook.display.recruitment import class_span, forecast_sentence, newest_class, newest_forecast
 from scrbook.models.calibration import Rct3
+from scrbook.models.retrospective import Retrospective
 from scrbook.models.stratified import StratifiedModel
 from scrbook.phrases import counted, listed, spans
 from scrbook.reports.cod_year_class.stocks import Models
 
 _CLAUSES = (
     "the {newest_class} class is {change} the geometric mean of {year_classes}",
-    "it rests on {surveys}, and ±1 SE spans {relative_lower} to {relative_upper} times that mean",
+    "it rests on {surveys}, and its 95% limits are {lower_95} to {upper_95} times that mean",
+    "hindcasts of the newest class were later revised by a typical factor of {hindcast_error}",
     "the strongest class is {strongest_class} and the weakest {weakest_class}",
 )
+Retros = Mapping[str, Retrospective]
 
 
-def summary(models: Models, rct3s: Mapping[str, Rct3] | None = None) -> list[str]:
+def summary(
+    models: Models, rct3s: Mapping[str, Rct3] | None = None, retros: Retros | None = None
+) -> list[str]:
     """With two stocks, each sentence has a clause for each, and leaves no room for the forecasts."""
-    found, several = {name: _values(model) for name, model in models.items()}, len(models) > 1
-    sentences = []
+    found = {name: _values(model, (retros or {}).get(name)) for name, model in models.items()}
+    several, sentences = len(models) > 1, []
     for number, clause in enumerate(_CLAUSES):
         text = "; ".join(
-            (f"in {name} " if several or number == 0 else "") + clause.format(**found[name]) for name in found
+            (f"in {name} " if several or number == 0 else "") + clause.format(**each)
+            for name, each in found.items()
+            if "hindcast_error" in each or "hindcast_error" not in clause
         )
-        sentences.append(f"{text[0].upper()}{text[1:]}.")
+        if text:
+            sentences.append(f"{text[0].upper()}{text[1:]}.")
     return sentences + [forecast_sentence(rct3) for rct3 in (rct3s or {}).values() if not several]
 
 
-def values(models: Models, rct3s: Mapping[str, Rct3]) -> dict[str, str]:
+def values(models: Models, rct3s: Mapping[str, Rct3], retros: Retros | None = None) -> dict[str, str]:
     """For the user's text. With two stocks, each value names both."""
-    found = {name: _values(model) | newest_forecast(rct3s.get(name)) for name, model in models.items()}
+    found = {
+        name: _values(model, (retros or {}).get(name)) | newest_forecast(rct3s.get(name))
+        for name, model in models.items()
+    }
     if len(found) == 1:
         return next(iter(found.values()))
     keys = {key for each in found.values() for key in each}
@@ -41,20 +52,19 @@ def values(models: Models, rct3s: Mapping[str, Rct3]) -> dict[str, str]:
     }
 
 
-def _values(model: StratifiedModel) -> dict[str, str]:
-    effects = model.effects.dropna()
-    year, (effect, se), ranked = effects.index[-1], effects.iloc[-1], effects["effect"].sort_values().index
-    ratio = np.exp(effect)
-    return {
+def _values(model: StratifiedModel, retro: Retrospective | None) -> dict[str, str]:
+    table = model.relative
+    year, (ratio, se) = table.index[-1], table[["relative", "log_se"]].iloc[-1]
+    return newest_class(table, retro) | {
         "newest_class": str(year),
         "change": change(ratio, ratio * se),
         "relative": supported(ratio, ratio * se),
         "relative_lower": supported(ratio / np.exp(se), ratio * se),
         "relative_upper": supported(ratio * np.exp(se), ratio * se),
         "surveys": counted(model.strength.set_index("year_class").loc[year, "surveys"], "survey"),
-        "year_classes": spans(effects.index),
-        "strongest_class": str(ranked[-1]),
-        "weakest_class": str(ranked[0]),
+        "year_classes": class_span(table.index),
+        "strongest_class": str(table["relative"].idxmax()),
+        "weakest_class": str(table["relative"].idxmin()),
     }
 
 
@@ -86,6 +96,6 @@ def method(model: StratifiedModel) -> str:
     return (
         f"{model.stock.name}: {counted(len(records), 'stratum mean')} from {spans(records['year'])}, {periods}, "
         f"for ages {spans(records['age'])} in {counted(records['stratum'].nunique(), 'stratum', 'strata')}, "
-        f"{'weighted' if model.stock.weighted else 'not weighted'} by stratum area, with c = {model.constant:g}. "
+        f"{'weighted' if model.stock.weighted else 'not weighted'} by stratum area, with c = {model.added:.3g}. "
         f"Standard predictions are for age {standard['age']} in stratum {standard['stratum']}, {standard['period']}."
     )

@@ -1,22 +1,25 @@
 """The result, and each section's finding in a sentence."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from scrbook.display.numbers import formatted
-from scrbook.display.recruitment import forecast_sentence, newest_forecast, p_value
-from scrbook.models.year_classes import YearClasses
-from scrbook.phrases import counted, listed, spans
+from scrbook.display.recruitment import class_span, forecast_sentence, newest_forecast, p_value
+from scrbook.models.retrospective import Retrospective
+from scrbook.models.year_classes import STRENGTH, YearClasses
+from scrbook.phrases import counted, listed
 from scrbook.reports.shrimp_year_class import sentences
 
 
-def summary(classes: YearClasses) -> list[str]:
-    """The result, in a few sentences."""
-    return [*sentences.summary(classes.fitted), forecast_sentence(classes.rct3)]
+def summary(classes: YearClasses, retros: Mapping[str, Retrospective]) -> list[str]:
+    """The result, in a few sentences. `retros`, from `classes.retrospective()`, give the hindcast error."""
+    return [*sentences.summary(classes.fitted, retros.get(STRENGTH)), forecast_sentence(classes.rct3)]
 
 
-def values(classes: YearClasses) -> dict[str, str]:
+def values(classes: YearClasses, retros: Mapping[str, Retrospective]) -> dict[str, str]:
     """What the author's text can quote, by placeholder."""
-    return sentences.values(classes.fitted) | newest_forecast(classes.rct3)
+    return sentences.values(classes.fitted, retros.get(STRENGTH)) | newest_forecast(classes.rct3)
 
 
 def finding(classes: YearClasses, name: str) -> str:
@@ -37,10 +40,10 @@ def _indices(classes: YearClasses) -> str:
     logs = np.log(frame.pivot(index="year_class", columns="survey_age", values="index"))
     pairs = logs.corr(min_periods=4).to_numpy()[np.triu_indices(logs.shape[1], 1)]
     if np.isnan(pairs).all():
-        return f"The indices follow the {spans(logs.index)} year classes."
+        return f"The indices follow the {class_span(logs.index)} year classes."
     return (
-        f"Over the {spans(logs.index)} year classes, the logarithms of any two of the {logs.shape[1]} series "
-        f"correlate at {formatted(np.nanmedian(pairs), '.2f')} at the median."
+        f"Over the {class_span(logs.index)} year classes, the median correlation between the logarithms "
+        f"of the {logs.shape[1]} series is {formatted(np.nanmedian(pairs), '.2f')}."
     )
 
 
@@ -50,18 +53,18 @@ def _variances(classes: YearClasses) -> str:
         return "The data allow no test of one common variance."
     words = {"survey": "each survey", "survey_age": "each survey and age"}
     verdicts = (
-        f"one for {words[name]} {'fits better' if p < 0.05 else 'is not clearly better'} ({p_value(p)})"
+        f"one for {words[name]} {'fits better' if p < 0.05 else 'is not clearly better'}, with {p_value(p)}"
         for name, p in tests.items()
     )
-    return f"Beside one common variance, {', and '.join(verdicts)}."
+    return f"Beside one common variance, {'; '.join(verdicts)}."
 
 
 def _tests(classes: YearClasses) -> str:
     test = classes.fit.anova().set_index("term").loc["year_class"]
     return (
-        f"The year classes {'differ' if test['p'] < 0.05 else 'do not clearly differ'} in strength "
-        f"(F = {test['f']:.1f} on {test['df']:.0f} and {classes.fit.df_residual} degrees of freedom, "
-        f"{p_value(test['p'])})."
+        f"The year classes {'differ' if test['p'] < 0.05 else 'do not clearly differ'} in strength, with "
+        f"F = {test['f']:.1f} on {test['df']:.0f} and {classes.fit.df_residual} degrees of freedom and "
+        f"{p_value(test['p'])}."
     )
 
 
@@ -75,6 +78,6 @@ _FINDINGS = {
     "survey_indices": _indices,
     "variance_models": _variances,
     "type3_tests": _tests,
-    "year_class_strength": lambda classes: summary(classes)[0],
+    "year_class_strength": lambda classes: "Of the newest, {recent_classes}.".format(**values(classes, {})),
     "residuals": _residuals,
 }

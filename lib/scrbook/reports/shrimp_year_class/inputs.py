@@ -8,11 +8,12 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset, read_series
+from scrbook.models.ages import require_ages
 from scrbook.retired import retired_names
 
 # Each optional file, and the parameters that mean nothing without it.
 NEEDS = {
-    "length_data": "modes first_age first_ages distribution spread growth_curve mean_lengths",
+    "length_data": "modes first_age first_ages distribution spread growth_curve mean_lengths known_lengths growth",
     "recruitment": "recruitment_age taper min_se shrink hindcast_years",
     "later_series": "later_column lag",
 }
@@ -31,28 +32,12 @@ def refuse_idle(changed: Collection[str]) -> None:
             )
 
 
-def read_recruitment(
-    paths: Sequence[Path],
-    age: int | None,
-    *,
-    columns: Mapping[str, str] | None = None,
-    include: Sequence[str] = (),
-    strict: bool = True,
-    **reading: Any,
-) -> Dataset:
+def read_recruitment(paths: Sequence[Path], age: int | None, **reading: Any) -> Dataset:
     """By year class; or by year, if the `age` of the recruits is given."""
+    require_ages("recruitment_age", [age or 0])
     by = "year_class" if age is None else "year"
     try:
-        return read_series(
-            paths,
-            name="recruitment",
-            by=by,
-            required=["recruitment"],
-            columns=columns,
-            include=include,
-            strict=strict,
-            **reading,
-        )
+        return read_series(paths, name="recruitment", by=by, required=["recruitment"], **reading)
     except InputError as error:
         if age is None and '"year_class"' in str(error) and "no column" in str(error):
             raise InputError(

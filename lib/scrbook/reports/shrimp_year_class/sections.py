@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from scrbook.display import Report, plots
+from scrbook.display.recruitment import RELATIVE
 from scrbook.models.calibration import LaterSeries
 from scrbook.models.mixtures import ModalAnalysis
 from scrbook.models.retrospective import on_scale_of
@@ -15,6 +16,20 @@ def show_method(report: Report, classes: YearClasses) -> None:
     """The model's equation, and what this run fits."""
     report.markdown(sentences.equation(classes.fitted))
     report.text(sentences.method(classes.fitted))
+
+
+def show_strength(report: Report, table: pd.DataFrame) -> None:
+    """The table of year-class strength."""
+    report.table(
+        table,
+        "year_class_strength",
+        "Year-class strength. The index is the antilog of the least-squares (LS) mean. Relative is that over the "
+        "geometric mean of all the classes, with 95% limits that allow for shared errors.",
+        show=["year_class", "observations", "lsmean", "se", "df", "t", "p", "index", *RELATIVE, "note"],
+        headings=RELATIVE | {"observations": "Indices"},
+        forms=dict.fromkeys(RELATIVE, ".2f"),
+        paper="Table 3",
+    )
 
 
 def show_modes(report: Report, modal: ModalAnalysis) -> None:

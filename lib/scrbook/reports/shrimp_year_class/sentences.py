@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 
 from scrbook.display.numbers import change, percent, supported
+from scrbook.display.recruitment import class_span, newest_class
 from scrbook.models.calibration import LaterSeries
 from scrbook.models.mixtures import ModalAnalysis
+from scrbook.models.mixtures.ageing import age_check
 from scrbook.models.mixtures.samples import ASSUMED_SIZE
 from scrbook.models.mixtures.sensitivity import OtherModes
-from scrbook.models.retrospective import on_scale_of
+from scrbook.models.retrospective import Retrospective, on_scale_of
 from scrbook.models.year_class import YearClassModel
 from scrbook.phrases import counted, listed, spans
 
@@ -24,45 +26,63 @@ def _relative(model: YearClassModel) -> pd.DataFrame:
     """Each class over the mean of them all, with the standard error of that ratio."""
     table = model.strength.dropna(subset="index").set_index("year_class")
     ratio = table["index"] / table["index"].mean()
+    table["se"] = model.relative["log_se"]
     return table.assign(ratio=ratio, ratio_se=ratio * table["se"])
 
 
-def values(model: YearClassModel) -> dict[str, str]:
+def values(model: YearClassModel, retro: Retrospective | None = None) -> dict[str, str]:
     """For the summary, and for the user's text."""
     table = _relative(model)
     ratio, se, log_se = table[["ratio", "ratio_se", "se"]].iloc[-1]
-    return {
+    recent = table["ratio"].tail(3)
+    sides = {"above": recent.index[recent >= 1], "below": recent.index[recent < 1]}
+    return newest_class(model.relative, retro) | {
         "newest_class": str(table.index[-1]),
         "change": change(ratio, se),
         "relative": supported(ratio, se),
         "relative_lower": supported(ratio / np.exp(log_se), se),
         "relative_upper": supported(ratio * np.exp(log_se), se),
         "observations": counted(table["observations"].iloc[-1], "observation"),
-        "year_classes": spans(table.index),
+        "year_classes": class_span(table.index),
         "strongest_class": str(table["ratio"].idxmax()),
         "weakest_class": str(table["ratio"].idxmin()),
+        "recent_classes": ", and ".join(
+            f"the {listed(years)} year {'classes are' if len(years) > 1 else 'class is'} {side} the mean"
+            for side, years in sides.items()
+            if len(years)
+        ),
     }
 
 
-def summary(model: YearClassModel) -> list[str]:
-    earlier = _relative(model).iloc[-3:-1][::-1]
-    before = [
-        f"the {row.Index} class is {change(row.ratio, row.ratio_se)} it" for row in earlier.itertuples()
-    ]
+def summary(model: YearClassModel, retro: Retrospective | None = None) -> list[str]:
+    found = values(model, retro)
     sentences = [
         "The {newest_class} year class, the newest estimated, is {change} the mean of the {year_classes} classes.",
-        "It rests on {observations}, and one standard error spans {relative_lower} to {relative_upper} times that mean"
-        + (f"; {listed(before)}." if before else "."),
-        "The strongest class is {strongest_class} and the weakest {weakest_class}.",
+        "It rests on {observations}, and is {over_geometric_mean} times their geometric mean (95% limits {lower_95} "
+        "to {upper_95}).",
     ]
-    return [sentence.format(**values(model)) for sentence in sentences]
+    # A class that has had all its surveys is never revised, which says nothing of its error.
+    seen = model.strength["observations"]
+    if "hindcast_error" in found and seen.iloc[-1] < seen.max():
+        sentences.append(
+            "In hindcasts, the newest class was later revised by a typical factor of {hindcast_error}."
+        )
+    earlier = _relative(model).iloc[-3:-1][::-1]
+    before = listed(
+        f"the {row.Index} class is {change(row.ratio, row.ratio_se)} the mean" for row in earlier.itertuples()
+    )
+    if before:
+        sentences.append(f"Before it, {before}.")
+    sentences.append("The strongest class is {strongest_class} and the weakest {weakest_class}.")
+    return [sentence.format(**found) for sentence in sentences]
 
 
 def equation(model: YearClassModel) -> str:
     """As Markdown, with this run's variances."""
     group = {"common": "", "survey": "_s", "survey_age": "_{s,a}"}[model.variance]
     return (
-        "Each survey sees each age with its own catchability, and sees a strong year class as strong at every age. "
+        "In the model of Stansbury (2006), each survey sees each age with its own catchability, and sees a strong "
+        "year class as strong at every age. "
         "For survey $s$, age $a$ and year class $c$ (the survey year less the age), the index $I$ follows\n\n"
         r"$$\ln I_{s,a,c} = \mu + {(SA)}_{s,a} + Y_c + \varepsilon_{s,a,c}, \qquad "
         rf"\varepsilon_{{s,a,c}} \sim N(0, \sigma^2{group}).$$"
@@ -118,7 +138,7 @@ def modal_method(modal: ModalAnalysis) -> str:
         f"the others. The last mode gathers the older animals, and the rest are of age {single}. "
         + (f"The mean length is fixed or bounded for {limited}. " if limited else "")
         + f"An index is a mode's share of the survey's total. {sizes}, or fewer if the residuals are larger than "
-        f"that implies: the effective size is {' to '.join(effective)}."
+        f"that implies: the effective size is {' to '.join(effective)}. {age_check(modal).finding}"
     )
 
 
