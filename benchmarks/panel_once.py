@@ -19,14 +19,12 @@ REDRAWS = 5
 def opened(report: str, pairs: list[list[str]]) -> panel.Panel:
     (run,) = select_runs(load_config(None), [report], pairs)
     shell, panels = InteractiveShell.instance(), []
-    panel.explore = lambda headline, namespace, quantity, rescale=False, **options: panels.append(
-        panel.Panel(headline, namespace, quantity, rescale, options)
-    )
-    code = [cell for cell in run.cells if cell.kind == "code" and "refits" not in cell.tags]
-    report_starts = next(i for i, cell in enumerate(code) if "report.heading(" in cell.source)
-    for cell in code[:report_starts] + [
-        cell for cell in code[report_starts:] if "notebook-only" in cell.tags
-    ]:
+    panel.attended = lambda: True
+    redraw = panel.Panel.redraw
+    panel.Panel.redraw = lambda self: panels.append(self) or redraw(self)
+    for cell in (
+        cell for cell in run.cells if cell.kind == "code" and not {"refits", "details"} & set(cell.tags)
+    ):
         with capture_output():
             shell.run_cell(cell.source, store_history=True).raise_error()
         if "parameters" in cell.tags:

@@ -77,4 +77,4 @@ def test_every_command_serves_it(scrbook, tmp_path):
 @pytest.mark.parametrize("name", REPORTS)
 def test_outside_its_folder_only_the_compatibility_module_names_a_report(name):
     files = [path for path in (ROOT / "lib").rglob("*.*") if path.suffix != ".pyc" and name not in path.parts]
-    assert {path.name for path in files if name in path.read_text(encoding="utf-8")} <= {"compat.py"}
+    assert {path.parent.name for path in files if name in path.read_text(encoding="utf-8")} <= {"compat"}

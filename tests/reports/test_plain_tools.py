@@ -4,10 +4,19 @@ import json
 import subprocess
 import sys
 
+import nbformat
+import pandas as pd
 import pytest
+from lxml import html
+from nbconvert import HTMLExporter, MarkdownExporter
+from traitlets.config import Config
 
+from scrbook import InputError
 from scrbook.bundled import NOTEBOOKS, REPORTS
+from scrbook.reports import flemish_cap_cpue
+from scrbook.runner.outputs.exporter import ReportExporter
 from scrbook.runner.run import Run
+from support import contents, options, prose, write_notebook
 
 
 def tool(folder, *arguments):
@@ -16,17 +25,124 @@ def tool(folder, *arguments):
     )
 
 
-def test_papermill_then_nbconvert(tmp_path):
-    options = ["-p", "ages", "1,2,3", "-p", "show_paper", "false", "-p", "last_year", "2004"]
-    assert (
-        tool(tmp_path, "papermill", NOTEBOOKS / "shrimp_year_class.ipynb", "out.ipynb", *options).returncode
-        == 0
+OPTIONS = {"ages": "1,2,3", "show_paper": "false", "last_year": 2004}
+
+
+@pytest.fixture(scope="module")
+def executed(once):
+    """A folder with out.ipynb, as plain papermill leaves it."""
+
+    def make(folder):
+        folder.mkdir()
+        done = tool(
+            folder, "papermill", NOTEBOOKS / "shrimp_year_class.ipynb", "out.ipynb", *options(**OPTIONS)
+        )
+        assert done.returncode == 0, done.stderr
+        assert [path.name for path in folder.iterdir()] == ["out.ipynb"]
+
+    return once("plain_papermill", make) / "out.ipynb"
+
+
+def test_our_exporter_writes_what_the_command_does(executed, tmp_path, run_report):
+    done = tool(tmp_path, "nbconvert", "--to", "scrbook", "--output-dir", ".", executed)
+    assert done.returncode == 0, done.stderr
+    ours, commands = contents(tmp_path / "out_files"), contents(run_report("shrimp_year_class", **OPTIONS))
+    assert ours.keys() == commands.keys() >= {"report.docx", "tables.xlsx", "figures/year_class_strength.png"}
+    assert [name for name in ours if name.endswith(".csv") and ours[name] != commands[name]] == []
+    assert (tmp_path / "out.html").read_text(encoding="utf-8") == ours["report.html"].decode()
+    assert str(executed.parent).encode() not in ours["notebook.ipynb"] + ours["run.json"]
+
+
+def test_plain_html_opens_on_the_title_and_the_result(executed):
+    page, _ = HTMLExporter(exclude_input=True).from_filename(executed)
+    body = html.fromstring(page).body
+    for each in body.xpath(".//style | .//script"):
+        each.drop_tree()
+    text = " ".join(body.text_content().split())
+    assert text.startswith("Year-class strength from survey indices")
+    assert 0 < text.index(body.find_class("scr-lead")[0].text_content()[:30]) < 400
+    assert "Against the paper" not in text
+
+
+def test_plain_markdown_writes_the_figures_and_if_asked_the_tables(executed):
+    config = Config({"ExtractOutputPreprocessor": {"extract_output_types": {"image/png", "text/csv"}}})
+    text, resources = MarkdownExporter(config=config).from_filename(executed)
+    assert "(year_class_strength.png)" in text
+    assert resources["outputs"]["year_class_strength.png"].startswith(b"\x89PNG")
+    assert resources["outputs"]["year_class_strength.csv"].startswith(b"year_class,lsmean")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"execution_count": None}, "has not been run"),
+        ({"execution_count": 99}, "was run after those below it"),
+        (
+            {"outputs": [nbformat.v4.new_output("error", ename="KeyError", evalue="", traceback=[])]},
+            "failed at cell",
+        ),
+    ],
+)
+def test_a_notebook_that_did_not_run_whole_is_refused(executed, change, message):
+    notebook = nbformat.read(executed, 4)
+    [cell for cell in notebook.cells if cell.cell_type == "code"][6].update(change)
+    with pytest.raises(InputError, match=message):
+        ReportExporter().from_notebook_node(notebook)
+
+
+def test_nbconvert_gives_that_refusal_without_a_traceback(tmp_path):
+    done = tool(
+        tmp_path, "nbconvert", "--to", "scrbook", "--output-dir", ".", NOTEBOOKS / "cod_year_class.ipynb"
     )
-    assert tool(tmp_path, "nbconvert", "--to", "html", "--no-input", "out.ipynb").returncode == 0
-    page = (tmp_path / "out.html").read_text(encoding="utf-8")
-    assert "at ages 1–3" in page
-    assert "Against the paper" not in page
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.html", "out.ipynb"]
+    assert (done.returncode, "Traceback" in done.stderr, list(tmp_path.iterdir())) == (2, False, [])
+
+
+CONFIDENTIAL = """
+import pandas as pd
+from scrbook import Report, read_logbooks
+report = Report("mine", globals())
+logbooks = report.read(read_logbooks, "logbooks.csv")
+report.heading("Mine")
+report.figure(logbooks.frame.groupby("year").size().plot(), "mine", "Records by year.")
+report.table(logbooks.frame.groupby("year").size().to_frame("records"), "counts", "Records by year.")
+report.text(remark)
+pd.read_csv("logbooks.csv").head()
+"""
+
+
+def test_a_confidential_notebook_is_guarded_as_under_the_command(tmp_path):
+    logbooks = pd.read_csv(flemish_cap_cpue.DATA)
+    logbooks.assign(vessel="Kittiwake " + logbooks["vessel"]).to_csv(tmp_path / "logbooks.csv", index=False)
+    name = f"Kittiwake {logbooks['vessel'][0]}"
+    parameters = (
+        "confidential: bool = True\nhide_columns: list[str] = []\nexclude: list[str] = []\nremark: str = ''"
+    )
+    write_notebook(tmp_path / "mine.ipynb", parameters, CONFIDENTIAL)
+    run = [
+        "papermill",
+        "mine.ipynb",
+        "out.ipynb",
+        "-k",
+        "python3",
+        "-l",
+        "python",
+        "-p",
+        "exclude",
+        f"vessel={name}",
+    ]
+    assert tool(tmp_path, *run).returncode == 0
+    done = tool(tmp_path, "nbconvert", "--to", "scrbook", "out.ipynb")
+    assert "Withheld, since the report is confidential: the output of cell 3" in done.stderr
+    files = contents(tmp_path / "out_files")
+    assert {"figures/mine.png", "tables/counts.csv"} <= files.keys()
+    assert files["tables/counts.csv"].startswith(b"year,records")
+    assert "The output of cell 3 is withheld" in prose(tmp_path / "out_files")
+    assert [file for file, content in files.items() if b"Kittiwake" in content] == []
+
+    notebook = nbformat.read(tmp_path / "out.ipynb", 4)
+    notebook.cells.append(nbformat.v4.new_markdown_cell(f"{name} left the fleet."))
+    with pytest.raises(InputError, match=f"would name {name}"):
+        ReportExporter().from_notebook_node(notebook)
 
 
 def test_a_misspelt_parameter_stops_plain_papermill(tmp_path):

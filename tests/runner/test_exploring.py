@@ -4,8 +4,9 @@ import tomllib
 
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 
-from scrbook import InputError, execution, load_run
+from scrbook import InputError, Report, execution, load_run
 from scrbook.bundled import REPORTS
 from scrbook.display import panel as panels
 from scrbook.display.panel import Panel, explore
@@ -104,24 +105,62 @@ def test_with_nobody_at_the_notebook_the_panel_fits_nothing(notebook):
     explore(lambda ages: pytest.fail("It fitted."), notebook, "Index")
 
 
-@pytest.mark.parametrize("name", REPORTS)
-def test_each_reports_panel_opens_and_answers(name, tmp_path, monkeypatch):
+@pytest.fixture
+def run_cells(tmp_path, monkeypatch):
+    """Runs a report's cells as a draft would, with someone at the notebook. Gives its globals and its panel."""
     monkeypatch.chdir(tmp_path)
-    opened, namespace = [], {"In": []}
+    opened = []
     monkeypatch.setattr(panels, "attended", lambda: True)
     monkeypatch.setattr(Panel, "_drawn", lambda self, tables: opened.append(self) or b"")
     monkeypatch.setattr(execution, "current", execution.Execution("out", draft=True))
-    code = [
-        cell for cell in Run("n", name, tmp_path).cells if cell.kind == "code" and "refits" not in cell.tags
-    ]
-    heading = next(i for i, cell in enumerate(code) if "report.heading(" in cell.source)
-    for cell in [*code[:heading], code[-1]]:
-        namespace["In"].append(cell.source)
-        exec(cell.source, namespace)
-    (panel,) = opened
+
+    def run(name, edit=str, skipped=("refits", "details")):
+        namespace = {"In": []}
+        for cell in Run("n", name, tmp_path).cells:
+            if cell.kind == "code" and not set(skipped) & set(cell.tags):
+                namespace["In"].append(edit(cell.source))
+                exec(edit(cell.source), namespace)
+        return namespace, opened[-1]
+
+    return run
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_each_reports_panel_opens_and_answers(name, run_cells):
+    _, panel = run_cells(name)
     assert "does not differ" in panel.words.value
     inputs = [each for control in panel.controls.values() for each in control.inputs]
     box = next((each for each in inputs if each.value is False), None)
     (box or inputs[0]).value = True if box else "0.5"
     assert "largest difference" in panel.words.value
     assert tomllib.loads(toml_of(panel))["runs"]["what_if"]["parameters"]
+
+
+def test_an_edited_cell_reaches_the_retrospective_the_panel_and_the_provenance(run_cells, monkeypatch):
+    """With year as the only term and no outliers removed, the index is each year's catch over its effort."""
+    tables = {}
+    monkeypatch.setattr(Report, "table", lambda self, frame, name, *_, **__: tables.update({name: frame}))
+
+    def edit(source):
+        source = source.replace("rates.model(\n    terms,", 'rates.model(\n    ["year"],')
+        return source.replace("rates.without_outliers(outlier_limit)", "rates.without_outliers(None)")
+
+    def nominal(records):
+        sums = records.groupby("year")[["catch", "effort"]].sum()
+        rate = sums["catch"] / sums["effort"]
+        return rate / rate.iloc[0]
+
+    namespace, panel = run_cells("flemish_cap_cpue", edit, skipped=["details"])
+    records = namespace["rates"].records.frame
+    peels = tables["retrospective"].set_index("compared_at")["peel_value"]
+    assert_allclose(peels, nominal(records)[peels.index], rtol=1e-6)
+
+    drawn = []
+    monkeypatch.setattr(Panel, "_drawn", lambda self, lines: drawn.append(lines["CPUE index"]) or b"")
+    assert [box.description for box in panel.controls["terms"].inputs if box.value] == ["year"]
+    next(box for box in panel.controls["exclude"].inputs if box.description == "country=ICE").value = True
+    assert_allclose(drawn[-1]["base"], nominal(records), rtol=1e-6)
+    assert_allclose(drawn[-1]["reported"], nominal(records[records["country"] != "ICE"]), rtol=1e-6)
+
+    namespace["report"].provenance()
+    assert tables["parameters"].set_index("parameter").loc["terms", "value"] == "year"

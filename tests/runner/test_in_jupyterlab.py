@@ -69,22 +69,20 @@ def jupyterlab(folder):
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 def test_a_named_run_is_loaded_and_its_panel_redraws(tmp_path):
     notebook = json.loads((NOTEBOOKS / "shrimp_year_class.ipynb").read_text(encoding="utf-8"))
-    # The report's own cells, between the analysis and the panel, would only take time.
-    code = [
-        c
-        for c in notebook["cells"]
-        if c["cell_type"] == "code" and "refits" not in c["metadata"].get("tags", ())
+    # The report's slower cells would only take time.
+    slow = {"refits", "details"}
+    notebook["cells"] = [
+        cell for cell in notebook["cells"] if not slow & set(cell["metadata"].get("tags", ()))
     ]
-    heading = next(i for i, cell in enumerate(code) if "report.heading(" in "".join(cell["source"]))
-    notebook["cells"] = code[:heading] + [
-        c for c in code[heading:] if "notebook-only" in c["metadata"].get("tags", ())
-    ]
-    (tmp_path / "n.ipynb").write_text(json.dumps(notebook).replace("load_run(None", "load_run('young'"))
+    (tmp_path / "n.ipynb").write_text(json.dumps(notebook).replace("run=None", "run='young'"))
     (tmp_path / "scrbook.toml").write_text(
         'runs.young = { report = "shrimp_year_class", parameters = { ages = [1, 2, 3] } }'
     )
     with jupyterlab(tmp_path) as run_all:
-        panel = run_all("n.ipynb").locator(".scr-panel")
+        page = run_all("n.ipynb")
+        first_output = page.locator(".jp-Cell-outputArea:has(.scr)").first
+        expect(first_output.locator(".scr-lead")).to_contain_text("year class")
+        panel = page.locator(".scr-panel")
         expect(panel).to_contain_text("this case does not differ from the base")
         before = panel.locator("img").get_attribute("src")
         panel.get_by_label("4", exact=True).check()

@@ -1,0 +1,71 @@
+"""The names that notebooks use, their docstrings, and the notebooks' size."""
+
+import ast
+import inspect
+import re
+import subprocess
+import sys
+
+import pytest
+
+import scrbook
+from scrbook.bundled import NOTEBOOKS, REPORTS
+from scrbook.runner.run import read_cells
+from support import ROOT
+
+NAMES = [name for name in scrbook.__all__ if name != "__version__"]
+MANUAL = (ROOT / "docs/library.md").read_text(encoding="utf-8")
+
+
+def unexplained(value):
+    """Its arguments that its docstring neither lists nor quotes."""
+    words = inspect.getdoc(value) or ""
+    names = [name for name in inspect.signature(value).parameters if name != "self" and name[0] != "_"]
+    return [
+        name
+        for name in names
+        if not re.search(rf"`{name}`|^ +\**(\w+, )*{name}(, \w+)*:", words, re.MULTILINE)
+    ]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_name_explains_each_argument_and_has_an_example(name):
+    value = getattr(scrbook, name)
+    examples = re.findall(r"^ *(?:>>>|\.\.\.) (.*)", inspect.getdoc(value), re.MULTILINE)
+    assert ast.parse("\n".join(examples)).body
+    if name != "InputError":
+        assert unexplained(value) == []
+    methods = inspect.getmembers(value, inspect.isfunction) if inspect.isclass(value) else []
+    faults = {each: unexplained(method) for each, method in methods if each[0] != "_"}
+    assert {each: names for each, names in faults.items() if names} == {}
+
+
+def test_the_manuals_reference_is_the_front_door_with_its_docstrings_first_lines():
+    reference = dict(
+        re.findall(r"^\| `(\w+)` \| (.*) \|$", MANUAL.partition("## Reference")[2], re.MULTILINE)
+    )
+    assert reference == {name: inspect.getdoc(getattr(scrbook, name)).partition("\n")[0] for name in NAMES}
+    assert len(reference) <= 60
+
+
+def test_the_manual_imports_nothing_but_the_front_door():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        modules = re.findall(r"from (scrbook\S*) import", page.read_text(encoding="utf-8"))
+        assert set(modules) <= {"scrbook", "scrbook.reports"}, page.name
+
+
+def test_the_import_and_the_help_load_no_heavy_library():
+    code = "import sys, scrbook.cli; print(*{'numpy', 'pandas', 'matplotlib', 'nbformat'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
+
+
+@pytest.mark.parametrize("name", [*REPORTS, "tutorial"])
+def test_a_notebook_is_short_and_imports_only_the_front_door(name):
+    cells = read_cells(NOTEBOOKS / f"{name}.ipynb")
+    code = "\n".join(cell.source for cell in cells if cell.kind == "code" and "parameters" not in cell.tags)
+    modules = re.findall(r"^ *(?:from|import) (scrbook\S*)", code, re.MULTILINE)
+    assert set(modules) <= {"scrbook", "scrbook.reports"}
+    assert len(modules) <= 3
+    assert code.count("globals()") <= 1
+    assert len(re.findall(r"\bmethod (==|!=|in) ", code)) <= 2
+    assert len([line for line in code.splitlines() if line.strip()[:1] not in ("", "#")]) <= 150
