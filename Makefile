@@ -9,10 +9,13 @@ VENV_PYTHON := .venv/bin/python
 endif
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: reports test lint lab benchmarks
+.PHONY: reports quick test lint lab benchmarks gallery
 
 reports: .venv/installed
 	$(VENV_PYTHON) -m scrbook run
+
+quick: .venv/installed-test
+	$(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4 --quick
 
 test: .venv/installed-test
 	$(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4
@@ -28,6 +31,9 @@ lab: .venv/installed
 benchmarks: .venv/installed
 	$(INSTALL) --requirement benchmarks/requirements.txt
 	$(VENV_PYTHON) benchmarks/run.py
+
+gallery: .venv/installed
+	$(VENV_PYTHON) docs/gallery.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

@@ -164,8 +164,8 @@ def _config_and_out(options: argparse.Namespace) -> tuple[Config, Path]:
 def _write_index(config: Config, out: Path) -> Path:
     from scrbook.runner.outputs.index import write_index
 
-    index, warning = write_index(out, list(config.runs), config.title)
-    if warning:
+    index, warnings = write_index(out, config)
+    for warning in warnings:
         print(warning, file=sys.stderr)
     return index
 

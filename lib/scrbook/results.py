@@ -7,15 +7,20 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scrbook.bundled import REPORTS
 from scrbook.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 RECORD = "run.json"
 # Beside the runs' folders, and one level deeper, so that nothing that looks for results takes these for one.
 DRAFTS, KEPT, COMPARISONS, STOCKS = "_drafts", "_kept", "_comparisons", "_stocks"
+# Ends a comparison or a stock's page whose results are not confidential.
+EXPOSING = "\n<!-- not confidential -->\n"
 # The key under which a notebook's output carries its part of run.json.
 OUTPUT_KEY = "scrbook"
 
@@ -30,6 +35,15 @@ class Result:
     @property
     def year(self) -> int:
         return int(self.record["last_data_year"])
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """Empty if the result has none of that name."""
+        import pandas as pd
+
+        try:
+            return pd.read_csv(self.folder / "tables" / f"{name}.csv", keep_default_na=False, na_values=[""])
+        except (OSError, ValueError):
+            return pd.DataFrame()
 
 
 def read_result(folder: Path) -> Result:

@@ -17,18 +17,19 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from scrbook.cli import main
+from scrbook.results import EXPOSING
 from scrbook.runner import build, folders, freshness, process
-from scrbook.runner.outputs import index, templating
+from scrbook.runner.outputs import templating
 from support import contents, record, write_notebook
 
-pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and POSIX signals")
+posix = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and POSIX signals")
 
 YEARS = {2001: 5, 2002: 5, 2003: 5}
 
 
 def executed(run, out, base, progress, stop):
     """As build._execute. The data file holds the number of records in each year."""
-    counts = json.loads(Path("years.json").read_text())
+    counts = json.loads(Path(run.resolved(run.values["data"])).read_text())
     years = {
         year: {"records": count, "checksum": f"{year}:{count}"}
         for year, count in counts.items()
@@ -50,7 +51,10 @@ def executed(run, out, base, progress, stop):
         "figures": {},
         **{key: getattr(run, key) for key in ("draft", "ad_hoc", "confidential")},
     }
-    files = {"report.html": f"{run.values['note']} {years} {run.draft}".encode(), "tables/a.csv": b"1"}
+    files = {
+        "report.html": f"{run.values['note']} {years} {run.draft}".encode(),
+        "tables/a.csv": json.dumps(counts).encode(),
+    }
 
     def make_files():
         return files | {"run.json": json.dumps(result | {"files": folders.checksums(files)}).encode()}, []
@@ -58,11 +62,12 @@ def executed(run, out, base, progress, stop):
     return result, make_files
 
 
-def start(folder):
+def start(folder, chained=False):
     os.chdir(folder)
     cell = 'data: Path = "years.json"\nlast_year: Optional[int] = None\nnote = "base"\nconfidential = False'
     write_notebook(folder / "n.ipynb", cell)
-    Path("scrbook.toml").write_text('runs.base.report = "n.ipynb"')
+    fed = 'runs.fed = { report = "n.ipynb", parameters = { data = "run:base/a" } }' if chained else ""
+    Path("scrbook.toml").write_text(f'runs.base.report = "n.ipynb"\n{fed}')
     set_years(YEARS)
 
 
@@ -122,12 +127,19 @@ COMMANDS = st.sampled_from(
         "-p note a --as case",
         "-p note b --as case --draft",
         "-p last_year 2002 -p note c",
+        "fed",
+        "fed -p note d",
+        "--follow",
+        "-p note a --as case --follow",
+        "-p note b --as case --follow --draft",
     ]
 )
 DATA = st.sampled_from([YEARS, YEARS, YEARS | {2003: 6}, YEARS | {2004: 5}, YEARS | {2003: 4, 2031: 1}])
-EVENTS = st.sampled_from([signal.SIGKILL, signal.SIGKILL, signal.SIGINT, "full disk"])
+KILL = getattr(signal, "SIGKILL", None)
+EVENTS = st.sampled_from([KILL, KILL, signal.SIGINT, "full disk"])
 
 
+@posix
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @settings(
     derandomize=True,
@@ -136,28 +148,30 @@ EVENTS = st.sampled_from([signal.SIGKILL, signal.SIGKILL, signal.SIGINT, "full d
     deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
-@given(st.lists(st.tuples(COMMANDS, DATA, EVENTS, st.integers(0, 14)), min_size=3, max_size=6), st.booleans())
+@given(st.lists(st.tuples(COMMANDS, DATA, EVENTS, st.integers(0, 24)), min_size=3, max_size=6), st.booleans())
 def test_no_sequence_of_runs_cases_kills_and_interrupts_loses_a_finished_result(
     tmp_path, monkeypatch, steps, exchange
 ):
     monkeypatch.setattr(templating, "render", lambda *_, **__: "")  # the index would take most of the time
-    start(Path(tempfile.mkdtemp(dir=tmp_path)))
-    assert run() == 0
-    finished = set(reports("base/*"))
+    start(Path(tempfile.mkdtemp(dir=tmp_path)), chained=True)
+    assert run("fed") == 0
+    finished = {name: set(reports(f"{name}/*")) for name in ("base", "fed")}
     for command, years, event, step in steps:
         set_years(years)
-        before = contents(Path("reports/base"))
+        before = {name: contents(Path("reports", name)) for name in finished}
         in_a_child(command.split(), event, step, exchange)
         folders.recover_idle(Path("reports"))  # as the next command does first
-        if "--as" in command or "--draft" in command:
-            assert contents(Path("reports/base")) == before
-        finished |= set(reports("base/*"))
-        assert finished <= {*reports("base/*"), *reports("_kept/base/[0-9]*")}
-        for folder in [*Path("reports").glob("base/*"), *Path("reports").glob("_kept/base/[0-9]*")]:
-            files = contents(folder)
-            assert json.loads(files.pop("run.json"))["files"] == folders.checksums(files)
+        for name, ever in finished.items():
+            if "--as" in command or "--draft" in command:
+                assert contents(Path("reports", name)) == before[name]
+            ever |= set(reports(f"{name}/*"))
+            assert ever <= {*reports(f"{name}/*"), *reports(f"_kept/{name}/[0-9]*")}
+            for folder in [*Path("reports").glob(f"{name}/*"), *Path("reports").glob(f"_kept/{name}/[0-9]*")]:
+                files = contents(folder)
+                assert json.loads(files.pop("run.json"))["files"] == folders.checksums(files)
     set_years(YEARS | {2004: 5})
-    assert run() == 0
+    assert run("fed") == 0
+    assert json.loads(Path("reports/fed/2004/tables/a.csv").read_text())["2004"] == 5
     assert not list(Path("reports").glob(".scrbook/*.work"))
 
 
@@ -206,6 +220,7 @@ def test_a_true_later_year_stays_and_protects_the_earlier(capsys):
     assert sorted(path.name for path in Path("reports/base").iterdir()) == ["2002", "2003"]
 
 
+@posix
 @pytest.mark.parametrize("moment", ["waiting", "writing"])
 def test_after_ctrl_c_nothing_is_published_and_nothing_has_failed(moment, monkeypatch, capsys):
     assert run() == 0
@@ -239,6 +254,7 @@ def test_after_ctrl_c_nothing_is_published_and_nothing_has_failed(moment, monkey
     assert "failed" not in Path("reports/index.html").read_text(encoding="utf-8")
 
 
+@posix
 def test_a_read_only_file_blocks_no_later_run_on_windows(monkeypatch):
     def unlink(path, *, dir_fd=None, real=os.unlink):
         if not os.stat(path, dir_fd=dir_fd).st_mode & stat.S_IWUSR:
@@ -286,7 +302,7 @@ def test_a_run_that_turns_confidential_leaves_no_name_in_the_output_folder(capsy
         assert run("-p", "note", note) == run("-p", "note", note, "--draft") == 0
     Path("reports/base/2003/notes.txt").write_text("Borealis")
     Path("reports/_comparisons").mkdir()
-    Path("reports/_comparisons/a.html").write_text(f"Aurora{index.EXPOSING}")
+    Path("reports/_comparisons/a.html").write_text(f"Aurora{EXPOSING}")
     assert run("-p", "confidential", "true") == 0
     assert run("-p", "last_year", "Aurora") == 2
     inside, outside = (

@@ -38,22 +38,27 @@ def sentence(table: pd.DataFrame, other: str, base: str) -> str:
 
 def figure(panels: Panels, base: str, xlabel: str, *, differences: bool = False) -> Plot:
     """A panel for each series, side by side; or a row for each, with the differences on its right."""
+    per_series = 2 if differences else 1
     count, wide = len(panels), 2 if differences or len(panels) == 4 else 3
     plot, axes = canvas.new_panels(
-        count * (1 + differences), xlabel, columns=wide, height=2.6 if count == 1 else 2.3
+        count * per_series, xlabel, columns=wide, height=2.6 if count == 1 else 2.3
     )
     labels = dict.fromkeys([base, *(label for tables in panels.values() for label in tables)])
     styles, drawn = dict(zip(labels, cycle(plots.LINE_STYLES), strict=False)), {}
     for position, (name, tables) in enumerate(panels.items()):
-        lines = axes[position * (1 + differences)]
+        lines = axes[position * per_series]
         values = {base: next(iter(tables.values()))["base"]} | {k: t["value"] for k, t in tables.items()}
         ticks = 10 if len(axes) == 1 else 5
         for label, series in values.items():
             colour, marker = styles[label]
             style: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 3, "linewidth": 1.3}
-            (drawn[label],) = lines.plot(plots.with_gaps(series), "-" if label == base else "--", **style)
+            (drawn[label],) = lines.plot(
+                plots.with_gaps(series), "-" if label == base else "--", label=label, **style
+            )
             if differences and label != base:
-                axes[2 * position + 1].plot(plots.with_gaps(tables[label]["difference"]), **style)
+                axes[2 * position + 1].plot(
+                    plots.with_gaps(tables[label]["difference"]), gid="no hover", **style
+                )
         lines.set_title(name, loc="left")
         canvas.whole_ticks(lines, ticks)
         plots.start_at_zero(lines)

@@ -1,5 +1,6 @@
 """Stored results' series side by side, and the opening of a case."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from scrbook.bundled import REPORTS
 from scrbook.comparing import records, series
 from scrbook.display import canvas
 from scrbook.display.glossary import heading
+from scrbook.display.hover import yearly_values
 from scrbook.display.tables import table_csv
 from scrbook.errors import InputError
 from scrbook.models.difference import against
@@ -53,9 +55,11 @@ class Comparison:
             caption = f"Simulated data. {caption}"
         if self.rescaled:
             caption += f" {series.RESCALED.format(self.first)}"
+        hover = markup.attribute(json.dumps(yearly_values(plot)))
         alt = markup.attribute(f"A line for each run. {self.findings()[0]}")
         return (
-            f'<figure><img {markup.embedded(f"figures/{name}.png", png, "src")} alt="{alt}">'
+            f'<figure id="figure_{name}" data-hover="{hover}">'
+            f'<img {markup.embedded(f"figures/{name}.png", png, "src")} alt="{alt}">'
             f"<figcaption>{markup.escape(caption)}</figcaption></figure>"
             + markup.downloads(markup.file_link(f"tables/{name}.csv", table_csv(self.frame)))
         )
@@ -66,12 +70,12 @@ def compared(results: Mapping[str, Record]) -> Comparison:
     for label, record in results.items():
         if not any(record.get("series", {}).values()):
             raise InputError(f"{label} has no series to compare. Its notebook must call report.changes.")
-    about = _about(base)
-    rescale = all(_about(record).get("relative") for record in results.values())
+    first_form = about(base)
+    rescale = all(about(record).get("relative") for record in results.values())
     panels: dict[str, dict[str, pd.DataFrame]] = {}
     for label, record in others:
         # One report's series go by name. Another's of the same quantity all stand beside each of the first's.
-        alike = record["report"] != base["report"] and _about(record).get("quantity", 0) == about.get(
+        alike = record["report"] != base["report"] and about(record).get("quantity", 0) == first_form.get(
             "quantity"
         )
         pairs = [(a, b) for a in base["series"] for b in record["series"] if a == b or alike]
@@ -80,21 +84,21 @@ def compared(results: Mapping[str, Record]) -> Comparison:
                 f"{first} ({listed(base['series'])}) and {label} ({listed(record['series'])}) have no series in "
                 "common. Compare results of one quantity."
             )
-        tables = {(a, b): against(_series(base, a), _series(record, b), rescale) for a, b in pairs}
+        tables = {(a, b): against(series_of(base, a), series_of(record, b), rescale) for a, b in pairs}
         if all(table["difference"].isna().all() for table in tables.values()):
             raise InputError(f"{first} and {label} have no year in common. Compare results that overlap.")
         for (name, theirs), table in tables.items():
             panels.setdefault(name, {})[label if name == theirs else f"{label}, {theirs}"] = table
     simulated = any(record["data_kind"] == "simulated" for record in results.values())
-    return Comparison(first, panels, about.get("by", "year"), rescale, simulated)
+    return Comparison(first, panels, first_form.get("by", "year"), rescale, simulated)
 
 
-def _about(record: Record) -> Record:
+def about(record: Record) -> Record:
     """Release 1 did not record what kind of series it kept, so the report's folder says."""
     return REPORTS.get(record["report"], {}) | record.get("series_form", {})
 
 
-def _series(record: Record, name: str) -> pd.Series:
+def series_of(record: Record, name: str) -> pd.Series:
     return pd.Series(record["series"][name], dtype=float).rename(index=int)
 
 

@@ -1,6 +1,5 @@
 """The values in a figure of yearly series, with their places, for a page to show under the pointer."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
+
+from scrbook.display.numbers import three_figures
 
 _MOST_YEARS = 200
 
@@ -46,10 +47,10 @@ def _values(axes: Axes) -> Iterator[tuple[str, float, str]]:
             limits[line] = str(bars.get_label()), {x: (low, high) for (x, low), (_, high) in ends}
         elif isinstance(bars, BarContainer):
             for bar in (bar for bar in bars if np.isfinite(bar.get_height())):
-                yield str(bars.get_label()), round(bar.get_center()[0], 6), _rounded(bar.get_height())
+                yield str(bars.get_label()), round(bar.get_center()[0], 6), three_figures(bar.get_height())
     for line in axes.lines:
         # A reference line has one of its coordinates in shares of the panel.
-        if line in parts or line.get_transform() != axes.transData:
+        if line in parts or line.get_gid() == "no hover" or line.get_transform() != axes.transData:
             continue
         label, ranges = limits.get(line, (str(line.get_label()), {}))
         for x, y in np.asarray(line.get_xydata()):
@@ -58,11 +59,6 @@ def _values(axes: Axes) -> Iterator[tuple[str, float, str]]:
                 yield (
                     label,
                     x,
-                    _rounded(y) + (f" ({_rounded(low)} to {_rounded(high)})" if low < high else ""),
+                    three_figures(y)
+                    + (f" ({three_figures(low)} to {three_figures(high)})" if low < high else ""),
                 )
-
-
-def _rounded(value: float) -> str:
-    """To three figures."""
-    decimals = 2 - math.floor(math.log10(abs(value))) if value else 0
-    return f"{round(value, decimals):,.{max(decimals, 0)}f}".replace("-", "−")

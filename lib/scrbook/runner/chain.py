@@ -9,7 +9,6 @@ from typing import Any
 from scrbook.bundled import REPORTS
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import reference_in
-from scrbook.results import exposes
 from scrbook.runner.config import Config
 from scrbook.runner.run import Given, Run
 from scrbook.runner.selection import as_case
@@ -30,7 +29,8 @@ def linked(runs: Sequence[Run], config: Config) -> list[Run]:
                 raise InputError(
                     f'{where} there is no run "{name}" in the config. {did_you_mean(name, known)}'
                 )
-            tables = REPORTS.get(known[name].report, {}).get("tables", ["*"])
+            about = REPORTS.get(known[name].report, {})
+            tables = [*about.get("tables", ["*"]), *about.get("saved_tables", ())]
             if not any(fnmatchcase(table, each) for each in tables):
                 raise InputError(f'{where} {name} has no table "{table}". {did_you_mean(table, tables)}')
             sources[name] = link(known[name], path)
@@ -46,7 +46,7 @@ def _protected(run: Run) -> Run:
     if any(each.confidential for each in run.sources) and "confidential" in run.declared:
         run = replace(run, given=(*run.given, Given("confidential", True, run.folder)))
     for each in run.sources if run.confidential else ():
-        if exposes({"report": each.report, "confidential": each.confidential}):
+        if "hide_columns" in each.declared and not each.confidential:
             raise InputError(
                 f"{run.name} is confidential, but rests on {each.name}, which may name vessels and is not. "
                 f"Set confidential = true for {each.name}."

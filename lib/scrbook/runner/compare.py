@@ -7,7 +7,17 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from scrbook.errors import InputError, did_you_mean
-from scrbook.results import COMPARISONS, DRAFTS, KEPT, RECORD, Result, exposes, read_result, year_folders
+from scrbook.results import (
+    COMPARISONS,
+    DRAFTS,
+    EXPOSING,
+    KEPT,
+    RECORD,
+    Result,
+    exposes,
+    read_result,
+    year_folders,
+)
 from scrbook.runner import folders
 from scrbook.runner.config import Config
 from scrbook.runner.outputs import index
@@ -25,7 +35,7 @@ def compare(names: Sequence[str], config: Config, out: Path) -> tuple[Path, list
 
     try:
         page, findings = comparison_page(
-            {label: result.record for label, result in zip(labels, results, strict=True)},
+            dict(zip(labels, results, strict=True)),
             hidden=[label for label, hide in zip(labels, hidden, strict=True) if hide],
             warning=index.mixed_warning(out),
         )
@@ -37,23 +47,22 @@ def compare(names: Sequence[str], config: Config, out: Path) -> tuple[Path, list
     if len(name) > 100:
         name = f"{name[:90]}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
     if not secret and any(exposes(result.record) for result in results):
-        page += index.EXPOSING
+        page += EXPOSING
     with folders.locked(out, "index.html"):
         return folders.replace_file(out, f"{COMPARISONS}/{name}.html", page.encode()), findings
 
 
 def _find(name: str, config: Config, out: Path) -> Result:
+    """A run's name means its finished result, or its draft if it has only that."""
     path = Path(name).parent if Path(name).name in (RECORD, "report.html") else Path(name)
-    for place in (out / path, path):
+    for place in (out / path, path, out / DRAFTS / path):
         if (place / RECORD).exists():
             return read_result(place)
         if years := year_folders(place):
             return read_result(years[max(years)])
-    if year_folders(out / DRAFTS / name):
-        raise InputError(f'"{name}" has only a draft. Run it without --draft, or compare {DRAFTS}/{name}.')
     if name in config.runs:
         raise InputError(f'"{name}" has no result in {out}. Build it first: scrbook run {name}')
-    built = [each.name for each in sorted(out.glob("*")) if year_folders(each)]
+    built = [each.name for each in sorted([*out.glob("*"), *out.glob(f"{DRAFTS}/*")]) if year_folders(each)]
     remedy = did_you_mean(name, built) if built else f"Nothing has been built in {out}."
     raise InputError(f'There is no run or result folder "{name}". {remedy}')
 
@@ -65,7 +74,12 @@ def _labels(results: Sequence[Result], hidden: Sequence[bool], out: Path) -> lis
         folder, record = result.folder.resolve(), result.record
         # A name from elsewhere may be a vessel's. One from this folder is in it already.
         name = "result" if hide and not folder.is_relative_to(out.resolve()) else record.get("run", "result")
-        state = " (draft)" if record.get("draft") else " (kept)" * (KEPT in folder.parts)
-        labels.append(name + f" {record.get('last_data_year')}" * dated + state)
+        if dated:
+            name += f" {record.get('last_data_year')}"
+        if record.get("draft"):
+            name += " (draft)"
+        elif KEPT in folder.parts:
+            name += " (kept)"
+        labels.append(name)
     counts = Counter(labels)
     return [f"{label} [{place}]" if counts[label] > 1 else label for place, label in enumerate(labels, 1)]

@@ -1,6 +1,7 @@
-"""scrbook.toml: named runs, each of which may inherit from another. docs/yearly_routine.md gives the format."""
+"""scrbook.toml: named runs, which may inherit or read from each other, and stocks. The manual gives the format."""
 
 import codecs
+import json
 import re
 import tomllib
 from dataclasses import dataclass, field, replace
@@ -25,6 +26,7 @@ _WRITTEN = {
     dict: "a table",
 }
 _BACKSLASH = "Write a Windows path with / or in 'single quotes'."
+_BROKEN_PATH = re.compile(r"[^,;]*[\t\n\r\f\b][^,;]*[\w*]\.[A-Za-z]\w{1,7}")
 _NAME = re.compile(r"\w(?:[\w. -]{0,78}\w)?")
 # Windows keeps some names for devices, with any ending.
 _RESERVED = re.compile(
@@ -46,6 +48,7 @@ class Config:
     runs: dict[str, Run]
     out: Path
     title: str | None = None
+    folder: Path = field(default_factory=Path.cwd)
     stocks: dict[str, Stock] = field(default_factory=dict)
 
 
@@ -76,7 +79,11 @@ def read_config(path: Path) -> Config:
     runs = {name: _resolve(name, entries, path, ()) for name in entries}
     out = folder / Path(table.get("out", DEFAULT_OUT)).expanduser()
     return Config(
-        runs, out, table.get("title"), {name: _stock(name, stocks[name], runs, path) for name in stocks}
+        runs,
+        out,
+        table.get("title"),
+        folder,
+        {name: _stock(name, stocks[name], runs, path) for name in stocks},
     )
 
 
@@ -121,13 +128,17 @@ def _parse(path: Path) -> dict[str, Any]:
         hint = _BACKSLASH if "\\" in text else "Text goes in quotes."
         raise InputError(f"{path}: {error}. {hint}") from None
     # "data\new.csv" is good TOML, but holds a line break.
-    if slip := re.search(
-        r'=.*"[^"\s]*(?<!\\)\\[bfnrt][^"\n]*(\.\w{2,8}|\*)"', re.sub(r"(?m)^ *#.*", "", text)
-    ):
-        raise InputError(
-            f"{path}: in {slip[0].lstrip('= ')}, the backslash starts a special character. {_BACKSLASH}"
-        )
+    for value in _values(table):
+        if isinstance(value, str) and _BROKEN_PATH.fullmatch(value):
+            raise InputError(
+                f"{path}: in {json.dumps(value)}, a backslash starts a special character. {_BACKSLASH}"
+            )
     return table
+
+
+def _values(value: Any) -> list[Any]:
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else None
+    return [value] if items is None else [each for item in items for each in _values(item)]
 
 
 def _check_keys(table: Any, known: dict[str, Any], where: str, hint: str = "") -> None:

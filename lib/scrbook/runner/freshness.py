@@ -45,7 +45,7 @@ def fingerprint(run: Run, out: Path, analysis_only: bool = False) -> str:
             "cells": _cells(run),
             "labels": [run.base, run.ad_hoc, run.draft, sorted(run.typed_changes)],
             "earlier": _digest(sorted(Path(named).rglob(RECORD))) if named else None,
-            "code": _installation(),
+            "code": installation(),
         }
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
 
@@ -159,7 +159,7 @@ def up_to_date(run_folder: Path, wanted: str, base: Result | None = None, key: s
 
 
 @cache
-def _installation() -> list[str]:
+def installation() -> list[str]:
     files = {path for root in (PACKAGE, DATA) for path in root.rglob("*") if path.is_file()}
     ours = _digest(sorted(path for path in files if path.suffix != ".pyc"))
     # Every library, since any may read a file or serve the user's notebook. Its folder's name has its version.

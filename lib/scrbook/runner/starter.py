@@ -44,8 +44,11 @@ def make_working_folder(folder: Path) -> dict[str, bool]:
 
 def _config() -> str:
     parts = [Path(__file__).with_name("starter.toml").read_text(encoding="utf-8")]
+    parts.append(stock := (SIMULATED / "worked_stock.toml").read_text(encoding="utf-8"))
     for report in REPORTS:
         own = FOLDERS / report / "starter.toml"
+        if not own.exists() and f'report = "{report}"' in stock:
+            continue
         text = own.read_text(encoding="utf-8") if own.exists() else f'[runs.{report}]\nreport = "{report}"\n'
         if "document_number" in Run(report, report, NOTEBOOKS).declared:
             header = f"[runs.{report}.parameters]\n"

@@ -8,18 +8,20 @@ import pandas as pd
 from scrbook import markup
 from scrbook.comparing import records
 from scrbook.comparing.stored import Comparison, compared
+from scrbook.display.numbers import three_figures
 from scrbook.display.tables import Column, grid_html, table_html
 from scrbook.phrases import listed
-from scrbook.results import DATA_KINDS
+from scrbook.results import DATA_KINDS, Result, statuses
 from scrbook.runner.outputs.templating import render
 
 Record = dict[str, Any]
 
 
 def comparison_page(
-    results: Mapping[str, Record], hidden: Collection[str], warning: str
+    stored: Mapping[str, Result], hidden: Collection[str], warning: str
 ) -> tuple[str, list[str]]:
     """The page and its findings. Of the `hidden` results, only the series are shown."""
+    results = {label: each.record for label, each in stored.items()}
     comparison = compared(results)
     shown = {label: record for label, record in results.items() if label not in hidden}
     tables = {
@@ -37,10 +39,36 @@ def comparison_page(
         overrides=records.overrides,
         findings=comparison.findings(),
         figure=comparison.figure("comparison", caption, with_differences=True),
+        options=_catch_options({label: stored[label] for label in shown}),
         tables=tables if len(shown) > 1 else {},
         values=[_values(comparison, name) for name in comparison.panels],
     )
     return page, comparison.findings()
+
+
+def _catch_options(stored: Mapping[str, Result]) -> str:
+    """Each option's catch and the SSB that it leaves, under each result that gives options."""
+    tables = {label: each.table("catch_options") for label, each in stored.items()}
+    wanted = ["scenario", "year", "catch", "ssb_next"]
+    tables = {label: table[wanted] for label, table in tables.items() if set(wanted) <= set(table)}
+    if len(tables) < 2:
+        return ""
+    options = list(dict.fromkeys(name for table in tables.values() for name in table["scenario"]))
+    columns, withheld = [Column("Option", options)], []
+    for name, title, later in (("catch", "Catch", 0), ("ssb_next", "SSB", 1)):
+        for label, table in tables.items():
+            if "fail" in statuses(stored[label].record) or table["year"].isna().all():
+                withheld.append(label)
+                continue
+            values = table.drop_duplicates("scenario").set_index("scenario")[name].reindex(options)
+            heading = f"{title} in {int(table['year'].max()) + later} (t), {label}"
+            columns.append(Column(heading, list(map(three_figures, values)), numeric=True))
+    caption = "The catch under each option, and the SSB that it leaves."
+    if any(stored[label].record["data_kind"] == "simulated" for label in tables):
+        caption = f"Simulated data. {caption}"
+    if withheld:
+        caption += f" None are given for {listed(dict.fromkeys(withheld))}, where a check fails."
+    return grid_html(columns, markup.escape(caption))
 
 
 def _grid(kind: str, labels: list[str], rows: Mapping[str, list[str]]) -> str:

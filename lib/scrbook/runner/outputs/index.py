@@ -1,6 +1,5 @@
 """index.html: every run in an output folder, with cases and drafts beside their base."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,13 +8,25 @@ from urllib.parse import quote
 
 from scrbook.comparing.records import in_words, overrides
 from scrbook.comparing.sources import changed_sources
+from scrbook.confidential import Key
 from scrbook.errors import InputError
 from scrbook.phrases import listed
-from scrbook.results import COMPARISONS, DATA_KINDS, DRAFTS, KEPT, exposes, read_result, records, year_folders
+from scrbook.results import (
+    COMPARISONS,
+    DATA_KINDS,
+    DRAFTS,
+    EXPOSING,
+    KEPT,
+    STOCKS,
+    exposes,
+    read_result,
+    records,
+    year_folders,
+)
 from scrbook.runner import failures, folders
+from scrbook.runner.config import Config
+from scrbook.runner.stock.writing import write_stocks
 
-# Ends a comparison page whose results are not confidential.
-EXPOSING = "\n<!-- not confidential -->\n"
 _FORMATS = {
     "report.html": "Report",
     "report.docx": "Word",
@@ -38,16 +49,18 @@ class _Entry:
     hidden: bool = False  # not confidential, on a page that is
 
 
-def write_index(out: Path, order: Sequence[str], title: str | None) -> tuple[Path, str]:
-    """The page, and its warning if it has one. Runs named in `order` come first; any others follow."""
+def write_index(out: Path, config: Config) -> tuple[Path, list[str]]:
+    """The page, after the stocks' pages, and any warnings. The config's runs come first; any others follow."""
     from scrbook.runner.outputs.templating import render
 
     with folders.locked(out, "index.html"):
         secret = _any_confidential(out)
+        key, title = Key.at(config.folder) if secret else None, config.title or "Stock assessment reports"
+        stocks, warnings = write_stocks(config, out, key)
         failed = failures.read_all(out, secret)
         places = [path for place in (out, out / DRAFTS) for path in place.glob("*") if year_folders(path)]
         found = sorted({path.name for path in places} | set(failed))
-        names = [name for name in dict.fromkeys([*order, *found]) if name in found]
+        names = [name for name in dict.fromkeys([*config.runs, *found]) if name in found]
         entries = [entry for name in names for entry in _entries(out, name, failed.get(name, ""))]
         by_name = {entry.name: entry for entry in reversed(entries)}
         families: dict[str, list[_Entry]] = {}
@@ -62,7 +75,8 @@ def write_index(out: Path, order: Sequence[str], title: str | None) -> tuple[Pat
         warning = mixed_warning(out)
         page = render(
             "index.html",
-            title=title or "Stock assessment reports",
+            title=key.masked(title, "title") if key else title,
+            stocks=stocks,
             families=[sorted(each, key=lambda entry: entry.name != root) for root, each in families.items()],
             comparisons={path.stem: _link(path, out) for path in sorted((out / COMPARISONS).glob("*.html"))},
             warning=warning,
@@ -70,7 +84,7 @@ def write_index(out: Path, order: Sequence[str], title: str | None) -> tuple[Pat
             formats=_FORMATS,
             overrides=overrides,
         )
-        return folders.replace_file(out, "index.html", page.encode()), warning
+        return folders.replace_file(out, "index.html", page.encode()), [*filter(None, [warning]), *warnings]
 
 
 def mixed_warning(out: Path) -> str:
@@ -89,13 +103,13 @@ def remove_exposing_pages(out: Path) -> None:
     """They may show a run as it was before it became confidential, and take seconds to make again."""
     for page in _exposing_pages(out):
         with suppress(OSError):
+            page.with_suffix(".docx").unlink(missing_ok=True)
             page.unlink()
 
 
 def _exposing_pages(out: Path) -> list[Path]:
-    return [
-        page for page in (out / COMPARISONS).glob("*.html") if page.read_bytes().endswith(EXPOSING.encode())
-    ]
+    pages = (page for place in (COMPARISONS, STOCKS) for page in (out / place).glob("*.html"))
+    return [page for page in pages if page.read_bytes().endswith(EXPOSING.encode())]
 
 
 def _stored(out: Path) -> dict[Path, dict[str, Any]]:

@@ -1,0 +1,189 @@
+"""What a stock's page shows, found by the names of tables and columns, so that any notebook can supply it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from scrbook.comparing.stored import about, series_of
+from scrbook.display.numbers import ices
+from scrbook.models.retrospective import on_scale_of
+from scrbook.phrases import listed
+from scrbook.results import Result
+from scrbook.runner.stock.members import Member
+
+# For each panel, the tables and columns that can fill it, the best first.
+_SUPPLIED_BY = {
+    "Catch": [("catch_weight", "reported"), ("catch_weight", "from_lengths"), ("status", "catch_t")],
+    "Biomass": [("summary", "ssb"), ("status", "index"), ("totals", "biomass")],
+    "Fishing pressure": [("summary", "fbar"), ("status", "exploitation")],
+    "Recruitment": [("summary", "recruitment"), ("year_class_strength", "relative")],
+}
+_LABELS = {
+    **dict.fromkeys(["reported", "from_lengths", "catch_t"], "Catch (t)"),
+    "ssb": "SSB (t)",
+    "biomass": "Survey biomass (t)",
+    "fbar": "Fbar",
+    "exploitation": "Catch over the survey index",
+    "relative": "Year-class strength (mean 1)",
+}
+_MOST_PANELS, _RECENT = 6, 5
+
+
+@dataclass(frozen=True)
+class Quantity:
+    title: str
+    label: str
+    member: Member
+    frame: pd.DataFrame  # value, lower and upper, by year or year class
+    earlier: pd.Series | None = None  # as the year before's report had it
+    points: Mapping[str, float] = field(default_factory=dict)
+
+
+def panels(members: Sequence[Member]) -> list[Quantity]:
+    """A result that fails a check fills a panel only if no other can."""
+    found = []
+    for title, choices in _SUPPLIED_BY.items():
+        candidates = [
+            quantity
+            for table, column in choices
+            for member in members
+            if (quantity := _quantity(title, member, table, column))
+        ]
+        found += sorted(candidates, key=lambda each: each.member.unfit)[:1]
+    return [*found, *_own_series(members)][:_MOST_PANELS]
+
+
+def _quantity(title: str, member: Member, table: str, column: str) -> Quantity | None:
+    result = member.result
+    if result is None or (frame := _columns(result, table, column)).empty:
+        return None
+    earlier = _columns(member.earlier, table, column)["value"] if member.earlier else None
+    if earlier is not None and column == "relative":
+        earlier = on_scale_of(frame["value"], earlier)
+    label = ", ".join(filter(None, [_label(result, column), frame.attrs.get("group")]))
+    return Quantity(title, label, member, frame, earlier, _reference_points(result, column))
+
+
+def _columns(result: Result, table: str, column: str) -> pd.DataFrame:
+    rows, wanted = (
+        result.table(table),
+        {column: "value", f"{column}_lower": "lower", f"{column}_upper": "upper"},
+    )
+    by, group = next((name for name in ("year", "year_class") if name in rows), None), ""
+    if by is None or column not in rows:
+        return pd.DataFrame(columns=list(wanted.values()))
+    if column == "reported" and "from_lengths" in rows and rows[column].notna().any():
+        rows[column] = rows[column].fillna(rows["from_lengths"])
+    if rows[by].duplicated().any():  # several stocks or surveys, of which a panel shows the first
+        group = rows.iloc[0, 0]
+        rows = rows[rows.iloc[:, 0] == group].drop_duplicates(by, keep=False)
+    frame = rows.set_index(by).reindex(columns=list(wanted)).rename(columns=wanted)
+    frame = frame.apply(pd.to_numeric, errors="coerce").dropna(subset="value").sort_index()
+    frame.attrs["group"] = str(group)
+    return frame
+
+
+def _label(result: Result, column: str) -> str:
+    settings = result.record.get("settings", {})
+    if column == "index":
+        name = next(iter(result.record["series"]), "Index")
+        return name + {"Survey biomass": " (t)", "Survey number": " (millions)"}.get(name, "")
+    if column == "recruitment":
+        age = f" at age {settings['recruitment_age']}" if "recruitment_age" in settings else ""
+        unit = {"1000": " (thousands)", "1000000": " (millions)", "1000000000": " (billions)"}
+        return f"Recruits{age}{unit.get(settings.get('number_unit'), '')}"
+    return _LABELS[column]
+
+
+def _reference_points(result: Result, column: str) -> dict[str, float]:
+    """Those that the assessor gave, or else F0.1."""
+    if column == "index":
+        blim = result.table("status").get("blim", pd.Series()).dropna()
+        return {"Blim": blim.iloc[-1]} if len(blim) else {}
+    table, letter = result.table("reference_points"), {"ssb": "B", "fbar": "F"}.get(column)
+    if not letter or not {"name", "value", "note"} <= set(table):
+        return {}
+    table = table[table["name"].str.replace("MSY ", "").str.upper().str.startswith(letter)].dropna(
+        subset="value"
+    )
+    given = table[table["note"] == "given"]
+    return dict((given if len(given) else table[table["name"] == "F0.1"])[["name", "value"]].to_numpy())
+
+
+def _own_series(members: Sequence[Member]) -> Iterator[Quantity]:
+    """The main series of a result that has none of those tables, unless they stand among the indices."""
+    for member in members:
+        result, choices = member.result, [each for found in _SUPPLIED_BY.values() for each in found]
+        if result is None or _is_index(result) or any(len(_columns(result, *each)) for each in choices):
+            continue
+        for name in result.record["series"]:
+            values = series_of(result.record, name).rename_axis(about(result.record).get("by", "year"))
+            quantity = Quantity(
+                name, name, member, values.to_frame("value").assign(lower=np.nan, upper=np.nan)
+            )
+            if member.earlier and name in member.earlier.record["series"]:
+                earlier = series_of(member.earlier.record, name)
+                relative = about(result.record).get("relative")
+                quantity = replace(quantity, earlier=on_scale_of(values, earlier) if relative else earlier)
+            if len(values):
+                yield quantity
+
+
+def _is_index(result: Result) -> bool:
+    form = about(result.record)
+    return bool(form.get("relative")) and form.get("by", "year") == "year"
+
+
+def indices(members: Sequence[Member]) -> dict[str, tuple[Member, pd.Series]]:
+    """The surveys' totals, and each yearly series that has no unit."""
+    found = {}
+    for member in members:
+        if result := member.result:
+            is_survey = "tables/totals.csv" in result.record["files"]
+            for name in list(result.record["series"])[: None if _is_index(result) else int(is_survey)]:
+                if (values := series_of(result.record, name)).gt(0).any():
+                    found[f"{name} ({member.name})"] = member, values
+    return found
+
+
+def on_one_scale(series: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, list[int]]:
+    """Each over its geometric mean in the years that all share, which are given too; or with none, in its own."""
+    frame = pd.DataFrame(series).sort_index()
+    logs = np.log(frame.where(frame > 0))
+    shared = logs.dropna()
+    return frame / np.exp((shared if len(shared) else logs).mean()), shared.index.tolist()
+
+
+def recent_trends(frame: pd.DataFrame) -> tuple[str, bool]:
+    """A sentence on the indices' last years, and whether they disagree."""
+    last = frame.dropna(how="all").index.max()
+    logs = np.log(frame.where(frame > 0)).loc[last - _RECENT + 1 :].dropna(axis="columns", thresh=3)
+    if logs.columns.empty:
+        return "", False
+    changes = {name: math.expm1(_trend(values)[0]) for name, values in logs.items()}
+    words = [
+        f"{name} {'rose' if x > 0 else 'fell'} by {ices(round(100 * abs(x)))}%" for name, x in changes.items()
+    ]
+    disagree = any(_differ(logs[one] - logs[other]) for one, other in combinations(logs, 2))
+    return f"By their trends over {logs.index.min()}–{last}, {listed(words)}.", disagree
+
+
+def _trend(logs: pd.Series) -> tuple[float, float]:
+    """The change along a straight line from the first year to the last, and its standard error."""
+    logs = logs.dropna()
+    years = logs.index.to_numpy(float) - logs.index.to_numpy(float).mean()
+    slope = float(years @ logs / (years @ years))
+    variance = ((logs - logs.mean() - slope * years) ** 2).sum() / (len(logs) - 2)
+    return slope * np.ptp(years), math.sqrt(variance / (years @ years)) * np.ptp(years)
+
+
+def _differ(gap: pd.Series) -> bool:
+    """Two indices have parted twofold; or by 30%, and by more than their scatter explains."""
+    if gap.count() < 3:
+        return False
+    change, se = _trend(gap)
+    return abs(change) > math.log(2) or abs(change) > max(math.log(1.3), 2.5 * se)

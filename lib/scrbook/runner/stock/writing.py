@@ -1,0 +1,71 @@
+"""Putting the stocks' pages in the output folder, whenever something on them has changed."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+
+from scrbook.confidential import Key
+from scrbook.errors import InputError, RunError
+from scrbook.results import EXPOSING, STOCKS, exposes
+from scrbook.runner import folders, freshness
+from scrbook.runner.config import Config, Stock
+from scrbook.runner.imports import importing
+from scrbook.runner.stock.members import Member, members_of
+
+
+def write_stocks(
+    config: Config, out: Path, key: Key | None
+) -> tuple[list[tuple[Stock, list[Member]]], list[str]]:
+    """The stocks as their pages show them, and any warnings. `key` hides names, if any result is confidential."""
+    shown, warnings = [], []
+    for stock in config.stocks.values():
+        if key and key.found_in(stock.name, "title"):
+            warnings.append(
+                f'The stock "{stock.name}" has a vessel in its name, so it gets no page. Rename it.'
+            )
+            continue
+        if key:
+            words = {"status": key.masked(stock.status), "advice": key.masked(stock.advice)}
+            stock = replace(stock, title=key.masked(stock.title, "title"), **words)
+        members = members_of(stock, config, out, confidential=key is not None)
+        try:
+            _write(stock, members, out)
+        except (OSError, InputError, RunError) as error:
+            warnings.append(
+                f"The page of {stock.name} or its Word copy is out of date. Close it, and run again. {error}"
+            )
+        shown.append((stock, members))
+    return shown, warnings
+
+
+def _write(stock: Stock, members: list[Member], out: Path) -> None:
+    page, word = (f"{STOCKS}/{stock.name}.{kind}" for kind in ("html", "docx"))
+    stored = [
+        (each.name, each.faults, [result and result.record for result in (each.result, each.earlier)])
+        for each in members
+    ]
+    mark = f"<!-- {hashlib.sha256(repr([stock, stored, freshness.installation()]).encode()).hexdigest()} -->"
+    if (out / word).exists() and (out / page).exists() and mark.encode() in (out / page).read_bytes():
+        return
+    with importing():
+        from scrbook.runner.outputs.templating import render
+        from scrbook.runner.outputs.word import simple_docx
+        from scrbook.runner.stock.page import stock_body
+
+    body = stock_body(stock, members)
+    html = render("stock.html", title=stock.title, body=body, word=f"{stock.name}.docx")
+    exposing = EXPOSING if any(each.result and exposes(each.result.record) for each in members) else ""
+    try:
+        _keep_if_edited(out / word, out / page)
+        folders.replace_file(out, word, content := simple_docx(body, stock.title))
+        html += f"{mark}<!-- {hashlib.sha256(content).hexdigest()} -->"
+    finally:  # a copy that is open in Word must not hold the page back
+        folders.replace_file(out, page, (html + exposing).encode())
+
+
+def _keep_if_edited(word: Path, page: Path) -> None:
+    """The page ends with the checksum of the Word copy that was written with it."""
+    if word.exists():
+        checksum = hashlib.sha256(content := word.read_bytes()).hexdigest()
+        if not page.exists() or checksum.encode() not in page.read_bytes():
+            word.with_stem(f"{word.stem}.edited-{checksum[:8]}").write_bytes(content)
