@@ -10,7 +10,6 @@ dependencies:
   - jupyterlab>=4.2
   - lxml>=5
   - matplotlib>=3.10
-  - mistune>=3
   - nbconvert>=7.16
   - numpy>=2.0
   - openpyxl>=3.1

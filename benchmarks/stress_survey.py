@@ -29,10 +29,19 @@ def trial(seed: int, fault: Fault | None = None, females: bool = False, **design
         for name, table in tables.items():
             table.to_csv(Path(folder, name + ".csv"), index=False)
         read = {name: read_survey_records(Path(folder, name + ".csv"), name=name) for name in tables}
-    survey = SurveyIndex(read["tows"], read["strata"], read.get("catches"), conversions=read.get("conversions"))
+    survey = SurveyIndex(
+        read["tows"], read["strata"], read.get("catches"), conversions=read.get("conversions")
+    )
     if females:
-        survey = survey.with_lengths(read["length_data"], weight_b=2.7532).with_ages(read["age_data"]).of(sexes=["F"])
-    last, truth = survey.index.iloc[-1], stock.truth().loc[LAST, "female_biomass" if females else "survey_biomass"]
+        survey = (
+            survey.with_lengths(read["length_data"], weight_b=2.7532)
+            .with_ages(read["age_data"])
+            .of(sexes=["F"])
+        )
+    last, truth = (
+        survey.index.iloc[-1],
+        stock.truth().loc[LAST, "female_biomass" if females else "survey_biomass"],
+    )
     checks = [*(check for data in read.values() for check in data.checks), *survey.checks()]
     return Trial(bool(last["index_lower"] <= truth <= last["index_upper"]), checks)
 
@@ -48,7 +57,9 @@ def strata_missed(count: int, tables: Tables, rng: np.random.Generator) -> None:
 
 def one_tow_strata(tables: Tables, rng: np.random.Generator) -> None:
     tows, short = tables["tows"], rng.choice(tables["strata"]["stratum"], 6, replace=False)
-    tables["tows"] = tows[~(in_last(tables) & tows["stratum"].isin(short) & tows.duplicated(["year", "stratum"]))]
+    tables["tows"] = tows[
+        ~(in_last(tables) & tows["stratum"].isin(short) & tows.duplicated(["year", "stratum"]))
+    ]
 
 
 def new_vessel(converted: bool, tables: Tables, _: np.random.Generator) -> None:
@@ -99,5 +110,7 @@ ROWS = [
     row("A fifth of the catches match no tow", "Records without a tow", fault=partial(catches_apart, 0.2)),
     row("Last year's swept areas in square miles", "Swept area", fault=square_miles),
     row("One catch in grams", "Largest tow", fault=slip_in_a_catch),
-    row("No lengths from two thirds of the strata", "Catches without lengths", fault=unmeasured, females=True),
+    row(
+        "No lengths from two thirds of the strata", "Catches without lengths", fault=unmeasured, females=True
+    ),
 ]

@@ -80,7 +80,7 @@ def test_every_link_of_the_index_leads_somewhere(page, mailed):
     page.goto((mailed / "index.html").as_uri())
     assert min(each(page, "img", "it.naturalWidth")) > 500
     links = set(each(page, "a", "it.href"))
-    assert len(links) == 4 * len(REPORTS)
+    assert len(links) == 5 * len(REPORTS)
     for link in links:
         path = Path(url2pathname(urlparse(link).path))
         assert path.is_file()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from scrbook.checks import Check, check
+from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.phrases import counted, listed
 
@@ -32,19 +32,21 @@ class Retrospective:
         failed = self.peels.loc[self.peels["note"] != "", "last_year"].tolist()
         if len(failed) == len(self.peels):
             return Check(
-                name, "warn", "No peel could be compared.", "The series is too short to judge revisions."
+                name, "warn", "The series is too short to judge revisions: no peel could be compared."
             )
-        rho = f"{self.rho:+.3f}".replace("-", "−")
+        rho = f"{self.rho:+.2f}".replace("-", "−") if round(self.rho, 2) else "0.00"
         finding = f"Mohn's rho is {rho} over {counted(len(self.peels) - len(failed), 'peel')}."
         if failed:
             finding += f" No result for data ending in {listed(failed)}."
-        direction = "down" if self.rho > 0 else "up"
-        advice = f"The newest estimate has tended to be revised {direction}. Treat this year's with the same caution."
-        size = self.peels["relative_difference"].abs().mean()
-        if abs(self.rho) <= RHO_LIMIT and size > _LARGEST_REVISION:
+        if abs(self.rho) > RHO_LIMIT:
+            finding += f" The newest estimate has tended to be revised {'down' if self.rho > 0 else 'up'}."
+            return Check(
+                name, "warn", finding, "Treat this year's with the same caution.", size=abs(self.rho)
+            )
+        if (size := self.peels["relative_difference"].abs().mean()) > _LARGEST_REVISION:
             finding += f" The revisions go both ways, and average {size:.0%} in size."
             return Check(name, "warn", finding, "Expect this year's estimate to move as much.", size=size)
-        return check(name, abs(self.rho) <= RHO_LIMIT, finding, advice, size=abs(self.rho))
+        return Check(name, "pass", finding)
 
     def __repr__(self) -> str:
         return f"Mohn's rho {self.rho:+.3f}\n{self.peels.to_string(index=False)}"

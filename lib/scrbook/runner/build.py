@@ -226,7 +226,7 @@ def _execute(
     def export() -> tuple[dict[str, bytes], list[str]]:
         exporter = ReportExporter(default_preprocessors=[])
         _, resources = exporter.from_notebook_node(notebook, {"run": run, "record": record})
-        return resources["outputs"], pack.notes(record)
+        return resources["outputs"], pack.notes(resources["record"])
 
     return record, export
 

@@ -16,6 +16,7 @@ from scrbook.bundled import DATA, PACKAGE, REPORTS
 from scrbook.comparing.sources import carried_checks
 from scrbook.parameters import presentation, reference_in
 from scrbook.results import RECORD, Result, latest_before, records, sha256, year_folders
+from scrbook.runner.outputs.preflight import pictures
 from scrbook.runner.run import Run
 
 
@@ -45,6 +46,7 @@ def fingerprint(run: Run, out: Path, analysis_only: bool = False) -> str:
             "cells": _cells(run),
             "labels": [run.base, run.ad_hoc, run.draft, sorted(run.typed_changes)],
             "earlier": _digest(sorted(Path(named).rglob(RECORD))) if named else None,
+            "pictures": _digest(pictures(run)),
             "code": installation(),
         }
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()

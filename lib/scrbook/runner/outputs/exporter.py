@@ -67,9 +67,10 @@ def _files_of(notebook: Any, name: str, home: Path, target: Path) -> dict[str, b
     preflight(run, target)
     record = pack.collect_record(run, notebook)
     labels.label(run, notebook, record, None)
+    files = pack.make_files(run, notebook, record)
     for note in pack.notes(record):
         print(note, file=sys.stderr)
-    return pack.make_files(run, notebook, record)
+    return files
 
 
 def _require_whole_run(notebook: Any, file: str) -> None:

@@ -30,6 +30,7 @@ from scrbook.runner.stock.writing import write_stocks
 _FORMATS = {
     "report.html": "Report",
     "report.docx": "Word",
+    "supplement.docx": "Supplement",
     "tables.xlsx": "Workbook",
     "notebook.ipynb": "Notebook",
 }

@@ -57,7 +57,9 @@ def _write(stock: Stock, members: list[Member], out: Path) -> None:
     exposing = EXPOSING if any(each.result and exposes(each.result.record) for each in members) else ""
     try:
         _keep_if_edited(out / word, out / page)
-        folders.replace_file(out, word, content := simple_docx(body, stock.title))
+        folders.replace_file(
+            out, word, content := simple_docx(body.replace("<img ", '<img style="width:85%" '), stock.title)
+        )
         html += f"{mark}<!-- {hashlib.sha256(content).hexdigest()} -->"
     finally:  # a copy that is open in Word must not hold the page back
         folders.replace_file(out, page, (html + exposing).encode())
