@@ -12,6 +12,23 @@ from support import newest, options
 sys.modules.setdefault("rfc3987_syntax", None)
 
 
+# A test that takes one of these builds a whole report, or reads the real data.
+SLOW_FIXTURES = {"once", "run_report", "shared", "scrbook"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        items[:] = [
+            item
+            for item in items
+            if not SLOW_FIXTURES & set(item.fixturenames) and not item.get_closest_marker("slow")
+        ]
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data and R's answers, which are not ours to distribute."""

@@ -111,10 +111,7 @@ def test_the_page_has_the_status_the_options_and_the_warnings_each_with_its_link
         "Dashed",
     ):
         assert words in shown.words
-    assert (
-        "The indices disagree. By their trends over 2016–2020, Survey biomass (survey) fell by 68%"
-        in shown.words
-    )
+    assert "The indices disagree. By their trends over 2016–2020, Survey biomass fell by 68%" in shown.words
     assert shown.xpath("//a[. = '1,230']/@href") == ["../model/2020/report.html"]
     assert all(Path("reports/_stocks", link.partition("#")[0]).exists() for link in shown.xpath("//a/@href"))
     assert html.parse("reports/index.html").xpath("//a/@href")[0] == "_stocks/north.html"

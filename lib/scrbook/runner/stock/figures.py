@@ -1,7 +1,6 @@
 """The figures of a stock's page."""
 
 from collections.abc import Sequence
-from itertools import cycle
 
 import pandas as pd
 from matplotlib.ticker import FuncFormatter
@@ -14,7 +13,7 @@ _EARLIER = "As last reported"
 
 
 def overview(quantities: Sequence[Quantity]) -> Plot:
-    figure, panels = canvas.new_panels(len(quantities), height=2.05 if len(quantities) > 2 else 2.8)
+    figure, panels = canvas.new_panels(len(quantities), height=1.85 if len(quantities) > 2 else 2.8)
     for axes, each in zip(panels, quantities, strict=True):
         frame = each.frame.reindex(plots.with_gaps(each.frame["value"]).index)
         if each.title == "Catch":
@@ -37,23 +36,14 @@ def overview(quantities: Sequence[Quantity]) -> Plot:
         # One wide interval must not flatten the series.
         top = max([*each.frame["value"], *each.points.values()])
         axes.set_ylim(0, 1.08 * min(max(axes.dataLim.ymax, top), 2 * top) or 1)
-        ranked = sorted(each.points.items(), key=lambda point: point[1])
-        for (name, value), (place, side) in zip(
-            ranked, cycle([(0.01, "left"), (0.99, "right")]), strict=False
-        ):
+        for name, value in each.points.items():
             colour = ORANGE if "lim" in name.lower() else GREY
             axes.axhline(value, color=colour, linewidth=1.2)
-            axes.text(
-                place,
-                value,
-                name,
-                transform=axes.get_yaxis_transform(),
-                ha=side,
-                va="bottom",
-                color=colour,
-                size=9,
-                weight="bold",
+            # Beside the panel, where it hides no data; the lowest under its line, to clear the next.
+            side = (
+                "top" if value < max(each.points.values()) else "bottom" if len(each.points) > 1 else "center"
             )
+            axes.text(1.01, value, name, transform=axes.get_yaxis_transform(), va=side, color=colour, size=9)
         axes.set_title(f"{each.label}, not fit for advice" if each.member.unfit else each.label, loc="left")
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
         if each.frame.index.name == "year_class":
@@ -63,7 +53,7 @@ def overview(quantities: Sequence[Quantity]) -> Plot:
 
 
 def indices(frame: pd.DataFrame) -> Plot:
-    figure, axes = canvas.new_plot("", "Relative to the mean", height=2.7)
+    figure, axes = canvas.new_plot("Year", "Relative to the mean", height=2.7)
     plots.draw_series(axes, {str(name): values.dropna() for name, values in frame.items()})
     canvas.legend_above(axes, 2)
     return figure

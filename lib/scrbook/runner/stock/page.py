@@ -10,7 +10,7 @@ from scrbook.comparing.sources import CARRIED
 from scrbook.display import canvas
 from scrbook.display.canvas import Plot
 from scrbook.display.hover import yearly_values
-from scrbook.display.numbers import amount, formatted, three_figures, with_limits
+from scrbook.display.numbers import formatted, three_figures, with_limits
 from scrbook.display.tables import Column, grid_html
 from scrbook.phrases import listed, spans
 from scrbook.results import Result, statuses
@@ -85,16 +85,20 @@ def _overview(panels: Sequence[Quantity]) -> str:
 def _with_limits(value: float, lower: float, upper: float) -> str:
     return (
         "{} ({}–{})".format(*with_limits(value, lower, upper))
-        if lower < value < upper
+        if lower < 0.999 * value < upper
         else three_figures(value)
     )
+
+
+def _reference_point(name: str, value: float) -> str:
+    return f"{name}\N{NO-BREAK SPACE}{formatted(value, 'ices' if value < 10 else ',.0f')}"
 
 
 def _latest(panels: Sequence[Quantity]) -> str:
     if not panels:
         return ""
     members = [each.member for each in panels]
-    points = [", ".join(f"{name} {amount(value)}" for name, value in each.points.items()) for each in panels]
+    points = [", ".join(_reference_point(*point) for point in each.points.items()) for each in panels]
     columns = [
         Column("Latest", [each.label for each in panels]),
         Column("For", [str(each.frame.index[-1]) for each in panels]),

@@ -1,6 +1,7 @@
 """What a stock's page shows, found by the names of tables and columns, so that any notebook can supply it."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -9,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from scrbook.comparing.stored import about, series_of
-from scrbook.display.numbers import ices
 from scrbook.models.retrospective import on_scale_of
 from scrbook.phrases import listed
 from scrbook.results import Result
@@ -140,14 +140,17 @@ def _is_index(result: Result) -> bool:
 
 def indices(members: Sequence[Member]) -> dict[str, tuple[Member, pd.Series]]:
     """The surveys' totals, and each yearly series that has no unit."""
-    found = {}
+    found = []
     for member in members:
         if result := member.result:
             is_survey = "tables/totals.csv" in result.record["files"]
             for name in list(result.record["series"])[: None if _is_index(result) else int(is_survey)]:
                 if (values := series_of(result.record, name)).gt(0).any():
-                    found[f"{name} ({member.name})"] = member, values
-    return found
+                    found.append((name, member, values))
+    repeated = {name for name, count in Counter(name for name, *_ in found).items() if count > 1}
+    return {
+        f"{name} ({each.name})" if name in repeated else name: (each, values) for name, each, values in found
+    }
 
 
 def on_one_scale(series: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, list[int]]:
@@ -160,14 +163,15 @@ def on_one_scale(series: Mapping[str, pd.Series]) -> tuple[pd.DataFrame, list[in
 
 def recent_trends(frame: pd.DataFrame) -> tuple[str, bool]:
     """A sentence on the indices' last years, and whether they disagree."""
-    last = frame.dropna(how="all").index.max()
-    logs = np.log(frame.where(frame > 0)).loc[last - _RECENT + 1 :].dropna(axis="columns", thresh=3)
+    logs = np.log(frame.where(frame > 0))
+    newest = logs.dropna(how="all").index.max()
+    # An index that ends a year or two before the others sets the end for all, so that like is set against like.
+    last = min(end for _, values in logs.items() if (end := values.last_valid_index()) >= newest - 2)
+    logs = logs.loc[last - _RECENT + 1 : last].dropna(axis="columns", thresh=3)
     if logs.columns.empty:
         return "", False
     changes = {name: math.expm1(_trend(values)[0]) for name, values in logs.items()}
-    words = [
-        f"{name} {'rose' if x > 0 else 'fell'} by {ices(round(100 * abs(x)))}%" for name, x in changes.items()
-    ]
+    words = [f"{name} {'rose' if x > 0 else 'fell'} by {abs(x):.0%}" for name, x in changes.items()]
     disagree = any(_differ(logs[one] - logs[other]) for one, other in combinations(logs, 2))
     return f"By their trends over {logs.index.min()}–{last}, {listed(words)}.", disagree
 

@@ -54,12 +54,11 @@ def _write(stock: Stock, members: list[Member], out: Path) -> None:
 
     body = stock_body(stock, members)
     html = render("stock.html", title=stock.title, body=body, word=f"{stock.name}.docx")
+    narrower = body.replace("<img ", '<img style="width:85%" ')  # for two pages
     exposing = EXPOSING if any(each.result and exposes(each.result.record) for each in members) else ""
     try:
         _keep_if_edited(out / word, out / page)
-        folders.replace_file(
-            out, word, content := simple_docx(body.replace("<img ", '<img style="width:85%" '), stock.title)
-        )
+        folders.replace_file(out, word, content := simple_docx(narrower, stock.title))
         html += f"{mark}<!-- {hashlib.sha256(content).hexdigest()} -->"
     finally:  # a copy that is open in Word must not hold the page back
         folders.replace_file(out, page, (html + exposing).encode())
