@@ -40,11 +40,18 @@ def drop(element: Element, *names: str) -> None:
         each.drop_tree()
 
 
-def insert(markup: str, body: Element, before: Element | None = None) -> list[Element]:
+def put(blocks: list[Element], body: Element, before: Element | None = None) -> list[Element]:
     """At the end, if there is nothing to come `before`."""
-    position, new = len(body) if before is None else body.index(before), list(parse(markup))
-    body[position:position] = new
-    return new
+    for each in blocks:
+        if before is None:
+            body.append(each)
+        else:
+            before.addprevious(each)
+    return blocks
+
+
+def insert(markup: str, body: Element, before: Element | None = None) -> list[Element]:
+    return put(list(parse(markup)), body, before)
 
 
 def wrap(element: Element, tag: str, attributes: dict[str, str]) -> Element:

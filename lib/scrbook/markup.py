@@ -42,6 +42,11 @@ def reference(label: str, *anchors: str) -> str:
     return f'<a class="scr-ref" href="#{anchors[0]}"{parts}>{label}</a>'
 
 
+def in_one_bracket(sentences: str) -> str:
+    """Such as "(p = 0.3; Table 2)", where a bracket followed a bracket. A source's year keeps its own bracket."""
+    return re.sub(r'(?<!\([0-9]{4})\) \((?=<a class="scr-ref")', "; ", sentences)
+
+
 def place_to_cite(name: str) -> str:
     """Follows a sentence, which the page then makes to cite any table or figure of that `name`."""
     return f'<span class="scr-see" data-see="{attribute(name)}"></span>' if name else ""

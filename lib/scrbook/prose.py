@@ -18,7 +18,7 @@ _MARKDOWN = (
     "+backtick_code_blocks+all_symbols_escapable+escaped_line_breaks+space_in_atx_header+shortcut_reference_links"
 )
 # Where pandoc wants a blank line, and other Markdown does not: before a heading, a list or a table.
-_UNSPACED = re.compile(r"^(?=#{1,6} )|^(?![-*+] |[0-9]+\. |[\s|+]).+\n(?=[-*+] |1\. |\|)", re.MULTILINE)
+_UNSPACED = re.compile(r"^(?=#{1,6} )|^(?![-*+] |[0-9]{1,2}\. |[\s|+]).+\n(?=[-*+] |1\. |\|)", re.MULTILINE)
 # A placeholder is read as this number and its position, since a number may stand even in a formula.
 _MARK = "0.90817263"
 MARKS = re.compile(rf"{re.escape(_MARK)}([0-9]{{4}})")
@@ -68,10 +68,14 @@ def _keep_only_safe_attributes(body: Element) -> None:
             link.drop_tree()
         else:
             link.drop_tag()
-    for image in body.iter("img"):
+    # For a PDF or a film, pandoc writes an element that would load it.
+    for image in body.xpath(".//*[@src]"):
+        image.tag = "img"
         source, width = image.get("src", ""), re.search(r"width:[0-9.]+%", image.get("style", ""))
         image.attrib.clear()
         image.attrib.update({"src": source, "style": width[0] if width else "width:auto"})
+    for figure in body.xpath("*//figure"):
+        figure.attrib.clear()
     for each in body.xpath(".//annotation"):
         each.drop_tree()
     for cell in body.iter("td", "th"):

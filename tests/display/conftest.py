@@ -53,6 +53,7 @@ report = Report("mine", globals())
 class Built:
     files: dict
     make_word: Callable
+    notes: tuple = ()
 
     @cached_property
     def word_files(self):
@@ -73,7 +74,7 @@ class Built:
     @property
     def prose(self):
         main = self.page.find(".//main")
-        for style in main.findall(".//style"):
+        for style in main.xpath(".//style | .//script"):
             style.drop_tree()
         return " ".join(main.text_content().split())
 
@@ -89,6 +90,16 @@ class Built:
     def paragraphs(self):
         """Each one's style and text, that of its fields included."""
         return [(each.style.name, "".join(each._p.xpath(".//w:t/text()"))) for each in self.word.paragraphs]
+
+    @property
+    def headings(self):
+        """Of the page's main text."""
+        return [each.text_content() for each in self.page.xpath("//main/h2 | //main/h3 | //main/h4")]
+
+    @property
+    def numbers(self):
+        """Of the page's tables and figures, by anchor."""
+        return {each.get("id"): each.text for each in self.page.find_class("scr-number")}
 
     def part(self, name):
         return zipfile.ZipFile(io.BytesIO(self.docx)).read(name).decode()
@@ -134,6 +145,7 @@ def build(tmp_path, monkeypatch):
         outputs.clear()
         exec(START + source, namespace | run.overrides)
         notebook.cells[1].outputs = list(outputs)
-        return Built(pack.make_files(run, notebook, pack.collect_record(run, notebook)), postponed[-1])
+        record = pack.collect_record(run, notebook)
+        return Built(pack.make_files(run, notebook, record), postponed[-1], pack.notes(record))
 
     return make

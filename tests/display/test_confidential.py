@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PIL import Image
 
 from scrbook import execution
 from scrbook.confidential import Key
@@ -72,6 +73,22 @@ def test_no_name_code_record_or_total_is_left(run, tmp_path):
     years = built.record["inputs"]["data"]["years"]
     assert not any(year["totals"] for year in years.values())
     assert [year["checksum"] == "withheld" for year in years.values()] == [False, False, True]
+
+
+def test_a_respelt_name_is_hidden_in_the_text_and_captions_and_a_picture_is_pointed_out(run, tmp_path):
+    Image.new("RGB", (4, 4)).save(tmp_path / "havfruen.png")
+    text = "# Abstract\nThe *Thorunn* Sveins.[^1]\n\n![Hav&shy;früen](havfruen.png)\n\n[^1]: Zulu the Second."
+    (tmp_path / "text.md").write_text(text, encoding="utf-8")
+    built = run(text="text.md", captions={"table:fleet": "All but Hav-fruen"})
+    assert not re.findall(r"hav.?fr|sveins|zulu", built.everything, re.I)
+    assert f"All but {aliases(tmp_path)['havfruen']}" in built.prose
+    assert "cannot be searched" in built.notes[-1]
+
+
+def test_a_class_of_vessels_may_be_named_for_a_country_that_is_shown(run, tmp_path):
+    path = tmp_path / "havfruen_2003.csv"
+    path.write_text(path.read_text(encoding="utf-8").replace("Index", "Norge 5"), encoding="utf-8")
+    assert "All from Norge." in run(READ + "report.text('All from Norge.')").prose
 
 
 def test_aliases_last_follow_no_order_of_the_names_and_depend_on_the_key(run, tmp_path):

@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -103,3 +105,8 @@ def test_a_label_that_begins_with_an_underscore_is_in_the_legend():
     line = pd.Series({2001: 1.0, 2002: 2.0})
     (legend,) = plots.series({"_spring": line, "autumn": line}, "Year", "Index").legends
     assert [text.get_text() for text in legend.get_texts()] == ["_spring", "autumn"]
+
+
+def test_a_column_of_mixed_sizes_shows_only_the_digits_that_mean_something():
+    frame = pd.DataFrame({"then": [8651.313, 0.9981, 0.5], "relative_difference": [0.1, -0.005, 0]})
+    assert re.findall(r"<tr><td[^>]*>(.*?)<", table_html(frame)) == ["8,651", "0.9981", "0.5000"]

@@ -3,13 +3,15 @@
 import re
 import zipfile
 from fnmatch import fnmatchcase
-from xml.etree import ElementTree
 
+import docx
 import openpyxl
 import pytest
+from lxml import html
 from PIL import Image
 
 from scrbook.bundled import REPORTS
+from scrbook.elements import drop, with_class, words_of
 from scrbook.manuscript import declared_names
 from support import ROOT, clipped_figures, newest, prose, record, table
 
@@ -43,7 +45,7 @@ def test_the_promised_tables_have_their_columns(pack, name):
 
 @pytest.mark.parametrize("name", FOLLOWS)
 def test_each_table_and_figure_of_the_paper_that_needs_no_extra_file_is_there(pack, name):
-    followed = re.findall(r"After the paper's (Table|Fig)s?\.? ([^)]+)\)", prose(newest(pack / name)))
+    followed = re.findall(r"After (Table|Fig)s?\.? (.+?) of [A-Z]", prose(newest(pack / name)))
     for kind, wanted in zip(("Table", "Fig"), FOLLOWS[name], strict=True):
         assert {
             n for found, text in followed if found == kind for n in re.findall(r"\d+[abc]?", text)
@@ -53,9 +55,9 @@ def test_each_table_and_figure_of_the_paper_that_needs_no_extra_file_is_there(pa
 @every_report
 def test_a_report_has_its_sections_in_order_and_no_loose_ends(pack, name):
     folder = newest(pack / name)
-    sections = re.findall(r"<h2 [^>]*>(.*?)</h2>", (folder / "report.html").read_text(encoding="utf-8"))
+    sections = html.parse(folder / "report.html", html.HTMLParser(huge_tree=True)).xpath("//main//h2/text()")
     assert sections[:4] == ["Checks", "Data", "Method", "Results"]
-    assert sections[-3:] == ["Against the paper", "References", "Provenance"]
+    assert sections[-2:] == ["References", "Supplement"]
     assert not re.findall(r"\bnan\b|\bNaN\b|\bNone\b(?! of)|np\.|\$|\{\w+\}", prose(folder))
     assert "fail" not in {check["status"] for check in record(folder)["checks"]}
     for file in ("report.html", "run.json", "notebook.ipynb"):
@@ -79,33 +81,66 @@ def test_printed_data_are_not_called_simulated(pack):
     assert "simulated" not in prose(newest(pack / "shrimp_year_class")).lower()
 
 
+def paragraphs(path):
+    """Each one's style and text, that of its fields included."""
+    return [
+        (each.style.name, "".join(each._p.xpath(".//w:t/text()"))) for each in docx.Document(path).paragraphs
+    ]
+
+
+def captions(path):
+    return [
+        text
+        for style, text in paragraphs(path)
+        if re.match(r"(Table|Figure) S?\d+\.", text) and "Caption" in style
+    ]
+
+
 @every_report
-def test_the_word_file_has_real_headings_captions_tables_and_formulas(pack, name):
-    folder = newest(pack / name)
-    document = zipfile.ZipFile(folder / "report.docx").read("word/document.xml").decode()
-    tables, figures = (len(record(folder)[kind]) for kind in ("tables", "figures"))
-    continued = prose(folder).count("Continued:")
-    assert document.count("SEQ Table") == document.count('"TableCaption"') - continued == tables
-    assert document.count("<w:tbl>") == tables + continued + 1  # 1 for the checks that pass
-    assert not re.search("download|Your own data", document, re.IGNORECASE)
-    assert document.count("SEQ Figure") == document.count("<w:drawing>") == figures
+def test_the_word_file_reads_as_a_short_paper(pack, name):
+    path = newest(pack / name) / "report.docx"
+    lines, document = paragraphs(path), zipfile.ZipFile(path).read("word/document.xml").decode()
+    assert len(captions(path)) <= (20 if name == "cod_year_class" else 14)
+    assert document.count("SEQ ") == len(captions(path))
     assert '"Heading2"' in document
     assert "<m:oMath>" in document
+    text = " ".join(text for style, text in lines if style != "Notice")
+    parameters = [each for each in record(path.parent)["parameters"] if "_" in each]
+    assert not re.findall("|".join(["download", "the paper", "csv", r"\bSee Table", *parameters]), text, re.I)
+    prose_only = " ".join(text for style, text in lines if "Caption" not in style)
+    for kind in ("Table", "Figure"):
+        cited = dict.fromkeys(re.findall(rf"{kind} \d+", prose_only))
+        assert list(cited) == [each.partition(".")[0] for each in captions(path) if each.startswith(kind)]
+    references = [text for style, text in lines if style == "Bibliography"]
+    for surname, year in re.findall(r"([A-Z][\w-]+)(?: and \w+| et al\.)? \((\d{4})\)", prose_only):
+        assert any(surname in each and year in each for each in references), surname
 
 
 @every_report
-def test_the_word_file_shows_each_figure_in_its_place_and_shape(pack, name):
+def test_each_table_and_figure_has_one_number_in_the_page_and_in_word(pack, name):
     folder = newest(pack / name)
-    docx = zipfile.ZipFile(folder / "report.docx")
-    document = docx.read("word/document.xml").decode()
-    links = ElementTree.fromstring(docx.read("word/_rels/document.xml.rels"))
-    targets = {link.get("Id"): link.get("Target") for link in links}
-    drawings = re.findall(r'<wp:extent cx="(\d+)" cy="(\d+)".*?r:embed="(\w+)"', document, re.DOTALL)
-    for (width, height, link), figure in zip(drawings, record(folder)["figures"], strict=True):
-        path = folder / "figures" / f"{figure}.png"
-        assert docx.read(f"word/{targets[link]}") == path.read_bytes(), figure
-        with Image.open(path) as image:
-            assert int(width) / int(height) == pytest.approx(image.width / image.height, rel=0.01)
+    page = html.parse(folder / "report.html", html.HTMLParser(huge_tree=True)).getroot()
+    drop(page, "screen")
+    in_word = [*captions(folder / "report.docx"), *captions(folder / "supplement.docx")]
+    in_page = [
+        words_of(each.getparent()).replace("he download", "he saved table")
+        for each in with_class(page, "number")
+    ]
+    assert sorted(in_word) == sorted(in_page)
+
+
+@every_report
+def test_the_word_files_show_each_figure_in_its_place_and_shape(pack, name):
+    folder, shown = newest(pack / name), []
+    for word in map(docx.Document, (folder / "report.docx", folder / "supplement.docx")):
+        figures = re.findall(r'bookmarkStart [^>]*w:name="figure_(\w+)"', word.element.xml)
+        for shape, figure in zip(word.inline_shapes, figures, strict=True):
+            path = folder / "figures" / f"{figure}.png"
+            assert word.part.related_parts[shape._inline.xpath(".//@r:embed")[0]].blob == path.read_bytes()
+            with Image.open(path) as image:
+                assert shape.width / shape.height == pytest.approx(image.width / image.height, rel=0.01)
+        shown += figures
+    assert sorted(shown) == sorted(record(folder)["figures"])
 
 
 @every_report

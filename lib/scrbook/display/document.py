@@ -171,7 +171,8 @@ class Document:
             words = f'<strong class="scr-mark">Simulated data. </strong>{words}'
             caption = f"Simulated data. {caption}"
         if paper and self._follows_paper:
-            follows = f" After {paper} of {self._citation}." if self._citation else f" After {paper}."
+            source = re.sub(r"(?<=\)),.*", "", self._citation)  # the authors and year alone
+            follows = f" After {paper} of {source}." if source else f" After {paper}."
             words += f'<span class="scr-aside scr-screen">{markup.escape(follows)}</span>'
             caption += follows
         return f'<strong class="scr-number" id="{anchor}">{number}.</strong> {words}', f"{number}. {caption}"
@@ -185,8 +186,9 @@ class Document:
     def _finding(self, anchor: str, finding: str, supplement: bool) -> None:
         if finding:
             link = markup.reference(self._number(anchor, supplement), anchor)
-            self._findings[anchor] = f"{markup.escape(finding.removesuffix('.'))} ({link})."
-            body = f'<p class="scr-finding" data-of="{anchor}">{self._findings[anchor]}</p>'
+            sentence = f"{markup.escape(finding.removesuffix('.'))} ({link})."
+            self._findings[anchor] = markup.in_one_bracket(sentence)
+            body = f'<p class="scr-finding" data-of="{anchor}">{sentence}</p>'
             self._emit(body, finding, supplement=supplement)
 
     def _image(self, name: str, metadata: dict[str, Any]) -> None:

@@ -17,6 +17,7 @@ from scrbook.elements import (
     heading_of,
     insert,
     parse,
+    put,
     under,
     with_class,
 )
@@ -135,8 +136,7 @@ def _take_opening(body: Element, record: Record, has_text: bool) -> tuple[Elemen
         if results is None:
             insert("<h2>Results</h2>", body, loose[0])
         else:
-            results.addnext(mark := results.makeelement("hr"))
-            body[body.index(mark) : body.index(mark) + 1] = loose
+            put(loose, body, results.getnext())
     return front, checks, lead_figure
 
 

@@ -15,6 +15,7 @@ from scrbook.elements import (
     heading_of,
     insert,
     parse,
+    put,
     under,
     with_class,
     words_of,
@@ -77,7 +78,7 @@ class Outline:
         first, caveats = next(iter(report.findall("h2")), None), heading_of(report, CAVEATS)
         opening = [each for each in self._opening if each.getparent() is text]
         for heading in sorted(opening, key=lambda each: is_kind(words_of(each), "introduction")):
-            _put([heading, *under(heading)], report, first)
+            put([heading, *under(heading)], report, first)
         for top in [each for each in text.findall("h2") if self._is_ours(each)]:
             lower = [each for each in under(top) if each.tag in HEADINGS and self._is_ours(each)]
             passages: dict[Element, list[Element]] = {top: []}
@@ -95,7 +96,7 @@ class Outline:
             ours := self._ours(words_of(heading))
         ) is None:  # words for a section that this run lacks are not lost
             heading.tag = "h2"
-            _put([heading, *words], self._report, caveats)
+            put([heading, *words], self._report, caveats)
             return
         heading.drop_tree()
         if content(words):
@@ -103,7 +104,7 @@ class Outline:
             for each in words:
                 each.tag = "h4" if each.tag == "h3" else each.tag
             earlier = takewhile(lambda each: "scr-prose" in each.classes, ours.itersiblings())
-            _put(words, self._report, [ours, *earlier][-1].getnext())
+            put(words, self._report, [ours, *earlier][-1].getnext())
 
     def _bring_in(self) -> None:
         report, text = self._report, self._text
@@ -123,12 +124,12 @@ class Outline:
                 blocks = [
                     _lowered(each, ours, above) for each in under(ours) if SUPPLEMENT not in each.classes
                 ]
-                _put(blocks, text, place)
+                put(blocks, text, place)
             place.drop_tree()
         # Warnings are not left to the supplement.
         if (caveats := heading_of(report, CAVEATS)) is not None:
             ends = [each for each in text.findall("h2") if _closes(each)]
-            _put([caveats, *under(caveats)], text, next(iter(ends), None))
+            put([caveats, *under(caveats)], text, next(iter(ends), None))
         for heading in report.findall("h2"):
             if any(SUPPLEMENT not in each.classes for each in content(under(heading))):
                 self.moved.append(words_of(heading))
@@ -139,14 +140,6 @@ class Outline:
 
 def _closes(heading: Element) -> bool:
     return is_kind(words_of(heading), *_CLOSING) or "scr-references" in heading.classes
-
-
-def _put(blocks: list[Element], body: Element, before: Element | None) -> None:
-    for each in blocks:
-        if before is None:
-            body.append(each)
-        else:
-            before.addprevious(each)
 
 
 def _into_main_text(heading: Element) -> None:

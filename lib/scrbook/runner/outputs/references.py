@@ -1,11 +1,11 @@
 """The list of references: the author's, and the report's sources that the text cites, in alphabetical order."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from itertools import takewhile
 from typing import Any
 
+from scrbook.confidential.names import words
 from scrbook.elements import HEADINGS, Element, insert, parse, words_of
 from scrbook.markup import with_italics
 from scrbook.runner.outputs.sections import is_kind
@@ -27,7 +27,7 @@ def add(body: Element, about: Mapping[str, Any], citing: Iterable[Element]) -> N
     )
     entries = [entry for block in blocks for entry in _entries(block)]
     shown = ".//text()[not(ancestor::*[contains(@class, 'scr-screen')])]"
-    text = " ".join("".join(words for part in citing for words in part.xpath(shown)).split())
+    text = " ".join("".join(each for part in citing for each in part.xpath(shown)).split())
     works = {about.get("reference", ""): about.get("reference", "")} | about.get("references", {}) | _COMMON
     for citation, reference in works.items():
         listed = [_identity(words_of(each)) for each in entries]
@@ -40,7 +40,7 @@ def add(body: Element, about: Mapping[str, Any], citing: Iterable[Element]) -> N
         (heading,) = insert("<h2>References</h2>", body, next(iter(appendices), None))
     heading.classes.add("scr-references")
     (bibliography,) = insert('<div class="scr-bibliography"></div>', body, heading.getnext())
-    bibliography.extend(sorted(entries, key=lambda each: _alphabetical(words_of(each))))
+    bibliography.extend(sorted(entries, key=lambda each: words(words_of(each))))
     for numbered in (each for each in blocks if each.tag == "ol"):
         bibliography.addprevious(numbered)
     for emptied in (each for each in blocks if each.tag == "ul"):
@@ -71,9 +71,3 @@ def _identity(reference: str) -> tuple[str, str] | None:
 def _is_cited(surname: str, year: str, text: str) -> bool:
     pattern = rf"\b{re.escape(surname)}{_COAUTHORS},? \(?(?:[0-9]{{4}}[a-z]?, )*{year}\b"
     return bool(re.search(pattern, text, re.IGNORECASE))
-
-
-def _alphabetical(entry: str) -> list[str]:
-    """Word by word, without regard to accents."""
-    bare = "".join(each for each in unicodedata.normalize("NFKD", entry) if not unicodedata.combining(each))
-    return re.findall(r"\w+", bare.casefold())

@@ -15,17 +15,20 @@ from scrbook.elements import (
     inner_html,
     insert,
     parse,
+    put,
     under,
     with_class,
     words_of,
     wrap,
 )
-from scrbook.markup import escape, reference
+from scrbook.markup import escape, in_one_bracket, reference
 from scrbook.phrases import in_sentence
 from scrbook.runner.outputs.arrangement import Arrangement
 from scrbook.runner.outputs.references import heading_of_references
 from scrbook.runner.outputs.sections import is_kind
 from scrbook.runner.outputs.word.source import NEW_PAGE, drop_screen_parts, styled
+
+_KINDS = ("Table", "Figure")
 
 
 def research_document(arranged: Arrangement) -> Element:
@@ -112,10 +115,12 @@ def _move_items_to_the_end(main: Element, headed: bool) -> None:
     _join_findings(main)
     drop_empty_sections(main)
     appendix = next((each for each in appendices if each.getparent() is main), None)
-    for kind in ("Table", "Figure"):
-        if group := sorted((each for each in items if anchor_of(each).startswith(kind.lower())), key=_rank):
-            (start,) = insert(styled("Page Heading", f"{kind}s" if headed else NEW_PAGE), main, appendix)
-            main[main.index(start) + 1 : main.index(start) + 1] = group
+    for position, (kind, group) in enumerate(groupby(sorted(items, key=_rank), lambda each: _rank(each)[0])):
+        if not position:
+            insert(styled("Page Heading", f"{_KINDS[kind]}s" if headed else NEW_PAGE), main, appendix)
+        elif headed:
+            insert(f"<h2>{_KINDS[kind]}s</h2>", main, appendix)
+        put(list(group), main, appendix)
     if items and appendix is not None:
         insert(styled("Page Heading", NEW_PAGE), main, appendix)
 
@@ -126,9 +131,9 @@ def _fills_its_section(item: Element) -> bool:
     return "scr-own" in item.classes and heading is not None and all(map(anchor_of, content(under(heading))))
 
 
-def _rank(item: Element) -> tuple[int, str]:
-    label = with_class(item, "number")[0].text
-    return int(re.sub(r"\D", "", label)), label
+def _rank(item: Element) -> tuple[int, int, str]:
+    kind, number = with_class(item, "number")[0].text.split()
+    return _KINDS.index(kind), int(re.sub(r"\D", "", number)), number
 
 
 def _cite(main: Element, items: list[Element]) -> None:
@@ -161,6 +166,6 @@ def _join_findings(main: Element) -> None:
         if findings:
             blocks = list(run)
             sentences = " ".join(inner_html(each[0]) for each in blocks)
-            insert(f"<p>{sentences.replace(') (<a ', '; <a ')}</p>", main, blocks[0])
+            insert(f"<p>{in_one_bracket(sentences)}</p>", main, blocks[0])
             for each in blocks:
                 main.remove(each)
