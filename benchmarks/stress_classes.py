@@ -44,7 +44,8 @@ class Survey:
     missing: float = 0  # the share of the parts' years that are not sampled, at random
     detection: float = 0  # catches under this share of the median are zeros
     richest_lost: float | None = None  # what is written for the richest part in the last year
-    settings: tuple[tuple[str, Any], ...] = ()
+    constant: float | str = "auto"
+    periods: Sequence[int] | None = None
 
 
 def draw(rng: np.random.Generator, case: Survey) -> tuple[pd.DataFrame, pd.Series]:
@@ -76,63 +77,68 @@ def read(reader: Any, frame: pd.DataFrame, **options: Any) -> Dataset:
         return reader(path, **options)
 
 
-def judged(analysis: Any, strength: pd.Series, *checks: Check) -> Trial:
+def judged(analysis: Any, strength: pd.Series, checks: Sequence[Check], refits: bool) -> Trial:
     table = analysis.strength.dropna(subset="relative").set_index("year_class")
     truth = np.exp(strength[table.index[-1]] - strength[table.index].mean())
-    return Trial(
-        table["relative_lower"].iloc[-1] <= truth <= table["relative_upper"].iloc[-1], shown(analysis, checks)
-    )
+    covered = table["relative_lower"].iloc[-1] <= truth <= table["relative_upper"].iloc[-1]
+    return Trial(covered, [*checks, *checks_of(analysis, refits)])
 
 
-def shown(analysis: Analysis, others: Sequence[Check]) -> list[Check]:
-    return [*analysis.checks(), *(each.check() for each in analysis.retrospective().values()), *others]
+def checks_of(analysis: Analysis, refits: bool) -> list[Check]:
+    retros = analysis.retrospective() if refits else {}
+    return [*analysis.checks(), *(each.check() for each in retros.values())]
 
 
-def from_indices(case: Survey, seed: int) -> Trial:
+def from_indices(case: Survey, refits: bool, seed: int) -> Trial:
     frame, strength = draw(np.random.default_rng(seed), case)
     data = read(read_survey_indices, frame.rename(columns={"part": "survey", "catch": "index"}))
-    return judged(YearClasses(data).select(**dict(case.settings)), strength, *data.checks)
+    return judged(YearClasses(data), strength, data.checks, refits)
 
 
-def stratified(
-    case: Survey, rng: np.random.Generator
-) -> tuple[StratifiedYearClasses, pd.Series, list[Check]]:
+def stratified(case: Survey, rng: np.random.Generator) -> tuple[StratifiedYearClasses, pd.Series]:
     frame, strength = draw(rng, case)
     data = read(read_stratum_catches, frame.rename(columns={"part": "stratum", "catch": "mean_per_tow"}))
-    settings = {"constant": "auto"} | dict(case.settings)
-    classes = StratifiedYearClasses(data, "Simulated").with_settings(**settings)
-    return classes, strength, list(data.checks)
+    return StratifiedYearClasses(data, "X").select(periods=case.periods).model(
+        constant=case.constant
+    ), strength
 
 
-def from_strata(case: Survey, seed: int) -> Trial:
-    classes, strength, checks = stratified(case, np.random.default_rng(seed))
-    return judged(classes, strength, *checks)
+def from_strata(case: Survey, refits: bool, seed: int) -> Trial:
+    classes, strength = stratified(case, np.random.default_rng(seed))
+    return judged(classes, strength, classes.survey.checks, refits)
 
 
-def forecast(case: Survey, seed: int) -> Trial:
+def forecast(case: Survey, refits: bool, seed: int) -> Trial:
     """Here the last value is RCT3's forecast of the newest class, from an assessment that is three classes behind."""
     rng = np.random.default_rng(seed)
-    classes, strength, checks = stratified(case, rng)
+    classes, strength = stratified(case, rng)
     known = strength.loc[: LAST_YEAR - min(case.ages) - 3]
     recruits = pd.DataFrame({"year_class": known.index, "recruitment": np.exp(rng.normal(known, 0.1))})
-    classes = classes.calibrate(
-        read(read_series, recruits, name="spa", by="year_class", required=["recruitment"])
-    )
-    newest = classes.rct3["Simulated"].predictions.iloc[-1]
-    covered = newest["lower"] <= np.exp(strength[newest["year_class"]]) <= newest["upper"]
-    return Trial(covered, shown(classes, [*checks, classes.hindcast()["Simulated"].check()]))
+    spa = read(read_series, recruits, name="spa", by="year_class", required=["recruitment"])
+    classes = classes.calibrate(spa)
+    newest = classes.rct3["X"].predictions.iloc[-1]
+    checks = [*classes.survey.checks, *spa.checks, *checks_of(classes, refits)]
+    if refits:
+        checks.append(classes.hindcast()["X"].check())
+    return Trial(newest["lower"] <= np.exp(strength[newest["year_class"]]) <= newest["upper"], checks)
 
 
-def from_lengths(case: modal_simulation.Case, seed: int, percent: bool = False, **known: Any) -> Trial:
+def from_lengths(
+    case: modal_simulation.Case, refits: bool, seed: int, percent: bool = False, **known: Any
+) -> Trial:
     lengths, _, strength = modal_simulation.draw(np.random.default_rng(seed), case)
     frame = lengths.values
     if percent:
         frame["number"] *= 100 / frame.groupby("year")["number"].transform("sum")
     data = read(read_survey_lengths, frame)
     classes = YearClasses(data).split(case.modes, **known)
-    # Refits with other numbers of modes are slow and name no cause, so they matter only as false alarms.
-    rivals = classes.other_modes if case is SHRIMP and not percent else None
-    return judged(classes, strength, *data.checks, *(rivals.checks() if rivals else []))
+    rivals = classes.other_modes if refits else None
+    return judged(classes, strength, [*data.checks, *(rivals.checks() if rivals else [])], refits)
+
+
+def needs_refits(causes: Sequence[str]) -> bool:
+    """Refits are most of the cost. Under stress, they are made only where their check would name the cause."""
+    return not causes or "Retrospective" in causes
 
 
 SURVEYS = Survey(20, 2, range(1, 5), 0.35)
@@ -146,18 +152,26 @@ SAMPLED, ODD, AGES = "What was sampled", "Odd survey", "Modes are ages"
 
 
 def indices(name: str, *causes: str, **changes: Any) -> Row:
-    return Row("shrimp_year_class", name, partial(from_indices, replace(SURVEYS, **changes)), causes)
+    return Row(
+        "shrimp_year_class",
+        name,
+        partial(from_indices, replace(SURVEYS, **changes), needs_refits(causes)),
+        causes,
+    )
 
 
 def lengths(name: str, case: modal_simulation.Case, *causes: str, **options: Any) -> Row:
-    return Row("shrimp_year_class", name, partial(from_lengths, case, **options), causes)
+    return Row(
+        "shrimp_year_class", name, partial(from_lengths, case, needs_refits(causes), **options), causes
+    )
 
 
 def strata(name: str, *causes: str, trial: Any = from_strata, **changes: Any) -> Row:
-    return Row("cod_year_class", name, partial(trial, replace(STRATA, **changes)), causes)
+    return Row(
+        "cod_year_class", name, partial(trial, replace(STRATA, **changes), needs_refits(causes)), causes
+    )
 
 
-PAPERS_CONSTANT = (("constant", 0.5),)
 ROWS = [
     indices("Sound: 1 survey, 12 years", parts=1, years=12),
     indices("Sound: 2 surveys, 20 years"),
@@ -175,19 +189,17 @@ ROWS = [
     lengths("The gear misses age 1", UNSEEN, AGES),
     lengths("The same, with growth given", UNSEEN, AGES, growth=[30, 0.4, -0.3]),
     strata("Sound: 6 strata, 10 years", parts=6, years=10),
-    strata("Sound: 12 strata, 20 years, constant 0.5", settings=PAPERS_CONSTANT),
+    strata("Sound: 12 strata, 20 years, constant 0.5", constant=0.5),
     strata("Sound: 25 strata, 35 years, 3% missed", parts=25, years=35, missing=0.03),
     strata("Sound: strata share an error by age, SD 0.2", by_year_and_age=0.2),
     strata("Sound: a year shares an error, SD 0.2", by_year=0.2),
-    strata(
-        "Sound: the same, with five-year periods", by_year=0.2, settings=(("periods", range(2001, 2020, 5)),)
-    ),
+    strata("Sound: the same, with five-year periods", by_year=0.2, periods=range(2001, 2020, 5)),
     strata("Sound: a tenth of the means are zeros", detection=0.18),
     strata("Sound: RCT3's forecast", trial=forecast),
     strata("RCT3, richest strata missed in the last year", SAMPLED, trial=forecast, richest_lost=np.nan),
     strata("Richest strata written as zeros", SAMPLED, "Sudden zeros", richest_lost=0),
     strata("Last year's catchability is a half", ODD, last_catchability=0.5),
-    strata("Constant 0.5, median catch 2", "Constant", median=2, settings=PAPERS_CONSTANT),
-    strata("Constant 0.5, median catch 0.1", "Constant", median=0.1, settings=PAPERS_CONSTANT),
+    strata("Constant 0.5, median catch 2", "Constant", median=2, constant=0.5),
+    strata("Constant 0.5, median catch 0.1", "Constant", median=0.1, constant=0.5),
     strata("Mortality rises by 0.3", "Retrospective", late_mortality=0.3),
 ]

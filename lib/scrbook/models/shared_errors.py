@@ -50,7 +50,8 @@ class SharedErrors:
             self._shared.values(),
         )
         crossed = [self._design.T @ z for z in shared]
-        hats = [inverse @ (xz @ xz.T).toarray() for xz in crossed]
+        solved = [inverse @ xz for xz in crossed]
+        hats = [gxz @ xz.T for gxz, xz in zip(solved, crossed, strict=True)]
         # The expected sum of squares of the residuals, and of each group's totals, for a unit of each variance.
         expected = np.zeros((len(shared) + 1, len(shared) + 1))
         expected[0, 0] = self.fit.df_residual
@@ -59,7 +60,7 @@ class SharedErrors:
             for k, other in enumerate(shared):
                 # |Z'MZ|², expanded so that no matrix is as large as the levels squared.
                 overlap = z.T @ other
-                mixed = (crossed[j] @ overlap @ crossed[k].T).multiply(inverse).sum()
+                mixed = (crossed[j] @ overlap).multiply(solved[k]).sum()
                 expected[j + 1, k + 1] = overlap.power(2).sum() - 2 * mixed + np.sum(hats[j] * hats[k].T)
         observed = [residuals @ residuals, *(np.sum((z.T @ residuals) ** 2) for z in shared)]
         # Scaled, since weights such as areas put the equations many orders of magnitude apart.
@@ -85,7 +86,7 @@ class SharedErrors:
         rows = rows - rows.mean(axis=0)
         effect, se = rows @ self.fit.solution, self.standard_errors(rows)
         # The error that a year shares is known only from as many values as there are years.
-        df = max(min(self.fit.data["year"].nunique() - 2, self.fit.df_residual), 1)
+        df = min(max(self.fit.data["year"].nunique() - 2, 3), self.fit.df_residual)
         margin = special.stdtrit(df, 0.975) * se
         logs = {"relative": effect, "relative_lower": effect - margin, "relative_upper": effect + margin}
         return np.exp(pd.DataFrame(logs, pd.Index(linked, name=factor))).assign(log_se=se)

@@ -88,8 +88,8 @@ class YearClassModel:
         if seen.max() < self.min_observations:
             self._refuse_interval(data.frame)
             raise InputError(
-                f"No year class is seen {self.min_observations} times at ages {spans(data.frame['age'])}, "
-                f"but {seen.max()} at the most. Give more ages, or lower min_observations."
+                f"No year class is seen {self.min_observations} times with an index above zero, "
+                f"but {seen.max()} at the most. Give more years or ages, or lower min_observations."
             )
         return data.drop(
             seen < self.min_observations, f"year class seen fewer than {self.min_observations} times"

@@ -125,7 +125,7 @@ def _zeros(model: YearClassModel) -> Check:
             f" With half the smallest index in their place, the {moved.idxmin()} class would be "
             f"{-np.expm1(moved.min()):.0%} weaker."
         )
-    advice = "Leaving zeros out flatters weak year classes. Set zeros to half_minimum."
+    advice = "That flatters weak classes. Set zeros to half_minimum; but remove any zeros that stand for no survey."
     return check("Zeros", lost.empty and moved.min() > -np.log1p(LEAST_CHANGE), finding, advice, size=zeros)
 
 

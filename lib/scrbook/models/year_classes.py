@@ -30,6 +30,7 @@ class YearClasses(Analysis):
 
     Args:
         survey: Indices from `read_survey_indices`; or lengths from `read_survey_lengths`, which must be `split`.
+        modal: The modes of those lengths, which `split` gives.
 
     Example:
         >>> classes = YearClasses(read_survey_indices("surveys.csv")).select(ages=[1, 2, 3])

@@ -55,6 +55,8 @@ class StratifiedModel:
             raise InputError(
                 f"{self.stock.name}: following year classes takes two surveys and two ages at least."
             )
+        if not frame["mean_per_tow"].any():
+            raise InputError(f"{self.stock.name}: every catch is zero. Check the column of mean_per_tow.")
         period = selection.period_labels(
             selection.usable_starts(self.stock.periods, frame["year"]), frame["year"]
         )
@@ -65,8 +67,6 @@ class StratifiedModel:
     def median_catch(self) -> float:
         """Of the stratum means that are not zero."""
         catches = self.records["mean_per_tow"]
-        if not catches.any():
-            raise InputError(f"{self.stock.name}: every catch is zero. Check the column of mean_per_tow.")
         return float(catches[catches > 0].median())
 
     @property
@@ -158,6 +158,10 @@ class StratifiedModel:
             self.fit.design.factor("year_class").levels,
             self.fit.comparable_groups("year_class")[0],
         )
+        if len(linked) < 2:
+            raise InputError(
+                f"{self.stock.name}: no two year classes can be compared. Use fewer terms or periods."
+            )
         rows = self.fit.level_rows("year_class")[levels.get_indexer(linked)]
         effect, se = self.fit.estimate(rows - rows.mean(axis=0))
         return pd.DataFrame({"effect": effect, "se": se}, index=linked).reindex(levels.rename("year_class"))
@@ -196,6 +200,8 @@ class StratifiedModel:
         frame = (self.records if records is None else records)[self.survey.frame.columns].reset_index(
             drop=True
         )
+        if frame.empty:
+            raise InputError(f"{self.stock.name}: no record is left. Leave out less.")
         chosen: dict[str, Any] = {"exclude_strata": (), "ages": list(set(self.records["age"]))}
         stock = replace(self.stock, **chosen | settings)
         return replace(self, survey=replace(self.survey, frame=frame), stock=stock, constant=self.added)
