@@ -14,7 +14,7 @@ from scipy import special
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.inputs.dataset import Source
-from scrbook.models.mixtures import fit_modes, modal_checks
+from scrbook.models.mixtures import fit_modes
 from scrbook.models.year_class import YearClassModel
 
 YEARS, LOWER = np.arange(1996, 2021), np.arange(5, 36, 0.5)
@@ -93,30 +93,26 @@ def draw(rng: np.random.Generator, case: Case) -> tuple[Dataset, Dataset, pd.Ser
     )
 
 
-def trial(seed: int, case: Case) -> dict[str, object]:
+def trial(seed: int, case: Case) -> dict[str, float]:
     lengths, aged, truth = draw(np.random.default_rng(seed), case)
     try:
         modal = fit_modes(lengths, case.modes)
         model = YearClassModel(modal.indices, ages=range(1, case.modes))
     except InputError:
-        return {"r": np.nan, "aged": np.nan, "warned": ["refused"]}
+        return {"r": np.nan, "aged": np.nan}
     return {
         "r": np.log(model.series).corr(truth),
         "aged": np.log(replace(model, surveys=aged).series).corr(truth),
-        "warned": [each.name for each in modal_checks(modal) if each.status != "pass"],
     }
 
 
 if __name__ == "__main__":
     base, harder = ([int(count) for count in sys.argv[1:]] + [200, 30][len(sys.argv) - 1 :])[:2]
-    print("| Case | Median r | Tenth percentile | With true ages | Warned | Warned, of r < 0.9 | Mostly by |")
-    print("|---|--:|--:|--:|--:|--:|---|")
+    print("| Case | Median r | Tenth percentile | With true ages |")
+    print("|---|--:|--:|--:|")
     for name, case in CASES.items():
         found = pd.DataFrame(trial(seed, case) for seed in range(base if name == "Base" else harder))
-        warned, bad = found["warned"].map(bool), ~(found["r"] >= 0.9)
-        usual = found["warned"].explode().value_counts().index[:1]
         print(
-            f"| {name} | {found['r'].median():.3f} | {found['r'].quantile(0.1):.2f} | {found['aged'].median():.3f} "
-            f"| {warned.mean():.0%} | {warned[bad].sum()} of {bad.sum()} | {''.join(usual)} |",
+            f"| {name} | {found['r'].median():.3f} | {found['r'].quantile(0.1):.2f} | {found['aged'].median():.3f} |",
             flush=True,
         )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from scrbook.errors import InputError
+from scrbook.inputs.length_classes import class_edges
 
 # Raised numbers say nothing of how many were measured. The fit lowers this to what its residuals support.
 ASSUMED_SIZE = 1000
@@ -55,7 +56,7 @@ def split_samples(frame: pd.DataFrame) -> list[Samples]:
     frame = frame.reindex(columns=["survey", "year", "length", "number", "timing", "sample_size"])
     for survey, rows in frame.groupby(frame["survey"].astype(str)):
         numbers = rows.pivot(index="year", columns="length", values="number")
-        lower = _classes(numbers.columns.to_numpy(float))
+        lower = class_edges(rows)[:-1]
         numbers = numbers.set_axis(numbers.columns.to_numpy(float).round(6), axis="columns")
         numbers = numbers.reindex(columns=lower).fillna(0)
         by_year = rows.groupby("year")[["timing", "sample_size"]].agg(["min", "max"]).astype(float)
@@ -79,17 +80,3 @@ def split_samples(frame: pd.DataFrame) -> list[Samples]:
                 Samples(name, str(survey), times.median(), years.to_numpy(int), lower, table, measured)
             )
     return found
-
-
-def _classes(lengths: np.ndarray) -> np.ndarray:
-    """With the classes that a long table leaves out for being empty. A run of wider steps is wider classes."""
-    steps = np.diff(lengths).round(6)
-    if not len(steps):
-        return lengths
-    usual = pd.Series(steps).mode().min()
-    run = pd.Series(steps).groupby(np.cumsum(np.r_[0, np.diff(steps) != 0])).transform("size").to_numpy()
-    absent = [
-        np.arange(start + usual, start + step - usual / 2, usual)
-        for start, step in zip(lengths[:-1][run < 3], steps[run < 3], strict=True)
-    ]
-    return np.unique(np.concatenate([lengths, *absent]).round(6))

@@ -12,7 +12,7 @@ from scrbook.models.mixtures.analysis import ModalAnalysis
 from scrbook.models.mixtures.checks import could_be_ages
 from scrbook.models.retrospective import on_scale_of
 
-_LEAST_CORRELATION = 0.9
+_LEAST_CORRELATION = 0.8
 _NOT_AGES = "its modes overlap, or are not spaced as ages are"
 
 
@@ -26,11 +26,12 @@ class OtherModes:
         rivals = self.table[self.table["note"] == ""].set_index("modes")["correlation"].dropna()
         if rivals.empty:
             return []
-        finding = (
-            f"With {rivals.idxmin()} modes, the log index correlates with this one at {rivals.min():.2f}."
+        finding = f"With {rivals.idxmin()} modes, the log index correlates with this one at {rivals.min():.2f}.".replace(
+            "-", "−"
         )
         advice = "The year classes depend on the number of modes. Choose it from what is known of growth."
-        return [check("Number of modes", rivals.min() >= _LEAST_CORRELATION, finding, advice)]
+        passed = rivals.min() >= _LEAST_CORRELATION
+        return [check("Number of modes", passed, finding, advice, size=1 - rivals.min(), see="other_modes")]
 
     def __repr__(self) -> str:
         return self.table.to_string(index=False)
