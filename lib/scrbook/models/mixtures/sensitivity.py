@@ -26,9 +26,8 @@ class OtherModes:
         rivals = self.table[self.table["note"] == ""].set_index("modes")["correlation"].dropna()
         if rivals.empty:
             return []
-        finding = f"With {rivals.idxmin()} modes, the log index correlates with this one at {rivals.min():.2f}.".replace(
-            "-", "−"
-        )
+        correlation = f"{rivals.min():.2f}".replace("-", "−")
+        finding = f"With {rivals.idxmin()} modes, the log index correlates with this one at {correlation}."
         advice = "The year classes depend on the number of modes. Choose it from what is known of growth."
         passed = rivals.min() >= _LEAST_CORRELATION
         return [check("Number of modes", passed, finding, advice, size=1 - rivals.min(), see="other_modes")]
