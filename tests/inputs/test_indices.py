@@ -27,13 +27,19 @@ def test_a_catch_rate_reports_index(write, doubts):
     assert series.frame["year"].tolist() == [2001, 2002, 2004] and not doubts(series)
 
 
-def test_the_series_called_total_is_no_row_of_totals(write):
+def test_the_series_called_total_is_no_row_of_totals(write, refusal):
     head, *rows = CATCH_RATES.splitlines()
     text = "\n".join([f"series,{head}", *(f"{name},{row}" for name in ("large", "total") for row in rows)])
     data = read_indices(write(text, "index.csv"))
     assert data.frame["index_name"].tolist() == ["cpue_large"] * 3 + ["cpue_total"] * 3
     totals = read_series(write(text), name="comparison", required=["index"], labels=["series"])
     assert totals.frame["series"].tolist() == ["large"] * 3 + ["total"] * 3
+    assert "series=total" in refusal(
+        read_series,
+        write(text.replace("large,2002,1.5", "large,2002,2")),
+        name="comparison",
+        required=["index"],
+    )
 
 
 @pytest.mark.parametrize(

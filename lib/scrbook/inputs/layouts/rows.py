@@ -29,7 +29,7 @@ def record_rows(
     start = header.row + 1
     count = len(grid.lines) - start
     numbered = [keys[name] for name in ("year", "year_class", "age", "length") if name in keys]
-    anchor = (numbered or [keys.get("date") or next(iter(keys.values()))])[0]
+    anchor = (numbered or [keys.get("date") or [*keys.values(), *values][0]])[0]
     anchored = (anchor.numeric | anchor.words(f"{UNSAVED}|{PLUS}|{PLUS_LENGTH}|{SPLIT_YEAR}"))[anchor.codes]
     if "date" in keys:
         anchored |= keys["date"].words(_DATE)[keys["date"].codes]
@@ -49,7 +49,8 @@ def record_rows(
     for name, column in {"": first, **keys}.items():
         of_numbers = column in numbered or name in ("month", "date")
         marked = column.words(_TOTAL_NUMBER if of_numbers else _TOTAL_LABEL)
-        if column in (keys.get("index_name"), keys.get("series")):  # "total" may be the index of all sizes
+        # A series called "total" is that of all sizes.
+        if column is keys.get("index_name") or spelling(column.name) == "series":
             total |= marked[column.codes] & record & ~anchored
         # A survey may really be called "Total".
         elif marked.any() and not marked[column.codes[record]].all():

@@ -52,6 +52,3 @@ def share_years(records: pd.DataFrame, value: str) -> list[int]:
         ):
             years += totals.index[near].tolist()
     return years
-
-
-_share_years = share_years
