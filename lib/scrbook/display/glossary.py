@@ -37,7 +37,6 @@ FORMS = {
     **dict.fromkeys(["age", "compared_at", "last_year", "line", "month", "year", "year_class"], ".0f"),
     **dict.fromkeys(["estimate", "lsmean", "se", "se_mean"], ".4f"),
     **dict.fromkeys(["f", "f_type1", "t"], ",.2f"),
-    **dict.fromkeys(["mean_square", "ss", "ss_type1", "ss_type3"], ",.3f"),
     **dict.fromkeys(["p", "p_type1"], "p"),
     "r_squared": ".3f",
     "relative_difference": "change",

@@ -27,6 +27,8 @@ __all__ = ["residual_panels", "series", "series_panels"]
 # Beyond this, points are drawn as a density, so that a figure's cost does not grow with the data.
 _MOST_POINTS = 20_000
 _YEARS_BEFORE_PEELS = 5
+# The ticks within each power of ten, for an axis that spans more than these factors.
+_LOG_STEPS = {300: (1,), 8: (1, 2, 5), 3: (1, 1.5, 2, 3, 4, 5, 7), 0: (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8)}
 _LABEL_SIZE = (0.11, 0.05)  # as shares of the points' ranges
 _RECORDS: WeakKeyDictionary[Artist, tuple[np.ndarray, np.ndarray]] = WeakKeyDictionary()
 # Eight colours against seven markers, so that no pair comes round again for 56 lines.
@@ -125,7 +127,7 @@ def log_axis(axes: Axes) -> None:
     low, high = axes.dataLim.intervaly
     room = max(1.1, np.sqrt(2 * low / high))
     low, high = low / room, high * room
-    steps = (1,) if high / low > 300 else (1, 2, 5) if high / low > 8 else (1, 1.5, 2, 3, 4, 5, 7)
+    steps = next(steps for span, steps in _LOG_STEPS.items() if high / low > span)
     powers = range(int(np.floor(np.log10(low))), int(np.log10(high)) + 1)
     ticks = [tick for power in powers for step in steps if low <= (tick := step * 10.0**power) <= high]
     axes.set(yscale="log", ylim=(low, high))

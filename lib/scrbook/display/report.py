@@ -113,8 +113,10 @@ class Report(RefitSections):
         """Show each registered input: its files, and its records used and left out."""
         self._rule_checks()  # a rule that matches nothing need not wait for the analysis
         inputs = list(self._inputs.values())
-        said = " ".join(each.sentence(len(inputs) > 1) for each in inputs if not each.supporting)
-        self._emit(f"<p>{markup.escape(said)}{markup.place_to_cite('records')}</p>", said)
+        data = [each for each in inputs if not each.supporting]
+        said = " ".join(each.sentence(len(data) > 1) for each in data)
+        if said:
+            self._emit(f"<p>{markup.escape(said)}{markup.place_to_cite('records')}</p>", said)
         self.text(*(f'Some of the data come from the analysis "{name}".' for name in self._settings.sources))
         files = pd.concat([each.files() for each in inputs])
         self.table(files, "input_files", "The files, and how they were read.", printed=True, supplement=True)

@@ -48,6 +48,10 @@ def table_html(
     """`caption` is HTML. In `forms`, "*" stands for each column that has no form of its own."""
     if "note" in frame and not frame["note"].fillna("").astype(bool).any():
         frame = frame.drop(columns="note")
+    if len(frame) > 1:
+        frame = frame.drop(
+            columns=[name for name in ("stock", "series") if name in frame and frame[name].nunique() == 1]
+        )
     forms, columns = {**FORMS, **(forms or {})}, []
     # Beside a change of 0.5%, the values must not both read 1.00.
     figures = 4 if any(forms.get(str(name)) == "change" for name in frame) else 3

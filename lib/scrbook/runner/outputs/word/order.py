@@ -161,11 +161,14 @@ def _cite(main: Element, items: list[Element]) -> None:
 
 
 def _join_findings(main: Element) -> None:
-    """With the tables gone from between them, a section's sentences make one paragraph."""
-    for findings, run in groupby(list(main), lambda each: bool(each.xpath("p[@class='scr-finding']"))):
-        if findings:
-            blocks = list(run)
-            sentences = " ".join(inner_html(each[0]) for each in blocks)
-            insert(f"<p>{in_one_bracket(sentences)}</p>", main, blocks[0])
-            for each in blocks:
-                main.remove(each)
+    """With the tables gone from between them, a paragraph and the findings after it make one."""
+    for finding in main.xpath("div/p[@class='scr-finding']"):
+        block = finding.getparent()
+        before = "preceding-sibling::*[1]"
+        earlier = block.xpath(
+            f"{before}[self::p and not(@class)] | {before}[@class='scr' and count(*) = 1]/p"
+        )
+        sentences = " ".join(inner_html(each) for each in [*earlier, finding])
+        insert(f"<p>{in_one_bracket(sentences)}</p>", main, block)
+        for each in [*earlier, block]:
+            each.drop_tree()
