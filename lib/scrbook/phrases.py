@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 _NAME = re.compile(
-    r"\S+['’]s |\S+ (?:et al\. |and \S+ )?\([0-9]{4}|Type |Gamma |Pearson |Akaike |Division |F "
+    r"\S+['’]s |\S+ (?:et al\. |and \S+ )?\([0-9]{4}|Type |Gamma |Pearson |Akaike |Division |F |Fbar"
 )
 
 

@@ -66,6 +66,11 @@ def test_numbers_and_references_follow_when_a_section_is_left_out(written):
     assert "tables/read.csv" in built.files
 
 
+def test_a_table_that_the_discussion_cites_is_first_cited_in_its_own_place(written):
+    text = " ".join(text for _, text in written("# Discussion\nRecall {{table:read}}.").paragraphs)
+    assert text.index("Table 1") < text.index("Table 2") < text.index("Recall Table 1.")
+
+
 def test_words_for_a_section_that_is_left_out_take_its_place(written):
     built = written("# Results\nOnly mine.", omit_sections=["Results"])
     assert "Only mine." in built.prose

@@ -56,9 +56,10 @@ class Input:
     def sentence(self, named: bool) -> str:
         read, used = counted(self.used.records_read, "record"), len(self.used.frame)
         kind = self.read.name.removesuffix("data").replace("_", " ").strip()
-        source = f" ({kind})" if named and kind else ""
         years = f", for {self.years}" if self.years else ""
-        return f"Of {read} read{source}, the analysis starts from {used:,}{years}."
+        if named and kind:
+            return f"For the {kind}, the analysis starts from {used:,} of {read}{years}."
+        return f"Of {read} read, the analysis starts from {used:,}{years}."
 
     def files(self) -> pd.DataFrame:
         rows = [

@@ -77,13 +77,15 @@ class RefitSections(ConfidentialDocument):
             caption += " The scale is logarithmic."
         if rescaled:
             caption += " Each shorter fit is rescaled to the full one over their common years."
+        subject = re.sub(r" \(.*\)$", "", quantity)  # without its unit
+        subject = subject if in_sentence(subject) == subject else f"the {in_sentence(subject)}"
         self.figure(
             figure,
             name,
             caption,
             alt=f"One line for each shorter fit, ending in a dot. {finding}",
             paper=paper,
-            finding=f"For the {in_sentence(quantity)}, {in_sentence(finding)}",
+            finding=f"For {subject}, {in_sentence(finding)}",
         )
         self.table(
             retro.peels,

@@ -138,13 +138,11 @@ def _rank(item: Element) -> tuple[int, int, str]:
 
 def _cite(main: Element, items: list[Element]) -> None:
     """Each of the report's tables and figures is cited where it stood: with its namesake, or by its caption."""
-    cited = {
-        each
-        for link in with_class(main, "ref")
-        for each in link.get("data-parts", link.get("href")[1:]).split()
-    }
-    for item in items:
-        if (anchor := anchor_of(item)) in cited or "scr-own" in item.classes:
+    cited = {each[1:] for each in main.xpath("section[@role='doc-endnotes']//a/@href")}
+    for item in list(main):
+        for each in with_class(item, "ref"):
+            cited.update(each.get("data-parts", each.get("href")[1:]).split())
+        if item not in items or (anchor := anchor_of(item)) in cited or "scr-own" in item.classes:
             continue
         kind, _, name = anchor.partition("_")
         link = reference(with_class(item, "number")[0].text.removesuffix("."), anchor)

@@ -54,6 +54,9 @@ def for_pandoc(body: Element) -> tuple[str, list[Picture]]:
     _turn_wide_tables(body)
     figures = [_set_aside(each) for each in body.xpath(".//figure[starts-with(img/@src, 'data:image/')]")]
     _name_styles(body)
+    # LibreOffice closes up a formula's spaces, unless they are text.
+    for space in body.xpath(".//mspace[@width = '1em' or @width = '2em']"):
+        space.tag, space.text = "mtext", "\u00a0" * 4 * int(space.attrib.pop("width")[0])
     anchors = {f"#{each}" for each in body.xpath(".//@id")}
     for link in with_class(body, "ref"):
         if link.get("href") not in anchors:  # it is in the other file
