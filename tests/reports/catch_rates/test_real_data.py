@@ -39,6 +39,8 @@ def test_flemish_cap_in_hours_says_what_it_cannot_estimate(run_report, shared):
     index = table(folder, "index").set_index("year")["index"]
     assert index.index[index.isna()].tolist() == [2010]
     assert (table(folder, "first_fit_coefficients")["note"] == "aliased").sum() == 3
+    statuses = {each["name"]: each["status"] for each in record(folder)["checks"]}
+    assert (statuses["Plausible catch rates"], statuses["Comparable years"]) == ("warn", "fail")
     assert "The effects of gear" in prose(folder)
     assert table(folder, "implausible_records")[
         ["year", "country"]

@@ -93,7 +93,7 @@ def explained(fit: AnyFit, series: str) -> str:
     if not fit.converged:
         return f"The fit{_OF[series]} did not converge."
     rate = parts_of(fit)[0]
-    return f"The fixed terms explain {rate.r_squared:.0%} of the variation in the catch rates{_OF[series]}."
+    return f"The fixed terms explain {rate.r_squared:.0%} of the variation in the rates{_OF[series]}."
 
 
 def aliased_effects(result: Standardization) -> str:
@@ -102,7 +102,7 @@ def aliased_effects(result: Standardization) -> str:
     if len(aliased):
         levels = listed(aliased["term"].map(term_name) + " " + aliased["level"])
         said.append(
-            f"The effects of {levels} cannot be told from other terms', which leaves the index as it is."
+            f"The effects of {levels} are confounded with other terms, which does not affect the index."
         )
     if constant := [name for name, factor in result.fit.design.factors.items() if len(factor.levels) == 1]:
         said.append(f"Only one level of {listed(constant)} occurs, so there is no such effect to remove.")

@@ -20,6 +20,11 @@ def each_series(rates: CatchRates) -> Iterator[tuple[str, Standardization]]:
     return ((size if rates.by_size else "", result) for size, result in rates.results.items())
 
 
+def _told_apart(rates: CatchRates) -> Iterator[tuple[str, Standardization]]:
+    """For sentences, which need not name a series that is the only one."""
+    return ((size if len(rates.results) > 1 else "", result) for size, result in rates.results.items())
+
+
 def plot_index(rates: CatchRates) -> Plot:
     """The index of `rates` with its 95% limits, beside the nominal rate."""
     tables = {SIZES.get(size, ""): result.index for size, result in each_series(rates)}
@@ -28,12 +33,12 @@ def plot_index(rates: CatchRates) -> Plot:
 
 def index_finding(rates: CatchRates) -> str:
     """A sentence on the highest and lowest years of `rates`."""
-    return " ".join(sentences.extremes(result, size) for size, result in each_series(rates))
+    return " ".join(sentences.extremes(result, size) for size, result in _told_apart(rates))
 
 
 def show_index_table(report: Report, rates: CatchRates, paper: str = "") -> None:
     """Add to `report` the table of the index of `rates`, which follows the `paper`'s table of that name."""
-    size, result = next(each_series(rates))
+    size, result = next(_told_apart(rates))
     withheld = " A nominal rate that rests on too few vessels is withheld." if result.withheld_years else ""
     report.table(
         rates.index,
@@ -61,7 +66,11 @@ def plot_sampling(rates: CatchRates) -> Plot:
 
 def sampling_finding(rates: CatchRates) -> str:
     """A sentence on the areas, or else the months, that `rates` lacks in some years."""
-    return _samplings(rates)[0].description()
+    first = _samplings(rates)[0]
+    if first.by == "area" or not first.gaps.any(axis=None):
+        return first.description()
+    months = (first.records > 0).sum()
+    return f"Of the {len(first.records)} months that are fished, {months.idxmin()} has fewest, with {months.min()}."
 
 
 def show_selection(report: Report, rates: CatchRates) -> None:
@@ -87,7 +96,10 @@ def show_terms(report: Report, rates: CatchRates, supplement: bool = False) -> N
         table,
         "term_tests",
         "The model without each term in turn, fitted by maximum likelihood. A rise in AIC favours keeping the term.",
-        finding=" ".join(sentences.weightiest_term(each, size) for size, each in tests.items()),
+        finding=" ".join(
+            sentences.weightiest_term(each, size if len(rates.results) > 1 else "")
+            for size, each in tests.items()
+        ),
         supplement=supplement,
         show=table.drop(columns="aic").assign(term=table["term"].map(term_name)),
         headings={"aic_change": "Change in AIC", "chi_square": "χ²"},

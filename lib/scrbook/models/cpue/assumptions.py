@@ -11,7 +11,6 @@ from scrbook.models.cpue.delta import parts_of
 from scrbook.models.cpue.index import shared_errors
 from scrbook.models.cpue.residuals import influential, yearly_variation
 from scrbook.models.cpue.standardization import Standardization
-from scrbook.models.diagnostics import tail_check
 from scrbook.models.factor.formula import variables
 
 # Variation must be both real and large enough to matter.
@@ -20,6 +19,7 @@ _MOST_INFLUENCE, _MOST_ERRORS = (
     0.1,
     1.5,
 )  # one record must move its year by both, the second in standard errors
+_TAIL, _TAIL_SHARE = 3, 0.02  # a normal distribution puts 0.27% beyond
 _GROUPS = ("trip|voyage|cruise|landing", "vessel|boat|ship|skipper|captain|licen|permit", "week", "date|day")
 
 
@@ -31,8 +31,8 @@ def fit_checks(result: Standardization, unread: Sequence[str]) -> list[Check]:
         checks += _area_trends(result) if all(each.status == "pass" for each in checks) else []
         checks.append(_one_record(result))
     if result.model.family == "normal":
-        return [*checks, tail_check(result.fit.studentized_residuals, "studentized")]
-    return [*checks, tail_check(result.fit.quantile_residuals(), "quantile")]
+        return [*checks, _tails(result.fit.studentized_residuals, "studentized")]
+    return [*checks, _tails(result.fit.quantile_residuals(), "quantile")]
 
 
 def _independence(result: Standardization, unread: Sequence[str]) -> list[Check]:
@@ -110,4 +110,15 @@ def _one_record(result: Standardization) -> Check:
         public_finding="One record moves the index unduly."
         if undue.any()
         else "No one record moves the index unduly.",
+    )
+
+
+def _tails(residuals: np.ndarray, kind: str) -> Check:
+    beyond = int((np.abs(residuals) > _TAIL).sum())
+    return check(
+        "Residual tails",
+        beyond <= max(1, _TAIL_SHARE * len(residuals)),
+        f"{beyond:,} of {len(residuals):,} {kind} residuals lie beyond ±{_TAIL}.",
+        "The tails are heavier than the model assumes. Look at the residual plots and at those records.",
+        size=beyond / len(residuals),
     )

@@ -16,13 +16,14 @@ from scrbook.models.cpue.hauls import Hauls
 from scrbook.models.cpue.standardization import Standardization
 from scrbook.models.cpue.summaries import FOLD, implausible
 from scrbook.models.cpue.unfished import sampling_check
-from scrbook.models.diagnostics import any_of, separate_groups
+from scrbook.models.diagnostics import separate_groups
 from scrbook.models.difference import against
 from scrbook.phrases import counted, listed, spans
 from scrbook.retired import retired_names
 
 _FEWEST_RECORDS = 5
 _LEAST_CHANGE = 0.05  # in the index, that is worth a warning
+_MOST_INFLATION = 1.5  # of a year's plain mean
 _MOST_ESTIMATED, _MOST_EXCESS = 0.5, 0.01  # of a year's records with a catch, and of all the records
 
 
@@ -72,13 +73,12 @@ def _size_categories(selection: Cells | Hauls, unit: str) -> list[Check]:
         too_many = shares.max() > losses.MOST_RECORDS
         advice += " The recommended method can estimate them, with unsorted set to estimate."
     excess = total["catch_large"] > total["catch"] * (1 + 1e-9)
-    findings = {
-        f"The catch of large sizes exceeds the total in {counted(int(excess.sum()), unit)}.": excess.mean()
-        > _MOST_EXCESS,
-        lacking: too_many,
-    }
-    fine = lacking if shares.max() else f"Every {unit} that is used has its sizes."
-    return [any_of("Size categories", findings, fine, advice)]
+    said = [lacking] if shares.max() else []
+    if excess.any():
+        said.append(f"The catch of large sizes exceeds the total in {counted(int(excess.sum()), unit)}.")
+    passed = not too_many and excess.mean() <= _MOST_EXCESS
+    finding = " ".join(said) or f"Every {unit} that is used has its sizes."
+    return [check("Size categories", passed, finding, advice, size=shares.max() + excess.mean())]
 
 
 def _zero_effort(cells: Cells, total: Standardization) -> Check:
@@ -198,12 +198,17 @@ def _plausibility(result: Standardization, unit: str) -> Check:
         effect = f"Without them, the index for {worst} moves by {moved[worst]:.0%}."
     else:
         effect = "There is no index without them."
+    # A vessel's effect can absorb a wrong unit, but the plain rates are printed too.
+    means, sound = (each.groupby("year")["cpue"].mean() for each in (records, records.drop(odd.index)))
+    inflated = (means / sound)[lambda ratio: ratio > _MOST_INFLATION]
+    if len(inflated):
+        effect += f" They make the mean rate of {inflated.idxmax()} {inflated.max():.1f} times as high."
     return check(
         name,
-        undue.empty and len(moved) > 0,
+        undue.empty and inflated.empty and len(moved) > 0,
         f"{found}: {listed(where, 4)}. {effect}",
         "Look for a wrong unit of effort or catch in those records, and mend or exclude them.",
-        size=moved.max(),
+        size=len(odd),
         see="implausible_records",
         public_finding=f"{found}.",
     )

@@ -46,7 +46,7 @@ def records_by_fleet(report: Report, records: pd.DataFrame) -> None:
     caption = f"Records by year and {by}."
     totals = fleet.value_counts()
     finding = (
-        f"{by.capitalize()} {totals.index[0]} has most records, {totals.iloc[0] / totals.sum():.0%} of all."
+        f"{by.capitalize()} {totals.index[0]} has the most records, {totals.iloc[0] / totals.sum():.0%}."
     )
     report.table(
         counts.reset_index(), "records_by_fleet", caption, finding=finding, show=wide, paper="Table 2"
