@@ -255,4 +255,4 @@ def test_a_rate_is_named_by_its_units_and_none_is_guessed():
         "kg per 1000 hooks",
         "kg per day fished",
     ]
-    assert Units().rate == "units of the input"
+    assert Units().rate == "the logbooks' units"

@@ -17,7 +17,7 @@ def test_labrador_with_area_warns_that_a_tenth_are_outliers(run_report, shared, 
         "flemish_cap_cpue", data=shared / "real/shrimp_2hj3k_hours.csv", terms="year,vessel,month,gear,area"
     )
     matches_r(table(folder, "index"), "shrimp_2hj3k_gamma_index")
-    assert "leaves out 188 records (10.3%)" in prose(folder)
+    assert "leaves out 188 records, or 10.3%" in prose(folder)
 
 
 def test_labrador_in_cells_with_a_map(run_report, shared, matches_r):

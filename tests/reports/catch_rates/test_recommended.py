@@ -49,7 +49,7 @@ def test_labrador_shrimp(run_report, shared, matches):
         record(folder)["figures"]
     )
     assert "removes 188 outliers" in prose(folder)
-    assert "units of the input" not in prose(folder)
+    assert "the logbooks' units" not in prose(folder)
     assert "Pearson" not in prose(folder)
 
 

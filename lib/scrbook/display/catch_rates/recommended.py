@@ -10,7 +10,7 @@ from scrbook.display import Report, plots
 from scrbook.display.catch_rates import figures
 from scrbook.display.catch_rates.method import why_they_differ
 from scrbook.display.catch_rates.sections import file_part, named
-from scrbook.display.catch_rates.sentences import variances
+from scrbook.display.catch_rates.sentences import of_series, variances
 from scrbook.display.catch_rates.units import Units
 from scrbook.display.glossary import heading, term_name
 from scrbook.errors import InputError
@@ -65,15 +65,16 @@ def zeros(report: Report, table: pd.DataFrame, records: pd.DataFrame, series: st
 def variance_components(report: Report, table: pd.DataFrame, series: str = "") -> None:
     words = table["parameter"].str.replace(r"^sd ", "SD of ", regex=True).map(term_name).map(heading)
     caption = (
-        "The random terms' standard deviations (SD) on the scale of the link, and the spread of the records."
+        "The random terms' standard deviations (SD) on the scale of the link, and the spread of the records"
     )
     shown = table.assign(parameter=words)
     report.table(
         table,
-        *named("variance_components", caption, series),
+        named("variance_components", "", series)[0],
+        of_series(caption, series),
         finding=variances(table, series),
         show=shown,
-        forms={"*": ".3f"},
+        forms=dict.fromkeys(["estimate", "lower", "upper"], ".3f"),
     )
 
 
@@ -134,7 +135,10 @@ def beside_the_paper(
     try:
         paper = fit_paper()
     except (InputError, np.linalg.LinAlgError) as error:
-        report.text(f"The method of {authors} could not be fitted to these data, so it is not drawn. {error}")
+        report.text(
+            f"The method of {authors} could not be fitted to these data, so it is not drawn. {error}",
+            supplement=True,
+        )
         return
     pairs = {
         name: (ours, paper[name])
@@ -143,7 +147,8 @@ def beside_the_paper(
     }
     if not pairs:
         report.text(
-            "The two methods do not both have an index for any two years, so they cannot be compared."
+            "The two methods do not both have an index for any two years, so they cannot be compared.",
+            supplement=True,
         )
         return
     for name, pair in pairs.items():

@@ -104,10 +104,15 @@ def steps(report: Report, indices: pd.DataFrame, variation: pd.DataFrame, series
 
 def influence(report: Report, table: pd.DataFrame, series: str = "") -> None:
     if table.columns.empty:
-        report.text("No term besides year has an effect of its own, so there is no influence to show.")
+        report.text(
+            "No term besides year has an effect of its own, so there is no influence to show.",
+            supplement=True,
+        )
         return
     if table.isna().all(axis=None):
-        report.text("The influences are withheld, since every year rests on too few vessels.")
+        report.text(
+            "The influences are withheld, since every year rests on too few vessels.", supplement=True
+        )
         return
     if tangled := [name for name in table if " and " in name]:
         report.text(
@@ -154,7 +159,8 @@ def last_change(report: Report, parts: pd.Series, series: str = "") -> None:
     if parts.empty:
         if report.confidential:
             report.text(
-                named("", "The last change is withheld, since it rests on too few vessels.", series)[1]
+                named("", "The last change is withheld, since it rests on too few vessels.", series)[1],
+                supplement=True,
             )
         return
     names = {name: f"change in {cause(name)}" for name in parts.index} | {

@@ -8,6 +8,7 @@ from scrbook.display.glossary import term_name
 from scrbook.display.numbers import change, with_limits
 from scrbook.models.cpue import Standardization
 from scrbook.models.cpue.delta import parts_of
+from scrbook.models.cpue.hauls import SIZES
 from scrbook.models.cpue.index import AnyFit
 from scrbook.models.factor.formula import variables
 from scrbook.phrases import counted, listed, spans
@@ -31,7 +32,19 @@ def summary(result: Standardization, subject: str = SUBJECTS[""]) -> list[str]:
         f"(a ratio of {said['ratio']}, with 95% limits of {said['ratio_lower']} to {said['ratio_upper']}){caveat}.",
         f"It is {said['against_mean']} the geometric mean of {spans(result.years)}.",
         why_it_moved(result.influence.last_change),
+        _standardized_for(result),
     ]
+
+
+def _standardized_for(result: Standardization) -> str:
+    causes = listed(dict.fromkeys(cause(term) for term in result.terms if "year" not in variables(term)))
+    kind = {"normal": "log-linear", "delta": "delta"}.get(result.family, result.family.title())
+    model = f"a {kind} {'mixed model' if result.fit.random else 'model'}"
+    return (
+        f"The index comes from {model} that allows for {causes}."
+        if causes
+        else f"The index comes from {model}."
+    )
 
 
 def values(result: Standardization, prefix: str = "") -> dict[str, str]:
@@ -89,6 +102,10 @@ def variances(table: pd.DataFrame, series: str) -> str:
     return f"On the log scale, the random effects{_OF[series]} have an SD of {listed(each)}." if each else ""
 
 
+def of_series(caption: str, series: str) -> str:
+    return f"{caption}, for the {SIZES[series].lower()}." if series else f"{caption}."
+
+
 def explained(fit: AnyFit, series: str) -> str:
     if not fit.converged:
         return f"The fit{_OF[series]} did not converge."
@@ -142,10 +159,8 @@ def why_it_moved(parts: pd.Series) -> str:
     if parts.empty:
         return ""
     moved = {name: _rounded(factor) for name, factor in parts.items()}
-    mix = [f"{moved[name]} from {cause(name)}" for name in parts.index[:-3]]
-    remains = _rounded(parts["index"] * parts["other"])
-    apart = f" (the standardized index moved by {moved['index']})" if moved["index"] != remains else ""
+    mix = [f"{moved[name]} from {cause(name)}" for name in parts.index[:-3] if moved[name] != "0%"]
     opening = f"The nominal rate moved by {moved['nominal']}"
     if not mix:
-        return f"{opening}, and the model has no other term to account for it."
-    return f"{opening}: {listed(mix)}, which leaves {remains}{apart}."
+        return f"{opening}, which no other term of the model accounts for."
+    return f"{opening}, and changes in the fishing account for {listed(mix)}."

@@ -122,7 +122,10 @@ def show_diagnostics(report: Report, rates: CatchRates, authors: str) -> None:
     results = dict(each_series(rates))
     _show_unfished(report, rates)
     report.section("Why the rate moved in the last year", 3)
-    report.text("The nominal rate changes when the stock does, and also when the fleet changes its ways.")
+    report.text(
+        "The nominal rate changes when the stock does, and also when the fleet changes its ways.",
+        supplement=True,
+    )
     for series, result in results.items():
         sections.last_change(report, result.influence.last_change, series)
     report.section("An interval for every year", 3)
@@ -138,7 +141,8 @@ def show_diagnostics(report: Report, rates: CatchRates, authors: str) -> None:
     report.section("Influence", 3)
     report.text(
         "A term matters to the index only if its levels differ and their mix changes over the years. "
-        "A coefficient, distribution and influence (CDI) plot shows both."
+        "A coefficient, distribution and influence (CDI) plot shows both.",
+        supplement=True,
     )
     for series, result in results.items():
         sections.influence(report, result.influence.table, series)

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+_UNKNOWN = "the logbooks' units"
+
 
 @dataclass(frozen=True)
 class Units:
@@ -13,16 +15,16 @@ class Units:
 
     @property
     def catch(self) -> str:
-        return self.catch_unit or "units of the input"
+        return self.catch_unit or _UNKNOWN
 
     @property
     def effort(self) -> str:
-        return self.effort_unit or "units of the input"
+        return self.effort_unit or _UNKNOWN
 
     @property
     def rate(self) -> str:
         if not (self.catch_unit or self.effort_unit):
-            return "units of the input"
+            return _UNKNOWN
         one = re.sub(r"^([A-Za-z]{3,})s\b", r"\1", self.effort_unit or "unit of effort")
         return f"{self.catch_unit or 'catch'} per {one}"
 

@@ -216,6 +216,10 @@ class CatchRates(Analysis):
     def _title(self, size: str) -> str:
         return SIZES[size] if self.by_size else "CPUE index"
 
+    def label(self, name: str) -> str:
+        """What the series of this `name` is called on an axis or in a caption."""
+        return f"Index of the {name.lower()}" if self.by_size else name
+
     @property
     def series(self) -> dict[str, pd.Series]:
         return {self._title(size): result.series for size, result in self.results.items()}

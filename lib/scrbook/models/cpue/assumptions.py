@@ -115,10 +115,8 @@ def _one_record(result: Standardization) -> Check:
 
 def _tails(residuals: np.ndarray, kind: str) -> Check:
     beyond = int((np.abs(residuals) > _TAIL).sum())
-    return check(
-        "Residual tails",
-        beyond <= max(1, _TAIL_SHARE * len(residuals)),
-        f"{beyond:,} of {len(residuals):,} {kind} residuals lie beyond ±{_TAIL}.",
-        "The tails are heavier than the model assumes. Look at the residual plots and at those records.",
-        size=beyond / len(residuals),
-    )
+    passed = beyond <= max(1, _TAIL_SHARE * len(residuals))
+    finding = f"{beyond:,} of {len(residuals):,} {kind} residuals lie beyond ±{_TAIL}"
+    finding += "." if passed else ", so extreme records count for more than the model supposes."
+    advice = "Look at the residual plots and at those records, and compare with an outlier_limit of 3 or 4."
+    return check("Residual tails", passed, finding, advice, size=beyond / len(residuals))

@@ -29,21 +29,21 @@ def selection_checks(logbooks: Dataset, fleet: Dataset, usable: pd.Series) -> li
     if "catch_unsorted" in fleet.frame:
         cause += ", or too much unsorted,"
     public = f"{cause} leaves out {records:.1%} of the records"
-    advice = (
-        "The index may not stand for the whole fishery. See what was left out, and check min_effort's unit."
-    )
+    passed = records <= MOST_RECORDS and caught <= _MOST_CATCH
+    meaning = "." if passed else ", so the index may not stand for the whole fishery."
+    advice = "See what was left out, and check min_effort's unit."
     # No limit could have kept a record without effort.
     too_much = catch[usable].sum() < _LEAST_KEPT * catch[fleet.frame["effort"] > 0].sum()
     checks = [
         check(
             "Records left out",
-            records <= MOST_RECORDS and caught <= _MOST_CATCH,
-            f"{public} and {caught:.1%} of the catch.",
+            passed,
+            f"{public} and {caught:.1%} of the catch{meaning}",
             advice,
             "fail" if too_much else "warn",
             size=records,
             see="records",
-            public_finding=f"{public}.",
+            public_finding=public + meaning,
         )
     ]
     if fleet is not logbooks:
@@ -122,11 +122,13 @@ def outlier_checks(result: Standardization, unit: str) -> list[Check]:
     paper, share = not result.is_mixed, result.removed / len(result.records)
     if not paper and not result.removed:
         return []
-    advice = "That is more than stray errors, and makes the limits too narrow."
+    finding = f"The rule for outliers leaves out {counted(result.removed, unit)}, or {share:.1%}."
+    if share > _MANY_OUTLIERS:
+        finding += " That is more than stray errors, and makes the limits too narrow."
+    advice = (
+        f"Compare with a higher outlier_limit, or none{'; or set method to recommended' if paper else ''}."
+    )
     if paper and result.model.family == "gamma":
         advice += " The deviance residual grows with effort, so the limit depends on its unit."
-    advice += " Compare with a higher outlier_limit, or none"
-    advice += "; or set method to recommended." if paper else "."
-    finding = f"The rule for outliers leaves out {counted(result.removed, unit)} ({share:.1%})."
     status: Status = "fail" if share > _TOO_MANY_OUTLIERS else "warn"
     return [check("Outliers", share <= _MANY_OUTLIERS, finding, advice, status, size=share, see="outliers")]

@@ -1,5 +1,6 @@
 """The report's sections, each from a CatchRates."""
 
+import calendar
 from collections.abc import Sequence
 
 import pandas as pd
@@ -67,7 +68,7 @@ def show_fits(report: Report, rates: CatchRates) -> None:
     units = Units(*rates.units)
     for series, result in rates.results.items():
         if result.is_mixed:
-            report.text(explained(result.fit, series))
+            report.text(explained(result.fit, series if len(rates.results) > 1 else ""))
             tables.estimates(report, result.fit, series, units)
         else:
             tables.fitted_model(report, result.fit, series, units)
@@ -88,10 +89,8 @@ def plot_months(rates: CatchRates) -> Plot:
 def months_finding(rates: CatchRates) -> str:
     """A sentence on the best and worst months of `rates`."""
     index = _months(rates)["total"].set_index("month")["index"].dropna()
-    return (
-        f"The rate of the total catch is highest in month {index.idxmax()}, at {index.max() / index.min():.1f} times "
-        f"that of month {index.idxmin()}."
-    )
+    best, worst = (calendar.month_name[month] for month in (index.idxmax(), index.idxmin()))
+    return f"For all sizes, the rate is highest in {best}, at {index.max() / index.min():.1f} times that of {worst}."
 
 
 def show_seasons(report: Report, rates: CatchRates) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from scrbook.display import Report, plots
 from scrbook.display.catch_rates import sections
-from scrbook.display.catch_rates.sentences import explained, scale_of
+from scrbook.display.catch_rates.sentences import explained, of_series, scale_of
 from scrbook.display.catch_rates.units import UNNAMED, Units
 from scrbook.models.cpue.delta import DeltaFit
 from scrbook.models.cpue.hauls import SIZES
@@ -19,7 +19,7 @@ from scrbook.reports.greenland_cpue.figures import residual_figure, season_figur
 from scrbook.retired import retired_names
 
 _PAPER_PART = {"vessel": "a", "area": "b", "month": "c"}
-_MOST_ROWS = 100
+_MOST_ROWS, _MOST_ACROSS = 100, 12
 
 
 def margins(report: Report, cells: pd.DataFrame, units: Units = UNNAMED, unit: str = "cell") -> None:
@@ -28,7 +28,7 @@ def margins(report: Report, cells: pd.DataFrame, units: Units = UNNAMED, unit: s
         name for name in _PAPER_PART if name in cells and not (name == "vessel" and report.confidential)
     ]
     for factor in factors:
-        caption = f"Effort, in {units.effort}, by {factor} and year."
+        caption = f"Effort by {factor} and year, in {units.effort}."
         _margin(report, report.sums(cells, factor, "effort"), caption, f"Table 1{_PAPER_PART[factor]}")
     for factor in factors:
         counts = cells.groupby([factor, "year"], observed=True).size().rename("cells").reset_index()
@@ -53,9 +53,17 @@ def _margin(report: Report, long: pd.DataFrame, caption: str, paper: str) -> Non
         caption += f" The {_MOST_ROWS} largest of {len(wide):,} are shown."
         wide = wide.loc[wide.sum(axis="columns").nlargest(_MOST_ROWS).index]
     shown = pd.concat([wide, totals]).rename_axis(factor).reset_index()
+    if len(wide) <= min(wide.shape[1], _MOST_ACROSS):  # the years fit better down the page
+        shown = shown.set_index(factor).T.add_prefix(" ").rename_axis("year").reset_index()
     name = f"{measure}_by_{factor}"
     report.table(
-        long, name, caption, supplement=name != "effort_by_area", show=shown, forms={"*": ",.0f"}, paper=paper
+        long,
+        name,
+        caption,
+        supplement=name != "effort_by_area",
+        show=shown,
+        forms={"*": ",.0f", "year": ".0f"},
+        paper=paper,
     )
 
 
@@ -69,7 +77,9 @@ def fitted_model(report: Report, fit: FactorFit, series: str, units: Units = UNN
     report.table(
         anova,
         f"anova_{series}",
-        f"{catch} Each term after those above it (Type I), and after all the others (Type III).",
+        of_series(
+            "Tests of each term after those above it (Type I) and after all the others (Type III)", series
+        ),
         finding=explained(fit, series),
         show=anova.iloc[:-1][
             ["term", "df_type1", "ss_type1", "f_type1", "p_type1", "df", "ss_type3", "f", "p"]
