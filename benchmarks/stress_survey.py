@@ -1,4 +1,4 @@
-"""The survey report's rows of the stress benchmark, on the simulated shrimp stock. The last value is the last biomass."""
+"""The survey report's rows of the stress benchmark, on the simulated shrimp. The last value is the last biomass."""
 
 import tempfile
 from collections.abc import Callable
@@ -86,9 +86,10 @@ def slip_in_a_catch(tables: Tables, rng: np.random.Generator) -> None:
 
 
 def unmeasured(tables: Tables, _: np.random.Generator) -> None:
-    """No lengths from the deep strata, where the females are."""
+    """No lengths from the two deeper zones, where the females are."""
     deep = tables["tows"].loc[in_last(tables) & (tables["tows"]["stratum"] > 200), "tow"]
-    tables["length_data"] = tables["length_data"].query("year < @LAST or tow not in @deep.values")
+    lengths = tables["length_data"]
+    tables["length_data"] = lengths[(lengths["year"] < LAST) | ~lengths["tow"].isin(deep)]
 
 
 def row(case: str, *causes: str, **options: object) -> Row:

@@ -69,7 +69,7 @@ _TABLES = {
     ),
     "totals": _table(
         ("year", "biomass"),
-        ("survey", "biomass_se", "variance_of_mean", "trawlable_units"),
+        ("survey", "biomass_se", "biomass_df", "variance_of_mean", "trawlable_units"),
         ("survey", "year"),
     ),
 }

@@ -197,7 +197,7 @@ class SurveyIndex(Analysis):
 
     @cached_property
     def totals(self) -> pd.DataFrame:
-        found = tables.totals(self.stations, self.densities, self.measure) if self.has_tows else None
+        found = tables.totals(self.stations, self.by_stratum) if self.has_tows else None
         return tables.with_given(found, self.given_totals)
 
     @cached_property
@@ -356,10 +356,10 @@ class SurveyIndex(Analysis):
             return super().leave_one_out()
         totals = self.totals.set_index(["survey", "year"])[self.measure]
         held = self.by_stratum.pivot(index=["survey", "year"], columns="stratum", values=self.measure)
-        held = held.reindex(totals.index).fillna(0)
+        held = held.fillna(0).reindex(totals.index)  # a given total has no strata, and so no refit
 
         def refit(_: str, stratum: str) -> pd.Series:
-            return (totals - held[stratum]).groupby("year").mean().where(lambda rest: rest > 0)
+            return (totals - held[stratum]).groupby("year").mean(skipna=False).where(lambda rest: rest > 0)
 
         found = leave_one_out(self.index["index"].replace(0, np.nan), self.parts, refit, rescale=True)
         return dict.fromkeys(self.short_names, found)

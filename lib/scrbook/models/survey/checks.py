@@ -24,6 +24,10 @@ def when(rows: pd.DataFrame, among: pd.DataFrame) -> str:
     return "; ".join(f"{spans(each['year'])} ({name})" for name, each in rows.groupby("survey"))
 
 
+def rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.12g}"
+
+
 def up_to(share: float) -> str:
     return "under 1%" if share < 0.01 else f"up to {share:.0%}"
 
@@ -45,8 +49,8 @@ def on_totals(totals: pd.DataFrame, measure: str, reference: Reference, index: p
         found.append(check("Surveys combined", short.empty, finding, advice, size=len(short), see="totals"))
     if reference.blim_fraction and not reference.reference_years:
         first, last = index.index[[0, -1]]
-        finding = "The reference level is taken from all years, so it moves with each new survey."
-        advice = f"Blim would follow the stock down. Set reference_years once, such as to {first},{last}."
+        finding = "The reference level is taken from all years, so Blim would follow the stock down."
+        advice = f"Set reference_years once, such as to {first},{last}."
         found.append(Check("Reference years", "warn", finding, advice, see="status"))
     return found
 
@@ -58,7 +62,7 @@ def _jumps(totals: pd.DataFrame, measure: str) -> list[Check]:
         return []
     rows = caught.loc[sizes.index[sizes >= _JUMP]]
     finding = f"From one survey to the next, the {measure} moves by a factor of up to {sizes.max():,.1f}"
-    finding += f", and by over {_JUMP} in {when(rows, totals)}." if len(rows) else "."
+    finding += f", which in {when(rows, totals)} is more like a change of unit." if len(rows) else "."
     advice = "Look for a change of unit there, such as grams for kg."
     return [check("Units", rows.empty, finding, advice, size=sizes.max(), see="totals")]
 
@@ -109,6 +113,7 @@ def _area(stations: Stations) -> Check:
             f"The area of the strata changes in {when(moved, strata)}, by up to {changes.max():.0%}."
         )
         remedies.append("For a series on one area, keep the strata that all years have, with include.")
+        findings.append("The totals before and after are of different areas.")
     size = max(share, changes.max() if len(changes) else 0)
     finding = " ".join(findings) or "Every stratum has been fished, and their area does not change."
     return check("Survey area", size <= MOVES, finding, " ".join(remedies), size=size, see="coverage")
@@ -134,16 +139,18 @@ def _lone_tows(stations: Stations, coverage: pd.DataFrame) -> Check:
 
 def _largest_tow(coverage: pd.DataFrame, measure: str) -> Check:
     shares = coverage["in_largest_tow"].fillna(0)
-    most = coverage[shares > 0.5]
+    most, unit = coverage[shares > 0.5], "t" if measure == "biomass" else "million"
     named = (most[::-1][:3] if len(most) else coverage.loc[[shares.idxmax()]]).iterrows()
     finding = " ".join(
         f"Tow {row['largest_tow']} makes {row['in_largest_tow']:.0%} of the {measure} in "
-        f"{when(coverage.loc[[at]], coverage)}, which is {row['total']:,.0f} with it and "
-        f"{row['without_largest_tow']:,.0f} {'t' if measure == 'biomass' else 'million'} without."
+        f"{when(coverage.loc[[at]], coverage)}, which is {rounded(row['total'])} {unit} with it and "
+        f"{rounded(row['without_largest_tow'])} without."
         for at, row in named
     )
     if len(most) > 3:
         finding += f" One tow also makes most of it in {when(most[:-3], coverage)}."
+    if len(most):
+        finding += " Such a total, and its limits, rest on that one catch."
     advice = "Check that catch. If it is right, keep it: to drop large catches makes the index too low."
     return check("Largest tow", most.empty, finding, advice, size=shares.max(), see="coverage")
 
@@ -171,7 +178,7 @@ def _breaks(stations: Stations) -> list[Check]:
         return []
     breaks = changes_of_vessel(stations)
     findings = [
-        f"The {label} changed in {when(rows, stations.frame)}, with no conversion factor."
+        f"The {label} changed in {when(rows, stations.frame)}, with no conversion factor, so the index may shift there."
         for label, rows in breaks.groupby("change")
     ]
     if idle := stations.idle_conversions:

@@ -1,5 +1,7 @@
 """Stratified means and totals, with their variances and limits."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -7,6 +9,7 @@ from scipy import sparse, special
 
 SURVEY_YEAR = ["survey", "year"]
 _RESAMPLES = 1000
+_LEAST_DF = 3  # with fewer, the limits would span all that is conceivable
 
 
 def summing(groups: ArrayLike, count: int) -> sparse.csr_array:
@@ -50,39 +53,37 @@ class Design:
         totals, variances = self.by_stratum(densities)
         return self.sum_strata @ totals, np.sqrt(self.sum_strata @ variances)
 
-    def degrees_of_freedom(self, densities: np.ndarray) -> np.ndarray:
-        """Satterthwaite's."""
-        variances = self.by_stratum(densities)[1]
-        spread = self.sum_strata @ (variances**2 / np.maximum(self.tows - 1, 1))
-        return ratio((self.sum_strata @ variances) ** 2, spread)
-
     def resampled_coverage(self, densities: np.ndarray) -> float:
         """How often the limits hold a year's total, when each stratum's tows are drawn again from themselves."""
         random, covered = np.random.default_rng(0), []
         totals = self.by_year(densities[:, None])[0][:, 0]
         for year in np.flatnonzero(totals > 0):
-            total, variance = np.zeros((2, _RESAMPLES))
+            total, variance, spread = np.zeros((3, _RESAMPLES))
             for stratum in np.flatnonzero(self.year_of_stratum == year):
                 own = self.areas[stratum] * densities[self.stratum_of_tow == stratum]
-                drawn = random.choice(own, (len(own), _RESAMPLES))
-                total += drawn.mean(axis=0)
-                variance += drawn.var(axis=0) / max(len(own) - 1, 1)
-            lower, upper = gamma_limits(total, np.sqrt(variance))
+                drawn, df = random.choice(own, (len(own), _RESAMPLES)), max(len(own) - 1, 1)
+                added = drawn.var(axis=0) / df
+                total, variance, spread = total + drawn.mean(axis=0), variance + added, spread + added**2 / df
+            lower, upper = gamma_limits(total, np.sqrt(variance), ratio(variance**2, spread))
             covered.append(np.mean((lower <= totals[year]) & (totals[year] <= upper)))
         return float(np.mean(covered)) if covered else np.nan
 
 
-def gamma_limits(total: ArrayLike, se: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """The 95% limits of a Gamma distribution with that mean and SD. There are none if the SE is zero."""
-    shape, scale = ratio(total, se) ** 2, ratio(np.square(se), total)
+def gamma_limits(total: ArrayLike, se: ArrayLike, df: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The 95% limits of a Gamma distribution with that mean. There are none if the SE is zero.
+
+    Its SD is the SE, widened as Student's t widens normal limits, since the SE is itself an estimate.
+    """
+    sd = np.multiply(se, special.stdtrit(np.maximum(df, _LEAST_DF), 0.975) / special.ndtri(0.975))
+    shape, scale = ratio(total, sd) ** 2, ratio(sd**2, total)
     return scale * special.gammaincinv(shape, 0.025), scale * special.gammaincinv(shape, 0.975)
 
 
-def with_limits(name: str, total: ArrayLike, se: ArrayLike) -> dict[str, np.ndarray]:
-    lower, upper = gamma_limits(total, se)
-    return {
-        name: np.asarray(total),
-        f"{name}_se": np.asarray(se),
-        f"{name}_lower": lower,
-        f"{name}_upper": upper,
-    }
+def summed(name: str, totals: pd.Series, errors: pd.Series, df: pd.Series, by: Any) -> pd.DataFrame:
+    """The sums of independent estimates in each group, with their SEs, limits and Satterthwaite's df."""
+    terms = pd.DataFrame({"total": totals, "variance": errors**2, "spread": errors**4 / df})
+    sums = terms.groupby(by).sum(skipna=False)
+    se, df = np.sqrt(sums["variance"]).where(sums["total"].notna()), sums["variance"] ** 2 / sums["spread"]
+    lower, upper = gamma_limits(sums["total"], se, df)
+    columns = {name: sums["total"], f"{name}_se": se, f"{name}_lower": lower, f"{name}_upper": upper}
+    return pd.DataFrame(columns | {f"{name}_df": df.replace(np.inf, np.nan)})

@@ -9,7 +9,7 @@ from scrbook.checks import Check, check
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of, quoted
 from scrbook.models.survey.ages import Ages
-from scrbook.models.survey.checks import MOVES, up_to, when
+from scrbook.models.survey.checks import MOVES, rounded, up_to, when
 from scrbook.models.survey.design import ratio
 from scrbook.models.survey.lengths import Lengths
 from scrbook.models.survey.stations import ORPHAN, Stations
@@ -57,7 +57,12 @@ def _orphans(stations: Stations, lengths: Lengths | None, ages: Ages | None) -> 
         return []
     found: list[tuple[pd.DataFrame, str]] = []
     if stations.catches and len(rows := stations.catches.frame[stations.catch_positions == ORPHAN]):
-        found.append((rows, f"Left out, as no such tow is listed: the catches of {_tows_of(rows)}."))
+        found.append(
+            (
+                rows,
+                f"Left out, as no such tow is listed: the catches of {_tows_of(rows)}. The index may be too low.",
+            )
+        )
     if lengths and len(rows := lengths.orphans):
         found.append(
             (rows, f"Left out, as no such tow is listed: {_animals(rows, 'measured')} of {_tows_of(rows)}.")
@@ -103,24 +108,15 @@ def _catches(stations: Stations, lengths: Lengths | None) -> Check:
         doubts.append("A tow whose catch was left out for its size counts as empty.")
     amounts, filled = stations.filled(known), list[str]()
     for name, other in (("weight", "number"), ("number", "weight")):
-        blank = known[name] != amounts[name]
-        shares = ratio(
-            _by_year(stations, amounts[name][blank].reindex(known.index)),
-            _by_year(stations, amounts[name]),
-            0,
-        )
-        if count := int((blank & (amounts[name] > 0)).sum()):
+        # Where no numbers were recorded they all come from the lengths, whose gaps have a check of their own.
+        guessed = amounts[name].where((known[name] != amounts[name]) & stations.parts[name].notna().any())
+        if count := int((guessed > 0).sum()):
+            shares = ratio(_by_year(stations, guessed), _by_year(stations, amounts[name]), 0)
             said = f"The {name} of {counted(count, 'catch', 'catches')} was taken from the {other}"
-            said += f", for {_at_most(shares, years)}."
-            (doubts if shares.max() > MOVES else filled).append(said)
-    empty = int(
-        (
-            stations.sum_parts @ (known[["weight", "number"]] > 0).any(axis="columns").to_numpy(float) == 0
-        ).sum()
-    )
-    finding = " ".join(
-        [*doubts, f"Of {counted(len(stations.frame), 'tow')}, {empty:,} caught nothing.", *filled]
-    )
+            (doubts if shares.max() > MOVES else filled).append(f"{said}, for {_at_most(shares, years)}.")
+    caught = known.loc[(known["weight"] > 0) | (known["number"] > 0), "tow"].nunique()
+    empty = f"Of {counted(len(stations.frame), 'tow')}, {len(stations.frame) - caught:,} caught nothing."
+    finding = " ".join([*doubts, empty, *filled])
     advice = "Fill in the catches, with 0 for none. Leave out a tow, or a year, by its number with exclude."
     return check("Catches", not doubts, finding, advice, see="coverage")
 
@@ -132,13 +128,15 @@ def _swept_areas(stations: Stations) -> Check:
     by_year = relative.groupby(stations.design.year_of_tow).median()
     finding = (
         f"The median tow sweeps {tows['swept_area'].median():.3g} in the unit of the strata, so the area fished holds "
-        f"{float(f'{stations.trawlable_units:.3g}'):,.0f} trawlable units."
+        f"{rounded(stations.trawlable_units)} trawlable units."
     )
     # Square km for square nautical miles is the smallest slip, at 3.4. Tows of half the usual time are common.
     if len(odd := years[~by_year.between(1 / 3, 3)]):
         finding += f" Tows are over three times larger or smaller in {when(odd, years)}."
     elif len(odd := tows[~relative.between(1 / 8, 8)]):
         finding += f" Over eight times larger or smaller: {_tows_of(odd)}."
+    if len(odd):
+        finding += " Their densities may be wrong by as much."
     advice = "Look for another unit or a slip there. Correct it, or leave those tows out with exclude."
     return check("Swept area", odd.empty, finding, advice, size=len(odd))
 
@@ -241,7 +239,9 @@ def _raising(lengths: Lengths) -> Check:
     if _ruled_by(lengths.records, ("length", "sex")):
         doubts.append("Animals were left out by length or sex before their samples were raised.")
         advice = "Choose a part of the stock with min_length, max_length and sexes, and not with include or exclude."
-    finding = " ".join(doubts) or "The samples agree with the catches in number and weight."
+    finding = "The samples agree with the catches in number and weight."
+    if doubts:
+        finding = " ".join([*doubts, "The numbers at length and at age may therefore be wrong."])
     return check("Raising of lengths", not doubts, finding, advice)
 
 

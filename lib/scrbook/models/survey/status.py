@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from scrbook.errors import InputError
-from scrbook.models.survey.design import ratio, with_limits
+from scrbook.models.survey.design import ratio, summed
 from scrbook.phrases import spans
 
 
@@ -52,17 +52,17 @@ class Reference(NamedTuple):
 def mean_of_surveys(totals: pd.DataFrame, measure: str) -> pd.DataFrame:
     """By year, the mean of that year's surveys, with its SE and limits."""
     known = totals.dropna(subset=measure)
-    count = known.groupby("year").size()
-    variance = (known[f"{measure}_se"] ** 2).groupby(known["year"]).sum(skipna=False) / count**2
-    columns = with_limits("index", known.groupby("year")[measure].mean(), np.sqrt(variance))
-    return pd.DataFrame(columns, count.index).assign(surveys=count)
+    count = known.groupby("year")["survey"].transform("size")
+    shares = known[measure] / count, known[f"{measure}_se"] / count, known[f"{measure}_df"].fillna(np.inf)
+    index = summed("index", *shares, known["year"]).drop(columns="index_df")
+    return index.assign(surveys=known.groupby("year").size())
 
 
 def probability_below(value: ArrayLike, se: ArrayLike, level: ArrayLike, level_se: ArrayLike) -> np.ndarray:
     """That one Gamma variable is less than another, which is a constant if its SE is zero."""
     shape, scale = ratio(value, se) ** 2, ratio(np.square(se), value)
     level_shape, level_scale = ratio(level, level_se) ** 2, ratio(np.square(level_se), level)
-    uncertain = special.betainc(shape, level_shape, level_scale / (scale + level_scale))
+    uncertain = special.betainc(shape, level_shape, ratio(level_scale, scale + level_scale))
     below = np.where(np.equal(level_se, 0), special.gammainc(shape, ratio(level, scale)), uncertain)
     return np.where(np.equal(value, 0), 1.0, below)
 

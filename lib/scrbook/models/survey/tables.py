@@ -7,7 +7,7 @@ from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
 from scrbook.models.survey.ages import Ages
 from scrbook.models.survey.coverage import area_fished
-from scrbook.models.survey.design import SURVEY_YEAR, with_limits
+from scrbook.models.survey.design import SURVEY_YEAR, summed
 from scrbook.models.survey.lengths import Lengths
 from scrbook.models.survey.stations import UNNAMED, Stations
 from scrbook.phrases import spans
@@ -24,25 +24,24 @@ def _timing(stations: Stations) -> dict[str, np.ndarray]:
     return {"timing": timing.to_numpy()} if timing.notna().all() else {}
 
 
-def totals(stations: Stations, densities: pd.DataFrame, measure: str) -> pd.DataFrame:
-    design = stations.design
-    table = design.years[SURVEY_YEAR]
-    for name in MEASURES:
-        total, se = design.by_year(densities[[name]].to_numpy())
-        table = table.assign(**with_limits(name, total[:, 0], se[:, 0]))
-    return table.assign(
-        tows=design.years["tows"],
-        area_fished=area_fished(stations).to_numpy(),
-        df=design.degrees_of_freedom(densities[[measure]].to_numpy())[:, 0],
-        **_timing(stations),
-    )
+def _sum_of_strata(strata: pd.DataFrame, by: list[pd.Series]) -> pd.DataFrame:
+    df = np.maximum(strata["tows"] - 1, 1)
+    sums = [summed(name, strata[name], strata[f"{name}_se"].fillna(0), df, by) for name in MEASURES]
+    return pd.concat([*sums, strata["tows"].groupby(by).sum()], axis="columns")
+
+
+def totals(stations: Stations, strata: pd.DataFrame) -> pd.DataFrame:
+    table = _sum_of_strata(strata, [strata["survey"], strata["year"]])
+    return table.assign(area_fished=area_fished(stations), **_timing(stations)).reset_index()
 
 
 def with_given(found: pd.DataFrame | None, given: Dataset | None) -> pd.DataFrame:
     """The totals from tows, and those that came ready made."""
     tables = [] if found is None else [found]
     if given:
-        rows = given.frame.reindex(columns=["biomass", "biomass_se", "variance_of_mean", "trawlable_units"])
+        rows = given.frame.reindex(
+            columns=["biomass", "biomass_se", "biomass_df", "variance_of_mean", "trawlable_units"]
+        )
         se = rows["biomass_se"].fillna(np.sqrt(rows["variance_of_mean"]) * rows["trawlable_units"] / 1000)
         if not (se / rows["biomass"]).between(0.001, 10).any():
             raise InputError(
@@ -50,9 +49,10 @@ def with_given(found: pd.DataFrame | None, given: Dataset | None) -> pd.DataFram
                 "place of the SE, variance_of_mean for the kg in a tow, with trawlable_units."
             )
         name = found["survey"].iloc[0] if found is not None and found["survey"].nunique() == 1 else UNNAMED
-        labels = {"survey": given.frame.get("survey", name), "year": given.frame["year"]}
+        years = given.frame.assign(survey=given.frame.get("survey", name)).astype({"survey": "str"})
+        df = rows["biomass_df"].fillna(np.inf)
         tables.append(
-            pd.DataFrame(labels | with_limits("biomass", rows["biomass"], se)).astype({"survey": "str"})
+            summed("biomass", rows["biomass"], se, df, [years["survey"], years["year"]]).reset_index()
         )
     table = pd.concat(tables).sort_values(SURVEY_YEAR, ignore_index=True)
     if len(twice := table.loc[table.duplicated(SURVEY_YEAR), "year"]):
@@ -60,7 +60,9 @@ def with_given(found: pd.DataFrame | None, given: Dataset | None) -> pd.DataFram
             f"There are both tows and a given total for {spans(twice)}. "
             f"Give exclude the rule totals.year={','.join(map(str, twice.unique()))}."
         )
-    names = dict.fromkeys([*SURVEY_YEAR, *_ESTIMATES, "tows", "area_fished", "df", *table])
+    names = dict.fromkeys(
+        [*SURVEY_YEAR, *_ESTIMATES, "tows", "area_fished", "biomass_df", "number_df", *table]
+    )
     return table.reindex(columns=list(names)).astype({"tows": "Int64"})
 
 
@@ -76,15 +78,8 @@ def by_stratum(stations: Stations, densities: pd.DataFrame) -> pd.DataFrame:
 def by_division(strata: pd.DataFrame) -> pd.DataFrame:
     if "division" not in strata:
         return pd.DataFrame()
-    keys = [strata["survey"], strata["division"].astype("str").fillna("None given"), strata["year"]]
-    table = strata[["tows"]].groupby(keys).sum()
-    for name in MEASURES:
-        total, variance = (
-            strata[name].groupby(keys).sum(skipna=False),
-            (strata[f"{name}_se"] ** 2).groupby(keys).sum(),
-        )
-        table = table.assign(**with_limits(name, total, np.sqrt(variance).where(total.notna())))
-    return table.reset_index()
+    divisions = strata["division"].astype("str").fillna("None given")
+    return _sum_of_strata(strata, [strata["survey"], divisions, strata["year"]]).reset_index()
 
 
 def _long(rows: pd.DataFrame, name: str, classes: np.ndarray, **values: np.ndarray) -> pd.DataFrame:

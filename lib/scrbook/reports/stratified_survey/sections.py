@@ -80,7 +80,8 @@ def show_status(report: Report, survey: SurveyIndex) -> None:
         show=_shown(table, columns, ["index"]),
         headings=_HEADINGS | {"index": f"Index ({survey.unit})"},
         forms={"relative_to_blim": ".2f", "p_below_blim": ".2f", "exploitation": "ices", "catch_t": ",.0f"},
-        finding=said,
+        finding=sentences.status(survey)
+        or f"The catch is known for {spans(table.dropna(subset='exploitation')['year'])}.",
     )
 
 

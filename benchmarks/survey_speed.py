@@ -1,0 +1,119 @@
+"""The survey's totals and numbers at length, beside R's survey package; and how its memory grows with the data.
+
+The data are the Gulf of Alaska perch, in the folder that SCRBOOK_SHARED names. Times are CPU seconds.
+"""
+
+import os
+import subprocess
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from scrbook import SurveyIndex, read_survey_records
+from scrbook.models.survey.design import Design
+from scrbook.models.survey.lengths import Lengths
+from scrbook.models.survey.stations import Stations
+from scrbook.models.survey.tables import at_length
+
+COLUMNS = {
+    "swept_area": "swept_km2",
+    "weight": "weight_kg",
+    "area": "area_km2",
+    "length_data.number": "measured",
+}
+FILES = {
+    "tows": "tows.csv.gz",
+    "strata": "strata.csv",
+    "length_data": "lengths.csv.gz",
+    "age_data": "ages.csv.gz",
+}
+
+
+def seconds(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(7):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def analysis(folder: Path) -> SurveyIndex:
+    read = {
+        name: read_survey_records(folder / file, name=name, columns=COLUMNS) for name, file in FILES.items()
+    }
+    return (
+        SurveyIndex(read["tows"], read["strata"])
+        .with_lengths(read["length_data"])
+        .with_ages(read["age_data"])
+    )
+
+
+def beside_r(perch: Path, scratch: Path) -> list[dict]:
+    """R is given each tow's densities ready made, since its package does not raise samples."""
+    survey = analysis(perch)
+    tows = survey.stations.frame[["survey", "year", "stratum", "area"]]
+    by_length = survey.stations.densities(survey.lengths.at_length) / 1e6
+    densities = np.hstack([survey.densities[["biomass", "number"]], by_length])
+    tows.join(pd.DataFrame(densities).add_prefix("d_")).to_csv(scratch / "tows.csv", index=False)
+    command = [
+        "Rscript",
+        Path(__file__).with_name("survey_once.R"),
+        scratch / "tows.csv",
+        scratch / "answers.csv",
+    ]
+    theirs = float(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    answers = pd.read_csv(scratch / "answers.csv")
+    for name, ours in zip(("total", "se"), Design(tows).by_year(densities), strict=True):
+        np.testing.assert_allclose(ours.ravel(), answers[name], rtol=1e-8)
+
+    def from_records() -> None:
+        stations = Stations(survey.tows, survey.strata, None, None, None)
+        at_length(Lengths(stations, survey.records[1][0], None, None, 3))
+
+    works = {
+        "from each tow's densities": lambda: Design(tows).by_year(densities),
+        "with our joining and raising too": from_records,
+    }
+    row = {"beside": "R's survey", "measure": "seconds", "theirs": theirs}
+    return [
+        row | {"work": f"Totals at length, {name}", "ours": seconds(work)} for name, work in works.items()
+    ]
+
+
+def tenfold(perch: Path, scratch: Path) -> Path:
+    """Each tow ten times over, under new numbers."""
+    for file in FILES.values():
+        table = pd.read_csv(perch / file)
+        if "tow" in table:
+            table = pd.concat([table.assign(tow=10 * table["tow"] + copy) for copy in range(10)])
+        table.to_csv(scratch / file, index=False)
+    return scratch
+
+
+def megabytes(folder: Path) -> float:
+    """The most that Python and numpy hold at once, from reading the files to the last table."""
+    tracemalloc.start()
+    survey = analysis(folder)
+    _ = survey.checks(), survey.at_length, survey.at_age, survey.stratum_means
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def measure() -> list[dict]:
+    if "SCRBOOK_SHARED" not in os.environ:
+        return []
+    perch = Path(os.environ["SCRBOOK_SHARED"], "real/survey/alaska_ocean_perch")
+    with tempfile.TemporaryDirectory() as folder:
+        rows = beside_r(perch, Path(folder))
+        sizes = {"theirs": megabytes(perch), "ours": megabytes(tenfold(perch, Path(folder)))}
+    return [
+        *rows,
+        {"work": "Ten times the perch's tows", "beside": "The perch", "measure": "MB added", **sizes},
+    ]

@@ -1,0 +1,78 @@
+"""The probabilities are checked against random draws, which share nothing with the closed form."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from scrbook import InputError, read_catch_totals
+
+TOTALS = pd.DataFrame(
+    {"year": range(2016, 2021), "biomass": [100, 140, 60, 50, 35], "biomass_se": [20, 45, 25, 10, 9]}
+)
+
+
+@pytest.fixture
+def survey(survey_of):
+    return survey_of(None, None, totals=TOTALS)
+
+
+@pytest.fixture(scope="module")
+def draws():
+    mean, se = TOTALS["biomass"], TOTALS["biomass_se"]
+    return np.random.default_rng(0).gamma((mean / se) ** 2, se**2 / mean, (200_000, 5))
+
+
+@pytest.mark.parametrize(
+    ("settings", "limit", "level"),
+    [
+        ({"blim": 45}, 45, lambda draws: 45),
+        (
+            {"blim_fraction": 0.4, "reference_years": [2016, 2018]},
+            40,
+            lambda draws: 0.4 * draws[:, :3].mean(axis=1),
+        ),
+        (
+            {"blim_fraction": 0.3, "reference_level": "highest", "reference_years": [2016, 2018]},
+            42,
+            lambda draws: 0.3 * draws[:, 1],
+        ),
+    ],
+)
+def test_the_probability_of_being_under_blim(survey, draws, settings, limit, level):
+    status = survey.against(**settings).status
+    assert status["blim"].tolist() == pytest.approx([limit] * 5)
+    assert status["p_below_blim"].tolist() == pytest.approx((level(draws) > draws.T).mean(axis=1), abs=0.005)
+
+
+def test_a_reference_level_that_follows_the_stock_warns(survey, warnings_of):
+    assert "Reference years" in warnings_of(survey.against(blim_fraction=0.3))
+    assert not warnings_of(survey.against(blim_fraction=0.3, reference_years=[2016, 2020]))
+
+
+def test_an_index_of_zero_is_under_blim(survey_of, three_years):
+    three_years.loc[8:, ["weight", "number"]] = 0
+    assert survey_of(three_years).against(blim=5).status["p_below_blim"].iloc[-1] == 1
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"blim": 40, "blim_fraction": 0.3},
+        {"blim_fraction": 30},
+        {"reference_years": [2016, 2018]},
+        {"blim_fraction": 0.3, "reference_years": [2016]},
+        {"blim_fraction": 0.3, "reference_years": [2016, 2030]},
+        {"blim_fraction": 0.3, "reference_years": [1990, 1995]},
+    ],
+)
+def test_a_reference_that_makes_no_sense_is_refused(survey, settings):
+    with pytest.raises(InputError):
+        _ = survey.against(**settings).status
+
+
+def test_the_exploitation_index_stands_in_the_year_of_the_catch(survey, tmp_path):
+    (tmp_path / "catch.csv").write_text("year,catch_t\n2020,10\n2021,7\n")
+    catches = read_catch_totals(tmp_path / "catch.csv")
+    for lag, expected in ((0, {2020: 10 / 35}), (1, {2020: 10 / 50, 2021: 7 / 35})):
+        ratios = survey.with_fishery(catches, lag).status.set_index("year")["exploitation"]
+        assert ratios.dropna().to_dict() == pytest.approx(expected)
