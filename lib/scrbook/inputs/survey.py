@@ -131,11 +131,15 @@ def _screen(
     if data.name == "tows":
         data = replace(data, levels_read={LISTED: read.set_index(list(data.keys))["line"]})
     # These keys may be blank: for a catch in one part, or a row that holds in all years.
-    keys = [key for key in dict.fromkeys([*data.keys, "part", "year", "first_year"]) if key in data.frame]
+    further = _IN_FORCE if data.name == "conversions" else ("part", "year", "first_year")
+    if not (keys := [key for key in dict.fromkeys([*data.keys, *further]) if key in data.frame]):
+        raise InputError(
+            "conversions does not say which tows a factor is for. Add a vessel, a gear or years."
+        )
     values = [name for name in schema.names if name in data.frame and name not in keys]
     if "year" in data.frame and data.frame["year"].notna().all():
         data = replace(data, frame=data.frame.astype({"year": "int64"}))
-    return drop_repeats(replace(data, keys=tuple(keys)), keys or values, values, others)
+    return drop_repeats(replace(data, keys=tuple(keys)), keys, values, others)
 
 
 def _refuse_blanks(data: Dataset, names: list[str]) -> None:
