@@ -34,7 +34,7 @@ def newest_forecast(rct3: Rct3 | None) -> dict[str, str]:
 def forecast_sentence(rct3: Rct3 | None) -> str:
     if rct3 is None or not (values := newest_forecast(rct3)):
         return ""
-    words = "RCT3 puts the recruitment of the {forecast_class} class at {forecast}"
+    words = "RCT3 puts the recruitment of the {forecast_class} class at about {forecast}"
     words += " (95% limits {forecast_lower} to {forecast_upper})"
     shrunk = rct3.weight_of_mean.get(int(values["forecast_class"]), 0)
     if shrunk > 0.5:
@@ -69,7 +69,7 @@ def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = 
     predictions = _joined({name: fit.predictions for name, fit in fits.items()})
     if predictions.empty:
         report.text(
-            "The recruitment series has every year class that the surveys have seen, so none is predicted."
+            "The recruitment series has every year class that the surveys have seen, so none is predicted.",
         )
         return
     report.figure(
@@ -83,7 +83,7 @@ def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = 
     report.table(
         predictions,
         "rct3_predictions",
-        "RCT3's predictions: medians, in the units of the assessment. The internal SE of the logarithm is "
+        "RCT3's predictions, which are medians, in the units of the assessment. The internal SE of the logarithm is "
         "what the regressions imply, and the external one what their disagreement does. The limits use the larger.",
         headings={"internal_se": "Internal SE", "external_se": "External SE"},
         forms={"*": "ices", "internal_se": ".2f", "external_se": ".2f", "series": ".0f"},
@@ -106,7 +106,7 @@ def show_hindcast(report: Report, hindcasts: Mapping[str, Hindcast]) -> None:
     """How well RCT3 would have done, by stock; its tables are for the supplement."""
     scores = _joined({name: each.scores for name, each in hindcasts.items()})
     if scores.empty:
-        report.text("The overlap is too short for a hindcast of RCT3.")
+        report.text("The overlap is too short for a hindcast of RCT3.", supplement=True)
         return
     report.text(
         "The hindcast forecasts again from the surveys up to each earlier year, with the recruitment series as far "

@@ -65,6 +65,8 @@ def _draw(axes: Axes, sampling: Sampling) -> None:
         axes.plot(years[columns], rows, "o", label="Suddenly all zeros", **style)  # type: ignore[arg-type]
     step = math.ceil(len(counts) / _MOST_LABELS)
     axes.set_yticks(range(0, len(counts), step), [str(level)[:24] for level in counts.index[::step]], size=8)
+    if len(counts) == 1 and sampling.by == "survey":
+        axes.set_yticks([])  # its name may be only its file's
     axes.set(ylabel=sampling.by.replace("_", " ").capitalize(), ylim=(len(counts) - 0.5, -0.5))
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     axes.grid(False)

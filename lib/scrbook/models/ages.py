@@ -10,6 +10,7 @@ from scrbook.checks import Check, check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.inputs.choice import excluding
+from scrbook.models.caveats import caveat
 from scrbook.phrases import listed, spans
 
 _OLDEST = 200
@@ -58,12 +59,13 @@ def age_checks(
             for age in sorted(set(youngest[pooled & used] if (pooled & used).any() else youngest[pooled]))
         )
         checks.append(
-            check(
+            caveat(
                 "Plus group",
                 not (pooled & used).any(),
                 f"Age {groups} is a plus group, and is "
                 + ("fitted as if it were one year class." if (pooled & used).any() else "not fitted."),
-                "It holds older classes too, which hides a weak one. Set ages to the younger ages.",
+                "It holds older classes too, which hides a weak one.",
+                "Set ages to the younger ages.",
             )
         )
     if by_default:

@@ -13,6 +13,7 @@ from scipy import special
 from scrbook.checks import Check, check
 from scrbook.errors import InputError
 from scrbook.models.ages import MOST_DROPPED
+from scrbook.models.caveats import caveat
 from scrbook.models.retrospective import on_scale_of
 from scrbook.models.shared_errors import Columns, SharedErrors
 from scrbook.phrases import counted, listed, spans
@@ -49,7 +50,7 @@ def odd_survey_check(errors: SharedErrors, *groups: Columns) -> Check:
     return Check(
         name,
         "warn",
-        f"{which} of {year} caught {ratio} times what the others imply{ages}.",
+        f"{which} of {year} caught {ratio} times what the others imply{ages}, which biases the classes that it saw.",
         f'Check its records and their unit. To leave it out, add "{rule}" to exclude.',
         size=abs(np.log(worst["ratio"])),
         see="residuals",
@@ -163,8 +164,11 @@ def _links(model: YearClassModel) -> Iterator[Check]:
         f"No year has every survey. The level of the {spans(levels[-third:])} classes against that of "
         f"{spans(levels[:third])} is known to a factor of {np.exp(se):.1f} (one standard error)."
     )
-    advice = "The long-term trend and mean are that uncertain. Set first_year to keep to the present surveys."
-    yield check("Surveys linked", np.exp(se) < _WEAKEST_LINK, finding, advice, size=se, see="sampling")
+    meaning = "The long-term trend and mean are that uncertain."
+    advice = "Set first_year to keep to the present surveys."
+    yield caveat(
+        "Surveys linked", np.exp(se) < _WEAKEST_LINK, finding, meaning, advice, size=se, see="sampling"
+    )
 
 
 def _variances(model: YearClassModel) -> Check:

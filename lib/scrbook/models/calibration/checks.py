@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from scrbook.checks import Check, check
+from scrbook.checks import Check
 from scrbook.models.calibration.rct3 import MEAN, Rct3
+from scrbook.models.caveats import caveat
 from scrbook.phrases import counted, spans
 
 _FEW = 6  # year classes in a regression
@@ -37,8 +38,9 @@ def _alignment(index: pd.Series, recruitment: pd.Series) -> list[Check]:
     if shifted:
         finding += f", but at {by_shift[best]:.2f} with that of {counted(abs(best), 'year')} "
         finding += "later" if best > 0 else "earlier"
+    meaning = "One of the two may be misdated."
     advice = "Check that the recruitment is by year class, not by year of entry, and that the survey's ages are right."
-    return [check("Year classes match", not shifted, f"{finding}.", advice)]
+    return [caveat("Year classes match", not shifted, f"{finding}.", meaning, advice)]
 
 
 def _support(rct3: Rct3) -> list[Check]:
@@ -67,5 +69,12 @@ def _support(rct3: Rct3) -> list[Check]:
     if len(shrunk := rct3.weight_of_mean.loc[lambda weight: weight > _MOST_SHRUNK]):
         finding += f" The past mean has over {_MOST_SHRUNK:.0%} of all the weight for {spans(shrunk.index)}."
     return [
-        check("RCT3 regressions", not found, finding, "Do not rely on those predictions.", see="rct3_weights")
+        caveat(
+            "RCT3 regressions",
+            not found,
+            finding,
+            "Those predictions are unreliable.",
+            "Give a longer recruitment series, or do not use them.",
+            see="rct3_weights",
+        )
     ]

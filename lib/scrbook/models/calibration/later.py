@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from scrbook.checks import Check, check
+from scrbook.checks import Check
 from scrbook.errors import InputError
+from scrbook.models.caveats import caveat
 from scrbook.models.regression import Line, fit_line
 from scrbook.phrases import spans
 
@@ -79,8 +80,11 @@ class LaterSeries:
             f"At a lag of {self.lag}, the correlation is {found['correlation']:.2f} over {found['years']:.0f} years, "
             f"which count as {found['effective_years']:.0f} independent ones."
         ).replace("-", "−")
-        advice = "That could be chance, so do not use the index to predict this series."
-        return check("Later series", found["correlation"] > 0 and found["p"] < 0.05, finding, advice)
+        meaning = "That could be chance."
+        advice = "Do not use the index to predict this series."
+        return caveat(
+            "Later series", found["correlation"] > 0 and found["p"] < 0.05, finding, meaning, advice
+        )
 
     def __repr__(self) -> str:
         return self.correlations.to_string(index=False)

@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from scrbook.checks import Check, check
+from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.models.calibration.rct3 import LEAST_OVERLAP, Rct3
+from scrbook.models.caveats import caveat
 from scrbook.phrases import counted
 
 METHODS = {"rct3": "RCT3", "own_index": "the year-class index", "past_mean": "the past mean"}
@@ -48,11 +49,12 @@ class Hindcast:
             f"Over {counted(len(table), 'past forecast')}, the root mean square log error of RCT3 is {rct3:.2f}, "
             f"and that of the past mean {mean:.2f}."
         )
-        return check(
+        return caveat(
             name,
             rct3 < mean,
             finding,
-            "The surveys have not improved on the mean. Do not rely on RCT3 alone.",
+            "So the surveys have not improved on the mean.",
+            "Do not rely on RCT3 alone.",
             size=rct3 / mean,
             see="rct3_hindcast_scores",
         )

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from scrbook.checks import Check, check
+from scrbook.checks import Check
+from scrbook.models.caveats import caveat
 from scrbook.models.mixtures.analysis import ModalAnalysis
 from scrbook.models.mixtures.fit import Mixture
 from scrbook.phrases import listed
@@ -25,7 +26,12 @@ def age_check(modal: ModalAnalysis) -> Check:
     """Against any known lengths or growth; and by whether a strong class moves on one mode in a year."""
     known = bool(modal.known_lengths or modal.growth)
     if faults := [fault for fit in modal.mixtures for fault in _against_known(modal, fit)]:
-        return Check(_NAME, "warn", f"The modes are not of the ages assumed: {listed(faults, 3)}.", _USE_AGES)
+        return Check(
+            _NAME,
+            "warn",
+            f"The modes are not of the ages assumed: {listed(faults, 3)}. So the classes are misnamed.",
+            _USE_AGES,
+        )
     if not known and (faults := [fault for fit in modal.mixtures for fault in _odd_first_mode(modal, fit)]):
         return Check(_NAME, "warn", " ".join(faults), f"Check first_age. {_GIVE_AGES}", see="lengths")
     proof = "The modes agree with the known lengths at age."
@@ -36,7 +42,7 @@ def age_check(modal: ModalAnalysis) -> Check:
         finding = (
             f"{proof} Too few surveys are a year apart to show a class moving from one mode to the next."
         )
-        return check(_NAME, known, finding, _GIVE_AGES)
+        return caveat(_NAME, known, finding, "The index may not measure recruitment.", _GIVE_AGES)
     best = int(following.idxmax())
     finding = f"{proof} A mode's log index correlates with the next mode's a year later at {following[1]:.2f}"
     if best == 0:
@@ -48,7 +54,13 @@ def age_check(modal: ModalAnalysis) -> Check:
     else:
         return Check(_NAME, "pass", f"{finding}, as it should.")
     advice = "The survey's noise may hide the year classes." if known else f"{_GIVE_AGES} {_USE_AGES}"
-    return Check(_NAME, "warn", finding.replace(" -", " −"), advice, see="lengths")
+    return Check(
+        _NAME,
+        "warn",
+        f"{finding.replace(' -', ' −')} The index may not measure recruitment.",
+        advice,
+        see="lengths",
+    )
 
 
 def _odd_first_mode(modal: ModalAnalysis, fit: Mixture) -> Iterator[str]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, check
+from scrbook.models.caveats import caveat
 from scrbook.models.mixtures.ageing import age_check
 from scrbook.models.mixtures.analysis import NO_ANIMALS, ModalAnalysis
 from scrbook.models.mixtures.fit import Mixture
@@ -63,15 +64,16 @@ def _reinterpreted(modal: ModalAnalysis) -> Iterator[Check]:
         yield Check(
             "Seasons",
             "warn",
-            f"The season changes, so each is fitted as a survey of its own: {listed(each)}.",
-            "Only the year classes seen in two seasons link their levels, so compare classes across a change with "
-            "care. Check the ages in the figure of lengths, and set first_ages if they are wrong.",
+            f"The season changes, so each is fitted as a survey of its own: {listed(each)}. "
+            "Only the year classes seen in two seasons link their levels, so comparisons across a change are rough.",
+            "Check the ages in the figure of lengths, and set first_ages if they are wrong.",
         )
     if NO_ANIMALS in modal.lengths.dropped:
         finding = (
-            f"{modal.lengths.dropped[NO_ANIMALS]:,} records are of a survey and year that caught nothing."
+            f"{modal.lengths.dropped[NO_ANIMALS]:,} records are of a survey and year that caught nothing. "
+            "They are left out, as if there had been no survey, which flatters the classes of that year."
         )
-        yield Check("Empty years", "warn", finding, "They are left out, as if there had been no survey.")
+        yield Check("Empty years", "warn", finding, "If no survey was made, remove those records.")
 
 
 def _separation(modal: ModalAnalysis) -> Check:
@@ -84,14 +86,15 @@ def _separation(modal: ModalAnalysis) -> Check:
     close = [
         pair for pair, gap in apart.items() if gap < (_LEAST_FROM_OLDER if "+" in pair else _LEAST_SEPARATION)
     ]
-    pairs = listed(f"{pair} ({apart[pair]:.2f})" for pair in close or [min(apart, key=apart.__getitem__)])
-    return check(
+    pairs = listed(
+        f"{pair} ({apart[pair]:.1f} SDs apart)" for pair in close or [min(apart, key=apart.__getitem__)]
+    )
+    return caveat(
         "Modes told apart",
         not close,
-        f"These modes overlap, being on average only so many SDs apart: {pairs}."
-        if close
-        else f"Closest, in SDs: {pairs}.",
-        "The split between them rests on the assumed shapes. Use fewer modes, or leave those ages out of ages.",
+        f"The modes overlap for {pairs}." if close else f"The closest modes are those of {pairs}.",
+        "The split between them rests on the assumed shapes.",
+        "Use fewer modes, or leave those ages out of ages.",
         size=1 / max(min(apart.values()), 0.01),
         see="lengths",
     )
@@ -106,11 +109,12 @@ def _spacing(modal: ModalAnalysis) -> Check:
             odd.append(f"Growth from age to age speeds up{where}: {steps}.")
         if len(empty := _empty(fit) + modal.first_ages[fit.samples.name]):
             odd.append(f"The mode of age {spans(empty)}{where} is all but empty in every year.")
-    return check(
+    return caveat(
         "Modes a year apart",
         not odd,
         " ".join(odd) or "No mode is empty, and growth does not speed up with age.",
-        "A mode too many or too few shifts the ages of the rest. Try another number of modes, or set mean_lengths.",
+        "A mode too many or too few would shift the ages of the rest.",
+        "Try another number of modes, or set mean_lengths.",
     )
 
 
@@ -131,13 +135,14 @@ def _shrinking(modal: ModalAnalysis) -> Iterator[Check]:
     later = change["time"] > 0.25
     if later.any():
         shrunk = modes.loc[later & (change["mean_length"] < 0), "year_class"]
-        yield check(
+        yield caveat(
             "Year classes grow",
             shrunk.empty,
-            f"Year classes shorter than at the survey before: {spans(shrunk)}."
+            f"The animals born in {spans(shrunk)} are shorter than at the survey before."
             if len(shrunk)
             else "No year class is shorter than at the survey before.",
-            "A mode has probably been given the wrong age. Look at those years, and set mean_lengths or first_ages.",
+            "A mode has probably been given the wrong age.",
+            "Look at those years, and set mean_lengths or first_ages.",
         )
 
 
@@ -161,8 +166,9 @@ def _fit(modal: ModalAnalysis) -> Check:
         finding += f" It is poor for {'; '.join(poor)}."
     if moved:
         finding += f" A mode is over {_MOST_DEPARTURE:.0%} from its usual length for {'; '.join(moved)}."
+    meaning = "The indices of those years are less certain."
     advice = "Look at those years' lengths. Try another spread or distribution, or leave the years out."
-    return check("Fit to the lengths", not poor and not moved, finding, advice, see="modal_fits")
+    return caveat("Fit to the lengths", not poor and not moved, finding, meaning, advice, see="modal_fits")
 
 
 def _by_class(modal: ModalAnalysis) -> pd.DataFrame:
@@ -188,11 +194,12 @@ def _between_surveys(modal: ModalAnalysis) -> Iterator[Check]:
         if any(other > same + _CLEARLY_BETTER for other in others):
             shifted.append(f"{first} and {second}")
     if tested:
-        yield check(
+        yield caveat(
             "Surveys agree on ages",
             not shifted,
             f"The year classes agree better when shifted by a year, between {'; '.join(shifted)}."
             if shifted
             else "The surveys' year classes agree no better when shifted by a year.",
-            "Their first modes are probably of different ages. Set first_ages.",
+            "Their first modes are probably of different ages.",
+            "Set first_ages.",
         )

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from scrbook.checks import Check, check
+from scrbook.checks import Check
 from scrbook.errors import InputError
+from scrbook.models.caveats import caveat
 from scrbook.models.mixtures.analysis import ModalAnalysis
 from scrbook.models.mixtures.checks import could_be_ages
 from scrbook.models.retrospective import on_scale_of
@@ -28,9 +29,14 @@ class OtherModes:
             return []
         correlation = f"{rivals.min():.2f}".replace("-", "−")
         finding = f"With {rivals.idxmin()} modes, the log index correlates with this one at {correlation}."
-        advice = "The year classes depend on the number of modes. Choose it from what is known of growth."
+        meaning = "The year classes depend on the number of modes."
+        advice = "Choose it from what is known of growth."
         passed = rivals.min() >= _LEAST_CORRELATION
-        return [check("Number of modes", passed, finding, advice, size=1 - rivals.min(), see="other_modes")]
+        return [
+            caveat(
+                "Number of modes", passed, finding, meaning, advice, size=1 - rivals.min(), see="other_modes"
+            )
+        ]
 
     def __repr__(self) -> str:
         return self.table.to_string(index=False)

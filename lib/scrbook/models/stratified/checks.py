@@ -9,6 +9,7 @@ import pandas as pd
 from scrbook.checks import Check, check
 from scrbook.models.ages import MOST_DROPPED, age_checks, survey_interval_fault
 from scrbook.models.calibration import Rct3
+from scrbook.models.caveats import caveat
 from scrbook.models.diagnostics import separate_groups
 from scrbook.models.stratified.model import AUTO, StratifiedModel
 from scrbook.models.stratified.recruitment import mean_per_tow
@@ -74,9 +75,15 @@ def _zeros(model: StratifiedModel) -> Check:
     )
     if never.any():
         finding += f" Nothing was caught of the animals born in {spans(never.index[never])}."
-    advice = "The added constant shapes the result there. Leave the poorest out, with exclude_strata or ages."
-    return check(
-        "Zeros", zero.mean() <= _MOST_ZEROS and not never.any(), finding, advice, size=zero.mean() or None
+    meaning = "The added constant shapes the result there."
+    advice = "Leave the poorest out, with exclude_strata or ages."
+    return caveat(
+        "Zeros",
+        zero.mean() <= _MOST_ZEROS and not never.any(),
+        finding,
+        meaning,
+        advice,
+        size=zero.mean() or None,
     )
 
 
@@ -120,12 +127,13 @@ def _selection(model: StratifiedModel) -> Iterator[Check]:
         early = frame["year"] < min(stock.periods)
         *earlier, last = model.records.groupby("period")["year"].nunique()
         pooled = last > _LONGEST_PERIOD * max(earlier or np.diff(stock.periods), default=last)
-        yield check(
+        yield caveat(
             "Periods used",
             early.mean() < MOST_DROPPED and not pooled,
-            f"The periods leave out {spans(frame['year'][early]) or 'no year'}, and the last one pools "
+            f"The stock's usual periods leave out {spans(frame['year'][early]) or 'no year'}, and the last one pools "
             f"{counted(last, 'survey')} ({model.periods[-1]}).",
-            "Age effects are held constant within a period. Set periods to suit these years.",
+            "Any change in mortality within a period is taken for one in the year classes.",
+            "Set periods to suit these years.",
             size=last,
         )
 
@@ -143,11 +151,11 @@ def _estimability(model: StratifiedModel) -> Check:
         counts = model.records.groupby([by, "age"], observed=True).size().unstack(fill_value=0).stack()
         empty += [f"{by} {level} × age {age}" for level, age in counts.index[counts == 0]]
     if empty:
-        advice = (
-            "Means over an empty cell are not estimable, though differences between year classes still are. "
-            "If nothing was caught there, enter zeros; otherwise leave out that stratum or age."
+        finding = (
+            f"There are no data for {listed(empty)}, so only the ratios between year classes are estimable."
         )
-        return Check(name, "warn", f"No data for {listed(empty)}.", advice, size=len(empty))
+        advice = "If nothing was caught there, enter zeros; otherwise leave out that stratum or age."
+        return Check(name, "warn", finding, advice, size=len(empty))
     known = model.strength.query("surveys > 0")["lsmean"].notna().all()
     finding = (
         "Every stratum has every age."

@@ -26,11 +26,11 @@ from scrbook.reports.cod_year_class.sections import (
     show_strength,
     show_tests,
 )
-from scrbook.reports.cod_year_class.stocks import file_name
+from scrbook.reports.cod_year_class.stocks import file_name, for_stock
 
 __all__ = ["CITATION", "DATA", "SPA", "STRATA", "file_name", "finding", "plot_age_effects"]
 __all__ += ["plot_formulations", "plot_mean_age", "plot_regression", "plot_stocks", "plot_strength"]
 __all__ += ["regressed", "show_against_paper", "show_age_tables", "show_catches", "show_correlations"]
 __all__ += ["show_hindcast", "show_maps", "show_method", "show_predictions", "show_rct3", "show_residuals"]
 __all__ += ["show_separate_fits", "show_strength", "show_tests", "stock_settings", "summary", "values"]
-__all__ += ["show_sampling", "show_spa_correlations"]
+__all__ += ["for_stock", "show_sampling", "show_spa_correlations"]

@@ -7,8 +7,9 @@ from scrbook.display.recruitment import p_value
 from scrbook.models.stratified import StratifiedModel
 from scrbook.models.stratified.analysis import StratifiedYearClasses
 from scrbook.models.stratified.distribution import age_by_period, mean_age
-from scrbook.phrases import counted, spans
+from scrbook.phrases import spans
 from scrbook.reports.cod_year_class import sentences
+from scrbook.reports.cod_year_class.stocks import Models
 
 
 def summary(classes: StratifiedYearClasses, retros: sentences.Retros) -> list[str]:
@@ -21,20 +22,22 @@ def values(classes: StratifiedYearClasses, retros: sentences.Retros) -> dict[str
     return sentences.values(classes.models, classes.rct3, retros)
 
 
-def finding(name: str, *models: StratifiedModel) -> str:
-    """What the table or figure of this `name` shows, for the stocks of `models`."""
+def finding(name: str, models: Models, stock: str | None = None) -> str:
+    """What the table or figure of this `name` shows, for one `stock` of `models` or for all."""
     if name == "stocks_compared":
-        shared = pd.DataFrame({each.stock.name: each.effects["effect"] for each in models}).corr().iloc[0, 1]
+        shared = (
+            pd.DataFrame({each: model.effects["effect"] for each, model in models.items()}).corr().iloc[0, 1]
+        )
         return f"On the log scale, the two stocks' year classes correlate at {formatted(shared, '.2f')}."
-    return "For " + "; for ".join(f"{each.stock.name}, {_CLAUSES[name](each)}" for each in models) + "."
+    clauses = {each: _CLAUSES[name](model) for each, model in models.items() if stock in (None, each)}
+    text = "; ".join(f"for {each}, {said}" if len(models) > 1 else said for each, said in clauses.items())
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def _separate_fits(model: StratifiedModel) -> str:
     explained = [fit.r_squared for fit in model.blocks.values()]
     ends = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (min(explained), max(explained))))
-    return (
-        f"{counted(len(explained), 'separate fit explains', 'separate fits explain')} {ends} of the variation"
-    )
+    return f"the separate {'fits explain' if len(explained) > 1 else 'fit explains'} {ends} of the variation"
 
 
 def _age_effects(model: StratifiedModel) -> str:

@@ -12,7 +12,7 @@ from scrbook.models.stratified import Recruitment
 from scrbook.models.stratified.recruitment import skill
 from scrbook.phrases import counted
 from scrbook.reports.cod_year_class.figures import PREDICTORS, RECRUITMENT, regression_figure
-from scrbook.reports.cod_year_class.stocks import file_name
+from scrbook.reports.cod_year_class.stocks import file_name, for_stock
 from scrbook.retired import retired_names
 
 _USUAL_LOOK_BACK = 3  # years, as Sinclair and Chouinard (1992) look back
@@ -20,8 +20,15 @@ _USUAL_LOOK_BACK = 3  # years, as Sinclair and Chouinard (1992) look back
 
 def regressed(report: Report, fits: Mapping[str, Recruitment]) -> dict[str, Recruitment]:
     """The stocks whose regression can be fitted. The report says which cannot."""
-    if not fits:
-        report.text("No SPA series was given, so recruitment is not predicted.")
+    if fits:
+        report.text(
+            "The survey sees a year class before the fishery does. Given the recruitment from a sequential population "
+            "analysis (SPA), a regression puts the newest classes in the SPA's units."
+        )
+    else:
+        report.text(
+            "No SPA series was given, so recruitment is neither regressed nor predicted.", supplement=True
+        )
     for name, fit in fits.items():
         if not fit.has_line:
             report.text(
@@ -46,16 +53,16 @@ def show_spa_correlations(report: Report, fits: Mapping[str, Recruitment]) -> No
         return
     best = {name: table.loc[table["correlation"].idxmax()] for name, table in tables.items()}
     clauses = (
-        f"for {name} at r = {formatted(row['correlation'], '.2f')}, with {row['formulation'].lower()}"
+        f"{for_stock(fits, name)} at r = {formatted(row['correlation'], '.2f')}, with {row['formulation'].lower()}"
         for name, row in best.items()
     )
     report.table(
         stacked(tables, "stock"),
         "spa_correlations",
-        "Correlation of SPA recruitment with the antilogs of each formulation's year classes. The first is the one "
+        "The correlation of SPA recruitment with the antilogs of each formulation's year classes. The first is the one "
         "used in this report.",
         forms={"correlation": ".2f"},
-        finding=f"The survey follows the SPA most closely {'; and '.join(clauses)}.",
+        finding=f"The survey follows the SPA most closely{'; and'.join(clauses)}.",
     )
 
 
@@ -64,7 +71,9 @@ def _look_back(report: Report, fit: Recruitment, file: str, year: int | None) ->
     try:
         then, now = fit.as_in(year)
     except InputError as error:
-        report.text(f"{name}: the regression cannot be shown as it stood in {year} ({error}).")
+        report.text(
+            f"{name}: the regression cannot be shown as it stood in {year} ({error}).", supplement=True
+        )
         return
     source = (
         "the earlier SPA"

@@ -16,6 +16,7 @@ from scrbook.reports.cod_year_class.stocks import (
     by_block,
     by_stock,
     file_name,
+    for_stock,
     in_paper,
     numbered,
     type3,
@@ -33,16 +34,16 @@ def show_separate_fits(report: Report, models: Models) -> None:
     """The fits to spans of years. With several stocks, they are for the supplement."""
     apart, several = {name: model for name, model in models.items() if model.blocks}, len(models) > 1
     if not apart:
-        report.text("No span of years has data enough for a fit of its own.")
+        report.text("No span of years has data enough for a fit of its own.", supplement=True)
         return
     overall = by_stock(apart, lambda model: by_block(model, lambda fit: fit.overall_test()))
     shown = overall[overall["source"] == "model"].drop(columns="source")
-    caption, said = "The separate fits: the model as a whole.", finding("separate_fits", *apart.values())
+    caption, said = "The test of each separate fit as a whole.", finding("separate_fits", apart)
     report.table(
         overall, "separate_fits", caption, show=shown, paper="Table 1", finding=said, supplement=several
     )
     tests = by_stock(apart, lambda model: by_block(model, type3))
-    caption = "The separate fits: each term after all the others."
+    caption = "Type III tests of each term in the separate fits."
     report.table(tests, "separate_anova", caption, paper="Table 1", supplement=True)
     for name, model in apart.items():
         age = model.standard["age"]
@@ -50,7 +51,7 @@ def show_separate_fits(report: Report, models: Models) -> None:
         report.figure(
             plots.series(lines, "Year class", f"{figures.LOG_CATCH} at age {age}", from_zero=False),
             file_name("separate_year_classes", models, name),
-            f"{name}: year classes from the separate fits. Where lines overlap, the estimates are independent.",
+            f"Year classes from the separate fits{for_stock(models, name)}. Overlapping lines are independent.",
             alt="A line of year-class estimates for each span of years.",
             paper=in_paper(name, "Fig. 3", "Fig. 14"),
             supplement=True,
@@ -60,17 +61,20 @@ def show_separate_fits(report: Report, models: Models) -> None:
 def show_correlations(report: Report, models: Models) -> None:
     """For the supplement, the correlations between the formulations."""
     for name, model in models.items():
-        report.text(sentences.unweighted_only(model))
+        report.text(sentences.unweighted_only(model), supplement=True)
         table = model.formulations.corr().rename_axis("formulation").reset_index()
         file = file_name("formulation_correlations", models, name)
-        caption = f"{name}: correlations between the year-class effects of the formulations."
+        caption = f"Correlations between the formulations' year-class effects{for_stock(models, name)}."
         report.table(table, file, caption, show=numbered(table), forms={"*": ".3f"}, supplement=True)
 
 
 def show_tests(report: Report, models: Models) -> None:
     """The analysis of variance; and for the supplement, the tests of the whole model and of the periods."""
-    follows, said = "Tables 2 and 4", finding("anova", *models.values())
-    anova, caption = by_stock(models, lambda model: type3(model.fit)), "Each term after all the others."
+    follows, said = "Tables 2 and 4", finding("anova", models)
+    anova, caption = (
+        by_stock(models, lambda model: type3(model.fit)),
+        "Type III tests of each term after all the others.",
+    )
     report.table(
         anova, "anova", caption, paper=follows, finding=said, forms={"ss_type3": ",.1f", "f": ",.1f"}
     )
@@ -89,7 +93,7 @@ def show_strength(report: Report, table: pd.DataFrame) -> None:
     report.table(
         table,
         "year_class_strength",
-        "Year-class strength: the least-squares (LS) mean, and the standard prediction with its two standard errors, "
+        "Year-class strength, as the least-squares (LS) mean and the standard prediction with its two standard errors, "
         "on the log scale. The index is that prediction adjusted to a mean, in numbers per tow plus c. Relative is "
         "the class over the geometric mean of them all, with 95% limits that allow for shared errors.",
         show=["stock", *shown] if table["stock"].nunique() > 1 else shown,
@@ -122,7 +126,7 @@ def show_stratum_ages(report: Report, table: pd.DataFrame, shown: Mapping[str, l
         report.figure(
             figures.stratum_age_figure(table[table["stock"] == name], strata),
             file_name("age_by_stratum", shown, name),
-            f"{name}: least-squares means by age in some of the strata, with ±2 standard errors.",
+            f"Least-squares means by age in some strata{for_stock(shown, name)}, with ±2 standard errors.",
             alt="A panel for each stratum, with log catch against age.",
             paper="Fig. 10",
             supplement=True,
@@ -168,7 +172,7 @@ def show_shaded_maps(report: Report, outlines: pd.DataFrame, by_stratum: Mapping
         report.figure(
             maps.area_map(drawn, ages, "Mean age (years)"),
             file_name("mean_age_map", by_stratum, name),
-            f"{name}: mean age by stratum, from the fit to all years.",
+            f"Mean age by stratum{for_stock(by_stratum, name)}, from the fit to all years.",
             alt=f"A map of the strata, shaded from the youngest, {ages.idxmin()}, to the oldest, {ages.idxmax()}.",
             supplement=True,
         )
@@ -199,7 +203,7 @@ def show_residuals(report: Report, models: Models) -> None:
         report.figure(
             plots.residual_panels(model.residuals, against, "Studentized residual"),
             file_name("residuals", models, name),
-            f"{name}: residuals. Dark dashes mark means; a year whose mean lies far from zero had an odd survey.",
+            f"Residuals{for_stock(models, name)}. Dark dashes mark means, which lie far from zero in an odd survey.",
             alt="Residuals against year, year class, age, stratum, fitted value and normal quantiles.",
             supplement=True,
         )

@@ -94,7 +94,8 @@ def method(model: StratifiedModel) -> str:
     records, standard = model.records, model.standard
     periods = f"in the periods {listed(model.periods)}" if len(model.periods) > 1 else "as one period"
     return (
-        f"{model.stock.name}: {counted(len(records), 'stratum mean')} from {spans(records['year'])}, {periods}, "
+        f"For {model.stock.name}, the model is fitted to {counted(len(records), 'stratum mean')} "
+        f"from {spans(records['year'])}, {periods}, "
         f"for ages {spans(records['age'])} in {counted(records['stratum'].nunique(), 'stratum', 'strata')}, "
         f"{'weighted' if model.stock.weighted else 'not weighted'} by stratum area, with c = {model.added:.3g}. "
         f"Standard predictions are for age {standard['age']} in stratum {standard['stratum']}, {standard['period']}."

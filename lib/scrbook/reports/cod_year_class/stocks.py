@@ -33,8 +33,13 @@ def numbered(correlations: pd.DataFrame) -> pd.DataFrame:
 
 
 def file_name(name: str, models: Sized, stock: str) -> str:
-    """Only the paper's two stocks ever share a report, and their names suit a file."""
+    """The name of one stock's table or figure. Only the two cod stocks share a report, and theirs suit a file."""
     return f"{name}_{stock.lower()}" if len(models) > 1 else name
+
+
+def for_stock(models: Sized, stock: str) -> str:
+    """Such as " for 4TVn" in a caption; nothing if the report has one stock."""
+    return f" for {stock}" if len(models) > 1 else ""
 
 
 def in_paper(stock: str, first: str, second: str) -> str:

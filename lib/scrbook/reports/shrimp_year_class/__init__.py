@@ -13,6 +13,7 @@ from scrbook.reports.shrimp_year_class.length_figures import plot_lengths
 from scrbook.reports.shrimp_year_class.paper import CITATION, DATA
 from scrbook.reports.shrimp_year_class.sections import (
     show_against_paper,
+    show_effects,
     show_later,
     show_method,
     show_modes,
@@ -24,4 +25,4 @@ __all__ = ["CITATION", "DATA", "by_year_class", "finding", "plot_indices", "plot
 __all__ += ["plot_rct3", "plot_residuals", "plot_strength", "read_later", "read_recruitment", "refuse_idle"]
 __all__ += ["show_against_paper", "show_hindcast", "show_later", "show_method", "show_modes", "show_rct3"]
 __all__ += ["show_sensitivity", "summary", "values", "year_by_age"]
-__all__ += ["show_sampling", "show_strength"]
+__all__ += ["show_effects", "show_sampling", "show_strength"]

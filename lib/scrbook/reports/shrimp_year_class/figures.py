@@ -5,6 +5,7 @@ import pandas as pd
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import GREY, Plot
+from scrbook.display.glossary import heading
 from scrbook.models.calibration import LaterSeries
 from scrbook.models.year_classes import YearClasses
 
@@ -33,13 +34,14 @@ def by_survey_and_age(records: pd.DataFrame) -> Plot:
             axes, {name: rows.loc[rows["survey"] == name, "index"] for name in surveys}, ticks=6
         )
         axes.set_title(f"Age {age}", loc="left")
-    canvas.legend_above(panels[0])
+    if len(surveys) > 1:
+        canvas.legend_above(panels[0])
     return figure
 
 
 def later(found: LaterSeries, name: str) -> Plot:
     """The later series, called `name`, against the strengths."""
-    figure, axes = canvas.new_plot("ln(year-class strength)", f"ln({name}) at a lag of {found.lag}")
+    figure, axes = canvas.new_plot("ln(year-class strength)", f"ln({heading(name)}) at a lag of {found.lag}")
     plots.draw_regression(axes, found.line)
     return figure
 

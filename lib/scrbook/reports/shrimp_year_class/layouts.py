@@ -9,7 +9,8 @@ def year_by_age(indices: pd.DataFrame) -> pd.DataFrame:
     """A row for each year, and a column for each survey and age."""
     table = indices.astype({"survey": str}).pivot(index="year", columns=["survey", "age"], values="index")
     table = table.sort_index(axis="columns")
-    table.columns = [f"{survey}, age {age}" for survey, age in table.columns]
+    several = indices["survey"].nunique() > 1
+    table.columns = [f"{survey}, age {age}" if several else f"Age {age}" for survey, age in table.columns]
     return table.reset_index()
 
 

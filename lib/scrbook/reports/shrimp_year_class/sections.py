@@ -18,6 +18,21 @@ def show_method(report: Report, classes: YearClasses) -> None:
     report.text(sentences.method(classes.fitted))
 
 
+def show_effects(report: Report, classes: YearClasses) -> None:
+    """The fixed effects; and for the supplement, the variances and the fit statistics."""
+    reml, frame, effects = classes.fitted.reml, classes.fitted.records.frame, classes.fit.coefficients()
+    names = "age " + frame["age"].astype(str)
+    if frame["survey"].nunique() > 1:
+        names = frame["survey"].astype(str) + ", " + names
+    shown = effects.replace({"level": dict(zip(frame["survey_age"], names, strict=True))})
+    caption = "The fixed effects on the log scale, as differences from the last level of each term."
+    report.table(effects, "fixed_effects", caption, show=shown, paper="Table 3")
+    caption = "The residual variance of ln(index), with its confidence limits."
+    report.table(reml.variances, "variances", caption, forms={"*": ".4f", "records": ",.0f"}, supplement=True)
+    caption = "Fit statistics. Smaller is better."
+    report.table(reml.statistics(), "fit_statistics", caption, forms={"value": ".1f"}, supplement=True)
+
+
 def show_strength(report: Report, table: pd.DataFrame) -> None:
     """The table of year-class strength."""
     report.table(

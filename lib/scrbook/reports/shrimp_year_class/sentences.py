@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from scrbook.display.glossary import heading
 from scrbook.display.numbers import change, percent, supported
 from scrbook.display.recruitment import class_span, newest_class
 from scrbook.models.calibration import LaterSeries
@@ -159,8 +160,8 @@ def other_modes(found: OtherModes) -> list[str]:
 def later(found: LaterSeries, name: str) -> list[str]:
     slope, se = found.line.coefficients().iloc[1][["estimate", "se"]]
     return [
-        f"The later series is “{name}”.",
+        f"The later series is “{heading(name)}”.",
         found.check().finding,
-        f"A class twice as strong goes with a value {change(2**slope, 2**slope * np.log(2) * se)} the other's.",
+        f"A class twice as strong goes with {supported(2**slope, 2**slope * np.log(2) * se)} times the value.",
         f"The year classes explain {found.line.r_squared:.0%} of the variance of the later series.",
     ]
