@@ -151,7 +151,7 @@ def test_the_authors_pictures_tables_formulas_and_notes_are_set_with_ours(writte
     private.add_text("Source", "C:/Users/someone")
     Image.new("RGB", (400, 200), "red").save(tmp_path / "the map.png", pnginfo=private)
     built = written(
-        "# Introduction\nSee {{figure:the map}}[^1], where $y_{t} = {{peak}}$.\n\n"
+        "# Introduction\nSee {{figure:the map}}[^1], where $y_{\\text{all}} = {{peak}}$.\n\n"
         '![The *area* in {{peak}}.](the%20map.png){width=50% onclick="go()"}\n\n'
         "Table: Quotas. {#tac}\n| Year | TAC |\n|---|--:|\n| 2001 | 9 |\n\n"
         "# Discussion\nAs in {{table:tac}}.\n\n[^1]: And {{table:by_year}}."
@@ -162,6 +162,7 @@ def test_the_authors_pictures_tables_formulas_and_notes_are_set_with_ours(writte
     }
     assert not built.page.xpath("//main//img/@onclick")
     assert built.word.inline_shapes[0].width.cm == pytest.approx(17 / 2, abs=0.01)
+    assert not built.word.element.xpath("//m:rPr[m:nor and m:sty]")
     assert "2001</m:t>" in built.part("word/document.xml")
     assert "REF table_by_year" in built.part("word/footnotes.xml")
     assert not any(b"someone" in each.blob for each in built.word.part.package.image_parts)

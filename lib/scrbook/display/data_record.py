@@ -18,6 +18,7 @@ from scrbook.phrases import counted, spans
 
 # Sums of these say what kind of revision a year has had.
 _SUMMED = ("catch", "effort", "index", "mean_per_tow", "number", "catch_t")
+_MOST_GAPS = 8  # beyond which a list of the years would be cut short
 
 
 def file_name(path: Path | str) -> str:
@@ -47,7 +48,10 @@ class Input:
 
     @property
     def years(self) -> str:
-        return spans(self.used.frame["year"].unique()) if "year" in self.used.frame else ""
+        years = self.used.frame["year"].unique() if "year" in self.used.frame else []
+        if (np.diff(np.sort(years)) > 1).sum() > _MOST_GAPS:
+            return f"{len(years)} years from {min(years)} to {max(years)}"
+        return spans(years)
 
     @property
     def notes(self) -> list[str]:

@@ -44,6 +44,9 @@ def _docx(body: Element, title: str, document: Mapping[str, Any]) -> bytes:
     pages.place_figures(word, figures)
     pages.lay_out_tables(word)
     fields.number_captions(word)
+    # Pandoc gives a formula's plain text a style as well, which the schema forbids.
+    for style in word.element.xpath("//m:rPr[m:nor]/m:sty"):
+        style.getparent().remove(style)
     properties = word.core_properties
     properties.title, properties.author = title[:255], "; ".join(document.get("authors", ()))[:255]
     buffer = io.BytesIO()
