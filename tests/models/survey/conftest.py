@@ -1,7 +1,11 @@
+from dataclasses import replace
+from functools import partial
+
 import pandas as pd
 import pytest
 
 from scrbook import SurveyIndex, read_survey_records
+from scrbook.inputs.dataset import Reading
 
 # Stratum A holds 1000 × mean(10, 30) = 20,000 kg, and B 2000 × mean(0, 20) = 20,000 kg.
 TOWS = """year,tow,stratum,swept_area,weight,number
@@ -34,7 +38,9 @@ def survey_of(tmp_path):
             if table is not None:
                 path = tmp_path / f"{name}.csv"
                 path.write_text(table if isinstance(table, str) else table.to_csv(index=False))
-                read[name] = read_survey_records(path, name=name, strict=False, **reading or {})
+                reader = partial(read_survey_records, path, name=name, strict=False)
+                data = reader(**reading or {})
+                read[name] = replace(data, reading=Reading(reader, reading or {}, data.frame))
         given = [read.get(name) for name in ("tows", "strata", "catches")]
         survey = SurveyIndex(*given, width, read.get("conversions"), read.get("totals"))
         return survey.with_lengths(read.get("length_data")).with_ages(read.get("age_data"))

@@ -93,6 +93,12 @@ def test_refits_repeat_the_analysis(survey_of, three_years):
         survey.without(stratum="C")
 
 
+def test_a_what_if_reads_the_files_again_to_bring_records_back(survey_of, tows):
+    survey = survey_of(tows.assign(valid=list("YNYY")), reading={"exclude": ["valid=N"]})
+    assert survey.series["Survey biomass"].tolist() == pytest.approx([30])
+    assert survey.with_settings(exclude=[]).series["Survey biomass"].tolist() == pytest.approx([40])
+
+
 def test_leaving_out_a_stratum_shows_a_change_of_trend(survey_of, three_years):
     three_years.loc[11, "weight"] = 14  # B then holds 140 t in 2020, so the index is 40, 40, 160
     table = survey_of(three_years).leave_one_out()["Survey biomass"].table.set_index("level")

@@ -46,6 +46,7 @@ def plot_index(survey: SurveyIndex) -> Plot:
             named = "" if rank else "New vessel or gear"
             axes.axvline(year - 0.5, color=GREY, linestyle=":", linewidth=1, label=named)
     plots.start_at_zero(axes)
+    axes.set_xlim(index.index[0] - 1, index.index[-1] + 1)
     axes.yaxis.set_major_formatter("{x:,.10g}")
     if len(axes.get_legend_handles_labels()[1]) > 1:
         canvas.legend_above(axes)
@@ -73,6 +74,8 @@ def _panels(table: pd.DataFrame, ylabel: str) -> tuple[Plot, list[tuple[Axes, pd
         axes.set_ylabel(ylabel)
         axes.set_title(str(name) if len(surveys) > 1 else "", loc="left")
         canvas.whole_ticks(axes)
+    if len(years := table["year"].unique()) <= 15:
+        panels[-1].set_xticks(years)
     panels[-1].set_xlabel("Year")
     return figure, [(axes, rows) for axes, (_, rows) in zip(panels, surveys, strict=True)]
 
@@ -109,7 +112,7 @@ def plot_ages(survey: SurveyIndex) -> Plot:
         numbers = _bulk(rows.pivot(index="year", columns="age", values="index"), 0.02).stack()
         numbers = numbers[numbers > 0]
         years, ages = (numbers.index.get_level_values(name) for name in ("year", "age"))
-        diameter = np.clip(min(560 / (years.max() - years.min() + 1), 500 / (ages.max() + 1)), 10, 36)
+        diameter = np.clip(min(500 / (np.ptp(survey.at_age["year"]) + 1), 500 / (ages.max() + 1)), 10, 30)
         axes.scatter(years, ages, diameter**2 * numbers / numbers.max(), BLUE, alpha=0.6, linewidths=0)
         axes.locator_params(axis="y", integer=True)
         axes.margins(0.05, 0.1)
@@ -123,7 +126,9 @@ def plot_distribution(survey: SurveyIndex, outlines: Dataset | None = None) -> P
     if outlines:
         density = tows.groupby("stratum")[survey.measure].mean()
         shading = None if len(placed) else density
-        figure = area_map(outlines.frame, shading, f"Density ({survey.unit} per unit of area)")
+        surveyed = outlines.frame["label"].isin(survey.densities["stratum"])
+        shapes = outlines.frame[surveyed] if surveyed.any() else outlines.frame
+        figure = area_map(shapes, shading, f"Density ({survey.unit} per unit of area)")
         axes = figure.axes[0]
     elif len(placed):
         if np.ptp(placed["longitude"]) > 180:  # across the date line

@@ -39,7 +39,7 @@ def index(survey: SurveyIndex) -> str:
 
 def distribution(survey: SurveyIndex) -> str:
     strata = _last(survey.by_stratum)
-    held, year = strata.groupby("stratum")[[survey.measure, "area"]].sum(), strata["year"].iloc[0]
+    held, year = strata.groupby("stratum")[[survey.measure, "area"]].mean(), strata["year"].iloc[0]
     if not held[survey.measure].sum() > 0:
         return f"No stratum has a catch in {year}."
     top = held[survey.measure].idxmax()

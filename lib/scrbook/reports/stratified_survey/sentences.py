@@ -9,12 +9,12 @@ from scrbook.phrases import listed
 
 
 def quantity(survey: SurveyIndex) -> str:
-    """Such as "biomass of sex F from 17 mm"."""
+    """Such as "biomass of sex F under 17 mm"."""
     settings, words = survey.settings, ["biomass" if survey.measure == "biomass" else "abundance"]
     if settings["sexes"]:
         words.append(f"of sex {listed(settings['sexes'])}")
     if settings["min_length"] is not None:
-        words.append(f"from {settings['min_length']:g} mm")
+        words.append(f"of {settings['min_length']:g} mm or more")
     if settings["max_length"] is not None:
         words.append(f"under {settings['max_length']:g} mm")
     return " ".join(words)
