@@ -1,17 +1,20 @@
 """The tables of a trawl survey: tows, catches, strata, and the animals that were measured and aged."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
+from scrbook.checks import Check
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs.assemble import assemble
 from scrbook.inputs.choice import Choice
 from scrbook.inputs.dataset import Dataset
-from scrbook.inputs.findings import place_of
+from scrbook.inputs.findings import place_of, quoted
 from scrbook.inputs.forms.files import Paths
-from scrbook.inputs.request import SCALES, Meaning, Schema
+from scrbook.inputs.forms.grid import spelling
+from scrbook.inputs.request import SCALES, Meaning, Schema, setting
 from scrbook.inputs.screening import gaps, parts
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.repeats import drop_repeats
@@ -128,6 +131,7 @@ def _screen(
     _refuse_blanks(data, [*schema.required, *(key for key in data.keys if key in TOW)])
     if data.name in ("tows", "catches"):
         data = _with_unread(parts.add_up(data, others, schema, meaning.sum_over), others, schema)
+        data = data.with_checks(_unread_weight(data, others))
     if data.name == "tows":
         data = replace(data, levels_read={LISTED: read.set_index(list(data.keys))["line"]})
     # These keys may be blank: for a catch in one part, or a row that holds in all years.
@@ -150,6 +154,18 @@ def _refuse_blanks(data: Dataset, names: list[str]) -> None:
                 f"{place_of(blank.iloc[0])}: no {name}, as in {counted(len(blank), 'row')} in all. "
                 f"Fill it in, or give exclude the rule {data.name}.{name}= to leave them out."
             )
+
+
+def _unread_weight(data: Dataset, others: FileColumns) -> list[Check]:
+    likely = [name for name in others.unread if re.search("weight|wgt|wt|kg|biomass", name, re.IGNORECASE)]
+    likely = [name for name in likely if spelling(name) not in others.ignored]
+    if "weight" in data.frame or "number" not in data.frame or not likely:
+        return []
+    finding = (
+        f"No weights were read, though there is a column {quoted(likely[0])}, so the index is of numbers."
+    )
+    advice = f"Add {setting(data.name, 'weight', likely[0])} to columns; or name it under ignore there."
+    return [Check("Weights", "warn", finding, advice)]
 
 
 def _with_unread(data: Dataset, others: FileColumns, schema: Schema) -> Dataset:

@@ -32,6 +32,14 @@ def test_a_row_without_a_number_is_one_animal(survey_of):
     assert thousands(survey_of(length_data=fish).at_length) == {200: 100, 210: 300}
 
 
+def test_counts_that_were_not_read_are_noticed(survey_of, tows, warnings_of):
+    counts = pd.DataFrame([(tow, length, 2) for tow in (1, 2, 4) for length in range(190, 220)])
+    tables = {"tows": tows.assign(weight=10 * tows["weight"], number=10 * tows["number"])}
+    tables["length_data"] = counts.set_axis(["tow", "length", "frequency"], axis="columns")
+    assert "as if they were counts" in warnings_of(survey_of(**tables))["Raising of lengths"]
+    assert not warnings_of(survey_of(**tables, reading={"columns": {"length_data.number": "frequency"}}))
+
+
 def test_each_part_of_a_catch_is_raised_by_its_own_weight(survey_of, tows):
     catches = "tow,part,weight,sample_weight\n1,small,1,0.1\n1,large,2,2\n"
     fish = "tow,part,length,number\n1,small,100,10\n1,large,200,20\n"

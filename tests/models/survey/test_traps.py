@@ -34,7 +34,7 @@ def test_a_blank_catch_is_not_a_zero(survey_of, tows, warnings_of):
     tows.loc[2, ["weight", "number"]] = np.nan
     survey = survey_of(tows)
     assert biomass(survey) == [60]
-    assert "1 tow (3, in 2020)" in warnings_of(survey)["Catches"]
+    assert "left out with its tow: 1 tow in 2020" in warnings_of(survey)["Catches"]
 
 
 def test_a_blank_weight_is_taken_from_the_number(survey_of, tows, warnings_of):
@@ -111,10 +111,9 @@ def test_a_tow_that_is_listed_twice(survey_of, tows):
 def test_catches_and_animals_of_no_tow_are_counted_and_named(survey_of, bare, warnings_of):
     lengths = "year,tow,length,number\n2020,1,200,5\n2020,77,200,9\n2020,3,200,4\n"
     survey = survey_of(bare, catches=CATCHES + "2020,88,50\n", length_data=lengths)
-    finding = warnings_of(survey)["Records without a tow"]
-    assert "catches of 1 tow (88, in 2020)" in finding
-    assert "9 measured animals of 1 tow (77, in 2020)" in finding
-    assert "4 measured animals of 1 tow (3, in 2020)" in finding
+    found = next(each for each in survey.checks() if each.name == "Records without a tow")
+    assert all(words in found.finding for words in ("catches of 1 tow", "9 measured", "4 measured"))
+    assert all(f"tow {number}," in found.advice for number in (88, 77, 3))
     assert all(used.records_read == len(read.frame) for read, used in survey.records)
     assert biomass(survey) == [40]
 
@@ -149,6 +148,12 @@ def test_swept_areas_in_another_unit(survey_of, tows, three_years, warnings_of):
     assert any("30,000 trawlable units" in each.finding for each in survey_of().checks())
     three_years.loc[8:, "swept_area"] /= 1.852**2
     assert "in 2020" in warnings_of(survey_of(three_years))["Swept area"]
+
+
+def test_weights_that_were_not_read(survey_of, tows):
+    tows = tows.rename(columns={"weight": "catch_kg"})
+    assert [each.name for each in survey_of(tows).tows.checks if each.status == "warn"] == ["Weights"]
+    assert biomass(survey_of(tows, reading={"columns": {"tows.weight": "catch_kg"}})) == [40]
 
 
 def test_weights_in_another_unit(survey_of, three_years, warnings_of):

@@ -96,7 +96,7 @@ class Ages:
             return given
         for multiple in ROUND_MULTIPLES:
             wide = self._wide_classes(multiple * narrowest)
-            if own.empty or wide[-1] + 1 < _FEWEST_CLASSES:
+            if len(np.unique(wide[own["class"]])) < _FEWEST_CLASSES:
                 break
             caught, otoliths = self._by_wide_class(wide, at_length, own)
             if caught[otoliths > 0].sum() >= _KEYED * caught[otoliths.any(axis=1)].sum():

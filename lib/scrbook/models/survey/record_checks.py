@@ -8,6 +8,7 @@ import pandas as pd
 from scrbook.checks import Check, check
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of, quoted
+from scrbook.inputs.survey import TOW
 from scrbook.models.survey.ages import Ages
 from scrbook.models.survey.checks import MOVES, rounded, up_to, when
 from scrbook.models.survey.design import ratio
@@ -39,13 +40,13 @@ def _at_most(shares: np.ndarray, years: pd.DataFrame) -> str:
 
 
 def _tows_of(records: pd.DataFrame) -> str:
-    tows = records.drop_duplicates([key for key in ("year", "tow") if key in records])
-    named = listed(tows["tow"], 3)
-    return (
-        f"{counted(len(tows), 'tow')} ({named}, in {spans(tows['year'])})"
-        if "year" in tows
-        else f"{counted(len(tows), 'tow')} ({named})"
-    )
+    count = counted(len(records.filter(TOW).drop_duplicates()), "tow")
+    return f"{count} in {spans(records['year'])}" if "year" in records else count
+
+
+def _see(records: pd.DataFrame) -> str:
+    """The tows' numbers are for the assessor, and not for the reader."""
+    return f"See tow {listed(records['tow'].unique(), 5)}, from {place_of(records.iloc[0])}."
 
 
 def _animals(records: pd.DataFrame, kind: str) -> str:
@@ -55,35 +56,22 @@ def _animals(records: pd.DataFrame, kind: str) -> str:
 def _orphans(stations: Stations, lengths: Lengths | None, ages: Ages | None) -> list[Check]:
     if not stations.catches and not lengths:
         return []
-    found: list[tuple[pd.DataFrame, str]] = []
+    lost, sentences = [], []
     if stations.catches and len(rows := stations.catches.frame[stations.catch_positions == ORPHAN]):
-        found.append(
-            (
-                rows,
-                f"Left out, as no such tow is listed: the catches of {_tows_of(rows)}. The index may be too low.",
+        lost.append(rows)
+        sentences.append(f"The catches of {_tows_of(rows)} match no listed tow, so the index may be too low.")
+    for what, rows in {"tow": lengths.orphans, "catch": lengths.without_catch}.items() if lengths else ():
+        if len(rows):
+            lost.append(rows)
+            sentences.append(
+                f"Left out, as no such {what} is listed: {_animals(rows, 'measured')} of {_tows_of(rows)}."
             )
-        )
-    if lengths and len(rows := lengths.orphans):
-        found.append(
-            (rows, f"Left out, as no such tow is listed: {_animals(rows, 'measured')} of {_tows_of(rows)}.")
-        )
-    if lengths and len(rows := lengths.without_catch):
-        found.append(
-            (rows, f"Left out, as no such catch is listed: {_animals(rows, 'measured')} of {_tows_of(rows)}.")
-        )
-    sentences = [sentence for _, sentence in found]
     if ages and len(rows := ages.orphans):
-        sentences.append(
-            f"Kept for their year's key, though no such tow is listed: {_animals(rows, 'aged')}."
-        )
+        sentences.append(f"The years' keys include {_animals(rows, 'aged')} of no listed tow.")
     finding = " ".join(sentences) or "Every catch and animal belongs to a listed tow."
-    advice = (
-        f"See {listed(place_of(rows.iloc[0]) for rows, _ in found)}. Correct the tow's number, or add the tow or its "
-        "catch. If those tows were rejected, nothing is amiss."
-    )
-    return [
-        check("Records without a tow", not found, finding, advice, size=sum(len(rows) for rows, _ in found))
-    ]
+    remedy = "Correct the number, or add the tow or its catch. If those tows were rejected, nothing is amiss."
+    advice = " ".join([*map(_see, lost), remedy])
+    return [check("Records without a tow", not lost, finding, advice, size=sum(map(len, lost)))]
 
 
 def _ruled_by(data: Dataset | None, columns: tuple[str, ...]) -> bool:
@@ -98,26 +86,30 @@ def _ruled_by(data: Dataset | None, columns: tuple[str, ...]) -> bool:
 
 def _catches(stations: Stations, lengths: Lengths | None) -> Check:
     years, known = stations.design.years, lengths.known if lengths else stations.parts
-    doubts = []
+    doubts, notes = list[str](), list[str]()
+    advice = "Fill in the catches, with 0 for none. Leave out a tow, or a year, by its number with exclude."
     if len(rows := stations.without_catch):
-        doubts.append(f"Left out for a blank catch: {_tows_of(rows)}.")
+        shares = rows["year"].value_counts() / stations.frame["year"].value_counts()
+        many = not shares[rows["year"]].le(0.01).all()
+        said = f"A blank catch was not taken as zero, but left out with its tow: {_tows_of(rows)}."
+        (doubts if many else notes).append(said)
+        advice = f"{_see(rows)} {advice}"
     rows_by_year = np.bincount(stations.design.year_of_tow[known["tow"]], minlength=len(years))
     if len(silent := years[rows_by_year == 0]):
         doubts.append(f"No tow has a catch in {when(silent, years)}, so the index is zero there.")
     if _ruled_by(stations.catches, ("weight", "number")):
         doubts.append("A tow whose catch was left out for its size counts as empty.")
-    amounts, filled = stations.filled(known), list[str]()
+    amounts = stations.filled(known)
     for name, other in (("weight", "number"), ("number", "weight")):
         # Where no numbers were recorded they all come from the lengths, whose gaps have a check of their own.
         guessed = amounts[name].where((known[name] != amounts[name]) & stations.parts[name].notna().any())
         if count := int((guessed > 0).sum()):
             shares = ratio(_by_year(stations, guessed), _by_year(stations, amounts[name]), 0)
             said = f"The {name} of {counted(count, 'catch', 'catches')} was taken from the {other}"
-            (doubts if shares.max() > MOVES else filled).append(f"{said}, for {_at_most(shares, years)}.")
+            (doubts if shares.max() > MOVES else notes).append(f"{said}, for {_at_most(shares, years)}.")
     caught = known.loc[(known["weight"] > 0) | (known["number"] > 0), "tow"].nunique()
     empty = f"Of {counted(len(stations.frame), 'tow')}, {len(stations.frame) - caught:,} caught nothing."
-    finding = " ".join([*doubts, empty, *filled])
-    advice = "Fill in the catches, with 0 for none. Leave out a tow, or a year, by its number with exclude."
+    finding = " ".join([*doubts, empty, *notes])
     return check("Catches", not doubts, finding, advice, see="coverage")
 
 
@@ -131,13 +123,14 @@ def _swept_areas(stations: Stations) -> Check:
         f"{rounded(stations.trawlable_units)} trawlable units."
     )
     # Square km for square nautical miles is the smallest slip, at 3.4. Tows of half the usual time are common.
+    advice = "Look for another unit or a slip there. Correct it, or leave those tows out with exclude."
     if len(odd := years[~by_year.between(1 / 3, 3)]):
         finding += f" Tows are over three times larger or smaller in {when(odd, years)}."
     elif len(odd := tows[~relative.between(1 / 8, 8)]):
         finding += f" Over eight times larger or smaller: {_tows_of(odd)}."
+        advice = f"{_see(odd)} {advice}"
     if len(odd):
         finding += " Their densities may be wrong by as much."
-    advice = "Look for another unit or a slip there. Correct it, or leave those tows out with exclude."
     return check("Swept area", odd.empty, finding, advice, size=len(odd))
 
 
@@ -202,33 +195,25 @@ def _unmeasured(lengths: Lengths) -> Check:
 
 def _raising(lengths: Lengths) -> Check:
     stations, years, animals = lengths.stations, lengths.stations.design.years, lengths.animals
-    measured, number = pd.Series(lengths.measured), lengths.amounts["number"]
-    used, doubts = lengths.raised.fillna(number).where(measured > 0), []
-
-    def mark(odd: np.ndarray, said: str) -> None:
-        if odd.any():
-            doubts.append(f"{said} in {when(years[odd], years)}.")
-
-    apart = ratio(_by_year(stations, used), _by_year(stations, number.where(measured > 0)), 1)
-    mark(
-        np.abs(apart - 1) > 2 * MOVES,
-        "The lengths raised by weight differ from the numbers caught by over a fifth",
+    measured = pd.Series(lengths.measured).where(lengths.measured > 0)
+    number = lengths.amounts["number"].where(measured > 0)
+    raised = lengths.raised.fillna(number)
+    cubes = lengths.sum_by_part(animals["number"] * animals["length"] ** 3) / measured
+    by_part = pd.DataFrame(
+        {"factor": raised / measured, "stoutness": 1000 * lengths.amounts["weight"] / (raised * cubes)}
     )
-    too_many = (used < 0.8 * measured).groupby(stations.design.year_of_tow[stations.parts["tow"]]).sum()
-    sampled = used.groupby(stations.design.year_of_tow[stations.parts["tow"]]).count()
-    mark(
-        (too_many > MOVES * sampled).reindex(years.index, fill_value=False).to_numpy(),
-        "Samples exceed their catches",
-    )
-    cubes = ratio(lengths.sum_by_part(animals["number"] * animals["length"] ** 3), measured)
-    stoutness = pd.Series(ratio(1000 * lengths.amounts["weight"], used * cubes)).replace(0, np.nan)
-    stoutness = (
-        stoutness.groupby(stations.design.year_of_tow[stations.parts["tow"]]).median().reindex(years.index)
-    )
-    mark(
-        ((stoutness < _THINNEST) | (stoutness > _STOUTEST)).to_numpy(),
-        "The weights do not suit lengths in mm",
-    )
+    by_year = by_part.where(by_part > 0).groupby(stations.design.year_of_tow[stations.parts["tow"]])
+    factor, stoutness = by_year["factor"].quantile(0.1), by_year["stoutness"].median()
+    apart = pd.Series(ratio(_by_year(stations, raised), _by_year(stations, number), 1))
+    signs = {
+        "The lengths raised by weight differ from the numbers caught by over a fifth": (apart - 1).abs()
+        > 0.2,
+        "Samples exceed their catches": factor < 0.8,
+        "The weights do not suit lengths in mm": (stoutness < _THINNEST) | (stoutness > _STOUTEST),
+    }
+    doubts = [
+        f"{said} in {when(years.loc[odd.index[odd]], years)}." for said, odd in signs.items() if odd.any()
+    ]
     if animals["file"].nunique() > 1 and (files := animals.groupby("part")["file"].nunique()).max() > 1:
         doubts.append(
             f"The lengths of {counted(int((files > 1).sum()), 'catch', 'catches')} were added up from several files."
@@ -236,6 +221,14 @@ def _raising(lengths: Lengths) -> Check:
     advice = (
         'Give weights in kg and lengths in mm, as with length = "cm * 10" in columns, and each animal once.'
     )
+    # Among single animals, so many pairs would share a length by chance.
+    pairs = (measured * (measured - 1)).sum() / 2 / animals["length"].nunique()
+    tallied = pairs > 20 and not animals.filter(["part", "length", "sex"]).duplicated().any()
+    if tallied and "number" not in lengths.records.frame:
+        doubts.append(
+            "Each record was taken as one animal, but no length recurs in any sample, as if they were counts."
+        )
+        advice = 'Name the column of counts in columns, such as "length_data.number" = "frequency".'
     if _ruled_by(lengths.records, ("length", "sex")):
         doubts.append("Animals were left out by length or sex before their samples were raised.")
         advice = "Choose a part of the stock with min_length, max_length and sexes, and not with include or exclude."

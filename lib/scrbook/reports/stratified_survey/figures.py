@@ -12,7 +12,7 @@ from scrbook.inputs import Dataset
 from scrbook.models.survey.analysis import SurveyIndex
 from scrbook.models.survey.checks import changes_of_vessel
 from scrbook.phrases import natural_order
-from scrbook.reports.stratified_survey.sentences import quantity
+from scrbook.reports.stratified_survey.sentences import quantity, unit
 
 
 def _label(survey: SurveyIndex) -> str:
@@ -153,7 +153,7 @@ def _draw_catches(axes: Axes, tows: pd.DataFrame, survey: SurveyIndex) -> None:
         sizes = np.maximum(400 * caught[survey.measure] / density.max(), 3)
         axes.scatter(caught["longitude"], caught["latitude"], sizes, **style)  # type: ignore[arg-type]
         for size in (float(f"{density.max() / each:.1g}") for each in (2, 20)):
-            label = f"{size:,.10g} {survey.unit} per unit of area"
+            label = f"{size:,.10g} {unit(survey)} per unit of area"
             axes.scatter([], [], 400 * size / density.max(), label=label, **style)  # type: ignore[arg-type]
     if len(empty):
         axes.plot(

@@ -22,7 +22,7 @@ def sampling(survey: SurveyIndex) -> str:
     fished = (
         "all of the area was fished in every survey"
         if share == 1
-        else f"the least of the area fished was {percent(share)}, in {when(least, table)}"
+        else f"coverage was lowest in {when(least, table)}, at {percent(share)} of the area"
     )
     return f"There are {counted(table['tows'].sum(), 'tow')} in {counted(strata, 'stratum', 'strata')}, and {fished}."
 
@@ -45,7 +45,7 @@ def distribution(survey: SurveyIndex) -> str:
     top = held[survey.measure].idxmax()
     share, area = held.loc[top] / held.sum()
     return (
-        f"In {year}, stratum {top} held most: {percent(share)} of the {quantity(survey)}, "
+        f"In {year}, stratum {top} held the largest share of the {quantity(survey)}: {percent(share)}, "
         f"in {percent(area)} of the area fished."
     )
 

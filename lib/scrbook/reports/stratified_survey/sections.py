@@ -33,6 +33,12 @@ def _shown(table: pd.DataFrame, columns: list[str], rounded: list[str]) -> pd.Da
     )
 
 
+def _probability(value: float) -> str:
+    if value < 0.01:
+        return "<0.01"
+    return ">0.99" if value > 0.99 else f"{value:.2f}"
+
+
 def show_totals(report: Report, survey: SurveyIndex) -> None:
     """The table of totals."""
     estimates = ["biomass", "biomass_se", "biomass_lower", "biomass_upper", "number", "number_se"]
@@ -71,15 +77,18 @@ def show_status(report: Report, survey: SurveyIndex) -> None:
         return
     report.section("Status", 3)
     columns = ["year", "index", "relative_to_blim", "p_below_blim", "catch_t", "exploitation"]
+    shown = _shown(table, columns, ["index"])
+    if "p_below_blim" in shown:
+        shown["p_below_blim"] = shown["p_below_blim"].map(_probability, na_action="ignore")
     caption = "The index against Blim" if sentences.status(survey) else "The index"
     caption += ", and the fishery's catch over it." if sentences.exploitation(survey) else "."
     report.table(
         table,
         "status",
         caption,
-        show=_shown(table, columns, ["index"]),
+        show=shown,
         headings=_HEADINGS | {"index": f"Index ({survey.unit})"},
-        forms={"relative_to_blim": ".2f", "p_below_blim": ".2f", "exploitation": "ices", "catch_t": ",.0f"},
+        forms={"relative_to_blim": ".2f", "exploitation": "ices", "catch_t": ",.0f"},
         finding=sentences.status(survey)
         or f"The catch is known for {spans(table.dropna(subset='exploitation')['year'])}.",
     )
@@ -160,7 +169,10 @@ def show_method(report: Report, survey: SurveyIndex) -> None:
             "key where a tow had no age in a class."
             if ages.by_tow
             else "Lengths became ages by one key for each year, in which each aged animal counts alike.",
-            f"A standard tow sweeps {standard_tow(survey.stations):g} in the unit of the strata's areas.",
+        )
+        tow = standard_tow(survey.stations)
+        report.text(
+            f"The stratum means are for a tow that sweeps {tow:g} in the strata's unit.", supplement=True
         )
     report.text(*_reference(survey))
 
