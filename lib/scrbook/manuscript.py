@@ -33,6 +33,7 @@ DOCUMENT_PARAMETERS = (
     *("text", "omit_sections", "reference_docx", "captions", "accepted"),
 )
 
+_CAPTIONS = Path("captions")
 _PLACEHOLDER = re.compile(r"\{\{ *(?:(\w+) *: *)?([^{}\s][^{}\n]*?) *\}\}")
 _FORMULA = re.compile(r"\$\$.+?\$\$|\$\S(?:[^$\n]*\S)?\$(?![0-9])", re.DOTALL)
 _NOTE = re.compile(r"^\[//\]: #.*$", re.MULTILINE)
@@ -83,14 +84,14 @@ class Manuscript:
     @classmethod
     def of_captions(cls, captions: Iterable[str]) -> Self:
         """Each as a heading, so that none is read as a list or as several paragraphs."""
-        return cls(Path("captions"), "\n".join(f"# {' '.join(each.split())}" for each in captions))
+        return cls(_CAPTIONS, "\n".join(f"# {' '.join(each.split())}" for each in captions))
 
     @property
     def headings(self) -> list[str]:
         return [marked or underlined for marked, underlined in _HEADING.findall(self.source)]
 
     def place(self, line: int) -> str:
-        return f"{self.path.name}, line {line}" if self.path.suffix else f"{self.path.name}, item {line}"
+        return "captions" if self.path == _CAPTIONS else f"{self.path.name}, line {line}"
 
     def placeholders(self) -> list[Placeholder]:
         # Two braces may also open a part of a formula.

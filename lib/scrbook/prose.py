@@ -44,9 +44,9 @@ def read(text: Manuscript) -> Element:
     body = parse(
         pandoc.convert(source, f"--from={_MARKDOWN}", "--to=html", "--mathml", "--wrap=none").decode()
     )
-    headings = list(body.iter("h1", *HEADINGS))
-    top = min((int(each.tag[1]) for each in headings), default=1)
-    for heading in headings:
+    top = 6
+    for heading in list(body.iter("h1", *HEADINGS)):
+        top = min(top, int(heading.tag[1]))
         heading.tag = f"h{min(int(heading.tag[1]) - top + 2, 6)}"
         heading.attrib.clear()
     _keep_only_safe_attributes(body)

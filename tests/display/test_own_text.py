@@ -71,6 +71,24 @@ def test_a_table_that_the_discussion_cites_is_first_cited_in_its_own_place(writt
     assert text.index("Table 1") < text.index("Table 2") < text.index("Recall Table 1.")
 
 
+def test_the_results_figure_outlives_its_section_and_prose_does_not_follow_the_provenance(build):
+    source = """
+report.heading(title)
+report.summary(["Effort fell."])
+report.figure(plots.series({"": pd.Series({2001: 1})}, "Year", "Hours"), "line", "A line.")
+report.section("Results")
+report.text("Our words.")
+report.section("Outlook")
+report.text("It may rise.")
+report.provenance()
+"""
+    built = build(source, omit_sections=["Results"])
+    assert built.page.xpath("//*[@class='result']//figure")
+    assert [text for _, text in built.paragraphs if text][3:-2] == [
+        *("Result", "Figure 1 shows a line.", "Outlook", "It may rise.")
+    ]
+
+
 def test_words_for_a_section_that_is_left_out_take_its_place(written):
     built = written("# Results\nOnly mine.", omit_sections=["Results"])
     assert "Only mine." in built.prose

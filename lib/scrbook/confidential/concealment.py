@@ -58,6 +58,7 @@ class Concealment:
         self._ruled |= {spelling(each.column): each.status != "no column" for each in data.rules.values()}
         named = filter(None, (self._column(name, data) for name in self._further))
         self.hidden, self.originals[data.name] = list(dict.fromkeys([*self.hidden, *named])), data
+        # The catch-rate models know concealed records by this mark.
         frame = self._with_aliases(data).assign(file=pd.Categorical([WITHHELD]).repeat(len(data.frame)))
         vessels = self._key.aliases.get("vessel", ())
         parts = set().union(*map(without_number, vessels)) - set(map(words, vessels))

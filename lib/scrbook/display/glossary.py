@@ -42,8 +42,6 @@ FORMS = {
     "relative_difference": "change",
 }
 
-SERIES = {"large": "Large sizes", "total": "Total catch"}
-
 
 def heading(column: object) -> str:
     name = str(column)

@@ -37,7 +37,10 @@ class Results:
             parts.append(f'<div class="scr-text">{self._filled(text, body, own)}</div>')
         if given := {anchor: words for anchor, words in read_captions(captions, {}).items() if words}:
             source = Manuscript.of_captions(given.values())
-            prose.load_pictures(source, words := prose.read(source), prose.working_folder())
+            if (words := prose.read(source)).xpath("section | .//img"):
+                raise InputError(
+                    "captions: a caption cannot have a footnote or a picture. Put that in the text."
+                )
             for anchor, caption in zip(given, parse(self._filled(source, words, own)), strict=True):
                 parts.append(f'<p data-caption="{attribute(anchor)}">{inner_html(caption)}</p>')
         return f'<div class="scr-own-text">{"".join(parts)}</div>'

@@ -7,8 +7,8 @@ from typing import Any
 
 from scrbook.checks import Check
 from scrbook.display import plots
-from scrbook.display.confidential import ConfidentialDocument
 from scrbook.display.glossary import heading
+from scrbook.display.inputs import InputSections
 from scrbook.display.leave_one_out import show_leave_one_out
 from scrbook.models.analysis import Analysis
 from scrbook.models.leave_one_out import LeaveOneOut
@@ -16,7 +16,7 @@ from scrbook.models.retrospective import Retrospective
 from scrbook.phrases import in_sentence
 
 
-class RefitSections(ConfidentialDocument):
+class RefitSections(InputSections):
     def __init__(self, name: str, namespace: MutableMapping[str, Any]) -> None:
         super().__init__(name, namespace)
         self._further_checks: dict[str, Check] = {}  # by name, so that running a cell again adds none

@@ -169,6 +169,9 @@ def _add_caveats(body: Element, checks: list[Record]) -> None:
 
 def _mark_supplement(body: Element) -> None:
     """A section that shows nothing of the main text goes to the supplement whole, with its prose."""
+    for block in body.xpath("div[.//*[@id='table_parameters'] and contains(@class, 'supplement')]"):
+        if heading_of(body, "Provenance") is None:
+            insert("<h2>Provenance</h2>", body, block)
     for heading in body.iterchildren("h2", "h3"):
         name, blocks = section_name(heading.text_content()), content(under(heading))
         apart = [each for each in blocks if SUPPLEMENT in each.classes]
@@ -179,14 +182,13 @@ def _mark_supplement(body: Element) -> None:
 
 
 def _omit(body: Element, omitted: Collection[str], keep: Element | None) -> None:
-    """The headings stay for now, since the author may have words for them. So does the result's figure."""
+    """The headings stay for now, since the author may have words for them. The result's figure stays for good."""
     for heading in body.xpath("h2 | h3"):
-        if section_name(heading.text_content()) in omitted:
-            for each in content(under(heading)):
-                if keep is not None and each is keep:
-                    each.classes.add(SUPPLEMENT)
-                else:
-                    each.drop_tree()
+        if section_name(heading.text_content()) in omitted and (blocks := under(heading)):
+            following = blocks[-1].getnext()
+            _gathered(content(blocks))
+            if keep is not None and keep in blocks:
+                put([*parse(f"<{heading.tag}>Result</{heading.tag}>"), keep], body, following)
 
 
 def _take_supplement(main: Element) -> Element:

@@ -65,8 +65,7 @@ class Outline:
         """The whole document, with the supplement's blocks marked; and the footnotes."""
         for heading in self._text.xpath("h2 | h3"):
             if section_name(words_of(heading)) in omitted and not self._is_ours(heading):
-                for each in [*under(heading), heading]:
-                    each.drop_tree()
+                put([heading, *under(heading)], parse(""))
         if self.is_whole:
             self._bring_in()
         else:
