@@ -80,7 +80,10 @@ class Sampling:
             sentences.append(f"The records cover {counted(len(years), 'year')}.")
         elif not sentences:
             sentences.append(f"Every {self.by} was sampled in each of {counted(len(years), 'year')}.")
-        if len(absent := np.setdiff1d(range(years.min(), years.max() + 1), years)):
+        absent = np.setdiff1d(range(years.min(), years.max() + 1), years)
+        if len(absent) > len(years) / 2:
+            sentences.append(f"There are records for {len(years)} of the {len(years) + len(absent)} years.")
+        elif len(absent):
             sentences.append(f"Nothing was sampled in {spans(absent)}.")
         return " ".join(sentences)
 
