@@ -7,12 +7,15 @@ from scrbook.display.numbers import amount, change, ices, supported, with_limits
 from scrbook.models.survey.analysis import SurveyIndex
 from scrbook.phrases import listed
 
+_SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
+
 
 def quantity(survey: SurveyIndex) -> str:
-    """Such as "biomass of sex F under 17 mm"."""
+    """Such as "biomass of females under 17 mm"."""
     settings, words = survey.settings, ["biomass" if survey.measure == "biomass" else "abundance"]
     if settings["sexes"]:
-        words.append(f"of sex {listed(settings['sexes'])}")
+        named = (_SEXES.get(sex.casefold(), f"sex {sex}") for sex in settings["sexes"])
+        words.append(f"of {listed(named)}")
     if settings["min_length"] is not None:
         words.append(f"of {settings['min_length']:g} mm or more")
     if settings["max_length"] is not None:
@@ -22,8 +25,8 @@ def quantity(survey: SurveyIndex) -> str:
 
 def chance(probability: float) -> str:
     if probability < 0.01:
-        return "under 1%"
-    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
+        return "less than 1%"
+    return "more than 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
 def values(survey: SurveyIndex) -> dict[str, object]:
