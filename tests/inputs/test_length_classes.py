@@ -182,6 +182,7 @@ def test_a_survey_reports_table_serves_both_readers(plain, save, doubts, refusal
 def test_files_that_differ_only_in_their_years_are_one_survey(names, survey, plain, save, doubts):
     data = read_survey_lengths([save(plain[:100], names[0]), save(plain[100:], names[1])])
     assert data.frame["survey"].unique().tolist() == [survey]
+    assert f"It continues {names[0]}." in data.sources[1].notes[-1]
     assert not doubts(data)
 
 
