@@ -28,7 +28,9 @@ def name_series(tables: list[Table], label: str, dataset: str) -> list[Table]:
         names = [_name(table) for table in group]
         if len(group) > 1 and not _overlap(group):
             names = [_without_years(group[0]) or label] * len(group)
-            note = f"It continues {group[0].findings.file}. To keep it apart, give the files a column {label}."
+            note = (
+                f"It continues {group[0].findings.file}. To keep it apart, give the files a column {label}."
+            )
             for i, table in enumerate(group[1:], 1):
                 group[i] = table._replace(source=replace(table.source, notes=(*table.source.notes, note)))
         elif label == "index_name" and len(set(names)) < len(names):  # each report calls its own index.csv
