@@ -1,13 +1,13 @@
-"""The survey's totals and numbers at length, beside R's survey package; and how its memory grows with the data.
+"""The survey's totals and numbers at length, beside R's survey package; and its whole report's time and memory.
 
 The data are the Gulf of Alaska perch, in the folder that SCRBOOK_SHARED names. Times are CPU seconds.
 """
 
 import os
 import subprocess
+import sys
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
@@ -96,24 +96,30 @@ def tenfold(perch: Path, scratch: Path) -> Path:
     return scratch
 
 
-def megabytes(folder: Path) -> float:
-    """The most that Python and numpy hold at once, from reading the files to the last table."""
-    tracemalloc.start()
-    survey = analysis(folder)
-    _ = survey.checks(), survey.at_length, survey.at_age, survey.stratum_means
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
+def whole_report(folder: Path | None, out: Path) -> tuple[float, float]:
+    """The command's CPU seconds, and the peak MB of its largest process. With no folder, the default report's."""
+    command = [sys.executable, "-m", "scrbook", "run", "stratified_survey", "--out", str(out)]
+    if folder:
+        command += [word for name, file in FILES.items() for word in ("-p", name, str(folder / file))]
+        command += ["-p", "columns", ",".join(f"{ours}={theirs}" for ours, theirs in COLUMNS.items())]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def measure() -> list[dict]:
     if "SCRBOOK_SHARED" not in os.environ:
         return []
     perch = Path(os.environ["SCRBOOK_SHARED"], "real/survey/alaska_ocean_perch")
-    with tempfile.TemporaryDirectory() as folder:
-        rows = beside_r(perch, Path(folder))
-        sizes = {"theirs": megabytes(perch), "ours": megabytes(tenfold(perch, Path(folder)))}
-    return [
-        *rows,
-        {"work": "Ten times the perch's tows", "beside": "The perch", "measure": "MB added", **sizes},
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        rows = beside_r(perch, scratch)
+        folders = [None, perch, tenfold(perch, scratch)]
+        default, real, large = (whole_report(each, scratch / f"out{i}") for i, each in enumerate(folders))
+    keys = ("work", "beside", "measure", "ours", "theirs")
+    reports = [
+        ("The perch's whole report", "The default report", "seconds", real[0], default[0]),
+        ("Ten times the perch's tows", "The perch", "MB, whole process", large[1], real[1]),
     ]
+    return rows + [dict(zip(keys, each, strict=True)) for each in reports]
