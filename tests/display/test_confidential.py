@@ -91,6 +91,19 @@ def test_a_class_of_vessels_may_be_named_for_a_country_that_is_shown(run, tmp_pa
     assert "All from Norge." in run(READ + "report.text('All from Norge.')").prose
 
 
+def test_a_report_that_reads_no_logbooks_still_shows_its_total_catches(build, tmp_path):
+    (tmp_path / "totals.csv").write_text("year,catch_t\n2001,5\n2002,6\n")
+    source = """
+from scrbook.inputs import read_catch_totals
+totals = report.read(read_catch_totals, data)
+report.heading(title)
+report.table(totals.frame[["year"]].assign(catch=totals.frame["catch_t"]), "catches", "Catches.")
+"""
+    built = build(source, data="totals.csv", confidential=True)
+    assert "tables/catches.csv" in built.files
+    assert "withheld" not in built.prose
+
+
 def test_aliases_last_follow_no_order_of_the_names_and_depend_on_the_key(run, tmp_path):
     first, alias = run().files["tables/fleet.csv"].decode(), aliases(tmp_path)
     assert re.findall("V-[A-Z]+", first) == sorted(alias.values())

@@ -51,7 +51,7 @@ class Concealment:
 
     def conceal(self, data: Dataset) -> Dataset:
         """Another input, such as the areas' sizes, only gets the aliases that the logbooks have."""
-        if not _is_logbooks(data):
+        if not is_logbooks(data):
             return replace(data, frame=self._with_aliases(data))
         for ours, theirs in (pair for source in data.sources for pair in source.columns.items()):
             self._columns |= {spelling(theirs): ours, spelling(ours): ours} if ours in data.frame else {}
@@ -225,7 +225,7 @@ def _without_names(source: Source, path: Path) -> Source:
     return replace(source, path=path, format=form, columns=columns, notes=notes)
 
 
-def _is_logbooks(data: Dataset) -> bool:
+def is_logbooks(data: Dataset) -> bool:
     return "vessel" in data.frame or "effort" in data.frame
 
 
@@ -233,7 +233,7 @@ def original_of(read: Dataset, used: Dataset, concealment: Concealment | None) -
     """The logbooks from which `read` was concealed. An input that still has names to hide is refused."""
     original = concealment.originals.get(read.name) if concealment else None
     named = concealment and not all(map(concealment.is_concealed, (read.frame, used.frame)))
-    if named or (_is_logbooks(read) and not original):
+    if named or (is_logbooks(read) and not original):
         raise InputError(
             f"This report is confidential, but {read.name} still has its names. "
             "Pass it through report.conceal() as soon as it is read."

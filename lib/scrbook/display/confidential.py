@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from scrbook.confidential import Key, suppression
-from scrbook.confidential.concealment import RULES, Concealment
+from scrbook.confidential.concealment import RULES, Concealment, is_logbooks
 from scrbook.confidential.suppression import FEWEST
 from scrbook.display import plots
 from scrbook.display.data_record import Input
@@ -51,7 +51,7 @@ class ConfidentialDocument(Document):
 
     def conceal(self, data: Dataset) -> Dataset:
         """`data` with aliases: the logbooks, or an input read after them. reference_levels gets them too."""
-        if not self.confidential:
+        if not (self.confidential and (self._concealment or is_logbooks(data))):
             return data
         values = self._settings.values
         self._concealment = self._concealment or Concealment(values.get("hide_columns", ()))

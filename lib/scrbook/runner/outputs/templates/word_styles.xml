@@ -69,6 +69,34 @@
   <w:pPr><w:keepNext/><w:keepLines/><w:spacing w:before="160" w:after="60"/><w:outlineLvl w:val="2"/></w:pPr>
   <w:rPr><w:i/></w:rPr>
 </w:style>
+<w:style w:type="paragraph" w:styleId="Heading4">
+  <w:name w:val="heading 4"/><w:basedOn w:val="Heading3"/><w:next w:val="BodyText"/><w:qFormat/>
+  <w:pPr><w:outlineLvl w:val="3"/></w:pPr>
+</w:style>
+<w:style w:type="paragraph" w:styleId="Heading5">
+  <w:name w:val="heading 5"/><w:basedOn w:val="Heading3"/><w:next w:val="BodyText"/><w:qFormat/>
+  <w:pPr><w:outlineLvl w:val="4"/></w:pPr>
+</w:style>
+<w:style w:type="paragraph" w:styleId="BlockText">
+  <w:name w:val="Block Text"/><w:basedOn w:val="BodyText"/><w:qFormat/>
+  <w:pPr><w:ind w:left="480" w:right="480"/></w:pPr>
+</w:style>
+<w:style w:type="paragraph" w:styleId="FootnoteText">
+  <w:name w:val="footnote text"/><w:basedOn w:val="Normal"/>
+  <w:rPr><w:sz w:val="17"/></w:rPr>
+</w:style>
+<w:style w:type="character" w:styleId="FootnoteReference">
+  <w:name w:val="footnote reference"/>
+  <w:rPr><w:vertAlign w:val="superscript"/></w:rPr>
+</w:style>
+<w:style w:type="character" w:styleId="Hyperlink">
+  <w:name w:val="Hyperlink"/>
+  <w:rPr><w:color w:val="005C91"/></w:rPr>
+</w:style>
+<w:style w:type="character" w:customStyle="1" w:styleId="VerbatimChar">
+  <w:name w:val="Verbatim Char"/>
+  <w:rPr><w:rFonts w:ascii="Consolas" w:hAnsi="Consolas"/><w:sz w:val="18"/></w:rPr>
+</w:style>
 <w:style w:type="paragraph" w:customStyle="1" w:styleId="PageHeading">
   <w:name w:val="Page Heading"/><w:basedOn w:val="Heading1"/><w:qFormat/>
   <w:pPr><w:pageBreakBefore/></w:pPr>
