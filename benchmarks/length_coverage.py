@@ -14,6 +14,7 @@ from scrbook.checks import Check
 from scrbook.models.length import checks as tests
 from scrbook.models.length import choices_for, observe, stock_for
 from scrbook.models.length.fit import LengthFit, fit_lengths
+from scrbook.models.length.level import level_checks
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.refits import fits_by_m, peel, profile_m
 from scrbook.reports.skagerrak_length_model.recommended_stand_in import SimulatedStock
@@ -29,15 +30,22 @@ STOCKS = {
 
 def fitted(stock: SimulatedStock) -> LengthFit:
     catch, totals, survey = stock.sample().values()
-    data = observe(catch, survey, totals)
+    data = observe(catch, survey, totals, catch_lengths=None, survey_lengths=None)
     return fit_lengths(Model(data, stock_for("recommended"), choices_for("recommended")))
 
 
 def raised(fit: LengthFit, with_refits: bool) -> list[Check]:
-    found = [*tests.optimum_checks(fit), *tests.result_checks(fit), *tests.residual_checks(fit)]
+    found = [
+        *tests.optimum_checks(fit),
+        *tests.result_checks(fit),
+        *tests.residual_checks(fit),
+        *level_checks(fit),
+    ]
     if with_refits:
         found += [each.check(f"Retrospective {name}") for name, each in peel(fit, 5).items()]
-        found.append(tests.profile_check(profile_m(fit, fits_by_m(fit, [0.8, 1.2])), 0.75))
+        found.append(
+            tests.profile_check(profile_m(fit, fits_by_m(fit, [0.8, 1.2])), 0.75, tests.chance_gap(fit))
+        )
     return [check for check in found if check.status != "pass"]
 
 

@@ -32,7 +32,7 @@ def real_file(name: str) -> Path:
 
 
 def real_observations(
-    first: int | None = 1988, last: int | None = 2015, last_catch: int | None = 2014
+    first: int | None = 1988, last: int | None = 2015, last_catch: int | None = 2014, **lengths: None
 ) -> Observations | None:
     """By default, the paper's years. None without the data."""
     if not os.environ.get("SCRBOOK_SHARED"):
@@ -40,7 +40,7 @@ def real_observations(
     years = {"first_year": first, "last_year": last}
     catch, survey = (read_lengths(real_file(f"{name}_at_length"), **years) for name in ("catch", "survey"))
     totals = read_catch_totals(real_file("catch_totals"), **years)
-    return observe(catch.frame, survey.frame, totals.frame, last_catch_year=last_catch)
+    return observe(catch.frame, survey.frame, totals.frame, last_catch_year=last_catch, **lengths)
 
 
 def agreement(ours: pd.DataFrame) -> pd.DataFrame:

@@ -41,7 +41,7 @@ MAINE = {
 
 def skagerrak(jitters: int) -> None:
     for span in SPANS:
-        data = real_observations(*span)
+        data = real_observations(*span, catch_lengths=None, survey_lengths=None)
         model = LengthModel(
             data, stock_for("recommended"), choices_for("recommended"), jitters, m_multiples=[]
         )
@@ -72,5 +72,5 @@ def maine() -> None:
 
 
 if __name__ == "__main__":
-    skagerrak(int(sys.argv[1]) if len(sys.argv) > 1 else 40)
+    skagerrak(int(sys.argv[1]) if len(sys.argv) > 1 else 10)
     maine()

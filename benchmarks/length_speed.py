@@ -1,6 +1,6 @@
 """The length model beside the same likelihood in TMB: equal estimates first, then CPU time.
 
-    python benchmarks/length_speed.py
+    python benchmarks/length_speed.py [PART OF A LABEL]
 
 Needs R with TMB and a C++ compiler. With SCRBOOK_SHARED set, the real data are compared too.
 """
@@ -8,14 +8,16 @@ Needs R with TMB and a C++ compiler. With SCRBOOK_SHARED set, the real data are 
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
-from itertools import product
 from pathlib import Path
 
+import length_other_stocks
 import numpy as np
 import pandas as pd
 from length_real import real_observations
+from length_stocks import STOCKS, draw
 from threadpoolctl import threadpool_limits
 
 from scrbook.models.length import choices_for, observe, stock_for
@@ -28,17 +30,31 @@ from scrbook.reports.skagerrak_length_model.recommended_stand_in import Simulate
 from scrbook.reports.skagerrak_length_model.stand_in import simulate
 
 HERE = Path(__file__).resolve().parent
-REPEATS = 9
+REPEATS = 5
 # nlminb stops on a relative change of 1e-10, and TMB's errors come from a differenced Hessian.
 TOLERANCES = {"nll": 1e-4, "estimates": 1e-3, "errors": 1e-2}
 
 
 def r_list(values: dict) -> str:
     def literal(value: np.ndarray) -> str:
-        numbers = "c(" + ", ".join(map(repr, value.ravel("F").tolist())).replace("nan", "NA_real_") + ")"
-        return f"matrix({numbers}, {len(value)})" if value.ndim == 2 else numbers
+        numbers = (
+            "as.numeric(c("
+            + ", ".join(map(repr, value.ravel("F").tolist())).replace("nan", "NA_real_")
+            + "))"
+        )
+        return f"matrix({numbers}, {len(value)}, {value.shape[1]})" if value.ndim == 2 else numbers
 
     return "list(" + ",\n".join(f"{name} = {literal(np.asarray(v))}" for name, v in values.items()) + ")"
+
+
+def index_inputs(model: Model) -> dict[str, np.ndarray]:
+    values, kinds = [], []
+    for i, each in enumerate(model.data.indices):
+        values += [(i, year - model.data.years[0], *row) for year, *row in each.table.itertuples()]
+        kinds.append(
+            (["survey", "fleet", "mature"].index(each.follows), *model.choices.priors.get(each.name, (0, 0)))
+        )
+    return {"indices": np.reshape(values, (-1, 5)), "kinds": np.reshape(kinds, (-1, 3))}
 
 
 def run_tmb(model: Model, folder: Path) -> tuple[pd.DataFrame, pd.Series]:
@@ -60,8 +76,11 @@ def run_tmb(model: Model, folder: Path) -> tuple[pd.DataFrame, pd.Series]:
     if model.by_length:
         edges, fitted = model.whole_range
         inputs |= {"catch_edges": edges, "first_fitted": fitted.start}
-        inputs |= {"maturity_l50": stock.maturity_l50, "maturity_slope": stock.maturity_slope}
-    start = {name: x for name, x in model.split(first_start(Likelihood(model))).items() if len(x)}
+        inputs |= {name: getattr(stock, name) for name in ("maturity_l50", "maturity_slope", "length_zero")}
+        inputs |= {"ages": [*stock.ages, *stock.fbar_ages, stock.recruitment_age], "S": model.steps}
+        inputs |= {"totals": data.totals[: len(data.fished_years)], **index_inputs(model)}
+    start = model.split(first_start(Likelihood(model)))
+    start = {name: x for name, x in start.items() if len(x) or model.by_length}
     (folder / "inputs.R").write_text(f"data <- {r_list(inputs)}\nparameters <- {r_list(start)}\n")
     command = ["Rscript", HERE / "length_tmb.R", folder, f"length_tmb_{choices.method}", str(REPEATS)]
     done = subprocess.run(command, capture_output=True, text=True)
@@ -70,12 +89,18 @@ def run_tmb(model: Model, folder: Path) -> tuple[pd.DataFrame, pd.Series]:
     return pd.read_csv(folder / "estimates.csv"), pd.read_csv(folder / "run.csv").iloc[0]
 
 
-def require_equal(model: Model, estimates: pd.DataFrame, nll: float) -> dict[str, float]:
+def require_equal(model: Model, estimates: pd.DataFrame, nll: float, optimum: np.ndarray) -> dict[str, float]:
     fit = fit_lengths(model)
+    if fit.nll < nll - 1:
+        print(
+            f"TMB's search ended at another optimum, {nll - fit.nll:.1f} worse than ours. We compare at that one."
+        )
+        fit = fit.restarted(optimum)
     theirs = pd.concat([estimates[estimates["name"] == name] for name in SERIES])
-    logs = np.concatenate([fit.log_results[name][0] for name in SERIES])
+    estimated = {name: slice(None) for name in SERIES} | {"fbar": model.open[: len(model.data.fished_years)]}
+    logs = np.concatenate([fit.log_results[name][0][rows] for name, rows in estimated.items()])
     # TMB has no sandwich, so the errors compared are those from the inverse Hessian.
-    slopes = np.vstack([fit.log_results[name][1] for name in SERIES])
+    slopes = np.vstack([fit.log_results[name][1][rows] for name, rows in estimated.items()])
     errors = np.sqrt(((slopes @ fit.inverse_hessian) * slopes).sum(axis=1))
     gaps = {
         "nll": abs(fit.nll - nll),
@@ -95,20 +120,38 @@ def our_seconds(model: Model) -> float:
         return time.process_time() - began
 
 
-def measure() -> list[dict]:
-    """Seconds from data in memory to estimates with errors. Ours has no compile step; TMB's is left out."""
+def models() -> dict[str, Model]:
     catch, totals, survey = SimulatedStock().sample().values()
-    stand_ins = {"paper": observe(*simulate().values()), "recommended": observe(catch, survey, totals)}
-    real, rows = real_observations(), []
+    closure, whole = draw(STOCKS["closure"], 0), {"catch_lengths": None, "survey_lengths": None}
+    data = {
+        "paper, stand-in": observe(*simulate().values()),
+        "recommended, stand-in": observe(catch, survey, totals, **whole),
+        "recommended, simulated closure": observe(closure.catch, closure.survey, closure.totals, **whole),
+    }
+    if real := real_observations():
+        data |= {"paper, Skagerrak": real, "recommended, Skagerrak": real_observations(**whole)}
+    methods = {label: label.partition(",")[0] for label in data}
+    found = {label: Model(data[label], stock_for(each), choices_for(each)) for label, each in methods.items()}
+    for name in ("chile_anchoveta_north", "aleutian_cod") if real else ():
+        other = length_other_stocks.assess(name)
+        found[f"recommended, {name.replace('_', ' ')}"] = Model(other.data, other.stock, other.form)
+    return found
+
+
+def measure(only: str = "") -> list[dict]:
+    """Seconds from data in memory to estimates with errors. Ours has no compile step; TMB's is left out."""
+    rows = []
     with tempfile.TemporaryDirectory() as temporary:
-        for method, source in product(stand_ins, ["stand-in", "real data"] if real else ["stand-in"]):
-            shutil.copy2(HERE / f"length_tmb_{method}.cpp", temporary)
-            data, label = stand_ins[method] if source == "stand-in" else real, f"{method}, {source}"
-            model = Model(data, stock_for(method), choices_for(method))
+        for label, model in models().items():
+            if only not in label:
+                continue
+            shutil.copy2(HERE / f"length_tmb_{model.choices.method}.cpp", temporary)
             estimates, run = run_tmb(model, Path(temporary))
-            gaps = require_equal(model, estimates, run["nll"])
+            gaps = require_equal(model, estimates, run["nll"], np.loadtxt(Path(temporary) / "optimum.txt"))
             differences = ", ".join(f"{name} {gap:.1e}" for name, gap in gaps.items())
-            print(f"{label}: largest differences: {differences}; TMB compiled in {run['compile']:.1f} s")
+            print(
+                f"{label}: TMB's optimum is {run['nll']:.5f}; largest differences: {differences}", flush=True
+            )
             rows.append(
                 {
                     "work": f"Length model, fit and standard errors ({label})",
@@ -122,4 +165,8 @@ def measure() -> list[dict]:
 
 
 if __name__ == "__main__":
-    print(pd.DataFrame(measure()).assign(ratio=lambda t: t["ours"] / t["theirs"]).to_string(index=False))
+    print(
+        pd.DataFrame(measure(*sys.argv[1:]))
+        .assign(ratio=lambda t: t["ours"] / t["theirs"])
+        .to_string(index=False)
+    )

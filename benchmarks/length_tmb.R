@@ -19,6 +19,7 @@ for (i in seq_len(as.integer(arguments[3]))) {
 }
 
 report <- result$report
+writeLines(format(result$optimum$par, digits = 17), "optimum.txt")
 fbar <- names(report$par.fixed) == "fbar"
 write.csv(row.names = FALSE, file = "estimates.csv", data.frame(
   name = c(sub("log_", "", names(report$value)), rep("fbar", sum(fbar))),

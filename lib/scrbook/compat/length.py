@@ -34,3 +34,10 @@ def applied(stock: Any, choices: Any, settings: dict[str, Any]) -> dict[str, Any
     from scrbook.models.length.methods import in_force
 
     return {name: value for name, value in in_force(stock, choices).items() if settings.get(name, 0) is None}
+
+
+@released("reports.skagerrak_length_model.stock_figures")
+def survey_biomass(table: Any) -> Any:
+    from scrbook.reports.skagerrak_length_model.stock_figures import abundance
+
+    return abundance(table.assign(index_name="survey", sd=float("nan")))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from scrbook.models.length import LengthModel, checks, choices_for, observe, stock_for
+from scrbook.models.length.data_checks import data_checks
 from scrbook.models.length.fit import fit_lengths
 from scrbook.models.length.parameters import Model
 from scrbook.reports.skagerrak_length_model import sentences
@@ -105,14 +106,15 @@ def test_a_failed_fit_withholds_its_options_and_says_what_to_try(recent):
         assert table.filter(regex="fbar|catch|ssb").isna().all(axis=None)
         assert table["note"].str.startswith("withheld").all()
     headline = " ".join(sentences.summary(model, advice))
-    assert "catchability_breaks" in headline
-    assert not any(map(str.isdigit, headline))
+    assert "no basis for advice" in headline
+    assert " t " not in headline
+    assert "catchability_breaks" in model.failures[-1].advice
     assert sentences.values(model, advice)["catch_f01"] == "withheld"
 
 
 def test_data_that_a_default_leaves_out_are_named(frames):
     catch, survey = (table.query("year >= 2000") for table in frames)
     fit = fitted("paper", catch.query("year <= 2010 and not (year == 2005 and length == 15)"), survey)
-    found = {each.name: each.finding for each in checks.data_checks(fit) if each.status == "warn"}
+    found = {each.name: each.finding for each in data_checks(fit) if each.status == "warn"}
     assert list(found) == ["Later surveys", "Absent classes, catch"]
     assert "2012–2015" in found["Later surveys"]

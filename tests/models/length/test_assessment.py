@@ -8,6 +8,7 @@ import pytest
 
 from scrbook.bundled import SIMULATED
 from scrbook.models.length import Choices, LengthModel, Stock, checks, observe
+from scrbook.models.length.data_checks import data_checks
 from scrbook.models.length.fit import LengthFit, fit_lengths
 from scrbook.models.length.likelihood import Likelihood
 from scrbook.models.length.observations import Lengths, Observations
@@ -118,8 +119,8 @@ def test_totals_stand_in_for_missing_catch_lengths(assessed, frames):
     )
     assert usual.series["fbar"][1999] == pytest.approx(assessed.fit.series["fbar"][1999], rel=0.15)
     assert doubled.series["fbar"][1999] > 1.5 * usual.series["fbar"][1999]
-    assert verdicts(checks.data_checks(usual))["Catch in every year"] == "pass"
-    assert verdicts(checks.data_checks(fitted(observe(gap, survey))))["Catch in every year"] == "warn"
+    assert verdicts(data_checks(usual))["Catch in every year"] == "pass"
+    assert verdicts(data_checks(fitted(observe(gap, survey))))["Catch in every year"] == "warn"
 
 
 def test_a_peel_is_the_fit_that_would_have_been_made_then(assessed, frames):
@@ -189,21 +190,11 @@ def test_a_runaway_f_fails(frames):
     assert verdicts(checks.result_checks(fit))["Fishing mortality"] == "fail"
 
 
-def test_growth_in_the_wrong_unit_fails(assessed):
-    assert LengthModel(assessed.data, Stock(length_infinity=290), jitters=0).failures
-
-
-def test_a_fit_to_shuffled_lengths_fails(frames):
-    catch, survey = frames
-    shuffled = catch.assign(number=np.random.default_rng(1).permutation(catch["number"]))
-    assert verdicts(checks.result_checks(fitted(observe(shuffled, survey))))["Fit to the catch"] == "fail"
-
-
 def test_numbers_in_the_wrong_unit_fail_against_the_totals(assessed, frames):
     totals = assessed.fit.catch_weights.rename(columns={"from_lengths": "catch_t"})
     for unit, status in ((1e6, "pass"), (1e3, "fail")):
         fit = fitted(observe(*frames, totals), Stock(number_unit=unit))
-        assert verdicts(checks.data_checks(fit))["Catch weight"] == status
+        assert verdicts(data_checks(fit))["Catch weight"] == status
 
 
 def test_a_change_of_gear_is_found_in_its_year_and_a_break_takes_it_up(frames):

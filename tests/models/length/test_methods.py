@@ -55,9 +55,9 @@ def test_each_default_that_is_borrowed_is_named_but_not_one_set_to_the_same_valu
     found = methods.borrowed_biology(stock_for(method, **biology), choices_for(method), biology)
     assert [check.status for check in found] == ["pass", "warn", "warn", "warn"]
     for check, name in zip(
-        found[1:], ["length_infinity = 29", ": weight_b = 2.7532.", maturity], strict=True
+        found[1:], ["length_infinity = 29", "used weight_b = 2.7532.", maturity], strict=True
     ):
-        assert name in check.finding
+        assert name in check.advice
 
 
 def test_the_papers_method_beside_is_the_one_that_the_user_would_get(recommended):

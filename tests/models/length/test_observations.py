@@ -71,7 +71,7 @@ def test_records_left_out_are_counted_by_reason(frames, tmp_path):
         (lambda s: s.assign(timing=s["length"] / 100), "more than one timing"),
         (lambda s: s.query("year > 2012"), "lengths for 3 years"),
         (lambda s: s.query("length < 10"), "fewer than 5 length classes"),
-        (lambda s: s.query("year != 1999 or length % 2 == 0"), "classes in 1999 are not all that wide"),
+        (lambda s: s.query("year != 1999 or length % 2 == 0"), "wider classes in 1999"),
         (lambda s: s.assign(length=10 * s["length"]), "survey_lengths cannot be"),
         (lambda s: s.assign(year=s["year"] + 100), "survey_data has lengths for 0 years"),
     ],

@@ -176,8 +176,8 @@ def test_the_shipped_stand_in_is_what_the_simulator_draws():
 def test_the_stand_in_is_fitted_as_by_tmb_and_its_stock_recovered():
     stock = stand_in.SimulatedStock()
     catch, totals, survey = stock.sample().values()
-    fit = fit_lengths(model_of(observe(catch, survey, totals)))
-    assert fit.nll == pytest.approx(-3054.14834, abs=1e-3)  # TMB 1.9.2, benchmarks/length_tmb_recommended.cpp
+    fit = fit_lengths(model_of(observe(catch, survey, totals, catch_lengths=None, survey_lengths=None)))
+    assert fit.nll == pytest.approx(-2969.96849, abs=1e-3)  # TMB 1.9.2, benchmarks/length_tmb_recommended.cpp
     estimates = fit.parameters.set_index("parameter")["estimate"]
     found = estimates[["growth rate k", "SD of length at age", "fleet L50", "survey L50"]]
     np.testing.assert_allclose(found, [stand_in.K, stand_in.SPREAD, 17, 16], rtol=0.06)

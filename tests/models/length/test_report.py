@@ -127,7 +127,9 @@ def test_a_failed_fit_says_so_first_and_writes_no_interval(tmp_path):
         assert table(folder, name).filter(regex="_lower|_upper").isna().all(axis=None)
     assert table(folder, "catch_options")["catch"].isna().all()
     overlaid = [
-        name for name in ("ssb", "fbar") if b">other<" in (folder / "figures" / f"{name}.svg").read_bytes()
+        name
+        for name in ("ssb", "fbar")
+        if b">Other assessment<" in (folder / "figures" / f"{name}.svg").read_bytes()
     ]
     assert overlaid == ["ssb"]
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,33 @@ class Advice:
 
     @property
     def recruitment_years(self) -> np.ndarray:
-        return self.fit.model.data.fished_years[-self.outlook.recruitment_years :]
+        model = self.fit.model
+        return model.data.fished_years[-self.outlook.classes_for(model.choices) :]
+
+    @cached_property
+    def keeps_newest(self) -> bool:
+        """Whether a survey after the last catch has seen the first forecast year's class well enough to use."""
+        model = self.fit.model
+        later = model.data.years[-1] > model.data.last_catch_year
+        return bool(model.choices.revised and later and not self.fit.unseen("births")[-1])
+
+    @property
+    def newest(self) -> float:
+        """The numbers at the first age in the first forecast year."""
+        logs = self._basis[0]
+        return math.exp(logs.get("newest", logs["recruits"])[0])
+
+    @property
+    def reopening(self) -> bool:
+        """Whether the last year had no catch to speak of, so that the options start from an earlier one."""
+        return self.fit.model.last_fished < self.fit.model.data.last_catch_year
+
+    @property
+    def quoted(self) -> list[str]:
+        """The options that the summary gives: fishing as before, and the first rule or target that there is."""
+        names = {name.lower(): name for name in self.forecast.dropna(subset="fbar")["scenario"]}
+        targets = [names[name] for name in ("msy rule", "fmsy", "f0.1") if name in names]
+        return [f"F of {self.fit.model.last_fished}" if self.reopening else "status quo", *targets[:1]]
 
     @property
     def recruits(self) -> float:
@@ -60,8 +86,9 @@ class Advice:
     def fixed_catch(self) -> float:
         if self.outlook.fixed_catch is not None:
             return self.outlook.fixed_catch
-        last = self.fit.catch_weights.iloc[-1]
-        return float(f"{last['from_lengths'] if np.isnan(last['reported']) else last['reported']:.3g}")
+        weights = self.fit.catch_weights.set_index("year").loc[self.fit.model.last_fished]
+        tonnes = next(value for value in weights[["reported", "from_lengths", "predicted"]] if value > 0)
+        return float(f"{tonnes:.3g}")
 
     @cached_property
     def curve(self) -> pd.DataFrame:
@@ -76,7 +103,7 @@ class Advice:
     def reference_points(self) -> pd.DataFrame:
         def points(logs: Logs) -> np.ndarray:
             fishery = self._fishery(logs, self.outlook.oldest_age)
-            f01, fsq = fishery.f01(), math.exp(logs["fbar"][0])
+            f01, fsq = fishery.f01(), self._fsq(logs)
             return np.array([f01, fishery.fmax(self.outlook.largest_f), fsq, fsq / f01])
 
         value, se = map(pd.Series, self._with_errors(points))
@@ -98,7 +125,8 @@ class Advice:
             n for n, v in points.items() if not ssb.min() / FURTHEST_POINT < v < ssb.max() * FURTHEST_POINT
         ]
         finding = f"SSB has run from {ssb.min():,.0f} to {ssb.max():,.0f} t."
-        finding += f" Far outside that: {listed(f'{name} = {points[name]:g}' for name in far)}." * bool(far)
+        if far:
+            finding += f" Far outside that: {listed(f'{name} = {points[name]:g}' for name in far)}."
         advice = "Give reference_points in tonnes, and on the scale of this assessment."
         return [check("Reference points", not far, finding, advice)] if points else []
 
@@ -136,7 +164,13 @@ class Advice:
 
     @cached_property
     def _options(self) -> dict[str, Option]:
-        return catch_options(self.outlook, self.fixed_catch)
+        return catch_options(
+            self.outlook, self.fixed_catch, self.fit.model.last_fished if self.reopening else None
+        )
+
+    def _fsq(self, logs: Logs) -> float:
+        data = self.fit.model.data
+        return 0.0 if data.closed[len(data.fished_years) - 1] else math.exp(logs["fbar"][-1])
 
     @cached_property
     def _held(self) -> dict[str, np.ndarray]:
@@ -162,12 +196,15 @@ class Advice:
     def _project(self, logs: Logs, rule: Callable[[str, int, Year], float]) -> np.ndarray:
         """A row for each option and year. `rule` gives the Fbar of an option in the i-th year."""
         model, recruits = self.fit.model, np.exp(logs["recruits"] + logs["deviations"])
+        if "newest" in logs:
+            recruits[0] = math.exp(logs["newest"][0])
         first = Year(
             self._fishery(logs, model.stock.ages[-1]),
             np.r_[recruits[0], np.exp(logs["survivors"])],
             recruits[1],
             model.choices.plus_group,
-            fsq=math.exp(logs["fbar"][0]),
+            fsq=self._fsq(logs),
+            last_f=math.exp(logs["fbar"][0]),
             f01=self._fishery(logs, self.outlook.oldest_age).f01(),
         )
         rows = []
@@ -181,19 +218,39 @@ class Advice:
         return np.array(rows)
 
     def _fishery(self, logs: Logs, oldest_age: int) -> Fishery:
-        model, k, spread = self.fit.model, math.exp(logs["k"][0]), math.exp(logs["spread"][0])
-        basis = (model.stock, np.exp(logs["selectivity"]), k, spread, oldest_age)
-        return FisheryByLength(*basis, model.whole_range[0]) if model.by_length else Fishery(*basis)
+        selectivity = tuple(np.exp(logs["selectivity"]))
+        return self._fisheries(selectivity, math.exp(logs["k"][0]), math.exp(logs["spread"][0]), oldest_age)
+
+    @cached_property
+    def _fisheries(self) -> Callable[..., Fishery]:
+        """Most nudges move only numbers, and find their fishery and its F0.1 ready."""
+        model = self.fit.model
+
+        @cache
+        def fishery(selectivity: tuple[float, ...], k: float, spread: float, oldest_age: int) -> Fishery:
+            basis = (model.stock, np.array(selectivity), k, spread, oldest_age)
+            return (
+                FisheryByLength(*basis, model.whole_range[0], model.steps)
+                if model.by_length
+                else Fishery(*basis)
+            )
+
+        return fishery
 
     @cached_property
     def _basis(self) -> tuple[Logs, np.ndarray]:
         """The logarithms that advice depends on, and their covariance."""
-        fitted = self.fit.log_results
+        model, fitted = self.fit.model, self.fit.log_results
         results = {name: fitted[name] for name in ("survivors", "selectivity", "k", "spread")}
-        results["fbar"] = fitted["fbar"][0][-1:], fitted["fbar"][1][-1:]
+        # The last year with a real fishery, and the last year, which are mostly one.
+        rows = np.unique([model.last_fished, model.data.last_catch_year]) - model.data.years[0]
+        results["fbar"] = fitted["fbar"][0][rows], fitted["fbar"][1][rows]
         recent, slopes = (part[-len(self.recruitment_years) :] for part in fitted["youngest"])
         # A median has no smooth derivative, so it is given the error of the mean of the same years.
-        results["recruits"] = np.log([np.median(np.exp(recent))]), slopes.mean(axis=0, keepdims=True)
+        usual = recent.mean() if model.choices.revised else np.log(np.median(np.exp(recent)))
+        results["recruits"] = np.array([usual]), slopes.mean(axis=0, keepdims=True)
+        if self.keeps_newest:
+            results["newest"] = fitted["births"][0][-1:], fitted["births"][1][-1:]
         slopes = np.vstack([slope for _, slope in results.values()])
         # Year classes not yet born are as variable as those of the past.
         unborn = self.outlook.forecast_years + 1

@@ -1,11 +1,14 @@
 """Whether the fit follows the size of the survey and of the catch, year by year."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from scrbook.checks import Check, check
 from scrbook.models.length.fit import LengthFit
+from scrbook.models.length.indices import SURVEY
 from scrbook.phrases import spans
 
 # Factors between fitted and observed, at which a check warns and fails. One year may stray further than several.
@@ -15,41 +18,66 @@ LAST_YEARS, STRETCH, DRIFT_ALPHA = 3, 5, 0.05
 
 
 def survey_checks(fit: LengthFit) -> list[Check]:
-    table = fit.survey_biomass.set_index("year")
+    """Three checks for each series of abundance. Where they conflict, one that is followed is enough for advice."""
+    series = {
+        str(name): table.set_index("year") for name, table in fit.indices.groupby("index_name", sort=False)
+    }
+    found = {name: _series_checks(fit, name, table) for name, table in series.items()}
+    current = [name for name, table in series.items() if _is_current(fit, table)] or list(series)
+    if any(found[name] and all(each.status != "fail" for each in found[name]) for name in current):
+        return [
+            replace(each, status="warn") if each.status == "fail" else each
+            for own in found.values()
+            for each in own
+        ]
+    return [each for own in found.values() for each in own]
+
+
+def _is_current(fit: LengthFit, table: pd.DataFrame) -> bool:
+    return bool(table.index[-1] > fit.model.data.years[-1] - STRETCH)
+
+
+def _series_checks(fit: LengthFit, name: str, table: pd.DataFrame) -> list[Check]:
+    if len(table) < LAST_YEARS:
+        return []  # its catchability takes up nearly all that it says
+    own = name == SURVEY and fit.model.survey_counts
+    title, what = ("Survey {}", "survey biomass") if own else (f"Index {{}} ({name})", f"index {name}")
+    see = "indices" if fit.model.data.indices else "survey_biomass"
+    if not fit.model.by_length:
+        advice = 'This method can let the survey go. Try method "recommended", or set catchability_breaks.'
+    elif name in fit.model.choices.priors:
+        advice = (
+            "Check its prior in index_catchability, the catches, and whether its catchability has changed."
+        )
+    elif table["follows"].iloc[0] == SURVEY:
+        advice = "If the survey changed, set catchability_breaks. Otherwise check the catches and natural_mortality."
+    else:
+        advice = "If its catchability changed, give the later years another index_name. Otherwise check index_follows."
     logs = _logs(table["predicted"] / table["observed"])
     # The ratio of the sums notices peaks that are missed, and the mean log ratio notices troughs.
     level = max(np.log(np.average(np.exp(logs), weights=table["observed"])), logs.mean(), key=abs)
-    stretches = logs.rolling(STRETCH).mean()
-    stretch = logs.loc[: stretches.abs().idxmax()].tail(STRETCH)
-    drift, p = _drift(logs)
-    last = logs.tail(LAST_YEARS)
-    if fit.model.by_length:
-        advice = "If the survey changed, set catchability_breaks. Otherwise check the catches and natural_mortality."
-    else:
-        advice = 'This method can let the survey go. Try method "recommended", or set catchability_breaks.'
-    return [
-        _graded(
-            "Survey level",
-            [(level, SURVEY_LEVEL)],
-            f"Over all years, the fitted survey biomass is {_times(level)} the observed.",
-            advice,
-        ),
-        _graded(
-            "Survey trend",
-            [(drift if p < DRIFT_ALPHA else 0, SURVEY_RUN), (stretch.mean(), SURVEY_RUN)],
-            f"The ratio of fitted to observed biomass drifts by a factor of {np.exp(drift):.2f} over the series "
-            f"({'p < 0.001' if p < 0.001 else f'p = {p:.3f}'}). Its furthest over {STRETCH} surveys is "
-            f"{np.exp(stretch.mean()):.2f}, in {spans(stretch.index)}.",
-            advice,
-        ),
-        _graded(
-            "Survey in the last years",
-            [(last.mean(), SURVEY_RUN), (logs.iloc[-1], SURVEY_YEAR)],
-            f"The fitted biomass is {_times(last.mean())} the observed in {spans(last.index)}, and "
-            f"{_times(logs.iloc[-1])} in {logs.index[-1]}.",
-            f"Any advice would rest on the last years. {advice}",
-        ),
-    ]
+    finding = f"Over all years, the fitted {what} is {_times(level)} the observed."
+    found = [_graded(title.replace("{}", "level", 1), [(level, SURVEY_LEVEL)], finding, advice, see)]
+    if len(logs) >= STRETCH:
+        stretch = logs.loc[: logs.rolling(STRETCH).mean().abs().idxmax()].tail(STRETCH)
+        drift, p = _drift(logs)
+        finding = (
+            f"The ratio of the fitted {what} to the observed drifts by a factor of {np.exp(drift):.2f} over the "
+            f"series ({'p < 0.001' if p < 0.001 else f'p = {p:.3f}'}). Its furthest over {STRETCH} values is "
+            f"{np.exp(stretch.mean()):.2f}, in {spans(stretch.index)}."
+        )
+        gaps = [(drift if p < DRIFT_ALPHA else 0, SURVEY_RUN), (stretch.mean(), SURVEY_RUN)]
+        found.append(_graded(title.replace("{}", "trend", 1), gaps, finding, advice, see))
+    if own or _is_current(fit, table):
+        last = logs.tail(LAST_YEARS)
+        finding = (
+            f"The fitted {what} is {_times(last.mean())} the observed in {spans(last.index)}, and "
+            f"{_times(logs.iloc[-1])} in {logs.index[-1]}."
+        )
+        gaps = [(last.mean(), SURVEY_RUN), (logs.iloc[-1], SURVEY_YEAR)]
+        advice = f"Any advice would rest on the last years. {advice}"
+        found.append(_graded(title.replace("{}", "in the last years", 1), gaps, finding, advice, see))
+    return found
 
 
 def catch_check(fit: LengthFit) -> Check:
@@ -61,10 +89,11 @@ def catch_check(fit: LengthFit) -> Check:
     return _graded(
         "Fit to the catch weight",
         [(level, CATCH_LEVEL), (logs[worst], CATCH_YEAR)],
-        f"The fitted weight is {_times(logs.mean())} the observed over all years, and "
+        f"The fitted weight of the catch is {_times(logs.mean())} the observed over all years, and "
         f"{_times(logs.tail(LAST_YEARS).mean())} in the last {LAST_YEARS}. The furthest year is {worst}, at "
         f"{_times(logs[worst])}.",
         f"The size of the stock and of the catch options follow from it. Check those catches, or {remedy}.",
+        "catch_weight",
     )
 
 
@@ -86,6 +115,11 @@ def _times(log_ratio: float) -> str:
     return f"{ratio:,.2f} times" if ratio >= 0.1 else f"{ratio:.2g} times"
 
 
-def _graded(name: str, gaps: list[tuple[float, tuple[float, float]]], finding: str, advice: str) -> Check:
+def _graded(
+    name: str, gaps: list[tuple[float, tuple[float, float]]], finding: str, advice: str, see: str
+) -> Check:
     good, usable = (all(abs(gap) < np.log(limits[grade]) for gap, limits in gaps) for grade in (0, 1))
-    return check(name, good, finding, advice, "warn" if usable else "fail")
+    if not good:
+        finding += " The fit does not follow these data, so the size of the stock is in doubt."
+    size = max(abs(gap) / np.log(limits[0]) for gap, limits in gaps)
+    return check(name, good, finding, advice, "warn" if usable else "fail", size=size, see=see)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import methodcaller
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -17,8 +18,9 @@ from scrbook.models.length.advice import Advice
 from scrbook.models.length.assessment import LengthModel, main_series
 from scrbook.models.length.observations import Observations, observe
 from scrbook.models.length.options import Outlook
+from scrbook.models.length.parameters import Model
 from scrbook.models.length.records import records_used
-from scrbook.models.length.settings import Form, Stock
+from scrbook.models.length.settings import PAPER_LENGTHS, Form, Stock, require
 from scrbook.models.retrospective import Retrospective
 
 _LAST_SURVEYS = 10  # that are left out in turn
@@ -43,6 +45,7 @@ class LengthAssessment(Analysis):
         catch: Numbers at length in the catch, from `read_lengths`.
         survey: The same for the survey.
         totals: The yearly catch in tonnes, from `read_catch_totals`.
+        indices: Indices of biomass without lengths, from `read_indices`. They need the recommended method.
         method: "paper", or "recommended", which selects by length.
 
     Example:
@@ -56,6 +59,7 @@ class LengthAssessment(Analysis):
     catch: Dataset
     survey: Dataset
     totals: Dataset | None = None
+    indices: Dataset | None = None
     method: str = field(default="paper", kw_only=True)
     _steps: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, kw_only=True)
     # For a refit: what is cut from the data, and the assessment whose optimum gives it a start.
@@ -67,7 +71,8 @@ class LengthAssessment(Analysis):
 
         Args:
             settings: `catch_lengths` and `survey_lengths`, the first and last class in mm; `survey_timing`, as a
-                fraction of the year; and `last_catch_year`.
+                fraction of the year; `last_catch_year`; `index_follows`, such as {"acoustic": "mature"}; and
+                `as_shares`, naming the catch or the survey if its numbers are only those of samples.
         """
         return self._with("selection", settings)
 
@@ -87,8 +92,9 @@ class LengthAssessment(Analysis):
 
         Args:
             settings: `selectivity_breaks` and `catchability_breaks`, as years; `plus_group`; `survey_correlation`
-                and `catch_correlation`; `f_walk_sd`, `penalty_sd` and `catch_total_sd`; and under the paper's
-                method `error_scale`, `oldest_start`, `selectivity_flat_from` and `catchability_flat_from`.
+                and `catch_correlation`; `f_walk_sd`, `penalty_sd` and `catch_total_sd`. Under the
+                recommended method also `index_catchability` and `index_catchability_sd`, by index, and `model_form`.
+                Under the paper's, `error_scale`, `oldest_start`, `selectivity_flat_from` and `catchability_flat_from`.
         """
         return self._with("form", settings)
 
@@ -121,14 +127,16 @@ class LengthAssessment(Analysis):
     @cached_property
     def data(self) -> Observations:
         """The years and length classes that are fitted."""
-        data = observe(*(each.frame for each in self._inputs.values()), **self._given("selection"))
+        frames: dict[str, Any] = {name: each.frame for name, each in self._inputs.items()}
+        lengths: dict[str, Any] = dict.fromkeys(PAPER_LENGTHS) if self.form.revised else {}
+        data = observe(**frames | lengths | self._given("selection"))
         for cut in self._cuts:
             data = cut(data)
         return data
 
     @property
     def _inputs(self) -> dict[str, Dataset]:
-        inputs = {"catch": self.catch, "survey": self.survey, "totals": self.totals}
+        inputs = {"catch": self.catch, "survey": self.survey, "totals": self.totals, "indices": self.indices}
         return {name: each for name, each in inputs.items() if each is not None}
 
     @property
@@ -174,7 +182,9 @@ class LengthAssessment(Analysis):
     def series(self) -> dict[str, pd.Series]:
         if self._base is None:
             return main_series(self.summary.set_index("year"))
-        return main_series(self.fitted.series_from(self._base.fitted))
+        return main_series(
+            refits.proper_fit(Model(self.data, self.stock, self.form), self._base.fitted.fit).series
+        )
 
     @property
     def short_names(self) -> dict[str, str]:
@@ -187,11 +197,17 @@ class LengthAssessment(Analysis):
     @property
     def settings(self) -> dict[str, Any]:
         given = {name: value for step in self._steps for name, value in self._given(step).items()}
-        return methods.in_force(self.stock, self.form) | given | {"method": self.method}
+        chosen = {f"{name}_lengths": each.edges[[0, -2]].tolist() for name, each in self.data.sources.items()}
+        if not self.form.revised:
+            chosen = {name: list(limits) for name, limits in PAPER_LENGTHS.items()}
+        chosen["recruitment_years"] = self.outlook.classes_for(self.form)
+        follows = {"index_follows": {each.name: each.follows for each in self.data.indices}}
+        return methods.in_force(self.stock, self.form) | chosen | given | follows | {"method": self.method}
 
     @property
     def parts(self) -> dict[str, list[Any]]:
-        return {"survey": self.data.years[self.data.survey.sampled][-_LAST_SURVEYS:].tolist()}
+        surveys = self.data.years[self.data.survey.sampled][-_LAST_SURVEYS:]
+        return {"survey": surveys.tolist(), "index": list(self.data.abundance)}
 
     @property
     def choices(self) -> dict[str, list[Any]]:
@@ -208,8 +224,12 @@ class LengthAssessment(Analysis):
         return self._cut(lambda data: data.peeled(max(int(data.years[-1]) - year, 0)))
 
     def without(self, **levels: Any) -> Self:
-        """The same assessment without these `levels`: one year's survey, as in `survey=2004`."""
-        return self._cut(lambda data: data.without_survey(levels["survey"]))
+        """The same assessment without these `levels`: one year's survey, as `survey=2004`, or `index="cpue"`."""
+        changed = self
+        for factor, level in levels.items():
+            require(factor in ("survey", "index"), "What is left out", factor, "Give survey or index.")
+            changed = changed._cut(methodcaller(f"without_{factor}", level))
+        return changed
 
     def _cut(self, cut: Callable[[Observations], Observations]) -> Self:
         return replace(self, _cuts=(*self._cuts, cut), _base=self._base or self)
@@ -231,9 +251,15 @@ class LengthAssessment(Analysis):
 
     def leave_one_out(self) -> dict[str, LeaveOneOut]:
         """SSB without each of the `parts` in turn."""
-        full = self.fitted.fit.series["ssb"]
+        model = self.fitted
+        refit: dict[str, Callable[[Any], pd.Series]] = {
+            "survey": model.ssb_without_survey,
+            "index": model.ssb_without_index,
+        }
         return {
-            "SSB (t)": leave_one_out(full, self.parts, lambda _, year: self.fitted.ssb_without_survey(year))
+            "SSB (t)": leave_one_out(
+                model.fit.series["ssb"], self.parts, lambda kind, part: refit[kind](part)
+            )
         }
 
     def __repr__(self) -> str:

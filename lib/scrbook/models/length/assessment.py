@@ -8,15 +8,20 @@ import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check
+from scrbook.errors import did_you_mean
 from scrbook.models.length import checks, refits
 from scrbook.models.length.advice import NOT_ADVICE, Advice
-from scrbook.models.length.fit import LARGEST_LOG_SE, LengthFit, fit_lengths
+from scrbook.models.length.data_checks import data_checks
+from scrbook.models.length.fit import LengthFit, fit_lengths
+from scrbook.models.length.level import age_for, level_checks
 from scrbook.models.length.observations import Observations
 from scrbook.models.length.options import Outlook
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.settings import Choices, Form, Stock, require
-from scrbook.models.retrospective import Retrospective
+from scrbook.models.retrospective import Retrospective, require_peels
 from scrbook.phrases import listed
+
+MOST_JITTERS, MOST_MULTIPLES = 500, 30
 
 
 def main_series(table: pd.DataFrame) -> dict[str, pd.Series]:
@@ -36,14 +41,21 @@ class LengthModel:
     m_multiples: Sequence[float] = (0.4, 0.6, 0.8, 1.2, 1.4, 1.6)
 
     def __post_init__(self) -> None:
-        for name in ("jitters", "peels"):
-            require(getattr(self, name) >= 0, name, getattr(self, name), "Give a count, or 0 for none.")
+        require(0 <= self.jitters <= MOST_JITTERS, "jitters", self.jitters, f"Give 0 to {MOST_JITTERS}.")
+        require_peels(self.peels)
+        count = len(self.m_multiples)
+        require(
+            count <= MOST_MULTIPLES, "m_multiples", f"{count:,} values", f"Give at most {MOST_MULTIPLES}."
+        )
         valid = all(0 < multiple < np.inf for multiple in self.m_multiples)
         require(valid, "m_multiples", self.m_multiples, "Give numbers above zero, such as 0.8,1.2.")
         for block, starts in self._model.period_starts.items():
             breaks = getattr(self.choices, f"{block}_breaks")
             remedy = "Give years that have lengths both before them and from them until the next break."
             require(set(breaks) == set(starts[1:]), f"{block}_breaks", list(breaks), remedy)
+        for name in self.choices.priors:
+            known = self.data.abundance
+            require(name in known, "index_catchability", f'for "{name}"', did_you_mean(name, known))
 
     @cached_property
     def _model(self) -> Model:
@@ -68,8 +80,9 @@ class LengthModel:
             *checks.optimum_checks(fit),
             *checks.start_checks(self.starts),
             *checks.result_checks(fit),
-            *checks.data_checks(fit),
+            *data_checks(fit),
             *checks.residual_checks(fit),
+            *level_checks(fit),
         ]
 
     @property
@@ -91,7 +104,11 @@ class LengthModel:
         return [*found, *self.profile_checks()]
 
     def profile_checks(self) -> list[Check]:
-        return [checks.profile_check(self.profile, self.stock.natural_mortality)] if self.m_multiples else []
+        return (
+            [checks.profile_check(self.profile, self.stock.natural_mortality, checks.chance_gap(self.fit))]
+            if self.m_multiples
+            else []
+        )
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -103,19 +120,12 @@ class LengthModel:
     @property
     def unseen_recruits(self) -> np.ndarray:
         """The years whose recruitment the data say too little about for a number to be given."""
-        return self.data.years[self.fit.log_se("recruitment") > self._largest_recruit_se]
+        return self.data.years[self.fit.unseen("recruitment")]
 
     @property
     def unseen_births(self) -> np.ndarray:
         """The same, for the numbers at the first age."""
-        se = np.sqrt(np.diag(self.fit.covariance))[self._model.blocks["recruits"]]
-        return self.data.years[se > self._largest_recruit_se]
-
-    @property
-    def _largest_recruit_se(self) -> float:
-        # Under a tight penalty, a year class that nothing has seen has the mean and the penalty's SD.
-        tight = self._model.by_length and self.choices.penalty_sd
-        return min(0.95 * self.choices.penalty_sd, LARGEST_LOG_SE) if tight else LARGEST_LOG_SE
+        return self.data.years[self.fit.unseen("births")]
 
     def series_up_to(self, year: int, last_catch_year: int) -> pd.DataFrame:
         """SSB, Fbar and recruitment from the data as they stood when `year` was their last."""
@@ -124,6 +134,9 @@ class LengthModel:
     def series_from(self, base: "LengthModel") -> pd.DataFrame:
         """This model's series by a quick search that also starts from `base`, with no check but of the optimum."""
         return refits.proper_fit(self._model, base.fit).series
+
+    def ssb_without_index(self, name: str) -> pd.Series:
+        return refits.fit_part(self.fit, self.data.without_index(name)).series["ssb"]
 
     def ssb_without_survey(self, year: int) -> pd.Series:
         return refits.without_survey(self.fit, year).series["ssb"]
@@ -143,6 +156,11 @@ class LengthModel:
     @cached_property
     def _fits_by_m(self) -> list[LengthFit]:
         return refits.fits_by_m(self.fit, self.m_multiples)
+
+    @cached_property
+    def by_last_age(self) -> pd.DataFrame:
+        """The fit beside one whose last age suits M; empty if this one's does."""
+        return refits.vary_last_age(self.fit, age_for(self.stock))
 
     def options_by_m(self, outlook: Outlook | None = None) -> pd.DataFrame:
         """The catch options under each profiled M; empty where that fit, or the main one, fails a check."""

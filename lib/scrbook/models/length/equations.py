@@ -9,12 +9,15 @@ from dataclasses import dataclass
 import casadi as ca
 import numpy as np
 
+from scrbook.models.length.indices import Index
+from scrbook.models.length.lengths import Grid
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.selection import (
     STEPS,
     length_key,
     logistic,
     mid_steps,
+    selected_weight,
     spawning_weight,
     whole_range_key,
 )
@@ -34,6 +37,7 @@ class State:
     catch: ca.MX
     catch_weight: ca.MX
     survey: ca.MX
+    index_biomass: ca.MX  # the tonnes that each value of each index follows
 
 
 @dataclass(frozen=True)
@@ -47,13 +51,15 @@ class _Fishing:
     catch: ca.MX
     catch_weight: ca.MX
     survey: ca.MX
+    index_biomass: ca.MX
 
 
 def project(model: Model, p: dict[str, ca.MX]) -> State:
     stock, data = model.stock, model.data
     k, spread = ca.exp(p["k"]), ca.exp(p["spread"])
     # Until a survey that follows the last catch, F stays as it was.
-    fbar = _extended(ca.exp(p["fbar"].T), len(data.years)).T
+    closed = data.closed[np.minimum(np.arange(len(data.years)), len(data.fished_years) - 1)]
+    fbar = ca.exp(latest_log_fbar(model, p)) * ca.DM(np.where(closed, 0.0, 1.0))
     found = (_by_length if model.by_length else _by_age)(model, p, fbar, k, spread)
     last = len(data.fished_years) - 1
     alive = found.numbers[last, :].T * ca.exp(-found.f[last, :].T - stock.natural_mortality)
@@ -67,6 +73,11 @@ def project(model: Model, p: dict[str, ca.MX]) -> State:
     )
 
 
+def latest_log_fbar(model: Model, p: dict[str, ca.MX]) -> ca.MX:
+    """For each year, that of the latest one in which the fishery was open."""
+    return p["fbar"][np.maximum(model.open.cumsum() - 1, 0).tolist(), 0]
+
+
 def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> _Fishing:
     stock, ages = model.stock, model.stock.age_range
     selectivity, catchability = (_extended(ca.exp(logs), len(ages)) for logs in log_patterns(model, p))
@@ -76,25 +87,27 @@ def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca
     numbers = _numbers(model, p, z)
     in_step, lengths = _catch_by_step(numbers, f, z), stock.length_at(mid_steps(ages), k)
     alive = numbers * ca.exp(-z * ca.DM(np.tile(_timing(model)[:, None], len(ages))))
+    found = alive * catchability[model.period("catchability"), :]
     return _Fishing(
         selectivity=selectivity,
         catchability=catchability,
         f=f,
         numbers=numbers,
-        catch=in_step @ length_key(lengths, spread, model.data.catch.edges),
+        catch=in_step @ length_key(lengths, spread, model.data.catch.true_edges),
         catch_weight=in_step @ stock.mean_weight(lengths, spread),
-        survey=_at_survey(model, alive * catchability[model.period("catchability"), :], k, spread),
+        survey=_at_survey(model, found, k, spread, model.data.survey.true_edges),
+        index_biomass=ca.MX(0, 1),
     )
 
 
 def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> _Fishing:
     stock, ages, m = model.stock, model.stock.age_range, model.stock.natural_mortality
-    edges, fitted = model.whole_range
-    middles, period = (edges[:-1] + edges[1:]) / 2, model.period("selectivity")
+    grid, period, steps = model.grids["catch"], model.period("selectivity"), model.steps
+    edges, fitted, middles = grid.edges, grid.fitted, grid.middles
     fleet, gear = (ca.exp(by_period(model, p, block)) for block in ("selectivity", "catchability"))
-    key = whole_range_key(stock, ages, k, spread, edges)
+    key = whole_range_key(stock, ages, k, spread, edges, steps)
     curve = logistic(middles, fleet[:, 0], fleet[:, 1])
-    over_year = ca.sparsify(ca.DM(np.tile(np.eye(len(ages)), (STEPS, 1)) / STEPS))  # the mean over the steps
+    over_year = ca.sparsify(ca.DM(np.tile(np.eye(len(ages)), (steps, 1)) / steps))  # the mean over the steps
     selected = (key @ curve.T).T
     scale = selected @ (over_year @ ca.DM(stock.fbar_weights))
     f_full = fbar / scale[period, 0]  # of an animal that is fully selected
@@ -102,25 +115,66 @@ def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread:
     f, z_step = f_step @ over_year, f_step + m
     numbers = _numbers(model, p, f + m)
     alive = [numbers]
-    for survival in ca.horzsplit(ca.exp(z_step / -STEPS), len(ages)):
+    for survival in ca.horzsplit(ca.exp(z_step / -steps), len(ages)):
         alive.append(alive[-1] * survival)
     exposed = (ca.horzcat(*alive[:-1]) - ca.horzcat(*alive[1:])) / z_step
     caught = ca.repmat(f_full, 1, len(middles[fitted])) * curve[period, fitted]
     weighed = (key @ (curve.T * ca.DM(np.tile(stock.weight_at(middles)[:, None], curve.size1())))).T
 
-    past = np.clip(STEPS * _timing(model)[:, None] - np.arange(STEPS), 0, 1).repeat(len(ages), axis=1)
-    at_survey = numbers * ca.exp(-((z_step * ca.DM(past)) @ over_year))
-    classes = model.data.survey.middles
-    found = logistic(classes, gear[:, 0], gear[:, 1]) * ca.repmat(gear[:, 2], 1, len(classes))
+    def alive_at(timing: np.ndarray, rows: list[int]) -> ca.MX:
+        past = np.clip(steps * timing[:, None] - np.arange(steps), 0, 1).repeat(len(ages), axis=1)
+        return numbers[rows, :] * ca.exp(-((z_step[rows, :] * ca.DM(past)) @ over_year))
+
+    def biomass(index: Index) -> ca.MX:
+        rows = (index.years - model.data.years[0]).tolist()
+        weights = _index_weights(model, index, fleet if index.follows == "fleet" else gear, k, spread)
+        return ca.sum2(alive_at(index.table["timing"].to_numpy(), rows) * weights)
+
+    def catchability(lengths: np.ndarray) -> ca.MX:
+        shares = logistic(lengths, gear[:, 0], gear[:, 1])
+        return shares * ca.repmat(gear[:, 2], 1, len(lengths)) if model.survey_counts else shares
+
+    surveyed = model.grids["survey"]
+    at_survey = _at_survey(
+        model,
+        alive_at(_timing(model), list(range(len(period)))),
+        k,
+        spread,
+        surveyed.edges[surveyed.fitted.start : surveyed.fitted.stop + 1],
+    )
+    found = catchability(surveyed.middles[surveyed.fitted])[model.period("catchability"), :]
     return _Fishing(
         selectivity=selected @ over_year / ca.repmat(scale, 1, len(ages)),
-        catchability=found,
+        catchability=catchability(model.data.survey.middles),
         f=f,
         numbers=numbers,
-        catch=exposed @ key[:, fitted] * caught,
+        catch=_pooled(exposed @ key[:, fitted] * caught, grid),
         catch_weight=ca.sum2(exposed * weighed[period, :]) * f_full,
-        survey=_at_survey(model, at_survey, k, spread) * found[model.period("catchability"), :],
+        survey=_pooled(at_survey * found, surveyed),
+        index_biomass=ca.vertcat(ca.MX(0, 1), *map(biomass, model.data.indices)),
     )
+
+
+def _pooled(numbers: ca.MX, grid: Grid) -> ca.MX:
+    """Numbers in the grid's classes, summed into those of the data."""
+    members = np.eye(grid.within[-1] + 1)[grid.within]
+    return numbers if members.shape[0] == members.shape[1] else numbers @ ca.sparsify(ca.DM(members))
+
+
+def _index_weights(model: Model, index: Index, curves: ca.MX, k: ca.MX, spread: ca.MX) -> ca.MX:
+    """The index's years by ages: the tonnes that it follows in a unit of numbers. `curves` are by period."""
+    stock, ages = model.stock, model.stock.age_range
+    periods = np.array(model.period("selectivity" if index.follows == "fleet" else "catchability"))
+    pairs = np.c_[index.table["timing"], periods[index.years - model.data.years[0]]]
+    distinct, which = np.unique(pairs, axis=0, return_inverse=True)
+
+    def weights(timing: float, period: int) -> ca.MX:
+        if index.follows == "mature":
+            return spawning_weight(stock, ages, k, spread, averaged=True, timing=timing)
+        mean = stock.length_at(ca.DM(ages + timing), k)
+        return selected_weight(stock, mean, spread, curves[period, 0], float(np.log(19)) / curves[period, 1])
+
+    return ca.horzcat(*(weights(timing, int(period)) for timing, period in distinct)).T[which.tolist(), :]
 
 
 def by_period(model: Model, p: dict[str, ca.MX], block: str) -> ca.MX:
@@ -173,10 +227,10 @@ def _timing(model: Model) -> np.ndarray:
     return np.nan_to_num(model.data.timing, nan=np.nanmin(model.data.timing))
 
 
-def _at_survey(model: Model, numbers: ca.MX, k: ca.MX, spread: ca.MX) -> ca.MX:
+def _at_survey(model: Model, numbers: ca.MX, k: ca.MX, spread: ca.MX, edges: np.ndarray) -> ca.MX:
     """Numbers at age, spread over the lengths that they have at the time of each year's survey."""
     times, group = np.unique(_timing(model), return_inverse=True)
-    ages, edges = model.stock.age_range, model.data.survey.edges
+    ages = model.stock.age_range
     by_time = [
         numbers[np.flatnonzero(group == i).tolist(), :]
         @ length_key(model.stock.length_at(ca.DM(ages + time), k), spread, edges)

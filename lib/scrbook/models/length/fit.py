@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from scrbook.errors import InputError
+from scrbook.models.length.indices import SURVEY
 from scrbook.models.length.likelihood import Likelihood
 from scrbook.models.length.optimizer import Point, minimize
 from scrbook.models.length.parameters import Model
@@ -18,6 +19,7 @@ GRADIENT_LIMIT = 1e-3
 LARGEST_LOG_SE = 1.0  # an interval from a seventh of the estimate to seven times it
 # Less curvature than this is a standard error above 100 on the log scale: the data say nothing.
 FLAT = 1e-4
+UNSEEN_STEP = 0.9
 SERIES = ("ssb", "fbar", "recruitment")
 
 
@@ -40,8 +42,13 @@ class LengthFit:
     def converged(self) -> bool:
         return bool(np.isfinite(self.nll) and self.point.slope < GRADIENT_LIMIT)
 
-    def restarted(self, start: np.ndarray) -> "LengthFit":
-        return LengthFit(self.likelihood, minimize(self.likelihood, start, self.bounds), self.bounds)
+    def restarted(self, start: np.ndarray, curvature: np.ndarray | None = None) -> "LengthFit":
+        point = minimize(self.likelihood, start, self.bounds, curvature)
+        return LengthFit(self.likelihood, point, self.bounds)
+
+    @cached_property
+    def hessian(self) -> np.ndarray:
+        return np.nan_to_num(self.likelihood.hessian(self.point.x), posinf=0, neginf=0)
 
     @cached_property
     def state(self) -> dict[str, np.ndarray]:
@@ -52,9 +59,13 @@ class LengthFit:
         return self.likelihood.log_results(self.point.x)
 
     @cached_property
+    def slopes(self) -> dict[str, np.ndarray]:
+        return self.likelihood.slopes_by_term(self.point.x)
+
+    @cached_property
     def curvature(self) -> tuple[np.ndarray, np.ndarray]:
         """The Hessian's eigenvalues, smallest first, and its eigenvectors."""
-        return np.linalg.eigh(np.nan_to_num(self.likelihood.hessian(self.point.x), posinf=0, neginf=0))
+        return np.linalg.eigh(self.hessian)
 
     @property
     def undetermined(self) -> list[str]:
@@ -97,12 +108,10 @@ class LengthFit:
 
     @cached_property
     def covariance(self) -> np.ndarray:
-        inverse, (values, vectors) = self.inverse_hessian, self.curvature
+        inverse = self.inverse_hessian
         if not self.model.by_length or np.isnan(inverse).any():
             return inverse
-        return (
-            inverse @ score_covariance(self.likelihood, self.point.x, vectors * values @ vectors.T) @ inverse
-        )
+        return inverse @ score_covariance(self.model, self.state, self.slopes, self.hessian) @ inverse
 
     @property
     def degrees_of_freedom(self) -> float:
@@ -123,6 +132,18 @@ class LengthFit:
     def log_se(self, name: str) -> np.ndarray:
         slopes = self.log_results[name][1]
         return np.sqrt(((slopes @ self.covariance) * slopes).sum(axis=1))
+
+    def unseen(self, name: str) -> np.ndarray:
+        """For "births" or "recruitment", the years of whose class the data say too little for a number."""
+        choices, se = self.model.choices, self.log_se(name)
+        if not (self.model.by_length and choices.penalty_sd):
+            return se > LARGEST_LOG_SE
+        # A class that nothing has seen has the penalty's SD: about the mean, or in the step to it.
+        if not choices.revised:
+            return se > min(0.95 * choices.penalty_sd, LARGEST_LOG_SE)
+        steps = np.diff(self.log_results[name][1], axis=0)
+        step_se = np.sqrt(((steps @ self.inverse_hessian) * steps).sum(axis=1))
+        return (se > LARGEST_LOG_SE) | (np.r_[step_se[0], step_se] > UNSEEN_STEP * choices.penalty_sd)
 
     @cached_property
     def series(self) -> pd.DataFrame:
@@ -158,7 +179,20 @@ class LengthFit:
             for source in self.model.data.sources:
                 rows = table.index[self.model.blocks[f"{source}_correlation"]]
                 table.loc[rows, column] = float(state[f"{source}_correlation"])
+        # An extra SD is fitted on its natural scale, where its sign means nothing.
+        extra = table.index[self.model.blocks["index_sd"]]
+        for column, side in zip(columns, (0, -1, 1), strict=True):
+            table.loc[extra, column] = np.maximum(np.abs(x) + side * reach, 0)[extra].round(5)
         return table
+
+    def predicted(self, name: str) -> np.ndarray:
+        """Numbers by year and class. Where only shares were fitted, they have the observed total."""
+        data, numbers = self.model.data, self.state[name].copy()
+        source = data.sources[name]
+        shares = source.sampled & ~data.counted(name)
+        expected = np.where(source.seen, numbers, 0)[shares].sum(axis=1)
+        numbers[shares] *= (np.nansum(source.numbers[shares], axis=1) / expected)[:, None]
+        return numbers
 
     @cached_property
     def at_length(self) -> pd.DataFrame:
@@ -166,7 +200,7 @@ class LengthFit:
         model, frames = self.model, []
         for name, source in model.data.sources.items():
             year, length = np.nonzero(source.seen)
-            observed, predicted = source.numbers[year, length], self.state[name][year, length]
+            observed, predicted = source.numbers[year, length], self.predicted(name)[year, length]
             columns = {
                 "source": name,
                 "year": model.data.years[year],
@@ -186,7 +220,7 @@ class LengthFit:
         weighed = np.nansum(data.catch.numbers * self.model.stock.weight_at(data.catch.middles), axis=1)
         columns = {
             "year": data.years,
-            "from_lengths": np.where(data.catch.sampled, weighed, np.nan),
+            "from_lengths": np.where(data.counted("catch"), weighed, np.nan),
             "reported": data.totals,
             "predicted": self.state["catch_weight"],
         }
@@ -197,17 +231,34 @@ class LengthFit:
         """Fitted over observed weight by year: of the total where that is fitted, and else of the lengths."""
         data = self.model.data
         observed, predicted = self._weighed("catch")
-        ratios = np.where(
-            self.model.fitted_totals, self.state["catch_weight"] / data.totals, predicted / observed
+        totals = self.model.fitted_totals
+        ratios = np.where(totals, self.state["catch_weight"], predicted) / np.where(
+            totals, data.totals, observed
         )
-        return pd.Series(ratios, data.years)[data.has_catch]
+        return pd.Series(ratios, data.years)[(totals | data.counted("catch")) & ~self.model.token]
 
     @cached_property
     def survey_biomass(self) -> pd.DataFrame:
-        """The weight of the survey's numbers in the fitted classes, as an index."""
+        """The weight of the survey's numbers in the fitted classes, as an index. Shares give none."""
         data, (observed, predicted) = self.model.data, self._weighed("survey")
         table = pd.DataFrame({"year": data.years, "observed": observed, "predicted": predicted})
-        return table[data.survey.sampled].reset_index(drop=True)
+        return table[data.counted("survey")].reset_index(drop=True)
+
+    @cached_property
+    def indices(self) -> pd.DataFrame:
+        """Each series of abundance, the survey's own among them: observed, predicted and any fitted log SD."""
+        own = self.survey_biomass.assign(index_name=SURVEY, follows=SURVEY, sd=np.nan)
+        if self.model.labels["biomass_sd"]:
+            own["sd"] = np.exp(self.point.x[self.model.blocks["biomass_sd"]][0])
+        tables = [own]
+        if given := self.model.data.indices:
+            table = pd.concat(each.table.assign(index_name=each.name, follows=each.follows) for each in given)
+            table = table.assign(
+                observed=table["index"], predicted=self.state["index"], sd=self.state["index_sd"]
+            )
+            tables.append(table.reset_index(names="year"))
+        columns = ["index_name", "follows", "year", "observed", "predicted", "sd"]
+        return pd.concat([each[columns] for each in tables if len(each)], ignore_index=True)
 
     def _weighed(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         source = self.model.data.sources[name]
@@ -218,7 +269,7 @@ class LengthFit:
     def r_squared(self, name: str) -> float:
         """The share of the variance in the untransformed numbers that the fit explains."""
         source = self.model.data.sources[name]
-        observed, predicted = source.numbers[source.seen], self.state[name][source.seen]
+        observed, predicted = source.numbers[source.seen], self.predicted(name)[source.seen]
         return float(1 - ((observed - predicted) ** 2).sum() / ((observed - observed.mean()) ** 2).sum())
 
     def __repr__(self) -> str:
@@ -239,6 +290,12 @@ def fit_lengths(model: Model, near: LengthFit | None = None) -> LengthFit:
     if near is None:
         return fit
     # The errors' parameters do not carry over, since they may be on another scale.
-    known = {name: x for name, x in zip(near.model.names, near.point.x, strict=True) if "errors" not in name}
-    other = fit.restarted(np.array([known.get(name, x) for name, x in zip(model.names, start, strict=True)]))
-    return min(fit, other, key=lambda end: end.nll)
+    known = {name: i for i, name in enumerate(near.model.names) if "errors" not in name}
+    carried = np.array(
+        [
+            near.point.x[known[name]] if name in known else x
+            for name, x in zip(model.names, start, strict=True)
+        ]
+    )
+    other = fit.restarted(carried, fit.hessian)  # mostly it ends at the same optimum
+    return other if other.nll < fit.nll - 1e-6 or (other.nll <= fit.nll and not fit.converged) else fit

@@ -10,11 +10,11 @@ import casadi as ca
 import numpy as np
 
 from scrbook.models.length import terms
-from scrbook.models.length.equations import project
+from scrbook.models.length.equations import latest_log_fbar, project
 from scrbook.models.length.parameters import Model
 
 BY_PERIOD = ("selectivity", "catchability")
-_SWEPT = 4  # parameters at a time
+_SWEPT = 6  # parameters at a time
 
 Evaluator = Callable[[np.ndarray], list[np.ndarray]]
 
@@ -22,8 +22,14 @@ Evaluator = Callable[[np.ndarray], list[np.ndarray]]
 class Likelihood:
     def __init__(self, model: Model) -> None:
         self.model = model
-        x = ca.MX.sym("x", len(model.names))
-        p = {block: x[where, 0] for block, where in model.blocks.items()}
+        # Numbers and F are most of the parameters, and move no length key. Their derivatives are far cheaper apart.
+        cut = model.blocks["fbar"].stop
+        self._groups = yearly, others = ca.MX.sym("yearly", cut), ca.MX.sym("others", len(model.names) - cut)
+        x = ca.vertcat(yearly, others)
+        p = {
+            block: yearly[at, 0] if at.start < cut else others[at.start - cut : at.stop - cut, 0]
+            for block, at in model.blocks.items()
+        }
         state = project(model, p)
         outputs = {field.name: getattr(state, field.name) for field in fields(state)}
         found: dict[str, terms.Term] = {}
@@ -31,11 +37,14 @@ class Likelihood:
             rho = terms.correlation(model, name, p[f"{name}_correlation"])
             found[name], residuals = terms.lengths_term(model, name, outputs[name], p[f"{name}_sd"], rho)
             outputs |= {f"{name}_correlation": rho, f"{name}_residuals": residuals}
-        if model.by_length:
+        if model.labels["biomass_sd"]:
             found["biomass"] = terms.biomass_term(model, state, p["biomass_sd"])
+        if model.data.indices:
+            found["indices"], outputs["index"], outputs["index_sd"] = terms.indices_term(model, state, p)
         found |= {
             "totals": terms.totals_term(model, state),
-            "penalties": (terms.penalties(model, p, state), 0),
+            "recruits": (terms.recruit_penalty(model, p, state), 0),
+            "penalties": (terms.other_penalties(model, p), 0),
         }
         parts = {name: ca.sumsqr(errors) / 2 + rest for name, (errors, rest) in found.items()}
         value = sum(parts.values(), ca.MX(0))
@@ -43,10 +52,11 @@ class Likelihood:
         outputs |= {f"{name}_errors": errors for name, errors in self._terms.items()}
         outputs |= {f"nll_{name}": part for name, part in parts.items()}
         self._x, self._state, self._names = x, state, list(outputs)
+        self._log_fbar = latest_log_fbar(model, p)
         self._last_selectivity = (
             ca.exp(p["selectivity"][-2:]) if model.by_length else state.selectivity[-1, :].T
         )
-        self._gradient = ca.gradient(value, x)
+        self._objective, self._gradient = value, ca.gradient(value, x)
         self._outputs = _evaluator(x, list(outputs.values()))
         self._value = _evaluator(x, [value])
         self._value_and_gradient = _evaluator(x, [value, self._gradient])
@@ -59,7 +69,8 @@ class Likelihood:
         return value.item(), gradient.ravel()
 
     def hessian(self, x: np.ndarray) -> np.ndarray:
-        hessian = self._second_derivatives(x)[0]
+        corner, columns = self._second_derivatives(x)
+        hessian = np.c_[np.r_[corner, columns[: len(corner)].T], columns]
         return (hessian + hessian.T) / 2
 
     def gauss_newton(self, x: np.ndarray) -> np.ndarray:
@@ -83,34 +94,40 @@ class Likelihood:
         fished = len(self.model.data.fished_years)
         results = {
             "ssb": state.ssb,
-            "fbar": state.f[:fished, :] @ ca.DM(stock.fbar_weights),
+            "fbar": ca.exp(self._log_fbar[:fished]),  # a closed year has that of the latest open one
             "recruitment": state.numbers[:, stock.recruitment_age - stock.ages[0]],
             "youngest": state.numbers[:fished, 0],
+            "births": state.numbers[:, 0],
             "survivors": state.survivors,
             "selectivity": self._last_selectivity,
             "k": state.k,
             "spread": state.spread,
         }
         logs = ca.log(ca.vertcat(*results.values()))
-        values, slopes = _evaluator(self._x, [logs, _jacobian(logs, self._x)])(x)
+        values, slopes = _evaluator(self._x, [logs, self._slopes(logs)])(x)
         cuts = np.cumsum([result.numel() for result in results.values()])[:-1]
         pairs = zip(np.split(values.ravel(), cuts), np.split(slopes, cuts), strict=True)
         return dict(zip(results, pairs, strict=True))
 
     @cached_property
     def _second_derivatives(self) -> Evaluator:
-        return _evaluator(self._x, [_jacobian(self._gradient, self._x)])
+        (yearly, others), x = self._groups, self._x
+        corner = _jacobian(ca.gradient(self._objective, yearly), yearly, x)
+        return _evaluator(x, [corner, _jacobian(self._gradient, others, x)])
 
     @cached_property
     def _error_slopes(self) -> Evaluator:
-        return _evaluator(self._x, [_jacobian(ca.vertcat(*self._terms.values()), self._x)])
+        return _evaluator(self._x, [self._slopes(ca.vertcat(*self._terms.values()))])
+
+    def _slopes(self, values: ca.MX) -> ca.MX:
+        return ca.horzcat(*(_jacobian(values, group, self._x) for group in self._groups))
 
 
-def _jacobian(values: ca.MX, x: ca.MX) -> ca.MX:
-    """A forward sweep for a few parameters, repeated: a graph for each would take longer to build than to use."""
-    count, sweeps = x.numel(), math.ceil(x.numel() / _SWEPT)
+def _jacobian(values: ca.MX, group: ca.MX, x: ca.MX) -> ca.MX:
+    """A forward sweep for a few of `group`, repeated: a graph for each would take longer to build than to use."""
+    count, sweeps = group.numel(), math.ceil(group.numel() / _SWEPT)
     directions = ca.MX.sym("directions", count, _SWEPT)
-    sweep = ca.Function("sweep", [x, directions], [ca.densify(ca.jtimes(values, x, directions))])
+    sweep = ca.Function("sweep", [x, directions], [ca.densify(ca.jtimes(values, group, directions))])
     return sweep.map(sweeps)(x, np.eye(count, sweeps * _SWEPT))[:, :count]
 
 

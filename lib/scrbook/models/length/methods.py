@@ -17,6 +17,13 @@ __getattr__ = retired_names(__name__)
 FORMS: dict[str, type[Form]] = {"paper": Choices, "recommended": Recommended}
 # The female ogive of ICES's 2025 assessment of the Skagerrak stock.
 OGIVE: dict[str, Any] = {"maturity_l50": 19.74, "maturity_slope": 1.025, "maturity_from_age": 2}
+ORIGINAL_PENALTY_SD = 0.5
+_WORDS = {
+    "M": "natural mortality",
+    "growth": "asymptotic length",
+    "length-weight": "weight at length",
+    "maturity": "maturity",
+}
 _SKAGERRAK = {
     "M": ["natural_mortality"],
     "growth": ["length_infinity"],
@@ -28,6 +35,8 @@ def choices_for(method: str, **settings: Any) -> Form:
     """The form of the model: the method's defaults, and over them whatever is set."""
     form, given = _form(method), _given(settings)
     _refuse(method, [name for name in given if name not in {field.name for field in fields(form)}])
+    if given.get("model_form") == "original":
+        given = {"penalty_sd": ORIGINAL_PENALTY_SD} | given
     return form(**given)
 
 
@@ -57,6 +66,7 @@ def as_paper(stock: Stock, biology: dict[str, Any]) -> Stock:
 
 def paper_model(model: LengthModel, biology: dict[str, Any], form: dict[str, Any]) -> LengthModel | str:
     """The paper's method with what the user has set, fitted; or why it cannot be."""
+    form = {name: value for name, value in form.items() if hasattr(Choices, name)}
     try:
         other = LengthModel(
             model.data, as_paper(model.stock, biology), choices_for("paper", **form), jitters=0
@@ -84,8 +94,12 @@ def borrowed_biology(stock: Stock, choices: Form, biology: dict[str, Any]) -> li
     for part, names in (_SKAGERRAK | {"maturity": maturity}).items():
         unset = [name for name in names if name not in given]
         shown = listed(f"{name} = {_typed(values[name])}" for name in unset or names)
-        finding = f"Not set, so the Skagerrak shrimp's is used: {shown}." if unset else f"Set: {shown}."
-        advice = f"SSB and the advice rest on it. Set {listed(unset)} for this stock, even to the same value."
+        finding = f"The {_WORDS[part]} was given for this stock."
+        if unset:
+            finding = (
+                f"The {_WORDS[part]} is that of the Skagerrak shrimp, and SSB and the advice rest on it."
+            )
+        advice = f"The run used {shown}. Set {listed(unset)} for this stock, even to the same value."
         found.append(check(f"Biology: {part}", not unset, finding, advice))
     return found
 
@@ -100,7 +114,7 @@ def _form(method: str) -> type[Form]:
 
 
 def _given(settings: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if value is not None}
+    return {name: value for name, value in settings.items() if value not in (None, {})}
 
 
 def _refuse(method: str, names: list[str]) -> None:

@@ -1,42 +1,18 @@
 """The years and length classes that a fit uses, as arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from scrbook.errors import InputError
-from scrbook.models.length.settings import require
-from scrbook.phrases import counted, spans
-
-FEWEST_YEARS = 5
-FEWEST_CLASSES = 5
-MOST_CLASSES = 400
-
-
-@dataclass(frozen=True, eq=False)
-class Lengths:
-    """Numbers at length from one source."""
-
-    edges: np.ndarray
-    numbers: np.ndarray  # model years by classes; NaN where not observed
-    outside: float = 0.0  # the share of the numbers that lies outside the edges
-    filled: int = 0  # absent classes in the tails, taken as zero
-
-    @property
-    def seen(self) -> np.ndarray:
-        return ~np.isnan(self.numbers)
-
-    @property
-    def sampled(self) -> np.ndarray:
-        """Which years have lengths."""
-        return self.seen.sum(axis=1) > 0
-
-    @property
-    def middles(self) -> np.ndarray:
-        return (self.edges[:-1] + self.edges[1:]) / 2
+from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs.screening.shares import share_years
+from scrbook.models.length.indices import SURVEY, Index, arrange_indices
+from scrbook.models.length.lengths import Lengths, arrange, require_years
+from scrbook.models.length.settings import PAPER_LENGTHS, require
+from scrbook.phrases import spans
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,8 +21,10 @@ class Observations:
     catch: Lengths
     survey: Lengths
     timing: np.ndarray  # of the survey, as a fraction of the year; NaN without one
-    totals: np.ndarray  # tonnes; NaN where not given
+    totals: np.ndarray  # tonnes; NaN where not given, and 0 for a closure
     later_surveys: tuple[int, ...] = ()  # the years of those left out for want of catches
+    indices: tuple[Index, ...] = ()
+    empty_catches: tuple[int, ...] = ()  # years whose numbers are all zero, with no total to say why
 
     def __repr__(self) -> str:
         lines = [
@@ -54,20 +32,40 @@ class Observations:
             f"{source.edges[0]:g} to {source.edges[-1]:g} mm"
             for name, source in self.sources.items()
         ]
-        return "\n".join([*lines, f"Total catch: {spans(self.years[self.totals > 0]) or 'not given'}"])
+        lines.append(f"Total catch: {spans(self.years[self.totals >= 0]) or 'not given'}")
+        if self.closed.any():
+            lines.append(f"Closed: {spans(self.years[self.closed])}")
+        lines += [f"Index {each.name} ({each.follows}): {spans(each.years)}" for each in self.indices]
+        return "\n".join(lines)
 
     @property
     def sources(self) -> dict[str, Lengths]:
         return {"catch": self.catch, "survey": self.survey}
 
+    def counted(self, source: str) -> np.ndarray:
+        """Which years have lengths that are more than shares."""
+        lengths = self.sources[source]
+        return lengths.sampled & ~np.isin(self.years, lengths.share_years)
+
     @property
     def fitted_totals(self) -> np.ndarray:
         """The years with a total and no lengths."""
-        return ~np.isnan(self.totals) & ~self.catch.sampled
+        return (self.totals > 0) & ~self.catch.sampled
+
+    @property
+    def closed(self) -> np.ndarray:
+        return (self.totals == 0) & ~self.counted("catch")
 
     @property
     def has_catch(self) -> np.ndarray:
-        return self.catch.sampled | self.fitted_totals
+        """Which years have a record of the catch, if only that there was none."""
+        return self.catch.sampled | (self.totals >= 0)
+
+    @property
+    def abundance(self) -> dict[str, np.ndarray]:
+        """The years of each series that follows the size of the stock."""
+        own = self.years[self.counted("survey")]
+        return ({SURVEY: own} if len(own) else {}) | {each.name: each.years for each in self.indices}
 
     @property
     def last_catch_year(self) -> int:
@@ -75,7 +73,7 @@ class Observations:
 
     @property
     def fished_years(self) -> np.ndarray:
-        """The years with an F of their own: all but a last one that has only a survey."""
+        """All but a last year that has only a survey."""
         return self.years[self.years <= self.last_catch_year]
 
     def peeled(self, years: int) -> Self:
@@ -87,19 +85,33 @@ class Observations:
         survey = replace(
             self.survey, numbers=np.where(self.years[:, None] == year, np.nan, self.survey.numbers)
         )
-        _require_years("survey_data", self.years[survey.sampled])
-        return replace(self, survey=survey)
+        require_years("survey_data", self.years[survey.sampled])
+        indices = [
+            replace(each, table=each.table[each.years != year]) if each.follows == SURVEY else each
+            for each in self.indices
+        ]
+        return replace(self, survey=survey, indices=tuple(each for each in indices if len(each.table)))
+
+    def without_index(self, name: str) -> Self:
+        """Without that series of `abundance`. The survey's lengths remain, as shares."""
+        require(name in self.abundance, "The index", name, did_you_mean(name, self.abundance))
+        survey = replace(self.survey, share_years=tuple(self.years)) if name == SURVEY else self.survey
+        return replace(self, survey=survey, indices=tuple(each for each in self.indices if each.name != name))
 
     def until(self, last_catch_year: int, last_year: int) -> Self:
         caught = self.years <= last_catch_year
         surveyed = self.survey.sampled & (self.years <= last_year)
         for name, present in (("catch_data", self.catch.sampled & caught), ("survey_data", surveyed)):
-            _require_years(name, self.years[present])
+            require_years(name, self.years[present])
         fished = self.has_catch & caught
-        surveyed &= self.years <= self.years[fished][-1] + 1
-        _require_years("survey_data", self.years[surveyed])
-        # Totals from before the first lengths would add year classes of which nothing was seen.
-        kept = slice(np.argmax(self.catch.sampled | surveyed), np.flatnonzero(fished | surveyed)[-1] + 1)
+        end = min(last_year, self.years[fished][-1] + 1)
+        surveyed &= self.years <= end
+        require_years("survey_data", self.years[surveyed])
+        # Totals from before the first lengths or index would add year classes of which nothing was seen.
+        indexed = np.isin(self.years, [year for each in self.indices for year in each.years if year <= end])
+        first = np.argmax(self.catch.sampled | surveyed | (indexed & fished))
+        kept = slice(first, np.flatnonzero(fished | surveyed | indexed)[-1] + 1)
+        indices = [replace(each, table=each.table.loc[self.years[first] : end]) for each in self.indices]
         return replace(
             self,
             years=self.years[kept],
@@ -109,6 +121,7 @@ class Observations:
             ),
             timing=np.where(surveyed, self.timing, np.nan)[kept],
             totals=np.where(caught, self.totals, np.nan)[kept],
+            indices=tuple(each for each in indices if len(each.table)),
         )
 
 
@@ -117,93 +130,60 @@ def observe(
     survey: pd.DataFrame,
     totals: pd.DataFrame | None = None,
     *,
-    catch_lengths: Sequence[float] = (8, 30),
-    survey_lengths: Sequence[float] = (7, 30),
+    catch_lengths: Sequence[float] | None = PAPER_LENGTHS["catch_lengths"],
+    survey_lengths: Sequence[float] | None = PAPER_LENGTHS["survey_lengths"],
     survey_timing: float | None = None,
     last_catch_year: int | None = None,
+    indices: pd.DataFrame | None = None,
+    index_follows: Mapping[str, str] | None = None,
+    as_shares: Sequence[str] = (),
 ) -> Observations:
-    """Arrange tidy frames (year, length, number, [timing]; year, catch_t) for the model.
+    """Arrange tidy tables (year, length, number, [timing]; year, catch_t) for the model.
 
-    The length ranges name the first and last class by its lower edge. Surveys more than a year past
-    the catches are left out, and so is a year in which every number is zero.
+    The length ranges name the first and last class by its lower edge; None takes the data's. Surveys more than a
+    year past the catches are left out, and so is a year in which every number is zero. A total of 0 is a closure.
     """
+    frames = {"catch": catch, "survey": survey}
+    for name in as_shares:
+        require(name in frames, "as_shares", name, "Give catch, survey or both.")
     if totals is None:
         totals = pd.DataFrame({"year": [], "catch_t": []})
-    every = np.concatenate([catch["year"], survey["year"], totals["year"]]).astype(int)
-    years = np.arange(every.min(), every.max() + 1)
+    every = np.concatenate([each["year"] for each in (*frames.values(), totals, indices) if each is not None])
+    years = np.arange(int(every.min()), int(every.max()) + 1)
     last = int(years[-1])
     last_catch = last if last_catch_year is None else last_catch_year
+    frames["catch"] = frames["catch"][frames["catch"]["year"] <= last_catch]
     tonnes = totals.set_index("year")["catch_t"].reindex(years).to_numpy(float)
-    whole = Observations(
-        years,
-        _arrange("catch", catch[catch["year"] <= last_catch], years, catch_lengths),
-        _arrange("survey", survey, years, survey_lengths),
-        _timing(survey, years, survey_timing),
-        np.where(tonnes > 0, tonnes, np.nan),
+    timing = _timing(frames["survey"], years, survey_timing)
+    series = (
+        () if indices is None else arrange_indices(indices, index_follows or {}, pd.Series(timing, years))
     )
-    data = whole.until(last_catch, last)
+    for name in index_follows or {}:
+        known = [each.name for each in series]
+        require(
+            name in known,
+            "index_follows",
+            f'for "{name}"',
+            did_you_mean(name, known) if known else "Give indices too.",
+        )
+    if any(each.follows == SURVEY or each.name == SURVEY for each in series):
+        as_shares = [*as_shares, "survey"]  # or its abundance would count twice
+    sources = {}
+    for name, limits in (("catch", catch_lengths), ("survey", survey_lengths)):
+        shares = years if name in as_shares else share_years(frames[name], "number")
+        sources[name] = replace(arrange(name, frames[name], years, limits), share_years=tuple(shares))
+    whole = Observations(years, sources["catch"], sources["survey"], timing, tonnes, indices=series)
+    unfished = np.where(whole.closed[:, None], np.nan, whole.catch.numbers)
+    data = replace(whole, catch=replace(whole.catch, numbers=unfished)).until(last_catch, last)
     if (untimed := data.survey.sampled & np.isnan(data.timing)).any():
         raise InputError(
             f"survey_data has no timing for {spans(data.years[untimed])}. Give the time of the survey as a "
             "fraction of the year, such as 0.8 for mid-October, in a timing column or as survey_timing."
         )
-    later = whole.survey.sampled & (years > data.years[-1])
-    return replace(data, later_surveys=tuple(years[later].tolist()) if last_catch_year is None else ())
-
-
-def _require_years(name: str, years: np.ndarray) -> None:
-    if len(years) < FEWEST_YEARS:
-        raise InputError(
-            f"{name} has lengths for {counted(len(years), 'year')} that the model can use, and it needs "
-            f"{FEWEST_YEARS}. Check first_year, last_year and last_catch_year, or give a longer series."
-        )
-
-
-def _arrange(source: str, frame: pd.DataFrame, years: np.ndarray, limits: Sequence[float]) -> Lengths:
-    frame = frame.dropna(subset="number")
-    _require_years(f"{source}_data", frame["year"].unique())
-    classes, width = _classes(source, frame)
-    numeric = isinstance(limits, Sequence) and all(isinstance(end, int | float) for end in limits)
-    span = f"The data run from {classes[0]:g} to {classes[-1]:g}."
-    name = f"{source}_lengths"
-    require(numeric and len(limits) == 2, name, limits, f"Give the first and the last class. {span}")
-    inside = (classes > limits[0] - 1e-6) & (classes < limits[1] + 1e-6)
-    require(inside.sum() >= FEWEST_CLASSES, name, limits, f"Cover {FEWEST_CLASSES} classes or more. {span}")
-
-    numbers = np.full((len(years), len(classes)), np.nan)
-    column = np.rint((frame["length"].to_numpy(float) - classes[0]) / width).astype(int)
-    numbers[frame["year"].to_numpy(int) - years[0], column] = frame["number"].to_numpy(float)
-    listed = ~np.isnan(numbers)
-    # Files often omit the empty tails of a distribution; a hole within it is a missing value.
-    tails = (listed.cumsum(axis=1) == 0) | (listed[:, ::-1].cumsum(axis=1)[:, ::-1] == 0)
-    used = np.where(tails, 0.0, numbers)[:, inside]
-    sampled = np.nansum(used, axis=1) > 0
-    used[~sampled] = np.nan
-    return Lengths(
-        edges=np.append(classes[inside], classes[inside][-1] + width),
-        numbers=used,
-        outside=float(np.nansum(numbers[:, ~inside]) / max(np.nansum(numbers), 1e-300)),
-        filled=int(tails[sampled][:, inside].sum()),
-    )
-
-
-def _classes(source: str, frame: pd.DataFrame) -> tuple[np.ndarray, float]:
-    """The lower edges of equal classes that hold every length in the frame, and their width."""
-    lengths = np.unique(frame["length"].to_numpy(float).round(6))
-    remedy = "Give numbers in classes of one width, each named by its lower edge."
-    if len(lengths) < FEWEST_CLASSES:
-        raise InputError(f"{source}_data has fewer than {FEWEST_CLASSES} length classes. {remedy}")
-    width = float(np.diff(lengths).min())
-    steps = (lengths - lengths[0]) / width
-    by_year = frame.sort_values("length").groupby("year")["length"].agg(lambda year: year.diff().median())
-    coarser = by_year.index[by_year > 1.5 * width]
-    if np.abs(steps - steps.round()).max() > 1e-3 or steps[-1] > MOST_CLASSES or len(coarser):
-        where = f" in {spans(coarser)}" if len(coarser) else ""
-        raise InputError(
-            f"{source}_data has two lengths {width:g} apart, but its classes{where} are not all that wide. "
-            f"{remedy}"
-        )
-    return (lengths[0] + width * np.arange(round(steps[-1]) + 1)).round(6), width
+    seen = [*years[whole.survey.sampled], *(year for each in series for year in each.years)]
+    later = sorted({int(year) for year in seen if year > data.years[-1] and last_catch_year is None})
+    empty = np.isin(years, frames["catch"]["year"]) & ~whole.has_catch & (years >= data.years[0])
+    return replace(data, later_surveys=tuple(later), empty_catches=tuple(years[empty].tolist()))
 
 
 def _timing(survey: pd.DataFrame, years: np.ndarray, default: float | None) -> np.ndarray:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from scrbook.models.length.per_recruit import Fishery, root
-from scrbook.models.length.settings import Stock, require, require_positive
+from scrbook.models.length.per_recruit import LARGEST_F01, Fishery, root
+from scrbook.models.length.settings import Form, Stock, require, require_positive
 
 LARGEST_FORECAST_F = 5.0  # a catch that needs more cannot be taken
+MOST_OPTIONS = 50
 _BIOMASS = re.compile(r"(msy[ _]?)?(ss)?b", re.IGNORECASE)
 _ESTIMATED = ("f0.1", "fmax", "fsq", "fixed catch")
 
@@ -22,14 +23,16 @@ class Outlook:
     oldest_age: int = 20
     largest_f: float = 2.0
     forecast_years: int = 3
-    recruitment_years: int = 7
+    recruitment_years: int | None = None  # None leaves it to the form of the model
     f_multipliers: Sequence[float] = (0.5, 0.75, 1.25)
     fixed_catch: float | None = None  # tonnes; None is the last year's catch
     interim_year: bool = False  # fish the first year at the status quo, whatever the option
     reference_points: Mapping[str, float] = field(default_factory=dict)  # B... in tonnes, F... as Fbar
 
     def __post_init__(self) -> None:
-        require_positive("largest_f", self.largest_f)
+        require(
+            0 < self.largest_f <= LARGEST_F01, "largest_f", self.largest_f, "Give an Fbar above 0, up to 20."
+        )
         fewest = 1 + self.interim_year
         require(
             fewest <= self.forecast_years <= 20,
@@ -37,7 +40,13 @@ class Outlook:
             self.forecast_years,
             f"Give {fewest} to 20.",
         )
-        require(self.recruitment_years >= 1, "recruitment_years", self.recruitment_years, "Give 1 or more.")
+        if self.recruitment_years is not None:
+            require(
+                self.recruitment_years >= 1, "recruitment_years", self.recruitment_years, "Give 1 or more."
+            )
+        for name in ("f_multipliers", "reference_points"):
+            count = len(getattr(self, name))
+            require(count <= MOST_OPTIONS, name, f"{count:,} values", f"Give at most {MOST_OPTIONS}.")
         valid = all(0 < multiplier < math.inf for multiplier in self.f_multipliers)
         require(valid, "f_multipliers", self.f_multipliers, "Give numbers above zero, such as 0.5,1.25.")
         if self.fixed_catch is not None:
@@ -67,6 +76,10 @@ class Outlook:
         last, oldest = stock.ages[-1], self.oldest_age
         require(oldest in range(last, 201), "oldest_age", oldest, f"Give an age from {last} to 200.")
 
+    def classes_for(self, form: Form) -> int:
+        """How many of the last year classes the forecast starts from."""
+        return self.recruitment_years or (3 if form.revised else 7)
+
     def points(self, quantity: str) -> dict[str, float]:
         """The given reference points for "ssb" or for "fbar"."""
         pattern = _BIOMASS if quantity == "ssb" else re.compile("[fF]")
@@ -91,6 +104,7 @@ class Year:
     entering: float  # at the first age, a year later
     plus_group: bool
     fsq: float
+    last_f: float  # of the last year with a real fishery
     f01: float
 
     @property
@@ -119,9 +133,11 @@ class Option:
     held: bool = False
 
 
-def catch_options(outlook: Outlook, fixed_catch: float) -> dict[str, Option]:
+def catch_options(outlook: Outlook, fixed_catch: float, last_fished: int | None = None) -> dict[str, Option]:
+    """`last_fished` is given for a reopening: multiples are then of that year's Fbar, not of the status quo."""
+
     def times(multiplier: float) -> Option:
-        return Option(lambda year: multiplier * year.fsq)
+        return Option(lambda year: multiplier * year.last_f)
 
     def at(fbar: float) -> Option:
         return Option(lambda year: fbar)
@@ -130,19 +146,27 @@ def catch_options(outlook: Outlook, fixed_catch: float) -> dict[str, Option]:
         reason = f"no Fbar from 0 to {LARGEST_FORECAST_F:g} leaves this SSB"
         return Option(lambda year: _solved(year.ssb_next, ssb), reason, held=True)
 
+    def msy_rule(year: Year) -> float:
+        fbar = fmsy * min(1, year.ssb / trigger)
+        if not year.ssb_next(fbar) < blim:
+            return fbar
+        return 0.0 if year.ssb_next(0) <= blim else _solved(year.ssb_next, blim)
+
+    fmsy, trigger, blim = map(outlook.point, ("Fmsy", "Btrigger", "Blim"))
+    basis = f"F of {last_fished}" if last_fished else "status quo"
     options = {
-        "no fishing": times(0),
-        "status quo": times(1),
+        "no fishing": at(0),
+        "status quo": Option(lambda year: year.fsq),
+        basis: times(1),
         "F0.1": Option(lambda year: year.f01, "no F0.1"),
-        **{f"{each:g} x status quo": times(each) for each in sorted(set(outlook.f_multipliers) - {1})},
+        **{f"{each:g} x {basis}": times(each) for each in sorted(set(outlook.f_multipliers) - {1})},
         "fixed catch": Option(
             lambda year: year.fbar_for(fixed_catch), f"needs F above {LARGEST_FORECAST_F:g}"
         ),
         **{name: at(fbar) for name, fbar in outlook.points("fbar").items()},
     }
-    fmsy, trigger = outlook.point("Fmsy"), outlook.point("Btrigger")
     if fmsy > 0 and trigger > 0:
-        options["MSY rule"] = Option(lambda year: fmsy * min(1, year.ssb / trigger), held=True)
+        options["MSY rule"] = Option(msy_rule, held=True)
     return options | {f"SSB to {name}": leaving(ssb) for name, ssb in outlook.points("ssb").items()}
 
 

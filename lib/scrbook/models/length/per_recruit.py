@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scrbook.models.length.selection import STEPS, logistic, spawning_weight, whole_range_key
+from scrbook.models.length.selection import logistic, spawning_weight, whole_range_key
 from scrbook.models.length.settings import Stock
 
 CATCH_TIME = 1 / 3  # the catch is weighed this far into the year, when about half of it has been taken
@@ -66,6 +66,10 @@ class Fishery:
         return self.yield_per_recruit(np.add(fbar, 1e-20j)).imag / 1e-20
 
     def f01(self) -> float:
+        return self._f01
+
+    @cached_property
+    def _f01(self) -> float:
         return self._first_fall_to(0.1 * float(self.slope(0.0)), LARGEST_F01)
 
     def fmax(self, largest: float) -> float:
@@ -85,30 +89,31 @@ class FisheryByLength(Fishery):
     """`fitted_selectivity` is the fleet's L50 and width. The catch is taken step by step, as in the fit."""
 
     edges: np.ndarray
+    steps: int
 
     @cached_property
-    def _steps(self) -> tuple[np.ndarray, np.ndarray]:
+    def _by_step(self) -> tuple[np.ndarray, np.ndarray]:
         """Steps by ages: F for an Fbar of 1, and the same times the mean weight of what it catches."""
         middles = (self.edges[:-1] + self.edges[1:]) / 2
-        key = whole_range_key(self.stock, self.ages, self.k, self.spread, self.edges).full()
+        key = whole_range_key(self.stock, self.ages, self.k, self.spread, self.edges, self.steps).full()
         caught = key * logistic(middles, *self.fitted_selectivity).full()
         f, weighed = (
-            each.reshape(STEPS, -1) for each in (caught.sum(1), caught @ self.stock.weight_at(middles))
+            each.reshape(self.steps, -1) for each in (caught.sum(1), caught @ self.stock.weight_at(middles))
         )
         scale = f.mean(axis=0)[: len(self.stock.age_range)] @ self.stock.fbar_weights
         return f / scale, weighed / scale
 
     @cached_property
     def selectivity(self) -> np.ndarray:
-        return self._steps[0].mean(axis=0)
+        return self._by_step[0].mean(axis=0)
 
     @cached_property
     def spawning_weight(self) -> np.ndarray:
         return spawning_weight(self.stock, self.ages, self.k, self.spread, averaged=True).full().ravel()
 
     def catch(self, numbers: np.ndarray, fbar: ArrayLike) -> np.ndarray:
-        f, weighed = (np.multiply.outer(fbar, each) / STEPS for each in self._steps)
-        z = f + self.stock.natural_mortality / STEPS
+        f, weighed = (np.multiply.outer(fbar, each) / self.steps for each in self._by_step)
+        z = f + self.stock.natural_mortality / self.steps
         by_age = (weighed / z * (1 - np.exp(-z)) * np.exp(z - np.cumsum(z, axis=-2))).sum(axis=-2)
         return (by_age * numbers).sum(axis=-1)
 

@@ -5,7 +5,11 @@ from scrbook.models.length.observations import Observations
 
 
 def records_used(
-    data: Observations, catch: Dataset, survey: Dataset, totals: Dataset | None = None
+    data: Observations,
+    catch: Dataset,
+    survey: Dataset,
+    totals: Dataset | None = None,
+    indices: Dataset | None = None,
 ) -> list[tuple[Dataset, Dataset]]:
     """For each input, its records in the model's years, and those of them that are fitted."""
     caught = (data.last_catch_year, "after the last year of catch")
@@ -18,9 +22,10 @@ def records_used(
         used = used.drop(outside, f"length class outside {lowest:g}–{highest:g}")
         empty = ~used.frame["year"].isin(data.years[source.sampled])
         pairs.append((read, used.drop(empty, "year in which every number is zero")))
-    if totals is not None:
-        read = _within(totals, data, *caught)
-        pairs.append((read, read.drop(read.frame["catch_t"] <= 0, "total of zero")))
+    for records, end in ((totals, caught), (indices, surveyed)):
+        if records is not None:
+            read = _within(records, data, *end)
+            pairs.append((read, read))
     return pairs
 
 

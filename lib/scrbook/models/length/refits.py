@@ -1,13 +1,14 @@
 """The same data fitted again: from other starts, with fewer years, another M or other choices."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.models.length.fit import LengthFit, fit_lengths
 from scrbook.models.length.likelihood import Likelihood
@@ -21,6 +22,23 @@ from scrbook.models.retrospective import Retrospective, retrospective
 JITTER_SD, JITTER_SEED = 0.25, 0
 GROWTH_STARTS = 6
 SAME_OPTIMUM = 0.01  # in the negative log likelihood
+# The mean revision passes this many of its SDs in about 2% of simulated stocks that have no fault.
+REVISION_SDS = 1.5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Peels(Retrospective):
+    """A noisy survey revises the last years by chance. That is no pattern, if the intervals allow for it."""
+
+    chance: float  # the SD of a log revision
+
+    def check(self, name: str = "Retrospective pattern") -> Check:
+        found = super().check(name)
+        revision = np.log1p(self.peels["relative_difference"]).abs().mean()
+        if found.status == "pass" or not revision < REVISION_SDS * self.chance:
+            return found
+        finding = f"{found.finding} Revisions of that size are within what the intervals allow."
+        return replace(found, status="pass", finding=finding, advice="")
 
 
 def search_widely(fit: LengthFit, jitters: int) -> tuple[LengthFit, pd.DataFrame]:
@@ -33,10 +51,10 @@ def search_widely(fit: LengthFit, jitters: int) -> tuple[LengthFit, pd.DataFrame
     tried = [("first guess", fit)]
     for k in growth_rates(fit.model, GROWTH_STARTS):
         tried.append(("growth start", fit.restarted(first_guess(likelihood, k))))
-    centre = _best([end for _, end in tried]).point.x
+    centre = _best([end for _, end in tried])
     for _ in range(jitters):
-        start = centre + random.normal(0, JITTER_SD, len(centre))
-        tried.append(("jitter", fit.restarted(with_best_growth(likelihood, start))))
+        start = centre.point.x + random.normal(0, JITTER_SD, len(fit.point.x))
+        tried.append(("jitter", fit.restarted(with_best_growth(likelihood, start), centre.hessian)))
     best = _best([end for _, end in tried])
     table = pd.DataFrame(
         [{"start": kind, **_outcome(end, best), "converged": end.converged} for kind, end in tried]
@@ -60,7 +78,7 @@ def without_survey(fit: LengthFit, year: int) -> LengthFit:
     model = replace(fit.model, data=fit.model.data.without_survey(year))
     if model.names == fit.model.names:
         likelihood = Likelihood(model)
-        moved = LengthFit(likelihood, minimize(likelihood, fit.point.x, fit.bounds), fit.bounds)
+        moved = LengthFit(likelihood, minimize(likelihood, fit.point.x, fit.bounds, fit.hessian), fit.bounds)
         if not moved.fault:
             return moved
     return proper_fit(model, fit)
@@ -77,8 +95,16 @@ def peel(fit: LengthFit, peels: int) -> dict[str, Retrospective]:
         return fit_part(fit, data.peeled(data.last_catch_year - year)).series
 
     def compare(name: str) -> Retrospective:
-        full = fit.series[name].dropna()
-        return retrospective(full, lambda year: refit(year)[name].dropna(), data.last_catch_year, peels)
+        def fished(series: pd.DataFrame) -> pd.Series:
+            return series[name][series[name] > 0]  # a closed year's F is not an estimate
+
+        found = retrospective(
+            fished(fit.series), lambda year: fished(refit(year)), data.last_catch_year, peels
+        )
+        # Later years remove only that part of the last value's variance which earlier values lack.
+        variances = fit.log_se(name) ** 2
+        chance = np.sqrt(np.fmax(variances[-1] - np.median(variances), 0))
+        return Peels(found.series, found.peels, chance) if fit.model.by_length else found
 
     return {name: compare(name) for name in ("ssb", "fbar")}
 
@@ -99,9 +125,21 @@ def profile_m(fit: LengthFit, others: list[LengthFit]) -> pd.DataFrame:
     for other in others:
         parts = {key: float(value - fit.state[key]) for key, value in other.state.items() if "nll_" in key}
         parts["nll_survey"] += parts.pop("nll_biomass", 0)
+        parts["nll_penalties"] += parts.pop("nll_recruits")
         m = other.model.stock.natural_mortality
         rows.append({"m": m, **_outcome(other, fit), **parts, "note": other.fault})
     return pd.DataFrame(rows)
+
+
+def vary_last_age(fit: LengthFit, age: int) -> pd.DataFrame:
+    stock = fit.model.stock
+    if age <= stock.ages[-1]:
+        return pd.DataFrame()
+    older = fit_lengths(replace(fit.model, stock=replace(stock, ages=(stock.ages[0], age))), near=fit)
+    return pd.DataFrame(
+        {"last_age": each.model.stock.ages[-1], **_outcome(each, fit), **shift(each, fit), "note": each.fault}
+        for each in (fit, older)
+    )
 
 
 def vary_choices(fit: LengthFit) -> pd.DataFrame:
@@ -114,8 +152,10 @@ def vary_choices(fit: LengthFit) -> pd.DataFrame:
         "plus_group": (False, True),
         "catchability_flat_from": (last_age,),
         "f_walk_sd": (0.0, 0.2),
-        "penalty_sd": (0.25, 1.0) if fit.model.by_length else (0.0,),
+        "penalty_sd": (0.0,),
     }
+    if fit.model.by_length:
+        alternatives["penalty_sd"] = (0.3, 1.2) if choices.revised else (0.25, 1.0)
     changes: dict[str, dict[str, Any]] = {"as run": {}}
     changes |= {
         f"{name} = {str(value).lower()}": {name: value}

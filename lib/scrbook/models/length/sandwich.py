@@ -8,22 +8,24 @@ classes from the residuals, pooled over the years, after each year's are scaled 
 
 import numpy as np
 
-from scrbook.models.length.likelihood import Likelihood
+from scrbook.models.length.parameters import Model
 
 
-def score_covariance(likelihood: Likelihood, x: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+def score_covariance(
+    model: Model, state: dict[str, np.ndarray], by_term: dict[str, np.ndarray], hessian: np.ndarray
+) -> np.ndarray:
     """The covariance of the likelihood's gradient: the filling of the sandwich."""
-    model, state = likelihood.model, likelihood.evaluate(x)
     # The SDs and correlations of the errors come last, and keep their share of the Hessian.
     first_sd = model.blocks["catch_sd"].start
-    slopes = {name: rows[:, :first_sd] for name, rows in likelihood.slopes_by_term(x).items()}
+    slopes = {name: rows[:, :first_sd] for name, rows in by_term.items()}
     inverse = np.linalg.pinv(sum(rows.T @ rows for rows in slopes.values()), hermitian=True)
     observed = {name: source.seen[source.sampled] for name, source in model.data.sources.items()}
-    observed["biomass"] = np.ones((len(slopes["biomass"]), 1), bool)
+    if "biomass" in slopes:
+        observed["biomass"] = np.ones((len(slopes["biomass"]), 1), bool)
     filling = np.zeros_like(hessian)
     filling[first_sd:, first_sd:] = hessian[first_sd:, first_sd:]
     for name, rows in slopes.items():
-        # The catch weights and the penalties have SDs that are given, not estimated.
+        # The catch weights, the indices and the penalties keep the SDs that the likelihood gives them.
         found = _pooled(rows, state[f"{name}_errors"], observed[name], inverse) if name in observed else None
         filling[:first_sd, :first_sd] += rows.T @ rows if found is None else found
     return filling

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scrbook.models.length.observations import Lengths
+from scrbook.models.length.lengths import Lengths
 
 # Added to observed and predicted alike, as a share of the source's mean number in a class. The
 # square root needs only a finite slope at zero; the logarithm needs empty classes to weigh little.

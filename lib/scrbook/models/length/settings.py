@@ -1,8 +1,8 @@
 """What is assumed about the stock, and the choices that shape the likelihood."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +12,10 @@ from scrbook.errors import InputError, did_you_mean
 ERROR_SCALES = ("natural", "sqrt", "log")
 CORRELATIONS = ("equal", "neighbour", "none")
 OLDEST_STARTS = ("survivors", "printed")
+MODEL_FORMS = ("revised", "original")
+PAPER_LENGTHS = {"catch_lengths": (8.0, 30.0), "survey_lengths": (7.0, 30.0)}
+OLDEST, MOST_AGES = 200, 40
+PRIOR_SD = 0.2  # of a log catchability, unless it is given
 # The paper's text taken at its word, but for a catchability of its own at the oldest age, which varies by stock.
 LITERAL: dict[str, Any] = {
     "error_scale": "natural",
@@ -37,8 +41,9 @@ def require_positive(name: str, value: float) -> None:
 
 def whole_range(name: str, ages: Sequence[int], example: str) -> np.ndarray:
     """Consecutive ages, given in full or by their first and last."""
+    require(all(0 <= age <= OLDEST for age in ages), name, ages, f"Give ages from 0 to {OLDEST}.")
     every = np.arange(ages[0], ages[-1] + 1) if len(ages) else np.arange(0)
-    valid = len(every) > 0 and every[0] >= 0 and (len(ages) == 2 or list(ages) == every.tolist())
+    valid = len(every) > 0 and (len(ages) == 2 or list(ages) == every.tolist())
     require(valid, name, ages, f"Give the first and the last, such as {example}.")
     return every
 
@@ -63,7 +68,9 @@ class Stock:
 
     def __post_init__(self) -> None:
         ages = whole_range("ages", self.ages, "0,4")
-        require(3 <= len(ages) <= 40, "ages", self.ages, "The model takes from 3 to 40 ages.")
+        require(
+            3 <= len(ages) <= MOST_AGES, "ages", self.ages, f"The model takes from 3 to {MOST_AGES} ages."
+        )
         within = f"Keep within the model's ages, {ages[0]} to {ages[-1]}."
         averaged = whole_range("fbar_ages", self.fbar_ages, "1,3")
         require(set(averaged) <= set(ages), "fbar_ages", self.fbar_ages, within)
@@ -148,6 +155,15 @@ class Form:
         value = getattr(self, name)
         require(value in known, name, f'"{value}"', did_you_mean(str(value), known))
 
+    @property
+    def revised(self) -> bool:
+        """Whether year classes walk, F's walk follows the catch, and the forecast starts from the latest classes."""
+        return False
+
+    @property
+    def priors(self) -> dict[str, tuple[float, float]]:
+        return {}
+
     def correlation(self, source: str) -> str:
         return self.catch_correlation if source == "catch" else self.survey_correlation
 
@@ -188,4 +204,29 @@ class Recommended(Form):
 
     catch_correlation: str = "neighbour"
     plus_group: bool = True
-    penalty_sd: float = 0.5
+    penalty_sd: float = 0.6
+    model_form: str = "revised"
+    # By index: the median of a lognormal prior on its catchability, and the SD of its logarithm.
+    index_catchability: Mapping[str, float] = field(default_factory=dict)
+    index_catchability_sd: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_one_of("model_form", MODEL_FORMS)
+        for name in ("index_catchability", "index_catchability_sd"):
+            for index, value in getattr(self, name).items():
+                require(0 < value < math.inf, name, f"{index}={value:g}", "Give a number above zero.")
+                remedy = f"Give the median of its prior too, as index_catchability {index}=1."
+                require(index in self.index_catchability, name, f"{index}={value:g}", remedy)
+
+    @property
+    def revised(self) -> bool:
+        return self.model_form == "revised"
+
+    @property
+    def priors(self) -> dict[str, tuple[float, float]]:
+        """By index, the median catchability and the SD of its logarithm."""
+        return {
+            name: (median, self.index_catchability_sd.get(name, PRIOR_SD))
+            for name, median in self.index_catchability.items()
+        }

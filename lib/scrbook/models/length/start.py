@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from scrbook.models.length.lengths import Lengths
 from scrbook.models.length.likelihood import Likelihood
-from scrbook.models.length.observations import Lengths
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.scales import root_shares, scale_for
 from scrbook.models.length.settings import Choices
@@ -54,13 +54,15 @@ def first_guess(likelihood: Likelihood, k: float) -> np.ndarray:
     values: dict[str, Any] = {
         "recruits": 0.0,
         "initial": decline,
-        "fbar": np.log(m / 2),
+        "fbar": np.log(m / 2 * model.f_scale),
         **_first_selection(model),
         "k": np.log(k),
         "spread": np.log(stock.length_infinity / 20),
         "catch_sd": 0.0,
         "survey_sd": 0.0,
         "biomass_sd": np.log(0.4),
+        "index_q": 0.0,
+        "index_sd": 0.2,
         "catch_correlation": 0.0,
         "survey_correlation": 0.0,
     }
@@ -80,10 +82,15 @@ def first_guess(likelihood: Likelihood, k: float) -> np.ndarray:
         level["catch"] = np.log(data.totals[reported].sum() / state["catch_weight"][reported].sum())
     values["recruits"] = level["catch"]
     values["initial"] = level["catch"] + decline
-    # By length, each period has a curve of two parameters and then its catchability.
-    values["catchability"][slice(2, None, 3) if model.by_length else slice(None)] = (
-        level["survey"] - level["catch"]
-    )
+    if model.survey_counts:
+        # By length, each period has a curve of two parameters and then its catchability.
+        own = slice(2, None, 3) if model.by_length else slice(None)
+        values["catchability"][own] = level["survey"] - level["catch"]
+    if data.indices:
+        observed = np.concatenate([each.table["index"] for each in data.indices])
+        names = np.concatenate([[each.name] * len(each.years) for each in data.indices])
+        logs = np.log(observed / state["index"]) - level["catch"]
+        values["index_q"] = [logs[names == name].mean() for name, _ in model.index_catchabilities]
     return model.join(values)
 
 
@@ -94,7 +101,7 @@ def _first_selection(model: Model) -> dict[str, np.ndarray]:
             np.log([_quartile(source), model.stock.length_infinity / 6])
             for source in model.data.sources.values()
         )
-        first = {"selectivity": fleet, "catchability": np.r_[survey, 0]}
+        first = {"selectivity": fleet, "catchability": np.r_[survey, 0] if model.survey_counts else survey}
     else:
         ages = {
             block: len(model.labels[block]) // len(starts) for block, starts in model.period_starts.items()

@@ -6,13 +6,18 @@ import casadi as ca
 import numpy as np
 
 from scrbook.models.length.equations import State, by_period, log_patterns
-from scrbook.models.length.observations import Lengths
+from scrbook.models.length.indices import SURVEY
+from scrbook.models.length.lengths import Lengths
 from scrbook.models.length.parameters import Model
 from scrbook.models.length.scales import SHARE_OFFSET, root_shares, scale_for
 from scrbook.models.length.settings import Choices
 
 # Keeps the last year's recruits finite when penalties are off and only a survey could have seen them.
 UNSEEN_SD = 2.0
+# An index's SD is its CV's and an extra one, which has this prior. Left free, it would swallow a prior on the level.
+EXTRA_SD = 0.1
+# Without CVs, the extra SD is nearly all of it. The floor keeps the stock from running through every point.
+LEAST_INDEX_SD, FREE_EXTRA_SD = 0.1, 0.5
 HALF_LOG_TAU = float(np.log(2 * np.pi) / 2)
 
 Term = tuple[ca.MX, ca.MX | float]
@@ -89,10 +94,26 @@ def biomass_term(model: Model, state: State, log_sd: ca.MX) -> Term:
     return errors / ca.exp(log_sd), errors.numel() * (log_sd + HALF_LOG_TAU)
 
 
+def indices_term(model: Model, state: State, p: dict[str, ca.MX]) -> tuple[Term, ca.MX, ca.MX]:
+    """The term for all the indices, and each value's prediction and log SD."""
+    observed, known, catchability, extra = [], [], [], []
+    for i, index in enumerate(model.data.indices):
+        observed += index.table["index"].tolist()
+        known += np.log1p(index.table["cv"] ** 2).fillna(LEAST_INDEX_SD**2).tolist()
+        catchability += [
+            model.index_catchabilities.index((index.name, y)) for y in model.index_periods(index)
+        ]
+        extra += [i] * len(index.years)
+    predicted = p["index_q"][catchability, 0] + ca.log(state.index_biomass)
+    sd = ca.sqrt(ca.DM(known) + p["index_sd"][extra, 0] ** 2)
+    term = (ca.DM(np.log(observed)) - predicted) / sd, ca.sum1(ca.log(sd) + HALF_LOG_TAU)
+    return term, ca.exp(predicted), sd
+
+
 def _log_weight_errors(model: Model, name: str, predicted: ca.MX, wanted: Any) -> ca.MX:
     """For the wanted years that have lengths, over the classes that were observed."""
     source = model.data.sources[name]
-    years = np.flatnonzero(source.sampled & wanted).tolist()
+    years = np.flatnonzero(model.data.counted(name) & wanted).tolist()
     if not years:
         return ca.MX(0, 1)
     weights = (source.seen * model.stock.weight_at(source.middles))[years]
@@ -100,26 +121,48 @@ def _log_weight_errors(model: Model, name: str, predicted: ca.MX, wanted: Any) -
     return ca.DM(np.log(observed)) - ca.log(ca.sum2(predicted[years, :] * ca.DM(weights)))
 
 
-def penalties(model: Model, p: dict[str, ca.MX], state: State) -> ca.MX:
-    """Standardized departures, none of which depends on the units of the data."""
-    choices, recruits = model.choices, p["recruits"]
+def recruit_penalty(model: Model, p: dict[str, ca.MX], state: State) -> ca.MX:
+    """The standardized departures of the log year classes: from the one before, or else from their mean."""
+    sd, recruits = model.choices.penalty_sd, p["recruits"]
     mean = ca.sum1(recruits) / recruits.numel()
-    terms = [ca.MX(0, 1)]
+    if not sd:
+        return ca.MX(0, 1) if model.data.has_catch[-1] else (recruits[-1] - mean) / UNSEEN_SD
+    z = state.f[0, : p["initial"].numel()].T + model.stock.natural_mortality
+    earlier = p["initial"] + ca.cumsum(z)  # the first year's older ages, as they were at the first age
+    if model.choices.revised:
+        return _steps(ca.vertcat(earlier[::-1], recruits)) / sd
+    return (ca.vertcat(recruits, earlier) - mean) / sd
+
+
+def other_penalties(model: Model, p: dict[str, ca.MX]) -> ca.MX:
+    """Standardized departures, none of which depends on the units of the data."""
+    choices, terms = model.choices, [ca.MX(0, 1)]
     if choices.f_walk_sd:
-        terms.append(_steps(p["fbar"]) / choices.f_walk_sd)
-    if choices.penalty_sd:
-        z = state.f[0, : p["initial"].numel()].T + model.stock.natural_mortality
-        departures = [recruits - mean, p["initial"] - (mean - ca.cumsum(z))]
-        if not model.by_length:
-            departures += [_steps(pattern.T) for pattern in log_patterns(model, p)]
-        terms.append(ca.vertcat(*departures) / choices.penalty_sd)
-    elif not model.data.has_catch[-1]:
-        terms.append((recruits[-1] - mean) / UNSEEN_SD)
-    if model.by_length:
-        # A survey that catches the smallest animals well says little of where its curve rises.
-        gear, size = by_period(model, p, "catchability"), model.stock.length_infinity
-        terms += [(ca.exp(gear[:, 0]) - size / 2) / (size / 3), gear[:, 1] - np.log(size / 6)]
+        terms.append(_steps(p["fbar"]) / ca.DM(_walk_sds(model)))
+    if not model.by_length:
+        if choices.penalty_sd:
+            terms += [_steps(pattern.T) / choices.penalty_sd for pattern in log_patterns(model, p)]
+        return ca.vertcat(*terms)
+    # A survey that catches the smallest animals well says little of where its curve rises.
+    gear, size = by_period(model, p, "catchability"), model.stock.length_infinity
+    terms += [(ca.exp(gear[:, 0]) - size / 2) / (size / 3), gear[:, 1] - np.log(size / 6)]
+    catchabilities = [(name, p["index_q"][i]) for i, (name, _) in enumerate(model.index_catchabilities)]
+    if model.survey_counts:
+        catchabilities.append((SURVEY, gear[:, 2]))
+    for name, log_q in catchabilities:
+        if name in choices.priors:
+            median, sd = choices.priors[name]
+            terms.append((log_q - float(np.log(median))) / sd)
+    for i, index in enumerate(model.data.indices):
+        terms.append(p["index_sd"][i] / (EXTRA_SD if index.has_cvs else FREE_EXTRA_SD))
     return ca.vertcat(*terms)
+
+
+def _walk_sds(model: Model) -> np.ndarray:
+    """From each open year to the next. F may move as far as the catch did."""
+    follows, years = model.follows_catch, model.data.years[model.open]
+    change = np.where(follows[1:] | follows[:-1], np.diff(np.log(model.catch_size[model.open])), 0)
+    return np.sqrt(model.choices.f_walk_sd**2 * np.diff(years) + change**2)
 
 
 def _steps(values: ca.MX) -> ca.MX:

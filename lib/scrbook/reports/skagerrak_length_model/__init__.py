@@ -1,5 +1,6 @@
 """The length-based assessment of Nielsen et al. (2015): its default data, figures, tables and sections."""
 
+from scrbook.reports.skagerrak_length_model.findings import findings
 from scrbook.reports.skagerrak_length_model.length_figures import fit_by_year as plot_fit
 from scrbook.reports.skagerrak_length_model.length_figures import growth as plot_growth
 from scrbook.reports.skagerrak_length_model.length_figures import observed_lengths as plot_lengths
@@ -16,9 +17,9 @@ from scrbook.reports.skagerrak_length_model.sections import (
     show_stock,
 )
 from scrbook.reports.skagerrak_length_model.sentences import summary, values
+from scrbook.reports.skagerrak_length_model.stock_figures import abundance as plot_abundance
 from scrbook.reports.skagerrak_length_model.stock_figures import estimates as plot_stock
 from scrbook.reports.skagerrak_length_model.stock_figures import forecast as plot_forecast
-from scrbook.reports.skagerrak_length_model.stock_figures import survey_biomass as plot_abundance
 from scrbook.reports.skagerrak_length_model.stock_figures import yield_per_recruit as plot_yield
 from scrbook.reports.skagerrak_length_model.supplement import (
     show_choices,
@@ -30,6 +31,7 @@ from scrbook.reports.skagerrak_length_model.supplement import (
 
 __all__ = [
     "CITATION",
+    "findings",
     "input_files",
     "plot_abundance",
     "plot_fit",

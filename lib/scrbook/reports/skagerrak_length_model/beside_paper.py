@@ -12,7 +12,10 @@ from scrbook.reports.skagerrak_length_model import layouts, stock_figures
 
 def show(report: Report, model: LengthModel, other: LengthModel | str) -> None:
     if isinstance(other, str):
-        report.text(f"The paper's method could not be fitted to these data, so it is not drawn: {other}.")
+        report.text(
+            f"The paper's method could not be fitted to these data, so it is not drawn: {other}.",
+            supplement=True,
+        )
         return
     theirs = other.fit.series[["ssb", "fbar"]]
     report.text(*sentences(model, other))
@@ -26,7 +29,14 @@ def show(report: Report, model: LengthModel, other: LengthModel | str) -> None:
     )
     table = pd.concat([model.fit.series[list(theirs)], theirs.add_prefix("paper_")], axis="columns")
     caption = "SSB and Fbar by the recommended method and by the paper's."
-    report.table(table.reset_index(), "methods", caption, supplement=True, **layouts.STYLE)
+    report.table(
+        table.reset_index(),
+        "methods",
+        caption,
+        show=layouts.in_three_figures(table.reset_index(), "ssb", "paper_ssb"),
+        supplement=True,
+        **layouts.STYLE,
+    )
 
 
 def sentences(model: LengthModel, other: LengthModel) -> list[str]:

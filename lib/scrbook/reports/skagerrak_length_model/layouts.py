@@ -31,6 +31,8 @@ HEADINGS = {
     "paper_ssb": "Paper's method, SSB (t)",
     "paper_fbar": "Paper's method, Fbar",
     "scenario": "Option",
+    "index_name": "Index",
+    "sd": "SD of the log",
     "printed_ssb": "Table 1 SSB (t)",
     "printed_fbar": "Table 1 Fbar",
 }
@@ -95,7 +97,7 @@ def with_intervals(table: pd.DataFrame, forms: Mapping[str, str] | None = None) 
 def _rounded(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str]:
     """A column and its limits, rounded alike to two figures of the usual distance between them; and their form."""
     numbers = table[[name, f"{name}_lower", f"{name}_upper"]].astype(float)
-    gaps = numbers[name] - numbers[f"{name}_lower"]
+    gaps = (numbers[name] - numbers[f"{name}_lower"]).where(numbers[name] != 0, numbers[f"{name}_upper"])
     if not (reach := gaps[gaps > 1e-6 * numbers[name].abs()].median()) > 0:
         return numbers, common_form(numbers[name])
     decimals = 1 - math.floor(math.log10(reach))
@@ -121,7 +123,7 @@ def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     """Catch options or the forecast in narrow columns. Fbar's limits are left to the download."""
     if not advice.with_intervals:
         return table[["scenario", "note"]].drop_duplicates("scenario")
-    shown = table[["scenario", "year", "fbar"]].copy()
+    shown = table[["scenario", "year", "fbar"]].assign(scenario=table["scenario"].str.replace(" x ", " × "))
     ssb = "ssb" if "ssb" in table else "ssb_next"
     title = "SSB (t)" if ssb == "ssb" else f"SSB in {advice.option_year + 1} (t)"
     for name, heading, limits in (("catch", "Catch (t)", "Catch, 95%"), (ssb, title, "SSB, 95%")):
@@ -138,9 +140,25 @@ def _probability(p: float) -> str:
 
 def catches_by_m(table: pd.DataFrame) -> pd.DataFrame:
     """A row for each option and a column for each M, to three figures."""
-    catches = table.assign(catch=table["catch"].map(lambda tonnes: float(f"{tonnes:.3g}")))
+    catches = in_three_figures(table, "catch")
     wide = catches.pivot(index="scenario", columns="m", values="catch").reindex(table["scenario"].unique())
-    return wide.set_axis([f"M = {m:g}" for m in wide], axis="columns").reset_index()
+    return wide.set_axis([f"M = {m:.3g}" for m in wide], axis="columns").reset_index()
+
+
+def in_three_figures(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """For estimates of tonnes that have no interval beside them."""
+    return table.assign(**{name: table[name].map(lambda tonnes: float(f"{tonnes:.3g}")) for name in columns})
+
+
+def indices_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """The indices differ in size, so each has its own decimals."""
+    parts = []
+    for _, rows in in_three_figures(table, "predicted").groupby("index_name", sort=False):
+        form = common_form(rows["observed"])
+        parts.append(
+            rows.assign(**{name: rows[name].map(formatted, form=form) for name in ("observed", "predicted")})
+        )
+    return pd.concat(parts)
 
 
 def catch_options(advice: Advice) -> pd.DataFrame:
@@ -178,18 +196,18 @@ def other_parameters(model: LengthModel) -> pd.DataFrame:
 
 
 def comparison_series(other: Dataset) -> dict[str, pd.DataFrame]:
-    """Another assessment's series, under the name of its file."""
+    """Another assessment's series, under its legend."""
     file = other.sources[0].path
     if not {"ssb", "fbar"} & set(other.frame):
         raise InputError(f"{file.name} has neither ssb nor fbar. Name your columns for them in columns.")
-    return {file.stem.lstrip("_"): other.values}
+    return {"Other assessment": other.values}
 
 
 def starts(model: LengthModel) -> pd.DataFrame:
     """A row for each place at which a search ended."""
     table = model.starts.assign(nll_change=model.starts["nll_change"].round(2) + 0.0)
     counts = pd.crosstab(table["nll_change"], table["start"]).add_prefix("From ")
-    ends = table.groupby("nll_change")[["k", "ssb", "fbar", "converged"]].first()
+    ends = in_three_figures(table, "ssb").groupby("nll_change")[["k", "ssb", "fbar", "converged"]].first()
     # A false optimum can hold next to no animals, and must not set the column's decimals.
     ends["ssb"] = ends["ssb"].map(lambda tonnes: formatted(tonnes, common_form([ends["ssb"].iloc[0]])))
     ends["note"] = np.where(ends.pop("converged"), "", "did not converge")
@@ -200,6 +218,10 @@ def departures(model: LengthModel) -> pd.DataFrame:
     last, choices = model.stock.ages[-1], model.choices
     literal = LITERAL | {"selectivity_flat_from": last - 1, "catchability_flat_from": last, "method": "paper"}
     reasons = _REASONS if isinstance(choices, Choices) else {"method": ""} | _REASONS | _RECOMMENDED_REASONS
+    if choices.revised:
+        reasons["penalty_sd"] = (
+            "A random walk lets year classes fall or surge, and carries those barely seen."
+        )
     rows = [
         (
             name,

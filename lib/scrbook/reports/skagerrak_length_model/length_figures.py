@@ -57,7 +57,7 @@ def selectivity_at_length(model: LengthModel) -> Plot:
         for year, curve, dash in zip(
             starts, values[block].reshape(len(starts), -1), cycle(_DASHES), strict=False
         ):
-            label = name + f" from {year}" * (len(starts) > 1)
+            label = f"{name} from {year}" if len(starts) > 1 else name
             shares = logistic(lengths, *curve[:2]).full().ravel()
             left.plot(lengths, shares, dash, color=COLOURS[source], label=label)
     for row, dash in zip(model.fit.state["selectivity"], cycle(_DASHES), strict=False):
@@ -89,9 +89,13 @@ def _bubble_panels(model: LengthModel) -> tuple[Plot, list[tuple[Axes, str, pd.D
 def observed_lengths(model: LengthModel) -> Plot:
     figure, panels = _bubble_panels(model)
     for axes, source, rows, cell in panels:
-        area = 2 * cell * rows["observed"] / rows["observed"].max()
-        axes.scatter(rows["year"], rows["length"], area, COLOURS[source], alpha=0.6, linewidths=0)
-        axes.set_title(f"Largest bubble: {amount(rows['observed'].max())}", loc="right", size=9)
+        sizes, sign = rows["observed"], ""
+        if not model.data.counted(source).any():
+            sizes, sign = 100 * sizes / sizes.groupby(rows["year"]).transform("sum"), "%"
+        axes.scatter(
+            rows["year"], rows["length"], 2 * cell * sizes / sizes.max(), COLOURS[source], alpha=0.6, lw=0
+        )
+        axes.set_title(f"Largest bubble: {amount(sizes.max())}{sign}", loc="right", size=9)
     return figure
 
 
@@ -109,22 +113,22 @@ def residual_bubbles(model: LengthModel) -> Plot:
 
 def fit_by_year(model: LengthModel, source: str) -> Plot:
     """Years stacked in columns on one scale; a panel for each would take ten times as long to draw."""
-    lengths, years = model.data.sources[source], model.data.years
-    years = years[years <= years[lengths.sampled][-1]]
-    fitted = model.fit.state[source][: len(years)]
-    if source == "survey":
-        # A survey that was not made has no date to predict for.
-        fitted = np.where(lengths.sampled[: len(years), None], fitted, np.nan)
-    top = max(np.nanmax(lengths.numbers), np.nanmax(fitted))
+    lengths = model.data.sources[source]
+    years = model.data.years[lengths.sampled]
+    observed, fitted = lengths.numbers[lengths.sampled], model.fit.predicted(source)[lengths.sampled]
+    # Where only shares are fitted, each year is drawn with the same total.
+    as_shares = not model.data.counted(source).any()
+    if as_shares:
+        totals = np.nansum(observed, axis=1, keepdims=True)
+        observed, fitted = 100 * observed / totals, 100 * fitted / totals
+    top = max(np.nanmax(observed), np.nanmax(fitted))
     depth = -(-len(years) // _COLUMNS)
     figure, panels = canvas.new_panels(
         _COLUMNS, LENGTH, columns=_COLUMNS, height=0.3 + 0.8 * depth, sharey=True
     )
     for i, year in enumerate(years):
         axes, floor = panels[i // depth], -(i % depth)
-        axes.plot(
-            lengths.middles, floor + lengths.numbers[i] / top, "o", color=INK, markersize=2, label="Observed"
-        )
+        axes.plot(lengths.middles, floor + observed[i] / top, "o", color=INK, markersize=2, label="Observed")
         axes.plot(
             lengths.middles, floor + fitted[i] / top, color=COLOURS[source], linewidth=1.2, label="Fitted"
         )
@@ -132,8 +136,6 @@ def fit_by_year(model: LengthModel, source: str) -> Plot:
     for axes in panels:
         axes.set(xlim=lengths.edges[[0, -1]], ylim=(0.9 - depth, 1.05), yticks=-np.arange(depth))
         axes.tick_params(left=False, labelleft=False)
-    handles = panels[0].lines[:2]
-    figure.legend(
-        handles=handles, loc="outside upper center", ncols=2, title=f"Each row runs from 0 to {amount(top)}"
-    )
+    title = f"Each row runs from 0 to {amount(float(f'{top:.3g}'))}{'%' if as_shares else ''}"
+    figure.legend(handles=panels[0].lines[:2], loc="outside upper center", ncols=2, title=title)
     return figure

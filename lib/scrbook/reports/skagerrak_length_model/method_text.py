@@ -1,6 +1,9 @@
 """The method of this run, in equations and words."""
 
+import numpy as np
+
 from scrbook.models.length import Choices, LengthModel
+from scrbook.models.length.terms import EXTRA_SD, FREE_EXTRA_SD, LEAST_INDEX_SD
 from scrbook.phrases import counted, listed, spans
 from scrbook.reports.skagerrak_length_model.layouts import unit
 
@@ -30,13 +33,13 @@ $$\hat{C}_{l,y} = \sum_{i=0}^{9} \sum_a P_l(a + i \Delta + \Delta / 2)
 Year classes, $\bar{F}_y$, $s_a$, $Q_a$, $k$, $\sigma_L$ and the errors' spread are estimated by maximum likelihood.
 Intervals come from the delta method on the log scale."""
 _BY_LENGTH = r"""The stock is followed by age, and both fished and surveyed by length. This keeps
-the paper's population and growth, and changes what is selected and how the data are weighed.
+the population and growth of Nielsen et al. (2015), and changes what is selected and how the data are weighed.
 
 GROWTH The fleet and the survey each select by a logistic curve, $s_l$ and $u_l$, of the form
 
 $$s_l = \frac{1}{1 + 19^{-(l - L_{50}) / (L_{95} - L_{50})}}.$$
 
-The animals grow while they are fished, so a year has ten steps of $\Delta = 0.1$. At the age $t$ in
+The animals grow while they are fished, so a year has steps of $\Delta = STEP$. At the age $t$ in
 the middle of a step,
 
 $$F_{t,y} = c \bar{F}_y \sum_l P_l(t) s_l, \qquad Z_{t,y} = F_{t,y} + M,$$
@@ -52,33 +55,78 @@ Each is fitted in two parts: its weight, and its shares at length. Year classes,
 $\sigma_L$ and the errors' spread are estimated by maximum likelihood.
 Intervals come from the delta method on the log scale,
 with a sandwich covariance that takes the errors of the shares and of the survey biomass from the residuals."""
+_INDICES = r"""An index $i$ is lognormal about $q_i B_{i,y}$, where $B_{i,y}$ is the biomass that it follows,
+at its time of year. Its log has a variance of $\ln(1 + \mathrm{CV}^2) + \omega_i^2$, and $q_i$ and the extra standard
+deviation $\omega_i$ are estimated."""
+_FOLLOWED = {
+    "survey": "what the survey selects",
+    "fleet": "what the fleet selects",
+    "mature": "the mature biomass",
+}
 
 
 def equations(model: LengthModel) -> str:
     """As Markdown."""
-    return (_BY_AGE if isinstance(model.choices, Choices) else _BY_LENGTH).replace("GROWTH", _GROWTH)
+    text = _BY_AGE if isinstance(model.choices, Choices) else _BY_LENGTH
+    text = text.replace("GROWTH", _GROWTH).replace("STEP", f"{1 / model.fit.model.steps:g}")
+    return f"{text}\n\n{_INDICES}" if model.data.indices else text
 
 
 def method(model: LengthModel) -> list[str]:
-    data, stock, choices = model.data, model.stock, model.choices
-    totals, periods = data.years[model.fit.model.fitted_totals], model.fit.model.period_starts
-    return [
-        f"This run fits catch lengths for {spans(data.years[data.catch.sampled])}"
-        + f", total catches for {spans(totals)}" * bool(len(totals))
-        + f", and survey lengths for {spans(data.years[data.survey.sampled])},"
-        + f" with {counted(len(model.fit.model.names), 'parameter')}.",
-        f"Ages run from {stock.ages[0]} to {stock.ages[-1]}{'+' * choices.plus_group}, M is "
-        f"{stock.natural_mortality:g} a year, and length grows from {stock.length_zero:g} towards "
-        f"{stock.length_infinity:g} mm.",
-        f"An animal of length L mm weighs {stock.weight_a:g} L^{stock.weight_b:g} g, and the catch is counted in "
-        f"{unit(stock)}.",
-        f"{_maturity(model)}; maturity does not enter the fit, but SSB rests on it.",
-        *(f"A new {name} begins in {listed(starts[1:])}." for name, starts in periods.items() if starts[1:]),
-        *_errors(model),
-        *_penalties(model),
-        f"The data say too little about recruitment in {spans(model.unseen_recruits)} for it to be given."
-        * bool(len(model.unseen_recruits)),
+    return [sentence for paragraph in paragraphs(model) for sentence in paragraph]
+
+
+def paragraphs(model: LengthModel) -> list[list[str]]:
+    """What was fitted, what was taken as known, and how the data were weighed."""
+    stock, last = model.stock, f"{model.stock.ages[-1]}{'+' if model.choices.plus_group else ''}"
+    biology = [
+        f"Ages run from {stock.ages[0]} to {last}, M is {stock.natural_mortality:g} a year, and length grows from "
+        f"{stock.length_zero:g} towards {stock.length_infinity:g} mm.",
+        f"Weight in grams is {np.format_float_positional(stock.weight_a)} times the length in mm to the power "
+        f"{stock.weight_b:g}, and the catch is counted in {unit(stock)}.",
+        f"{_maturity(model)}.",
     ]
+    return [[*_fitted(model), *_indices(model)], biology, [*_errors(model), *_penalties(model)]]
+
+
+def _fitted(model: LengthModel) -> list[str]:
+    data, form = model.data, model.fit.model
+    parts = []
+    for name, source in data.sources.items():
+        upper = "mm and over" if source.plus_group else "mm"
+        span = f"{source.edges[0]:g} to {source.edges[-2 if source.plus_group else -1]:g} {upper}"
+        parts.append(f"{name} lengths of {span} for {spans(data.years[source.sampled])}")
+    if form.fitted_totals.any():
+        parts.append(f"total catches for {spans(data.years[form.fitted_totals])}")
+    words = [f"The model has {counted(len(form.names), 'parameter')}, and is fitted to {'; '.join(parts)}."]
+    for name, source in data.sources.items():
+        if (shares := source.sampled & ~data.counted(name)).any():
+            when = f" in {spans(data.years[shares])}" if data.counted(name).any() else ""
+            words.append(f"The {name}'s lengths give only shares{when}.")
+    if data.closed.any():
+        words.append(f"The fishery was closed in {spans(data.years[data.closed])}, so F is zero then.")
+    for name, starts in form.period_starts.items():
+        if starts[1:]:
+            words.append(f"A new {name} begins in {listed(starts[1:])}.")
+    if len(model.unseen_recruits):
+        words.append(
+            f"The data say too little about recruitment in {spans(model.unseen_recruits)} for it to be given."
+        )
+    return words
+
+
+def _indices(model: LengthModel) -> list[str]:
+    words = []
+    for each in model.data.indices:
+        without = "" if each.has_cvs else f"; it has no CVs, so they are taken as {LEAST_INDEX_SD:g}"
+        words.append(
+            f"The index {each.name}, for {spans(each.years)}, follows {_FOLLOWED[each.follows]}{without}."
+        )
+    for name, (median, sd) in model.choices.priors.items():
+        words.append(
+            f"The catchability of {name} has a lognormal prior, with a median of {median:g} and an SD of {sd:g}."
+        )
+    return words
 
 
 def _maturity(model: LengthModel) -> str:
@@ -100,23 +148,29 @@ def _errors(model: LengthModel) -> list[str]:
     )
     weight = f"Errors in the catch's weight are lognormal, with an SD of {choices.catch_total_sd:g}."
     if isinstance(choices, Choices):
-        totals = bool(model.data.fitted_totals.any())
-        return [f"Errors are normal in the {_SCALES[choices.error_scale]}: {links}.", weight * totals]
-    return [
-        f"Errors are normal in the square roots of the shares, and {links}.",
-        weight,
-        "Those in the survey's biomass are lognormal too, with an SD that is estimated.",
-        f"Intervals use Student's t with {model.fit.degrees_of_freedom:.0f} degrees of freedom.",
-    ]
+        words = [f"Errors are normal in the {_SCALES[choices.error_scale]}: {links}."]
+        return [*words, weight] if model.fit.model.fitted_totals.any() else words
+    words = [f"Errors are normal in the square roots of the shares, and {links}.", weight]
+    if model.fit.model.survey_counts:
+        words.append("Those in the survey's biomass are lognormal too, with an SD that is estimated.")
+    if indices := model.data.indices:
+        wider = "" if all(each.has_cvs for each in indices) else f", or {FREE_EXTRA_SD:g} for one without CVs"
+        words.append(f"An index's extra SD has a half-normal prior with a scale of {EXTRA_SD:g}{wider}.")
+    return [*words, f"Intervals use Student's t with {model.fit.degrees_of_freedom:.0f} degrees of freedom."]
 
 
 def _penalties(model: LengthModel) -> list[str]:
-    choices, by_age = model.choices, isinstance(model.choices, Choices)
-    patterns = ", and log selectivity and catchability to those of the next age" * by_age
-    return [
-        f"Log Fbar is penalized as a random walk with an SD of {choices.f_walk_sd:g}."
-        * bool(choices.f_walk_sd),
-        f"Penalties with an SD of {choices.penalty_sd:g} hold log year classes to their mean{patterns}."
-        * bool(choices.penalty_sd),
-        "Weak priors hold the survey's curve within the lengths that the stock has." * (not by_age),
-    ]
+    choices, by_age, words = model.choices, isinstance(model.choices, Choices), []
+    if choices.f_walk_sd:
+        widened = ", widened by the change in log catch" if model.fit.model.follows_catch.any() else ""
+        words.append(f"Log Fbar is penalized as a random walk with an SD of {choices.f_walk_sd:g}{widened}.")
+    if choices.penalty_sd and choices.revised:
+        words.append(f"Log year classes are penalized as a random walk with an SD of {choices.penalty_sd:g}.")
+    elif choices.penalty_sd:
+        patterns = ", and log selectivity and catchability to those of the next age" if by_age else ""
+        words.append(
+            f"Penalties with an SD of {choices.penalty_sd:g} hold log year classes to their mean{patterns}."
+        )
+    if not by_age:
+        words.append("Weak priors hold the survey's curve within the lengths that the stock has.")
+    return words

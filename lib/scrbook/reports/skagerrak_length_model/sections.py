@@ -11,6 +11,7 @@ from scrbook.reports.skagerrak_length_model import (
     sentences,
     stock_figures,
 )
+from scrbook.reports.skagerrak_length_model.findings import against_other
 from scrbook.reports.skagerrak_length_model.layouts import STYLE
 
 
@@ -18,7 +19,8 @@ def show_method(report: Report, assessment: LengthAssessment) -> None:
     """The equations and settings of this run, and where they depart from the paper's."""
     model = assessment.fitted
     report.markdown(method_text.equations(model))
-    report.text(*method_text.method(model))
+    for paragraph in method_text.paragraphs(model):
+        report.text(*paragraph)
     if len(departures := layouts.departures(model)):
         caption = "Where this run departs from a literal reading of Nielsen et al. (2015)."
         report.table(departures, "departures", caption, printed=True, supplement=True)
@@ -34,23 +36,39 @@ def show_lengths(report: Report, assessment: LengthAssessment) -> None:
 
 
 def show_catch_weight(report: Report, assessment: LengthAssessment) -> None:
-    """The tables of the survey's and the catch's weight, observed and fitted."""
+    """The tables of the survey's weight, the indices and the catch's weight, observed and fitted."""
     fit = assessment.fitted.fit
     caption = "The weight of the survey's numbers at length, observed and fitted, in the survey's own units."
-    report.table(fit.survey_biomass, "survey_biomass", caption, supplement=True)
+    if len(table := fit.survey_biomass):
+        shown = layouts.in_three_figures(table, "predicted")
+        report.table(table, "survey_biomass", caption, show=shown, supplement=True)
+    if assessment.data.indices:
+        caption, shown = (
+            "Each index, observed and fitted, in its own units.",
+            layouts.indices_shown(fit.indices),
+        )
+        report.table(fit.indices, "indices", caption, show=shown, supplement=True, **STYLE)
     report.table(
         fit.catch_weights, "catch_weight", "The catch in tonnes, observed and fitted.", supplement=True
     )
 
 
-def show_stock(report: Report, assessment: LengthAssessment) -> None:
+def show_stock(report: Report, assessment: LengthAssessment, finding: str = "") -> None:
     """The table of SSB, Fbar and recruitment."""
     stock, table = assessment.stock, assessment.summary
     caption = (
         f"SSB on 1 January, Fbar per year, and recruitment at age {stock.recruitment_age} in {layouts.unit(stock)}. "
         f"A last year with only a survey has no Fbar. {layouts.intervals(assessment.fitted)}"
     )
-    report.table(table, "summary", caption, show=layouts.with_intervals(table), paper="Table 1", **STYLE)
+    report.table(
+        table,
+        "summary",
+        caption,
+        show=layouts.with_intervals(table),
+        paper="Table 1",
+        finding=finding,
+        **STYLE,
+    )
 
 
 def show_series(report: Report, assessment: LengthAssessment, other: Dataset | None = None) -> None:
@@ -63,7 +81,8 @@ def show_series(report: Report, assessment: LengthAssessment, other: Dataset | N
     for number, (name, words) in enumerate(titles.items(), start=6):
         figure = stock_figures.estimates(model, [name], others, outlook=outlook)
         caption = f"{words}. {layouts.intervals(model)}"
-        report.figure(figure, name, caption, paper=f"Fig. {number}", supplement=True)
+        finding = against_other(model, other.values) if other and name == "ssb" else ""
+        report.figure(figure, name, caption, paper=f"Fig. {number}", finding=finding, supplement=not finding)
     caption = (
         "Each year class against the SSB of the year in which it hatched. The model assumes no relation."
     )
@@ -75,14 +94,14 @@ def show_series(report: Report, assessment: LengthAssessment, other: Dataset | N
         beside_paper.show(report, model, assessment.by_paper())
 
 
-def show_reference_points(report: Report, assessment: LengthAssessment) -> None:
+def show_reference_points(report: Report, assessment: LengthAssessment, finding: str = "") -> None:
     """The table of the estimated reference points, and those that were given."""
     table = assessment.advice.reference_points
     units = "per year; SSB in tonnes" if assessment.outlook.points("ssb") else "per year"
     caption = (
         f"Reference points, and the last year's Fbar (Fsq), {units}. {layouts.intervals(assessment.fitted)}"
     )
-    report.table(table, "reference_points", caption, show=layouts.points_shown(table))
+    report.table(table, "reference_points", caption, show=layouts.points_shown(table), finding=finding)
 
 
 def show_catch_options(report: Report, assessment: LengthAssessment) -> None:
@@ -90,7 +109,14 @@ def show_catch_options(report: Report, assessment: LengthAssessment) -> None:
     advice, intervals = assessment.advice, layouts.intervals(assessment.fitted)
     report.text(*sentences.forecast_basis(advice))
     options, caption = advice.catch_options, f"Catch options for {advice.option_year}. {intervals}"
-    report.table(options, "catch_options", caption, show=layouts.options_shown(options, advice), **STYLE)
+    report.table(
+        options,
+        "catch_options",
+        caption,
+        show=layouts.options_shown(options, advice),
+        finding=sentences.catches(advice),
+        **STYLE,
+    )
     caption = f"Each option, year by year. SSB is on 1 January. {intervals}"
     shown = layouts.options_shown(advice.forecast, advice)
     report.table(advice.forecast, "forecast", caption, show=shown, supplement=True, **STYLE)
@@ -114,4 +140,11 @@ def show_against_paper(report: Report, assessment: LengthAssessment, stand_in: b
             "The paper's Table 1, read as thousand tonnes, beside this run. The two rest on different data."
         )
         table = layouts.beside_table1(assessment.fitted, paper.table1())
-        report.table(table, "beside_table1", caption, supplement=True, **STYLE)
+        report.table(
+            table,
+            "beside_table1",
+            caption,
+            show=layouts.in_three_figures(table, "ssb"),
+            supplement=True,
+            **STYLE,
+        )

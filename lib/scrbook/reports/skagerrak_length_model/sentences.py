@@ -4,42 +4,75 @@ import numpy as np
 import pandas as pd
 
 from scrbook.display.numbers import amount, change, ices, percent, with_limits
-from scrbook.models.length import Advice, LengthModel, Outlook
+from scrbook.models.length import Advice, LengthModel, Outlook, Stock
 from scrbook.phrases import counted, listed, spans
-from scrbook.reports.skagerrak_length_model.layouts import unit
+from scrbook.reports.skagerrak_length_model.findings import under
 from scrbook.reports.skagerrak_length_model.method_text import method as method
 
 
 def summary(model: LengthModel, advice: Advice) -> list[str]:
-    series, fished = model.fit.series, model.data.last_catch_year
-    last = series.index[-1]
     if model.failures:
         return [
             "This fit failed its checks, and gives no basis for advice.",
             "Its intervals and catch options are withheld, and its estimates are shown only to help find the cause.",
             # The checks run from the optimum to the data, so the last to fail is nearest to the cause.
-            model.failures[-1].advice,
+            model.failures[-1].finding,
         ]
-    rows, catches = model.summary.set_index("year"), advice.catch_options.set_index("scenario")
-    ssb, fbar = series["ssb"][last], series["fbar"][fished]
-    ssb_se, fbar_se = (model.fit.log_se(name)[-1] for name in ("ssb", "fbar"))
-    biomasses = {f"its mean for {spans(series.index)}": series["ssb"].mean()}
-    if given := advice.outlook.points("ssb"):
-        biomasses = dict(list(given.items())[:2])
-    target = next(iter(_targets(advice, ["Fmsy", "F0.1"])), None)
-    limit = catches["fbar"][target] if target else np.nan
-    against = f", {change(fbar / limit, fbar_se)} {target} ({ices(limit)})" if target else ""
-    options = [
-        f"{_ranged(catches.loc[name], 'catch', ' t')} {'under the' if name == 'MSY rule' else 'at'} {name}"
-        for name in ["status quo", *_targets(advice, ["MSY rule", "Fmsy", "F0.1"])[:1]]
-    ]
     return [
-        f"SSB on 1 January {last} is {_ranged(rows.loc[last], 'ssb', ' t')}, "
-        f"{listed(f'{change(ssb / tonnes, ssb_se)} {name}' for name, tonnes in biomasses.items())}.",
-        f"Fbar in {fished} is {_ranged(rows.loc[fished], 'fbar')}{against}.",
-        f"The catch in {advice.option_year} would be {listed(options)}.",
+        _ssb(model, advice.outlook),
+        _fbar(model, advice),
+        catches(advice),
+        _against_blim(advice),
         f"Ranges are 95% intervals, which take M, maturity and the form of the model as known{_doubts(model)}.",
     ]
+
+
+def catches(advice: Advice) -> str:
+    if not advice.with_intervals:
+        return "No catch option can be given."
+    rows = advice.catch_options.set_index("scenario")
+    options = [f"{_ranged(rows.loc[name], 'catch', ' t')} {under(name)}" for name in advice.quoted]
+    return f"The catch in {advice.option_year} would be {listed(options)}."
+
+
+def _ssb(model: LengthModel, outlook: Outlook) -> str:
+    rows, se = model.summary.set_index("year"), model.fit.log_se("ssb")[-1]
+    given = outlook.points("ssb")
+    # Blim comes first, and Btrigger next, in whatever order they were given.
+    rank = {outlook.point("Btrigger"): 1, outlook.point("Blim"): 0}
+    levels = sorted(given.items(), key=lambda point: rank.get(point[1], 2))[:2]
+    levels = levels or [(f"its mean for {spans(rows.index)}", rows["ssb"].mean())]
+    against = listed(f"{change(rows['ssb'].iloc[-1] / tonnes, se)} {name}" for name, tonnes in levels)
+    return f"SSB on 1 January {rows.index[-1]} is {_ranged(rows.iloc[-1], 'ssb', ' t')}, {against}."
+
+
+def _fbar(model: LengthModel, advice: Advice) -> str:
+    data, rows = model.data, model.summary.set_index("year")
+    fished = data.last_catch_year
+    if advice.reopening:
+        idle = data.fished_years > model.fit.model.last_fished
+        state = "closed" if data.closed[: len(idle)][idle].all() else "all but closed"
+        return f"The fishery was {state} in {spans(data.fished_years[idle])}."
+    targets = advice.catch_options.dropna(subset="fbar").set_index("scenario")["fbar"]
+    against = ""
+    if names := [name for wanted in ("fmsy", "f0.1") for name in targets.index if name.lower() == wanted]:
+        limit = targets[names[0]]
+        against = f", {change(rows['fbar'][fished] / limit, model.fit.log_se('fbar')[-1])} {names[0]} ({ices(limit)})"
+    return f"Fbar in {fished} is {_ranged(rows.loc[fished], 'fbar')}{against}."
+
+
+def _against_blim(advice: Advice) -> str:
+    """Where the quoted options leave SSB, if Blim bears on them."""
+    left, year = advice.catch_options.set_index("scenario")["ssb_next"], advice.option_year + 1
+    ratios = left / advice.outlook.point("Blim")
+    if ratios["no fishing"] < 1:
+        return f"Even with no fishing, SSB would be under Blim in {year}."
+    words = []
+    if below := [under(name) for name in advice.quoted if ratios[name] < 1 - 1e-6]:
+        words.append(f"Fishing {' or '.join(below)} would leave SSB under Blim in {year}.")
+    if abs(ratios.get("MSY rule", np.nan) - 1) < 1e-6:
+        words.append(f"The rule's catch is cut to what leaves SSB at Blim in {year}.")
+    return " ".join(words)
 
 
 def values(model: LengthModel, advice: Advice) -> dict[str, str]:
@@ -55,12 +88,6 @@ def values(model: LengthModel, advice: Advice) -> dict[str, str]:
     return found | dict.fromkeys(withheld if model.failures else [], "withheld")
 
 
-def _targets(advice: Advice, names: list[str]) -> list[str]:
-    """Those of these options that this run has, as the user spelt them."""
-    found = {name.lower(): name for name in advice.catch_options.dropna(subset="fbar")["scenario"]}
-    return [found[name.lower()] for name in names if name.lower() in found]
-
-
 def _limits(row: pd.Series, name: str) -> tuple[str, str, str]:
     estimate = row[[name, f"{name}_lower", f"{name}_upper"]].astype(float).tolist()
     return with_limits(*estimate)
@@ -68,7 +95,7 @@ def _limits(row: pd.Series, name: str) -> tuple[str, str, str]:
 
 def _ranged(row: pd.Series, name: str, after: str = "") -> str:
     value, lower, upper = _limits(row, name)
-    return f"{value}{after}" + f" ({lower}–{upper})" * bool(row[f"{name}_lower"] > 0)
+    return f"{value}{after} ({lower}–{upper})" if row[f"{name}_lower"] > 0 else f"{value}{after}"
 
 
 def _doubts(model: LengthModel) -> str:
@@ -79,40 +106,81 @@ def _doubts(model: LengthModel) -> str:
 
 
 def forecast_basis(advice: Advice) -> list[str]:
-    stock, fished = advice.fit.model.stock, advice.fit.model.data.last_catch_year
+    model, first = advice.fit.model, advice.years[0]
+    age = model.stock.ages[0]
+    usual = "geometric mean" if model.choices.revised else "median"
+    words = [f"The forecast starts from the survivors of {first - 1}, whose Fbar is the status quo (Fsq)."]
+    if advice.reopening:
+        words.append(
+            f"The options for a reopening are based on {model.last_fished}, the last year with a fishery."
+        )
+    if advice.keeps_newest:
+        words.append(
+            f"It keeps the estimate of {_animals(advice.newest, model.stock)} at age {age} in {first}."
+        )
+    words.append(
+        f"Each {'later year' if advice.keeps_newest else 'year'} adds {_animals(advice.recruits, model.stock)} at age "
+        f"{age}, the {usual} of {spans(advice.recruitment_years)}."
+    )
+    if advice.outlook.interim_year:
+        words.append(f"Every option fishes {first} at the status quo.")
+    words.append(f"The fixed catch is {amount(advice.fixed_catch)} t.")
+    if "MSY rule" in set(advice.forecast["scenario"]):
+        words.append("The MSY rule fishes at Fmsy, lowered in proportion while SSB is under Btrigger.")
+        if advice.outlook.point("Blim") > 0:
+            words.append(
+                "It takes no more than leaves SSB at Blim, and nothing if SSB would be under Blim anyway."
+            )
+    if not advice.with_intervals:
+        return [
+            *words,
+            "The fit failed its checks, so its options are withheld, and its projection is not advice.",
+        ]
+    if "p_below_blim" in advice.forecast:
+        words.append(
+            "The probability of an SSB under Blim is for the option's catch in tonnes, taken whatever the stock "
+            "turns out to be; the intervals are for its Fbar, unless the catch is fixed."
+        )
     return [
-        f"The forecast starts from the survivors of {fished}, whose Fbar is the status quo (Fsq).",
-        f"Each year adds {amount(advice.recruits)} ({unit(stock)}) at age {stock.ages[0]}, the median of "
-        f"{spans(advice.recruitment_years)}.",
-        f"Every option fishes {advice.years[0]} at the status quo." * advice.outlook.interim_year,
-        f"The fixed catch is {amount(advice.fixed_catch)} t.",
-        "The MSY rule fishes at Fmsy, lowered in proportion while SSB is under Btrigger."
-        * ("MSY rule" in set(advice.forecast["scenario"])),
-        "The probability of an SSB under Blim is for the option's catch in tonnes, taken whatever the stock "
-        "turns out to be; the intervals are for its Fbar, unless the catch is fixed."
-        * ("p_below_blim" in advice.forecast and advice.with_intervals),
-        "Intervals hold the errors of the fit, and new year classes as variable as those of the past."
-        if advice.with_intervals
-        else "The fit failed its checks, so its options are withheld. The download of the forecast is not advice.",
+        *words,
+        "Intervals hold the errors of the fit, and new year classes as variable as those of the past.",
     ]
+
+
+def _animals(number: float, stock: Stock) -> str:
+    animals = number * stock.number_unit
+    return f"{_rough(animals / 1e6)} million" if animals >= 1e6 else _rough(animals)
+
+
+def _rough(value: float) -> str:
+    return amount(float(f"{value:.3g}"))
 
 
 def under_each_m(table: pd.DataFrame, outlook: Outlook) -> list[str]:
     """`table` has the catch options at each M."""
     catches = table[table["scenario"] == "F0.1"].dropna(subset="catch")
     lost = table[table["scenario"] == "status quo"].query("note != ''")
-    ends = [f"{amount(float(f'{row.catch:.3g}'))} t at M = {row.m:g}" for row in catches.itertuples()]
-    return [
-        f"The level of the stock rests on M: the catch at F0.1 is {ends[0]}, and {ends[-1]}."
-        if ends[1:]
-        else "",
-        "The given reference points are held as they are, though they too would change with M."
-        * bool(outlook.reference_points),
-        *(
-            f"There are no options at M = {listed(f'{m:g}' for m in rows['m'])} ({note})."
-            for note, rows in lost.groupby("note", sort=False)
-        ),
-    ]
+    ends = [f"{_rough(row.catch)} t at M = {row.m:.3g}" for row in catches.itertuples()]
+    words = []
+    if len(ends) > 1:
+        words.append(f"The level of the stock rests on M: the catch at F0.1 is {ends[0]}, and {ends[-1]}.")
+    if outlook.reference_points:
+        words.append("The given reference points are held as they are, though they too would change with M.")
+    for note, rows in lost.groupby("note", sort=False):
+        words.append(f"There are no options at M = {listed(f'{m:.3g}' for m in rows['m'])} ({note}).")
+    return words
+
+
+def with_older_ages(table: pd.DataFrame) -> str:
+    """`table` has this run's fit, and one with a later last age."""
+    ours, older = table["last_age"].iloc[0], table.iloc[-1]
+    if older["note"]:
+        return f"With a last age of {older['last_age']} the fit has no proper optimum: {older['note']}."
+    return (
+        f"It rests on the last age too. With {older['last_age']} in place of {ours}, SSB is "
+        f"{ices(older['ssb_ratio'])} times as large in the median year, "
+        f"and {ices(older['last_ssb_ratio'])} in the last."
+    )
 
 
 def sensitivity(table: pd.DataFrame) -> str:

@@ -11,7 +11,11 @@ from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, GREEN, GREY, INK, ORANGE, PINK, Plot
 from scrbook.display.numbers import ices
 from scrbook.models.length import Advice, LengthModel, Outlook
+from scrbook.reports.skagerrak_length_model.findings import under
 from scrbook.reports.skagerrak_length_model.layouts import labels
+from scrbook.retired import retired_names
+
+__getattr__ = retired_names(__name__)
 
 
 def _draw_band(axes: Axes, table: pd.DataFrame, name: str, label: str, colour: str = BLUE) -> None:
@@ -98,16 +102,14 @@ def yield_per_recruit(advice: Advice) -> Plot:
 
 
 def forecast(model: LengthModel, advice: Advice) -> Plot:
-    """The last ten years, then two of the options."""
+    """The last ten years, then the options that the summary quotes."""
     weights = model.fit.catch_weights.assign(catch=lambda table: table["predicted"], catch_lower=None)
     past = {"ssb": model.summary, "fbar": model.summary, "catch": weights}
     figure, panels = canvas.new_panels(3, "Year", columns=1, height=1.7, sharex=True)
     for axes, (name, table) in zip(panels, past.items(), strict=True):
         _draw_band(axes, table[table["year"].between(advice.years[0] - 10, advice.years[0])], name, "Fitted")
-        for scenario, colour, form, shift in (
-            ("status quo", ORANGE, "s--", -0.05),
-            ("F0.1", GREEN, "^:", 0.05),
-        ):
+        styles = (ORANGE, "s--", -0.05), (GREEN, "^:", 0.05)
+        for scenario, (colour, form, shift) in zip(advice.quoted, styles, strict=False):
             rows = advice.forecast[advice.forecast["scenario"] == scenario]
             axes.vlines(
                 rows["year"] + shift,
@@ -116,7 +118,9 @@ def forecast(model: LengthModel, advice: Advice) -> Plot:
                 color=colour,
                 linewidth=1.2,
             )
-            axes.plot(rows["year"] + shift, rows[name], form, color=colour, label=f"Forecast at {scenario}")
+            axes.plot(
+                rows["year"] + shift, rows[name], form, color=colour, label=f"Forecast {under(scenario)}"
+            )
         axes.set_title(labels(model.stock)[name], loc="left")
         _draw_levels(axes, advice.outlook.points(name) if name == "ssb" else {})
     canvas.legend_above(panels[0])
@@ -137,12 +141,22 @@ def catch_weights(table: pd.DataFrame) -> Plot:
     return figure
 
 
-def survey_biomass(table: pd.DataFrame) -> Plot:
-    figure, axes = canvas.new_plot("Year", "Survey biomass (index)", height=3)
-    axes.plot(plots.with_gaps(table.set_index("year")["predicted"]), ".-", color=BLUE, label="Fitted")
-    axes.plot(table["year"], table["observed"], "o", color=INK, label="Observed")
-    _finish(axes)
-    canvas.legend_above(axes)
+def abundance(table: pd.DataFrame) -> Plot:
+    """A panel for each index of a fit's `indices`, with 95% limits for each value whose SD is known."""
+    series = list(table.groupby("index_name", sort=False))
+    columns = 1 if len(series) < 3 else 2
+    height = 3 if len(series) == 1 else 2
+    figure, panels = canvas.new_panels(len(series), "Year", columns=columns, height=height)
+    for axes, (name, rows) in zip(panels, series, strict=False):
+        factor = np.exp(1.96 * rows["sd"])
+        axes.vlines(
+            rows["year"], rows["observed"] / factor, rows["observed"] * factor, color=GREY, linewidth=1
+        )
+        axes.plot(rows["year"], rows["predicted"], ".-", color=BLUE, label="Fitted")
+        axes.plot(rows["year"], rows["observed"], "o", color=INK, markersize=4, label="Observed")
+        axes.set_title("Survey biomass" if name == "survey" else str(name), loc="left")
+        _finish(axes)
+    canvas.legend_above(panels[0])
     return figure
 
 

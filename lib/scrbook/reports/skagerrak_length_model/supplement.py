@@ -50,13 +50,16 @@ def show_starts(report: Report, assessment: LengthAssessment) -> None:
 
 
 def show_natural_mortality(report: Report, assessment: LengthAssessment) -> None:
-    """Refit at other values of M, and show and check what that does to the fit, the stock and the catch options."""
+    """Refit at other values of M, and show and check what that does to the fit, the stock and the catch options.
+
+    If the last age is too young for M, its effect is shown too.
+    """
     model, outlook = assessment.fitted, assessment.outlook
     report.check(*model.profile_checks())
     caption = "The likelihood and the last SSB at each M that gave a proper optimum."
     report.figure(stock_figures.profile(model.profile), "profile_m", caption, supplement=True)
     caption = "The fit at other values of M, with the last SSB and Fbar."
-    shown = ["m", "nll_change", "k", "ssb", "fbar", "note"]
+    shown = layouts.in_three_figures(model.profile[["m", "nll_change", "k", "ssb", "fbar", "note"]], "ssb")
     report.table(model.profile, "profile_m", caption, show=shown, supplement=True, **STYLE)
     by_m = model.options_by_m(outlook)
     report.text(*sentences.under_each_m(by_m, outlook))
@@ -64,6 +67,11 @@ def show_natural_mortality(report: Report, assessment: LengthAssessment) -> None
     report.table(
         by_m, "catch_options_by_m", caption, show=layouts.catches_by_m(by_m), supplement=True, **STYLE
     )
+    if len(table := model.by_last_age):
+        report.text(sentences.with_older_ages(table))
+        shown = layouts.in_three_figures(table[["last_age", "nll_change", "k", "ssb", "fbar", "note"]], "ssb")
+        caption = "The fit with a last age that suits M, with the last SSB and Fbar."
+        report.table(table, "last_age", caption, show=shown, supplement=True, **STYLE)
 
 
 def show_choices(report: Report, assessment: LengthAssessment) -> None:
