@@ -1,6 +1,6 @@
 """Bias and coverage of the recommended length model, on stocks that it has right and on stocks that it has wrong.
 
-python benchmarks/length_coverage.py [DATA SETS] [DATA SETS FOR EACH WRONG STOCK]
+python benchmarks/length_coverage.py [DATA SETS]
 """
 
 import sys
@@ -34,18 +34,15 @@ def fitted(stock: SimulatedStock) -> LengthFit:
     return fit_lengths(Model(data, stock_for("recommended"), choices_for("recommended")))
 
 
-def raised(fit: LengthFit, with_refits: bool) -> list[Check]:
+def raised(fit: LengthFit) -> list[Check]:
     found = [
         *tests.optimum_checks(fit),
         *tests.result_checks(fit),
         *tests.residual_checks(fit),
         *level_checks(fit),
     ]
-    if with_refits:
-        found += [each.check(f"Retrospective {name}") for name, each in peel(fit, 5).items()]
-        found.append(
-            tests.profile_check(profile_m(fit, fits_by_m(fit, [0.8, 1.2])), 0.75, tests.chance_gap(fit))
-        )
+    found += [each.check(f"Retrospective {name}") for name, each in peel(fit, 5).items()]
+    found.append(tests.profile_check(profile_m(fit, fits_by_m(fit, [0.8, 1.2])), 0.75, tests.chance_gap(fit)))
     return [check for check in found if check.status != "pass"]
 
 
@@ -59,14 +56,14 @@ def covered_by_hessian(fit: LengthFit, truth: pd.DataFrame) -> dict[str, float]:
     return shares
 
 
-def study(label: str, count: int, with_refits: bool) -> None:
+def study(label: str, count: int) -> None:
     results, plain, found = [], [], Counter()
     for seed in range(1, count + 1):
         stock = SimulatedStock(seed, **STOCKS[label])
         fit = fitted(stock)
         results.append(recovery(fit.summary, stock.truth()))
         plain.append(covered_by_hessian(fit, stock.truth()))
-        doubts = raised(fit, with_refits)
+        doubts = raised(fit)
         found.update([f"{each.status}: {each.name}" for each in doubts])
         found.update({f"any {each.status}" for each in doubts})
     print(f"\n{label}: one search on each of {count} data sets\n{scores(results).to_string()}")
@@ -75,7 +72,5 @@ def study(label: str, count: int, with_refits: bool) -> None:
 
 
 if __name__ == "__main__":
-    counts = [*map(int, sys.argv[1:]), *[200, 30][len(sys.argv) - 1 :]]
-    study("As assumed", counts[0], with_refits=False)
     for name in STOCKS:
-        study(name, counts[1], with_refits=True)
+        study(name, int(sys.argv[1]) if len(sys.argv) > 1 else 20)
