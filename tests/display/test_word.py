@@ -120,6 +120,18 @@ def test_an_institutes_file_passes_on_no_path_and_no_tracked_change(build, tmp_p
     assert built.word.sections[0].header.paragraphs[0].text == "The institute"
 
 
+def test_a_caveat_names_no_file(build, tmp_path):
+    (tmp_path / "log.csv").write_text("year,month,vessel,catch,effort\n2001,1,a,5,2\n2002,1,a,6,2\n")
+    source = """
+report.read(read_logbooks, data)
+report.heading(title)
+report.checks([Check("Odd", "warn", "log.csv, line 2 is odd.", public_finding="One record is odd.")])
+"""
+    built = build(source, data="log.csv")
+    assert "log.csv, line 2 is odd." in built.prose
+    assert "Odd. One record is odd." in [text for _, text in built.paragraphs]
+
+
 def test_a_simple_page_keeps_its_order():
     page = (
         "<h1>Stock</h1><h2>State</h2><table><tr><td>1</td></tr></table><p class='scr-screen'>x</p><p>Low.</p>"

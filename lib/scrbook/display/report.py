@@ -202,9 +202,13 @@ class Report(RefitSections):
         stored = [
             {key: value for key, value in asdict(each).items() if key != "public_finding"} for each in every
         ]
-        self._emit(
-            verdicts.checks_html(every), "\n".join(map(repr, every)), {"checks": stored, "accepted": answers}
-        )
+        # A file's name and its lines mean nothing to a reader of the document.
+        files = [source.path.name for each in self._inputs.values() for source in each.read.sources]
+        caveats = {
+            each.name: each.public_finding for each in every if any(name in each.finding for name in files)
+        }
+        record = {"checks": stored, "accepted": answers, "caveats": caveats}
+        self._emit(verdicts.checks_html(every), "\n".join(map(repr, every)), record)
 
     def changes(self, series: Series, refit: Callable[[int], Series], *, rescale: bool = False) -> None:
         """Keep the main series for next year, and compare them with those of an earlier year.

@@ -55,7 +55,7 @@ def arrange(page: str, run: Run, record: Record) -> Arrangement:
     _recaption(body, written, document.get("captions", {}), record)
     items = {anchor: block for block in body if (anchor := anchor_of(block))}
     if len(checks) and not record.get("draft"):
-        _add_caveats(body, record["checks"])
+        _add_caveats(body, record["checks"], record.get("caveats", {}))
     _mark_supplement(body)
 
     about, omit = REPORTS.get(record["report"], {}), document.get("omit_sections", ())
@@ -153,14 +153,15 @@ def _recaption(body: Element, written: Element, given: Mapping[str, str], record
             words.text, words[:] = caption.text, deepcopy(caption)
 
 
-def _add_caveats(body: Element, checks: list[Record]) -> None:
+def _add_caveats(body: Element, checks: list[Record], reworded: Mapping[str, str]) -> None:
     """The warnings as readers get them: without their remedies."""
     caveats = [f'<h2 class="scr-word-only">{CAVEATS}</h2>']
     for check in sorted(
         (each for each in checks if each["status"] != "pass"), key=lambda each: each["status"]
     ):
         lead = f"{check['name']} (failed)." if check["status"] == "fail" else f"{check['name']}."
-        finding = markup.escape(check["finding"]) + markup.place_to_cite(check.get("see", ""))
+        finding = markup.escape(reworded.get(check["name"]) or check["finding"])
+        finding += markup.place_to_cite(check.get("see", ""))
         if reason := check.get("accepted"):
             finding += f" The authors accept this: {markup.escape(reason.removesuffix('.'))}."
         caveats.append(f'<p class="scr-word-only"><em>{markup.escape(lead)}</em> {finding}</p>')

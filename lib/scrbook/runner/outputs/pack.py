@@ -19,7 +19,7 @@ from scrbook.runner.run import Run
 
 # Each output adds to these, and replaces any other key.
 _GATHERED = ("tables", "figures", "labels", "sums", "withheld")
-_NOT_STORED = ("labels", "hover", "moved", "own_pictures", "ordinary_labels")
+_NOT_STORED = ("labels", "hover", "caveats", "moved", "own_pictures", "ordinary_labels")
 
 
 def recorded(notebook: Any) -> dict[str, Any]:
