@@ -118,7 +118,7 @@ def test_no_file_holds_a_name_a_record_or_a_local_path(out):
     holders = " ".join(name for name, text in files if aliases["jabberwock"] in text)
     for kind in ("html, embedded", "word/document.xml", "sharedStrings.xml", "ipynb", "run.json", "fewer/"):
         assert kind in holders
-    assert "left out as outliers" in prose(newest(out / "gamma"))
+    assert "The rule for outliers leaves out" in prose(newest(out / "gamma"))
     assert "The list of outliers is withheld" in prose(newest(out / "gamma"))
 
 
@@ -134,6 +134,9 @@ def test_what_one_vessel_did_cannot_be_read_or_had_by_subtraction(out):
     rates = table(newest(out / "gamma"), "cpue_by_year").set_index("year")
     assert rates[["minimum", "maximum"]].isna().all(axis=None)
     assert rates["mean"].isna().tolist() == [True, False, False, False, False]
+    # Any other year's rate, times this ratio, would give that of 2000.
+    assert table(newest(out / "sizes"), "index")["nominal"].isna().tolist() == [True, *[False] * 4]
+    assert table(newest(out / "gamma"), "index")["nominal"].isna().all()  # since each is relative to 2000
     assert table(newest(out / "gamma"), "zeros")["zeros"].isna().tolist() == [
         True,
         False,
