@@ -119,7 +119,8 @@ class Year:
 
     def following(self, fbar: float) -> np.ndarray:
         alive = self.numbers * np.exp(-self.fishery.mortality(fbar))
-        return np.r_[self.entering, alive[:-2], alive[-2] + alive[-1] * self.plus_group]
+        oldest = alive[-2] + alive[-1] if self.plus_group else alive[-2]
+        return np.r_[self.entering, alive[:-2], oldest]
 
     def ssb_next(self, fbar: float) -> float:
         return float(self.following(fbar) @ self.fishery.spawning_weight)
