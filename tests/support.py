@@ -39,7 +39,7 @@ def record(folder):
 def prose(folder):
     """What a reader of the report sees."""
     page = re.sub(
-        r"<style>.*?</style>", "", (folder / "report.html").read_text(encoding="utf-8"), flags=re.DOTALL
+        r"<(style|script)>.*?</\1>", "", (folder / "report.html").read_text(encoding="utf-8"), flags=re.DOTALL
     )
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", re.sub(r"</?span[^>]*>", "", page))).split())
 

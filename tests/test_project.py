@@ -40,7 +40,12 @@ def test_imports_flow_one_way(layer):
 
 
 def test_only_released_programs_use_the_released_paths():
-    gone = [name for name in compat.MOVED if not any(PACKAGE.glob(f"{name.replace('.', '/')}.py"))]
+    paths = {name: PACKAGE / name.replace(".", "/") for name in compat.MOVED}
+    gone = [
+        name
+        for name, path in paths.items()
+        if not (path.with_suffix(".py").exists() or any(path.glob("*.py")))
+    ]
     old = re.compile(rf"scrbook\.({'|'.join(map(re.escape, gone))}|compat)\b")
     files = [
         *(path for path in PACKAGE.glob("*/**/*.py") if path.parent.name != "compat"),
@@ -58,6 +63,19 @@ def test_no_notebook_is_saved_with_its_outputs():
 
 
 def test_the_links_of_the_docs_lead_to_files():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("data/**/*.md")]:
-        for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+    for page in [
+        ROOT / "README.md",
+        ROOT / "reports/README.md",
+        *ROOT.glob("docs/*.md"),
+        *ROOT.glob("data/**/*.md"),
+    ]:
+        text = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"))
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", text):
+            target = page.parent / (file or page.name)
+            assert target.exists(), f"{page.name}: {file}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {file}#{anchor}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]

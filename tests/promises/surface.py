@@ -4,7 +4,6 @@ python tests/promises/surface.py FOLDER
 """
 
 import ast
-import importlib
 import inspect
 import pkgutil
 import sys
@@ -15,7 +14,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import scrbook
-from scrbook import compat
 from scrbook.bundled import NOTEBOOKS, REPORTS
 from scrbook.runner.run import Run
 
@@ -25,11 +23,7 @@ RESULTS = {"Advice", "Dataset", "FactorFit", "MixedFit", "Observations", "Retros
 
 
 def exported():
-    modules = [each.name for each in pkgutil.walk_packages(scrbook.__path__, "scrbook.")]
-    for name in [*modules, *(f"scrbook.{name}" for name in compat.MOVED)]:
-        if name.endswith("main__") or name.startswith(("scrbook.runner", "scrbook.parameters")):
-            continue
-        yield from (f"{name}.{public}" for public in getattr(importlib.import_module(name), "__all__", ()))
+    return (f"scrbook.{name}" for name in scrbook.__all__)
 
 
 def used_by_notebooks():
