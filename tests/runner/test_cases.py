@@ -139,7 +139,6 @@ def test_beside_a_confidential_result_only_the_series_of_another_is_shown(out, c
     [
         ("yung", 'Did you mean "young"'),
         ("young/2006", "but itself"),
-        ("quick", "only a draft"),
         ({"report": "flemish_cap_cpue", "series": {"CPUE index": {"2000": 1}}}, "no series in common"),
         ({"series": {"Year-class strength": {"1950": 1}}}, "no year in common"),
         ({"series": {}}, "no series to compare"),

@@ -30,7 +30,7 @@ def fingerprint(tmp_path, monkeypatch):
         (tmp_path / name).write_text(text)
     write_notebook(tmp_path / "n.ipynb", 'folder: Path = "data"', "import helper, package")
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path / "site")])
-    monkeypatch.setattr(freshness, "_installation", freshness._installation.__wrapped__)
+    monkeypatch.setattr(freshness, "installation", freshness.installation.__wrapped__)
     return lambda: freshness.fingerprint(Run("n", "n.ipynb", tmp_path), tmp_path / "data/reports")
 
 
