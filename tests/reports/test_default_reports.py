@@ -165,7 +165,7 @@ def test_a_second_run_gives_the_same_tables_to_the_byte(pack, run_report):
 @every_report
 def test_the_users_text_can_refer_to_every_table_and_figure(pack, name):
     for kind in ("table", "figure"):
-        known = declared_names(name, ())[kind]
+        known = [*declared_names(name, ())[kind], *REPORTS[name].get(f"saved_{kind}s", ())]
         made = record(newest(pack / name))[f"{kind}s"]
         assert [each for each in made if not any(fnmatchcase(each, pattern) for pattern in known)] == []
 

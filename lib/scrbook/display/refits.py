@@ -78,7 +78,11 @@ class RefitSections(InputSections):
         if rescaled:
             caption += " Each shorter fit is rescaled to the full one over their common years."
         subject = re.sub(r" \(.*\)$", "", quantity)  # without its unit
-        subject = subject if in_sentence(subject) == subject else f"the {in_sentence(subject)}"
+        subject = (
+            subject
+            if " " not in subject and in_sentence(subject) == subject
+            else f"the {in_sentence(subject)}"
+        )
         self.figure(
             figure,
             name,

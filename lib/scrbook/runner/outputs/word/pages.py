@@ -64,6 +64,9 @@ def place_figures(word: Document, figures: Sequence[Picture]) -> None:
 
 def lay_out_tables(word: Document) -> None:
     body, turned, section = word.element.body, False, word.sections[-1]
+    for prose in (Paragraph(each, word) for each in body.xpath("w:tbl/following-sibling::*[1][self::w:p]")):
+        if prose.style and prose.style.name in ("Body Text", "First Paragraph"):
+            prose.paragraph_format.space_before = Cm(0.4)
     for each in list(body):
         if each.tag == qn("w:tbl"):
             _lay_out(each, *_text_area(section, turned), turned)
