@@ -28,7 +28,10 @@ _LETTERS = {
     "&": " and ",
 }
 # Tags that can stand within a word: HTML's, and all of Word's but those of a paragraph or a cell.
-_INLINE = re.compile(r"</?(?:a|b|i|u|em|strong|span|sub|sup|code|small|tspan|r|t|[wm]:(?!p\b|tc\b)\w+)[\s/>]")
+_INLINE = re.compile(
+    r"</?(?:a|b|i|u|em|strong|span|sub|sup|code|small|tspan|r|t|[wm]:(?!p\b|tc\b)\w+)(?:[\s/][^<>]*)?>"
+)
+_TAG = re.compile(r"<[A-Za-z/!?][^<>]*>")
 _PIECE = re.compile(r"<[A-Za-z/][^<>]*>|&#?\w+;|.", re.DOTALL)
 _WORD = re.compile(r"[^\W_]+")
 _NUMBER = re.compile(r".*[0-9].*|[ivx]+")
@@ -71,8 +74,8 @@ def words(name: str) -> tuple[str, ...]:
     return tuple(_WORD.findall(folded(name)))
 
 
-def without_tag(tag: str) -> str:
-    return JOINT if _INLINE.match(tag) else BREAK
+def without_tags(markup: str) -> str:
+    return _TAG.sub(BREAK, _INLINE.sub(JOINT, markup))
 
 
 @cache
@@ -134,7 +137,7 @@ def _forms(
 
 
 def _folded_piece(piece: str) -> str:
-    return without_tag(piece) if piece[0] == "<" and len(piece) > 1 else folded(html.unescape(piece))
+    return folded(html.unescape(without_tags(piece)))
 
 
 def _consonants(text: str) -> str:

@@ -17,7 +17,7 @@ from nbformat.v4 import new_output
 
 from scrbook.bundled import DATA, PACKAGE
 from scrbook.confidential import Key
-from scrbook.confidential.names import BREAK, without_tag
+from scrbook.confidential.names import BREAK, without_tags
 from scrbook.errors import InputError
 from scrbook.manuscript import document_values
 from scrbook.markup import paragraph
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 _UNREAD = re.compile(
     r"<style.*?</style>|<script.*?</script>|<w:(?:font|lsdException) [^<>]*>|;base64,[^\"]*", re.DOTALL
 )
-_TAG = re.compile(r"<[A-Za-z/!?][^<>]*>")
 # The attributes that can hold someone's words. The rest name styles, fonts and the like.
 _ATTRIBUTE = re.compile(
     r'[\s:](?:alt|title|href|src|download|data-hover|descr|name|Target|author|instr|tooltip|val|display)="([^"]*)"'
@@ -157,7 +156,7 @@ def _words(name: str, content: bytes) -> Iterator[str]:
 def _untagged(markup: str) -> Iterator[str]:
     markup = _UNREAD.sub("", markup)
     yield from (unquote(html.unescape(each)) for each in set(_ATTRIBUTE.findall(markup)))
-    yield html.unescape(_TAG.sub(lambda tag: without_tag(tag[0]), markup))
+    yield html.unescape(without_tags(markup))
 
 
 def _strings(value: Any) -> Iterator[str]:
