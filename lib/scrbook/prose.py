@@ -19,6 +19,8 @@ _MARKDOWN = (
 )
 # Where pandoc wants a blank line, and other Markdown does not: before a heading, a list or a table.
 _UNSPACED = re.compile(r"^(?=#{1,6} )|^(?![-*+] |[0-9]{1,2}\. |[\s|+]).+\n(?=[-*+] |1\. |\|)", re.MULTILINE)
+# It is never fetched, and stays as it was typed.
+_WEB_PICTURE = re.compile(r"!\[([^\]\n]*)\](?=\(https?://)")
 # A placeholder is read as this number and its position, since a number may stand even in a formula.
 _MARK = "0.90817263"
 MARKS = re.compile(rf"{re.escape(_MARK)}([0-9]{{4}})")
@@ -41,6 +43,7 @@ def read(text: Manuscript) -> Element:
         return f"\n\n{number}\n\n" if each.kind == "section" else number
 
     source = _UNSPACED.sub("\\g<0>\n", text.with_marks(mark))
+    source = _WEB_PICTURE.sub(r"\\!\\[\1\\]", source)
     body = parse(
         pandoc.convert(source, f"--from={_MARKDOWN}", "--to=html", "--mathml", "--wrap=none").decode()
     )

@@ -197,6 +197,7 @@ def test_any_table_can_have_another_caption_or_none(build):
 def test_raw_html_stays_text_and_nothing_is_loaded(written):
     raw = [
         '<img src="http://127.0.0.1/a.png">',
+        "![A map](http://127.0.0.1/b.png)",
         "<script>go()</script>",
         "<!-- a -->",
         "example.org/?a&region=2",
@@ -241,8 +242,8 @@ def test_no_picture_comes_from_outside_the_working_folder(written, tmp_path, tmp
         ("# Abstract\n{{species}}", {}, "Set the parameter species"),
         ("# Abstract\n\n![A map](map.png)", {}, "line 3: there is no picture map.png"),
         ("# Abstract\n![A map](text.md)", {}, "line 2: text.md cannot be read"),
-        ("# Abstract\n![A map](http://127.0.0.1/b.png)", {}, "line 2: pictures are not fetched"),
-        ("# Abstract\n![A film](http://127.0.0.1/b.mp4)", {}, "line 2: pictures are not fetched"),
+        ("# Abstract\n![A map](//127.0.0.1/b.png)", {}, "line 2: pictures are not fetched"),
+        ("# Abstract\n![A film](ftp://127.0.0.1/b.mp4)", {}, "line 2: pictures are not fetched"),
         ("# Abstract\nSee {{section:Data}}.", {}, "line 2: .* Give it a line of its own"),
         ("# Abstract\n{{section:Resuts}}", {}, 'Did you mean "Results"'),
         ("# Abstract\n{{finding:read}}", {}, "names no finding"),
