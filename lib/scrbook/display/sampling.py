@@ -16,6 +16,7 @@ from scrbook.models.sampling import Sampling
 
 CAPTION = "What was sampled: the number of records in each year. A blank has none."
 ALT = "A grid with a column for each year, shaded by the number of records, and blank where there are none."
+_MOST_LEVELS_NAMED = 3
 _MOST_LABELS = 30
 # From a blue that cannot be taken for a blank.
 _SHADES = ListedColormap(colormaps["Blues"](np.linspace(0.25, 0.8, 64)))
@@ -41,9 +42,22 @@ def plot_sampling(*panels: Sampling | Mapping[str, Sampling]) -> Plot:
 def show_sampling(report: Document, samplings: Mapping[str, Sampling]) -> None:
     """The gaps in words, and for the supplement their figure. `samplings` are by stock, or by "" if there is one."""
     several = len(samplings) > 1
-    report.text(*(f"{name}: {each}" if several else str(each) for name, each in samplings.items()))
+    report.text(
+        *(f"{name}: {_in_brief(each)}" if several else _in_brief(each) for name, each in samplings.items())
+    )
     figure = plot_sampling(samplings) if several else plot_sampling(*samplings.values())
     report.figure(figure, "sampling", CAPTION, alt=ALT, supplement=True)
+
+
+def _in_brief(sampling: Sampling) -> str:
+    """Many gaps are counted, and left to the figure. One level that was sampled every year needs no words."""
+    gaps = sampling.gaps
+    if gaps.any(axis="columns").sum() > _MOST_LEVELS_NAMED:
+        return (
+            f"Of {gaps.size:,} combinations of {sampling.by} and year, {gaps.sum(axis=None):,} were not sampled, or "
+            f"were suddenly all zeros. {sampling.absent_years()}"
+        ).rstrip()
+    return sampling.description() if len(gaps) > 1 or gaps.any(axis=None) else sampling.absent_years()
 
 
 def _draw(axes: Axes, sampling: Sampling) -> None:

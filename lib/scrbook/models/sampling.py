@@ -80,12 +80,15 @@ class Sampling:
             sentences.append(f"The records cover {counted(len(years), 'year')}.")
         elif not sentences:
             sentences.append(f"Every {self.by} was sampled in each of {counted(len(years), 'year')}.")
+        return " ".join([*sentences, self.absent_years()]).rstrip()
+
+    def absent_years(self) -> str:
+        """A sentence on the years with no records at all, or nothing."""
+        years = self.records.columns
         absent = np.setdiff1d(range(years.min(), years.max() + 1), years)
         if len(absent) > len(years) / 2:
-            sentences.append(f"There are records for {len(years)} of the {len(years) + len(absent)} years.")
-        elif len(absent):
-            sentences.append(f"Nothing was sampled in {spans(absent)}.")
-        return " ".join(sentences)
+            return f"There are records for {len(years)} of the {len(years) + len(absent)} years."
+        return f"Nothing was sampled in {spans(absent)}." if len(absent) else ""
 
     def _named(self, cells: pd.DataFrame) -> str:
         levels: dict[tuple[int, ...], list[Any]] = {}

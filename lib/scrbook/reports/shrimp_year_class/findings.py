@@ -68,6 +68,12 @@ def _tests(classes: YearClasses) -> str:
     )
 
 
+def _strength(classes: YearClasses) -> str:
+    series = classes.fitted.series
+    ratio = formatted(series.max() / series.min(), "ices")
+    return f"The strongest class, {series.idxmax()}, is {ratio} times the weakest, {series.idxmin()}."
+
+
 def _residuals(classes: YearClasses) -> str:
     beyond = classes.fitted.residuals["residual"].abs() > 2
     return f"Of {len(beyond):,} standardized residuals, {counted(beyond.sum(), 'lies', 'lie')} beyond ±2."
@@ -78,6 +84,6 @@ _FINDINGS = {
     "survey_indices": _indices,
     "variance_models": _variances,
     "type3_tests": _tests,
-    "year_class_strength": lambda classes: "Of the newest, {recent_classes}.".format(**values(classes, {})),
+    "year_class_strength": _strength,
     "residuals": _residuals,
 }

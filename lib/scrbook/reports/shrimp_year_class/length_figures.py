@@ -35,7 +35,7 @@ def stacked_years(frequencies: pd.DataFrame) -> Plot:
     rows = math.ceil(len(years) / columns)
     height = 0.5 + min(0.5 * rows + 0.3, 8)
     # Fixed margins, and years as plain text: laying out forty ticks takes longer than the fit.
-    margins = {"left": 0.06, "right": 0.99, "top": 0.995, "bottom": 0.55 / height, "wspace": 0.27}
+    margins = {"left": 0.06, "right": 0.98, "top": 0.985, "bottom": 0.55 / height, "wspace": 0.27}
     figure = Plot(figsize=(canvas.WIDTH, height))
     panels = figure.subplots(1, columns, sharex=True, squeeze=False, gridspec_kw=margins)[0]
     figure.supxlabel("Length")
