@@ -66,11 +66,11 @@ def test_both_methods_write_the_same_tables_and_columns(default, own):
 
 
 def test_each_method_describes_only_what_was_run(default, own):
-    for words in ("sandwich covariance", "The paper's method gives", "logistic in length"):
+    for words in ("sandwich covariance", "The earlier method, of", "logistic in length"):
         assert (words in prose(own), words in prose(default)) == (True, False)
     assert "square roots of the numbers" not in prose(own)
     assert b">Blim<" in (own / "figures" / "summary.svg").read_bytes()
-    assert b">The paper's method" in (own / "figures" / "methods.svg").read_bytes()
+    assert b">The earlier method" in (own / "figures" / "methods.svg").read_bytes()
 
 
 def test_borrowed_defaults_warn_on_own_data_and_are_recorded_as_applied(default, own):

@@ -13,22 +13,22 @@ from scrbook.reports.skagerrak_length_model import layouts, stock_figures
 def show(report: Report, model: LengthModel, other: LengthModel | str) -> None:
     if isinstance(other, str):
         report.text(
-            f"The paper's method could not be fitted to these data, so it is not drawn: {other}.",
+            f"The earlier method could not be fitted to these data, so it is not drawn: {other}.",
             supplement=True,
         )
         return
     theirs = other.fit.series[["ssb", "fbar"]]
     report.text(*sentences(model, other))
-    label = "The paper's method (fails its checks)" if other.failures else "The paper's method"
+    label = "The earlier method (fails its checks)" if other.failures else "The earlier method"
     report.figure(
         stock_figures.estimates(model, list(theirs), {label: theirs.reset_index()}),
         "methods",
-        f"SSB and Fbar by the recommended method, and by the paper's on the same data. {layouts.intervals(model)}",
+        f"SSB and Fbar by the recommended method, and by the earlier one on the same data. {layouts.intervals(model)}",
         alt="Two panels by year, each with a line for each method.",
         supplement=True,
     )
     table = pd.concat([model.fit.series[list(theirs)], theirs.add_prefix("paper_")], axis="columns")
-    caption = "SSB and Fbar by the recommended method and by the paper's."
+    caption = "SSB and Fbar by the recommended method and by the earlier one."
     report.table(
         table.reset_index(),
         "methods",
@@ -48,7 +48,8 @@ def sentences(model: LengthModel, other: LengthModel) -> list[str]:
     }
     failed = listed(f'"{check.name}"' for check in other.failures)
     return [
-        f"The paper's method gives an SSB {change(ratio.median(), 0.05)} this one in the median year and "
+        f"The earlier method, of Nielsen et al. (2015), gives an SSB "
+        f"{change(ratio.median(), 0.05)} this one in the median year and "
         f"{change(ratio.iloc[-1], 0.05)} it in {ratio.index[-1]}, and an Fbar in {fished} of "
         f"{ices(theirs['fbar'][fished])} against {ices(ours['fbar'][fished])}.",
         "They differ because it selects by age, so that it cannot catch the larger animals of an age first, and "

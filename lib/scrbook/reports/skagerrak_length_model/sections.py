@@ -80,7 +80,8 @@ def show_series(report: Report, assessment: LengthAssessment, other: Dataset | N
     titles = {"fbar": "Fishing mortality", "ssb": "Spawning stock biomass", "recruitment": "Recruitment"}
     for number, (name, words) in enumerate(titles.items(), start=6):
         figure = stock_figures.estimates(model, [name], others, outlook=outlook)
-        caption = f"{words}. {layouts.intervals(model)}"
+        beside = " in this assessment and another" if any(name in each for each in others.values()) else ""
+        caption = f"{words}{beside}. {layouts.intervals(model)}"
         finding = against_other(model, other.values) if other and name == "ssb" else ""
         report.figure(figure, name, caption, paper=f"Fig. {number}", finding=finding, supplement=not finding)
     caption = (
@@ -90,7 +91,7 @@ def show_series(report: Report, assessment: LengthAssessment, other: Dataset | N
         stock_figures.stock_recruitment(model, outlook), "stock_recruitment", caption, supplement=True
     )
     if assessment.method == "recommended":
-        report.section("Beside the paper's method", 3)
+        report.section("Beside the earlier method", 3)
         beside_paper.show(report, model, assessment.by_paper())
 
 
