@@ -1,6 +1,6 @@
 """Whole commands, drafts and the panel. docs/performance.md gives the method.
 
-python benchmarks/report_speed.py [--rounds N] [commands] [drafts] [large] [panel] [lengths]
+python benchmarks/report_speed.py [--rounds N] [commands] [drafts] [large] [panel] [lengths] [chain]
 """
 
 import argparse
@@ -108,7 +108,7 @@ def commands(bench: Bench) -> Iterator[Row]:
     nbformat.write(plain, bench.folder / "plain.ipynb")
     work = {
         **{f"run {name}": report(name) for name in REPORTS},
-        "run, all five unchanged": ("scrbook", "run"),
+        "run, all unchanged": ("scrbook", "run"),
         "--help": ("scrbook", "--help"),
         "list": ("scrbook", "list"),
     }
@@ -165,7 +165,40 @@ def lengths(bench: Bench) -> Iterator[Row]:
         yield f"{name}, 41 years of real lengths", "its default report", "seconds", ours, default
 
 
-PARTS = {part.__name__: part for part in (commands, drafts, large, panel, lengths)}
+def chain(bench: Bench) -> Iterator[Row]:
+    bench.once("scrbook", "init", "stock")
+    config = ("--config", "stock/scrbook.toml")
+    whole = ("scrbook", "run", "north", "--force", *config)
+    what_if = (
+        "scrbook",
+        "run",
+        "survey",
+        "-p",
+        "exclude",
+        "stratum=101",
+        "--as",
+        "without",
+        "--follow",
+        "--draft",
+    )
+    in_turn, together, drafted = bench.seconds((*whole, "--jobs", "1"), whole, (*what_if, "--force", *config))
+    yield (
+        "The worked stock, from tows to its page",
+        "its runs one after another",
+        "seconds",
+        together,
+        in_turn,
+    )
+    yield (
+        "A what-if on its survey, drafted through to the catch options",
+        "that chain",
+        "seconds",
+        drafted,
+        together,
+    )
+
+
+PARTS = {part.__name__: part for part in (commands, drafts, large, panel, lengths, chain)}
 
 
 def measure(parts=tuple(PARTS), rounds: int = ROUNDS) -> list[dict]:

@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -12,8 +13,12 @@ from support import newest, options
 sys.modules.setdefault("rfc3987_syntax", None)
 
 
-# A test that takes one of these builds a whole report, or reads the real data.
+# What make quick leaves out: tests that build whole reports, read the real data, or make many fits.
 SLOW_FIXTURES = {"once", "run_report", "shared", "scrbook"}
+SLOW_FILES = re.compile(
+    r"tests/(promises|reports)/|test_(in_jupyterlab|running|exploring|nothing_lost|command|folders|manual|round_trip"
+    r"|meaning|length_classes|faults_by_command|assessment|agreement|indices|cpue)\.py|length/test_faults|real_report"
+)
 
 
 def pytest_addoption(parser):
@@ -22,11 +27,10 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("quick"):
-        items[:] = [
-            item
-            for item in items
-            if not SLOW_FIXTURES & set(item.fixturenames) and not item.get_closest_marker("slow")
+        slow = [
+            each for each in items if SLOW_FIXTURES & set(each.fixturenames) or SLOW_FILES.search(each.nodeid)
         ]
+        items[:] = [each for each in items if each not in slow]
 
 
 @pytest.fixture(scope="session")

@@ -35,7 +35,7 @@ def test_the_library_page_as_a_notebook_of_ones_own(tmp_path, monkeypatch, capsy
 
 def test_the_config_and_the_meeting_of_the_yearly_routine(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "scrbook.toml").write_text(*examples("yearly_routine.md", "toml"), encoding="utf-8")
+    (tmp_path / "scrbook.toml").write_text(examples("yearly_routine.md", "toml")[0], encoding="utf-8")
     (tmp_path / "data").mkdir()
     logbooks = pd.read_csv(DATA)
     logbooks.assign(tonnes=logbooks["catch"] / 1000).drop(columns="catch").to_csv(

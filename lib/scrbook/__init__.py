@@ -7,7 +7,7 @@ from typing import Any
 
 from scrbook.errors import InputError as InputError
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # Each is imported when it is first asked for, so that the command starts at once.
 _HOMES = {

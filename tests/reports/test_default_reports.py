@@ -78,7 +78,10 @@ def test_all_that_is_made_from_a_stand_in_says_so(pack, name):
 
 
 def test_printed_data_are_not_called_simulated(pack):
-    assert "simulated" not in prose(newest(pack / "shrimp_year_class")).lower()
+    text = re.sub(
+        r"Mohn, R\. 1999\..*? ICES", "", prose(newest(pack / "shrimp_year_class"))
+    )  # its title has the word
+    assert "simulated" not in text.lower()
 
 
 def paragraphs(path):

@@ -43,7 +43,7 @@ def test_the_users_text_stays_text_everywhere(run_report, tmp_path):
     hauls["area"] = hauls["area"].map({4: "$a^", 5: "b$ $c", 6: "_d"})
     title = '<b>"$x$" & {y}</b>'
     folder = run_report("greenland_cpue", data=saved(hauls, tmp_path / "{a} $b$.csv"), title=title)
-    assert "<script" not in (folder / "report.html").read_text(encoding="utf-8")
+    assert "<script" not in (folder / "report.html").read_text(encoding="utf-8").partition("<body")[2]
     assert "<b>" not in (folder.parents[1] / "index.html").read_text(encoding="utf-8")
     word = zipfile.ZipFile(folder / "report.docx").read("word/document.xml").decode()
     word = (

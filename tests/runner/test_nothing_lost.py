@@ -302,7 +302,7 @@ def test_a_run_that_turns_confidential_leaves_no_name_in_the_output_folder(capsy
         assert run("-p", "note", note) == run("-p", "note", note, "--draft") == 0
     Path("reports/base/2003/notes.txt").write_text("Borealis")
     Path("reports/_comparisons").mkdir()
-    Path("reports/_comparisons/a.html").write_text(f"Aurora{EXPOSING}")
+    Path("reports/_comparisons/a.html").write_bytes(f"Aurora{EXPOSING}".encode())
     assert run("-p", "confidential", "true") == 0
     assert run("-p", "last_year", "Aurora") == 2
     inside, outside = (

@@ -25,11 +25,12 @@ class RefitSections(InputSections):
         """Add `checks` to those of the inputs and the analysis, which `finish` shows."""
         self._further_checks |= {each.name: each for each in checks}
 
-    def diagnostics(self, analysis: Analysis) -> None:
+    def diagnostics(self, analysis: Analysis, *, paper: str = "") -> None:
         """Repeat the analysis with the last years peeled off, and without each part of the data, and show both.
 
         Args:
             analysis: The one to repeat. The notebook's `peels` says for how many years.
+            paper: The paper's figure that the retrospective follows.
         """
         short = analysis.short_names
         self.section("Retrospective", 3)
@@ -39,7 +40,9 @@ class RefitSections(InputSections):
         )
         for name, retro in analysis.retrospective(self._settings.values.get("peels", 5)).items():
             file = _suffixed("retrospective", short[name])
-            self.retrospective(retro, analysis.label(name), name=file, rescaled=analysis.relative)
+            self.retrospective(
+                retro, analysis.label(name), name=file, rescaled=analysis.relative, paper=paper
+            )
             if len(retro.peels):
                 title = f"Retrospective pattern ({short[name]})" if short[name] else "Retrospective pattern"
                 self.check(replace(retro.check(title), see=file))

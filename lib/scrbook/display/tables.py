@@ -1,5 +1,6 @@
 """A data frame as a whole HTML table, and as CSV."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from functools import cached_property
 import pandas as pd
 
 from scrbook.display.glossary import FORMS, heading, term_name
-from scrbook.display.numbers import formatted, in_column
+from scrbook.display.numbers import common_form, formatted, in_column
 from scrbook.markup import escape, paragraph
 
 # Beyond these numbers of rows a table is folded on screen, and may break across pages.
@@ -129,6 +130,16 @@ def _shares(columns: Sequence[Column], page: int) -> list[float]:
     widths = [column.narrowest + given * (column.widest - column.narrowest) for column in columns]
     filled = min(max(1.3 * sum(widths) / page, 0.5), 1)
     return [filled * width / sum(widths) for width in widths]
+
+
+def rounded_alike(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str]:
+    """A column and its limits, rounded alike to two figures of the usual distance between them; and their form."""
+    numbers = table[[name, f"{name}_lower", f"{name}_upper"]].astype(float)
+    gaps = (numbers[name] - numbers[f"{name}_lower"]).where(numbers[name] != 0, numbers[f"{name}_upper"])
+    if not (reach := gaps[gaps > 1e-6 * numbers[name].abs()].median()) > 0:
+        return numbers, common_form(numbers[name])
+    decimals = 1 - math.floor(math.log10(reach))
+    return numbers.round(decimals), f",.{max(decimals, 0)}f"
 
 
 def table_csv(frame: pd.DataFrame) -> bytes:

@@ -45,7 +45,7 @@ RESULTS = {
         "tables": {
             "summary": {"year": YEARS, "ssb": 2000, "ssb_lower": 1500, "ssb_upper": 2700, "fbar": 0.4},
             "reference_points": {"name": ["F0.1", "Blim"], "value": [0.3, 800], "note": ["", "given"]},
-            "catch_options": {"scenario": ["status quo"], "year": 2021, "catch": 1234.5, "ssb_next": 1900},
+            "catch_options": {"scenario": ["status quo"], "year": 2021, "catch": 1230, "ssb_next": 1900},
         },
     },
 }

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scrbook.display.numbers import MISSING, common_form, formatted
+from scrbook.display.tables import rounded_alike
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.models.length import Advice, Choices, LengthModel, Stock
@@ -94,19 +95,11 @@ def with_intervals(table: pd.DataFrame, forms: Mapping[str, str] | None = None) 
     return shown
 
 
-def _rounded(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str]:
-    """A column and its limits, rounded alike to two figures of the usual distance between them; and their form."""
-    numbers = table[[name, f"{name}_lower", f"{name}_upper"]].astype(float)
-    gaps = (numbers[name] - numbers[f"{name}_lower"]).where(numbers[name] != 0, numbers[f"{name}_upper"])
-    if not (reach := gaps[gaps > 1e-6 * numbers[name].abs()].median()) > 0:
-        return numbers, common_form(numbers[name])
-    decimals = 1 - math.floor(math.log10(reach))
-    return numbers.round(decimals), f",.{max(decimals, 0)}f"
-
-
 def _with_limits(table: pd.DataFrame, name: str, form: str | None = None) -> tuple[list[str], list[str]]:
     """A column's values, and their ranges, as text."""
-    numbers, form = (table[[name, f"{name}_lower", f"{name}_upper"]], form) if form else _rounded(table, name)
+    numbers, form = (
+        (table[[name, f"{name}_lower", f"{name}_upper"]], form) if form else rounded_alike(table, name)
+    )
     value, low, high = (numbers[column].map(formatted, form=form).tolist() for column in numbers)
     return value, ["" if a in (MISSING, b) else f"{a}–{b}" for a, b in zip(low, high, strict=True)]
 
@@ -127,7 +120,7 @@ def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     ssb = "ssb" if "ssb" in table else "ssb_next"
     title = "SSB (t)" if ssb == "ssb" else f"SSB in {advice.option_year + 1} (t)"
     for name, heading, limits in (("catch", "Catch (t)", "Catch, 95%"), (ssb, title, "SSB, 95%")):
-        shown[heading], shown[limits] = _rounded(table, name)[0][name], _with_limits(table, name)[1]
+        shown[heading], shown[limits] = rounded_alike(table, name)[0][name], _with_limits(table, name)[1]
     if "p_below_blim" in table and ssb == "ssb_next":
         shown["P(SSB < Blim)"] = table["p_below_blim"].map(_probability)
     shown = shown.assign(note=table["note"]).drop(columns=["year"] if ssb == "ssb_next" else [])

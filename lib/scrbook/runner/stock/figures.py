@@ -1,6 +1,7 @@
 """The figures of a stock's page."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 from matplotlib.ticker import FuncFormatter
@@ -20,7 +21,7 @@ def overview(quantities: Sequence[Quantity]) -> Plot:
             axes.bar(each.frame.index, each.frame["value"], color=BLUE, label=each.label)
         else:
             bars = [frame["value"] - frame["lower"], frame["upper"] - frame["value"]]
-            style = {"color": BLUE, "ecolor": "#A9CFE6", "markersize": 3, "elinewidth": 2.5}
+            style: dict[str, Any] = {"color": BLUE, "ecolor": "#A9CFE6", "markersize": 3, "elinewidth": 2.5}
             axes.errorbar(
                 frame.index,
                 frame["value"],

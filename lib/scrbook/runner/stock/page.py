@@ -11,8 +11,8 @@ from scrbook.display import canvas
 from scrbook.display.canvas import Plot
 from scrbook.display.hover import yearly_values
 from scrbook.display.numbers import formatted, three_figures, with_limits
-from scrbook.display.tables import Column, grid_html
-from scrbook.phrases import listed, spans
+from scrbook.display.tables import Column, grid_html, rounded_alike
+from scrbook.phrases import listed
 from scrbook.results import Result, statuses
 from scrbook.runner.config import Stock
 from scrbook.runner.outputs.templating import render
@@ -34,7 +34,7 @@ def stock_body(stock: Stock, members: Sequence[Member]) -> str:
         lead=next((each for each in leading if each.result and each.result.record["headline"]), None),
         latest=_latest(panels),
         overview=_overview(panels),
-        indices=_indices(members),
+        indices=_indices(members, [each.member for each in panels if each.title == "Biomass"]),
         options=[
             _catch_options(*each) for each in built if "tables/catch_options.csv" in each[1].record["files"]
         ],
@@ -91,7 +91,7 @@ def _with_limits(value: float, lower: float, upper: float) -> str:
 
 
 def _reference_point(name: str, value: float) -> str:
-    return f"{name}\N{NO-BREAK SPACE}{formatted(value, 'ices' if value < 10 else ',.0f')}"
+    return f"{name}\N{NO-BREAK SPACE}{float(f'{value:.4g}'):,.10g}"
 
 
 def _latest(panels: Sequence[Quantity]) -> str:
@@ -111,17 +111,15 @@ def _latest(panels: Sequence[Quantity]) -> str:
     return grid_html(columns)
 
 
-def _indices(members: Sequence[Member]) -> dict[str, str]:
+def _indices(members: Sequence[Member], in_biomass_panel: Sequence[Member]) -> dict[str, str]:
     found = quantities.indices(members)
-    # A survey alone is in the panel of biomass already.
-    if not found or (
-        len(found) == 1 and len([each for each in members if each.result]) == 1 and quantities.panels(members)
-    ):
+    sources = [member for member, _ in found.values()]
+    if not found or sources == in_biomass_panel:
         return {}
     frame, shared = quantities.on_one_scale({name: values for name, (_, values) in found.items()})
     trends, disagree = quantities.recent_trends(frame)
-    caption = f"Each index over its geometric mean for {spans(shared) if shared else 'its own years'}."
-    sources = [member for member, _ in found.values()]
+    years = f"the years that all share, from {shared[0]} to {shared[-1]}" if shared else "its own years"
+    caption = f"Each index over its geometric mean in {years}."
     figure = _figure(figures.indices(frame), "indices", caption, f"A line for each index. {trends}", sources)
     return {"disagree": "The indices disagree." if disagree else "", "trends": trends, "figure": figure}
 
@@ -133,8 +131,10 @@ def _catch_options(member: Member, result: Result) -> dict[str, object]:
     year, rows = int(table["year"].dropna().iloc[0]), [member] * len(table)
 
     def with_their_limits(name: str) -> list[str]:
-        parts = table.reindex(columns=[name, f"{name}_lower", f"{name}_upper"]).astype(float)
-        return [_with_limits(*row) for row in parts.to_numpy()]
+        """Rounded as in the report that they come from."""
+        parts, form = rounded_alike(table.reindex(columns=[name, f"{name}_lower", f"{name}_upper"]), name)
+        texts = ([formatted(number, form) for number in row] for row in parts.to_numpy())
+        return [value if lower == upper else f"{value} ({lower}–{upper})" for value, lower, upper in texts]
 
     columns = [Column("Option", table["scenario"].astype(str).tolist())]
     if "fbar" in table:

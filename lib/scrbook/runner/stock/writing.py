@@ -25,8 +25,10 @@ def write_stocks(
             )
             continue
         if key:
-            words = {"status": key.masked(stock.status), "advice": key.masked(stock.advice)}
-            stock = replace(stock, title=key.masked(stock.title, "title"), **words)
+            title = key.masked(stock.title, "title")
+            stock = replace(
+                stock, title=title, status=key.masked(stock.status), advice=key.masked(stock.advice)
+            )
         members = members_of(stock, config, out, confidential=key is not None)
         try:
             _write(stock, members, out)

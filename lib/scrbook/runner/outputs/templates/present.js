@@ -8,7 +8,9 @@ addEventListener("DOMContentLoaded", () => {
     return element;
   };
   const main = document.querySelector("main");
-  const items = [...main.querySelectorAll("figure:has(img), table:has(tbody tr)")];
+  const items = [...main.querySelectorAll("figure:has(img), table:has(tbody tr)")].filter(
+    (item) => !item.closest(".scr-passed"),
+  );
   const dialog = make("dialog", "slide");
   const tip = Object.assign(make("div", "hover-values"), { hidden: true });
   let slides = [];
@@ -24,7 +26,8 @@ addEventListener("DOMContentLoaded", () => {
     const name = item.id || captionOf(item)?.querySelector("[id]")?.id;
     const opening = item.closest(".result, .scr-opening");
     const said =
-      opening?.querySelector(".scr-lead strong, p:not(.scr-tally):has(> strong)") ??
+      opening?.querySelector(".scr-lead strong") ??
+      opening?.querySelector("p:not(.scr-tally):has(> strong)") ??
       main.querySelector(`.scr-finding[data-of="${name}"]`);
     if (said) {
       const words = said.cloneNode(true);
