@@ -45,7 +45,8 @@ def test_the_users_text_stays_text_everywhere(run_report, tmp_path):
     folder = run_report("greenland_cpue", data=saved(hauls, tmp_path / "{a} $b$.csv"), title=title)
     assert "<script" not in (folder / "report.html").read_text(encoding="utf-8").partition("<body")[2]
     assert "<b>" not in (folder.parents[1] / "index.html").read_text(encoding="utf-8")
-    word = zipfile.ZipFile(folder / "report.docx").read("word/document.xml").decode()
+    # The tables by vessel are in the supplement.
+    word = "".join(zipfile.ZipFile(file).read("word/document.xml").decode() for file in folder.glob("*.docx"))
     word = (
         re.sub(r"<[^>]+>", "", word)
         .replace("&lt;", "<")
