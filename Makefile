@@ -15,10 +15,10 @@ reports: .venv/installed
 	$(VENV_PYTHON) -m scrbook run
 
 quick: .venv/installed-test
-	$(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4 --quick
+	$(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal --quick
 
 test: .venv/installed-test
-	$(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4
+	$(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-test
 	$(VENV_PYTHON) -m ruff check .
