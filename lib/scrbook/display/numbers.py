@@ -30,6 +30,10 @@ def percent(share: float, signed: bool = False) -> str:
     return f"{'+' if signed and share > 0 else ''}{text}%"
 
 
+def probability(p: float) -> str:
+    return MISSING if math.isnan(p) else "<1%" if p < 0.005 else ">99%" if p > 0.995 else f"{p:.0%}"
+
+
 def change(ratio: float, se: float = math.nan) -> str:
     """Such as "12% above", to be followed by what it is compared with. `se` is the ratio's standard error."""
     size = percent(abs(ratio - 1))

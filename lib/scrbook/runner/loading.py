@@ -44,12 +44,14 @@ def _find_tables(namespace: MutableMapping[str, Any], path: str | Path | None) -
     config, cell = _config(path), Cell("code", declarations, ("parameters",))
     given = tuple(Given(name, namespace[name], Path.cwd()) for name in files)
     (run,) = chain.linked([Run("This notebook", "open.ipynb", Path.cwd(), given, executed=(cell,))], config)
+    fed = []
     for source in run.sources:
-        if not freshness.current_result(source, config.out, analysis_only=True):
+        if not (result := freshness.current_result(source, config.out, analysis_only=True)):
             raise InputError(
                 f"{source.name} has no result, or is out of date. Build it: scrbook run {source.name}"
             )
-    run = freshness.fed_as_stored(run, config.out, analysis_only=True) or run
+        fed.append(result)
+    run = replace(run, fed=tuple(fed))
     namespace.update({name: run.resolved(run.values[name]) for name in files})
     tables = {file: reference for reference, file in run.source_tables.items()}
     execution.current = replace(execution.current, tables=execution.current.tables | tables)

@@ -1,13 +1,12 @@
 """Tables arranged for reading."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from scrbook.display.numbers import MISSING, common_form, formatted
+from scrbook.display.numbers import MISSING, common_form, formatted, probability
 from scrbook.display.tables import rounded_alike
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
@@ -122,13 +121,9 @@ def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     for name, heading, limits in (("catch", "Catch (t)", "Catch, 95%"), (ssb, title, "SSB, 95%")):
         shown[heading], shown[limits] = rounded_alike(table, name)[0][name], _with_limits(table, name)[1]
     if "p_below_blim" in table and ssb == "ssb_next":
-        shown["P(SSB < Blim)"] = table["p_below_blim"].map(_probability)
+        shown["P(SSB < Blim)"] = table["p_below_blim"].map(probability)
     shown = shown.assign(note=table["note"]).drop(columns=["year"] if ssb == "ssb_next" else [])
     return shown.loc[:, ~shown.isin(["", MISSING]).all() & shown.notna().any()]
-
-
-def _probability(p: float) -> str:
-    return MISSING if math.isnan(p) else "<1%" if p < 0.005 else ">99%" if p > 0.995 else f"{p:.0%}"
 
 
 def catches_by_m(table: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from scrbook.comparing.sources import CARRIED
 from scrbook.display import canvas
 from scrbook.display.canvas import Plot
 from scrbook.display.hover import yearly_values
-from scrbook.display.numbers import formatted, three_figures, with_limits
+from scrbook.display.numbers import formatted, probability, three_figures, with_limits
 from scrbook.display.tables import Column, grid_html, rounded_alike
 from scrbook.phrases import listed
 from scrbook.results import Result, statuses
@@ -143,10 +143,7 @@ def _catch_options(member: Member, result: Result) -> dict[str, object]:
     if "ssb_next" in table:
         columns.append(_linked_column(f"SSB in {year + 1} (t)", with_their_limits("ssb_next"), rows))
     if table.get("p_below_blim", pd.Series()).notna().any():
-        chances = [
-            "<1%" if p < 0.005 else ">99%" if p > 0.995 else formatted(p, ".0%")
-            for p in table["p_below_blim"]
-        ]
+        chances = [probability(p) for p in table["p_below_blim"]]
         columns.append(_linked_column("P(SSB < Blim)", chances, rows))
     if table.get("note", pd.Series()).notna().any():
         columns.append(Column("Note", table["note"].fillna("").tolist()))
