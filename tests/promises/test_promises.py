@@ -8,7 +8,7 @@ import pytest
 
 from promises import surface
 from scrbook.cli import main
-from support import contents, prose, table
+from support import contents, prose, record, table
 
 
 def test_no_released_name_argument_parameter_or_column_is_lost(pack):
@@ -65,6 +65,25 @@ def test_a_working_folder_of_release_2_serves_for_another_year(tmp_path):
     assert [words for words in ("Term by term", "Step plot", "A note that", "Petrel") if words in text] == []
     assert f"vessel={aliases['grey skua']}" in prose(work / "results/rates_winter/2002")
     assert main(["compare", "rates/2001", "rates", "--config", str(work / "scrbook.toml")]) == 0
+
+
+def test_a_stock_of_version_1_2_serves_for_another_year(tmp_path):
+    work = working_folder(tmp_path, "folder_3")
+    results = work / "results"
+    before = {run: contents(results / run / "2014") for run in ("survey", "recruits", "assessment")}
+    assert main(["run", "north", "--config", str(work / "scrbook.toml")]) == 0
+    for run, stored in before.items():
+        assert contents(results / run / "2014") == stored
+        assert "What changed since 2014" in prose(results / run / "2015")
+        assert "No setting has changed." in prose(results / run / "2015")
+    assert table(results / "survey/2015", "revisions")["from_the_rest"].abs().max() < 1e-9
+    assert "Surveys from 2006 to 2015 were analysed." in prose(results / "survey/2015")
+    answers = [
+        each["accepted"] for each in record(results / "survey/2015")["checks"] if each["status"] != "pass"
+    ]
+    assert answers == ["Ice closed these strata in 2010."]
+    (page,) = results.glob("_stocks/north/*.html")
+    assert "Catches should not rise." in page.read_text(encoding="utf-8")
 
 
 def test_a_config_and_a_result_of_format_1_still_serve(tmp_path):

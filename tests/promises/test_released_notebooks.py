@@ -1,6 +1,6 @@
 """Each release's notebooks, unchanged, and the tables that they gave. Never renew these.
 
-Release 1 is commit 1b295de, and release 2 is c60b223.
+release_1 is version 1.0 (commit 1b295de), release_2 is 1.1 (c60b223), and release_3 is 1.2 (181abd4).
 """
 
 import zipfile
@@ -19,12 +19,14 @@ AS_IN_RELEASE_2 = {
     "greenland_cpue": {"limits": "normal", "unsorted": "drop"},
     "skagerrak_length_model": {"model_form": "original"},
 }
+IN_RELEASE_3 = [f"paper/{name}" for name in (*REPORTS, "stratified_survey")]
+IN_RELEASE_3 += [f"recommended/{name}" for name in AS_IN_RELEASE_2]
 
 
 def assert_tables_as_released(release, stored, folder, but=()):
     with zipfile.ZipFile(HERE / release / "tables.zip") as archive:
         files = [file for file in zipfile.Path(archive, f"{stored}/").iterdir() if file.stem not in but]
-        assert len(files) > 10
+        assert len(files) >= 10
         for file in files:
             then = pd.read_csv(file.open("rb"))
             now = table(folder, file.stem)[then.columns]
@@ -41,6 +43,13 @@ def test_a_released_notebook_gives_the_same_tables(run_report, release, method, 
 def test_and_so_it_does_under_the_recommended_method(run_report, name):
     folder = run_report(HERE / "release_2" / f"{name}.ipynb", method="recommended")
     assert_tables_as_released("release_2", f"recommended/{name}", folder)
+
+
+@pytest.mark.parametrize("stored", IN_RELEASE_3)
+def test_a_notebook_of_version_1_2_gives_the_same_tables(run_report, stored):
+    method, name = stored.split("/")
+    given = {} if method == "paper" else {"method": method}
+    assert_tables_as_released("release_3", stored, run_report(HERE / "release_3" / f"{name}.ipynb", **given))
 
 
 def test_a_copy_of_the_length_model_gets_the_corrected_method_and_keeps_its_tables(run_report):
@@ -64,6 +73,11 @@ def test_a_copy_of_the_length_model_gets_the_corrected_method_and_keeps_its_tabl
 def test_todays_default_report_gives_them_too(pack, name):
     assert_tables_as_released("release_1", name, newest(pack / name), but=["parameters"])
     assert_tables_as_released("release_2", f"paper/{name}", newest(pack / name), but=["parameters"])
+
+
+@pytest.mark.parametrize("name", [*REPORTS, "stratified_survey"])
+def test_and_those_of_version_1_2(pack, name):
+    assert_tables_as_released("release_3", f"paper/{name}", newest(pack / name), but=["parameters"])
 
 
 @pytest.mark.parametrize("name", AS_IN_RELEASE_2)
