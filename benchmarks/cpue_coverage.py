@@ -12,7 +12,7 @@ import pandas as pd
 from logbooks import simulate
 
 from scrbook import CatchRates, read_logbooks
-from scrbook.models.cpue import MixedRateModel, standardize
+from scrbook.methods.catch_rates import MixedRateModel, standardize
 
 TERMS = ["year", "vessel", "month", "area"]
 REFERENCE = 2005

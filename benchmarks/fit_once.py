@@ -23,7 +23,7 @@ def year_effects(fit):
 
 
 def scrbook_mixed_gamma(frame, family="gamma"):
-    from scrbook.models.mixed import fit_mixed
+    from scrbook.stats.mixed import fit_mixed
 
     fit = fit_mixed(frame, f"cpue ~ {FORMULA}", random=["vessel:year"], family=family)
     assert fit.converged, fit.problem
@@ -35,14 +35,14 @@ def scrbook_mixed_tweedie(frame):
 
 
 def scrbook_gamma(frame):
-    from scrbook.models.factor import fit_factors
+    from scrbook.stats.factor import fit_factors
 
     fit = fit_factors(frame, f"cpue ~ {FORMULA}", family="gamma", weights="effort", reference="first")
     return year_effects(fit)
 
 
 def scrbook_normal(frame):
-    from scrbook.models.factor import fit_factors
+    from scrbook.stats.factor import fit_factors
 
     fit = fit_factors(frame, f"log(cpue) ~ {FORMULA}", reference="first")
     return year_effects(fit)

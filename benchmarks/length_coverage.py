@@ -11,12 +11,12 @@ import pandas as pd
 from length_simulation import scores
 
 from scrbook.checks import Check
-from scrbook.models.length import checks as tests
-from scrbook.models.length import choices_for, observe, stock_for
-from scrbook.models.length.fit import LengthFit, fit_lengths
-from scrbook.models.length.level import level_checks
-from scrbook.models.length.parameters import Model
-from scrbook.models.length.refits import fits_by_m, peel, profile_m
+from scrbook.methods.length import checks as tests
+from scrbook.methods.length import choices_for, observe, stock_for
+from scrbook.methods.length.fit import LengthFit, fit_lengths
+from scrbook.methods.length.level import level_checks
+from scrbook.methods.length.parameters import Model
+from scrbook.methods.length.refits import fits_by_m, peel, profile_m
 from scrbook.reports.skagerrak_length_model.recommended_stand_in import SimulatedStock
 from scrbook.reports.skagerrak_length_model.stand_in import recovery
 

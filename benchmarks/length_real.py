@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from scrbook.inputs import read_catch_totals, read_lengths
-from scrbook.models.length import Choices, LengthModel, Observations, Stock, observe
-from scrbook.models.length.fit import LengthFit, fit_lengths
-from scrbook.models.length.refits import JITTER_SD, SAME_OPTIMUM, shift
-from scrbook.models.length.start import with_best_growth
+from scrbook.methods.length import Choices, LengthModel, Observations, Stock, observe
+from scrbook.methods.length.fit import LengthFit, fit_lengths
+from scrbook.methods.length.refits import JITTER_SD, SAME_OPTIMUM, shift
+from scrbook.methods.length.start import with_best_growth
 from scrbook.reports.skagerrak_length_model.paper import table1
 
 # The catch samples changed in 2006, and the survey changed season in 2004 and 2006.

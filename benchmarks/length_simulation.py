@@ -9,10 +9,10 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from scrbook.models.length import Choices, LengthModel, Stock, observe
-from scrbook.models.length.fit import fit_lengths
-from scrbook.models.length.parameters import Model
-from scrbook.models.length.per_recruit import Fishery
+from scrbook.methods.length import Choices, LengthModel, Stock, observe
+from scrbook.methods.length.fit import fit_lengths
+from scrbook.methods.length.parameters import Model
+from scrbook.methods.length.per_recruit import Fishery
 from scrbook.reports.skagerrak_length_model.stand_in import SPREAD, K, recovery, simulate, simulated_stock
 
 OTHER_CHOICES = [

@@ -10,7 +10,7 @@ import pandas as pd
 from length_real import agreement, real_file, real_observations
 
 from scrbook.inputs import read_lengths
-from scrbook.models.length import LengthModel, choices_for, observe, stock_for
+from scrbook.methods.length import LengthModel, choices_for, observe, stock_for
 
 # The first year, the last year and the last year of catch. The list was fixed before any was run.
 SPANS = [

@@ -20,12 +20,12 @@ from length_real import real_observations
 from length_stocks import STOCKS, draw
 from threadpoolctl import threadpool_limits
 
-from scrbook.models.length import choices_for, observe, stock_for
-from scrbook.models.length.fit import SERIES, fit_lengths
-from scrbook.models.length.likelihood import Likelihood
-from scrbook.models.length.parameters import Model
-from scrbook.models.length.scales import scale_for
-from scrbook.models.length.start import first_start
+from scrbook.methods.length import choices_for, observe, stock_for
+from scrbook.methods.length.fit import SERIES, fit_lengths
+from scrbook.methods.length.likelihood import Likelihood
+from scrbook.methods.length.parameters import Model
+from scrbook.methods.length.scales import scale_for
+from scrbook.methods.length.start import first_start
 from scrbook.reports.skagerrak_length_model.recommended_stand_in import SimulatedStock
 from scrbook.reports.skagerrak_length_model.stand_in import simulate
 

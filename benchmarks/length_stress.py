@@ -13,11 +13,11 @@ import pandas as pd
 from length_stocks import STEADY, STOCKS, Stock, draw
 
 from scrbook.checks import Check
-from scrbook.models.length import Advice, LengthModel, Outlook, checks, choices_for, observe, stock_for
-from scrbook.models.length.data_checks import data_checks
-from scrbook.models.length.fit import fit_lengths
-from scrbook.models.length.level import level_checks
-from scrbook.models.length.parameters import Model
+from scrbook.methods.length import Advice, LengthModel, Outlook, checks, choices_for, observe, stock_for
+from scrbook.methods.length.data_checks import data_checks
+from scrbook.methods.length.fit import fit_lengths
+from scrbook.methods.length.level import level_checks
+from scrbook.methods.length.parameters import Model
 
 
 def trial(stock: Stock, seed: int, **form: object) -> tuple[dict[str, float], list[Check]]:

@@ -8,9 +8,9 @@ import pandas as pd
 from length_real import real_file, real_observations
 
 from scrbook.inputs import read_survey_lengths
-from scrbook.models.length import LengthModel, choices_for, stock_for
-from scrbook.models.mixtures import fit_modes
-from scrbook.models.year_class import YearClassModel, usual_selection
+from scrbook.methods.length import LengthModel, choices_for, stock_for
+from scrbook.methods.year_classes.mixtures import fit_modes
+from scrbook.methods.year_classes.model import YearClassModel, usual_selection
 
 
 def by_year_class(last_year: int, last_catch: int) -> pd.Series:

@@ -14,8 +14,8 @@ from scipy import special
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.inputs.dataset import Source
-from scrbook.models.mixtures import fit_modes
-from scrbook.models.year_class import YearClassModel
+from scrbook.methods.year_classes.mixtures import fit_modes
+from scrbook.methods.year_classes.model import YearClassModel
 
 YEARS, LOWER = np.arange(1996, 2021), np.arange(5, 36, 0.5)
 

@@ -21,8 +21,8 @@ from scrbook import (
     read_survey_indices,
     read_survey_lengths,
 )
+from scrbook.analysis.base import Analysis
 from scrbook.inputs import Dataset
-from scrbook.models.analysis import Analysis
 
 LAST_YEAR, RECRUIT_SD = 2020, 0.7
 

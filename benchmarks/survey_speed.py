@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from scrbook import SurveyIndex, read_survey_records
-from scrbook.models.survey.design import Design
-from scrbook.models.survey.lengths import Lengths
-from scrbook.models.survey.stations import Stations
-from scrbook.models.survey.tables import at_length
+from scrbook.methods.survey.design import Design
+from scrbook.methods.survey.lengths import Lengths
+from scrbook.methods.survey.stations import Stations
+from scrbook.methods.survey.tables import at_length
 
 COLUMNS = {
     "swept_area": "swept_km2",

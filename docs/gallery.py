@@ -12,12 +12,12 @@ from nbconvert.writers import FilesWriter
 from nbformat import v4
 from PIL import Image
 
-from scrbook import pandoc
 from scrbook.bundled import REPORTS
 from scrbook.cli import main
-from scrbook.elements import Element, inner_html, parse
 from scrbook.results import STOCKS, year_folders
 from scrbook.runner.outputs.page import main_text
+from scrbook.text import pandoc
+from scrbook.text.elements import Element, inner_html, parse
 
 GALLERY = Path(__file__).resolve().parents[1] / "reports" / "gallery"
 STOCK, WIDTH, COLOURS = "north", 900, 64

@@ -1,8 +1,13 @@
 """The files that must stay in step, and the direction of imports."""
 
+import ast
 import json
 import re
+import subprocess
+import sys
 import tomllib
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 import yaml
@@ -13,7 +18,30 @@ from scrbook.bundled import PACKAGE
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-LAYERS = ["inputs", "models", "display", "reports", "runner"]
+# Each may import only itself and those after it.
+LAYERS = [
+    "__init__",
+    "__main__",
+    "cli",
+    "compat",
+    "runner",
+    "reports",
+    "methods",
+    "display",
+    "comparing",
+    "analysis",
+    "stats",
+    "confidential",
+    "inputs",
+    "parameters",
+    "text",
+    "results",
+    "bundled",
+    "execution",
+    "checks",
+    "errors",
+    "version",
+]
 
 
 def test_the_conda_environment_has_the_dependencies_of_the_package():
@@ -32,27 +60,70 @@ def test_each_dependency_is_pinned_to_a_version_that_it_allows():
         assert all(version in wanted.specifier for version in versions)
 
 
-@pytest.mark.parametrize("layer", LAYERS[:-1])
-def test_imports_flow_one_way(layer):
-    for path in (ROOT / "lib/scrbook" / layer).rglob("*.py"):
-        imported = set(re.findall(r"from scrbook\.(\w+)", path.read_text(encoding="utf-8")))
-        assert not imported & {*LAYERS[LAYERS.index(layer) + 1 :], "cli"}, path
+def imported_by(path):
+    """Every name under scrbook that a file imports: at its top, in a function, for types alone, or by a string."""
+    found = set()
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert not node.level, path
+            found |= {f"{node.module}.{each.name}" for each in node.names}
+        elif isinstance(node, ast.Import):
+            found |= {each.name for each in node.names}
+        elif isinstance(node, ast.Constant) and re.fullmatch(r"scrbook(\.\w+)+\.?", str(node.value)):
+            found |= {node.value} - {"scrbook.toml", "scrbook.key"}
+    return {name for name in found if name.split(".")[0] == "scrbook"}
+
+
+def test_imports_flow_down_the_layers():
+    assert {path.stem for path in PACKAGE.iterdir()} - {"__pycache__", "py"} == set(LAYERS)
+    upward = [
+        f"{path.relative_to(PACKAGE)} imports {name}"
+        for path in PACKAGE.rglob("*.py")
+        for below in [LAYERS[LAYERS.index(Path(path.relative_to(PACKAGE).parts[0]).stem) :]]
+        for name in imported_by(path)
+        if name.partition(".")[2].partition(".")[0] not in below
+    ]
+    assert upward == []
+
+
+@pytest.mark.parametrize("layer", ["methods", "reports"])
+def test_no_method_or_report_imports_another(layer):
+    folders = {path.parent.name for path in PACKAGE.glob(f"{layer}/*/__init__.py")}
+    for path in PACKAGE.glob(f"{layer}/*/**/*.py"):
+        others = folders - {path.relative_to(PACKAGE).parts[1]}
+        assert not {name.split(".")[2] for name in imported_by(path) if f".{layer}." in name} & others, path
+
+
+def test_a_methods_mathematics_loads_no_plotting_and_nothing_retired():
+    code = (
+        "import sys; from scrbook import CatchRates, LengthAssessment, StratifiedYearClasses, SurveyIndex, YearClasses;"
+        "print(*(name for name in sys.modules if name.startswith(('matplotlib', 'scrbook.compat.'))))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
 
 
 def test_only_released_programs_use_the_released_paths():
-    paths = {name: PACKAGE / name.replace(".", "/") for name in compat.MOVED}
-    gone = [
-        name
-        for name, path in paths.items()
-        if not (path.with_suffix(".py").exists() or any(path.glob("*.py")))
+    def is_gone(module):
+        path = PACKAGE.parent / module.replace(".", "/")
+        return not (path.with_suffix(".py").exists() or (path / "__init__.py").exists())
+
+    old = {"scrbook.compat", *filter(is_gone, compat.released())}
+    old |= {
+        f"{module}.{name.partition('=')[0]}"
+        for module, homes in compat.released().items()
+        for home, names in homes.items()
+        for name in names.split()
+        if f"scrbook.{home}" != module and name not in vars(import_module(module))
+    }
+    files = [*PACKAGE.glob("*/**/*.py"), *ROOT.glob("benchmarks/*.py"), *ROOT.glob("tests/*/**/*.py")]
+    used = [
+        f"{path.relative_to(ROOT)} imports {name}"
+        for path in files
+        if not {"compat", "promises"} & set(path.relative_to(ROOT).parts)
+        for name in imported_by(path)
+        if any(f"{name}.".startswith(f"{each}.") for each in old)
     ]
-    old = re.compile(rf"scrbook\.({'|'.join(map(re.escape, gone))}|compat)\b")
-    files = [
-        *(path for path in PACKAGE.glob("*/**/*.py") if path.parent.name != "compat"),
-        *ROOT.glob("notebooks/*.ipynb"),
-        *ROOT.glob("benchmarks/*.py"),
-    ]
-    assert [path for path in files if old.search(path.read_text(encoding="utf-8"))] == []
+    assert used == []
 
 
 def test_no_notebook_is_saved_with_its_outputs():

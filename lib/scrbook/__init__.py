@@ -2,24 +2,24 @@
 
 import sys
 from importlib import import_module
-from importlib.machinery import ModuleSpec
 from typing import Any
 
+from scrbook.compat import ReleasedPaths
 from scrbook.errors import InputError as InputError
-
-__version__ = "1.2.0"
+from scrbook.version import __version__ as __version__
 
 # Each is imported when it is first asked for, so that the command starts at once.
 _HOMES = {
-    "Report": "display.report",
+    "Report": "runner.loading",
     "Check": "checks",
-    "CatchRates": "models.cpue.analysis",
-    "YearClasses": "models.year_classes",
-    "StratifiedYearClasses": "models.stratified.analysis",
-    "LengthAssessment": "models.length.analysis",
-    "SurveyIndex": "models.survey.analysis",
-    "fit_factors": "models.factor",
-    "fit_mixed": "models.mixed",
+    "CatchRates": "methods.catch_rates.analysis",
+    "YearClasses": "methods.year_classes.analysis",
+    "StratifiedYearClasses": "methods.year_classes.stratified.analysis",
+    "LengthAssessment": "methods.length.analysis",
+    "SurveyIndex": "methods.survey.analysis",
+    "fit_factors": "stats.factor",
+    "fit_mixed": "stats.mixed",
+    "load_run": "runner.loading",
     "plot_series": "display.plots",
     "read_catch_totals": "inputs",
     "read_indices": "inputs",
@@ -33,7 +33,7 @@ _HOMES = {
     "read_survey_lengths": "inputs",
     "read_survey_records": "inputs.survey",
 }
-__all__ = ["InputError", "__version__", "load_run"]
+__all__ = ["InputError", "__version__"]
 __all__ += list(_HOMES)
 
 
@@ -47,30 +47,4 @@ def __dir__() -> list[str]:
     return __all__
 
 
-def load_run(name: str | None, namespace: Any, config: str | None = None) -> None:
-    """Set a notebook's parameters to those of a run in scrbook.toml. `Report(run=...)` does this for you.
-
-    A parameter that names another run's table, as run:NAME/TABLE, becomes the path of that table.
-
-    Args:
-        name: The run. None leaves the parameters as they are, and so does `scrbook run`.
-        namespace: The notebook's `globals()`.
-        config: The file, if it is not the scrbook.toml in this folder or above it.
-
-    Example:
-        >>> load_run("shrimp_3m", globals())
-    """
-    from scrbook.runner.loading import load
-
-    load(name, namespace, config)
-
-
-class _ReleasedPaths:
-    """Asked last, so that only a program that uses an earlier release's paths loads compat/."""
-
-    @staticmethod
-    def find_spec(name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return import_module("scrbook.compat").find_spec(name) if name.startswith("scrbook.") else None
-
-
-sys.meta_path.append(_ReleasedPaths())
+sys.meta_path.insert(0, ReleasedPaths())

@@ -2,7 +2,6 @@
 
 import math
 import tomllib
-from importlib import import_module
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -24,9 +23,7 @@ REPORTS = dict(sorted(_FOUND.items(), key=lambda each: each[1].get("order", math
 
 def citation_of(report: str) -> str:
     """Of the paper that a built-in report follows, if it follows one."""
-    if report not in REPORTS or not (FOLDERS / report / "paper.py").exists():
-        return ""
-    return getattr(import_module(f"scrbook.reports.{report}.paper"), "CITATION", "")
+    return str(REPORTS.get(report, {}).get("citation", ""))
 
 
 # The libraries whose version can change a number or a figure.

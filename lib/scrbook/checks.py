@@ -47,3 +47,8 @@ def check(
     if passed:
         return Check(name, "pass", finding, **details)
     return Check(name, otherwise, finding, advice, **details)
+
+
+def caveat(name: str, passed: bool, finding: str, meaning: str, advice: str, **details: Any) -> Check:
+    """A check whose finding, when it warns, also tells the reader what that means for the result."""
+    return check(name, passed, finding if passed else f"{finding} {meaning}", advice, **details)

@@ -17,14 +17,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scrbook import __version__
 from scrbook.bundled import REPORTS, citation_of
 from scrbook.errors import InputError
 from scrbook.parameters import describe
-from scrbook.phrases import listed
 from scrbook.results import KEPT
 from scrbook.runner.config import Config
 from scrbook.runner.selection import as_case, load_config, select_runs
+from scrbook.text.phrases import listed
+from scrbook.version import __version__
 
 _PLAIN_SIGNS = str.maketrans(
     {

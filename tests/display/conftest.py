@@ -43,7 +43,8 @@ earlier_results: Optional[Path] = None
 START = """
 import pandas as pd
 from scrbook.checks import Check
-from scrbook.display import Report, plots
+from scrbook import Report
+from scrbook.display import plots
 from scrbook.inputs import read_logbooks
 report = Report("mine", globals())
 """

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from scrbook.analysis.leave_one_out import leave_one_out
+from scrbook.analysis.retrospective import retrospective
 from scrbook.display import canvas, plots
 from scrbook.display.leave_one_out import _figure
-from scrbook.models.leave_one_out import leave_one_out
-from scrbook.models.retrospective import retrospective
 
 
 def test_a_retrospective_is_not_squashed_by_the_good_years():

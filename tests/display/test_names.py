@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from scrbook.confidential import Key
 from scrbook.confidential.names import plain
-from scrbook.confidential.outputs import refuse_names
 from scrbook.errors import InputError
+from scrbook.runner.outputs.privacy import refuse_names
 from scrbook.runner.run import Run
 from support import write_notebook
 

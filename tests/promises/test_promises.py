@@ -82,7 +82,7 @@ def test_a_stock_of_version_1_2_serves_for_another_year(tmp_path):
         each["accepted"] for each in record(results / "survey/2015")["checks"] if each["status"] != "pass"
     ]
     assert answers == ["Ice closed these strata in 2010."]
-    (page,) = results.glob("_stocks/north/*.html")
+    (page,) = results.glob("_stocks/north.html")
     assert "Catches should not rise." in page.read_text(encoding="utf-8")
 
 

@@ -28,7 +28,7 @@ def compare():
 """,
 }
 READ = """
-from scrbook.display import Report
+from scrbook import Report
 from scrbook.inputs import read_series
 from scrbook.reports.toy_weights import paper
 

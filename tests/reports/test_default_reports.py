@@ -11,8 +11,8 @@ from lxml import html
 from PIL import Image
 
 from scrbook.bundled import REPORTS
-from scrbook.elements import drop, with_class, words_of
-from scrbook.manuscript import declared_names
+from scrbook.text.elements import drop, with_class, words_of
+from scrbook.text.manuscript import declared_names
 from support import ROOT, clipped_figures, newest, prose, record, table
 
 # Users' scripts read these, so none may be renamed or dropped.

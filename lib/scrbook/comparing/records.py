@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from scrbook.parameters import describe, presentation
-from scrbook.phrases import listed, spans
 from scrbook.results import exposes
+from scrbook.text.phrases import listed, spans
 
 Record = dict[str, Any]
 

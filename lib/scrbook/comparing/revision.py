@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.models.retrospective import on_scale_of
+from scrbook.analysis.retrospective import on_scale_of
 
 
 def split_revision(earlier: pd.Series, refitted: pd.Series, now: pd.Series, rescale: bool) -> pd.DataFrame:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from scrbook.checks import Check
-from scrbook.phrases import counted, listed
 from scrbook.results import statuses
+from scrbook.text.phrases import counted, listed
 
 Record = dict[str, Any]
 

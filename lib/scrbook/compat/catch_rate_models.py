@@ -8,22 +8,25 @@ from operator import attrgetter
 import pandas as pd
 
 from scrbook.checks import Check
-from scrbook.compat.registry import released
 from scrbook.inputs import Dataset
 from scrbook.inputs.choice import choose, rule_columns
-from scrbook.models.cpue.cells import Cells
-from scrbook.models.cpue.checks import size_checks
-from scrbook.models.cpue.hauls import Hauls
-from scrbook.models.cpue.model import RateModel
-from scrbook.models.cpue.selection import PAPER_EXCLUSION, select_records
-from scrbook.models.cpue.standardization import Standardization, outlying, standardize
-from scrbook.models.cpue.summaries import alternatives, interactions_with_year, rates_by_year, sd_on_mean
-from scrbook.models.cpue.terms import factors_of
-from scrbook.models.regression import Line
-from scrbook.models.stacking import stacked
+from scrbook.methods.catch_rates.cells import Cells
+from scrbook.methods.catch_rates.checks import size_checks
+from scrbook.methods.catch_rates.hauls import Hauls
+from scrbook.methods.catch_rates.model import RateModel
+from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION, select_records
+from scrbook.methods.catch_rates.standardization import Standardization, outlying, standardize
+from scrbook.methods.catch_rates.summaries import (
+    alternatives,
+    interactions_with_year,
+    rates_by_year,
+    sd_on_mean,
+)
+from scrbook.methods.catch_rates.terms import factors_of
+from scrbook.stats.regression import Line
+from scrbook.stats.stacking import stacked
 
 
-@released("models.cpue")
 @dataclass(frozen=True, eq=False, repr=False)
 class GammaModel:
     """Gudmundsdottir and Nicolajsen (2003), fitted when first asked for its `result`."""
@@ -77,7 +80,6 @@ class GammaModel:
         return repr(self.result)
 
 
-@released("models.cpue")
 @dataclass(frozen=True, eq=False, repr=False)
 class LogLinearModel:
     """Carlsson and Lassen (1991), fitted when first asked for its `results`, by series of Cells.rates."""
@@ -149,7 +151,6 @@ class LogLinearModel:
         return "\n\n".join(f"{name}: {result!r}" for name, result in self.results.items())
 
 
-@released("models.cpue")
 def columns_needed(terms: Sequence[str], exclude: Sequence[str] = ()) -> list[str]:
     """The factors to ask read_logbooks for, if the model and not the reader is to apply `exclude`."""
     named = rule_columns([rule for rule in exclude if rule != PAPER_EXCLUSION])
@@ -160,13 +161,11 @@ def columns_needed(terms: Sequence[str], exclude: Sequence[str] = ()) -> list[st
     ]
 
 
-@released("models.cpue.selection")
 def with_effort(data: Dataset, min_effort: float) -> pd.DataFrame:
     """The year, vessel and catch of each record that has enough effort, whether it caught anything or not."""
     return data.frame.filter(["year", "vessel", "catch"])[data.frame["effort"] > max(min_effort, 0)]
 
 
-@released("models.cpue.checks")
 def record_checks(
     logbooks: Dataset, fleet: Dataset, min_effort: float, result: Standardization
 ) -> list[Check]:

@@ -7,38 +7,20 @@ from typing import Any
 import pandas as pd
 
 from scrbook.compat.catch_rate_models import GammaModel, LogLinearModel
-from scrbook.compat.registry import MOVED, RETIRED, released
-from scrbook.display import Report, maps
-from scrbook.display.catch_rates import sections
-from scrbook.display.catch_rates.units import UNNAMED, Units
+from scrbook.display import maps
+from scrbook.display.report import Report
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.models.cpue import Standardization, summaries
-from scrbook.models.regression import Line
+from scrbook.methods.catch_rates import Standardization, summaries
+from scrbook.methods.catch_rates.shown import sections
+from scrbook.methods.catch_rates.shown.units import UNNAMED, Units
 from scrbook.reports.flemish_cap_cpue import sentences as flemish_sentences
 from scrbook.reports.flemish_cap_cpue import tables as flemish_tables
 from scrbook.reports.flemish_cap_cpue.figures import spread_figure
 from scrbook.reports.greenland_cpue import sentences as greenland_sentences
 from scrbook.reports.greenland_cpue import tables as greenland_tables
 from scrbook.reports.greenland_cpue.figures import season_figure
-
-MOVED.update(
-    {
-        "display.cpue": {
-            "scrbook.display.catch_rates.figures": "index_figure",
-            "scrbook.display.catch_rates.sentences": "summary",
-        },
-        "display.flemish_cap_cpue": {},
-        "display.greenland_cpue": {
-            "greenland_cpue.figures": "titled",
-            "greenland_cpue.tables": "published_months",
-        },
-        "papers.flemish_cap_cpue": {"flemish_cap_cpue.paper": "CITATION DATA compare published_index"},
-        "papers.greenland_cpue": {"greenland_cpue.paper": "CITATION DATA compare published_index"},
-        "papers.stand_ins.flemish_cap_cpue": {"flemish_cap_cpue.stand_in": ""},
-        "papers.stand_ins.greenland_cpue": {"greenland_cpue.stand_in": ""},
-    }
-)
+from scrbook.stats.regression import Line
 
 _RECOMMENDED: dict[str, Any] = {
     "outlier_limit": None,
@@ -57,10 +39,9 @@ _METHODS: dict[str, Any] = {
         "recommended": {**_RECOMMENDED, "min_effort": 0.0},
     },
 }
-RETIRED.update({f"reports.{name}.paper": {"METHODS": methods} for name, methods in _METHODS.items()})
+FLEMISH_METHODS, GREENLAND_METHODS = _METHODS.values()
 
 
-@released("models.cpue.methods")
 def settle(
     method: str, defaults: Mapping[str, Mapping[str, Any]], given: Mapping[str, Any]
 ) -> SimpleNamespace:
@@ -79,39 +60,32 @@ def settle(
     return SimpleNamespace(**chosen | {"random": chosen["random"] or []})
 
 
-@released("display.cpue")
 def implausible_records(report: Report, result: Standardization, series: str = "") -> None:
     sections.listed_records(report, summaries.implausible(result.records), "implausible_records", series)
 
 
-@released("display.cpue")
 def outliers_removed(report: Report, result: Standardization, series: str = "") -> None:
     table = summaries.removed_records(result)
     sections.listed_records(report, table, "outliers", series)
 
 
-@released("display.cpue")
 def canonical_index(report: Report, result: Standardization, series: str = "") -> None:
     sections.canonical_index(report, result.canonical, series)
 
 
-@released("display.cpue")
 def steps(report: Report, result: Standardization, series: str = "") -> None:
     sections.steps(report, result.influence.steps, result.influence.variation, series)
 
 
-@released("display.cpue")
 def influence_of_terms(report: Report, result: Standardization, series: str = "") -> None:
     sections.influence(report, result.influence.table, series)
     sections.cdi_plots(report, result.influence, series)
 
 
-@released("display.cpue")
 def last_change(report: Report, result: Standardization, series: str = "") -> None:
     sections.last_change(report, result.influence.last_change, series)
 
 
-@released("display.cpue")
 def published_index(
     report: Report, published: dict[str, pd.DataFrame], stand_ins: dict[str, Standardization] | None
 ) -> None:
@@ -120,22 +94,18 @@ def published_index(
     )
 
 
-@released("display.flemish_cap_cpue", "method")
 def gamma_method(model: GammaModel) -> str:
     return flemish_sentences.method(model.result, model.min_effort, model.outlier_limit)
 
 
-@released("display.flemish_cap_cpue")
 def records_by_fleet(report: Report, model: GammaModel) -> None:
     flemish_tables.records_by_fleet(report, model.records.frame)
 
 
-@released("display.flemish_cap_cpue")
 def spread(report: Report, model: GammaModel) -> None:
     spread_of_rates(report, model.by_year, model.spread)
 
 
-@released("display.flemish_cap_cpue", "fitted_model")
 def gamma_fit(report: Report, model: GammaModel, *, final: bool) -> None:
     if not final:
         flemish_tables.fitted_model(report, model.result.first_fit, "first_fit", model.outlier_limit)
@@ -145,33 +115,27 @@ def gamma_fit(report: Report, model: GammaModel, *, final: bool) -> None:
     flemish_tables.fitted_model(report, model.result.fit, "final_fit")
 
 
-@released("display.greenland_cpue")
 def summary(model: LogLinearModel) -> list[str]:
     return greenland_sentences.summary(model.results)
 
 
-@released("display.greenland_cpue")
 def index_label(model: LogLinearModel) -> str:
     return greenland_sentences.index_label(model.results)
 
 
-@released("display.greenland_cpue")
 def method(model: LogLinearModel) -> str:
     return greenland_sentences.method(model.summed, model.results, model.outlier_limit)
 
 
-@released("display.greenland_cpue")
 def margins(report: Report, model: LogLinearModel) -> None:
     greenland_tables.margins(report, model.cells)
 
 
-@released("display.greenland_cpue")
 def fitted_model(report: Report, model: LogLinearModel, series: str) -> None:
     greenland_tables.fitted_model(report, model.results[series].fit, series)
     outliers_removed(report, model.results[series], series)
 
 
-@released("display.greenland_cpue")
 def alternatives(
     report: Report, model: LogLinearModel, months_left_out: Sequence[int], min_effort: float
 ) -> None:
@@ -179,7 +143,6 @@ def alternatives(
     greenland_tables.alternatives(report, {name: summaries.beside_base(each) for name, each in runs.items()})
 
 
-@released("display.greenland_cpue")
 def seasonality(report: Report, model: LogLinearModel) -> None:
     for season, by in (("quarter", "area"), ("month", "year")):
         if {"month", by} <= set(model.cells):
@@ -189,14 +152,12 @@ def seasonality(report: Report, model: LogLinearModel) -> None:
             greenland_tables.seasonality(report, rates)
 
 
-@released("display.greenland_cpue")
 def monthly_index(report: Report, model: LogLinearModel) -> None:
     if "month" in model.terms:
         months = {name: each.level_index("month") for name, each in model.results.items()}
         monthly_index_of(report, months)
 
 
-@released("display.catch_rates.sections")
 def choices(logbooks: pd.DataFrame) -> dict[str, list[str]]:
     """What the panel offers: the largest fleets and areas to leave out, and the factors that the data have."""
     largest = {by: logbooks[by].value_counts().index[:12] for by in summaries.fleets_and_areas(logbooks)}
@@ -208,7 +169,6 @@ def choices(logbooks: pd.DataFrame) -> dict[str, list[str]]:
     }
 
 
-@released("reports.flemish_cap_cpue.tables", "spread")
 def spread_of_rates(report: Report, by_year: pd.DataFrame, line: Line | None, units: Units = UNNAMED) -> None:
     if line is None:
         report.text("There are too few years to regress the standard deviation on the mean.")
@@ -219,7 +179,6 @@ def spread_of_rates(report: Report, by_year: pd.DataFrame, line: Line | None, un
     report.figure(spread_figure(line, units), "sd_on_mean", caption, alt=alt, paper="Fig. 1")
 
 
-@released("reports.greenland_cpue.tables")
 def area_map(report: Report, outlines: Dataset | None, records: pd.DataFrame, units: Units) -> None:
     if outlines is None:
         report.text(
@@ -241,7 +200,6 @@ def area_map(report: Report, outlines: Dataset | None, records: pd.DataFrame, un
     report.figure(figure, "areas", caption, alt="A map of the areas.", paper="Fig. 1")
 
 
-@released("reports.greenland_cpue.tables", "monthly_index")
 def monthly_index_of(report: Report, months: Mapping[str, pd.DataFrame]) -> None:
     figure = season_figure({"": greenland_tables.by_month(months)}, "Month", "Monthly index")
     caption = "The monthly index: the antilog of each month's effect."

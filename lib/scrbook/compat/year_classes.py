@@ -5,50 +5,25 @@ from typing import Any
 
 import pandas as pd
 
+from scrbook.analysis.retrospective import Retrospective
 from scrbook.checks import Check, check
-from scrbook.compat.registry import MOVED, released
-from scrbook.display import Report
+from scrbook.display.report import Report
 from scrbook.display.settings import adopt_settings
 from scrbook.inputs import Dataset
-from scrbook.models.retrospective import Retrospective
-from scrbook.models.stratified import Recruitment, StratifiedModel
-from scrbook.models.stratified.distribution import age_by_period, mean_age_by_block, means, strata_to_show
-from scrbook.models.stratified.recruitment import calibrated, regressions
+from scrbook.methods.year_classes.stratified import Recruitment, StratifiedModel
+from scrbook.methods.year_classes.stratified.distribution import (
+    age_by_period,
+    mean_age_by_block,
+    means,
+    strata_to_show,
+)
+from scrbook.methods.year_classes.stratified.recruitment import regressions
 from scrbook.reports.cod_year_class import figures, sections
 from scrbook.reports.cod_year_class.recruitment import regressed, show_predictions
 from scrbook.reports.cod_year_class.stocks import Models, by_block, by_stock, file_name, in_paper
 from scrbook.reports.shrimp_year_class.inputs import refuse_idle
 
-MOVED.update(
-    {
-        "display.cod_year_class": {
-            "cod_year_class.figures": "strength_figure",
-            "cod_year_class.published": "published_results",
-            "cod_year_class.sentences": "method summary",
-        },
-        "display.shrimp_year_class": {
-            "shrimp_year_class.figures": "by_survey_and_age strength",
-            "shrimp_year_class.layouts": "side_by_side year_by_age",
-            "shrimp_year_class.sentences": "method sensitivity summary",
-        },
-        "papers.cod_year_class": {
-            "cod_year_class.paper": "CITATION DATA SPA STRATA compare published stocks"
-        },
-        "papers.shrimp_year_class": {"shrimp_year_class.paper": "CITATION DATA compare"},
-        "papers.stand_ins.cod_year_class": {"cod_year_class.stand_in": ""},
-    }
-)
 
-# Release 2.
-_DISTRIBUTION, _RECRUITMENT = "reports.cod_year_class.distribution", "reports.cod_year_class.recruitment"
-released(_DISTRIBUTION, "catch_by_area")(sections.show_catches)
-released(_DISTRIBUTION, "strata_maps")(sections.show_shaded_maps)
-released(_DISTRIBUTION, "stratum_ages")(sections.show_stratum_ages)
-released(_RECRUITMENT)(calibrated)
-released(_RECRUITMENT)(regressions)
-
-
-@released("models.stratified.checks")
 def formulation_checks(model: StratifiedModel) -> list[Check]:
     correlations = model.formulations.corr().iloc[0, 1:].dropna()
     if correlations.empty:
@@ -59,19 +34,16 @@ def formulation_checks(model: StratifiedModel) -> list[Check]:
     return [check(f"Formulations ({model.stock.name})", correlations.min() >= 0.9, finding, advice)]
 
 
-@released("reports.shrimp_year_class.inputs")
 def refuse_conflicts(namespace: MutableMapping[str, Any]) -> None:
     settings = adopt_settings(namespace)
     refuse_idle([name for name in settings.values if not settings.is_default(name)])
 
 
-@released("reports.shrimp_year_class.inputs")
 def exclusions(survey: Dataset) -> list[str]:
     names, years = sorted(set(survey.frame["survey"])), sorted(set(survey.frame["year"]))
     return [f"survey={name}" for name in names if len(names) > 1] + [f"year={year}" for year in years[-3:]]
 
 
-@released(_DISTRIBUTION, "age_effects")
 def age_effects_from_tables(
     report: Report, one_fit: pd.DataFrame, separate: Mapping[str, pd.DataFrame]
 ) -> None:
@@ -87,7 +59,6 @@ def age_effects_from_tables(
     sections.show_by_age(report, one_fit, "period")
 
 
-@released(_DISTRIBUTION)
 def mean_ages(report: Report, by_period: Mapping[str, pd.DataFrame]) -> None:
     for name, ages in by_period.items():
         if not ages.empty:
@@ -101,7 +72,6 @@ def mean_ages(report: Report, by_period: Mapping[str, pd.DataFrame]) -> None:
     sections.show_mean_ages(report, by_period)
 
 
-@released(_RECRUITMENT)
 def show_regressions(
     report: Report, fits: Mapping[str, Recruitment], peels: int, earlier_year: int | None
 ) -> None:
@@ -119,35 +89,25 @@ def show_regressions(
 
 # Release 1.
 _COD = "display.cod_year_class"
-released(_COD, "analysis_of_variance")(sections.show_tests)
-released(_COD, "catch_by_area")(sections.show_catches)
-released(_COD, "residuals")(sections.show_residuals)
-released(_COD, "separate_fits")(sections.show_separate_fits)
-released(_COD, "strata_maps")(sections.show_maps)
 
 
-@released(_COD)
-@released(_RECRUITMENT)
 def recruitment(
     report: Report, models: Models, spa: Dataset | None, peels: int, earlier_year: int | None
 ) -> None:
     show_regressions(report, regressions(models, spa), peels, earlier_year)
 
 
-@released(_COD)
 def age_effects(report: Report, models: Models) -> None:
     separate = {name: by_block(model, lambda fit: means(fit, "age")) for name, model in models.items()}
     age_effects_from_tables(report, by_stock(models, age_by_period), separate)
 
 
-@released(_COD)
 def stratum_ages(report: Report, models: Models) -> None:
     table = by_stock(models, lambda model: means(model.fit, "stratum", "age"))
     sections.show_stratum_ages(report, table, {name: strata_to_show(model) for name, model in models.items()})
     mean_ages(report, {name: mean_age_by_block(model) for name, model in models.items()})
 
 
-@released(_COD)
 def formulations(report: Report, models: Models) -> None:
     for name, model in models.items():
         report.figure(
@@ -160,19 +120,16 @@ def formulations(report: Report, models: Models) -> None:
     sections.show_correlations(report, models)
 
 
-@released(_COD)
 def strength_table(report: Report, models: Models) -> None:
     sections.show_strength(report, by_stock(models, lambda model: model.strength))
 
 
-@released(_COD)
 def retrospectives(report: Report, models: Models, retros: Mapping[str, Retrospective]) -> None:
     for name, retro in retros.items():
         file = file_name("retrospective", models, name)
         report.retrospective(retro, f"Relative strength in {name}", name=file, rescaled=True, paper="Fig. 6")
 
 
-@released(_COD)
 def stocks_compared(report: Report, models: Models) -> None:
     if len(models) < 2:
         return

@@ -18,8 +18,8 @@ from scrbook.inputs import Dataset
 from scrbook.inputs.choice import Rule, parse_rules
 from scrbook.inputs.dataset import Source
 from scrbook.inputs.forms.grid import spelling
-from scrbook.phrases import counted
 from scrbook.results import Result
+from scrbook.text.phrases import counted
 
 RULES = ("include", "exclude")
 

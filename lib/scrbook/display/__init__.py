@@ -1,5 +1,1 @@
-"""What notebooks call to show things."""
-
-from scrbook.display.report import Report
-
-__all__ = ["Report"]
+"""What any report shows: numbered tables and figures, checks, refits, changes and the panel."""

@@ -6,8 +6,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from scrbook import markup
 from scrbook.parameters import Parameter, describe
+from scrbook.text import markup
 
 _WIDTH = {"width": "95%"}
 

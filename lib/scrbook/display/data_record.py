@@ -14,7 +14,7 @@ from scrbook.bundled import FOLDERS, PUBLISHED
 from scrbook.confidential import WITHHELD
 from scrbook.confidential.suppression import thin
 from scrbook.inputs import Dataset
-from scrbook.phrases import counted, spans
+from scrbook.text.phrases import counted, spans
 
 # Sums of these say what kind of revision a year has had.
 _SUMMED = ("catch", "effort", "index", "mean_per_tow", "number", "catch_t")

@@ -15,13 +15,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas.api.types import is_numeric_dtype
 
-from scrbook import markup
 from scrbook.display.canvas import render
 from scrbook.display.hover import yearly_values
 from scrbook.display.session import drafting
 from scrbook.display.tables import table_csv, table_html
 from scrbook.errors import InputError, did_you_mean
 from scrbook.results import OUTPUT_KEY
+from scrbook.text import markup
 
 
 class Document:

@@ -6,9 +6,9 @@ from typing import Any
 
 from scrbook.bundled import PACKAGE
 from scrbook.checks import Check
-from scrbook.markup import escape, paragraph, tally, with_italics, without_italics
-from scrbook.phrases import counted, in_sentence, listed
 from scrbook.results import DATA_KINDS
+from scrbook.text.markup import escape, paragraph, tally, with_italics, without_italics
+from scrbook.text.phrases import counted, in_sentence, listed
 
 
 def subject(document: Mapping[str, Any], short: bool = False) -> str:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
 
-from scrbook.display.numbers import three_figures
+from scrbook.text.numbers import three_figures
 
 _MOST_YEARS = 200
 

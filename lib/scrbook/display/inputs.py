@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from scrbook import markup
 from scrbook.checks import Check
 from scrbook.confidential.concealment import RULES, original_of
 from scrbook.display.confidential import ConfidentialDocument
@@ -15,7 +14,8 @@ from scrbook.display.data_record import Input
 from scrbook.display.tables import table_csv
 from scrbook.inputs import Dataset, check_rules
 from scrbook.inputs.dataset import Reading
-from scrbook.manuscript import Manuscript
+from scrbook.text import markup
+from scrbook.text.manuscript import Manuscript
 
 # The parameters that say how any input is read, and how the data are.
 _READING_ANY = ("columns", "include", "strict")

@@ -3,13 +3,13 @@
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
+from scrbook.analysis.leave_one_out import LeaveOneOut
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import GREY, INK, PALETTE, Plot
 from scrbook.display.document import Document
 from scrbook.display.glossary import heading
-from scrbook.display.numbers import percent
-from scrbook.models.leave_one_out import LeaveOneOut
-from scrbook.phrases import counted, listed
+from scrbook.text.numbers import percent
+from scrbook.text.phrases import counted, listed
 
 __all__ = ["show_leave_one_out"]
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
-from scrbook import prose
 from scrbook.display import front
 from scrbook.display.session import drafting
-from scrbook.elements import Element, inner_html, parse, words_of
 from scrbook.errors import InputError
-from scrbook.manuscript import KINDS, Manuscript, Placeholder, read_captions
-from scrbook.markup import attribute, escape, reference, with_italics
 from scrbook.parameters import describe
-from scrbook.phrases import listed
+from scrbook.text import prose
+from scrbook.text.elements import Element, inner_html, parse, words_of
+from scrbook.text.manuscript import KINDS, Manuscript, Placeholder, read_captions
+from scrbook.text.markup import attribute, escape, reference, with_italics
+from scrbook.text.phrases import listed
 
 _NOT_IN_DRAFT = "[not in a draft]"
 

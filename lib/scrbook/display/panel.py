@@ -9,17 +9,18 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from scrbook import execution, markup
-from scrbook.comparing import series as difference
+from scrbook import execution
+from scrbook.analysis.base import Analysis
+from scrbook.analysis.difference import against
+from scrbook.display import differences
 from scrbook.display.canvas import ORANGE
 from scrbook.display.confidential import ConfidentialDocument
 from scrbook.display.glossary import heading
 from scrbook.display.session import attended
 from scrbook.display.settings import LOADED, adopt_settings
 from scrbook.errors import InputError
-from scrbook.models.analysis import Analysis
-from scrbook.models.difference import against
 from scrbook.parameters import as_toml, convert, describe, find
+from scrbook.text import markup
 
 __all__ = ["explore"]
 
@@ -134,14 +135,14 @@ class Panel:
             name: against(base, case.get(name, pd.Series(dtype=float)), self._rescale)
             for name, base in self._base.items()
         }
-        said = " ".join(f"{k}: {difference.sentence(t, 'this case', 'the base')}" for k, t in tables.items())
+        said = " ".join(f"{k}: {differences.sentence(t, 'this case', 'the base')}" for k, t in tables.items())
         said += "".join(
             f" {name}: the {setting} is now {value}, in place of {self._base[name].attrs[setting]}."
             for name in case.keys() & self._base.keys()
             for setting, value in case[name].attrs.items()
             if self._base[name].attrs.get(setting, value) != value
         )
-        scale = difference.RESCALED.format("the base") if self._rescale else ""
+        scale = differences.RESCALED.format("the base") if self._rescale else ""
         self.picture.value, self.picture.layout.visibility = self._drawn(tables), "visible"
         self.words.value = (
             f'<div style="line-height: 1.4">{markup.paragraph(f"{said} {scale}")}'
@@ -159,7 +160,7 @@ class Panel:
 
     def _drawn(self, tables: dict[str, pd.DataFrame]) -> bytes:
         by = heading(next(iter(self._base.values())).index.name or "year")
-        figure = difference.figure({name: {"This case": t} for name, t in tables.items()}, "Base", by)
+        figure = differences.figure({name: {"This case": t} for name, t in tables.items()}, "Base", by)
         if self._report and self._report.simulated:
             figure.text(0.995, 0.005, "SIMULATED DATA", ha="right", va="bottom", color=ORANGE, weight="bold")
         buffer = io.BytesIO()

@@ -15,12 +15,12 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy import special
 
+from scrbook.analysis.retrospective import Retrospective
 from scrbook.display import canvas
 from scrbook.display.canvas import BLUE, INK, ORANGE, Plot
 from scrbook.display.glossary import heading
-from scrbook.models.regression import Line
-from scrbook.models.retrospective import Retrospective
-from scrbook.phrases import natural_order
+from scrbook.stats.regression import Line
+from scrbook.text.phrases import natural_order
 
 __all__ = ["residual_panels", "series", "series_panels"]
 

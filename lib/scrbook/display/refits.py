@@ -5,15 +5,15 @@ from collections.abc import MutableMapping
 from dataclasses import replace
 from typing import Any
 
+from scrbook.analysis.base import Analysis
+from scrbook.analysis.leave_one_out import LeaveOneOut
+from scrbook.analysis.retrospective import Retrospective
 from scrbook.checks import Check
 from scrbook.display import plots
 from scrbook.display.glossary import heading
 from scrbook.display.inputs import InputSections
 from scrbook.display.leave_one_out import show_leave_one_out
-from scrbook.models.analysis import Analysis
-from scrbook.models.leave_one_out import LeaveOneOut
-from scrbook.models.retrospective import Retrospective
-from scrbook.phrases import in_sentence
+from scrbook.text.phrases import in_sentence
 
 
 class RefitSections(InputSections):

@@ -11,18 +11,20 @@ from typing import Any
 
 import pandas as pd
 
-from scrbook import __version__, execution, load_run, markup
+from scrbook import execution
+from scrbook.analysis.base import Analysis
 from scrbook.bundled import LIBRARIES, REPORTS, citation_of
 from scrbook.checks import Check
-from scrbook.comparing import changes, earlier
+from scrbook.comparing import earlier
 from scrbook.comparing.accepted import accept
-from scrbook.display import front, shown_settings, verdicts
+from scrbook.display import changes, front, shown_settings, verdicts
 from scrbook.display.refits import RefitSections
 from scrbook.display.session import drafting
-from scrbook.manuscript import DOCUMENT_PARAMETERS, Manuscript, document_values
-from scrbook.models.analysis import Analysis
 from scrbook.parameters import describe
-from scrbook.phrases import counted, listed
+from scrbook.text import markup
+from scrbook.text.manuscript import DOCUMENT_PARAMETERS, Manuscript, document_values
+from scrbook.text.phrases import counted, listed
+from scrbook.version import __version__
 
 Series = Mapping[str, pd.Series]
 
@@ -30,27 +32,9 @@ _OPENING = ("heading", "summary", "figure", "checks heading", "checks")
 
 
 class Report(RefitSections):
-    """What a notebook shows to its readers: numbered tables and figures, checks, and the result.
+    """All that a report shows. The front door's Report, in runner/, also loads a run of scrbook.toml."""
 
-    Make it in the cell under the parameters. `finish`, in the last cell, puts the result in that cell's output.
-
-    Args:
-        name: The report's name, which ties this year's result to last year's.
-        namespace: The notebook's `globals()`. Its parameters are checked, and converted to their types.
-        citation: Whose method it follows. A built-in report knows its own.
-        run: A run of scrbook.toml, whose parameters replace the notebook's. `scrbook run` ignores it.
-
-    Example:
-        >>> report = Report("effort", globals())
-        >>> logbooks = report.read(read_logbooks, data)
-        >>> rates = CatchRates(logbooks)
-        >>> report.finish(rates, ["The index is steady."])
-    """
-
-    def __init__(
-        self, name: str, namespace: MutableMapping[str, Any], citation: str = "", *, run: str | None = None
-    ) -> None:
-        load_run(run, namespace)
+    def __init__(self, name: str, namespace: MutableMapping[str, Any], citation: str = "") -> None:
         super().__init__(name, namespace)
         self._citation = citation or citation_of(name)
         self._document = document_values(self._settings.values)

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 
+from scrbook.analysis.sampling import Sampling
 from scrbook.display import canvas
 from scrbook.display.canvas import INK, ORANGE, Plot
 from scrbook.display.document import Document
-from scrbook.models.sampling import Sampling
 
 CAPTION = "What was sampled: the number of records in each year. A blank has none."
 ALT = "A grid with a column for each year, shaded by the number of records, and blank where there are none."

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scrbook import execution
+from scrbook.analysis.retrospective import require_peels
 from scrbook.checks import Check
 from scrbook.comparing.sources import carried_checks
 from scrbook.errors import InputError
-from scrbook.models.retrospective import require_peels
 from scrbook.parameters import Parameter, convert, describe, find, parse_cell, presentation
 from scrbook.results import Result, read_result
 

@@ -9,8 +9,8 @@ from functools import cached_property
 import pandas as pd
 
 from scrbook.display.glossary import FORMS, heading, term_name
-from scrbook.display.numbers import common_form, formatted, in_column
-from scrbook.markup import escape, paragraph
+from scrbook.text.markup import escape, paragraph
+from scrbook.text.numbers import common_form, formatted, in_column
 
 # Beyond these numbers of rows a table is folded on screen, and may break across pages.
 _FOLDED, _LONG = 20, 36

@@ -6,8 +6,8 @@ import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.display.tables import Column, grid_html
-from scrbook.markup import escape, paragraph, place_to_cite
-from scrbook.phrases import counted
+from scrbook.text.markup import escape, paragraph, place_to_cite
+from scrbook.text.phrases import counted
 
 _SAMPLES = 2
 

@@ -30,7 +30,7 @@ from scrbook.inputs.screening.shares import find_shares
 from scrbook.inputs.screening.tows import stratum_means
 from scrbook.inputs.screening.unread import screen_unread
 from scrbook.inputs.screening.zeros import zeros_check
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 Years = tuple[int | None, int | None]
 

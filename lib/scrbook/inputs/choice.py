@@ -16,7 +16,7 @@ from scrbook.inputs.dataset import Dataset, Outcome
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import PLAIN_NUMBER, clean, matches, spelling
 from scrbook.inputs.request import WHOLE
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _WHEN = {

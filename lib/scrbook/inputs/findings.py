@@ -9,7 +9,7 @@ from typing import Any
 
 from scrbook.checks import Check
 from scrbook.errors import InputError
-from scrbook.phrases import counted, listed
+from scrbook.text.phrases import counted, listed
 
 SHOWN = 5  # faults of one kind in one column
 _MOST_SHOWN = 20

@@ -10,7 +10,7 @@ from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of, quoted
 from scrbook.inputs.limits import enforce
-from scrbook.phrases import listed, spans
+from scrbook.text.phrases import listed, spans
 
 _FEWEST_CLASSES = 5
 _UNIT_JUMP = 3.5  # total length is about 4 times a shrimp's carapace length

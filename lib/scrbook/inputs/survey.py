@@ -19,7 +19,7 @@ from scrbook.inputs.screening import gaps, parts
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.repeats import drop_repeats
 from scrbook.inputs.screening.unread import screen_unread
-from scrbook.phrases import counted
+from scrbook.text.phrases import counted
 
 TOW = ("survey", "year", "tow")  # what names a tow, as far as a file has these columns
 LISTED = "lines of the tows"  # in levels_read: every tow of the files, even if a rule then left it out

@@ -10,7 +10,7 @@ from typing import Any
 
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters.declaration import Parameter
-from scrbook.phrases import natural_order
+from scrbook.text.phrases import natural_order
 
 # As a default, leaves a parameter of any type to the method, where none has a meaning of its own.
 AUTO = "auto"

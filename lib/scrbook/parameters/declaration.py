@@ -13,7 +13,7 @@ from itertools import takewhile
 from typing import Any
 
 from scrbook.errors import InputError, did_you_mean
-from scrbook.manuscript import DOCUMENT_PARAMETERS
+from scrbook.text.manuscript import DOCUMENT_PARAMETERS
 
 _SCALARS = ("int", "float", "bool", "str", "Path")
 _HEADING = re.compile(r"# *---+ *(.+?) *---+ *")

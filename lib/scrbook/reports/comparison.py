@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from scrbook.display.verdicts import by_item
-from scrbook.phrases import counted
+from scrbook.text.phrases import counted
 
 REPRODUCED, DIFFERS, NEEDS_DATA = "reproduced", "differs", "needs the original data"
 

@@ -205,7 +205,7 @@ def _execute(
             from scrbook.runner.kernel import execute
     later = ["scrbook.runner.outputs.exporter"]
     if base:
-        later.append("scrbook.comparing.stored")
+        later.append("scrbook.runner.outputs.side_by_side")
 
     def running(step: str) -> None:
         import_meanwhile(*later)

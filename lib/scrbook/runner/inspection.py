@@ -5,7 +5,7 @@ import io
 import textwrap
 from typing import Any
 
-from scrbook.display import Report
+from scrbook.display.report import Report
 from scrbook.errors import InputError
 from scrbook.inputs import check_rules
 from scrbook.runner.run import Run

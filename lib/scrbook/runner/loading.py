@@ -9,6 +9,7 @@ from typing import Any
 from scrbook import execution
 from scrbook.bundled import REPORTS
 from scrbook.confidential.key import key_path
+from scrbook.display import report
 from scrbook.display.settings import LOADED, Loaded, declared_in
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import find
@@ -20,13 +21,50 @@ from scrbook.runner.run import Cell, Given, Run
 _TYPES = {"": "Path", "list": "list[Path]", "dict": "dict[str, Path]"}
 
 
-def load(name: str | None, namespace: MutableMapping[str, Any], path: str | Path | None) -> None:
+class Report(report.Report):
+    """What a notebook shows to its readers: numbered tables and figures, checks, and the result.
+
+    Make it in the cell under the parameters. `finish`, in the last cell, puts the result in that cell's output.
+
+    Args:
+        name: The report's name, which ties this year's result to last year's.
+        namespace: The notebook's `globals()`. Its parameters are checked, and converted to their types.
+        citation: Whose method it follows. A built-in report knows its own.
+        run: A run of scrbook.toml, whose parameters replace the notebook's. `scrbook run` ignores it.
+
+    Example:
+        >>> report = Report("effort", globals())
+        >>> logbooks = report.read(read_logbooks, data)
+        >>> rates = CatchRates(logbooks)
+        >>> report.finish(rates, ["The index is steady."])
+    """
+
+    def __init__(
+        self, name: str, namespace: MutableMapping[str, Any], citation: str = "", *, run: str | None = None
+    ) -> None:
+        load_run(run, namespace)
+        super().__init__(name, namespace, citation)
+
+
+def load_run(name: str | None, namespace: Any, config: str | None = None) -> None:
+    """Set a notebook's parameters to those of a run in scrbook.toml. `Report(run=...)` does this for you.
+
+    A parameter that names another run's table, as run:NAME/TABLE, becomes the path of that table.
+
+    Args:
+        name: The run. None leaves the parameters as they are, and so does `scrbook run`.
+        namespace: The notebook's `globals()`.
+        config: The file, if it is not the scrbook.toml in this folder or above it.
+
+    Example:
+        >>> load_run("shrimp_3m", globals())
+    """
     # A name left in a saved notebook must not turn each of the runner's cases into that run.
     if execution.current.out:
         return
     if name is not None:
-        _load_parameters(name, namespace, _config(path))
-    _find_tables(namespace, path)
+        _load_parameters(name, namespace, _config(config))
+    _find_tables(namespace, config)
 
 
 def _find_tables(namespace: MutableMapping[str, Any], path: str | Path | None) -> None:
@@ -65,7 +103,7 @@ def _load_parameters(name: str, namespace: MutableMapping[str, Any], config: Con
     def unlike(other: Run) -> int:
         return len(set(other.declared) ^ set(declared))
 
-    if any(unlike(Run(report, report, run.folder)) < unlike(run) for report in REPORTS):
+    if any(unlike(Run(each, each, run.folder)) < unlike(run) for each in REPORTS):
         raise InputError(f'The run "{name}" is of another report. Load it in {run.notebook.name}.')
     for given in run.given:
         find(declared, given.name)

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from scrbook.bundled import DATA, FOLDERS, NOTEBOOKS, REPORTS, SIMULATED
 from scrbook.errors import InputError
-from scrbook.manuscript import starter_text
 from scrbook.runner.config import CONFIG
 from scrbook.runner.run import Run, read_cells
+from scrbook.text.manuscript import starter_text
 
 _DOCUMENT = """\
 confidential = true

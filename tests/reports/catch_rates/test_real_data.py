@@ -3,7 +3,7 @@
 from numpy.testing import assert_allclose
 
 from scrbook.inputs import read_logbooks
-from scrbook.models.cpue import GammaModel
+from scrbook.methods.catch_rates import GammaModel
 from support import clipped_figures, prose, record, table
 
 

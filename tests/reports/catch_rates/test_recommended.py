@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from scrbook.inputs import read_logbooks
-from scrbook.models.cpue import MixedRateModel
-from scrbook.models.cpue.selection import select_records
+from scrbook.methods.catch_rates import MixedRateModel
+from scrbook.methods.catch_rates.selection import select_records
 from support import prose, record, table
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 from scrbook.cli import main
 from scrbook.errors import InputError
 from scrbook.inputs import read_survey_indices
-from scrbook.models.year_class import YearClassModel
+from scrbook.methods.year_classes.model import YearClassModel
 from scrbook.reports.shrimp_year_class import inputs
 from support import newest, options, prose, record, table
 

@@ -11,7 +11,7 @@ import pandas as pd
 from scrbook.checks import Check, check
 from scrbook.inputs.findings import Findings, quoted
 from scrbook.inputs.forms.grid import ERROR, Column, matches
-from scrbook.phrases import listed, natural_order
+from scrbook.text.phrases import listed, natural_order
 
 # Not "NA", which is also Namibia and the North Atlantic.
 _MISSING = r"|\.|-|-9+(?:[.,]0+)?|#N/A|N/A|n/a|<NA>|NaN|nan|NULL|null|\\N|\.[A-Za-z_]"

@@ -23,7 +23,7 @@ from scrbook.inputs.forms.r_data import read_r
 from scrbook.inputs.forms.stored import read_parquet, read_statistical
 from scrbook.inputs.forms.text import decode, read_text
 from scrbook.inputs.limits import LIMITS, enforce
-from scrbook.phrases import listed, natural_order
+from scrbook.text.phrases import listed, natural_order
 
 Paths = str | Path | Sequence[str | Path]
 

@@ -11,7 +11,7 @@ from scrbook.inputs.findings import damaged, quoted
 from scrbook.inputs.forms.files import File, read_bytes
 from scrbook.inputs.forms.grid import clean, spelling
 from scrbook.inputs.forms.text import decode
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 
 def read_rings(file: File, names: list[str], encoding: str | None) -> tuple[pd.DataFrame, Source]:

@@ -9,7 +9,7 @@ from scrbook.errors import InputError
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import HEAD, TYPED, Grid, HeaderSearch, Marks, clean, grid_of
 from scrbook.inputs.limits import enforce
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 Rows = Iterator[tuple[int, list[str]]]
 

@@ -11,7 +11,7 @@ from scrbook.inputs.findings import Findings, quoted
 from scrbook.inputs.forms.grid import Column
 from scrbook.inputs.layouts.header import Header, conversion
 from scrbook.inputs.request import Notation
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 # The share of records that may differ from their date by chance, as when a haul runs past midnight.
 _STRADDLING = {"year": 0.005, "month": 0.05}

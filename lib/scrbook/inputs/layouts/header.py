@@ -12,7 +12,7 @@ from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import HeaderMatch, spelling
 from scrbook.inputs.limits import FIRST_YEAR, LAST_YEAR
 from scrbook.inputs.request import SCALES, Rule, Rules, Schema
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 STATLANT = "STATLANT 21B"
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

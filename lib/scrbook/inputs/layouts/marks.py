@@ -4,7 +4,7 @@ import numpy as np
 
 from scrbook.inputs.findings import Findings, quoted
 from scrbook.inputs.forms.grid import UNSAVED, Column, Marks
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 _RECALCULATE = (
     "Open the workbook in Excel or LibreOffice, recalculate all of it (Ctrl+Shift+Alt+F9), and save it."

@@ -12,7 +12,7 @@ from scrbook.inputs.cells.numbers import MISSING
 from scrbook.inputs.findings import Findings, on_lines, quoted
 from scrbook.inputs.forms.grid import Column, Grid, spelling
 from scrbook.inputs.layouts.header import SEX, Header
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 Blocks = list[tuple[str, list[int]]]  # a survey's name, if the header gives one, and its columns
 _CORNERS = ("", "survey", "year", "age", "yearage")

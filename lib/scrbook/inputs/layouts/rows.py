@@ -11,7 +11,7 @@ from scrbook.inputs.cells.numbers import MISSING, PLUS_LENGTH
 from scrbook.inputs.findings import SHOWN, Findings, on_lines, quoted
 from scrbook.inputs.forms.grid import ERROR, UNSAVED, Column, Grid, spelling
 from scrbook.inputs.layouts.header import Header
-from scrbook.phrases import counted
+from scrbook.text.phrases import counted
 
 _TOTAL = r"(?:grand |sub-? ?)?totals?|totalt|totale|sum|summe|i alt|samtals|mean|average"
 _TOTAL_LABEL = rf"(?:{_TOTAL}|all (?:strata|vessels|areas|gears|countries)):?|total for .*"

@@ -9,7 +9,7 @@ from scrbook.errors import InputError
 from scrbook.inputs.findings import Findings, on_lines, quoted
 from scrbook.inputs.layouts.header import MONTHS
 from scrbook.inputs.request import Fishery, Rule, Schema
-from scrbook.phrases import listed
+from scrbook.text.phrases import listed
 
 LABELS = ("country", "gear", "tonnage", "main_species", "area", "code", "effort_flag")
 VALUES = (*MONTHS, "unknown_month")

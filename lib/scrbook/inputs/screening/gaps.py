@@ -12,7 +12,7 @@ from scrbook.inputs.findings import place_of
 from scrbook.inputs.limits import enforce
 from scrbook.inputs.request import WHOLE, Schema, setting
 from scrbook.inputs.screening.file_columns import FileColumns
-from scrbook.phrases import counted, listed, spans
+from scrbook.text.phrases import counted, listed, spans
 
 _MUCH_MISSING = 0.1
 _FEW_ABSENT = 0.01

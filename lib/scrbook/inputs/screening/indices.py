@@ -12,7 +12,7 @@ from scrbook.inputs.request import Meaning, Schema
 from scrbook.inputs.screening import gaps
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.repeats import drop_repeats
-from scrbook.phrases import listed, spans
+from scrbook.text.phrases import listed, spans
 
 
 def screen_indices(

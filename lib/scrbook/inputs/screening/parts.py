@@ -13,7 +13,7 @@ from scrbook.inputs.findings import place_of, quoted
 from scrbook.inputs.forms.grid import spelling
 from scrbook.inputs.request import Schema, setting
 from scrbook.inputs.screening.file_columns import FileColumns
-from scrbook.phrases import counted, listed
+from scrbook.text.phrases import counted, listed
 
 _ADDED = "added to another row of its record"
 

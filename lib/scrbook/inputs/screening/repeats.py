@@ -12,7 +12,7 @@ from scrbook.inputs.findings import SHOWN, place_of, quoted
 from scrbook.inputs.request import setting
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.parts import paired, pairs
-from scrbook.phrases import counted, listed, spans
+from scrbook.text.phrases import counted, listed, spans
 
 _FEW_REPEATS = 0.02  # of any year's records
 _IN_FILE = "repeats an earlier record"

@@ -9,7 +9,7 @@ import pandas as pd
 from scrbook.checks import Check, check
 from scrbook.inputs.findings import place_of
 from scrbook.inputs.request import Schema
-from scrbook.phrases import counted, listed, spans
+from scrbook.text.phrases import counted, listed, spans
 
 # The least and the greatest step that passes for a change of unit. Days for hours is the smallest slip in a
 # catch rate, at 24. A catch may fall by any factor when a fishery closes, so only about 1,000 is suspect.

@@ -9,7 +9,7 @@ from scrbook.checks import Check
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.request import Schema
-from scrbook.phrases import listed, spans
+from scrbook.text.phrases import listed, spans
 
 
 def find_shares(data: Dataset, schema: Schema) -> Dataset:

@@ -12,7 +12,7 @@ from scrbook.inputs.findings import quoted
 from scrbook.inputs.forms.grid import is_number, spelling
 from scrbook.inputs.request import Schema, setting
 from scrbook.inputs.screening.file_columns import FileColumns
-from scrbook.phrases import listed, spans
+from scrbook.text.phrases import listed, spans
 
 Sign = tuple[str, str] | None  # a finding, and its remedy
 

@@ -9,7 +9,7 @@ from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.repeats import drop_repeats
-from scrbook.phrases import counted
+from scrbook.text.phrases import counted
 
 _FAR_FROM_STANDARD = 3  # times; metres and minutes are caught, kilometres cannot be
 _FEW_UNKNOWN = 0.1  # of any year's tows

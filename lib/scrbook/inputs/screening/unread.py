@@ -14,7 +14,7 @@ from scrbook.inputs.layouts.statlant import DIVISIONS
 from scrbook.inputs.request import Schema, setting
 from scrbook.inputs.screening import parts, signs
 from scrbook.inputs.screening.file_columns import HIDDEN, FileColumns
-from scrbook.phrases import counted, listed
+from scrbook.text.phrases import counted, listed
 
 _SAMPLE = 30_000  # rows, which show a pattern as well as a million do
 _SPECIES = (

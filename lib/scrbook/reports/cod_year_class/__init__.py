@@ -1,7 +1,7 @@
 """Sinclair and Chouinard (1992): its stocks, and the figures, sentences and sections of its report."""
 
-from scrbook.display.recruitment import show_hindcast, show_rct3
 from scrbook.display.sampling import show_sampling
+from scrbook.methods.year_classes.recruitment_tables import show_hindcast, show_rct3
 from scrbook.reports.cod_year_class.figures import (
     plot_age_effects,
     plot_formulations,

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import ORANGE, Plot
-from scrbook.models.regression import Line
-from scrbook.models.stratified import Recruitment, StratifiedModel
-from scrbook.models.stratified.distribution import age_by_period, mean_age_by_block, means
+from scrbook.methods.year_classes.stratified import Recruitment, StratifiedModel
+from scrbook.methods.year_classes.stratified.distribution import age_by_period, mean_age_by_block, means
 from scrbook.reports.cod_year_class.stocks import Models, by_block
+from scrbook.stats.regression import Line
 
 LOG_CATCH = "ln(catch per tow + c)"
 PREDICTORS = {"index": "Adjusted index (numbers per tow)", "lsmean": "Antilog of the LS mean"}

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from scrbook.display.numbers import formatted
-from scrbook.display.recruitment import p_value
-from scrbook.models.stratified import StratifiedModel
-from scrbook.models.stratified.analysis import StratifiedYearClasses
-from scrbook.models.stratified.distribution import age_by_period, mean_age
-from scrbook.phrases import spans
+from scrbook.methods.year_classes.recruitment_tables import p_value
+from scrbook.methods.year_classes.stratified import StratifiedModel
+from scrbook.methods.year_classes.stratified.analysis import StratifiedYearClasses
+from scrbook.methods.year_classes.stratified.distribution import age_by_period, mean_age
 from scrbook.reports.cod_year_class import sentences
 from scrbook.reports.cod_year_class.stocks import Models
+from scrbook.text.numbers import formatted
+from scrbook.text.phrases import spans
 
 
 def summary(classes: StratifiedYearClasses, retros: sentences.Retros) -> list[str]:

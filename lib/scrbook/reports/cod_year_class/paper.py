@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scrbook.bundled import PUBLISHED, SIMULATED
-from scrbook.models.regression import fit_line
-from scrbook.models.stratified import Stock
-from scrbook.models.stratified.model import adjusted_index
+from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
+from scrbook.methods.year_classes.stratified import Stock
+from scrbook.methods.year_classes.stratified.model import adjusted_index
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed, recomputed
+from scrbook.stats.regression import fit_line
 
-CITATION = "Sinclair and Chouinard (1992), CAFSAC Res. Doc. 92/66"
+CITATION = citation_of("cod_year_class")
 FOLDER = PUBLISHED / "cod_year_class"
 DATA = SIMULATED / "cod_year_class" / "stratum_means.csv"
 STRATA = SIMULATED / "cod_year_class" / "strata.csv"

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from scrbook.display import Report, plots
-from scrbook.models.regression import fit_line
+from scrbook.display import plots
+from scrbook.display.report import Report
 from scrbook.reports.cod_year_class import paper
 from scrbook.reports.cod_year_class.figures import recovery_figure, regression_figure
 from scrbook.reports.cod_year_class.stocks import Models
+from scrbook.stats.regression import fit_line
 
 
 def show_against_paper(report: Report, stand_ins: Models | None) -> None:

@@ -4,16 +4,15 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from scrbook.display import Report
-from scrbook.display.numbers import formatted, percent
+from scrbook.display.report import Report
 from scrbook.errors import InputError
-from scrbook.models.stacking import stacked
-from scrbook.models.stratified import Recruitment
-from scrbook.models.stratified.recruitment import skill
-from scrbook.phrases import counted
+from scrbook.methods.year_classes.stratified import Recruitment
+from scrbook.methods.year_classes.stratified.recruitment import skill
 from scrbook.reports.cod_year_class.figures import PREDICTORS, RECRUITMENT, regression_figure
 from scrbook.reports.cod_year_class.stocks import file_name, for_stock
-from scrbook.retired import retired_names
+from scrbook.stats.stacking import stacked
+from scrbook.text.numbers import formatted, percent
+from scrbook.text.phrases import counted
 
 _USUAL_LOOK_BACK = 3  # years, as Sinclair and Chouinard (1992) look back
 
@@ -151,6 +150,3 @@ def _skill(name: str, hindcast: pd.DataFrame) -> str:
         f"For {name}, the limits held {inside} of {counted(len(hindcast), 'past prediction')}, "
         f"whose median error was {percent(error)}, for a skill of {formatted(skill(hindcast), '.2f')}."
     )
-
-
-__getattr__ = retired_names(__name__)

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from scrbook.display import Report, maps, plots
-from scrbook.display.recruitment import RELATIVE
+from scrbook.display import maps, plots
+from scrbook.display.report import Report
 from scrbook.inputs import Dataset
-from scrbook.models.stacking import stacked
-from scrbook.models.stratified import distribution
+from scrbook.methods.year_classes.recruitment_tables import RELATIVE
+from scrbook.methods.year_classes.stratified import distribution
 from scrbook.reports.cod_year_class import figures, sentences
 from scrbook.reports.cod_year_class.findings import finding
 from scrbook.reports.cod_year_class.stocks import (
@@ -21,6 +21,7 @@ from scrbook.reports.cod_year_class.stocks import (
     numbered,
     type3,
 )
+from scrbook.stats.stacking import stacked
 
 
 def show_method(report: Report, models: Models) -> None:

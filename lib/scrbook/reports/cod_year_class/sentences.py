@@ -4,13 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from scrbook.display.numbers import change, supported
-from scrbook.display.recruitment import class_span, forecast_sentence, newest_class, newest_forecast
-from scrbook.models.calibration import Rct3
-from scrbook.models.retrospective import Retrospective
-from scrbook.models.stratified import StratifiedModel
-from scrbook.phrases import counted, listed, spans
+from scrbook.analysis.retrospective import Retrospective
+from scrbook.methods.year_classes.calibration import Rct3
+from scrbook.methods.year_classes.recruitment_tables import (
+    class_span,
+    forecast_sentence,
+    newest_class,
+    newest_forecast,
+)
+from scrbook.methods.year_classes.stratified import StratifiedModel
 from scrbook.reports.cod_year_class.stocks import Models
+from scrbook.text.numbers import change, supported
+from scrbook.text.phrases import counted, listed, spans
 
 _CLAUSES = (
     "the {newest_class} class is {change} the geometric mean of {year_classes}",

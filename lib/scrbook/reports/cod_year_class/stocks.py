@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sized
 
 import pandas as pd
 
-from scrbook.models.factor import FactorFit
-from scrbook.models.stacking import stacked
-from scrbook.models.stratified import StratifiedModel
+from scrbook.methods.year_classes.stratified import StratifiedModel
+from scrbook.stats.factor import FactorFit
+from scrbook.stats.stacking import stacked
 
 Models = Mapping[str, StratifiedModel]
 

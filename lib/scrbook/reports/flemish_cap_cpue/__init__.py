@@ -1,6 +1,7 @@
 """Gudmundsdottir and Nicolajsen (2003): what its notebook draws and says."""
 
-from scrbook.display.catch_rates.show import (
+from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION as EXCLUSION
+from scrbook.methods.catch_rates.shown.show import (
     index_finding,
     plot_index,
     plot_sampling,
@@ -10,7 +11,6 @@ from scrbook.display.catch_rates.show import (
     show_selection,
     show_terms,
 )
-from scrbook.models.cpue.selection import PAPER_EXCLUSION as EXCLUSION
 from scrbook.reports.flemish_cap_cpue.paper import AUTHORS, CITATION, DATA, UNITS
 from scrbook.reports.flemish_cap_cpue.sentences import summary, values
 from scrbook.reports.flemish_cap_cpue.show import (

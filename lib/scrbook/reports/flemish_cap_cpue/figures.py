@@ -4,9 +4,9 @@ import numpy as np
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import INK, Plot
-from scrbook.display.catch_rates.units import Units
-from scrbook.models.factor import FactorFit
-from scrbook.models.regression import Line
+from scrbook.methods.catch_rates.shown.units import Units
+from scrbook.stats.factor import FactorFit
+from scrbook.stats.regression import Line
 
 
 def spread_figure(line: Line, units: Units) -> Plot:

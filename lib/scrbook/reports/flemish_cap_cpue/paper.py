@@ -3,15 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.bundled import PUBLISHED, SIMULATED
-from scrbook.models.cpue.index import with_limits
-from scrbook.models.regression import fit_line
+from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
+from scrbook.methods.catch_rates.index import with_limits
 from scrbook.reports import comparison
 from scrbook.reports.comparison import follows, needs_data, read_printed
-from scrbook.retired import retired_names
+from scrbook.stats.regression import fit_line
 
 AUTHORS = "Gudmundsdottir and Nicolajsen (2003)"
-CITATION = f"{AUTHORS}, NAFO Scientific Council"
+CITATION = citation_of("flemish_cap_cpue")
 FOLDER = PUBLISHED / "flemish_cap_cpue"
 DATA = SIMULATED / "flemish_cap_cpue" / "logbooks.csv"
 UNITS = ("kg", "hours")  # the paper's, and so the stand-in's
@@ -74,6 +73,3 @@ def _regression(mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
     line = fit_line(pd.Series(mean), pd.Series(sd))
     fit, coefficients = line.results, line.coefficients()[["estimate", "se", "t"]].to_numpy().ravel()
     return np.r_[coefficients, np.sqrt(fit.scale), fit.rsquared, fit.fvalue, fit.f_pvalue]
-
-
-__getattr__ = retired_names(__name__)

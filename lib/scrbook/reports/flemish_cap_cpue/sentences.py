@@ -1,8 +1,8 @@
 """What this run did, in words."""
 
-from scrbook.display.catch_rates import sentences
-from scrbook.display.catch_rates.units import UNNAMED, Units
-from scrbook.models.cpue import CatchRates, Standardization
+from scrbook.methods.catch_rates import CatchRates, Standardization
+from scrbook.methods.catch_rates.shown import sentences
+from scrbook.methods.catch_rates.shown.units import UNNAMED, Units
 
 PAPER_METHOD = r"""
 Following Gudmundsdottir and Nicolajsen (2003), a record's catch rate $U_i$ is its catch over its effort $E_i$.

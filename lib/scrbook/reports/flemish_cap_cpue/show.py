@@ -2,16 +2,16 @@
 
 import pandas as pd
 
-from scrbook.display import Report
 from scrbook.display.canvas import Plot
-from scrbook.display.catch_rates import sections
-from scrbook.display.catch_rates.method import core_rule, formulas
-from scrbook.display.catch_rates.show import show_fit_details
-from scrbook.display.catch_rates.units import Units
-from scrbook.models.cpue import CatchRates, summaries
-from scrbook.phrases import counted
+from scrbook.display.report import Report
+from scrbook.methods.catch_rates import CatchRates, summaries
+from scrbook.methods.catch_rates.shown import sections
+from scrbook.methods.catch_rates.shown.method import core_rule, formulas
+from scrbook.methods.catch_rates.shown.show import show_fit_details
+from scrbook.methods.catch_rates.shown.units import Units
 from scrbook.reports.flemish_cap_cpue import paper, sentences, tables
 from scrbook.reports.flemish_cap_cpue.figures import spread_figure
+from scrbook.text.phrases import counted
 
 
 def _by_year(report: Report, rates: CatchRates) -> pd.DataFrame:

@@ -3,17 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.display import Report
-from scrbook.display.catch_rates import sections
-from scrbook.display.catch_rates.sentences import explained, scale_of
-from scrbook.display.catch_rates.units import UNNAMED, Units
-from scrbook.display.numbers import amount, ices
-from scrbook.models.cpue.index import AnyFit
-from scrbook.models.cpue.summaries import coefficients, fit_statistics
-from scrbook.models.factor import FactorFit
-from scrbook.models.regression import Line
+from scrbook.display.report import Report
+from scrbook.methods.catch_rates.index import AnyFit
+from scrbook.methods.catch_rates.shown import sections
+from scrbook.methods.catch_rates.shown.sentences import explained, scale_of
+from scrbook.methods.catch_rates.shown.units import UNNAMED, Units
+from scrbook.methods.catch_rates.summaries import coefficients, fit_statistics
 from scrbook.reports.flemish_cap_cpue.figures import diagnostic_figure
-from scrbook.retired import retired_names
+from scrbook.stats.factor import FactorFit
+from scrbook.stats.regression import Line
+from scrbook.text.numbers import amount, ices
 
 
 def rates_by_year(report: Report, by_year: pd.DataFrame, units: Units) -> None:
@@ -100,6 +99,3 @@ def fitted_model(
             supplement=True,
             paper=figure,
         )
-
-
-__getattr__ = retired_names(__name__)

@@ -1,6 +1,6 @@
 """Carlsson and Lassen (1991): what its notebook draws and says."""
 
-from scrbook.display.catch_rates.show import (
+from scrbook.methods.catch_rates.shown.show import (
     index_finding,
     plot_index,
     plot_sampling,

@@ -9,8 +9,8 @@ from matplotlib import colormaps
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, Plot
-from scrbook.models.cpue.hauls import SIZES
-from scrbook.models.factor import FactorFit
+from scrbook.methods.catch_rates.hauls import SIZES
+from scrbook.stats.factor import FactorFit
 
 Each = TypeVar("Each")
 

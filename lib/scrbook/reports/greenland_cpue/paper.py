@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from scrbook.bundled import PUBLISHED, SIMULATED
-from scrbook.models.cpue.index import with_limits
+from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
+from scrbook.methods.catch_rates.index import with_limits
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed
-from scrbook.retired import retired_names
 
 AUTHORS = "Carlsson and Lassen (1991)"
-CITATION = f"{AUTHORS}, NAFO SCR Doc. 91/57"
+CITATION = citation_of("greenland_cpue")
 FOLDER = PUBLISHED / "greenland_cpue"
 DATA = SIMULATED / "greenland_cpue" / "hauls.csv"
 UNITS = ("kg", "hours")  # the paper's, and so the stand-in's
@@ -171,6 +170,3 @@ def _interactions(fits: pd.DataFrame) -> list[pd.DataFrame]:
             for wrong, values in added.groupby(impossible)
         ),
     ]
-
-
-__getattr__ = retired_names(__name__)

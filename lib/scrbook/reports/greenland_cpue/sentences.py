@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from scrbook.display.catch_rates import sentences
-from scrbook.display.catch_rates.sentences import index_label as index_label
-from scrbook.display.catch_rates.units import UNNAMED, Units
-from scrbook.models.cpue import Standardization
-from scrbook.models.cpue.cells import Cells
-from scrbook.models.cpue.hauls import Hauls
+from scrbook.methods.catch_rates import Standardization
+from scrbook.methods.catch_rates.cells import Cells
+from scrbook.methods.catch_rates.hauls import Hauls
+from scrbook.methods.catch_rates.shown import sentences
+from scrbook.methods.catch_rates.shown.sentences import index_label as index_label
+from scrbook.methods.catch_rates.shown.units import UNNAMED, Units
 
 Results = Mapping[str, Standardization]
 

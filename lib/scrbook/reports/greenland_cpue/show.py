@@ -5,19 +5,20 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from scrbook.display import Report, maps
+from scrbook.display import maps
 from scrbook.display.canvas import Plot
-from scrbook.display.catch_rates import sections
-from scrbook.display.catch_rates.method import core_rule, formulas
-from scrbook.display.catch_rates.sentences import explained
-from scrbook.display.catch_rates.show import show_fit_details, show_terms
-from scrbook.display.catch_rates.units import Units
+from scrbook.display.report import Report
 from scrbook.inputs import Dataset
-from scrbook.models.cpue import CatchRates, summaries
-from scrbook.models.stacking import stacked
-from scrbook.phrases import counted, listed
+from scrbook.methods.catch_rates import CatchRates, summaries
+from scrbook.methods.catch_rates.shown import sections
+from scrbook.methods.catch_rates.shown.method import core_rule, formulas
+from scrbook.methods.catch_rates.shown.sentences import explained
+from scrbook.methods.catch_rates.shown.show import show_fit_details, show_terms
+from scrbook.methods.catch_rates.shown.units import Units
 from scrbook.reports.greenland_cpue import paper, sentences, tables
 from scrbook.reports.greenland_cpue.figures import season_figure, titled
+from scrbook.stats.stacking import stacked
+from scrbook.text.phrases import counted, listed
 
 
 def summary(rates: CatchRates) -> list[str]:

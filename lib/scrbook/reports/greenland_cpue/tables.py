@@ -5,18 +5,18 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from scrbook.display import Report, plots
-from scrbook.display.catch_rates import sections
-from scrbook.display.catch_rates.sentences import explained, of_series, scale_of
-from scrbook.display.catch_rates.units import UNNAMED, Units
-from scrbook.models.cpue.delta import DeltaFit
-from scrbook.models.cpue.hauls import SIZES
-from scrbook.models.cpue.summaries import coefficients
-from scrbook.models.factor import FactorFit
-from scrbook.models.mixed import MixedFit
-from scrbook.models.stacking import stacked
+from scrbook.display import plots
+from scrbook.display.report import Report
+from scrbook.methods.catch_rates.delta import DeltaFit
+from scrbook.methods.catch_rates.hauls import SIZES
+from scrbook.methods.catch_rates.shown import sections
+from scrbook.methods.catch_rates.shown.sentences import explained, of_series, scale_of
+from scrbook.methods.catch_rates.shown.units import UNNAMED, Units
+from scrbook.methods.catch_rates.summaries import coefficients
 from scrbook.reports.greenland_cpue.figures import residual_figure, season_figure, titled
-from scrbook.retired import retired_names
+from scrbook.stats.factor import FactorFit
+from scrbook.stats.mixed import MixedFit
+from scrbook.stats.stacking import stacked
 
 _PAPER_PART = {"vessel": "a", "area": "b", "month": "c"}
 _MOST_ROWS, _MOST_ACROSS = 100, 12
@@ -187,6 +187,3 @@ def published_months(report: Report, published: Mapping[str, pd.DataFrame]) -> N
         printed=True,
         supplement=True,
     )
-
-
-__getattr__ = retired_names(__name__)

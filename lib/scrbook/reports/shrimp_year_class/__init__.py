@@ -1,7 +1,7 @@
 """Stansbury (2006): its data, and the figures, sentences and sections of its report."""
 
-from scrbook.display.recruitment import plot_rct3, show_hindcast, show_rct3
 from scrbook.display.sampling import show_sampling
+from scrbook.methods.year_classes.recruitment_tables import plot_rct3, show_hindcast, show_rct3
 from scrbook.reports.shrimp_year_class.figures import by_survey_and_age as plot_indices
 from scrbook.reports.shrimp_year_class.figures import later as plot_later
 from scrbook.reports.shrimp_year_class.figures import residuals as plot_residuals

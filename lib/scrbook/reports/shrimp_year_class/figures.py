@@ -6,8 +6,8 @@ import pandas as pd
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import GREY, Plot
 from scrbook.display.glossary import heading
-from scrbook.models.calibration import LaterSeries
-from scrbook.models.year_classes import YearClasses
+from scrbook.methods.year_classes.analysis import YearClasses
+from scrbook.methods.year_classes.calibration import LaterSeries
 
 
 def strength(table: pd.DataFrame) -> Plot:

@@ -4,12 +4,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from scrbook.display.numbers import formatted
-from scrbook.display.recruitment import class_span, forecast_sentence, newest_forecast, p_value
-from scrbook.models.retrospective import Retrospective
-from scrbook.models.year_classes import STRENGTH, YearClasses
-from scrbook.phrases import counted, listed
+from scrbook.analysis.retrospective import Retrospective
+from scrbook.methods.year_classes.analysis import STRENGTH, YearClasses
+from scrbook.methods.year_classes.recruitment_tables import (
+    class_span,
+    forecast_sentence,
+    newest_forecast,
+    p_value,
+)
 from scrbook.reports.shrimp_year_class import sentences
+from scrbook.text.numbers import formatted
+from scrbook.text.phrases import counted, listed
 
 
 def summary(classes: YearClasses, retros: Mapping[str, Retrospective]) -> list[str]:

@@ -8,8 +8,7 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset, read_series
-from scrbook.models.ages import require_ages
-from scrbook.retired import retired_names
+from scrbook.methods.year_classes.ages import require_ages
 
 # Each optional file, and the parameters that mean nothing without it.
 NEEDS = {
@@ -73,6 +72,3 @@ def read_later(
         include=include,
         strict=strict,
     )
-
-
-__getattr__ = retired_names(__name__)

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import INK, PALETTE, Plot
-from scrbook.models.mixtures import ModalAnalysis
+from scrbook.methods.year_classes.mixtures import ModalAnalysis
 
 _ROWS = 15  # years in a column, where three columns can hold them all
 _CLASS_COLOURS = PALETTE[:6]

@@ -3,13 +3,13 @@
 import pandas as pd
 from scipy import special
 
-from scrbook.bundled import PUBLISHED
+from scrbook.bundled import PUBLISHED, citation_of
 from scrbook.inputs import read_survey_indices
-from scrbook.models.year_class import YearClassModel
+from scrbook.methods.year_classes.model import YearClassModel
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, read_printed
 
-CITATION = "Stansbury (2006), NAFO SCR Doc. 06/80"
+CITATION = citation_of("shrimp_year_class")
 _FOLDER = PUBLISHED / "shrimp_year_class"
 DATA = _FOLDER / "table1_surveys.csv"
 

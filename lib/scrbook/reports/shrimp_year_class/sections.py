@@ -3,12 +3,13 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from scrbook.display import Report, plots
-from scrbook.display.recruitment import RELATIVE
-from scrbook.models.calibration import LaterSeries
-from scrbook.models.mixtures import ModalAnalysis
-from scrbook.models.retrospective import on_scale_of
-from scrbook.models.year_classes import STRENGTH, YearClasses
+from scrbook.analysis.retrospective import on_scale_of
+from scrbook.display import plots
+from scrbook.display.report import Report
+from scrbook.methods.year_classes.analysis import STRENGTH, YearClasses
+from scrbook.methods.year_classes.calibration import LaterSeries
+from scrbook.methods.year_classes.mixtures import ModalAnalysis
+from scrbook.methods.year_classes.recruitment_tables import RELATIVE
 from scrbook.reports.shrimp_year_class import layouts, length_figures, paper, sentences
 
 

@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from scrbook.analysis.retrospective import Retrospective, on_scale_of
 from scrbook.display.glossary import heading
-from scrbook.display.numbers import change, percent, supported
-from scrbook.display.recruitment import class_span, newest_class
-from scrbook.models.calibration import LaterSeries
-from scrbook.models.mixtures import ModalAnalysis
-from scrbook.models.mixtures.ageing import age_check
-from scrbook.models.mixtures.samples import ASSUMED_SIZE
-from scrbook.models.mixtures.sensitivity import OtherModes
-from scrbook.models.retrospective import Retrospective, on_scale_of
-from scrbook.models.year_class import YearClassModel
-from scrbook.phrases import counted, listed, spans
+from scrbook.methods.year_classes.calibration import LaterSeries
+from scrbook.methods.year_classes.mixtures import ModalAnalysis
+from scrbook.methods.year_classes.mixtures.ageing import age_check
+from scrbook.methods.year_classes.mixtures.samples import ASSUMED_SIZE
+from scrbook.methods.year_classes.mixtures.sensitivity import OtherModes
+from scrbook.methods.year_classes.model import YearClassModel
+from scrbook.methods.year_classes.recruitment_tables import class_span, newest_class
+from scrbook.text.numbers import change, percent, supported
+from scrbook.text.phrases import counted, listed, spans
 
 _SPREADS = {"cv": "a common CV", "sd": "a common SD", "free": "a CV for each mode"}
 _VARIANCES = {

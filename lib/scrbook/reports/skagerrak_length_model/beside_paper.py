@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from scrbook.display import Report
-from scrbook.display.numbers import change, ices
-from scrbook.models.length import LengthModel
-from scrbook.models.length.methods import paper_model as paper_model
-from scrbook.phrases import listed
+from scrbook.display.report import Report
+from scrbook.methods.length import LengthModel
+from scrbook.methods.length.methods import paper_model as paper_model
 from scrbook.reports.skagerrak_length_model import layouts, stock_figures
+from scrbook.text.numbers import change, ices
+from scrbook.text.phrases import listed
 
 
 def show(report: Report, model: LengthModel, other: LengthModel | str) -> None:

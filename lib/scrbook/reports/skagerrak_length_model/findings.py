@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.display.numbers import change, ices, percent
-from scrbook.models.length import Advice, LengthModel
-from scrbook.phrases import listed, spans
+from scrbook.methods.length import Advice, LengthModel
+from scrbook.text.numbers import change, ices, percent
+from scrbook.text.phrases import listed, spans
 
 
 def findings(model: LengthModel, advice: Advice) -> dict[str, str]:

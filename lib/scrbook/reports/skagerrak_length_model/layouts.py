@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scrbook.display.numbers import MISSING, common_form, formatted, probability
 from scrbook.display.tables import rounded_alike
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.models.length import Advice, Choices, LengthModel, Stock
-from scrbook.models.length.settings import LITERAL
+from scrbook.methods.length import Advice, Choices, LengthModel, Stock
+from scrbook.methods.length.settings import LITERAL
 from scrbook.parameters import describe
-from scrbook.phrases import spans
+from scrbook.text.numbers import MISSING, common_form, formatted, probability
+from scrbook.text.phrases import spans
 
 HEADINGS = {
     "ssb": "SSB (t)",

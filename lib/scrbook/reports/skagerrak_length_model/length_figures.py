@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, INK, ORANGE, Plot
-from scrbook.display.numbers import amount
-from scrbook.models.length import LengthModel
-from scrbook.models.length.selection import logistic
+from scrbook.methods.length import LengthModel
+from scrbook.methods.length.selection import logistic
+from scrbook.text.numbers import amount
 
 LENGTH = "Length (mm)"
 COLOURS = {"catch": BLUE, "survey": ORANGE}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from scrbook.models.length import Choices, LengthModel
-from scrbook.models.length.terms import EXTRA_SD, FREE_EXTRA_SD, LEAST_INDEX_SD
-from scrbook.phrases import counted, listed, spans
+from scrbook.methods.length import Choices, LengthModel
+from scrbook.methods.length.terms import EXTRA_SD, FREE_EXTRA_SD, LEAST_INDEX_SD
 from scrbook.reports.skagerrak_length_model.layouts import unit
+from scrbook.text.phrases import counted, listed, spans
 
 _SCALES = {"natural": "numbers", "sqrt": "square roots of the numbers", "log": "logarithms of the numbers"}
 _CORRELATIONS = {

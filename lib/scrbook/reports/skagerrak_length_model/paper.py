@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from scrbook.bundled import PUBLISHED, SIMULATED
+from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
 from scrbook.errors import InputError
 from scrbook.reports import comparison
 from scrbook.reports.comparison import read_printed
 
-CITATION = "Nielsen et al. (2015), NAFO SCR Doc. 15/056"
+CITATION = citation_of("skagerrak_length_model")
 _TABLE_1 = PUBLISHED / "skagerrak_length_model" / "table1_estimates.csv"
 _STAND_IN = SIMULATED / "skagerrak_length_model"
 

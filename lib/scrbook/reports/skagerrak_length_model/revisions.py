@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from scrbook.models.length import LengthModel
-from scrbook.models.length.assessment import main_series as main_series
+from scrbook.methods.length import LengthModel
+from scrbook.methods.length.assessment import main_series as main_series
 from scrbook.results import read_result, year_folders
 
 

@@ -1,8 +1,8 @@
 """The report's method and its tables of results."""
 
-from scrbook.display import Report
+from scrbook.display.report import Report
 from scrbook.inputs import Dataset
-from scrbook.models.length.analysis import LengthAssessment
+from scrbook.methods.length.analysis import LengthAssessment
 from scrbook.reports.skagerrak_length_model import (
     beside_paper,
     layouts,

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.display.numbers import amount, change, ices, percent, with_limits
-from scrbook.models.length import Advice, LengthModel, Outlook, Stock
-from scrbook.phrases import counted, listed, spans
+from scrbook.methods.length import Advice, LengthModel, Outlook, Stock
 from scrbook.reports.skagerrak_length_model.findings import under
 from scrbook.reports.skagerrak_length_model.method_text import method as method
+from scrbook.text.numbers import amount, change, ices, percent, with_limits
+from scrbook.text.phrases import counted, listed, spans
 
 
 def summary(model: LengthModel, advice: Advice) -> list[str]:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from scrbook.bundled import SIMULATED
-from scrbook.models.length.likelihood import Likelihood
-from scrbook.models.length.observations import Lengths, Observations
-from scrbook.models.length.parameters import Model
-from scrbook.models.length.scales import scale_for
-from scrbook.models.length.settings import Choices, Stock
+from scrbook.methods.length.likelihood import Likelihood
+from scrbook.methods.length.observations import Lengths, Observations
+from scrbook.methods.length.parameters import Model
+from scrbook.methods.length.scales import scale_for
+from scrbook.methods.length.settings import Choices, Stock
 from scrbook.reports.skagerrak_length_model.paper import table1
 from scrbook.reports.stand_ins import save
 

@@ -9,13 +9,10 @@ from matplotlib.ticker import StrMethodFormatter
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, GREEN, GREY, INK, ORANGE, PINK, Plot
-from scrbook.display.numbers import ices
-from scrbook.models.length import Advice, LengthModel, Outlook
+from scrbook.methods.length import Advice, LengthModel, Outlook
 from scrbook.reports.skagerrak_length_model.findings import under
 from scrbook.reports.skagerrak_length_model.layouts import labels
-from scrbook.retired import retired_names
-
-__getattr__ = retired_names(__name__)
+from scrbook.text.numbers import ices
 
 
 def _draw_band(axes: Axes, table: pd.DataFrame, name: str, label: str, colour: str = BLUE) -> None:

@@ -1,7 +1,7 @@
 """The diagnostics of the fit, a section each."""
 
-from scrbook.display import Report
-from scrbook.models.length.analysis import LengthAssessment
+from scrbook.display.report import Report
+from scrbook.methods.length.analysis import LengthAssessment
 from scrbook.reports.skagerrak_length_model import layouts, length_figures, sentences, stock_figures
 from scrbook.reports.skagerrak_length_model.layouts import STYLE
 

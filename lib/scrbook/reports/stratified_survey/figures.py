@@ -9,10 +9,10 @@ from scrbook.display import canvas, plots, sampling
 from scrbook.display.canvas import BLUE, GREY, INK, ORANGE, Plot
 from scrbook.display.maps import area_map
 from scrbook.inputs import Dataset
-from scrbook.models.survey.analysis import SurveyIndex
-from scrbook.models.survey.checks import changes_of_vessel
-from scrbook.phrases import natural_order
+from scrbook.methods.survey.analysis import SurveyIndex
+from scrbook.methods.survey.checks import changes_of_vessel
 from scrbook.reports.stratified_survey.sentences import quantity, unit
+from scrbook.text.phrases import natural_order
 
 
 def _label(survey: SurveyIndex) -> str:

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from scrbook.display.numbers import amount, change, percent
-from scrbook.models.survey.analysis import SurveyIndex
-from scrbook.models.survey.checks import when
-from scrbook.phrases import counted
+from scrbook.methods.survey.analysis import SurveyIndex
+from scrbook.methods.survey.checks import when
 from scrbook.reports.stratified_survey.sentences import exploitation, quantity
+from scrbook.text.numbers import amount, change, percent
+from scrbook.text.phrases import counted
 
 __all__ = ["ages", "distribution", "exploitation", "index", "lengths", "sampling"]
 

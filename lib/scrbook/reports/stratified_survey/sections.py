@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.display.numbers import percent
 from scrbook.display.report import Report
-from scrbook.models.survey.analysis import SurveyIndex
-from scrbook.models.survey.tables import standard_tow
-from scrbook.phrases import spans
+from scrbook.methods.survey.analysis import SurveyIndex
+from scrbook.methods.survey.tables import standard_tow
 from scrbook.reports.stratified_survey import sentences
+from scrbook.text.numbers import percent
+from scrbook.text.phrases import spans
 
 _HEADINGS = {
     "biomass": "Biomass (t)",

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.display.numbers import amount, change, ices, supported, with_limits
-from scrbook.models.survey.analysis import SurveyIndex
-from scrbook.phrases import listed
+from scrbook.methods.survey.analysis import SurveyIndex
+from scrbook.text.numbers import amount, change, ices, supported, with_limits
+from scrbook.text.phrases import listed
 
 _SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 

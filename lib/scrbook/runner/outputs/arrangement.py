@@ -6,9 +6,14 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
 
-from scrbook import markup
 from scrbook.bundled import REPORTS
-from scrbook.elements import (
+from scrbook.errors import InputError
+from scrbook.runner.outputs import numbering, references
+from scrbook.runner.outputs.outline import SUPPLEMENT, Outline
+from scrbook.runner.outputs.sections import CAVEATS, is_kind, possible_sections, present_title
+from scrbook.runner.run import Run
+from scrbook.text import markup
+from scrbook.text.elements import (
     HEADINGS,
     Element,
     anchor_of,
@@ -21,12 +26,7 @@ from scrbook.elements import (
     under,
     with_class,
 )
-from scrbook.errors import InputError
-from scrbook.manuscript import document_values, find_section, read_captions, section_name
-from scrbook.runner.outputs import numbering, references
-from scrbook.runner.outputs.outline import SUPPLEMENT, Outline
-from scrbook.runner.outputs.sections import CAVEATS, is_kind, possible_sections, present_title
-from scrbook.runner.run import Run
+from scrbook.text.manuscript import document_values, find_section, read_captions, section_name
 
 Record = dict[str, Any]
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from scrbook import markup
 from scrbook.comparing import records
-from scrbook.comparing.stored import Comparison, compared
-from scrbook.display.numbers import three_figures
 from scrbook.display.tables import Column, grid_html, table_html
-from scrbook.phrases import listed
 from scrbook.results import DATA_KINDS, Result, statuses
+from scrbook.runner.outputs.side_by_side import Comparison, compared
 from scrbook.runner.outputs.templating import render
+from scrbook.text import markup
+from scrbook.text.numbers import three_figures
+from scrbook.text.phrases import listed
 
 Record = dict[str, Any]
 

@@ -10,7 +10,6 @@ from scrbook.comparing.records import in_words, overrides
 from scrbook.comparing.sources import changed_sources
 from scrbook.confidential import Key
 from scrbook.errors import InputError
-from scrbook.phrases import listed
 from scrbook.results import (
     COMPARISONS,
     DATA_KINDS,
@@ -26,6 +25,7 @@ from scrbook.results import (
 from scrbook.runner import failures, folders
 from scrbook.runner.config import Config
 from scrbook.runner.stock.writing import write_stocks
+from scrbook.text.phrases import listed
 
 _FORMATS = {
     "report.html": "Report",

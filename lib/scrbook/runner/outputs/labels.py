@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from scrbook import markup
 from scrbook.comparing import records
 from scrbook.parameters import presentation
 from scrbook.results import OUTPUT_KEY, Result
 from scrbook.runner.run import Run
+from scrbook.text import markup
 
 Record = dict[str, Any]
 
@@ -29,7 +29,7 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
         in_full = records.in_words(record, base.record, with_base=True) if base else changed
         said = f"What differs: {'; '.join(in_full)}." if changed else "No setting or input differs."
         if base:
-            from scrbook.comparing.stored import against_base
+            from scrbook.runner.outputs.side_by_side import against_base
 
             findings, opening = against_base(record, base.record)
             record["against"] |= {key: base.record[key] for key in ("fingerprint", "analysis")}

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from string import ascii_lowercase
 
-from scrbook.elements import Element, anchor_of, insert, with_class, words_of
 from scrbook.errors import InputError
-from scrbook.markup import reference
 from scrbook.runner.outputs.outline import SUPPLEMENT
+from scrbook.text.elements import Element, anchor_of, insert, with_class, words_of
+from scrbook.text.markup import reference
 
 
 def number(main: Element, notes: Element, supplement: Element, ours: Mapping[str, Element]) -> None:

@@ -8,7 +8,8 @@ from collections.abc import Collection, Iterable, Mapping
 from copy import deepcopy
 from itertools import takewhile
 
-from scrbook.elements import (
+from scrbook.runner.outputs.sections import CAVEATS, is_kind, present_title
+from scrbook.text.elements import (
     HEADINGS,
     Element,
     content,
@@ -20,8 +21,7 @@ from scrbook.elements import (
     with_class,
     words_of,
 )
-from scrbook.manuscript import find_section, section_name
-from scrbook.runner.outputs.sections import CAVEATS, is_kind, present_title
+from scrbook.text.manuscript import find_section, section_name
 
 SUPPLEMENT = "scr-supplement"
 _OPENING, _CLOSING = ("abstract", "introduction"), ("discussion", "references", "appendix")

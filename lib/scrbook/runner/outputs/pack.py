@@ -4,18 +4,18 @@ import json
 from datetime import UTC, datetime
 from typing import Any
 
-from scrbook import __version__
-from scrbook.confidential import outputs as privacy
 from scrbook.errors import InputError
-from scrbook.manuscript import document_values
-from scrbook.markup import embedded_files
-from scrbook.phrases import listed
 from scrbook.results import FORMAT_VERSION, OUTPUT_KEY, RECORD
 from scrbook.runner.folders import checksums
 from scrbook.runner.freshness import portable_values
+from scrbook.runner.outputs import privacy
 from scrbook.runner.outputs.arrangement import arrange
 from scrbook.runner.outputs.page import page_body, page_html
 from scrbook.runner.run import Run
+from scrbook.text.manuscript import document_values
+from scrbook.text.markup import embedded_files
+from scrbook.text.phrases import listed
+from scrbook.version import __version__
 
 # Each output adds to these, and replaces any other key.
 _GATHERED = ("tables", "figures", "labels", "sums", "withheld")

@@ -13,7 +13,10 @@ from latex2mathml.converter import convert
 from nbconvert import TemplateExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
-from scrbook.elements import (
+from scrbook.results import OUTPUT_KEY, statuses
+from scrbook.runner.outputs.arrangement import Arrangement
+from scrbook.runner.outputs.templating import TEMPLATES, render
+from scrbook.text.elements import (
     SCREEN_ONLY,
     Element,
     anchor_of,
@@ -26,10 +29,7 @@ from scrbook.elements import (
     with_class,
     wrap,
 )
-from scrbook.markup import attribute, embedded, escape, tally
-from scrbook.results import OUTPUT_KEY, statuses
-from scrbook.runner.outputs.arrangement import Arrangement
-from scrbook.runner.outputs.templating import TEMPLATES, render
+from scrbook.text.markup import attribute, embedded, escape, tally
 
 # The page already holds the PNG, as the image, and a second copy would only make it larger.
 _PNG_LINK = (

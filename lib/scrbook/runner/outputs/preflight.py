@@ -8,7 +8,9 @@ from typing import Any
 from scrbook.bundled import REPORTS
 from scrbook.confidential import Key
 from scrbook.errors import InputError
-from scrbook.manuscript import (
+from scrbook.runner.outputs.sections import possible_sections
+from scrbook.runner.run import Run
+from scrbook.text.manuscript import (
     DOCUMENT_PARAMETERS,
     KINDS,
     Manuscript,
@@ -17,8 +19,6 @@ from scrbook.manuscript import (
     find_section,
     read_captions,
 )
-from scrbook.runner.outputs.sections import possible_sections
-from scrbook.runner.run import Run
 
 
 def preflight(run: Run, out: Path) -> None:
@@ -41,7 +41,7 @@ def pictures(run: Run) -> list[Path]:
     path = document_values(run.values).get("text")
     if not path or "![" not in (text := Manuscript.read(Path(path))).source:
         return []
-    from scrbook import prose
+    from scrbook.text import prose
 
     return list(prose.pictures(text, prose.read(text), run.folder).values())
 
@@ -51,7 +51,7 @@ def _check_words(run: Run, document: Mapping[str, Any]) -> None:
     captions = read_captions(document.get("captions", {}), known)
     text = Manuscript.read(Path(document["text"])) if "text" in document else Manuscript.of_captions(())
     if "![" in text.source or "{#" in text.source:
-        from scrbook import prose
+        from scrbook.text import prose
 
         prose.load_pictures(text, body := prose.read(text), run.folder)
         for kind in KINDS:

@@ -6,9 +6,9 @@ from itertools import takewhile
 from typing import Any
 
 from scrbook.confidential.names import words
-from scrbook.elements import HEADINGS, Element, insert, parse, words_of
-from scrbook.markup import with_italics
 from scrbook.runner.outputs.sections import is_kind
+from scrbook.text.elements import HEADINGS, Element, insert, parse, words_of
+from scrbook.text.markup import with_italics
 
 # What any report may cite.
 _COMMON = {

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from scrbook.bundled import FOLDERS, PACKAGE
-from scrbook.manuscript import section_name
 from scrbook.runner.run import Run
+from scrbook.text.manuscript import section_name
 
 if TYPE_CHECKING:
-    from scrbook.elements import Element
+    from scrbook.text.elements import Element
 
 CAVEATS = "Caveats"
 

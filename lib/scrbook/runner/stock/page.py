@@ -5,20 +5,20 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from scrbook import markup
 from scrbook.comparing.sources import CARRIED
 from scrbook.display import canvas
 from scrbook.display.canvas import Plot
 from scrbook.display.hover import yearly_values
-from scrbook.display.numbers import formatted, probability, three_figures, with_limits
 from scrbook.display.tables import Column, grid_html, rounded_alike
-from scrbook.phrases import listed
 from scrbook.results import Result, statuses
 from scrbook.runner.config import Stock
 from scrbook.runner.outputs.templating import render
 from scrbook.runner.stock import figures, quantities
 from scrbook.runner.stock.members import Member
 from scrbook.runner.stock.quantities import Quantity
+from scrbook.text import markup
+from scrbook.text.numbers import formatted, probability, three_figures, with_limits
+from scrbook.text.phrases import listed
 
 
 def stock_body(stock: Stock, members: Sequence[Member]) -> str:

@@ -9,11 +9,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from scrbook.comparing.stored import about, series_of
-from scrbook.models.retrospective import on_scale_of
-from scrbook.phrases import listed
+from scrbook.analysis.retrospective import on_scale_of
 from scrbook.results import Result
+from scrbook.runner.outputs.side_by_side import about, series_of
 from scrbook.runner.stock.members import Member
+from scrbook.text.phrases import listed
 
 # For each panel, the tables and columns that can fill it, the best first.
 _SUPPLIED_BY = {

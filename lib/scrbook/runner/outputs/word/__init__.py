@@ -7,12 +7,12 @@ from typing import Any
 
 import docx
 
-from scrbook import pandoc
-from scrbook.elements import Element, parse
 from scrbook.errors import InputError, RunError
 from scrbook.runner.outputs.arrangement import Arrangement
 from scrbook.runner.outputs.word import fields, inherited, order, pages, styles
 from scrbook.runner.outputs.word.source import for_pandoc
+from scrbook.text import pandoc
+from scrbook.text.elements import Element, parse
 
 
 def word_files(

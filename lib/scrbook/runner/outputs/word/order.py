@@ -4,7 +4,11 @@ import re
 from copy import deepcopy
 from itertools import groupby, takewhile
 
-from scrbook.elements import (
+from scrbook.runner.outputs.arrangement import Arrangement
+from scrbook.runner.outputs.references import heading_of_references
+from scrbook.runner.outputs.sections import is_kind
+from scrbook.runner.outputs.word.source import NEW_PAGE, drop_screen_parts, styled
+from scrbook.text.elements import (
     HEADINGS,
     Element,
     anchor_of,
@@ -21,12 +25,8 @@ from scrbook.elements import (
     words_of,
     wrap,
 )
-from scrbook.markup import escape, in_one_bracket, reference
-from scrbook.phrases import in_sentence
-from scrbook.runner.outputs.arrangement import Arrangement
-from scrbook.runner.outputs.references import heading_of_references
-from scrbook.runner.outputs.sections import is_kind
-from scrbook.runner.outputs.word.source import NEW_PAGE, drop_screen_parts, styled
+from scrbook.text.markup import escape, in_one_bracket, reference
+from scrbook.text.phrases import in_sentence
 
 _KINDS = ("Table", "Figure")
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from itertools import groupby
 
-from scrbook.elements import HEADINGS, SCREEN_ONLY, Element, drop, inner_html, insert, with_class, wrap
+from scrbook.text.elements import HEADINGS, SCREEN_ONLY, Element, drop, inner_html, insert, with_class, wrap
 
 # Paragraphs that stand for what pandoc cannot set, or would take seconds to.
 FIGURE, LANDSCAPE, PORTRAIT, NEW_PAGE = (

@@ -1,0 +1,1 @@
+"""What every analysis has: its base class, its rules and its refits."""

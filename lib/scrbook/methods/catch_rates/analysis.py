@@ -1,0 +1,319 @@
+"""A catch-rate analysis as one value: the selection, the model and the rule for outliers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from scrbook.analysis.base import Analysis
+from scrbook.analysis.leave_one_out import LeaveOneOut
+from scrbook.analysis.retrospective import Retrospective, require_year
+from scrbook.checks import Check
+from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs import Dataset
+from scrbook.inputs.choice import excluding
+from scrbook.methods.catch_rates import summaries
+from scrbook.methods.catch_rates.cells import Cells
+from scrbook.methods.catch_rates.checks import size_checks
+from scrbook.methods.catch_rates.hauls import SIZES, Hauls
+from scrbook.methods.catch_rates.index import AnyFit
+from scrbook.methods.catch_rates.model import RateModelBase
+from scrbook.methods.catch_rates.selection import with_columns
+from scrbook.methods.catch_rates.settings import Settings, with_defaults
+from scrbook.methods.catch_rates.standardization import Standardization, outlying
+from scrbook.methods.catch_rates.terms import covariates_of, factors_of
+from scrbook.stats.stacking import stacked
+
+_USUAL_FACTORS = ("vessel", "month", "gear", "area")
+_MOST_CHOICES = 12
+_BEFORE_OUTLIERS = {
+    "selection",
+    "_models",
+    "_first_fits",
+}  # results that a limit for outliers leaves as they are
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CatchRates(Analysis):
+    """A yearly index of catch per unit effort, standardized for the vessels, seasons and areas that fished.
+
+    Each step gives a new value, and nothing is fitted until a result is asked for.
+
+    Args:
+        logbooks: The records, from `read_logbooks`.
+        method: "recommended", a mixed model; or "paper", the Gamma model of Gudmundsdottir and Nicolajsen (2003).
+        by_size: Whether to give a series for the large sizes too. "paper" is then the log-linear model of
+            Carlsson and Lassen (1991).
+        units: The names of the units of catch and effort, such as ("kg", "hours"). They convert nothing.
+
+    Example:
+        >>> rates = CatchRates(read_logbooks("logbooks.csv")).select(min_effort=0)
+        >>> rates = rates.model(["year", "vessel", "month"]).without_outliers(4)
+        >>> rates.fit.summary()
+        >>> rates.index
+    """
+
+    logbooks: Dataset
+    method: str = "recommended"
+    _: KW_ONLY
+    by_size: bool = False
+    units: tuple[str | None, str | None] = (None, None)
+    _given: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        _ = self._chosen  # a wrong setting is refused in the step that gives it
+
+    @staticmethod
+    def columns_for(terms: Sequence[str], random: Sequence[str] | str = "auto") -> dict[str, list[str]]:
+        """The arguments that make `read_logbooks` read what a model's `terms` and `random` terms need."""
+        factors = factors_of(terms, () if random == "auto" else random or ())
+        return {"factors": factors, "covariates": covariates_of(terms)}
+
+    def select(
+        self,
+        min_effort: float | str = "auto",
+        *,
+        core_years: int | None = None,
+        core_records: int | None = None,
+        max_unsorted: float | str = "auto",
+        unsorted: str = "auto",
+        zero_effort: str = "auto",
+    ) -> Self:
+        """Choose the records.
+
+        Args:
+            min_effort: A record, or a cell of the log-linear model, needs more effort than this. "auto" is
+                10, but 0 for the recommended method by size.
+            core_years: Keep only the vessels that fished in at least this many years.
+            core_records: For that, a vessel's year counts only if it has at least this many records.
+            max_unsorted: With this share of its catch unsorted, or more, a record's sizes are unknown. "auto" is 0.1.
+            unsorted: Whether the recommended method should "estimate" such a record's large catch from the sorted
+                ones, as "auto" does, or "drop" it from that series.
+            zero_effort: Whether to "keep" or "drop" hauls with no effort, when summing to cells. "auto" keeps them.
+        """
+        return self._with(
+            min_effort=min_effort,
+            core_years=core_years,
+            core_records=core_records,
+            max_unsorted=max_unsorted,
+            unsorted=unsorted,
+            zero_effort=zero_effort,
+        )
+
+    def model(
+        self,
+        terms: Sequence[str],
+        *,
+        family: str | None = None,
+        random: Sequence[str] | str = "auto",
+        effort_power: float | str = "auto",
+        reml: bool | None = None,
+        limits: str = "auto",
+        area_sizes: Dataset | Mapping[str, float] | None = None,
+        reference_year: int | None = None,
+        reference_levels: Mapping[str, str] | None = None,
+    ) -> Self:
+        """State the model, whose link is the logarithm.
+
+        Args:
+            terms: The fixed terms, such as ["year", "vessel", "area:month", "spline(depth)"].
+            family: "gamma", "tweedie" or "delta". None takes the Tweedie if over 2% of the records are zeros.
+            random: The random terms. "auto" is ["vessel:year"], if vessel is among the terms.
+            effort_power: The variance falls with effort to this power. "auto" estimates it.
+            reml: Whether to fit by REML. None does so if there is a random term.
+            limits: Whether the recommended method's are by Student's "t", as for "auto", or "normal".
+            area_sizes: Each area's size, for an index that sums over areas. Without them, areas count alike.
+            reference_year: The year whose index is 1. None is the first, or by size the last.
+            reference_levels: The reference levels of other factors, such as {"month": "6"}.
+        """
+        if isinstance(area_sizes, Dataset):
+            area_sizes = dict(area_sizes.frame[["area", "size"]].to_numpy())
+        return self._with(
+            terms=terms,
+            family=family,
+            random=random,
+            effort_power=effort_power,
+            reml=reml,
+            limits=limits,
+            area_sizes=area_sizes,
+            reference_year=reference_year,
+            reference_levels=reference_levels,
+        )
+
+    def without_outliers(self, limit: float | str | None = "auto") -> Self:
+        """Remove, once, the records whose absolute residual reaches `limit`, and fit again.
+
+        None removes none. "auto" is the paper's limit, or none for the recommended method.
+        """
+        cleaned = self._with(outlier_limit=limit)
+        vars(cleaned).update({name: vars(self)[name] for name in vars(self).keys() & _BEFORE_OUTLIERS})
+        return cleaned
+
+    def _with(self, **given: Any) -> Self:
+        changed = replace(self, _given={**self._given, **given})
+        needed = self.columns_for(changed._chosen.terms, changed._chosen.random)
+        return replace(changed, logbooks=with_columns(self.logbooks, **needed))
+
+    @cached_property
+    def _chosen(self) -> Settings:
+        frame = self.logbooks.frame
+        if (terms := self._given.get("terms")) is None:
+            terms = [
+                "year",
+                *(name for name in _USUAL_FACTORS if name in frame and frame[name].notna().all()),
+            ]
+        return with_defaults(self.method, self.by_size, {**self._given, "terms": terms})
+
+    @cached_property
+    def selection(self) -> Cells | Hauls:
+        """What each series is fitted to: the hauls, or for the log-linear model their sums by cell."""
+        return self._chosen.selection(self.logbooks)
+
+    @cached_property
+    def _models(self) -> dict[str, RateModelBase]:
+        return self._chosen.models(self.selection)
+
+    @cached_property
+    def _first_fits(self) -> dict[str, AnyFit]:
+        return {size: model.fit(self.selection.rates[size]) for size, model in self._models.items()}
+
+    @property
+    def records(self) -> Dataset:
+        """The records that are selected, with the others counted by reason."""
+        _ = self._models  # so that a model which cannot be met is refused before any fit
+        return self.selection.records
+
+    @cached_property
+    def results(self) -> dict[str, Standardization]:
+        """The fits, index and influences of the "total" catch, and of any "large" sizes."""
+        return {
+            size: self._standardized(model, self._first_fits[size]) for size, model in self._models.items()
+        }
+
+    def _standardized(self, model: RateModelBase, first: AnyFit) -> Standardization:
+        def rule(fit: AnyFit) -> np.ndarray:
+            return outlying(fit, model.residuals, self._chosen.outlier_limit)
+
+        outliers = rule(first)
+        return Standardization(
+            model, first, model.fit(first.data[~outliers]) if outliers.any() else first, rule
+        )
+
+    @property
+    def fit(self) -> AnyFit:
+        """The final fit of the total catch. It has summary(), aic, anova(), predict() and residuals."""
+        return self.results["total"].fit
+
+    @property
+    def index(self) -> pd.DataFrame:
+        """Each year's index relative to the reference year, with 95% limits and the nominal rate."""
+        tables = {size: result.index for size, result in self.results.items()}
+        return stacked(tables, "series") if self.by_size else tables["total"]
+
+    def _title(self, size: str) -> str:
+        return SIZES[size] if self.by_size else "CPUE index"
+
+    def label(self, name: str) -> str:
+        """What the series of this `name` is called on an axis or in a caption."""
+        return f"Index of the {name.lower()}" if self.by_size else name
+
+    @property
+    def series(self) -> dict[str, pd.Series]:
+        return {self._title(size): result.series for size, result in self.results.items()}
+
+    @property
+    def _converged(self) -> dict[str, Standardization]:
+        return {size: result for size, result in self.results.items() if result.converged}
+
+    @property
+    def short_names(self) -> dict[str, str]:
+        return {self._title(size): size if self.by_size else "" for size in self._converged}
+
+    @property
+    def last_year(self) -> int:
+        return int(self.logbooks.frame["year"].max())
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        settings = self._chosen.as_parameters()
+        if self.method == "recommended":
+            settings["family"] = " and ".join(dict.fromkeys(model.family for model in self._models.values()))
+        return settings
+
+    @property
+    def parts(self) -> pd.DataFrame:
+        return self.records.frame[summaries.fleets_and_areas(self.records.frame)]
+
+    @property
+    def choices(self) -> dict[str, list[Any]]:
+        frame = self.logbooks.frame
+        largest = {
+            by: frame[by].value_counts().index[:_MOST_CHOICES] for by in summaries.fleets_and_areas(frame)
+        }
+        return {
+            "exclude": [f"{by}={level}" for by, levels in largest.items() for level in levels],
+            "terms": [name for name in ("year", *_USUAL_FACTORS, "country") if name in frame],
+            "min_effort": [],
+            "outlier_limit": [],
+        }
+
+    def checks(self) -> list[Check]:
+        return size_checks(self.logbooks, self.selection, self.results)
+
+    def _refitted(self, logbooks: Dataset) -> Self:
+        """Other records may lack the chosen reference levels."""
+        given = {"terms": self._chosen.terms, "reference_year": None, "reference_levels": None}
+        return replace(self, logbooks=logbooks, _given={**self._given, **given})
+
+    def up_to(self, year: int) -> Self:
+        require_year(self.logbooks.frame[["year"]], year)
+        return self._refitted(self.logbooks.drop(self.logbooks.frame["year"] > year, f"after {year}"))
+
+    def without(self, **levels: Any) -> Self:
+        logbooks = self.logbooks
+        for factor, level in levels.items():
+            if factor not in logbooks.frame:
+                raise InputError(
+                    f'The data have no column "{factor}". {did_you_mean(factor, logbooks.values)}'
+                )
+            labels = logbooks.frame[factor].astype(str)
+            if not (unwanted := labels == str(level)).any():
+                raise InputError(
+                    f'No record has {factor} "{level}". {did_you_mean(str(level), labels.unique())}'
+                )
+            logbooks = logbooks.drop(unwanted, f"without {factor} {level}")
+        return self._refitted(logbooks)
+
+    def with_settings(self, **parameters: Any) -> Self:
+        rules = parameters.pop("exclude", None)
+        changed = self._with(**{"reference_levels": None} | parameters)
+        return changed if rules is None else replace(changed, logbooks=excluding(changed.logbooks, rules))
+
+    @property
+    def _has_core_fleet(self) -> bool:
+        """Each refit must then choose it again."""
+        return self._chosen.core_years is not None or self._chosen.core_records is not None
+
+    def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
+        """Each series as it would have stood in each of the last `peels` years."""
+        if self._has_core_fleet:
+            return super().retrospective(peels)
+        # The same records are selected, so each peel can begin from the full fit.
+        return {self._title(size): result.retrospective(peels) for size, result in self._converged.items()}
+
+    def leave_one_out(self) -> dict[str, LeaveOneOut]:
+        """Each series without each of the largest fleets and areas in turn."""
+        if self._has_core_fleet:
+            return super().leave_one_out()
+        return {
+            self._title(size): summaries.without_each_part(each) for size, each in self._converged.items()
+        }
+
+    def __repr__(self) -> str:
+        settings = ", ".join(
+            f"{name}={value!r}" for name, value in self.settings.items() if value is not None
+        )
+        return f"CatchRates({settings})\n\n{self.records!r}"

@@ -1,0 +1,122 @@
+"""Checks on what a catch-rate model assumes of its errors."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from scrbook.checks import Check, check
+from scrbook.methods.catch_rates.delta import parts_of
+from scrbook.methods.catch_rates.index import shared_errors
+from scrbook.methods.catch_rates.residuals import influential, yearly_variation
+from scrbook.methods.catch_rates.standardization import Standardization
+from scrbook.stats.factor.formula import variables
+
+# Variation must be both real and large enough to matter.
+_ALPHA, _WIDENING, _AREA_SD = 0.01, 1.2, 0.1
+_MOST_INFLUENCE, _MOST_ERRORS = (
+    0.1,
+    1.5,
+)  # one record must move its year by both, the second in standard errors
+_TAIL, _TAIL_SHARE = 3, 0.02  # a normal distribution puts 0.27% beyond
+_GROUPS = ("trip|voyage|cruise|landing", "vessel|boat|ship|skipper|captain|licen|permit", "week", "date|day")
+
+
+def fit_checks(result: Standardization, unread: Sequence[str]) -> list[Check]:
+    """`unread` are the headings of the files' other columns."""
+    checks = _independence(result, unread)
+    if result.is_mixed:
+        # Trips that share an error would pass for the areas' own trends.
+        checks += _area_trends(result) if all(each.status == "pass" for each in checks) else []
+        checks.append(_one_record(result))
+    if result.model.family == "normal":
+        return [*checks, _tails(result.fit.studentized_residuals, "studentized")]
+    return [*checks, _tails(result.fit.quantile_residuals(), "quantile")]
+
+
+def _independence(result: Standardization, unread: Sequence[str]) -> list[Check]:
+    name, fit = "Independent records", parts_of(result.fit)[0]
+    if shared_errors(fit):
+        return []
+    term, finding, size = _grouping(fit.data, unread), "", None
+    if "vessel" in fit.data and fit.data["vessel"].nunique() > 1:
+        if len(fit.data) < 1.5 * fit.data.groupby(["vessel", "year"], observed=True).ngroups:
+            return []  # a record is about a vessel's whole year already
+        sd, p, widening = yearly_variation(fit, "vessel")
+        if p >= _ALPHA or widening <= _WIDENING:
+            return [
+                Check(name, "pass", "Single vessels show no good or bad years that would widen the limits.")
+            ]
+        if not np.isnan(p):
+            term, size = "vessel:year", widening
+            finding = (
+                f"The vessels have good and bad years of their own (SD {sd:.2f} on the log scale), but the records "
+                f"are taken as independent. The limits should be about {widening:.1f} times as wide."
+            )
+    finding = finding or (
+        "The records are taken as independent, since no vessels can be compared within years. Records of one trip "
+        "or season seldom are, so the limits are likely to be too narrow."
+    )
+    if not term:
+        advice = "Add a column that names each record's vessel or trip, and list it in random, as trip:year."
+    elif result.is_mixed:
+        advice = f"Add {term} to random."
+    else:
+        advice = f"Set method to recommended, and random to {term}."
+    return [Check(name, "warn", finding, advice, size=size)]
+
+
+def _grouping(records: pd.DataFrame, unread: Sequence[str]) -> str:
+    """A random term that the file can supply, for records that may share an error."""
+    for words in _GROUPS:
+        for heading in unread:
+            if re.fullmatch(rf"\w*({words})(_?(id|no|nr|number|name|code))?", heading, re.IGNORECASE):
+                return f"{heading.lower()}:year"
+    months = records.groupby(["month", "year"]).size() if "month" in records else ()
+    return "month:year" if 2 * records["year"].nunique() <= len(months) <= len(records) / 1.5 else ""
+
+
+def _area_trends(result: Standardization) -> list[Check]:
+    terms = [*result.model.terms, *result.fit.random]
+    if "area" not in result.fit.data or any(set(variables(term)) == {"area", "year"} for term in terms):
+        return []
+    sd, p, _ = yearly_variation(parts_of(result.fit)[0], "area")
+    if np.isnan(p):
+        return []
+    passed = p >= _ALPHA or sd <= _AREA_SD
+    finding = (
+        f"The areas' trends differ (SD {sd:.2f} on the log scale), so the index depends on how the areas are "
+        "weighted. Here each counts by its records."
+    )
+    if passed:
+        finding = "The areas' trends differ too little for their weights to matter."
+    advice = "Add area:year to random, so that the index sums over the areas, and give area_sizes if you have them."
+    return [check("Area-by-year variation", passed, finding, advice, size=sd, see="implied_index_by_area")]
+
+
+def _one_record(result: Standardization) -> Check:
+    top, errors = influential(result), result.canonical.set_index("year")["se"]
+    change, year = top["change"].abs(), top["year"]
+    undue = (change > _MOST_INFLUENCE) & (np.log1p(top["change"]).abs() > _MOST_ERRORS * year.map(errors))
+    worst = change[undue].idxmax() if undue.any() else change.idxmax()
+    return check(
+        "Influential records",
+        not undue.any(),
+        f"Leaving out one record would move the index for {year[worst]} by {change[worst]:.0%}.",
+        "Check the most influential records, and mend or exclude any that is wrong.",
+        size=float(change[worst]),
+        see="influential_records",
+        public_finding="One record moves the index unduly."
+        if undue.any()
+        else "No one record moves the index unduly.",
+    )
+
+
+def _tails(residuals: np.ndarray, kind: str) -> Check:
+    beyond = int((np.abs(residuals) > _TAIL).sum())
+    passed = beyond <= max(1, _TAIL_SHARE * len(residuals))
+    finding = f"{beyond:,} of {len(residuals):,} {kind} residuals lie beyond ±{_TAIL}"
+    finding += "." if passed else ", so extreme records count for more than the model supposes."
+    advice = "Look at the residual plots and at those records, and compare with an outlier_limit of 3 or 4."
+    return check("Residual tails", passed, finding, advice, size=beyond / len(residuals))

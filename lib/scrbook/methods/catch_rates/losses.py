@@ -1,0 +1,134 @@
+"""Checks on what a catch-rate analysis leaves out: little effort, vessels, zeros and outliers."""
+
+from typing import Any
+
+import pandas as pd
+from scipy import special
+
+from scrbook.checks import Check, Status, check
+from scrbook.inputs import Dataset
+from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION
+from scrbook.methods.catch_rates.standardization import Standardization
+from scrbook.methods.catch_rates.summaries import catch_kept, zeros_by_year
+from scrbook.text.phrases import counted, spans
+
+MOST_RECORDS, _MOST_CATCH = 0.25, 0.1  # the shares that the limits on effort and sorting may take unremarked
+_LEAST_KEPT = 0.5  # of the catch by those limits, and of any year's by a core fleet
+_MANY_OUTLIERS, _TOO_MANY_OUTLIERS = 0.05, 0.2
+# Leaving zeros out divides each year's index by its share of catches. These are the tolerable ratios between years.
+_ZEROS_MATTER, _ZEROS_MISLEAD = 1.1, 1.5
+_ALPHA = 0.01
+_ENOUGH_RECORDS = 20  # for a year's share of zeros to say something
+
+
+def selection_checks(logbooks: Dataset, fleet: Dataset, usable: pd.Series) -> list[Check]:
+    """`usable` marks the records of `fleet` that pass the limits on effort and sorting."""
+    catch = fleet.frame["catch"]
+    records, caught = 1 - usable.mean(), catch[~usable].sum() / catch.sum()
+    cause = "Effort that is zero or too small"
+    if "catch_unsorted" in fleet.frame:
+        cause += ", or too much unsorted,"
+    public = f"{cause} leaves out {records:.1%} of the records"
+    passed = records <= MOST_RECORDS and caught <= _MOST_CATCH
+    meaning = "." if passed else ", so the index may not stand for the whole fishery."
+    advice = "See what was left out, and check min_effort's unit."
+    # No limit could have kept a record without effort.
+    too_much = catch[usable].sum() < _LEAST_KEPT * catch[fleet.frame["effort"] > 0].sum()
+    checks = [
+        check(
+            "Records left out",
+            passed,
+            f"{public} and {caught:.1%} of the catch{meaning}",
+            advice,
+            "fail" if too_much else "warn",
+            size=records,
+            see="records",
+            public_finding=public + meaning,
+        )
+    ]
+    if fleet is not logbooks:
+        kept = catch_kept(logbooks.frame, fleet.frame).set_index("year")["share_of_catch"]
+        passed = kept.min() >= _LEAST_KEPT
+        checks.append(
+            check(
+                "Core fleet",
+                passed,
+                f"The core fleet's share of the catch is least in {kept.idxmin()}, at {kept.min():.0%}.",
+                "Lower core_years or core_records.",
+                size=float((kept < _LEAST_KEPT).sum()),
+                see="core_fleet",
+                public_finding=f"The core fleet {'always has' if passed else 'does not always have'} half the catch.",
+            )
+        )
+    if count := logbooks.dropped.get(f"excluded by {PAPER_EXCLUSION}"):
+        finding = (
+            f"A rule that was made for Flemish Cap, {PAPER_EXCLUSION}, left out {counted(count, 'record')}."
+        )
+        advice = "If it is not meant for these data, set exclude to none."
+        checks.append(Check("Exclusions", "warn", finding, advice, size=count))
+    return checks
+
+
+def years_of_zeros(offered: pd.DataFrame) -> list[int]:
+    return zeros_by_year(offered).query("zeros == records")["year"].tolist()
+
+
+def zero_checks(result: Standardization, offered: pd.DataFrame, unit: str) -> list[Check]:
+    empty = years_of_zeros(offered)
+    years = check(
+        "Years with only zeros",
+        not empty,
+        f"Nothing was caught in {spans(empty)}, so there is no index then."
+        if empty
+        else "Every year has a catch.",
+        "An empty cell is no sign that the stock held up. Check that these zeros are real, and report them.",
+        "fail" if offered["year"].max() in empty else "warn",
+    )
+    if result.model.family in ("tweedie", "delta"):
+        return [years]
+    table = zeros_by_year(offered).set_index("year")
+    if not (zeros := int(table["zeros"].sum())):
+        return [years]
+    finding = public = (
+        f"The model leaves out {counted(zeros, unit)} with no catch, {zeros / len(offered):.1%} of all."
+    )
+    table = table.query("records >= @_ENOUGH_RECORDS and zeros < records")
+    yearly, bias = table["share_of_zeros"], 1.0
+    if _shares_differ(table["zeros"], table["records"]):
+        bias = (1 - yearly.min()) / (1 - yearly.max())
+    if bias > _ZEROS_MATTER:
+        public += " Their share differs between years, which biases the index."
+        finding += (
+            f" Their share goes from {yearly.iloc[0]:.0%} in {yearly.index[0]} to {yearly.iloc[-1]:.0%} in "
+            f"{yearly.index[-1]}. Without them {yearly.idxmax()} stands about {bias:.2f} times too high against "
+            f"{yearly.idxmin()}."
+        )
+    advice = f"Set {'family to tweedie' if result.is_mixed else 'method to recommended'}, which fits the zeros too."
+    status: Status = "fail" if bias > _ZEROS_MISLEAD else "warn"
+    details: dict[str, Any] = {"size": bias - 1, "see": "zeros", "public_finding": public}
+    return [years, check("Zeros left out", bias <= _ZEROS_MATTER, finding, advice, status, **details)]
+
+
+def _shares_differ(zeros: pd.Series, records: pd.Series) -> bool:
+    """By Pearson's test."""
+    if len(zeros) < 2 or not zeros.any():
+        return False
+    share = zeros.sum() / records.sum()
+    chi_square = ((zeros - share * records) ** 2 / (records * share * (1 - share))).sum()
+    return bool(special.chdtrc(len(zeros) - 1, chi_square) < _ALPHA)
+
+
+def outlier_checks(result: Standardization, unit: str) -> list[Check]:
+    paper, share = not result.is_mixed, result.removed / len(result.records)
+    if not paper and not result.removed:
+        return []
+    finding = f"The rule for outliers leaves out {counted(result.removed, unit)}, or {share:.1%}."
+    if share > _MANY_OUTLIERS:
+        finding += " That is more than stray errors, and makes the limits too narrow."
+    advice = (
+        f"Compare with a higher outlier_limit, or none{'; or set method to recommended' if paper else ''}."
+    )
+    if paper and result.model.family == "gamma":
+        advice += " The deviance residual grows with effort, so the limit depends on its unit."
+    status: Status = "fail" if share > _TOO_MANY_OUTLIERS else "warn"
+    return [check("Outliers", share <= _MANY_OUTLIERS, finding, advice, status, size=share, see="outliers")]

@@ -1,0 +1,106 @@
+"""What a catch-rate fit leaves unexplained."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from scrbook.methods.catch_rates.delta import DeltaFit, parts_of
+from scrbook.methods.catch_rates.standardization import Standardization
+from scrbook.methods.catch_rates.summaries import identified
+from scrbook.stats.factor.estimates import Estimates
+from scrbook.stats.factor.families import inverse_link
+from scrbook.stats.factor.formula import parse_formula, variables
+from scrbook.stats.mixed import MixedFit
+
+_MOST_LISTED = 25
+
+
+def _without_random(fit: Estimates) -> np.ndarray:
+    return inverse_link(fit.family, fit.basis.separation.limit(fit.design.matrix @ fit.solution))
+
+
+def quantile_residuals(fit: MixedFit | DeltaFit) -> pd.DataFrame:
+    """With year, effort and the log of the rate that the fixed terms expect.
+
+    The random terms are left out of that, since their modes follow the residuals and would tilt the plot.
+    """
+    expected = _without_random(parts_of(fit)[-1])
+    if isinstance(fit, DeltaFit):
+        columns = list({name for term in parse_formula(fit.formula).terms for name in variables(term)})
+        expected[fit.caught] *= _without_random(fit.positive)
+        expected[~fit.caught] *= fit.positive.predictions(fit.data.loc[~fit.caught, columns]).mean
+    known = expected > 0
+    table = fit.data[["year", "effort"]].assign(residual=fit.quantile_residuals())[known]
+    return table.assign(fitted=np.log(expected[known]))
+
+
+def influential(result: Standardization) -> pd.DataFrame:
+    """The records that move their own year's index most, with the change that leaving each out would make."""
+    moved = np.where(
+        result.fit.data["year"].isin(result.years), np.nan_to_num(result.fit.record_influence()), 0
+    )
+    rows = np.argsort(-np.abs(moved), kind="stable")[:_MOST_LISTED]
+    return identified(result.fit.data.iloc[rows], change=np.expm1(-moved[rows]))
+
+
+def implied_index(result: Standardization, by: str) -> pd.DataFrame:
+    """The canonical index as each level of `by` would have it: the year's value times the level's mean residual.
+
+    That residual is the weighted catch rate over what the fixed terms expect, against the same for the whole year.
+    """
+    ratio = 1.0
+    for part in parts_of(result.fit):
+        expected = _without_random(part)
+        weights = np.where(
+            (expected > 0) & (part.basis.informative | (part.family == "binomial")), part.weights, 0
+        )
+        if part.family != "binomial":
+            weights = weights * np.where(expected > 0, expected, 1) ** (1 - part.power)
+        sums = part.data[["year", by]].assign(seen=weights * part.response, expected=weights * expected)
+        years, cells = (
+            sums.groupby(keys, observed=True)[["seen", "expected"]].sum() for keys in ("year", ["year", by])
+        )
+        own = (cells["seen"] / cells["expected"]).div(years["seen"] / years["expected"], level="year")
+        ratio = (own * ratio).mask(own == 0, 0)
+    table = (
+        result.fit.data.groupby(["year", by], observed=True).size().to_frame("records").assign(index=ratio)
+    )
+    table["index"] = table["index"].mul(result.canonical.set_index("year")["index"], level="year")
+    return table.reset_index()[["year", by, "index", "records"]]
+
+
+def yearly_variation(fit: Estimates, factor: str) -> tuple[float, float, float]:
+    """How far the levels of `factor` have good and bad years that the fit takes for independent errors.
+
+    From a one-way analysis of the residuals by level and year: the SD of those years on the log scale, the p of its F
+    test, and the factor by which it widens the error of a typical year. NaN where the data cannot tell.
+    """
+    used = fit.basis.informative & fit.data[factor].notna().to_numpy()
+    response, mean, weights = fit.response[used], fit.fitted[used], fit.weights[used]
+    if fit.family == "normal":
+        residuals = response - mean
+    else:
+        residuals, weights = response / mean - 1, weights * mean ** (2 - fit.power)
+    frame = fit.data.loc[used, ["year", factor]].assign(weight=weights, total=weights * residuals)
+    cells = frame.groupby(["year", factor], observed=True).sum()
+    between = float((cells["total"] ** 2 / cells["weight"]).sum())
+    df = len(cells) - frame["year"].nunique()
+    if factor in fit.design.factors:
+        df -= frame[factor].nunique() - 1
+    df_within = len(frame) - fit.basis.rank - df
+    within = (weights @ residuals**2 - between) / max(df_within, 1)
+    if min(df, df_within) < 1 or within <= 0:
+        return np.nan, np.nan, np.nan
+    # The effects of year and of the factor absorb part of each cell's own, and most of a heavy cell's.
+    free = cells["weight"].copy()
+    for margin in ["year", factor] if factor in fit.design.factors else ["year"]:
+        free *= 1 - cells["weight"] / cells["weight"].groupby(margin, observed=True).transform("sum")
+    variance = max(between - df * within, 0) / free.sum()
+    crowding = (cells["weight"] ** 2).groupby("year").sum() / cells["weight"].groupby("year").sum()
+    claimed = weights @ residuals**2 / (df + df_within)
+    widening = np.sqrt((within + variance * crowding.median()) / claimed)
+    return (
+        float(np.sqrt(variance)),
+        float(special.fdtrc(df, df_within, between / df / within)),
+        float(widening),
+    )

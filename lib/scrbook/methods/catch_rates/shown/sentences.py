@@ -1,0 +1,166 @@
+"""What a standardized index says, in words."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from scrbook.display.glossary import term_name
+from scrbook.methods.catch_rates import Standardization
+from scrbook.methods.catch_rates.delta import parts_of
+from scrbook.methods.catch_rates.hauls import SIZES
+from scrbook.methods.catch_rates.index import AnyFit
+from scrbook.stats.factor.formula import variables
+from scrbook.text.numbers import change, with_limits
+from scrbook.text.phrases import counted, listed, spans
+
+_OF = {"": "", "large": " of the large sizes", "total": " of the total catch"}
+SUBJECTS = {series: f"The standardized catch rate{words}" for series, words in _OF.items()}
+
+
+def summary(result: Standardization, subject: str = SUBJECTS[""]) -> list[str]:
+    if not result.converged:
+        return ["There is no index: the fit did not converge."]
+    if len(result.years) < 2:
+        return [f"There is no index: no other year can be compared with {result.relative_to}."]
+    apart = [year for group in result.year_groups[1:] for year in group]
+    caveat = f"; {spans(apart)} cannot be compared with these years" if apart else ""
+    if len(later := result.index.query("year > @result.years[-1] and note == 'only zeros'")):
+        caveat += f"; nothing was caught in {spans(later['year'])}"
+    said = values(result)
+    return [
+        f"{subject} in {said['index_year']} is {said['change']} that of {result.years[-2]} "
+        f"(a ratio of {said['ratio']}, with 95% limits of {said['ratio_lower']} to {said['ratio_upper']}){caveat}.",
+        f"It is {said['against_mean']} the geometric mean of {spans(result.years)}.",
+        why_it_moved(result.influence.last_change),
+        _standardized_for(result),
+    ]
+
+
+def _standardized_for(result: Standardization) -> str:
+    causes = listed(dict.fromkeys(cause(term) for term in result.terms if "year" not in variables(term)))
+    kind = {"normal": "log-linear", "delta": "delta"}.get(result.family, result.family.title())
+    model = f"a {kind} {'mixed model' if result.fit.random else 'model'}"
+    return (
+        f"The index comes from {model} that allows for {causes}."
+        if causes
+        else f"The index comes from {model}."
+    )
+
+
+def values(result: Standardization, prefix: str = "") -> dict[str, str]:
+    """The last year's result, to the precision that its errors support."""
+    if len(result.years) < 2:
+        return {}
+    before, last = result.years[-2:]
+    index, ratio, level = (result.effects.relative(to).loc[last] for to in (result.relative_to, before, None))
+    said = {
+        "index_year": str(last),
+        "reference": str(result.relative_to),
+        "records": f"{len(result.fit.data):,}",
+    }
+    for name, row in (("index", index), ("ratio", ratio)):
+        limits = with_limits(row["index"], row["lower"], row["upper"])
+        said |= dict(zip((name, f"{name}_lower", f"{name}_upper"), limits, strict=True))
+    for name, row in (("change", ratio), ("against_mean", level)):
+        said[name] = change(row["index"], row["index"] * row["se"])
+    return {prefix + name: text for name, text in said.items()}
+
+
+def index_label(results: Mapping[str, Standardization]) -> str:
+    years = {name: result.relative_to for name, result in results.items()}
+    if len(set(years.values())) == 1:
+        return f"CPUE relative to {years['total']}"
+    return f"CPUE relative to {listed(f'{year} ({name})' for name, year in years.items())}"
+
+
+def extremes(result: Standardization, series: str) -> str:
+    index = result.series.dropna()
+    if len(index) < 2:
+        return ""
+    return (
+        f"The index{_OF[series]} was highest in {index.idxmax()}, at {index.max() / index.min():,.1f} times its "
+        f"lowest value, in {index.idxmin()}."
+    )
+
+
+def weightiest_term(tests: pd.DataFrame, series: str) -> str:
+    """`tests` drops each term in turn."""
+    change = tests.set_index(tests["term"].map(term_name))["aic_change"].dropna()
+    if change.empty:
+        return ""
+    said = f"The model{_OF[series]} rests most on {change.idxmax()}: without it, AIC moves by {change.max():+,.0f}"
+    idle = change.index[change < 1e-3]
+    return f"{said}; it gains nothing from {listed(idle)}." if len(idle) else f"{said}."
+
+
+def variances(table: pd.DataFrame, series: str) -> str:
+    """`table` has the variance components."""
+    rows = (
+        table[table["parameter"].str.startswith("sd ")].drop_duplicates("parameter").dropna(subset="estimate")
+    )
+    each = [f"{sd:.2f} for {term_name(name[3:])}" for name, sd in rows[["parameter", "estimate"]].to_numpy()]
+    return f"On the log scale, the random effects{_OF[series]} have an SD of {listed(each)}." if each else ""
+
+
+def of_series(caption: str, series: str) -> str:
+    return f"{caption}, for the {SIZES[series].lower()}." if series else f"{caption}."
+
+
+def explained(fit: AnyFit, series: str) -> str:
+    if not fit.converged:
+        return f"The fit{_OF[series]} did not converge."
+    rate = parts_of(fit)[0]
+    return f"The fixed terms explain {rate.r_squared:.0%} of the variation in the rates{_OF[series]}."
+
+
+def aliased_effects(result: Standardization) -> str:
+    table, said = result.fit.coefficients(), []
+    aliased = table.loc[table["note"] == "aliased", ["term", "level"]].drop_duplicates()
+    if len(aliased):
+        levels = listed(aliased["term"].map(term_name) + " " + aliased["level"])
+        said.append(
+            f"The effects of {levels} are confounded with other terms, which does not affect the index."
+        )
+    if constant := [name for name, factor in result.fit.design.factors.items() if len(factor.levels) == 1]:
+        said.append(f"Only one level of {listed(constant)} occurs, so there is no such effect to remove.")
+    return " ".join(said)
+
+
+def scale_of(fit: AnyFit) -> str:
+    if fit.family == "delta":
+        return "on the log scale, and on the logit scale for the chance of a catch"
+    return "on the log scale"
+
+
+def fitted_terms(result: Standardization, unit: str) -> str:
+    terms = listed(map(term_name, result.model.terms))
+    if result.fit.random:
+        terms += f", with {listed(map(term_name, result.fit.random))} as random"
+    return f"The terms are {terms}. The model is fitted to {counted(len(result.records), unit)}"
+
+
+def outlier_rule(units: str, residual: str, limit: float | None) -> str:
+    if limit is None:
+        return "No outliers are removed."
+    return f"{units} whose absolute {residual} residual is {limit:g} or more are removed, once."
+
+
+def cause(term: str) -> str:
+    """Such as "vessel and season", for terms that share an influence."""
+    names = [name if ":" in name else variables(name)[0] for name in term.split(" and ")]
+    return listed("season" if name == "month" else term_name(name) for name in names)
+
+
+def _rounded(factor: float) -> str:
+    return f"{factor - 1:+,.0%}".replace("-", "−") if round(100 * factor) != 100 else "0%"
+
+
+def why_it_moved(parts: pd.Series) -> str:
+    if parts.empty:
+        return ""
+    moved = {name: _rounded(factor) for name, factor in parts.items()}
+    mix = [f"{moved[name]} from {cause(name)}" for name in parts.index[:-3] if moved[name] != "0%"]
+    opening = f"The nominal rate moved by {moved['nominal']}"
+    if not mix:
+        return f"{opening}, which no other term of the model accounts for."
+    return f"{opening}, and changes in the fishing account for {listed(mix)}."

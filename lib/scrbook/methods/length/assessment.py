@@ -1,0 +1,194 @@
+"""The length-based assessment (Nielsen et al. 2015): the best fit, its checks, and what may be reported."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from scrbook.analysis.retrospective import Retrospective, require_peels
+from scrbook.checks import Check
+from scrbook.errors import did_you_mean
+from scrbook.methods.length import checks, refits
+from scrbook.methods.length.advice import NOT_ADVICE, Advice
+from scrbook.methods.length.data_checks import data_checks
+from scrbook.methods.length.fit import LengthFit, fit_lengths
+from scrbook.methods.length.level import age_for, level_checks
+from scrbook.methods.length.observations import Observations
+from scrbook.methods.length.options import Outlook
+from scrbook.methods.length.parameters import Model
+from scrbook.methods.length.settings import Choices, Form, Stock, require
+from scrbook.text.phrases import listed
+
+MOST_JITTERS, MOST_MULTIPLES = 500, 30
+
+
+def main_series(table: pd.DataFrame) -> dict[str, pd.Series]:
+    """The columns of a table indexed by year, named as a reader knows them."""
+    return {"SSB (t)": table["ssb"], "Fbar": table["fbar"], "Recruitment": table["recruitment"]}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LengthModel:
+    """Fitted when first asked for a result. If a check fails, every interval and catch option is empty."""
+
+    data: Observations
+    stock: Stock = field(default_factory=Stock)
+    choices: Form = field(default_factory=Choices)
+    jitters: int = 10
+    peels: int = 5
+    m_multiples: Sequence[float] = (0.4, 0.6, 0.8, 1.2, 1.4, 1.6)
+
+    def __post_init__(self) -> None:
+        require(0 <= self.jitters <= MOST_JITTERS, "jitters", self.jitters, f"Give 0 to {MOST_JITTERS}.")
+        require_peels(self.peels)
+        count = len(self.m_multiples)
+        require(
+            count <= MOST_MULTIPLES, "m_multiples", f"{count:,} values", f"Give at most {MOST_MULTIPLES}."
+        )
+        valid = all(0 < multiple < np.inf for multiple in self.m_multiples)
+        require(valid, "m_multiples", self.m_multiples, "Give numbers above zero, such as 0.8,1.2.")
+        for block, starts in self._model.period_starts.items():
+            breaks = getattr(self.choices, f"{block}_breaks")
+            remedy = "Give years that have lengths both before them and from them until the next break."
+            require(set(breaks) == set(starts[1:]), f"{block}_breaks", list(breaks), remedy)
+        for name in self.choices.priors:
+            known = self.data.abundance
+            require(name in known, "index_catchability", f'for "{name}"', did_you_mean(name, known))
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model(self.data, self.stock, self.choices)
+
+    @cached_property
+    def _search(self) -> tuple[LengthFit, pd.DataFrame]:
+        return refits.search_widely(fit_lengths(self._model), self.jitters)
+
+    @property
+    def fit(self) -> LengthFit:
+        return self._search[0]
+
+    @property
+    def starts(self) -> pd.DataFrame:
+        return self._search[1]
+
+    @cached_property
+    def _fit_checks(self) -> list[Check]:
+        fit = self.fit
+        return [
+            *checks.optimum_checks(fit),
+            *checks.start_checks(self.starts),
+            *checks.result_checks(fit),
+            *data_checks(fit),
+            *checks.residual_checks(fit),
+            *level_checks(fit),
+        ]
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self._fit_checks if check.status == "fail"]
+
+    def checks(self) -> list[Check]:
+        return [*self.fit_checks(), *self.refit_checks()]
+
+    def fit_checks(self) -> list[Check]:
+        return list(self._fit_checks)
+
+    def refit_checks(self) -> list[Check]:
+        """Those that need the retrospective and the profile over M. They warn, and never fail."""
+        found = []
+        if self.peels:
+            for name, label in (("ssb", "SSB"), ("fbar", "Fbar")):
+                found.append(self.retrospectives[name].check(f"Retrospective pattern ({label})"))
+        return [*found, *self.profile_checks()]
+
+    def profile_checks(self) -> list[Check]:
+        return (
+            [checks.profile_check(self.profile, self.stock.natural_mortality, checks.chance_gap(self.fit))]
+            if self.m_multiples
+            else []
+        )
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """SSB in tonnes, Fbar and recruitment by year, with 95% intervals."""
+        table = self._vetted(self.fit.summary).copy()
+        table.loc[table["year"].isin(self.unseen_recruits), table.filter(like="recruitment").columns] = np.nan
+        return table
+
+    @property
+    def unseen_recruits(self) -> np.ndarray:
+        """The years whose recruitment the data say too little about for a number to be given."""
+        return self.data.years[self.fit.unseen("recruitment")]
+
+    @property
+    def unseen_births(self) -> np.ndarray:
+        """The same, for the numbers at the first age."""
+        return self.data.years[self.fit.unseen("births")]
+
+    def series_up_to(self, year: int, last_catch_year: int) -> pd.DataFrame:
+        """SSB, Fbar and recruitment from the data as they stood when `year` was their last."""
+        return refits.fit_part(self.fit, self.data.until(last_catch_year, year)).series
+
+    def series_from(self, base: "LengthModel") -> pd.DataFrame:
+        """This model's series by a quick search that also starts from `base`, with no check but of the optimum."""
+        return refits.proper_fit(self._model, base.fit).series
+
+    def ssb_without_index(self, name: str) -> pd.Series:
+        return refits.fit_part(self.fit, self.data.without_index(name)).series["ssb"]
+
+    def ssb_without_survey(self, year: int) -> pd.Series:
+        return refits.without_survey(self.fit, year).series["ssb"]
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        return self._vetted(self.fit.parameters)
+
+    @cached_property
+    def retrospectives(self) -> dict[str, Retrospective]:
+        return refits.peel(self.fit, self.peels)
+
+    @cached_property
+    def profile(self) -> pd.DataFrame:
+        return refits.profile_m(self.fit, self._fits_by_m)
+
+    @cached_property
+    def _fits_by_m(self) -> list[LengthFit]:
+        return refits.fits_by_m(self.fit, self.m_multiples)
+
+    @cached_property
+    def by_last_age(self) -> pd.DataFrame:
+        """The fit beside one whose last age suits M; empty if this one's does."""
+        return refits.vary_last_age(self.fit, age_for(self.stock))
+
+    def options_by_m(self, outlook: Outlook | None = None) -> pd.DataFrame:
+        """The catch options under each profiled M; empty where that fit, or the main one, fails a check."""
+        tables = []
+        for fit in self._fits_by_m:
+            advice = Advice(fit, outlook or Outlook(), with_intervals=False)
+            rows = advice.forecast[advice.forecast["year"] == advice.option_year]
+            rows = rows.assign(m=fit.model.stock.natural_mortality, note=rows["note"].replace(NOT_ADVICE, ""))
+            failed = [each.name for each in checks.result_checks(fit) if each.status == "fail"]
+            fault = "the main fit failed its checks" if self.failures else fit.fault
+            if failed and not fault:
+                fault = f"fails {listed(failed)}"
+            if fault:
+                rows = rows.assign(fbar=np.nan, catch=np.nan, ssb_next=np.nan, note=f"withheld: {fault}")
+            tables.append(rows[["m", "scenario", "year", "fbar", "catch", "ssb_next", "note"]])
+        return pd.concat(tables, ignore_index=True)
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        return refits.vary_choices(self.fit)
+
+    def advice(self, outlook: Outlook | None = None) -> Advice:
+        return Advice(self.fit, outlook or Outlook(), with_intervals=not self.failures)
+
+    def _vetted(self, table: pd.DataFrame) -> pd.DataFrame:
+        limits = table.filter(regex="_(lower|upper)$").columns
+        return table.assign(**dict.fromkeys(limits, np.nan)) if self.failures else table
+
+    def __repr__(self) -> str:
+        failed = [f"FAILED {check.name}: {check.finding}" for check in self.failures]
+        return "\n".join([*failed, self.summary.to_string(index=False)])

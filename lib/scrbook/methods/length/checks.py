@@ -1,0 +1,272 @@
+"""Whether a fit can be believed. A failed check withholds the intervals; a warning qualifies them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from scrbook.checks import Check, check
+from scrbook.methods.length import agreement
+from scrbook.methods.length.fit import GRADIENT_LIMIT, LARGEST_LOG_SE, LengthFit
+from scrbook.text.phrases import listed
+
+HIGH_F, IMPLAUSIBLE_F = 2.0, 3.0
+GOOD_R2, POOR_R2 = 0.8, 0.5
+AGREEING_STARTS = 0.9
+LIKELIHOOD_95 = float(special.chdtri(1, 0.05)) / 2
+LIKELIHOOD_99 = float(special.chdtri(1, 0.01)) / 2
+LARGEST_CORRELATION = 0.3
+SHORTEST_PERIOD, TREND_ALPHA = 3, 0.01
+GOOD_SURVEY_R2, POOR_SURVEY_R2 = 0.3, 0.0
+TRY_RECOMMENDED = 'Try method "recommended", which selects by length.'
+
+
+def graded(name: str, good: bool, usable: bool, finding: str, advice: str, **details: Any) -> Check:
+    return check(name, good, finding, advice, "warn" if usable else "fail", **details)
+
+
+def explained(name: str, passed: bool, finding: str, advice: str, meaning: str, **details: Any) -> Check:
+    """A check whose warning goes on to tell a reader what it means for the result."""
+    return check(name, passed, finding if passed else f"{finding} {meaning}", advice, **details)
+
+
+def remedy(fit: LengthFit, names: list[str]) -> str:
+    """What to try when these parameters, or else the stock as a whole, are not determined."""
+    model = fit.model
+    if off := [name for name in ("f_walk_sd", "penalty_sd") if not getattr(model.choices, name)]:
+        return f"Set {listed(off)} above zero."
+    blocks = {block for block, labels in model.labels.items() if set(labels) & set(names)}
+    if blocks & {"k", "spread"}:
+        return "Check length_infinity, length_zero and ages, and give growth_rate_bounds if k is known."
+    if not model.by_length:
+        return f"Use more years or fewer ages. {TRY_RECOMMENDED}"
+    if blocks & {"selectivity", "catchability"}:
+        return (
+            "The lengths do not show where a gear begins to select. Fit the smaller classes too, in catch_lengths "
+            "and survey_lengths; drop a break that leaves few years; and check length_infinity."
+        )
+    if blocks & {"catch_sd", "survey_sd", "biomass_sd"}:
+        return "An error SD near zero means too few years, or data that have been smoothed."
+    if blocks == {"initial"}:
+        return "The first year's older animals are not seen. Begin later, with first_year, or use fewer ages."
+    if model.choices.priors:
+        return (
+            "Check the catches and natural_mortality, and lower index_catchability_sd if the level is known."
+        )
+    return (
+        "Nothing anchors the level of the stock. Give a prior on a survey's catchability, in index_catchability, or "
+        "a further index, in indices; and check the catches and natural_mortality."
+    )
+
+
+def optimum_checks(fit: LengthFit) -> list[Check]:
+    flat, bounded, model = fit.undetermined, fit.at_bounds, fit.model
+    fished = (model.open & ~model.token)[: len(model.data.fished_years)]
+    largest = np.max([fit.log_se("ssb").max(), fit.log_se("fbar")[fished].max()])
+    return [
+        check(
+            "Convergence",
+            fit.converged,
+            f"The largest gradient is {fit.point.slope:.0e}; the limit is {GRADIENT_LIMIT:g}.",
+            f"The search stopped short of an optimum. {remedy(fit, bounded or flat)}",
+            "fail",
+        ),
+        check(
+            "Hessian",
+            not flat,
+            f"Not positive definite: the data do not determine {listed(flat, 5)}."
+            if flat
+            else "Positive definite.",
+            remedy(fit, flat),
+            "fail",
+        ),
+        check(
+            "Bounds",
+            not bounded,
+            f"At a bound: {listed(bounded, 5)}." if bounded else "No parameter is at a bound.",
+            f"That value comes from the bound, not from the data. {remedy(fit, bounded)}",
+            "fail",
+        ),
+        check(
+            "Plausible estimates",
+            not fit.absurd,
+            f"Not plausible: {listed(fit.absurd)}."
+            if fit.absurd
+            else f"The growth rate k is {fit.state['k']:.2f}, and no SD is near zero or absurdly large.",
+            remedy(fit, [each.partition(" = ")[0] for each in fit.absurd]),
+            "fail",
+        ),
+        check(
+            "Standard errors",
+            bool(largest < LARGEST_LOG_SE),
+            "No standard error can be computed."
+            if np.isnan(largest)
+            else f"The largest standard error of log SSB or log Fbar is {largest:.2f}.",
+            f"The data do not fix the size of the stock. {remedy(fit, bounded or flat)}",
+            "fail",
+        ),
+    ]
+
+
+def start_checks(starts: pd.DataFrame) -> list[Check]:
+    jittered = starts.loc[starts["start"] == "jitter", "at_best"]
+    rivals = starts[starts["converged"] & ~starts["at_best"]].sort_values("nll_change")
+    finding, gap = "No start ended at another optimum.", np.inf
+    if len(rivals):
+        gap, k = rivals.iloc[0][["nll_change", "k"]]
+        finding = f"The next best optimum, with k = {k:.2f}, is {gap:,.1f} lower in log likelihood."
+    return [
+        graded(
+            "Jittered starts",
+            len(jittered) > 0 and jittered.mean() >= AGREEING_STARTS,
+            jittered.empty or jittered.mean() >= 0.5,
+            f"{jittered.sum()} of {len(jittered)} disturbed starts ended at the best optimum."
+            if len(jittered)
+            else "No disturbed start was tried.",
+            "A better optimum may have been missed. Raise jitters, and read the table of starts.",
+            see="starts",
+        ),
+        explained(
+            "Other optima",
+            gap > LIKELIHOOD_95,
+            finding,
+            "Compare their results, and give growth_rate_bounds if k is known.",
+            "The data cannot choose between these, and the intervals describe only the best.",
+            see="starts",
+        ),
+    ]
+
+
+def result_checks(fit: LengthFit) -> list[Check]:
+    fbar, by_length = fit.series["fbar"], fit.model.by_length
+    high = (
+        "Check the last years' catches and survey"
+        if by_length
+        else ("With one pattern at age, the model reads more small animals in the catch as a higher F")
+    )
+    pointer = "" if by_length else f" {TRY_RECOMMENDED}"
+    limits = {"catch": (GOOD_R2, POOR_R2), "survey": (GOOD_SURVEY_R2, POOR_SURVEY_R2)}
+    return [
+        graded(
+            "Fishing mortality",
+            fbar.max() <= HIGH_F,
+            fbar.max() <= IMPLAUSIBLE_F,
+            f"The highest Fbar is {fbar.max():.2f}, in {fbar.idxmax()}.",
+            f"Few fisheries reach this. {high}: see the residual trends, and set selectivity_breaks where the "
+            f"pattern changed.{pointer}",
+            size=fbar.max(),
+        ),
+        *(
+            graded(
+                f"Fit to the {source}",
+                fit.r_squared(source) >= good,
+                fit.r_squared(source) >= poor,
+                f"R² of the {source}'s numbers at length is {fit.r_squared(source):z.2f}.",
+                f"Check that length_infinity and ages suit this stock.{pointer}",
+                size=1 - fit.r_squared(source),
+                see=f"{source}_fit",
+            )
+            for source, (good, poor) in limits.items()
+        ),
+        *agreement.survey_checks(fit),
+        agreement.catch_check(fit),
+    ]
+
+
+def residual_checks(fit: LengthFit) -> list[Check]:
+    checks = []
+    for source, breaks in (("catch", "selectivity_breaks"), ("survey", "catchability_breaks")):
+        rows = fit.at_length[fit.at_length["source"] == source]
+        errors = rows.pivot(index="year", columns="length", values="independent")
+        if fit.model.by_length:
+            errors /= errors.std()  # shares near zero hardly vary, and the test needs one variance
+        if len(errors) >= 2 * SHORTEST_PERIOD:
+            year, share, p = largest_shift(errors)
+            finding = (
+                f"The {source}'s residuals shift most from {year}, which holds {share:.0%} of their variance"
+            )
+            advice = f"If gear, sampling or season changed then, add {year} to {breaks}."
+            if any(abs(year - given) <= 1 for given in getattr(fit.model.choices, breaks)):
+                advice = (
+                    f"The {breaks} given do not absorb it, so it may be a change in growth or within ages."
+                )
+            if not fit.model.by_length:
+                advice += f" {TRY_RECOMMENDED}"
+            checks.append(
+                explained(
+                    f"Residual trend, {source}",
+                    p >= TREND_ALPHA,
+                    f"{finding} ({'p < 0.001' if p < 0.001 else f'p = {p:.3f}'}).",
+                    advice,
+                    "The model misses a change over time, so its intervals are too narrow.",
+                    size=share,
+                    see="residuals",
+                )
+            )
+        if fit.model.by_length:
+            continue  # its intervals allow for whatever correlation the residuals have
+        values = errors.to_numpy()
+        correlation = np.nansum(values[:, 1:] * values[:, :-1]) / np.nansum(values**2)
+        allowed = fit.model.choices.correlation(source) == "neighbour"
+        checks.append(
+            explained(
+                f"Residual correlation, {source}",
+                correlation < LARGEST_CORRELATION,
+                f"A correlation of {correlation:z.2f} is left between the {source}'s neighbouring length classes.",
+                "Lean on the ends of the intervals."
+                if allowed
+                else f'Compare with {source}_correlation set to "neighbour".',
+                "The data hold less information than the model assumes, so the intervals are too narrow.",
+                size=abs(correlation),
+                see="residuals",
+            )
+        )
+    return checks
+
+
+def largest_shift(errors: pd.DataFrame) -> tuple[int, float, float]:
+    """The year that best splits residuals (years by classes) in two; the share of variance; a Bonferroni p."""
+    centred = errors - errors.mean()
+    before, classes = centred.notna().cumsum(), errors.shape[1]
+    total, count = (centred**2).sum().sum(), centred.count()
+    between = (centred.fillna(0).cumsum() ** 2 * count / (before * (count - before)).replace(0, np.nan)).sum(
+        axis=1
+    )
+    shares = between.shift().iloc[SHORTEST_PERIOD : 1 - SHORTEST_PERIOD] / total
+    share, df = shares.max(), count.sum() - 2 * classes
+    p = special.fdtrc(classes, df, share / classes / ((1 - share) / df))
+    return int(shares.idxmax()), float(share), float(min(1, p * len(shares)))
+
+
+def chance_gap(fit: LengthFit) -> float:
+    """The gain in log likelihood that another M may have by chance."""
+    if not fit.model.by_length:
+        return LIKELIHOOD_95
+    # The likelihood is too sure of the stock's level, which M moves, by as much as the sandwich shows.
+    level = fit.log_results["ssb"][1].mean(axis=0)
+    return LIKELIHOOD_99 * float(
+        np.fmax(1, level @ fit.covariance @ level / (level @ fit.inverse_hessian @ level))
+    )
+
+
+def profile_check(profile: pd.DataFrame, assumed: float, chance: float = LIKELIHOOD_95) -> Check:
+    sound = profile[profile["note"] == ""]
+    if len(sound) < 2:
+        return Check(
+            "Natural mortality", "warn", "No other M gave a sound fit.", "The effect of M is unknown."
+        )
+    best = sound.loc[sound["nll_change"].idxmin()]
+    finding = f"Of the values tried, the assumed {assumed:g} fits best."
+    if best["nll_change"] < 0:
+        finding = f"M = {best['m']:.3g} fits better than {assumed:g}, by {-best['nll_change']:.1f} in log likelihood."
+        finding += f" A gap under {chance:.1f} is within chance."
+    return explained(
+        "Natural mortality",
+        best["nll_change"] > -chance,
+        finding,
+        "See what M does to SSB and the catch options, and check natural_mortality against other sources.",
+        "The data pull against the assumed M, or against the form of the model, so the level of the stock is in doubt.",
+        size=-best["nll_change"] or None,
+        see="profile_m",
+    )

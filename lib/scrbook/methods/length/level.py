@@ -1,0 +1,154 @@
+"""What the level of the stock, and its last years, rest on."""
+
+import math
+
+import numpy as np
+
+from scrbook.checks import Check, check
+from scrbook.methods.length.checks import explained
+from scrbook.methods.length.fit import LengthFit
+from scrbook.methods.length.indices import SURVEY
+from scrbook.methods.length.settings import MOST_AGES, Stock
+from scrbook.text.phrases import listed, spans
+
+LIFESPAN = 3  # over M: the age that one animal in twenty reaches without fishing
+PENALTY_EFFECT = 1.25  # the factor by which a penalty of twice the SD may move the last SSB
+YEARS_UNSURVEYED = 2
+# A mode is unfitted if it holds this share of the survey, and this many times what the fit gives it.
+MODE_SHARE, MODE_EXCESS = 0.01, 2.0
+PRIOR_CONFLICT = 3  # SDs of the prior
+ABSOLUTE_CATCHABILITY = (0.05, 5.0)
+
+
+def level_checks(fit: LengthFit) -> list[Check]:
+    found = [_last_survey(fit), _last_age(fit.model.stock), _unfitted_mode(fit), *_catchability(fit)]
+    if fit.model.by_length and fit.model.choices.penalty_sd and not fit.undetermined:
+        found.append(_penalty(fit))
+    return found
+
+
+def age_for(stock: Stock) -> int:
+    """The least last age that suits M."""
+    return min(math.ceil(LIFESPAN / stock.natural_mortality - 1e-9), stock.ages[0] + MOST_AGES - 1)
+
+
+def _last_age(stock: Stock) -> Check:
+    last, m = stock.ages[-1], stock.natural_mortality
+    finding = f"With an M of {m:g}, {math.exp(-m * last):.0%} of unfished animals reach the last age, {last}."
+    if last < age_for(stock):
+        finding += " They grow no further in the model, so the level of the stock may be wrong."
+    advice = f"Set ages to {stock.ages[0]},{age_for(stock)}, and check that fbar_ages still suits."
+    passed = last >= age_for(stock)
+    return check(
+        "Last age", passed, finding, advice, size=math.exp(-m * last), see="" if passed else "last_age"
+    )
+
+
+def _last_survey(fit: LengthFit) -> Check:
+    data = fit.model.data
+    surveys = [
+        data.years[data.survey.sampled],
+        *(each.years for each in data.indices if each.follows != "fleet"),
+    ]
+    last = max(years[-1] for years in surveys)
+    since = data.years[data.years > last]
+    finding = f"The last survey is of {last}."
+    if len(since) >= YEARS_UNSURVEYED:
+        finding = (
+            f"There was no survey in {spans(since)}, so the last SSB rests on the fishery's data, and on the "
+            "assumption that F and recruitment change slowly."
+        )
+    advice = f"Give a later survey or index if there is one. Otherwise lean on the lower limit, or on {last}'s SSB."
+    return check("Recent surveys", len(since) < YEARS_UNSURVEYED, finding, advice, size=len(since) or None)
+
+
+def _penalty(fit: LengthFit) -> Check:
+    """One Newton step shows where the optimum would go if the penalty had a quarter of its weight."""
+    slopes, errors = fit.slopes["recruits"], fit.state["recruits_errors"]
+    step = np.linalg.lstsq(fit.hessian - 0.75 * slopes.T @ slopes, 0.75 * slopes.T @ errors)[0]
+    change = float(np.clip(fit.log_results["ssb"][1][-1] @ step, -5, 5))
+    choices = fit.model.choices
+    finding = (
+        f"If year classes were free to vary twice as much, the last SSB would be about {math.exp(change):.2f} times "
+        "as large."
+    )
+    advice = (
+        f"Show it with penalty_sd {2 * choices.penalty_sd:g} too."
+        if choices.revised
+        else 'The last year classes are held up or down by the mean. Set model_form to "revised", which follows them.'
+    )
+    passed = abs(change) < math.log(PENALTY_EFFECT)
+    meaning = "So it rests on that assumption as much as on the data."
+    return explained(
+        "Penalty on year classes", passed, finding, advice, meaning, size=abs(change), see="choices"
+    )
+
+
+def _unfitted_mode(fit: LengthFit) -> Check:
+    survey = fit.model.data.survey
+    observed, fitted = (
+        np.mean(numbers / numbers.sum(axis=1, keepdims=True), axis=0)
+        for each in (survey.numbers, fit.predicted("survey"))
+        for numbers in [np.where(survey.seen, each, 0)[survey.sampled]]
+    )
+    # Each run of classes in which the survey, over all its years, has far more than the fit.
+    over = np.r_[False, observed > MODE_EXCESS * fitted, False]
+    runs = [slice(*ends) for ends in np.flatnonzero(np.diff(over)).reshape(-1, 2)]
+    run = max(runs, key=lambda each: observed[each].sum(), default=slice(0, 0))
+    share = observed[run].sum()
+    finding = "The fit follows every mode of the survey's lengths."
+    if share >= MODE_SHARE:
+        finding = (
+            f"Animals of {survey.edges[run.start]:g} to {survey.edges[run.stop]:g} mm make up {share:.1%} of the "
+            f"survey, and only {fitted[run].sum():.1%} of the fit, so ages may be matched to the wrong lengths."
+        )
+    advice = (
+        "Check the first of the ages, length_zero, length_infinity and the survey's timing. If the model cannot "
+        "have such animals, leave them out with survey_lengths."
+    )
+    return check(
+        "Modes in the survey", share < MODE_SHARE, finding, advice, size=share or None, see="survey_fit"
+    )
+
+
+def _catchability(fit: LengthFit) -> list[Check]:
+    """For each index that has a prior, or whose size suggests that it is in tonnes."""
+    model, values = fit.model, fit.model.split(np.exp(fit.point.x))
+    pairs = [(name, q) for (name, _), q in zip(model.index_catchabilities, values["index_q"], strict=True)]
+    if model.by_length and model.survey_counts:
+        pairs += [(SURVEY, q) for q in values["catchability"][2::3]]
+    usual_catch = fit.catch_weights["predicted"].quantile(0.75)
+    in_tonnes = [
+        each.name
+        for each in model.data.indices
+        if each.follows != "fleet" and 0.2 < each.table["index"].median() / usual_catch < 100
+    ]
+    found = []
+    for name in dict.fromkeys(name for name, _ in pairs if name in in_tonnes or name in model.choices.priors):
+        estimates = np.array([q for other, q in pairs if other == name])
+        finding = f"The catchability of {name} is {listed(f'{q:.2g}' for q in estimates)}"
+        if name in model.choices.priors:
+            median, sd = model.choices.priors[name]
+            low, high = median * np.exp(PRIOR_CONFLICT * sd * np.array([-1, 1]))
+            finding += f", where its prior has a median of {median:g}."
+            advice = "The data pull against the prior. Check that the index is in tonnes, and check M and the ages."
+        else:
+            low, high = ABSOLUTE_CATCHABILITY
+            finding += ", as a share of the tonnes that it follows."
+            advice = (
+                "If the index is in tonnes, the level of the stock is not credible. Give a prior, as in "
+                f"index_catchability {name}=1. If it has no unit, accept this warning."
+            )
+        beyond = max(low / estimates.min(), estimates.max() / high)
+        found.append(
+            explained(
+                f"Catchability ({name})",
+                beyond < 1,
+                finding,
+                advice,
+                "The level of the stock is in doubt.",
+                size=beyond,
+                see="estimates",
+            )
+        )
+    return found

@@ -1,0 +1,123 @@
+"""The two methods as sets of defaults. A setting of None is one that the user left to the method."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from scrbook.checks import Check, check
+from scrbook.errors import InputError, did_you_mean
+from scrbook.methods.length.assessment import LengthModel
+from scrbook.methods.length.settings import Choices, Form, Recommended, Stock, require
+from scrbook.text.phrases import listed
+
+FORMS: dict[str, type[Form]] = {"paper": Choices, "recommended": Recommended}
+# The female ogive of ICES's 2025 assessment of the Skagerrak stock.
+OGIVE: dict[str, Any] = {"maturity_l50": 19.74, "maturity_slope": 1.025, "maturity_from_age": 2}
+ORIGINAL_PENALTY_SD = 0.5
+_WORDS = {
+    "M": "natural mortality",
+    "growth": "asymptotic length",
+    "length-weight": "weight at length",
+    "maturity": "maturity",
+}
+_SKAGERRAK = {
+    "M": ["natural_mortality"],
+    "growth": ["length_infinity"],
+    "length-weight": ["weight_a", "weight_b"],
+}
+
+
+def choices_for(method: str, **settings: Any) -> Form:
+    """The form of the model: the method's defaults, and over them whatever is set."""
+    form, given = _form(method), _given(settings)
+    _refuse(method, [name for name in given if name not in {field.name for field in fields(form)}])
+    if given.get("model_form") == "original":
+        given = {"penalty_sd": ORIGINAL_PENALTY_SD} | given
+    return form(**given)
+
+
+def stock_for(method: str, **settings: Any) -> Stock:
+    """The biology. Maturity goes by length under the recommended method, unless `maturity` gives it by age."""
+    given = _given(settings)
+    ogive = {name: given.pop(name) for name in OGIVE if name in given}
+    if _form(method) is Choices:
+        _refuse(method, list(ogive))
+    elif "maturity" in given and ogive:
+        raise InputError(f"maturity is by age, and {listed(ogive)} by length. Give one or the other.")
+    elif "maturity" not in given:
+        ogive = OGIVE | ogive
+        ages = Stock(**given, maturity=[1]).age_range
+        first = ogive.pop("maturity_from_age")
+        require(0 <= first <= ages[-1], "maturity_from_age", first, f"Give an age from 0 to {ages[-1]}.")
+        given |= ogive | {"maturity": [float(age >= first) for age in ages]}
+    return Stock(**given)
+
+
+def as_paper(stock: Stock, biology: dict[str, Any]) -> Stock:
+    """The stock as the paper's method would take it, but with the same ogive where its own default cannot serve."""
+    if _given(biology).keys() & {"maturity", *OGIVE} or list(stock.age_range) != list(Stock().age_range):
+        return stock
+    return replace(stock, maturity=Stock().maturity, maturity_l50=None)
+
+
+def paper_model(model: LengthModel, biology: dict[str, Any], form: dict[str, Any]) -> LengthModel | str:
+    """The paper's method with what the user has set, fitted; or why it cannot be."""
+    form = {name: value for name, value in form.items() if hasattr(Choices, name)}
+    try:
+        other = LengthModel(
+            model.data, as_paper(model.stock, biology), choices_for("paper", **form), jitters=0
+        )
+        other.fit_checks()
+    except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
+        return str(error).partition(". ")[0].rstrip(".")
+    return other
+
+
+def in_force(stock: Stock, choices: Form) -> dict[str, Any]:
+    """The value of each setting that this run's method has."""
+    values = vars(stock) | vars(choices)
+    if stock.maturity_l50 is None:
+        del values["maturity_slope"]
+    else:
+        values |= {"maturity": None, "maturity_from_age": int(stock.age_range[stock.maturity.index(1)])}
+    return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items() if v is not None}
+
+
+def borrowed_biology(stock: Stock, choices: Form, biology: dict[str, Any]) -> list[Check]:
+    """A check for each part of the biology, which warns where a Skagerrak default stands in for the user's."""
+    values, given, found = in_force(stock, choices), _given(biology), []
+    maturity = [name for name in ("maturity", *OGIVE) if name in values]
+    for part, names in (_SKAGERRAK | {"maturity": maturity}).items():
+        unset = [name for name in names if name not in given]
+        shown = listed(f"{name} = {_typed(values[name])}" for name in unset or names)
+        finding = f"The {_WORDS[part]} was given for this stock."
+        if unset:
+            finding = (
+                f"The {_WORDS[part]} is that of the Skagerrak shrimp, and SSB and the advice rest on it."
+            )
+        advice = f"The run used {shown}. Set {listed(unset)} for this stock, even to the same value."
+        found.append(check(f"Biology: {part}", not unset, finding, advice))
+    return found
+
+
+def _typed(value: Any) -> str:
+    return ",".join(map(_typed, value)) if isinstance(value, list) else f"{value:g}"
+
+
+def _form(method: str) -> type[Form]:
+    require(method in FORMS, "method", f'"{method}"', did_you_mean(str(method), FORMS))
+    return FORMS[method]
+
+
+def _given(settings: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if value not in (None, {})}
+
+
+def _refuse(method: str, names: list[str]) -> None:
+    if names:
+        other = next(name for name in FORMS if name != method)
+        verb, them = ("does", "it") if len(names) == 1 else ("do", "them")
+        raise InputError(
+            f'{listed(names)} {verb} not apply to method "{method}". Leave {them} out, or set method to "{other}".'
+        )

@@ -1,0 +1,200 @@
+"""Whether the years' totals can be compared with one another, and with the reference point."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from scrbook.analysis.sampling import NAME, Sampling
+from scrbook.checks import Check, check
+from scrbook.methods.survey.design import SURVEY_YEAR
+from scrbook.methods.survey.stations import Stations
+from scrbook.methods.survey.status import Reference
+from scrbook.text.phrases import counted, listed, spans
+
+MOVES = 0.1  # a share of a year's total that is worth a warning
+_MOVES_LAST = 0.05  # the newest year is the one that advice rests on
+_JUMP = 50  # times; abundance itself can move more than tenfold
+
+
+def when(rows: pd.DataFrame, among: pd.DataFrame) -> str:
+    """The years of `rows`, with their surveys' names if there are several surveys `among` all."""
+    if among["survey"].nunique() == 1:
+        return spans(rows["year"])
+    return "; ".join(f"{spans(each['year'])} ({name})" for name, each in rows.groupby("survey"))
+
+
+def rounded(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.12g}"
+
+
+def up_to(share: float) -> str:
+    return "under 1%" if share < 0.01 else f"up to {share:.0%}"
+
+
+def on_totals(totals: pd.DataFrame, measure: str, reference: Reference, index: pd.DataFrame) -> list[Check]:
+    found = _jumps(totals, measure)
+    if len(lost := totals[totals[measure].isna()]):
+        finding = f"There is no {measure} for {when(lost, totals)}, for want of weights, lengths or sexes."
+        found.append(Check("Years without an index", "warn", finding, "Look for those years in the files."))
+    if (surveys := totals["survey"].nunique()) > 1:
+        short = index.index[index["surveys"] < surveys]
+        finding = f"The index is the mean of {counted(surveys, 'survey')}"
+        finding += (
+            f", but of fewer in {spans(short)}, which may shift its level."
+            if len(short)
+            else " in every year."
+        )
+        advice = "If the surveys differ in level or in area, run one at a time, with include survey=its name."
+        found.append(check("Surveys combined", short.empty, finding, advice, size=len(short), see="totals"))
+    if reference.blim_fraction and not reference.reference_years:
+        first, last = index.index[[0, -1]]
+        finding = "The reference level is taken from all years, so Blim would follow the stock down."
+        advice = f"Set reference_years once, such as to {first},{last}."
+        found.append(Check("Reference years", "warn", finding, advice, see="status"))
+    return found
+
+
+def _jumps(totals: pd.DataFrame, measure: str) -> list[Check]:
+    caught = totals[totals[measure] > 0]
+    sizes = np.exp(np.log(caught[measure]).groupby(caught["survey"]).diff().abs()).dropna()
+    if sizes.empty:
+        return []
+    rows = caught.loc[sizes.index[sizes >= _JUMP]]
+    finding = f"From one survey to the next, the {measure} moves by a factor of up to {sizes.max():,.1f}"
+    finding += f", which in {when(rows, totals)} is more like a change of unit." if len(rows) else "."
+    advice = "Look for a change of unit there, such as grams for kg."
+    return [check("Units", rows.empty, finding, advice, size=sizes.max(), see="totals")]
+
+
+def on_design(
+    stations: Stations, coverage: pd.DataFrame, samplings: dict[str, Sampling], measure: str
+) -> list[Check]:
+    found = []
+    for name, rows in coverage.set_index("year").groupby("survey"):
+        limits = pd.Series(MOVES, rows.index).mask(rows.index == rows.index.max(), _MOVES_LAST)
+        found.append(
+            samplings[str(name)].check(
+                rows["total"],
+                rows["gaps_filled"].copy,
+                "With those strata at their usual share",
+                "Compare years by on_common_strata in coverage.csv, or leave those strata or years out with exclude.",
+                rescale=False,
+                limit=limits,
+                quantity=f"the {measure} for",
+                name=NAME if len(samplings) == 1 else f"{NAME} ({name})",
+            )
+        )
+    return [
+        *found,
+        _area(stations),
+        _lone_tows(stations, coverage),
+        _largest_tow(coverage, measure),
+        *_breaks(stations),
+    ]
+
+
+def _area(stations: Stations) -> Check:
+    strata = stations.strata
+    fished = pd.MultiIndex.from_frame(stations.frame[["survey", "stratum"]])
+    ever = pd.MultiIndex.from_frame(strata[["survey", "stratum"]]).isin(fished)
+    never, areas = strata[~ever], strata[ever].groupby(SURVEY_YEAR)["area"].sum()
+    share = never["area"].sum() / strata["area"].sum()
+    changes = (areas / areas.groupby("survey").shift() - 1).abs().dropna()
+    findings, remedies = [], []
+    if len(never):
+        names = never["stratum"].unique()
+        findings.append(
+            f"The totals omit {share:.0%} of the area, which was never fished: stratum {listed(names)}."
+        )
+        remedies.append("Leave out strata that are no part of the survey with exclude, or add their tows.")
+    if len(moved := changes[changes > 0.005].reset_index()):
+        findings.append(
+            f"The area of the strata changes in {when(moved, strata)}, by up to {changes.max():.0%}."
+        )
+        remedies.append("For a series on one area, keep the strata that all years have, with include.")
+        findings.append("The totals before and after are of different areas.")
+    size = max(share, changes.max() if len(changes) else 0)
+    finding = " ".join(findings) or "Every stratum has been fished, and their area does not change."
+    return check("Survey area", size <= MOVES, finding, " ".join(remedies), size=size, see="coverage")
+
+
+def _lone_tows(stations: Stations, coverage: pd.DataFrame) -> Check:
+    strata = stations.design.strata
+    if (lone := strata[strata["tows"] == 1]).empty:
+        return Check("Strata with one tow", "pass", "Every stratum that was fished had two tows or more.")
+    shares = coverage["in_one_tow_strata"].fillna(0)
+    named = [
+        f"{listed(rows['stratum'])} in {when(rows, strata)}" for _, rows in lone.groupby(SURVEY_YEAR[::-1])
+    ]
+    finding = (
+        f"A stratum with one tow adds no variance: {listed(named[::-1])}. "
+        f"Such strata hold {up_to(shares.max())} of a year's total."
+    )
+    if len(much := coverage[shares > MOVES]):
+        finding += f" The limits are too narrow in {when(much, coverage)}."
+    advice = "Join each to a like stratum, in the tows and the strata, and add their areas."
+    return check("Strata with one tow", much.empty, finding, advice, size=shares.max(), see="coverage")
+
+
+def _largest_tow(coverage: pd.DataFrame, measure: str) -> Check:
+    shares = coverage["in_largest_tow"].fillna(0)
+    most, unit = coverage[shares > 0.5], "t" if measure == "biomass" else "million"
+    named = (most[::-1][:3] if len(most) else coverage.loc[[shares.idxmax()]]).iterrows()
+    finding = " ".join(
+        f"Tow {row['largest_tow']} makes {row['in_largest_tow']:.0%} of the {measure} in "
+        f"{when(coverage.loc[[at]], coverage)}, which is {rounded(row['total'])} {unit} with it and "
+        f"{rounded(row['without_largest_tow'])} without."
+        for at, row in named
+    )
+    if len(most) > 3:
+        finding += f" One tow also makes most of it in {when(most[:-3], coverage)}."
+    if len(most):
+        finding += " Such a total, and its limits, rest on that one catch."
+    advice = "Check that catch. If it is right, keep it: to drop large catches makes the index too low."
+    return check("Largest tow", most.empty, finding, advice, size=shares.max(), see="coverage")
+
+
+def changes_of_vessel(stations: Stations) -> pd.DataFrame:
+    """Survey, year and what changed, where half of the tows or more passed to a vessel or gear with no factor."""
+    rows = []
+    for label in (label for label in ("vessel", "gear") if label in stations.frame):
+        factors = stations.conversions.frame if stations.conversions else pd.DataFrame()
+        converted = {name.casefold() for name in factors.get(label, pd.Series()).dropna()}
+        for survey, tows in stations.frame.groupby("survey"):
+            shares = pd.crosstab(tows["year"], tows[label], normalize="index")
+            typical = tows.groupby("year")["factor"].mean()
+            for before, year in pairwise(shares.index):
+                moved = shares.loc[year] - shares.loc[before]
+                old, new = moved.idxmin(), moved.idxmax()
+                allowed_for = {old.casefold(), new.casefold()} & converted or typical[year] != typical[before]
+                if moved.abs().sum() / 2 >= 0.5 and not allowed_for:
+                    rows.append((survey, year, label))
+    return pd.DataFrame(rows, columns=[*SURVEY_YEAR, "change"])
+
+
+def _breaks(stations: Stations) -> list[Check]:
+    if not {"vessel", "gear"} & set(stations.frame) and not stations.conversions:
+        return []
+    breaks = changes_of_vessel(stations)
+    findings = [
+        f"The {label} changed in {when(rows, stations.frame)}, with no conversion factor, so the index may shift there."
+        for label, rows in breaks.groupby("change")
+    ]
+    if idle := stations.idle_conversions:
+        findings.append(f"No tow has the vessel or gear of {counted(len(idle), 'conversion factor')}.")
+    advice = (
+        "Give conversions a factor for the old or the new one, spelt as in the tows; 1 if they fish alike."
+    )
+    advice += f" See {listed(idle)}." if idle else ""
+    finding = " ".join(findings) or "No change of vessel or gear lacks a conversion factor."
+    return [
+        check(
+            "Change of vessel or gear",
+            not findings,
+            finding,
+            advice,
+            size=len(breaks) + len(idle),
+            see="index",
+        )
+    ]

@@ -1,0 +1,207 @@
+"""Checks on year-class strength from indices at age, and those that the stratified model shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from scrbook.analysis.retrospective import on_scale_of
+from scrbook.checks import Check, caveat, check
+from scrbook.errors import InputError
+from scrbook.methods.year_classes.ages import MOST_DROPPED
+from scrbook.stats.shared_errors import Columns, SharedErrors
+from scrbook.text.phrases import counted, listed, spans
+
+if TYPE_CHECKING:
+    from scrbook.methods.year_classes.model import YearClassModel
+
+FALSE_ALARMS = 0.01  # of each test
+LEAST_CHANGE = 0.1  # in a year class, that counts as moving it
+_WEAKEST_LINK = 1.5
+_MOST_INDICES = 1000  # that are tested one by one, which takes their number cubed
+_VARIANCES = {"survey": "each survey", "survey_age": "each survey and age"}
+
+
+def odd_survey_check(errors: SharedErrors, *groups: Columns) -> Check:
+    """The model has no effect of year, so a survey that fished oddly would pass for year classes.
+
+    Each of `groups` is a way to divide the records, such as by year, or by survey and year.
+    """
+    name, found = "Odd survey", []
+    for columns in groups:
+        table = errors.outliers(columns).dropna().reset_index()
+        # The last year decides the newest class, so it has as much of the risk as all the others together.
+        table["p"] *= table.groupby(table["year"] == errors.fit.data["year"].max())["p"].transform("size")
+        found += [row for _, row in table.nsmallest(1, "p").iterrows()]
+    worst = min(found, key=lambda row: row["p"], default=None)
+    if worst is None or worst["p"] > FALSE_ALARMS / len(groups):
+        return Check(name, "pass", "No survey's catches stand out from what the others imply.")
+    year, ratio = int(worst["year"]), f"{worst['ratio']:#.2g}".rstrip(".")
+    which, rule = "The survey", f"year={year}"
+    if "survey" in worst:
+        which, rule = f"The {worst['survey']} survey", f"survey={worst['survey']} in {year}"
+    ages = f" at age {int(worst['age'])}" if "age" in worst else ""
+    return Check(
+        name,
+        "warn",
+        f"{which} of {year} caught {ratio} times what the others imply{ages}, which biases the classes that it saw.",
+        f'Check its records and their unit. To leave it out, add "{rule}" to exclude.',
+        size=abs(np.log(worst["ratio"])),
+        see="residuals",
+    )
+
+
+def model_checks(model: YearClassModel) -> list[Check]:
+    frame = model.records.frame
+    groups: list[Columns] = [("year",)]
+    if frame["survey"].nunique() > 1:
+        groups.append(("survey", "year"))
+    # An index from modes cannot have been mistyped, and that of a weak class is always rough.
+    if not model.surveys_up_to and len(frame) <= _MOST_INDICES:
+        groups.append((*groups[-1], "age"))
+    return [
+        _sampling(model),
+        _zeros(model),
+        _left_out(model),
+        *_links(model),
+        _variances(model),
+        odd_survey_check(model.errors, *groups),
+    ]
+
+
+def _sampling(model: YearClassModel) -> Check:
+    """The newest class on the surveys that were made whenever it was seen; or failing those, the last time."""
+    sampling, frame = model.sampling, model.records.frame
+    newest = model.relative.iloc[-1]
+    years = sorted(set(frame.loc[frame["year_class"] == newest.name, "year"]))
+    years = years if sampling.common(years) else years[-1:]
+
+    def on_common_part() -> pd.Series:
+        kept = model.records.drop(~frame["survey"].isin(sampling.common(years)), "not always made")
+        return replace(model, surveys=kept, min_observations=1, variance="common").series
+
+    return sampling.check(
+        model.series,
+        on_common_part if len(sampling.common(years)) < len(sampling.records) else lambda: model.series,
+        f"On the surveys that were made in {spans(years)}",
+        'Show the result without the others too, by adding "survey=its name" to exclude.',
+        limit=max(newest["relative_upper"] / newest["relative"] - 1, LEAST_CHANGE),
+        quantity="the class of",
+    )
+
+
+def _given(model: YearClassModel) -> pd.DataFrame:
+    return model.indices.assign(year_class=model.indices["year"] - model.indices["age"])
+
+
+def _zeros(model: YearClassModel) -> Check:
+    given, frame = _given(model), model.records.frame
+    zeros, replaced = int((given["index"] == 0).sum()), int(frame["was_zero"].sum())
+    if not zeros:
+        return Check("Zeros", "pass", "No index is zero.")
+    finding = (
+        f"{counted(zeros, 'index', 'indices')} of zero: {zeros - replaced} left out, {replaced} replaced."
+    )
+    if model.zeros != "drop":
+        newest = frame[frame["year_class"] == frame["year_class"].max()]
+        if rests := newest["was_zero"].any():
+            finding += (
+                f" The {newest['year_class'].max()} class rests on one, and may be weaker than it appears."
+            )
+        return check(
+            "Zeros", not rests, finding, "Take that class as weak, and its value as a guess.", size=zeros
+        )
+    filled = replace(model, zeros="half_minimum").series.dropna()
+    moved = np.log(on_scale_of(model.series, filled) / model.series).dropna()
+    if len(lost := filled.index.difference(moved.index)):
+        finding += f" {_classes(lost)} lost to them, and may well be the weakest."
+    elif moved.min() < -0.005:
+        finding += (
+            f" With half the smallest index in their place, the {moved.idxmin()} class would be "
+            f"{-np.expm1(moved.min()):.0%} weaker."
+        )
+    advice = "That flatters weak classes. Set zeros to half_minimum; but remove any zeros that stand for no survey."
+    return check("Zeros", lost.empty and moved.min() > -np.log1p(LEAST_CHANGE), finding, advice, size=zeros)
+
+
+def _left_out(model: YearClassModel) -> Check:
+    given, fitted = _given(model), model.records.frame["year_class"]
+    seen = given.groupby("year_class").size()
+    seldom = seen[seen < model.min_observations]
+    finding = "Every year class is seen often enough."
+    if len(seldom):
+        finding = (
+            f"{_classes(seldom.index)} seen fewer than {model.min_observations} times, which leaves out "
+            f"{seldom.sum():,} of {len(given):,} indices."
+        )
+    # The first and last classes are always seen too seldom, which is no news.
+    inside = seldom.index.to_series().between(fitted.min(), fitted.max()).sum()
+    return check(
+        "Year classes left out",
+        not inside and seldom.sum() < MOST_DROPPED * len(given),
+        finding,
+        "Lower min_observations to estimate them.",
+        size=len(seldom) or None,
+    )
+
+
+def _links(model: YearClassModel) -> Iterator[Check]:
+    """Surveys that follow one another are tied together only by the classes that both saw."""
+    years = model.records.frame.groupby("survey", observed=True)["year"]
+    if years.min().max() <= years.max().min():
+        return
+    levels, rows = model.fit.design.factor("year_class").levels, model.fit.level_rows("year_class")
+    third = max(len(levels) // 3, 1)
+    late_less_early = rows[-third:].mean(axis=0) - rows[:third].mean(axis=0)
+    se = model.errors.standard_errors(np.reshape(late_less_early, (1, -1)))[0]
+    finding = (
+        f"No year has every survey. The level of the {spans(levels[-third:])} classes against that of "
+        f"{spans(levels[:third])} is known to a factor of {np.exp(se):.1f} (one standard error)."
+    )
+    meaning = "The long-term trend and mean are that uncertain."
+    advice = "Set first_year to keep to the present surveys."
+    yield caveat(
+        "Surveys linked", np.exp(se) < _WEAKEST_LINK, finding, meaning, advice, size=se, see="sampling"
+    )
+
+
+def _variances(model: YearClassModel) -> Check:
+    name, reml = "Variance model", model.reml
+    if reml.collapsed or not reml.converged:
+        fault = f"went to zero for {listed(reml.collapsed)}" if reml.collapsed else "did not converge"
+        advice = "The errors are unreliable. Set variance to common."
+        return Check(name, "fail", f"The variance {fault}.", advice, see="variances")
+    tests = model.variance_models.set_index("variance").astype({"df": float}).fillna({"df": 0})
+    chosen, fuller = tests.loc[model.variance], tests.loc[model.variance :]
+    # One that went to zero or did not converge is no remedy.
+    fuller = fuller[(fuller["df"] > chosen["df"]) & (fuller["note"] == "")]
+    if fuller.empty:
+        return Check(name, "pass", "The variances converged, and no fuller model can be fitted.")
+    p = special.chdtrc(
+        fuller["df"] - chosen["df"], (chosen["minus_2_reml"] - fuller["minus_2_reml"]).clip(lower=0)
+    )
+    best = p.idxmin()
+    if p[best] > FALSE_ALARMS:
+        return Check(name, "pass", f"No fuller model fits far better (p = {p[best]:.2g} at the least).")
+    try:
+        other = replace(model, variance=best).relative
+    except InputError:
+        other = model.relative
+    # It matters if it moves the newest class, or shows its limits to be too narrow.
+    ratios = (other.iloc[-1] / model.relative.iloc[-1])[["relative", "log_se"]]
+    finding = (
+        f"A variance for {_VARIANCES[best]} fits better (p = {p[best]:.2g}). It would change the {other.index[-1]} "
+        f"class by {ratios['relative'] - 1:+.0%}, and its standard error by {ratios['log_se'] - 1:+.0%}."
+    ).replace(" -", " −")
+    size = max(abs(np.log(ratios["relative"])), np.log(ratios["log_se"]) / 2)
+    advice = f"Set variance to {best}."
+    return check(name, size < np.log1p(LEAST_CHANGE), finding, advice, size=size, see="variance_models")
+
+
+def _classes(years: pd.Index) -> str:
+    return f"The {spans(years)} year {'classes are' if len(years) > 1 else 'class is'}"

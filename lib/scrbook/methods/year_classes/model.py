@@ -1,0 +1,222 @@
+"""Year-class strength from survey indices at age (Stansbury 2006)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from scrbook.analysis.retrospective import Retrospective, require_year, retrospective
+from scrbook.analysis.sampling import Sampling
+from scrbook.checks import Check
+from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs import Dataset
+from scrbook.methods.year_classes.ages import age_checks, require_ages, survey_interval_fault
+from scrbook.methods.year_classes.checks import model_checks
+from scrbook.methods.year_classes.mixtures import ModalAnalysis
+from scrbook.stats.factor import FactorFit, fit_factors
+from scrbook.stats.factor.reml import RemlFit, fit_reml
+from scrbook.stats.shared_errors import SharedErrors
+from scrbook.text.phrases import listed, spans
+
+__all__ = ["YearClassModel", "usual_selection"]
+
+USUAL_AGES = (1, 2, 3, 4)
+USUAL_OBSERVATIONS = 3
+_VARIANCE_GROUPS = {"common": None, "survey": "survey", "survey_age": "survey_age"}
+
+
+def usual_selection(
+    modal: ModalAnalysis | None, ages: Sequence[int] | None, min_observations: int | None
+) -> dict[str, Any]:
+    """The settings of a YearClassModel for indices from `modal`, or from a file, where None leaves a choice open."""
+    usual = modal.ages if modal else list(USUAL_AGES)
+    if modal and modal.form.modes == 2 and len(modal.fits) == modal.fits["year"].nunique():
+        raise InputError("Two modes and one survey see each year class only once. Give 3 modes or more.")
+    if min_observations is None:
+        min_observations = (
+            min(USUAL_OBSERVATIONS, modal.sightings(ages or usual)) if modal else USUAL_OBSERVATIONS
+        )
+    return {
+        "ages": usual if ages is None else ages,
+        "ages_chosen": ages is not None or modal is not None,
+        "min_observations": min_observations,
+        "surveys_up_to": modal and (lambda year: modal.up_to(year).indices),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class YearClassModel:
+    """ln(index) = survey × age effect + year-class effect, fitted when first asked for a result.
+
+    `zeros` is "drop", or "half_minimum" to use half the smallest positive index of that survey and age.
+    `ages_chosen` says that the usual ages were asked for, so that what they leave out needs no warning.
+    `surveys_up_to(year)` gives indices that would have been different in that year, as those from lengths would.
+    """
+
+    surveys: Dataset
+    _: KW_ONLY
+    ages: Sequence[int] = USUAL_AGES
+    min_observations: int = USUAL_OBSERVATIONS
+    variance: str = "common"
+    zeros: str = "drop"
+    formula: str = "log(index) ~ survey_age + year_class"
+    ages_chosen: bool = False
+    surveys_up_to: Callable[[int], Dataset] | None = None
+
+    def __post_init__(self) -> None:
+        require_ages("ages", self.ages)
+        for name, known in (("variance", _VARIANCE_GROUPS), ("zeros", ("drop", "half_minimum"))):
+            if (value := getattr(self, name)) not in known:
+                raise InputError(f'{name} cannot be "{value}". {did_you_mean(value, known)}')
+
+    @cached_property
+    def records(self) -> Dataset:
+        """The records that are fitted, with the others counted by reason."""
+        data = self.surveys.drop(~self.surveys.frame["age"].isin(self.ages), "age not used")
+        frame = data.frame.assign(year_class=data.frame["year"] - data.frame["age"])
+        frame["survey_age"] = frame["survey"].astype(str) + "_" + frame["age"].astype(str)
+        frame["was_zero"] = frame["index"] == 0
+        if self.zeros == "half_minimum":
+            smallest = frame["index"].mask(frame["was_zero"]).groupby(frame["survey_age"]).transform("min")
+            frame["index"] = frame["index"].mask(frame["was_zero"], smallest.fillna(0) / 2)
+        data = replace(data, frame=frame).drop(frame["index"] == 0, "index of zero, which has no logarithm")
+        seen = data.frame.groupby("year_class")["index"].transform("size")
+        if seen.max() < self.min_observations:
+            self._refuse_interval(data.frame)
+            raise InputError(
+                f"No year class is seen {self.min_observations} times with an index above zero, "
+                f"but {seen.max()} at the most. Give more years or ages, or lower min_observations."
+            )
+        return data.drop(
+            seen < self.min_observations, f"year class seen fewer than {self.min_observations} times"
+        )
+
+    @staticmethod
+    def _refuse_interval(frame: pd.DataFrame) -> None:
+        if fault := survey_interval_fault(frame):
+            raise InputError(" ".join(fault))
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        return Sampling(self.indices, "survey", "index")
+
+    @cached_property
+    def ordinary(self) -> FactorFit:
+        """By least squares, from which REML starts."""
+        fit = fit_factors(self.records.frame, self.formula)
+        if len(groups := fit.comparable_groups("year_class")) > 1:
+            self._refuse_interval(self.records.frame)
+            raise InputError(
+                f"The year classes fall into groups that share no survey and age: {'; '.join(map(spans, groups))}. "
+                "Their strengths cannot be compared. Add a survey that spans them, or set first_year and "
+                "last_year to one group."
+            )
+        return fit
+
+    @cached_property
+    def reml(self) -> RemlFit:
+        return fit_reml(self.ordinary, _VARIANCE_GROUPS[self.variance])
+
+    @property
+    def fit(self) -> FactorFit:
+        return self.reml.fit
+
+    @cached_property
+    def strength(self) -> pd.DataFrame:
+        """Least-squares means and their antilogs, which are medians; a class left out is an empty row."""
+        table = self.fit.ls_means("year_class").set_index("year_class")
+        table["observations"] = self.records.frame.groupby("year_class").size()
+        table["index"] = np.exp(table["lsmean"])
+        table = table.reindex(range(table.index.min(), table.index.max() + 1))
+        table = table.fillna({"note": "too few observations"}).astype(
+            {"df": "Int64", "observations": "Int64"}
+        )
+        return table.reset_index()[
+            ["year_class", "lsmean", "se", "index", "df", "t", "p", "observations", "note"]
+        ]
+
+    @cached_property
+    def errors(self) -> SharedErrors:
+        """A survey's ages share its luck in a year, and the surveys may share a year's errors of ageing."""
+        return SharedErrors(self.fit, [("survey", "year"), ("year", "age")])
+
+    @cached_property
+    def relative(self) -> pd.DataFrame:
+        """Each class over the geometric mean, with 95% limits that allow for shared errors."""
+        return self.errors.relative("year_class")
+
+    @property
+    def series(self) -> pd.Series:
+        return self.strength.set_index("year_class")["index"]
+
+    @cached_property
+    def variance_models(self) -> pd.DataFrame:
+        """Likelihood-ratio tests of the common variance against each fuller model."""
+        fits = [fit_reml(self.ordinary, by) for by in _VARIANCE_GROUPS.values()]
+        table = pd.DataFrame(
+            {"variance": list(_VARIANCE_GROUPS), "minus_2_reml": [f.minus_2_reml for f in fits]}
+        )
+        df = pd.Series([f.parameters - 1 for f in fits]).where(lambda df: df > 0)
+        statistic = (fits[0].minus_2_reml - table["minus_2_reml"]).clip(lower=0).where(df.notna())
+        notes = [
+            f"variance at zero for {listed(f.collapsed)}"
+            if f.collapsed
+            else ("" if f.converged else "not converged")
+            for f in fits
+        ]
+        return table.assign(
+            statistic=statistic, df=df.astype("Int64"), p=special.chdtrc(df, statistic), note=notes
+        )
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Each residual over the standard deviation of its variance group."""
+        frame = self.records.frame[["survey", "year", "age", "year_class"]]
+        return frame.assign(fitted=self.fit.fitted, residual=self.fit.pearson_residuals)
+
+    def up_to(self, year: int) -> "YearClassModel":
+        if self.surveys_up_to:
+            return replace(self, surveys=self.surveys_up_to(year))
+        return replace(self, surveys=replace(self.surveys, frame=require_year(self.surveys.frame, year)))
+
+    def without(self, factor: str, level: object) -> pd.Series:
+        """The series without one survey or age, for every year class that keeps an observation."""
+        kept = self.records.drop(self.records.frame[factor].astype(str) == str(level), f"{factor} {level}")
+        return replace(self, surveys=kept, min_observations=1).series
+
+    @property
+    def indices(self) -> pd.DataFrame:
+        """Those of the ages fitted, as they were given."""
+        return self.surveys.values[self.surveys.frame["age"].isin(self.ages)]
+
+    def retrospective(self, peels: int = 5) -> Retrospective:
+        # Rescaled, since a peel that loses a whole survey or age averages over different levels.
+        last_year = int(self.surveys.frame["year"].max())
+        return retrospective(
+            self.series, lambda year: self.up_to(year).series, last_year, peels, rescale=True
+        )
+
+    def without_oldest_age(self) -> pd.Series:
+        """The series without the oldest age fitted; empty if the younger ages cannot be fitted alone."""
+        frame = self.records.frame
+        oldest = frame["age"].max()
+        younger = frame["age"].lt(oldest).groupby(frame["year_class"]).sum()
+        # Otherwise only classes that never had that age would be left, and nothing would seem to move.
+        left = younger[frame.loc[frame["age"] == oldest, "year_class"]].median()
+        try:
+            if left < self.min_observations:
+                return self.without("age", oldest)
+            return replace(self, ages=[age for age in self.ages if age != oldest]).series
+        except InputError:
+            return self.series.iloc[:0]
+
+    def checks(self) -> list[Check]:
+        usual = tuple(self.ages) == USUAL_AGES and not self.ages_chosen
+        return [*age_checks(self.surveys, "survey", self.ages, by_default=usual), *model_checks(self)]
+
+    def __repr__(self) -> str:
+        return f"{self.fit!r}\n\n{self.strength.to_string(index=False)}"

@@ -1,0 +1,188 @@
+"""RCT3's predictions, their weights and their hindcast, for one stock or several."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from scrbook.analysis.retrospective import Retrospective
+from scrbook.display import canvas, plots
+from scrbook.display.canvas import BLUE, ORANGE, Plot
+from scrbook.display.report import Report
+from scrbook.methods.year_classes.calibration import Rct3
+from scrbook.methods.year_classes.calibration.skill import METHODS, Hindcast
+from scrbook.methods.year_classes.revisions import Revisions
+from scrbook.stats.stacking import stacked
+from scrbook.text.numbers import with_limits
+from scrbook.text.phrases import counted, spans
+
+RELATIVE = {"relative": "Relative", "relative_lower": "Lower 95%", "relative_upper": "Upper 95%"}
+_HEADINGS = {"rct3": "RCT3", "own_index": "Year-class index"}
+
+
+def newest_forecast(rct3: Rct3 | None) -> dict[str, str]:
+    """The newest class predicted, as the user's text may quote it; nothing if there is none."""
+    if rct3 is None or (table := rct3.predictions.dropna(subset="predicted")).empty:
+        return {}
+    row = table.iloc[-1]
+    names = ("forecast", "forecast_lower", "forecast_upper")
+    numbers = with_limits(row["predicted"], row["lower"], row["upper"])
+    return {"forecast_class": str(row["year_class"]), **dict(zip(names, numbers, strict=True))}
+
+
+def forecast_sentence(rct3: Rct3 | None) -> str:
+    if rct3 is None or not (values := newest_forecast(rct3)):
+        return ""
+    words = "RCT3 puts the recruitment of the {forecast_class} class at about {forecast}"
+    words += " (95% limits {forecast_lower} to {forecast_upper})"
+    shrunk = rct3.weight_of_mean.get(int(values["forecast_class"]), 0)
+    if shrunk > 0.5:
+        words += f", with {shrunk:.0%} of the weight on the past mean"
+    return words.format(**values) + "."
+
+
+def class_span(classes: pd.Index) -> str:
+    """The year classes, with their gaps unless there are many, as in a biennial survey."""
+    return spans(classes) if (np.diff(classes) > 1).sum() < 3 else f"{classes[0]}–{classes[-1]}"
+
+
+def newest_class(relative: pd.DataFrame, retro: Retrospective | None = None) -> dict[str, str]:
+    """The last row of a model's `relative`, and its hindcast error, as the user's text may quote them."""
+    numbers = with_limits(*relative[["relative", "relative_lower", "relative_upper"]].iloc[-1])
+    values = dict(zip(("over_geometric_mean", "lower_95", "upper_95"), numbers, strict=True))
+    if isinstance(retro, Revisions) and len(retro.errors):
+        values["hindcast_error"] = f"{np.exp(retro.hindcast_error):.2f}"
+    return values
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = None) -> None:
+    """RCT3's method and predictions. `fits` is by stock, with "" for a report that names none.
+
+    A `figure` from plot_rct3 is for the main text. Without one, the supplement has it.
+    """
+    report.text(_method(next(iter(fits.values()))))
+    predictions = _joined({name: fit.predictions for name, fit in fits.items()})
+    if predictions.empty:
+        report.text(
+            "The recruitment series has every year class that the surveys have seen, so none is predicted.",
+        )
+        return
+    report.figure(
+        figure or plot_rct3(fits),
+        "rct3_predictions",
+        "Recruitment from the assessment, and RCT3's predictions of the classes that it lacks, with 95% limits.",
+        alt="Recruitment by year class on a log scale, followed by the predictions with their limits.",
+        supplement=figure is None,
+    )
+    said = [(name, forecast_sentence(fit)) for name, fit in fits.items()]
+    report.table(
+        predictions,
+        "rct3_predictions",
+        "RCT3's predictions, which are medians, in the units of the assessment. The internal SE of the logarithm is "
+        "what the regressions imply, and the external one what their disagreement does. The limits use the larger.",
+        headings={"internal_se": "Internal SE", "external_se": "External SE"},
+        forms={"*": "ices", "internal_se": ".2f", "external_se": ".2f", "series": ".0f"},
+        finding=" ".join(f"For {name}, {words}" if name else words for name, words in said if words),
+    )
+    weights = _joined({name: fit.regressions for name, fit in fits.items()})
+    calibrated = weights[weights["classes"] > 0] if weights["classes"].any() else weights
+    report.table(
+        weights,
+        "rct3_weights",
+        "Each survey and age's own prediction of ln(recruitment), and its weight.",
+        show=calibrated.drop(columns=["intercept", "residual_se", "log_index"]),
+        headings={"log_predicted": "Prediction"},
+        forms={"*": ".2f", "age": ".0f", "classes": ".0f", "year_class": ".0f", "se": ".2f", "weight": ".0%"},
+        supplement=True,
+    )
+
+
+def show_hindcast(report: Report, hindcasts: Mapping[str, Hindcast]) -> None:
+    """How well RCT3 would have done, by stock; its tables are for the supplement."""
+    scores = _joined({name: each.scores for name, each in hindcasts.items()})
+    if scores.empty:
+        report.text("The overlap is too short for a hindcast of RCT3.", supplement=True)
+        return
+    report.text(
+        "The hindcast forecasts again from the surveys up to each earlier year, with the recruitment series as far "
+        "behind them as it is today.",
+        *(_verdict(name, each.scores.iloc[0]) for name, each in hindcasts.items() if len(each.scores)),
+        "The test is against today's recruitment, which these surveys may have helped to estimate. That flatters "
+        "the surveys against the mean.",
+    )
+    report.table(
+        scores,
+        "rct3_hindcast_scores",
+        "Root mean square error of ln(recruitment) in the hindcast, for RCT3, a regression on the year-class index, "
+        "and the geometric mean of past recruitment. Smaller is better.",
+        headings=_HEADINGS,
+        forms=dict.fromkeys(METHODS, ".2f"),
+        supplement=True,
+    )
+    report.table(
+        _joined({name: each.forecasts for name, each in hindcasts.items()}),
+        "rct3_hindcast",
+        "Each forecast of the hindcast, beside today's recruitment.",
+        headings=_HEADINGS,
+        forms=dict.fromkeys(["recruitment", *METHODS], "ices"),
+        supplement=True,
+    )
+
+
+def _joined(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return tables[""] if "" in tables else stacked(tables, "stock")
+
+
+def _method(rct3: Rct3) -> str:
+    taper = (
+        f"Earlier classes lose weight over {rct3.taper} years"
+        if rct3.taper
+        else "All earlier classes count alike"
+    )
+    floor = f", with no SE taken as less than {rct3.min_se:g}" if rct3.min_se else ""
+    shrinkage = "The mean of past recruitment joins them as one more." if rct3.shrink else ""
+    return (
+        "RCT3, the method of Shepherd (1997), regresses the log index of each survey and age on log "
+        f"recruitment, and reads a new class off each line. {taper}. The predictions are averaged by "
+        f"inverse variance{floor}. {shrinkage}"
+    ).strip()
+
+
+def _verdict(stock: str, score: pd.Series) -> str:
+    errors = score[list(METHODS)].dropna().astype(float).sort_values()
+    others = " and ".join(f"{error:.2f} for {METHODS[name]}" for name, error in errors.iloc[1:].items())
+    return (
+        f"{f'For {stock}, over' if stock else 'Over'} {counted(score['forecasts'], 'forecast')} of "
+        f"{counted(score['year_classes'], 'class', 'classes')}, {score['best']} did best, with an error of "
+        f"{errors.iloc[0]:.2f} against {others}."
+    )
+
+
+def plot_rct3(fits: Mapping[str, Rct3]) -> Plot:
+    """Recruitment and RCT3's predictions, with a panel for each stock of `fits`."""
+    height = 3.0 if len(fits) == 1 else 2.1
+    figure, panels = canvas.new_panels(
+        len(fits), "Year class", "Recruitment (log scale)", columns=1, height=height
+    )
+    for axes, (name, fit) in zip(panels, fits.items(), strict=True):
+        known, table = fit.recruitment.dropna(), fit.predictions.set_index("year_class")
+        # On a linear axis of logarithms, since the limits of a poor regression can be any size.
+        axes.plot(plots.with_gaps(np.log10(known)), "o-", color=BLUE, label="From the assessment")
+        axes.plot(np.log10(table["predicted"]), "D", color=ORANGE, label="RCT3, with 95% limits")
+        low, high = axes.get_ylim()
+        limits = np.log10(table[["lower", "upper"]].clip(10 ** (low - 0.7), 10 ** (high + 0.7)))
+        axes.vlines(table.index, limits["lower"], limits["upper"], color=ORANGE, linewidth=1)
+        low, high = axes.get_ylim()
+        steps = (1, 2, 5) if high - low < 3 else (1,)
+        ticks = [step * 10.0**power for power in range(int(low) - 1, int(high) + 1) for step in steps]
+        axes.set_yticks(np.log10(ticks), [f"{tick:,.12g}" for tick in ticks])
+        axes.set_ylim(low, high)
+        axes.set_title(name, loc="left")
+        canvas.whole_ticks(axes)
+    canvas.legend_above(panels[0])
+    return figure

@@ -1,0 +1,254 @@
+"""The whole analysis of year classes from a stratified survey, for one stock or several."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import pandas as pd
+
+from scrbook.analysis.base import Analysis
+from scrbook.analysis.leave_one_out import LeaveOneOut, leave_one_out
+from scrbook.analysis.retrospective import Retrospective
+from scrbook.checks import Check
+from scrbook.inputs import Dataset
+from scrbook.methods.year_classes.ages import with_records
+from scrbook.methods.year_classes.calibration import Rct3, hindcast
+from scrbook.methods.year_classes.calibration.skill import Hindcast
+from scrbook.methods.year_classes.stratified.checks import stock_checks
+from scrbook.methods.year_classes.stratified.model import StratifiedModel
+from scrbook.methods.year_classes.stratified.recruitment import Recruitment, calibrated, regressions
+from scrbook.methods.year_classes.stratified.selection import Stock, records_used
+from scrbook.stats.stacking import stacked
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StratifiedYearClasses(Analysis):
+    """Year-class strength from a stratified survey's catch at age (Sinclair and Chouinard 1992).
+
+    Args:
+        survey: From `read_stratum_catches`.
+        stocks: The stock's name; or stocks that come with settings of their own, which each step can override.
+        strata: The strata's areas, from `read_strata`, for weighting.
+
+    Example:
+        >>> classes = StratifiedYearClasses(read_stratum_catches("means.csv"), "Haddock")
+        >>> classes.select(ages=[1, 2, 3, 4], periods=[1985, 2004]).model(constant=0.1).strength
+    """
+
+    survey: Dataset
+    stocks: str | Sequence[Stock]
+    strata: Dataset | None = None
+    _: KW_ONLY
+    _given: Mapping[str, Any] = field(default_factory=dict)  # in place of the stocks' own settings
+    _form: Mapping[str, Any] = field(default_factory=dict)
+    _spa: Dataset | None = None
+    _calibration: Mapping[str, Any] = field(default_factory=dict)
+
+    def select(
+        self,
+        ages: Sequence[int] | None = None,
+        keep_strata: Sequence[str] | None = None,
+        exclude_strata: Sequence[str] = (),
+        periods: Sequence[int] | None = None,
+    ) -> Self:
+        """Choose the records to fit.
+
+        Args:
+            ages: None for 2 to 7 if the data have them, or else all.
+            keep_strata: None for all.
+            exclude_strata: Strata to leave out of those.
+            periods: The first year of each period. Earlier years are left out. None for one period.
+        """
+        return self._giving(
+            ages=ages, keep_strata=keep_strata, exclude_strata=exclude_strata, periods=periods
+        )
+
+    def model(
+        self,
+        terms: Sequence[str] = StratifiedModel.terms,
+        constant: float | str = 0.5,
+        weighted: bool | None = None,
+        blocks: Sequence[int] | None = None,
+    ) -> Self:
+        """State the model of ln(catch per tow + constant), which is fitted by least squares.
+
+        Args:
+            terms: In year_class, stratum, age and period. With one period, the terms in period drop out.
+            constant: In the unit of the catches; or "auto" for 5% of the median of those that are not zero.
+            weighted: Whether to weight by stratum area.
+            blocks: The first year of each span that is also fitted alone. None for the periods, or every five years.
+        """
+        return replace(
+            self._giving(weighted=weighted, blocks=blocks), _form={"terms": terms, "constant": constant}
+        )
+
+    def standardize(
+        self,
+        age: int | None = None,
+        stratum: str | None = None,
+        period: int | None = None,
+        predictor: str | None = None,
+    ) -> Self:
+        """Say what the index is a prediction for.
+
+        Args:
+            age: None for 3, or else the youngest.
+            stratum: None for the richest.
+            period: Any year in it. None for the last.
+            predictor: What recruitment is regressed on: "index", or "lsmean" for the antilog of the LS mean.
+        """
+        return self._giving(
+            standard_age=age, standard_stratum=stratum, standard_period=period, predictor=predictor
+        )
+
+    def calibrate(self, spa: Dataset, taper: int = 20, min_se: float = 0.2, shrink: bool = True) -> Self:
+        """Predict the classes that an assessment lacks. The results are `regressions` and `rct3`.
+
+        Args:
+            spa: Its year_class and recruitment, and perhaps stock and earlier_recruitment, from `read_series`.
+            taper: The years over which past classes lose their weight in RCT3; 0 for no taper.
+            min_se: The least standard error that RCT3 credits a prediction with, on the log scale.
+            shrink: Whether the mean of past recruitment joins RCT3 as one more prediction.
+        """
+        other = replace(self, _spa=spa, _calibration={"taper": taper, "min_se": min_se, "shrink": shrink})
+        return other._fitted_as(self.models)
+
+    def _giving(self, **settings: Any) -> Self:
+        return replace(self, _given={**self._given, **settings})
+
+    def _fitted_as(self, models: dict[str, StratifiedModel]) -> Self:
+        vars(self)["models"] = models
+        return self
+
+    @cached_property
+    def models(self) -> dict[str, StratifiedModel]:
+        """By stock. Each has its `fit`, `blocks`, `formulations` and `residuals`."""
+        stocks = [Stock(self.stocks)] if isinstance(self.stocks, str) else self.stocks
+        return {
+            stock.name: StratifiedModel(
+                self.survey, stock.with_settings(**self._given), self.strata, **self._form
+            )
+            for stock in stocks
+        }
+
+    @property
+    def records(self) -> Dataset:
+        """The survey's records that are used, with the others counted by reason."""
+        return records_used(self.survey, [model.stock for model in self.models.values()])
+
+    @property
+    def strength(self) -> pd.DataFrame:
+        """A row for each stock and year class, with its least-squares mean and standard prediction.
+
+        `relative` is the class over the geometric mean. Its 95% limits allow for errors that records share.
+        """
+        tables = {
+            name: model.strength.join(model.relative.drop(columns="log_se"), on="year_class")
+            for name, model in self.models.items()
+        }
+        return stacked(tables, "stock")
+
+    @cached_property
+    def regressions(self) -> dict[str, Recruitment]:
+        """By stock, the assessment's recruitment against the index, after `calibrate`."""
+        return regressions(self.models, self._spa)
+
+    @cached_property
+    def _calibrated(self) -> tuple[dict[str, Rct3], list[Check]]:
+        tried = {
+            name: Rct3(fit.at_age, fit.observed, **self._calibration)
+            for name, fit in self.regressions.items()
+        }
+        return calibrated(tried, self.models)
+
+    @property
+    def rct3(self) -> dict[str, Rct3]:
+        """By stock, RCT3 (Shepherd 1997) on the mean catch per tow at each age, after `calibrate`."""
+        return self._calibrated[0]
+
+    def hindcast(self, years: int = 10) -> dict[str, Hindcast]:
+        """By stock, recruitment forecast again from each earlier year.
+
+        Args:
+            years: How many years to go back.
+        """
+        fits = self.regressions
+        return {
+            name: hindcast(rct3, fits[name].index, fits[name].survey_in, years, logs=False)
+            for name, rct3 in self.rct3.items()
+        }
+
+    @property
+    def series(self) -> dict[str, pd.Series]:
+        return {name: model.series for name, model in self.models.items()}
+
+    @property
+    def last_year(self) -> int:
+        return max(model.last_year for model in self.models.values())
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        each = {name: model.settings for name, model in self.models.items()}
+        first, *others = each.values()
+        return {
+            key: value
+            if all(other[key] == value for other in others)
+            else {name: found[key] for name, found in each.items()}
+            for key, value in first.items()
+        }
+
+    @property
+    def parts(self) -> pd.DataFrame:
+        return self.records.frame[["stratum"]]
+
+    @property
+    def choices(self) -> dict[str, list[Any]]:
+        strata, ages = sorted(set(self.parts["stratum"])), sorted(set(self.survey.frame["age"]))
+        others = ["periods", "weighted", "constant"]
+        return {"exclude_strata": strata, "last_year": [], "ages": ages} | {name: [] for name in others}
+
+    def checks(self) -> list[Check]:
+        found = []
+        for name, model in self.models.items():
+            residuals = f"residuals_{name.lower()}" if len(self.models) > 1 else "residuals"
+            for each in stock_checks(model, refits=False, rct3=self.rct3.get(name)):
+                found.append(replace(each, see=residuals) if each.see == "residuals" else each)
+        return found + self._calibrated[1]
+
+    def label(self, name: str) -> str:
+        return f"Relative strength in {name}"
+
+    def up_to(self, year: int) -> Self:
+        cut = replace(self, survey=with_records(self.survey, {"last_year": year}))._giving(
+            standard_period=None
+        )
+        return cut._fitted_as({name: model.up_to(year) for name, model in self.models.items()})
+
+    def without(self, **levels: Any) -> Self:
+        survey = self.survey
+        for factor, level in levels.items():
+            survey = survey.drop(survey.frame[factor].astype(str) == str(level), f"{factor} {level}")
+        return replace(self, survey=survey)
+
+    def with_settings(self, **parameters: Any) -> Self:
+        given = {
+            key: parameters[key]
+            for key in ("exclude_strata", "ages", "periods", "weighted")
+            if key in parameters
+        }
+        form = {**self._form, "constant": parameters["constant"]} if "constant" in parameters else self._form
+        return replace(self._giving(**given), survey=with_records(self.survey, parameters), _form=form)
+
+    # A stock has strata and years of its own, and is refitted alone.
+    def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
+        return {name: model.retrospective(peels) for name, model in self.models.items()}
+
+    def leave_one_out(self) -> dict[str, LeaveOneOut]:
+        return {
+            name: leave_one_out(model.series, model.records[["stratum"]], model.without, rescale=True)
+            for name, model in self.models.items()
+        }
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(repr, self.models.values()))

@@ -1,1 +1,0 @@
-"""Frames in, result objects out: no files and no plotting."""

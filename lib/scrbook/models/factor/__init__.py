@@ -1,5 +1,0 @@
-"""The multiplicative factor model behind the year-class and catch-rate reports."""
-
-from scrbook.models.factor.fit import FactorFit, fit_factors
-
-__all__ = ["FactorFit", "fit_factors"]

@@ -1,5 +1,0 @@
-"""Factor models with random terms, for Gamma, Tweedie and binomial responses, by the Laplace approximation."""
-
-from scrbook.models.mixed.fit import MixedFit, fit_mixed
-
-__all__ = ["MixedFit", "fit_mixed"]

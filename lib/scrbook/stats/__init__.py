@@ -1,0 +1,1 @@
+"""Factor and mixed models, and other statistics that know no fish."""

@@ -1,0 +1,1 @@
+"""Numbers, phrases, markup and the author's text."""
