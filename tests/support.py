@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
+from scrbook.bundled import NOTEBOOKS
 from scrbook.inputs import Dataset
 from scrbook.inputs.dataset import Source
+from scrbook.runner.run import read_cells
 
 ROOT = Path(__file__).parents[1]
 
@@ -83,3 +85,34 @@ def write_notebook(path, *sources):
     ]
     path.write_text(json.dumps({"cells": cells, "metadata": {}, "nbformat": 4, "nbformat_minor": 5}))
     return path
+
+
+def edited_notebook(name, folder, *edits):
+    """A copy of a report's notebook, in which each (old, new) has been replaced in the one code cell that has it."""
+    notebook = json.loads((NOTEBOOKS / f"{name}.ipynb").read_text(encoding="utf-8"))
+    for old, new in edits:
+        (cell,) = (c for c in notebook["cells"] if c["cell_type"] == "code" and old in "".join(c["source"]))
+        cell["source"] = "".join(cell["source"]).replace(old, new)
+    (folder / f"{name}.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+    return folder / f"{name}.ipynb"
+
+
+def run_in_process(notebook, until=None, **parameters):
+    """A notebook's variables after its cells have run here, where the library can be patched.
+
+    `until` is some code of the last cell to run.
+    """
+    cells = [cell for cell in read_cells(notebook) if cell.kind == "code"]
+    last = max(i for i, cell in enumerate(cells) if until is None or until in cell.source)
+    namespace = {"In": []}
+    for cell in cells[: last + 1]:
+        namespace["In"].append(cell.source)
+        exec(cell.source, namespace)
+        namespace |= parameters if "parameters" in cell.tags else {}
+    return namespace
+
+
+def worked_checks(notebook, **parameters):
+    """Those that set the notebook's own estimates beside the library's."""
+    report = run_in_process(notebook, "report.cross_check(", **parameters)["report"]
+    return [each for name, each in report._further_checks.items() if name.startswith("Worked estimate")]

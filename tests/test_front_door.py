@@ -1,4 +1,4 @@
-"""The names that notebooks use, their docstrings, and the notebooks' size."""
+"""The names that notebooks use, and their docstrings."""
 
 import ast
 import inspect
@@ -9,8 +9,6 @@ import sys
 import pytest
 
 import scrbook
-from scrbook.bundled import NOTEBOOKS, REPORTS
-from scrbook.runner.run import read_cells
 from support import ROOT
 
 NAMES = [name for name in scrbook.__all__ if name != "__version__"]
@@ -57,15 +55,3 @@ def test_the_manual_imports_nothing_but_the_front_door():
 def test_the_import_and_the_help_load_no_heavy_library():
     code = "import sys, scrbook.cli; print(*{'numpy', 'pandas', 'matplotlib', 'nbformat'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
-
-
-@pytest.mark.parametrize("name", [*REPORTS, "tutorial"])
-def test_a_notebook_is_short_and_imports_only_the_front_door(name):
-    cells = read_cells(NOTEBOOKS / f"{name}.ipynb")
-    code = "\n".join(cell.source for cell in cells if cell.kind == "code" and "parameters" not in cell.tags)
-    modules = re.findall(r"^ *(?:from|import) (scrbook\S*)", code, re.MULTILINE)
-    assert set(modules) <= {"scrbook", "scrbook.reports"}
-    assert len(modules) <= 3
-    assert code.count("globals()") <= 1
-    assert len(re.findall(r"\bmethod (==|!=|in) ", code)) <= 2
-    assert len([line for line in code.splitlines() if line.strip()[:1] not in ("", "#")]) <= 150

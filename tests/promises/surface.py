@@ -14,7 +14,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import scrbook
+from scrbook.analysis.base import Analysis
 from scrbook.bundled import NOTEBOOKS, REPORTS
+from scrbook.display.items import item_table
 from scrbook.runner.run import Run
 
 RELEASED = Path(__file__).with_name("released.txt")
@@ -95,6 +97,16 @@ def notebooks():
     return ((f"notebook {name}", list(Run(name, name, NOTEBOOKS).declared)) for name in REPORTS)
 
 
+def items():
+    """What `report.show` and `report.finding` can be asked for."""
+    for name in scrbook.__all__:
+        kind = getattr(scrbook, name)
+        if inspect.isclass(kind) and issubclass(kind, Analysis):
+            blank = kind.__new__(kind)
+            yield f"items {name}", sorted(item_table(blank))
+            yield f"findings {name}", sorted(blank._presentation.findings if blank._presentation else ())
+
+
 def tables(pack):
     for path in sorted(pack.glob("*/*/tables/*.csv")):
         yield (
@@ -104,7 +116,7 @@ def tables(pack):
 
 
 def current(pack):
-    return dict([*library(), *notebooks(), *tables(pack)])
+    return dict([*library(), *notebooks(), *items(), *tables(pack)])
 
 
 def released():

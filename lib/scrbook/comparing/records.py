@@ -32,6 +32,13 @@ def in_words(case: Record, base: Record, with_base: bool = False) -> list[str]:
     for name in names:
         replaced = f" (in place of {shown(base, name)})" if with_base else ""
         words.append(f"{name}: {shown(case, name)}{replaced}")
+    # An edited notebook differs in no parameter. Otherwise a parameter says it better.
+    edits = {} if words else case.get("analysis", {})
+    words += [
+        f"{name}: {value}"
+        for name, value in edits.items()
+        if base.get("analysis", {}).get(name, value) != value
+    ]
     for name, each in case.get("inputs", {}).items():
         other = base.get("inputs", {}).get(name, each)
         if name not in names and _file_sums(each) != _file_sums(other):
@@ -65,6 +72,7 @@ def tables(results: Sequence[Record]) -> dict[str, dict[str, list[str]]]:
     unchanged = {name for each in results if "not_default" in each for name in each["settings"]}
     unchanged -= {name for each in results for name in each.get("not_default", each.get("settings")) or ()}
     unchanged = unchanged if len({each.get("report") for each in results}) == 1 else set()
+    unchanged |= {name for each in results for name in each.get("analysis", ())}
     found: dict[str, dict[str, list[str]]] = {}
     for title, read in (("Settings", _settings), ("Inputs", _inputs), ("Checks", _checks)):
         sides, found[title] = [read(record) for record in results], {}
@@ -79,7 +87,12 @@ def tables(results: Sequence[Record]) -> dict[str, dict[str, list[str]]]:
 # Each of these gives, by name, what is compared and what is shown.
 def _settings(record: Record) -> dict[str, tuple[Any, str]]:
     values = record.get("settings") or {name: shown(record, name) for name in record.get("parameters", ())}
-    values = {"report": record.get("report"), **values, "scrbook version": record.get("version")}
+    values = {
+        "report": record.get("report"),
+        **values,
+        **record.get("analysis", {}),
+        "scrbook version": record.get("version"),
+    }
     return {name: (str(value), str(value)) for name, value in values.items()}
 
 

@@ -95,7 +95,8 @@ def _largest_revision(name: str, table: pd.DataFrame) -> str:
 
 def show_settings(page: Document, earlier: Result, now: Record) -> None:
     before, after = (
-        record["settings"] | {"scrbook version": record["version"]} for record in (earlier.record, now)
+        record["settings"] | record.get("analysis", {}) | {"scrbook version": record["version"]}
+        for record in (earlier.record, now)
     )
     # A setting that the earlier release lacked is a change only if it is not at its default.
     # Or if the method has since been corrected, and the report says what that setting then amounted to.

@@ -40,9 +40,9 @@ class Document:
     def simulated(self) -> bool:
         return False
 
-    @property
-    def _follows_paper(self) -> bool:
-        return True
+    def _followed(self, anchor: str, named: str) -> str:
+        """The paper's table or figure that this one follows, if any."""
+        return named
 
     def section(self, title: str, level: int = 2) -> None:
         """Show a heading that only some runs have: its `title`, at the `level` of as many # in Markdown."""
@@ -170,7 +170,7 @@ class Document:
         if self.simulated and not printed:
             words = f'<strong class="scr-mark">Simulated data. </strong>{words}'
             caption = f"Simulated data. {caption}"
-        if paper and self._follows_paper:
+        if paper := self._followed(anchor, paper):
             source = re.sub(r"(?<=\)),.*", "", self._citation)  # the authors and year alone
             follows = f" After {paper} of {source}." if source else f" After {paper}."
             words += f'<span class="scr-aside scr-screen">{markup.escape(follows)}</span>'

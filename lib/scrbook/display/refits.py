@@ -32,13 +32,19 @@ class RefitSections(InputSections):
             analysis: The one to repeat. The notebook's `peels` says for how many years.
             paper: The paper's figure that the retrospective follows.
         """
+        self._show_peeled(analysis, analysis.retrospective(self._settings.values.get("peels", 5)), paper)
+        self._show_left_out(analysis)
+
+    def _show_peeled(
+        self, analysis: Analysis, peeled: dict[str, Retrospective] | None = None, paper: str = ""
+    ) -> None:
         short = analysis.short_names
         self.section("Retrospective", 3)
         self.text(
             "The analysis was repeated with the last years of data removed, one after another. The rho of Mohn (1999) "
             "is the mean relative difference between each shorter fit's last value and the full fit's for that year."
         )
-        for name, retro in analysis.retrospective(self._settings.values.get("peels", 5)).items():
+        for name, retro in (analysis.peeled if peeled is None else peeled).items():
             file = _suffixed("retrospective", short[name])
             self.retrospective(
                 retro, analysis.label(name), name=file, rescaled=analysis.relative, paper=paper
@@ -46,7 +52,10 @@ class RefitSections(InputSections):
             if len(retro.peels):
                 title = f"Retrospective pattern ({short[name]})" if short[name] else "Retrospective pattern"
                 self.check(replace(retro.check(title), see=file))
-        if refits := analysis.leave_one_out():
+
+    def _show_left_out(self, analysis: Analysis) -> None:
+        short = analysis.short_names
+        if refits := analysis.left_out:
             self.section("Leaving out one part of the data", 3)
         for name, left_out in refits.items():
             suffix = short[name] if len(refits) > 1 or analysis.relative else ""

@@ -18,7 +18,7 @@ from scrbook.checks import Check
 from scrbook.comparing import earlier
 from scrbook.comparing.accepted import accept
 from scrbook.display import changes, front, shown_settings, verdicts
-from scrbook.display.refits import RefitSections
+from scrbook.display.items import Items
 from scrbook.display.session import drafting
 from scrbook.parameters import describe
 from scrbook.text import markup
@@ -31,7 +31,7 @@ Series = Mapping[str, pd.Series]
 _OPENING = ("heading", "summary", "figure", "checks heading", "checks")
 
 
-class Report(RefitSections):
+class Report(Items):
     """All that a report shows. The front door's Report, in runner/, also loads a run of scrbook.toml."""
 
     def __init__(self, name: str, namespace: MutableMapping[str, Any], citation: str = "") -> None:
@@ -39,6 +39,7 @@ class Report(RefitSections):
         self._citation = citation or citation_of(name)
         self._document = document_values(self._settings.values)
         self._values: dict[str, str] = {}
+        self._specification: dict[str, str] = {}
         self._text = Manuscript.read(Path(self._document["text"])) if "text" in self._document else None
         if self._text:
             self._text.placeholders()  # a fault in its form need not wait for the analysis
@@ -47,7 +48,7 @@ class Report(RefitSections):
     def finish(
         self,
         analysis: Analysis,
-        summary: Iterable[str],
+        summary: Iterable[str] | None = None,
         *,
         figure: str | None = None,
         values: Mapping[str, object] | None = None,
@@ -57,12 +58,18 @@ class Report(RefitSections):
 
         Args:
             analysis: What the report rests on. Its checks, settings and series are recorded.
-            summary: The result, in a few sentences. The first is the headline.
+            summary: The result, in a few sentences. The first is the headline. By default, the method's own.
             figure: The name of the figure that stands beside it; by default, the first.
-            values: Results that the author's text can quote, by their placeholders' names.
+            values: Results that the author's text can quote, by their placeholders' names, besides the method's.
             refit: Gives the series from the data up to a year, if `analysis.up_to` will not do.
         """
         self._settings.use(analysis.settings)
+        self._specification = analysis.specification
+        self._emit("", "", {"analysis": self._specification})
+        if summary is None:
+            summary = analysis._presentation.summary(analysis)
+        if analysis._presentation:
+            self.offer(**analysis._presentation.values(analysis))
         self.offer(**values or {})
         checks = [*analysis.checks(), *self._further_checks.values()]
         with self._filling("heading"):
@@ -157,7 +164,8 @@ class Report(RefitSections):
         if record["last_data_year"]:
             facts.append(f"Data to {record['last_data_year']}.")
         if self._citation:
-            method = "Method of" if self._follows_paper else "Recommended method, beside that of"
+            recommended = self._settings.values.get("method") == "recommended"
+            method = "Recommended method, beside that of" if recommended else "Method of"
             facts.append(f"{method} {self._citation}.")
         if concealment:
             facts.append("Vessels' names and own figures are withheld.")
@@ -202,7 +210,7 @@ class Report(RefitSections):
             refit: Gives them from the data up to a year.
             rescale: Whether they are indices that have no unit.
         """
-        now = self._record()
+        now = self._record() | {"analysis": self._specification}
         then = None if drafting() else earlier.find(self._settings.values.get("earlier_results"), now)
         kept = {
             name: {str(at): float(v) for at, v in values.dropna().items()} for name, values in series.items()
@@ -245,9 +253,10 @@ class Report(RefitSections):
             results = Results(self._placeholders(), self._numbers, self._findings, masked)
             self._emit(results.shown(self._text, self._document.get("captions", {})), "The authors' text")
 
-    @property
-    def _follows_paper(self) -> bool:
-        return self._settings.values.get("method") != "recommended"
+    def _followed(self, anchor: str, named: str) -> str:
+        if self._settings.values.get("method") == "recommended":
+            return ""
+        return named or REPORTS.get(self._name, {}).get("follows", {}).get(anchor, "")
 
     @property
     def _kind(self) -> str:

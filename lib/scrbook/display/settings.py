@@ -39,7 +39,7 @@ class Settings:
 
     def use(self, in_force: Mapping[str, Any]) -> None:
         """Note an analysis's own values, which its method or an edited cell may have chosen."""
-        for name in in_force.keys() & self.values.keys():
+        for name in (name for name in self.values if name in in_force and self.declared[name].kind != "Path"):
             self.applied.pop(name, None)
             if describe(in_force[name]) != describe(self.values[name]):
                 self.applied[name] = in_force[name]

@@ -1,10 +1,11 @@
 """The rules of `include` and `exclude`. They are parsed, never evaluated."""
 
+import math
 import operator
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -224,6 +225,7 @@ def choose(
     include: Sequence[str] = (),
     exclude: Sequence[str] = (),
     optional_rules: Collection[str] = (),
+    strict: bool = True,
 ) -> Dataset:
     """Apply rules to the columns of a dataset. Those that its reader has applied are passed over."""
     if not include and not exclude:
@@ -235,13 +237,42 @@ def choose(
         return [data.frame[names[spelling(name)]]], every
 
     choice = Choice(include, exclude, optional=optional_rules)
-    return apply_rules(data, match_rules(data, choice, lookup, list(names.values()), every), True, every)
+    return apply_rules(data, match_rules(data, choice, lookup, list(names.values()), every), strict, every)
 
 
-def excluding(data: Dataset, rules: Sequence[str]) -> Dataset:
-    """`data` as if `rules` had been its exclude. The files are read again only to bring records back."""
-    applied = data.reading.options.get("exclude", ()) if data.reading else ()
-    return choose(data, exclude=rules) if set(applied) <= set(rules) else data.read_again(exclude=rules)
+def rechosen(inputs: Mapping[str, Dataset], **reading: Any) -> dict[str, Dataset]:
+    """The inputs as if they had been read with another `exclude` or `last_year`.
+
+    The files are read again only to bring records back, or for a column that was not read.
+    """
+    rules, year = reading.get("exclude") or (), reading.get("last_year")
+    rules = [rules] if isinstance(rules, str) else rules
+
+    def needs_files(data: Dataset) -> bool:
+        before = data.reading.options if data.reading else {}
+        later = (
+            before.get("last_year") and "last_year" in reading and (year or math.inf) > before["last_year"]
+        )
+        return bool(later) or ("exclude" in reading and not set(before.get("exclude", ())) <= set(rules))
+
+    def narrowed(data: Dataset) -> Dataset:
+        data = choose(data, exclude=rules, strict=len(inputs) == 1 and not data.reading)
+        return (
+            data.drop(data.frame["year"] > year, f"after {year}") if year and "year" in data.frame else data
+        )
+
+    def read_again(data: Dataset) -> Dataset:
+        return data.read_again(**reading) if data.reading else narrowed(data)
+
+    found = {name: (read_again if needs_files(data) else narrowed)(data) for name, data in inputs.items()}
+    new = {key for name, data in found.items() for key in data.rules if key not in inputs[name].rules}
+    if any(
+        all(key not in data.rules or data.rules[key].status == "no column" for data in found.values())
+        for key in new
+    ):
+        found = {name: read_again(data) for name, data in inputs.items()}
+    _check_outcomes([{key: data.rules[key] for key in new & data.rules.keys()} for data in found.values()])
+    return found
 
 
 def check_rules(*datasets: Dataset | None) -> list[Check]:

@@ -6,8 +6,8 @@ import pytest
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
+from scrbook.compat.catch_rate_models import GammaModel, LogLinearModel
 from scrbook.errors import InputError
-from scrbook.methods.catch_rates import GammaModel, LogLinearModel
 from scrbook.methods.catch_rates.shown.sentences import aliased_effects
 from support import dataset, named
 

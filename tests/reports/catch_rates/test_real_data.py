@@ -2,8 +2,8 @@
 
 from numpy.testing import assert_allclose
 
+from scrbook.compat.catch_rate_models import GammaModel
 from scrbook.inputs import read_logbooks
-from scrbook.methods.catch_rates import GammaModel
 from support import clipped_figures, prose, record, table
 
 

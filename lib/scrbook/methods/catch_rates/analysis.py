@@ -1,8 +1,9 @@
 """A catch-rate analysis as one value: the selection, the model and the rule for outliers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -11,10 +12,9 @@ import pandas as pd
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut
 from scrbook.analysis.retrospective import Retrospective, require_year
+from scrbook.analysis.steps import step
 from scrbook.checks import Check
-from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
-from scrbook.inputs.choice import excluding
 from scrbook.methods.catch_rates import summaries
 from scrbook.methods.catch_rates.cells import Cells
 from scrbook.methods.catch_rates.checks import size_checks
@@ -29,11 +29,6 @@ from scrbook.stats.stacking import stacked
 
 _USUAL_FACTORS = ("vessel", "month", "gear", "area")
 _MOST_CHOICES = 12
-_BEFORE_OUTLIERS = {
-    "selection",
-    "_models",
-    "_first_fits",
-}  # results that a limit for outliers leaves as they are
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,12 +51,13 @@ class CatchRates(Analysis):
         >>> rates.index
     """
 
+    _data = ("logbooks",)
+
     logbooks: Dataset
     method: str = "recommended"
     _: KW_ONLY
     by_size: bool = False
     units: tuple[str | None, str | None] = (None, None)
-    _given: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         _ = self._chosen  # a wrong setting is refused in the step that gives it
@@ -72,6 +68,7 @@ class CatchRates(Analysis):
         factors = factors_of(terms, () if random == "auto" else random or ())
         return {"factors": factors, "covariates": covariates_of(terms)}
 
+    @step()
     def select(
         self,
         min_effort: float | str = "auto",
@@ -94,18 +91,12 @@ class CatchRates(Analysis):
                 ones, as "auto" does, or "drop" it from that series.
             zero_effort: Whether to "keep" or "drop" hauls with no effort, when summing to cells. "auto" keeps them.
         """
-        return self._with(
-            min_effort=min_effort,
-            core_years=core_years,
-            core_records=core_records,
-            max_unsorted=max_unsorted,
-            unsorted=unsorted,
-            zero_effort=zero_effort,
-        )
+        return self
 
+    @step()
     def model(
         self,
-        terms: Sequence[str],
+        terms: Sequence[str] | None = None,
         *,
         family: str | None = None,
         random: Sequence[str] | str = "auto",
@@ -119,7 +110,8 @@ class CatchRates(Analysis):
         """State the model, whose link is the logarithm.
 
         Args:
-            terms: The fixed terms, such as ["year", "vessel", "area:month", "spline(depth)"].
+            terms: The fixed terms, such as ["year", "vessel", "area:month", "spline(depth)"]. None takes
+                the year, and those of vessel, month, gear and area that every record has.
             family: "gamma", "tweedie" or "delta". None takes the Tweedie if over 2% of the records are zeros.
             random: The random terms. "auto" is ["vessel:year"], if vessel is among the terms.
             effort_power: The variance falls with effort to this power. "auto" estimates it.
@@ -129,48 +121,39 @@ class CatchRates(Analysis):
             reference_year: The year whose index is 1. None is the first, or by size the last.
             reference_levels: The reference levels of other factors, such as {"month": "6"}.
         """
-        if isinstance(area_sizes, Dataset):
-            area_sizes = dict(area_sizes.frame[["area", "size"]].to_numpy())
-        return self._with(
-            terms=terms,
-            family=family,
-            random=random,
-            effort_power=effort_power,
-            reml=reml,
-            limits=limits,
-            area_sizes=area_sizes,
-            reference_year=reference_year,
-            reference_levels=reference_levels,
-        )
+        needed = self.columns_for(self._chosen.terms, self._chosen.random)
+        if all(name in self._frame and not self._frame[name].hasnans for name in chain(*needed.values())):
+            return self
+        return replace(self, logbooks=with_columns(self.logbooks, **needed))
 
+    @step(names={"limit": "outlier_limit"}, keeps=("selection", "_models", "_first_fits"))
     def without_outliers(self, limit: float | str | None = "auto") -> Self:
         """Remove, once, the records whose absolute residual reaches `limit`, and fit again.
 
         None removes none. "auto" is the paper's limit, or none for the recommended method.
         """
-        cleaned = self._with(outlier_limit=limit)
-        vars(cleaned).update({name: vars(self)[name] for name in vars(self).keys() & _BEFORE_OUTLIERS})
-        return cleaned
+        return self
 
-    def _with(self, **given: Any) -> Self:
-        changed = replace(self, _given={**self._given, **given})
-        needed = self.columns_for(changed._chosen.terms, changed._chosen.random)
-        return replace(changed, logbooks=with_columns(self.logbooks, **needed))
+    @property
+    def _frame(self) -> pd.DataFrame:
+        return self._inputs["logbooks"].frame
 
     @cached_property
     def _chosen(self) -> Settings:
-        frame = self.logbooks.frame
-        if (terms := self._given.get("terms")) is None:
-            terms = [
-                "year",
-                *(name for name in _USUAL_FACTORS if name in frame and frame[name].notna().all()),
-            ]
-        return with_defaults(self.method, self.by_size, {**self._given, "terms": terms})
+        given = self._given("select") | self._given("model") | self._given("without_outliers")
+        if given.get("terms") is None:
+            complete = (
+                name for name in _USUAL_FACTORS if name in self._frame and self._frame[name].notna().all()
+            )
+            given["terms"] = ["year", *complete]
+        if isinstance(sizes := given.get("area_sizes"), Dataset):
+            given["area_sizes"] = dict(sizes.frame[["area", "size"]].to_numpy())
+        return with_defaults(self.method, self.by_size, given)
 
     @cached_property
     def selection(self) -> Cells | Hauls:
         """What each series is fitted to: the hauls, or for the log-linear model their sums by cell."""
-        return self._chosen.selection(self.logbooks)
+        return self._chosen.selection(self._inputs["logbooks"])
 
     @cached_property
     def _models(self) -> dict[str, RateModelBase]:
@@ -234,10 +217,10 @@ class CatchRates(Analysis):
 
     @property
     def last_year(self) -> int:
-        return int(self.logbooks.frame["year"].max())
+        return int(self._frame["year"].max())
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def _in_force(self) -> dict[str, Any]:
         settings = self._chosen.as_parameters()
         if self.method == "recommended":
             settings["family"] = " and ".join(dict.fromkeys(model.family for model in self._models.values()))
@@ -261,52 +244,42 @@ class CatchRates(Analysis):
         }
 
     def checks(self) -> list[Check]:
-        return size_checks(self.logbooks, self.selection, self.results)
+        return size_checks(self._inputs["logbooks"], self.selection, self.results)
 
-    def _refitted(self, logbooks: Dataset) -> Self:
-        """Other records may lack the chosen reference levels."""
-        given = {"terms": self._chosen.terms, "reference_year": None, "reference_levels": None}
-        return replace(self, logbooks=logbooks, _given={**self._given, **given})
+    def _as_case(self) -> Self:
+        """Other records or terms may lack the chosen reference levels."""
+        return self.model(reference_levels=None) if self._chosen.reference_levels else self
+
+    def _as_refit(self) -> Self:
+        return self.model(self._chosen.terms, reference_year=None, reference_levels=None)
 
     def up_to(self, year: int) -> Self:
         require_year(self.logbooks.frame[["year"]], year)
-        return self._refitted(self.logbooks.drop(self.logbooks.frame["year"] > year, f"after {year}"))
+        earlier = self.logbooks.drop(self.logbooks.frame["year"] > year, f"after {year}")
+        return replace(self._as_refit(), logbooks=earlier)
 
-    def without(self, **levels: Any) -> Self:
-        logbooks = self.logbooks
-        for factor, level in levels.items():
-            if factor not in logbooks.frame:
-                raise InputError(
-                    f'The data have no column "{factor}". {did_you_mean(factor, logbooks.values)}'
-                )
-            labels = logbooks.frame[factor].astype(str)
-            if not (unwanted := labels == str(level)).any():
-                raise InputError(
-                    f'No record has {factor} "{level}". {did_you_mean(str(level), labels.unique())}'
-                )
-            logbooks = logbooks.drop(unwanted, f"without {factor} {level}")
-        return self._refitted(logbooks)
-
-    def with_settings(self, **parameters: Any) -> Self:
-        rules = parameters.pop("exclude", None)
-        changed = self._with(**{"reference_levels": None} | parameters)
-        return changed if rules is None else replace(changed, logbooks=excluding(changed.logbooks, rules))
+    def _without(self, column: str, level: Any) -> Self:
+        return super(CatchRates, self._as_refit())._without(column, level)
 
     @property
-    def _has_core_fleet(self) -> bool:
-        """Each refit must then choose it again."""
-        return self._chosen.core_years is not None or self._chosen.core_records is not None
+    def _selects_anew(self) -> bool:
+        """Whether a record's fate can depend on the others, so that each refit must choose them again."""
+        return (
+            bool(self._functions)
+            or self._chosen.core_years is not None
+            or self._chosen.core_records is not None
+        )
 
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
         """Each series as it would have stood in each of the last `peels` years."""
-        if self._has_core_fleet:
+        if self._selects_anew:
             return super().retrospective(peels)
         # The same records are selected, so each peel can begin from the full fit.
         return {self._title(size): result.retrospective(peels) for size, result in self._converged.items()}
 
     def leave_one_out(self) -> dict[str, LeaveOneOut]:
         """Each series without each of the largest fleets and areas in turn."""
-        if self._has_core_fleet:
+        if self._selects_anew:
             return super().leave_one_out()
         return {
             self._title(size): summaries.without_each_part(each) for size, each in self._converged.items()

@@ -1,7 +1,7 @@
 """The length-based assessment as one value, from the records as read to the advice."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from operator import methodcaller
 from typing import Any, ClassVar, Self
@@ -11,9 +11,9 @@ import pandas as pd
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut, leave_one_out
 from scrbook.analysis.retrospective import Retrospective
+from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.inputs import Dataset
-from scrbook.inputs.choice import excluding
 from scrbook.methods.length import methods, refits
 from scrbook.methods.length.advice import Advice
 from scrbook.methods.length.assessment import LengthModel, main_series
@@ -21,18 +21,29 @@ from scrbook.methods.length.observations import Observations, observe
 from scrbook.methods.length.options import Outlook
 from scrbook.methods.length.parameters import Model
 from scrbook.methods.length.records import records_used
-from scrbook.methods.length.settings import PAPER_LENGTHS, Form, Stock, require
+from scrbook.methods.length.settings import PAPER_LENGTHS, Choices, Form, Recommended, Stock
 
 _LAST_SURVEYS = 10  # that are left out in turn
-# What the panel offers, with the step that takes it.
-_CHOICES = {
-    "natural_mortality": "biology",
-    "length_infinity": "biology",
-    "exclude": "",
-    "last_catch_year": "selection",
-    "selectivity_breaks": "form",
-    "catchability_breaks": "form",
-}
+_CHOICES = (
+    "natural_mortality",
+    "length_infinity",
+    "exclude",
+    "last_catch_year",
+    "selectivity_breaks",
+    "catchability_breaks",
+)
+_SELECTION = (
+    "catch_lengths",
+    "survey_lengths",
+    "survey_timing",
+    "last_catch_year",
+    "index_follows",
+    "as_shares",
+)
+
+
+def _names(*kinds: Any) -> list[str]:
+    return [each.name for kind in kinds for each in fields(kind)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,16 +67,18 @@ class LengthAssessment(Analysis):
 
     relative: ClassVar[bool] = False
 
+    _data = ("catch", "survey", "totals", "indices")
+
     catch: Dataset
     survey: Dataset
     totals: Dataset | None = None
     indices: Dataset | None = None
     method: str = field(default="paper", kw_only=True)
-    _steps: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, kw_only=True)
     # For a refit: what is cut from the data, and the assessment whose optimum gives it a start.
     _cuts: tuple[Callable[[Observations], Observations], ...] = field(default=(), kw_only=True)
     _base: "LengthAssessment | None" = field(default=None, kw_only=True)
 
+    @step(takes=_SELECTION)
     def select(self, **settings: Any) -> Self:
         """Choose what is fitted.
 
@@ -74,8 +87,9 @@ class LengthAssessment(Analysis):
                 fraction of the year; `last_catch_year`; `index_follows`, such as {"acoustic": "mature"}; and
                 `as_shares`, naming the catch or the survey if its numbers are only those of samples.
         """
-        return self._with("selection", settings)
+        return self
 
+    @step(takes=[*_names(Stock), *methods.OGIVE])
     def biology(self, **settings: Any) -> Self:
         """State what is known of the stock. What is not given is the Skagerrak shrimp's, with a warning.
 
@@ -85,8 +99,9 @@ class LengthAssessment(Analysis):
                 `maturity_l50`, `maturity_slope` and `maturity_from_age`; `ages` and `fbar_ages`, the first and
                 last; `recruitment_age`; and `number_unit`, the animals in one unit of the catch.
         """
-        return self._with("biology", settings)
+        return self
 
+    @step(takes=_names(Choices, Recommended))
     def model(self, **settings: Any) -> Self:
         """State the form of the model, where it is to differ from the method's.
 
@@ -96,16 +111,18 @@ class LengthAssessment(Analysis):
                 recommended method also `index_catchability` and `index_catchability_sd`, by index, and `model_form`.
                 Under the paper's, `error_scale`, `oldest_start`, `selectivity_flat_from` and `catchability_flat_from`.
         """
-        return self._with("form", settings)
+        return self
 
+    @step(takes=("jitters", "m_multiples"))
     def search(self, **settings: Any) -> Self:
         """Say how widely the fit is tried.
 
         Args:
             settings: `jitters`, the number of disturbed starts; and `m_multiples`, at which M is profiled.
         """
-        return self._with("search", settings)
+        return self
 
+    @step(takes=_names(Outlook), keeps=("data", "fitted"))
     def forecast(self, **settings: Any) -> Self:
         """State what the reference points and the catch options assume. This needs no new fit.
 
@@ -113,31 +130,21 @@ class LengthAssessment(Analysis):
             settings: `reference_points`, such as {"Blim": 6300, "Fmsy": 0.6}; `f_multipliers`; `fixed_catch`, in
                 tonnes; `interim_year`; `forecast_years`; `recruitment_years`; `oldest_age`; and `largest_f`.
         """
-        changed = self._with("outlook", settings)
-        vars(changed)["fitted"] = self.fitted
-        changed.outlook.check_against(self.stock)
-        return changed
+        self.outlook.check_against(self.stock)
+        return self
 
-    def _with(self, step: str, settings: Mapping[str, Any]) -> Self:
-        return replace(self, _steps={**self._steps, step: {**self._steps.get(step, {}), **settings}})
-
-    def _given(self, step: str) -> dict[str, Any]:
-        return {name: value for name, value in self._steps.get(step, {}).items() if value is not None}
+    def _set(self, step: str) -> dict[str, Any]:
+        return {name: value for name, value in self._given(step).items() if value is not None}
 
     @cached_property
     def data(self) -> Observations:
         """The years and length classes that are fitted."""
         frames: dict[str, Any] = {name: each.frame for name, each in self._inputs.items()}
         lengths: dict[str, Any] = dict.fromkeys(PAPER_LENGTHS) if self.form.revised else {}
-        data = observe(**frames | lengths | self._given("selection"))
+        data = observe(**frames | lengths | self._set("select"))
         for cut in self._cuts:
             data = cut(data)
         return data
-
-    @property
-    def _inputs(self) -> dict[str, Dataset]:
-        inputs = {"catch": self.catch, "survey": self.survey, "totals": self.totals, "indices": self.indices}
-        return {name: each for name, each in inputs.items() if each is not None}
 
     @property
     def records(self) -> list[tuple[Dataset, Dataset]]:
@@ -147,22 +154,22 @@ class LengthAssessment(Analysis):
     @cached_property
     def stock(self) -> Stock:
         """The biology in force."""
-        return methods.stock_for(self.method, **self._given("biology"))
+        return methods.stock_for(self.method, **self._set("biology"))
 
     @cached_property
     def form(self) -> Form:
         """The form of the model in force."""
-        return methods.choices_for(self.method, **self._given("form"))
+        return methods.choices_for(self.method, **self._set("model"))
 
     @cached_property
     def outlook(self) -> Outlook:
         """What the advice assumes."""
-        return Outlook(**self._given("outlook"))
+        return Outlook(**self._set("forecast"))
 
     @cached_property
     def fitted(self) -> LengthModel:
         """The best fit from many starts, with its `parameters`, `starts` and `profile` over M."""
-        return LengthModel(self.data, self.stock, self.form, **self._given("search"))
+        return LengthModel(self.data, self.stock, self.form, **self._set("search"))
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -176,7 +183,7 @@ class LengthAssessment(Analysis):
 
     def by_paper(self) -> LengthModel | str:
         """The paper's method on the same data, with all that has been set; or why it cannot be fitted."""
-        return methods.paper_model(self.fitted, self._given("biology"), self._given("form"))
+        return methods.paper_model(self.fitted, self._set("biology"), self._set("model"))
 
     @cached_property
     def series(self) -> dict[str, pd.Series]:
@@ -195,8 +202,8 @@ class LengthAssessment(Analysis):
         return int(self.data.years[-1])
 
     @property
-    def settings(self) -> dict[str, Any]:
-        given = {name: value for step in self._steps for name, value in self._given(step).items()}
+    def _in_force(self) -> dict[str, Any]:
+        given = {name: value for step in self._steps for name, value in self._set(step).items()}
         chosen = {f"{name}_lengths": each.edges[[0, -2]].tolist() for name, each in self.data.sources.items()}
         if not self.form.revised:
             chosen = {name: list(limits) for name, limits in PAPER_LENGTHS.items()}
@@ -216,34 +223,28 @@ class LengthAssessment(Analysis):
     def checks(self) -> list[Check]:
         found = [*self.fitted.fit_checks(), *self.advice.checks()]
         if not any(each.simulated for each in self._inputs.values()):
-            found += methods.borrowed_biology(self.stock, self.form, self._given("biology"))
+            found += methods.borrowed_biology(self.stock, self.form, self._set("biology"))
         return found
 
     def up_to(self, year: int) -> Self:
         """The same assessment of the data up to and including `year`, with the catch cut back as far as the survey."""
         return self._cut(lambda data: data.peeled(max(int(data.years[-1]) - year, 0)))
 
-    def without(self, **levels: Any) -> Self:
-        """The same assessment without these `levels`: one year's survey, as `survey=2004`, or `index="cpue"`."""
-        changed = self
-        for factor, level in levels.items():
-            require(factor in ("survey", "index"), "What is left out", factor, "Give survey or index.")
-            changed = changed._cut(methodcaller(f"without_{factor}", level))
-        return changed
+    @property
+    def _labels(self) -> list[dict[str, list[Any]]]:
+        """One year's survey, as `survey=2004`, or an index, as `index="cpue"`."""
+        return [
+            {"survey": self.data.years[self.data.survey.sampled].tolist(), "index": list(self.data.abundance)}
+        ]
+
+    def _without(self, column: str, level: Any) -> Self:
+        return self._cut(methodcaller(f"without_{column}", level))
 
     def _cut(self, cut: Callable[[Observations], Observations]) -> Self:
         return replace(self, _cuts=(*self._cuts, cut), _base=self._base or self)
 
-    def with_settings(self, **parameters: Any) -> Self:
-        """The same assessment with other values for some `parameters`, of those in `choices`."""
-        changed = replace(self, _base=self._base or self)
-        for name, value in parameters.items():
-            if name == "exclude":
-                inputs: dict[str, Any] = {key: excluding(each, value) for key, each in self._inputs.items()}
-                changed = replace(changed, **inputs)
-            else:
-                changed = changed._with(_CHOICES[name], {name: value})
-        return changed
+    def _as_case(self) -> Self:
+        return replace(self, _base=self._base or self)
 
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
         """SSB and Fbar as they would have stood in each of the last `peels` years of catch."""

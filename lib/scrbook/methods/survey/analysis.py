@@ -1,7 +1,7 @@
 """From the tows of a stratified survey to its totals, its numbers at length and at age, and the stock's status."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Self
 
@@ -11,6 +11,7 @@ import pandas as pd
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut, leave_one_out
 from scrbook.analysis.sampling import Sampling
+from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
@@ -23,7 +24,6 @@ from scrbook.methods.survey.status import Reference, mean_of_surveys, status_tab
 
 # So that a step does not redo the work of those before it.
 _stations, _lengths, _ages = lru_cache(2)(Stations), lru_cache(2)(Lengths), lru_cache(2)(Ages)
-_INPUTS = ("tows", "strata", "given_totals", "catches", "_length_data", "_age_data")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,18 +52,12 @@ class SurveyIndex(Analysis):
     width: float | None = None
     conversions: Dataset | None = None
     given_totals: Dataset | None = None
-    _length_data: Dataset | None = None
-    _class_width: float | None = None
-    _weight: tuple[float | None, float] = (None, 3.0)
-    _age_data: Dataset | None = None
-    _key_width: float | None = None
-    _portion: Portion = field(default_factory=Portion)
-    _reference: Reference = field(default_factory=Reference)
-    _catch_totals: Dataset | None = None
-    _catch_lag: int = 0
 
     relative: ClassVar[bool] = False
+    _data = ("tows", "strata", "given_totals", "catches", "length_data", "age_data")
+    _refits = ("left_out",)
 
+    @step()
     def with_lengths(
         self,
         length_data: Dataset | None,
@@ -79,8 +73,9 @@ class SurveyIndex(Analysis):
             weight_a: In grams = a × mm^b. It is used only where a catch lacks a weight or a number.
             weight_b: That power, which also shares a catch's weight among its lengths.
         """
-        return replace(self, _length_data=length_data, _class_width=class_width, _weight=(weight_a, weight_b))
+        return self
 
+    @step()
     def of(
         self, min_length: float | None = None, max_length: float | None = None, sexes: Sequence[str] = ()
     ) -> Self:
@@ -91,8 +86,9 @@ class SurveyIndex(Analysis):
             max_length: The length that the animals are under.
             sexes: The labels of the sexes to count; all, if there are none.
         """
-        return replace(self, _portion=Portion(min_length, max_length, tuple(map(str, sexes))))
+        return self
 
+    @step()
     def with_ages(self, age_data: Dataset | None, key_width: float | None = None) -> Self:
         """Turn lengths into ages.
 
@@ -100,8 +96,9 @@ class SurveyIndex(Analysis):
             age_data: The animals that were aged, or None.
             key_width: The width in mm of the classes in which they were sampled. None infers it.
         """
-        return replace(self, _age_data=age_data, _key_width=key_width)
+        return self
 
+    @step()
     def against(
         self,
         blim: float | None = None,
@@ -117,10 +114,10 @@ class SurveyIndex(Analysis):
             reference_level: "mean" or "highest", of the index in the reference years.
             reference_years: The first and the last of those; None takes all years.
         """
-        reference = Reference(blim, blim_fraction, reference_level, tuple(reference_years or ()))
-        reference.check()
-        return replace(self, _reference=reference)
+        self._reference.check()
+        return self
 
+    @step()
     def with_fishery(self, catch_totals: Dataset | None, catch_lag: int = 0) -> Self:
         """Add the fishery's catches, for the exploitation index.
 
@@ -132,45 +129,66 @@ class SurveyIndex(Analysis):
             raise InputError(
                 f"catch_lag cannot be {catch_lag}. Give 0, or 1 for the survey of the year before."
             )
-        return replace(self, _catch_totals=catch_totals, _catch_lag=catch_lag)
+        return self
+
+    @property
+    def _portion(self) -> Portion:
+        given = self._given("of")
+        return Portion(**given)._replace(sexes=tuple(map(str, given.get("sexes", ()))))
+
+    @property
+    def _reference(self) -> Reference:
+        given = self._given("against")
+        return Reference(**given)._replace(reference_years=tuple(given.get("reference_years") or ()))
 
     @cached_property
     def stations(self) -> Stations:
-        if self.tows is None or self.strata is None:
+        inputs = self._inputs
+        if not {"tows", "strata"} <= set(inputs):
             raise InputError("A survey needs both tows and strata. Give a file of each.")
-        return _stations(self.tows, self.strata, self.catches, self.conversions, self.width)
+        return _stations(
+            inputs["tows"], inputs["strata"], inputs.get("catches"), self.conversions, self.width
+        )
 
     @cached_property
     def lengths(self) -> Lengths | None:
-        if self._length_data is None:
+        if "length_data" not in self._inputs:
             return None
-        return _lengths(self.stations, self._length_data, self._class_width, *self._weight)
+        given = self._given("with_lengths")
+        return _lengths(
+            self.stations,
+            self._inputs["length_data"],
+            given["class_width"],
+            given["weight_a"],
+            given["weight_b"],
+        )
 
     @cached_property
     def ages(self) -> Ages | None:
-        if self._age_data is None:
+        if "age_data" not in self._inputs:
             return None
         if self.lengths is None:
             raise InputError("age_data turns lengths into ages. Give length_data too.")
-        return _ages(self.lengths, self._age_data, self._key_width)
+        return _ages(self.lengths, self._inputs["age_data"], self._given("with_ages")["key_width"])
 
     @property
     def has_tows(self) -> bool:
         """False if there is nothing but given totals."""
-        return self.given_totals is None or any([self.tows, self.strata, self.catches, self._length_data])
+        return set(self._inputs) - {"age_data"} != {"given_totals"}
 
     @property
     def records(self) -> list[tuple[Dataset, Dataset]]:
         """Each input that the analysis selects from, as it was read and as it is used."""
         if not self.has_tows:
             return []
+        read, catches = self._as_read, self._inputs.get("catches")
         pairs = [
             (self.tows, self.stations.tows),
-            (self.catches, self.catches and of_tows_used(self.catches, self.stations.catch_positions)),
-            (self._length_data, self.lengths and self.lengths.records),
-            (self._age_data, self.ages and self.ages.records),
+            (self.catches, catches and of_tows_used(catches, self.stations.catch_positions)),
+            (read.get("length_data"), self.lengths and self.lengths.records),
+            (read.get("age_data"), self.ages and self.ages.records),
         ]
-        return [(read, used) for read, used in pairs if read and used]
+        return [(given, used) for given, used in pairs if given and used]
 
     @cached_property
     def densities(self) -> pd.DataFrame:
@@ -198,7 +216,7 @@ class SurveyIndex(Analysis):
     @cached_property
     def totals(self) -> pd.DataFrame:
         found = tables.totals(self.stations, self.by_stratum) if self.has_tows else None
-        return tables.with_given(found, self.given_totals)
+        return tables.with_given(found, self._inputs.get("given_totals"))
 
     @cached_property
     def by_stratum(self) -> pd.DataFrame:
@@ -245,11 +263,12 @@ class SurveyIndex(Analysis):
     @cached_property
     def status(self) -> pd.DataFrame:
         catches = pd.Series(dtype=float)
-        if self._catch_totals:
+        fishery = self._given("with_fishery")
+        if fishery.get("catch_totals"):
             if self.measure != "biomass":
                 raise InputError("catch_totals are in tonnes, but the tows have no weights. Give weight_a.")
-            catches = self._catch_totals.frame.set_index("year")["catch_t"]
-        return status_table(self.index, self._reference, catches, self._catch_lag)
+            catches = fishery["catch_totals"].frame.set_index("year")["catch_t"]
+        return status_table(self.index, self._reference, catches, fishery.get("catch_lag", 0))
 
     @property
     def series(self) -> dict[str, pd.Series]:
@@ -273,7 +292,7 @@ class SurveyIndex(Analysis):
         return int(self.totals["year"].max())
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def _in_force(self) -> dict[str, Any]:
         reference = self._reference._asdict() | {"reference_years": None}
         if self._reference.blim_fraction:
             years = self._reference.reference_years or self.index.index[[0, -1]]
@@ -282,10 +301,8 @@ class SurveyIndex(Analysis):
             "width": self.width,
             "class_width": self.lengths and self.lengths.width,
             "key_width": self.ages and self.ages.width,
-            **dict(zip(("weight_a", "weight_b"), self._weight, strict=True)),
             **self._portion._asdict() | {"sexes": list(self._portion.sexes)},
             **reference,
-            "catch_lag": self._catch_lag,
         }
 
     @property
@@ -320,26 +337,12 @@ class SurveyIndex(Analysis):
             given = None
         return replace(self, tows=cut(self.tows), given_totals=cut(given))
 
-    def without(self, **levels: Any) -> Self:
-        """The same analysis without the tows of these `levels`, such as `stratum="12"` or `vessel="Dana"`."""
-        inputs = {name: data for name in _INPUTS[:3] if (data := getattr(self, name))}
-        for column, level in levels.items():
-            holding = {name: data for name, data in inputs.items() if column in data.frame}
-            marked = {name: data.frame[column].astype("str") == str(level) for name, data in holding.items()}
-            if not any(each.any() for each in marked.values()):
-                raise InputError(
-                    f"No record has {column} {level}. Name a column of the tows, and one of its values."
-                )
-            inputs |= {name: data.drop(marked[name], f"{column} {level}") for name, data in holding.items()}
-        return replace(self, **inputs)
+    @property
+    def _labels(self) -> list[pd.DataFrame]:
+        return [self._inputs[name].values for name in self._data[:3] if name in self._inputs]
 
-    def with_settings(self, **parameters: Any) -> Self:
-        """The same analysis with other `parameters`: exclude, last_year, min_length, max_length or sexes."""
-        portion = {name: parameters.pop(name) for name in Portion._fields if name in parameters}
-        if unknown := parameters.keys() - {"exclude", "last_year"}:
-            raise InputError(f"{min(unknown)} cannot be changed here. Change it in its own step.")
-        case = self.of(**self._portion._asdict() | portion)
-        inputs = {name: data for name in _INPUTS if (data := getattr(self, name))}
+    def _rechosen(self, **parameters: Any) -> Self:
+        case, inputs = self, self._as_read
         reading = next(iter(inputs.values())).reading
         applied = set(reading.options.get("exclude", ()) if reading else ())
         rules, year = set(parameters.get("exclude", applied)), parameters.get("last_year", self.last_year)
@@ -348,7 +351,9 @@ class SurveyIndex(Analysis):
             for column, _, level in (rule.partition("=") for rule in sorted(rules - applied)):
                 case = case.without(**{column: level})
             return case.up_to(year) if year < self.last_year else case
-        return replace(case, **{name: data.read_again(**parameters) for name, data in inputs.items()})
+        if not reading:
+            return super()._rechosen(**parameters)
+        return self._with(**{name: data.read_again(**parameters) for name, data in inputs.items()})
 
     def leave_one_out(self) -> dict[str, LeaveOneOut]:
         """The index without each stratum in turn, scaled to the whole, so that what shows is a change of trend."""

@@ -1,7 +1,6 @@
 """Checks on the ages that a year-class model is given."""
 
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,6 @@ import pandas as pd
 from scrbook.checks import Check, caveat, check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.inputs.choice import excluding
 from scrbook.text.phrases import listed, spans
 
 _OLDEST = 200
@@ -82,15 +80,3 @@ def age_checks(
             )
         )
     return checks
-
-
-def with_records(data: Dataset, parameters: Mapping[str, Any]) -> Dataset:
-    """`data` as it would have been read with any last_year and exclude among `parameters`."""
-    as_read = data.reading.options if data.reading else {}
-    year = parameters.get("last_year", as_read.get("last_year"))
-    if as_read.get("last_year") and (year is None or year > as_read["last_year"]):
-        return data.read_again(
-            **{key: parameters[key] for key in ("last_year", "exclude") if key in parameters}
-        )
-    data = excluding(data, parameters["exclude"]) if "exclude" in parameters else data
-    return data.drop(data.frame["year"] > year, f"after {year}") if year else data

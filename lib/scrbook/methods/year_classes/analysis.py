@@ -1,18 +1,19 @@
 """The whole analysis of year classes from a survey's indices at age, or from its lengths."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from inspect import signature
 from typing import Any, Self
 
 import pandas as pd
 
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.retrospective import Retrospective, require_year
+from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.ages import with_records
 from scrbook.methods.year_classes.calibration import LaterSeries, Rct3, calibration_checks, hindcast
 from scrbook.methods.year_classes.calibration.skill import Hindcast
 from scrbook.methods.year_classes.mixtures import ModalAnalysis, fit_modes, modal_checks, other_modes
@@ -22,6 +23,7 @@ from scrbook.methods.year_classes.revisions import Revisions
 from scrbook.stats.factor import FactorFit
 
 STRENGTH = "Year-class strength"
+_OF_MODES = [name for name, each in signature(fit_modes).parameters.items() if each.kind is each.KEYWORD_ONLY]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,15 +39,13 @@ class YearClasses(Analysis):
         >>> classes.model(variance="survey").strength
     """
 
+    _data = ("survey",)
+
     survey: Dataset
     _: KW_ONLY
     modal: ModalAnalysis | None = None
-    _splitting: Mapping[str, Any] = field(default_factory=dict)
-    _selection: Mapping[str, Any] = field(default_factory=dict)
-    _form: Mapping[str, Any] = field(default_factory=dict)
-    _calibration: Mapping[str, Any] = field(default_factory=dict)
-    _later: Mapping[str, Any] = field(default_factory=dict)
 
+    @step(takes=_OF_MODES)
     def split(self, modes: int = 4, **settings: Any) -> Self:
         """Split the lengths into ages by modal analysis. An index is its mode's share of the survey's total.
 
@@ -54,9 +54,11 @@ class YearClasses(Analysis):
             settings: Any of first_age, first_ages, distribution, spread, growth_curve, mean_lengths,
                 known_lengths and growth, as docs/recruitment.md explains them.
         """
-        splitting = {"modes": modes, **settings}
-        return replace(self, modal=fit_modes(self.survey, **splitting), _splitting=splitting)
+        if "length" not in self.survey.frame:
+            raise InputError("Only lengths can be split into modes, and these are indices at age.")
+        return replace(self, modal=fit_modes(self._inputs["survey"], modes, **settings))
 
+    @step()
     def select(
         self, ages: Sequence[int] | None = None, min_observations: int | None = None, zeros: str = "drop"
     ) -> Self:
@@ -68,8 +70,9 @@ class YearClasses(Analysis):
                 no more.
             zeros: "drop", or "half_minimum" for half the smallest positive index of that survey and age.
         """
-        return replace(self, _selection={"ages": ages, "min_observations": min_observations, "zeros": zeros})
+        return self
 
+    @step()
     def model(self, formula: str = YearClassModel.formula, variance: str = "common") -> Self:
         """State the model, which is fitted by REML.
 
@@ -77,8 +80,9 @@ class YearClasses(Analysis):
             formula: In the columns survey, age, survey_age, year and year_class.
             variance: Which errors share a variance: "common", "survey" or "survey_age".
         """
-        return replace(self, _form={"formula": formula, "variance": variance})
+        return self
 
+    @step(keeps=("fitted",))
     def calibrate(
         self, recruitment: pd.Series, taper: int = 20, min_se: float = 0.2, shrink: bool = True
     ) -> Self:
@@ -90,9 +94,9 @@ class YearClasses(Analysis):
             min_se: The least standard error that a prediction is credited with, on the log scale.
             shrink: Whether the mean of past recruitment joins as one more prediction.
         """
-        settings = {"recruitment": recruitment, "taper": taper, "min_se": min_se, "shrink": shrink}
-        return self._with_same_fit(_calibration=settings)
+        return self
 
+    @step(names={"series": "later"}, keeps=("fitted", "rct3"))
     def relate(self, series: pd.Series, lag: int = 4) -> Self:
         """Regress a later series on the strengths, in logarithms. The result is `later`.
 
@@ -100,12 +104,7 @@ class YearClasses(Analysis):
             series: Such as fishable biomass, indexed by year.
             lag: The years from a class's birth to the year of that series.
         """
-        return self._with_same_fit(_later={"later": series, "lag": lag})
-
-    def _with_same_fit(self, **changes: Any) -> Self:
-        other = replace(self, **changes)
-        vars(other)["fitted"] = self.fitted
-        return other
+        return self
 
     @cached_property
     def fitted(self) -> YearClassModel:
@@ -113,15 +112,18 @@ class YearClasses(Analysis):
         if self.modal is None and "length" in self.survey.frame:
             raise InputError("These are lengths, not indices at age. Split them first, as in split(modes=4).")
         surveys, least = (
-            self.modal.indices if self.modal else self.survey,
-            self._selection.get("min_observations"),
+            self.modal.indices if self.modal else self._inputs["survey"],
+            self._given("select").get("min_observations"),
         )
-        chosen = {**self._selection, **usual_selection(self.modal, self._selection.get("ages"), least)}
+        chosen = {
+            **self._given("select"),
+            **usual_selection(self.modal, self._given("select").get("ages"), least),
+        }
         frame = surveys.frame[surveys.frame["age"].isin(chosen["ages"])]
         # Two ages of one survey can never see a class three times.
         if least is None and (frame["year"] - frame["age"]).value_counts().max() == 2:
             chosen["min_observations"] = min(chosen["min_observations"], 2)
-        return YearClassModel(surveys, **chosen, **self._form)
+        return YearClassModel(surveys, **chosen, **self._given("model"))
 
     @property
     def records(self) -> Dataset:
@@ -144,12 +146,14 @@ class YearClasses(Analysis):
     @cached_property
     def rct3(self) -> Rct3 | None:
         """RCT3's `predictions` and `regressions`, after `calibrate`."""
-        return Rct3(self.fitted.indices, **self._calibration) if self._calibration else None
+        settings = self._given("calibrate")
+        return Rct3(self.fitted.indices, **settings) if settings else None
 
     @cached_property
     def later(self) -> LaterSeries | None:
         """The `correlations` with a later series and its `predictions`, after `relate`."""
-        return LaterSeries(self.fitted.series, **self._later) if self._later else None
+        settings = self._given("relate")
+        return LaterSeries(self.fitted.series, **settings) if settings else None
 
     @cached_property
     def other_modes(self) -> OtherModes | None:
@@ -182,11 +186,11 @@ class YearClasses(Analysis):
         return int(self.fitted.surveys.frame["year"].max())
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def _in_force(self) -> dict[str, Any]:
         model = self.fitted
         used = {"ages": list(model.ages), "min_observations": model.min_observations}
         used |= {"zeros": model.zeros, "variance": model.variance}
-        return {**self._splitting, **used} | ({"spread": self.modal.form.spread} if self.modal else {})
+        return used | ({"spread": self.modal.form.spread} if self.modal else {})
 
     @property
     def parts(self) -> pd.DataFrame:
@@ -212,38 +216,26 @@ class YearClasses(Analysis):
             survey = replace(self.survey, frame=require_year(self.survey.frame, year))
             least = self.fitted.min_observations
             peel = replace(self, survey=survey, modal=self.modal and self.modal.up_to(year))
-            self._peels[year] = replace(peel, _selection={**self._selection, "min_observations": least})
+            self._peels[year] = peel.select(min_observations=least)
         return self._peels[year]
 
     @cached_property
     def _peels(self) -> dict[int, Self]:
         return {}
 
-    def without(self, **levels: Any) -> Self:
-        """Without one survey or age, for every year class that keeps an observation.
+    @property
+    def _labels(self) -> list[pd.DataFrame]:
+        return [self.fitted.records.values]
 
-        Args:
-            levels: Such as `survey="spring"` or `age=4`.
-        """
+    def _without(self, column: str, level: Any) -> Self:
+        """The indices that were fitted, less these, for every year class that keeps an observation."""
         kept = self.fitted.records
-        for factor, level in levels.items():
-            kept = kept.drop(kept.frame[factor].astype(str) == str(level), f"{factor} {level}")
-        return replace(self, survey=kept, modal=None, _splitting={}).select(self.fitted.ages, 1)
+        kept = kept.drop(kept.frame[column] == level, f"{column} {level}")
+        steps = {name: given for name, given in self._steps.items() if name != "split"}
+        return replace(self, survey=kept, modal=None, _steps=steps, _functions={}).select(self.fitted.ages, 1)
 
-    def with_settings(self, **parameters: Any) -> Self:
-        def changed(settings: Mapping[str, Any], *names: str) -> dict[str, Any]:
-            return {**settings, **{name: parameters[name] for name in names if name in parameters}}
-
-        other = replace(
-            self,
-            survey=with_records(self.survey, parameters),
-            _selection=changed(self._selection, "ages", "min_observations", "zeros"),
-            _form=changed(self._form, "variance"),
-        )
-        splitting = changed(self._splitting, "modes", "spread")
-        if self.modal and (other.survey is not self.survey or splitting != self._splitting):
-            return other.split(**splitting)
-        return other
+    def _renewed(self) -> Self:
+        return self.split() if "split" in self._steps else self
 
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
         def newest_error(model: YearClassModel) -> float:

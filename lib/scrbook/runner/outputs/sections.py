@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from scrbook.bundled import FOLDERS, PACKAGE
+from scrbook.bundled import FOLDERS, PACKAGE, REPORTS
 from scrbook.runner.run import Run
 from scrbook.text.manuscript import section_name
 
@@ -35,7 +35,13 @@ def is_kind(title: str, *kinds: str) -> bool:
 def possible_sections(run: Run) -> list[str]:
     """The headings that the notebook and its report's code can write, with whatever settings."""
     cells = [cell for cell in run.cells if "notebook-only" not in cell.tags]
-    modules = [*(FOLDERS / Path(run.report).stem).glob("*.py"), *(PACKAGE / "display").rglob("*.py")]
+    name = Path(run.report).stem
+    folders = [
+        FOLDERS / name,
+        PACKAGE / "methods" / REPORTS.get(name, {}).get("folder", name),
+        PACKAGE / "display",
+    ]
+    modules = [path for folder in folders for path in sorted(folder.rglob("*.py"))]
     code = [*(cell.source for cell in cells), *(path.read_text(encoding="utf-8") for path in modules)]
     titles = [title for source in code for pattern in (_HEADING, _CALL) for title in pattern.findall(source)]
     usual = ["Abstract", "Introduction", "Discussion", "Acknowledgements", "References"]

@@ -1,7 +1,7 @@
 """The whole analysis of year classes from a stratified survey, for one stock or several."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,9 +10,9 @@ import pandas as pd
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut, leave_one_out
 from scrbook.analysis.retrospective import Retrospective
+from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.ages import with_records
 from scrbook.methods.year_classes.calibration import Rct3, hindcast
 from scrbook.methods.year_classes.calibration.skill import Hindcast
 from scrbook.methods.year_classes.stratified.checks import stock_checks
@@ -36,15 +36,13 @@ class StratifiedYearClasses(Analysis):
         >>> classes.select(ages=[1, 2, 3, 4], periods=[1985, 2004]).model(constant=0.1).strength
     """
 
+    _data = ("survey",)
+
     survey: Dataset
     stocks: str | Sequence[Stock]
     strata: Dataset | None = None
-    _: KW_ONLY
-    _given: Mapping[str, Any] = field(default_factory=dict)  # in place of the stocks' own settings
-    _form: Mapping[str, Any] = field(default_factory=dict)
-    _spa: Dataset | None = None
-    _calibration: Mapping[str, Any] = field(default_factory=dict)
 
+    @step()
     def select(
         self,
         ages: Sequence[int] | None = None,
@@ -60,10 +58,9 @@ class StratifiedYearClasses(Analysis):
             exclude_strata: Strata to leave out of those.
             periods: The first year of each period. Earlier years are left out. None for one period.
         """
-        return self._giving(
-            ages=ages, keep_strata=keep_strata, exclude_strata=exclude_strata, periods=periods
-        )
+        return self
 
+    @step()
     def model(
         self,
         terms: Sequence[str] = StratifiedModel.terms,
@@ -79,10 +76,9 @@ class StratifiedYearClasses(Analysis):
             weighted: Whether to weight by stratum area.
             blocks: The first year of each span that is also fitted alone. None for the periods, or every five years.
         """
-        return replace(
-            self._giving(weighted=weighted, blocks=blocks), _form={"terms": terms, "constant": constant}
-        )
+        return self
 
+    @step(names={name: f"standard_{name}" for name in ("age", "stratum", "period")})
     def standardize(
         self,
         age: int | None = None,
@@ -98,10 +94,9 @@ class StratifiedYearClasses(Analysis):
             period: Any year in it. None for the last.
             predictor: What recruitment is regressed on: "index", or "lsmean" for the antilog of the LS mean.
         """
-        return self._giving(
-            standard_age=age, standard_stratum=stratum, standard_period=period, predictor=predictor
-        )
+        return self
 
+    @step(keeps=("models",))
     def calibrate(self, spa: Dataset, taper: int = 20, min_se: float = 0.2, shrink: bool = True) -> Self:
         """Predict the classes that an assessment lacks. The results are `regressions` and `rct3`.
 
@@ -111,11 +106,7 @@ class StratifiedYearClasses(Analysis):
             min_se: The least standard error that RCT3 credits a prediction with, on the log scale.
             shrink: Whether the mean of past recruitment joins RCT3 as one more prediction.
         """
-        other = replace(self, _spa=spa, _calibration={"taper": taper, "min_se": min_se, "shrink": shrink})
-        return other._fitted_as(self.models)
-
-    def _giving(self, **settings: Any) -> Self:
-        return replace(self, _given={**self._given, **settings})
+        return self
 
     def _fitted_as(self, models: dict[str, StratifiedModel]) -> Self:
         vars(self)["models"] = models
@@ -125,17 +116,18 @@ class StratifiedYearClasses(Analysis):
     def models(self) -> dict[str, StratifiedModel]:
         """By stock. Each has its `fit`, `blocks`, `formulations` and `residuals`."""
         stocks = [Stock(self.stocks)] if isinstance(self.stocks, str) else self.stocks
+        own = self._given("select") | self._given("model") | self._given("standardize")
+        form = {name: own.pop(name) for name in ("terms", "constant") if name in own}
+        survey = self._inputs["survey"]
         return {
-            stock.name: StratifiedModel(
-                self.survey, stock.with_settings(**self._given), self.strata, **self._form
-            )
-            for stock in stocks
+            each.name: StratifiedModel(survey, each.with_settings(**own), self.strata, **form)
+            for each in stocks
         }
 
     @property
     def records(self) -> Dataset:
         """The survey's records that are used, with the others counted by reason."""
-        return records_used(self.survey, [model.stock for model in self.models.values()])
+        return records_used(self._inputs["survey"], [model.stock for model in self.models.values()])
 
     @property
     def strength(self) -> pd.DataFrame:
@@ -152,14 +144,12 @@ class StratifiedYearClasses(Analysis):
     @cached_property
     def regressions(self) -> dict[str, Recruitment]:
         """By stock, the assessment's recruitment against the index, after `calibrate`."""
-        return regressions(self.models, self._spa)
+        return regressions(self.models, self._given("calibrate").get("spa"))
 
     @cached_property
     def _calibrated(self) -> tuple[dict[str, Rct3], list[Check]]:
-        tried = {
-            name: Rct3(fit.at_age, fit.observed, **self._calibration)
-            for name, fit in self.regressions.items()
-        }
+        settings = {name: value for name, value in self._given("calibrate").items() if name != "spa"}
+        tried = {name: Rct3(fit.at_age, fit.observed, **settings) for name, fit in self.regressions.items()}
         return calibrated(tried, self.models)
 
     @property
@@ -188,7 +178,7 @@ class StratifiedYearClasses(Analysis):
         return max(model.last_year for model in self.models.values())
 
     @property
-    def settings(self) -> dict[str, Any]:
+    def _in_force(self) -> dict[str, Any]:
         each = {name: model.settings for name, model in self.models.items()}
         first, *others = each.values()
         return {
@@ -220,28 +210,15 @@ class StratifiedYearClasses(Analysis):
         return f"Relative strength in {name}"
 
     def up_to(self, year: int) -> Self:
-        cut = replace(self, survey=with_records(self.survey, {"last_year": year}))._giving(
-            standard_period=None
-        )
+        cut = self._rechosen(last_year=year).standardize(period=None)
+        if self._functions:
+            return cut
         return cut._fitted_as({name: model.up_to(year) for name, model in self.models.items()})
-
-    def without(self, **levels: Any) -> Self:
-        survey = self.survey
-        for factor, level in levels.items():
-            survey = survey.drop(survey.frame[factor].astype(str) == str(level), f"{factor} {level}")
-        return replace(self, survey=survey)
-
-    def with_settings(self, **parameters: Any) -> Self:
-        given = {
-            key: parameters[key]
-            for key in ("exclude_strata", "ages", "periods", "weighted")
-            if key in parameters
-        }
-        form = {**self._form, "constant": parameters["constant"]} if "constant" in parameters else self._form
-        return replace(self._giving(**given), survey=with_records(self.survey, parameters), _form=form)
 
     # A stock has strata and years of its own, and is refitted alone.
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
+        if self._functions:
+            return super().retrospective(peels)
         return {name: model.retrospective(peels) for name, model in self.models.items()}
 
     def leave_one_out(self) -> dict[str, LeaveOneOut]:
