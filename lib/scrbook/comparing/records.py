@@ -33,11 +33,11 @@ def in_words(case: Record, base: Record, with_base: bool = False) -> list[str]:
         replaced = f" (in place of {shown(base, name)})" if with_base else ""
         words.append(f"{name}: {shown(case, name)}{replaced}")
     # An edited notebook differs in no parameter. Otherwise a parameter says it better.
-    edits = {} if words else case.get("analysis", {})
+    edits = {} if words else case.get("specification", {})
     words += [
         f"{name}: {value}"
         for name, value in edits.items()
-        if base.get("analysis", {}).get(name, value) != value
+        if base.get("specification", {}).get(name, value) != value
     ]
     for name, each in case.get("inputs", {}).items():
         other = base.get("inputs", {}).get(name, each)
@@ -72,7 +72,7 @@ def tables(results: Sequence[Record]) -> dict[str, dict[str, list[str]]]:
     unchanged = {name for each in results if "not_default" in each for name in each["settings"]}
     unchanged -= {name for each in results for name in each.get("not_default", each.get("settings")) or ()}
     unchanged = unchanged if len({each.get("report") for each in results}) == 1 else set()
-    unchanged |= {name for each in results for name in each.get("analysis", ())}
+    unchanged |= {name for each in results for name in each.get("specification", ())}
     found: dict[str, dict[str, list[str]]] = {}
     for title, read in (("Settings", _settings), ("Inputs", _inputs), ("Checks", _checks)):
         sides, found[title] = [read(record) for record in results], {}
@@ -90,7 +90,7 @@ def _settings(record: Record) -> dict[str, tuple[Any, str]]:
     values = {
         "report": record.get("report"),
         **values,
-        **record.get("analysis", {}),
+        **record.get("specification", {}),
         "scrbook version": record.get("version"),
     }
     return {name: (str(value), str(value)) for name, value in values.items()}

@@ -95,7 +95,7 @@ def _largest_revision(name: str, table: pd.DataFrame) -> str:
 
 def show_settings(page: Document, earlier: Result, now: Record) -> None:
     before, after = (
-        record["settings"] | record.get("analysis", {}) | {"scrbook version": record["version"]}
+        record["settings"] | record.get("specification", {}) | {"scrbook version": record["version"]}
         for record in (earlier.record, now)
     )
     # A setting that the earlier release lacked is a change only if it is not at its default.

@@ -65,7 +65,7 @@ class Report(Items):
         """
         self._settings.use(analysis.settings)
         self._specification = analysis.specification
-        self._emit("", "", {"analysis": self._specification})
+        self._emit("", "", {"specification": self._specification})
         if summary is None:
             summary = analysis._presentation.summary(analysis)
         if analysis._presentation:
@@ -210,7 +210,7 @@ class Report(Items):
             refit: Gives them from the data up to a year.
             rescale: Whether they are indices that have no unit.
         """
-        now = self._record() | {"analysis": self._specification}
+        now = self._record() | {"specification": self._specification}
         then = None if drafting() else earlier.find(self._settings.values.get("earlier_results"), now)
         kept = {
             name: {str(at): float(v) for at, v in values.dropna().items()} for name, values in series.items()
