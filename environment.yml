@@ -16,6 +16,7 @@ dependencies:
   - pandas>=3.0
   - papermill>=2.6
   - pillow>=10
+  - psutil>=5.9
   - pyarrow>=17
   - python-docx>=1.1
   - scipy>=1.14

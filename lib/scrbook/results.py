@@ -23,6 +23,8 @@ DRAFTS, KEPT, COMPARISONS, STOCKS = "_drafts", "_kept", "_comparisons", "_stocks
 EXPOSING = "\n<!-- not confidential -->\n"
 # The key under which a notebook's output carries its part of run.json.
 OUTPUT_KEY = "scrbook"
+# Marks an output that is kept out of the report, as the tag of that name does a cell.
+NOTEBOOK_ONLY = "notebook-only"
 
 DATA_KINDS = {"published": "Printed data", "simulated": "Simulated data", "own": "Your own data"}
 
@@ -36,12 +38,20 @@ class Result:
     def year(self) -> int:
         return int(self.record["last_data_year"])
 
+    def file(self, name: str) -> Path:
+        """Such as tables/index.csv. Version 1.2's export from JupyterLab put all the files in one folder."""
+        path, flat = self.folder / name, self.folder / Path(name).name
+        was_flattened = (
+            not path.exists() and flat.is_file() and sha256(flat) == self.record.get("files", {}).get(name)
+        )
+        return flat if was_flattened else path
+
     def table(self, name: str) -> "pd.DataFrame":
         """Empty if the result has none of that name."""
         import pandas as pd
 
         try:
-            return pd.read_csv(self.folder / "tables" / f"{name}.csv", keep_default_na=False, na_values=[""])
+            return pd.read_csv(self.file(f"tables/{name}.csv"), keep_default_na=False, na_values=[""])
         except (OSError, ValueError):
             return pd.DataFrame()
 

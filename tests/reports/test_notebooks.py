@@ -67,6 +67,15 @@ def test_no_parameter_acts_unseen(name):
 
 
 @pytest.mark.parametrize("name", REPORTS)
+def test_no_cell_changes_a_parameter(name):
+    """`Report(run=...)` would take that for the user's edit, when its cell is run again."""
+    nodes = (node for node in ast.walk(ast.parse(code_of(name))) if isinstance(node, ast.Name))
+    assert {node.id for node in nodes if isinstance(node.ctx, ast.Store)} & set(
+        Run(name, name, NOTEBOOKS).declared
+    ) == set()
+
+
+@pytest.mark.parametrize("name", REPORTS)
 def test_the_worked_estimate_agrees_in_the_default_report(pack, name):
     checks = record(newest(pack / name))["checks"]
     assert {each["status"] for each in checks if each["name"].startswith("Worked estimate")} == {"pass"}

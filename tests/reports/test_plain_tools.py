@@ -1,8 +1,11 @@
 """The notebooks under papermill and nbconvert alone."""
 
+import io
 import json
+import shutil
 import subprocess
 import sys
+import zipfile
 
 import nbformat
 import pandas as pd
@@ -13,10 +16,11 @@ from traitlets.config import Config
 
 from scrbook import InputError
 from scrbook.bundled import NOTEBOOKS, REPORTS
-from scrbook.reports import flemish_cap_cpue
+from scrbook.reports import flemish_cap_cpue, shrimp_year_class
+from scrbook.results import read_result
 from scrbook.runner.outputs.exporter import ReportExporter
 from scrbook.runner.run import Run
-from support import contents, options, prose, write_notebook
+from support import contents, edited_notebook, options, prose, write_notebook
 
 
 def tool(folder, *arguments):
@@ -70,6 +74,71 @@ def test_plain_markdown_writes_the_figures_and_if_asked_the_tables(executed):
     assert "(year_class_strength.png)" in text
     assert resources["outputs"]["year_class_strength.png"].startswith(b"\x89PNG")
     assert resources["outputs"]["year_class_strength.csv"].startswith(b"year_class,lsmean")
+
+
+def test_plain_html_shows_no_frame_with_an_empty_column_and_no_stray_output(pack):
+    for path in pack.glob("*/*/notebook.ipynb"):
+        outputs = [each for cell in nbformat.read(path, 4).cells for each in cell.get("outputs", ())]
+        for each in (each for each in outputs if "scrbook" not in each.get("metadata", ())):
+            assert each.get("name") != "stderr", (path, each)
+            assert (
+                not each.get("data", {})
+                .get("text/plain", "")
+                .startswith(("<matplotlib", "[<", "Text(", "<Axes"))
+            )
+            for frame in html.fromstring(each.get("data", {}).get("text/html", "<p/>")).find_class(
+                "dataframe"
+            ):
+                columns = zip(*(row.findall("td") for row in frame.findall("tbody/tr")), strict=True)
+                assert all(
+                    {cell.text for cell in cells} - {None, "NaN", "None", "<NA>"} for cells in columns
+                ), path
+
+
+def test_jupyterlabs_menu_gives_a_zip_that_is_a_result_folder(executed, tmp_path):
+    as_the_server_asks = {"metadata": {"name": "out", "path": str(executed.parent)}, "config_dir": ""}
+    content, resources = ReportExporter().from_notebook_node(nbformat.read(executed, 4), as_the_server_asks)
+    assert (resources["output_extension"], resources["outputs"]) == (".zip", {})
+    zipfile.ZipFile(io.BytesIO(content)).extractall(tmp_path / "whole")
+    strength = read_result(tmp_path / "whole").table("year_class_strength")
+    assert len(strength) > 5
+    (tmp_path / "flat").mkdir()
+    for path in (tmp_path / "whole").rglob("*.*"):  # as version 1.2 gave it
+        shutil.copy(path, tmp_path / "flat")
+    assert read_result(tmp_path / "flat").table("year_class_strength").equals(strength)
+
+
+def test_a_notebook_finds_its_own_paths_and_is_exported_after_it_has_moved(tmp_path):
+    (books := tmp_path / "work/deep/notebooks").mkdir(parents=True)
+    shutil.copy(shrimp_year_class.DATA, books.parent / "surveys.csv")
+    (books / "words.md").write_text("# Introduction\nThe surveys end in {{last_year}}.\n")
+    (tmp_path / "work/scrbook.toml").write_text(
+        'runs.young = { report = "shrimp_year_class", parameters = { ages = [1, 2, 3], peels = 1 } }'
+    )
+    edits = [
+        ("\ndata: list[Path] = []", '\ndata: list[Path] = ["../surveys.csv"]'),
+        ("text: Optional[Path] = None", 'text: Optional[Path] = "words.md"'),
+        ("run=None", 'run="young"'),
+    ]
+    edited_notebook("shrimp_year_class", books, *edits)
+    done = tool(tmp_path / "work", "papermill", "deep/notebooks/shrimp_year_class.ipynb", "out.ipynb")
+    assert done.returncode == 0, done.stderr
+    moved = (tmp_path / "work").rename(tmp_path / "moved")
+    page = html.fromstring(
+        HTMLExporter(exclude_input=True).from_filename(moved / "out.ipynb")[0]
+    ).text_content()
+    assert page.index("Loaded young") > page.index("Checks")
+    for notebook, folder in (
+        ("out.ipynb", "out_files"),
+        ("out_files/notebook.ipynb", "out_files/notebook_files"),
+    ):
+        done = tool(moved, "nbconvert", "--to", "scrbook", notebook)
+        assert done.returncode == 0, done.stderr
+        assert "The surveys end in 2006." in prose(moved / folder)
+        assert "Loaded" not in prose(moved / folder)
+        assert read_result(moved / folder).record["parameters"]["ages"] == [1, 2, 3]
+        assert str(tmp_path).encode() not in b"".join(contents(moved / folder).values())
+        shutil.rmtree(moved / "deep", ignore_errors=True)
 
 
 @pytest.mark.parametrize(
@@ -142,6 +211,9 @@ def test_a_confidential_notebook_is_guarded_as_under_the_command(tmp_path):
     notebook = nbformat.read(tmp_path / "out.ipynb", 4)
     notebook.cells.append(nbformat.v4.new_markdown_cell(f"{name} left the fleet."))
     with pytest.raises(InputError, match=f"would name {name}"):
+        ReportExporter().from_notebook_node(notebook)
+    (tmp_path / "scrbook.key").unlink()
+    with pytest.raises(InputError, match="without the key"):
         ReportExporter().from_notebook_node(notebook)
 
 

@@ -59,6 +59,29 @@ def test_a_name_left_in_the_notebook_overrides_neither_papermill_nor_the_runner(
     assert (notebook["ages"], len(notebook["data"])) == ([3], 1)
 
 
+def edit_parameters(notebook, old, new):
+    source = notebook["In"][0].replace(old, new)
+    assert source != notebook["In"][0]
+    notebook["In"].append(source)
+    exec(source, notebook)
+
+
+def test_an_edit_wins_over_the_named_run_and_that_is_said(notebook, capsys):
+    edit_parameters(notebook, "ages: Optional[list[int]] = None", "ages: Optional[list[int]] = [2, 3]")
+    notebook["variance"] = "survey"  # as from a cell of the user's; the run does not set it
+    for _ in range(2):
+        Report("shrimp_year_class", notebook, run="base")
+        assert (notebook["ages"], notebook["variance"], len(notebook["data"])) == ([2, 3], "survey", 1)
+        assert "Loaded base: data. You have edited ages and variance," in capsys.readouterr().out
+
+
+def test_what_one_run_loaded_is_not_taken_for_an_edit(notebook, tmp_path):
+    (tmp_path / "scrbook.toml").write_text(CONFIG + 'runs.plain = { report = "shrimp_year_class" }')
+    Report("shrimp_year_class", notebook, run="base")
+    Report("shrimp_year_class", notebook, run="plain")
+    assert (notebook["ages"], notebook["data"]) == (None, [])
+
+
 def headline(ages, variance, min_observations):
     return pd.Series({2001: 1.0, 2002: sum(ages or [1])})
 
@@ -75,10 +98,13 @@ def test_the_panel_refits_and_its_toml_keeps_the_case(notebook, tmp_path):
     panel.controls["variance"].inputs[0].value = "survey"
     assert "this case is 100% above the base for 2002" in panel.words.value
     assert panel.picture.value != before
-    assert tomllib.loads(toml_of(panel))["runs"]["what_if"]["parameters"].keys() == {"ages", "variance"}
-    (tmp_path / "scrbook.toml").write_text(CONFIG + toml_of(panel))
-    runs = read_config(tmp_path / "scrbook.toml").runs
-    assert runs["what_if"].values == runs["base"].values | {"ages": [1, 2, 3], "variance": "survey"}
+    first = toml_of(panel)
+    panel.controls["variance"].inputs[0].value = "survey_age"
+    (tmp_path / "scrbook.toml").write_text(f"{CONFIG}{first}\n{toml_of(panel)}")
+    base, _, *cases = read_config(tmp_path / "scrbook.toml").runs.values()
+    assert [each.values for each in cases] == [
+        base.values | {"ages": [1, 2, 3], "variance": variance} for variance in ("survey", "survey_age")
+    ]
 
 
 def test_the_panel_says_when_the_data_choose_another_family(notebook):
@@ -133,7 +159,8 @@ def test_each_reports_panel_opens_and_answers(name, run_cells):
     box = next((each for each in inputs if each.value is False), None)
     (box or inputs[0]).value = True if box else "0.5"
     assert "largest difference" in panel.words.value
-    assert tomllib.loads(toml_of(panel))["runs"]["what_if"]["parameters"]
+    (case,) = tomllib.loads(toml_of(panel))["runs"].values()
+    assert case["parameters"]
 
 
 def test_an_edited_cell_reaches_the_retrospective_the_panel_and_the_provenance(run_cells, monkeypatch):

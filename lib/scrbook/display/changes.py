@@ -172,7 +172,7 @@ def _year_change(before: Record | None, after: Record | None) -> str:
 
 def _revised_values(dataset: Dataset, earlier: Result) -> list[tuple[str, str, str, float, float]]:
     """Only tables whose records have keys are saved with a result, so logbooks give none."""
-    path, keys = earlier.folder / "inputs" / f"{dataset.name}.csv", list(dataset.keys)
+    path, keys = earlier.file(f"inputs/{dataset.name}.csv"), list(dataset.keys)
     if not keys or not path.exists():
         return []
     # Both sides pass through the same CSV, so that only a real change differs.

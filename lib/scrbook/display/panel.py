@@ -1,5 +1,6 @@
 """A panel of widgets that refits a report's headline beside the base, and writes the case as TOML."""
 
+import hashlib
 import inspect
 import io
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
@@ -183,7 +184,10 @@ class Panel:
             for name, value in values.items()
             if value != inherited.get(name, value)
         ]
-        return "\n".join(["[runs.what_if]", start, "", "[runs.what_if.parameters]", *lines])
+        # Each case needs a name of its own, and a value may name a vessel.
+        digest = hashlib.sha256("\n".join([start, *lines]).encode()).hexdigest()[:4]
+        name = "_".join(["what_if", *(line.partition(" ")[0] for line in lines[:2]), digest])
+        return "\n".join([f"[runs.{name}]", start, "", f"[runs.{name}.parameters]", *lines])
 
 
 def _as_written(value: Any) -> Any:

@@ -3,7 +3,8 @@
 import ast
 import json
 import re
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -122,6 +123,13 @@ def declared_in(namespace: MutableMapping[str, Any]) -> tuple[dict[str, Paramete
     if not declared:
         raise fault
     return declared, injected
+
+
+def declarations(namespace: Mapping[str, Any]) -> Iterator[dict[str, Parameter]]:
+    """Each state of the parameters cell that has been run, the earliest first."""
+    for source in filter(_only_declares, namespace.get("In", [])):
+        with suppress(InputError):
+            yield parse_cell(source)
 
 
 def _only_declares(source: str) -> bool:

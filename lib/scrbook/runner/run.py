@@ -136,7 +136,7 @@ class Run:
             return [self.resolved(item) for item in value]
         return self.source_tables.get(value, value) if isinstance(value, str) else value
 
-    def files(self, *apart_from: str) -> list[Path]:
+    def files(self, *apart_from: str, missing_ok: bool = False) -> list[Path]:
         """The files and folders that the parameters name. In the user's own notebook, any text may name one."""
         found = []
         for name, value in self.values.items():
@@ -150,7 +150,9 @@ class Run:
                 parts = filter(None, (text.rsplit("#", cuts)[0] for cuts in range(text.count("#") + 1)))
                 paths = [path for part in parts if _exists(path := self.folder / part)]
                 if not paths and kind == "Path":
-                    raise InputError(f"{text}: no such file. Check the path given as {name}.")
+                    if not missing_ok:
+                        raise InputError(f"{text}: no such file. Check the path given as {name}.")
+                    paths = [self.folder / text]
                 found += paths[:1]
         return found
 

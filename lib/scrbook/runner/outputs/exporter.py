@@ -1,6 +1,8 @@
 """jupyter nbconvert --to scrbook: a result's files from an executed notebook. scrbook run uses it too."""
 
+import io
 import sys
+import zipfile
 from contextlib import suppress
 from itertools import dropwhile, pairwise
 from pathlib import Path
@@ -10,11 +12,13 @@ from nbconvert.exporters import Exporter
 from traitlets.config import Application
 
 from scrbook.bundled import REPORTS
+from scrbook.confidential import Key
 from scrbook.errors import InputError
 from scrbook.results import read_result, sha256
 from scrbook.runner.outputs import labels, pack
-from scrbook.runner.outputs.preflight import preflight
+from scrbook.runner.outputs.preflight import check_surroundings
 from scrbook.runner.run import Given, Run, cells_of
+from scrbook.text.manuscript import document_values
 
 
 class ReportExporter(Exporter):
@@ -40,6 +44,9 @@ class ReportExporter(Exporter):
             files = _files_of(notebook, resources["metadata"]["name"], home, target)
             if folder:
                 _remove_stale(target, files)
+            elif "config_dir" in resources:  # JupyterLab's menu, whose own zip would flatten the folders
+                self.output_mimetype, resources["output_extension"] = "application/zip", ".zip"
+                return _zipped(files), resources | {"outputs": {}}
         resources["outputs"] = {Path(folder, name).as_posix(): content for name, content in files.items()}
         return files["report.html"].decode(), resources
 
@@ -55,22 +62,55 @@ class ReportExporter(Exporter):
 
 def _files_of(notebook: Any, name: str, home: Path, target: Path) -> dict[str, bytes]:
     _require_whole_run(notebook, f"{name}.ipynb")
-    said = pack.recorded(notebook)
-    local = said.get("local") or {
-        "folder": home,
-        "values": notebook.metadata.get("papermill", {}).get("parameters", {}),
-    }
-    folder = Path(local["folder"])
-    report = said["report"] if said.get("report") in REPORTS else str(home / f"{name}.ipynb")
-    given = tuple(Given(parameter, value, folder) for parameter, value in local["values"].items())
-    run = Run(name, report, folder, given, executed=tuple(cells_of(notebook)))
-    preflight(run, target)
+    run = _run_of(notebook, name, home)
+    check_surroundings(run, target)  # the text and the data are in the notebook's outputs by now
     record = pack.collect_record(run, notebook)
     labels.label(run, notebook, record, None)
     files = pack.make_files(run, notebook, record)
     for note in pack.notes(record):
         print(note, file=sys.stderr)
     return files
+
+
+def _run_of(notebook: Any, name: str, home: Path) -> Run:
+    """The notebook may have been moved, or be a result's copy, which knows no folder."""
+    said, cells = pack.recorded(notebook), tuple(cells_of(notebook))
+    local = said.get("local") or {"values": notebook.metadata.get("papermill", {}).get("parameters", {})}
+    report = said["report"] if said.get("report") in REPORTS else str(home / f"{name}.ipynb")
+    ran_in = Path(local.get("folder", home))
+
+    def as_if_in(folder: Path) -> Run:
+        def moved(value: Any) -> Any:
+            if isinstance(value, list):
+                return [moved(item) for item in value]
+            inside = isinstance(value, str) and Path(value).is_relative_to(ran_in)
+            return str(folder / Path(value).relative_to(ran_in)) if inside else value
+
+        given = tuple(Given(key, moved(value), folder) for key, value in local["values"].items())
+        return Run(name, report, folder, given, executed=cells)
+
+    def has_key(run: Run) -> bool:
+        return "alias_key" not in said or Key.at(run.folder).identity == said["alias_key"]
+
+    def has_styles(run: Run) -> bool:
+        return Path(document_values(run.values).get("reference_docx", home)).exists()
+
+    runs = [as_if_in(folder) for folder in (ran_in, home, *home.parents) if folder.is_dir()]
+    run = max(runs, key=lambda each: (has_key(each), has_styles(each)))
+    if "folder" in local and not has_key(run):  # a result's copy has been searched already
+        raise InputError(
+            f"{name}.ipynb is confidential, and cannot be searched for names without the key that it was run with. "
+            "Put that scrbook.key beside it."
+        )
+    return run
+
+
+def _zipped(files: dict[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
 
 
 def _require_whole_run(notebook: Any, file: str) -> None:

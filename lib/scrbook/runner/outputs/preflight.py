@@ -22,8 +22,13 @@ from scrbook.text.manuscript import (
 
 
 def preflight(run: Run, out: Path) -> None:
+    _check_words(run, document_values(run.values))
+    check_surroundings(run, out)
+
+
+def check_surroundings(run: Run, out: Path) -> None:
+    """The files that are needed once the notebook has run: Word's styles, and the key."""
     document = document_values(run.values)
-    _check_words(run, document)
     if "reference_docx" in document:
         _check_reference(Path(document["reference_docx"]))
     if run.values.get("confidential") is True and "hide_columns" in run.declared:
@@ -79,6 +84,8 @@ def _check_words(run: Run, document: Mapping[str, Any]) -> None:
 
 
 def _check_reference(path: Path) -> None:
+    if not path.exists():
+        raise InputError(f"{path}: no such file. Check the path given as reference_docx.")
     try:
         with zipfile.ZipFile(path) as archive:
             archive.getinfo("word/styles.xml"), archive.getinfo("word/document.xml")

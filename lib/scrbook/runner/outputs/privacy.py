@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import unquote
 
 from nbformat.v4 import new_output
@@ -20,12 +20,10 @@ from scrbook.confidential import Key
 from scrbook.confidential.names import BREAK, without_tags
 from scrbook.errors import InputError
 from scrbook.results import OUTPUT_KEY
+from scrbook.runner.run import Run
 from scrbook.text.manuscript import document_values
 from scrbook.text.markup import paragraph
 from scrbook.text.phrases import listed
-
-if TYPE_CHECKING:
-    from scrbook.runner.run import Run
 
 _UNREAD = re.compile(
     r"<style.*?</style>|<script.*?</script>|<w:(?:font|lsdException) [^<>]*>|;base64,[^\"]*", re.DOTALL
@@ -61,9 +59,16 @@ def withhold_bare_outputs(notebook: Any) -> list[str]:
     return withheld
 
 
-def clean(notebook: Any, run: "Run", record: dict[str, Any]) -> None:
+def clean(notebook: Any, run: Run, record: dict[str, Any]) -> None:
     """Give the notebook the parameters of run.json, and take from its outputs what is not for readers."""
-    local = _local_folders(run)
+    carried = [
+        each.get("metadata", {}).get(OUTPUT_KEY, {})
+        for cell in notebook.cells
+        for each in cell.get("outputs", ())
+    ]
+    local = _local_folders(
+        run, [each["local"]["folder"] for each in carried if "folder" in each.get("local", ())]
+    )
     # A user's own notebook may take a path as plain text.
     for part in ("parameters", "settings"):
         record[part] = json.loads(_without(local, json.dumps(record[part], ensure_ascii=False)))
@@ -72,20 +77,30 @@ def clean(notebook: Any, run: "Run", record: dict[str, Any]) -> None:
         notebook.metadata["papermill"] |= {"parameters": given, "output_path": None}
     if record["confidential"]:
         notebook.metadata.pop("widgets", None)
+    for each in carried:
+        each.pop("ordinary_labels", None)
+        if "local" in each:
+            each["local"] = {"values": given}
     for cell in notebook.cells:
         if "injected-parameters" in cell.metadata.get("tags", ()):
             cell.source = "# Parameters\n" + "".join(f"{name} = {value!r}\n" for name, value in given.items())
         for output in cell.get("outputs", ()):
-            for private in ("local", "ordinary_labels"):
-                output.get("metadata", {}).get(OUTPUT_KEY, {}).pop(private, None)
             for holder in (output, output.get("data", {})):
                 for name in [name for name in holder if name.startswith("text")]:
                     holder[name] = _without(local, holder[name])
 
 
-def _local_folders(run: "Run") -> list[str]:
+def _local_folders(run: Run, others: list[str]) -> list[str]:
     """Each as it is printed and as it is quoted, the deepest first."""
-    folders = {*(path.parent for path in run.files()), run.folder, run.notebook.parent, DATA, PACKAGE}
+    files = run.files(missing_ok=True)
+    folders = {
+        *(path.parent for path in files),
+        *map(Path, others),
+        run.folder,
+        run.notebook.parent,
+        DATA,
+        PACKAGE,
+    }
     folders |= {
         Path(value) for value in [run.values.get("earlier_results"), sys.prefix, sys.base_prefix] if value
     }
@@ -106,7 +121,7 @@ def _without(folders: list[str], text: str) -> str:
     return text
 
 
-def refuse_names(files: Mapping[str, bytes], run: "Run", record: Mapping[str, Any]) -> None:
+def refuse_names(files: Mapping[str, bytes], run: Run, record: Mapping[str, Any]) -> None:
     """Refuse a confidential result in which a name is still found. Each embedded file is among `files`."""
     if "hidden_columns" not in record:
         return
