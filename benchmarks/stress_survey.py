@@ -36,7 +36,7 @@ def trial(seed: int, fault: Fault | None = None, females: bool = False, **design
         survey = (
             survey.with_lengths(read["length_data"], weight_b=2.7532)
             .with_ages(read["age_data"])
-            .of(sexes=["F"])
+            .subset(sexes=["F"])
         )
     last, truth = (
         survey.index.iloc[-1],

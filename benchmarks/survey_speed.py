@@ -16,9 +16,9 @@ import pandas as pd
 
 from scrbook import SurveyIndex, read_survey_records
 from scrbook.methods.survey.design import Design
+from scrbook.methods.survey.estimates import at_length
 from scrbook.methods.survey.lengths import Lengths
 from scrbook.methods.survey.stations import Stations
-from scrbook.methods.survey.tables import at_length
 
 COLUMNS = {
     "swept_area": "swept_km2",

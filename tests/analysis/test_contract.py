@@ -97,7 +97,7 @@ CASES = {
     "SurveyIndex": Case(
         survey_index,
         ("stratum", "101"),
-        "of",
+        "subset",
         {"min_length": 22},
         {"sexes": ["F"]},
         "weight",

@@ -64,7 +64,7 @@ def test_a_stratum_with_no_lengths_is_announced(survey_of, warnings_of):
         in warnings_of(survey)["Catches without lengths"]
     )
     # For a part of the stock, B takes the mean share of the survey's tows: (0 + 2/3) / 2.
-    assert 1000 * survey.of(sexes=["F"]).totals["number"][0] == pytest.approx(100 + 200 / 3)
+    assert 1000 * survey.subset(sexes=["F"]).totals["number"][0] == pytest.approx(100 + 200 / 3)
 
 
 def test_a_factor_on_each_animal_applies_after_raising_and_reaches_the_totals(survey_of):
@@ -75,7 +75,7 @@ def test_a_factor_on_each_animal_applies_after_raising_and_reaches_the_totals(su
 
 @pytest.mark.parametrize("part", [{"sexes": ["f"]}, {"min_length": 210}])
 def test_a_part_of_the_stock_is_formed_for_each_tow(survey_of, part):
-    survey = survey_of(length_data=LENGTHS).of(**part)
+    survey = survey_of(length_data=LENGTHS).subset(**part)
     in_a = 15 * 2 * 215**3 / (2 * 215**3 + 205**3)  # tow 2 stands for 15 t
     expected = [in_a + 20, (in_a**2 + 20**2) ** 0.5, 0.3]
     assert survey.totals[["biomass", "biomass_se", "number"]].iloc[0].tolist() == pytest.approx(expected)
@@ -86,7 +86,7 @@ def test_animals_of_no_recorded_sex_are_shared_out_and_a_year_of_them_has_no_ind
     survey_of, three_years, warnings_of
 ):
     lengths = LENGTHS.replace("4,210,4,F", "4,210,4,") + "2019,1,200,5,\n"
-    survey = survey_of(three_years, length_data=lengths).of(sexes=["F"])
+    survey = survey_of(three_years, length_data=lengths).subset(sexes=["F"])
     assert survey.totals["number"].tolist() == pytest.approx([float("nan"), float("nan"), 0.3], nan_ok=True)
     assert "2018–2019" in warnings_of(survey)["Years without an index"]
 
@@ -115,9 +115,9 @@ def test_lengths_in_cm_and_sample_weights_in_grams_are_noticed(survey_of, tows, 
 @pytest.mark.parametrize(
     ("step", "message"),
     [
-        (lambda survey: survey.of(sexes=["female"]), 'no animal has the sex "female"'),
-        (lambda survey: survey.of(min_length=500), "No animal lies between"),
-        (lambda survey: survey.with_lengths(None).of(min_length=200), "Give length_data"),
+        (lambda survey: survey.subset(sexes=["female"]), 'no animal has the sex "female"'),
+        (lambda survey: survey.subset(min_length=500), "No animal lies between"),
+        (lambda survey: survey.with_lengths(None).subset(min_length=200), "Give length_data"),
         (lambda survey: survey.with_lengths(survey.records[-1][0], 15), "Give a multiple of that step"),
     ],
 )

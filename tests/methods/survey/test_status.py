@@ -39,19 +39,19 @@ def draws():
     ],
 )
 def test_the_probability_of_being_under_blim(survey, draws, settings, limit, level):
-    status = survey.against(**settings).status
+    status = survey.with_reference_points(**settings).status
     assert status["blim"].tolist() == pytest.approx([limit] * 5)
     assert status["p_below_blim"].tolist() == pytest.approx((level(draws) > draws.T).mean(axis=1), abs=0.005)
 
 
 def test_a_reference_level_that_follows_the_stock_warns(survey, warnings_of):
-    assert "Reference years" in warnings_of(survey.against(blim_fraction=0.3))
-    assert not warnings_of(survey.against(blim_fraction=0.3, reference_years=[2016, 2020]))
+    assert "Reference years" in warnings_of(survey.with_reference_points(blim_fraction=0.3))
+    assert not warnings_of(survey.with_reference_points(blim_fraction=0.3, reference_years=[2016, 2020]))
 
 
 def test_an_index_of_zero_is_under_blim(survey_of, three_years):
     three_years.loc[8:, ["weight", "number"]] = 0
-    assert survey_of(three_years).against(blim=5).status["p_below_blim"].iloc[-1] == 1
+    assert survey_of(three_years).with_reference_points(blim=5).status["p_below_blim"].iloc[-1] == 1
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_an_index_of_zero_is_under_blim(survey_of, three_years):
 )
 def test_a_reference_that_makes_no_sense_is_refused(survey, settings):
     with pytest.raises(InputError):
-        _ = survey.against(**settings).status
+        _ = survey.with_reference_points(**settings).status
 
 
 def test_the_exploitation_index_stands_in_the_year_of_the_catch(survey, tmp_path):

@@ -58,7 +58,7 @@ def test_limits_are_never_negative_and_hold_the_estimate(survey_of, tows):
 
 
 def test_with_one_tow_in_every_stratum_there_are_no_limits_and_no_probability(survey_of, tows, warnings_of):
-    survey = survey_of(tows[1::2]).against(blim=10)
+    survey = survey_of(tows[1::2]).with_reference_points(blim=10)
     assert survey.status[["index_lower", "index_upper", "p_below_blim"]].isna().all(axis=None)
     assert "A and B in 2020" in warnings_of(survey)["Strata with one tow"]
 
@@ -89,7 +89,7 @@ def test_refits_repeat_the_analysis(survey_of, three_years):
     case = survey.with_settings(exclude=["stratum=B"], last_year=2019)
     assert case.series["Survey biomass"].tolist() == pytest.approx([20, 40])
     assert case.series["SE of survey biomass"].tolist() == pytest.approx([10, 20])
-    with pytest.raises(InputError, match="No record has stratum C"):
+    with pytest.raises(InputError, match='No record has stratum "C"'):
         survey.without(stratum="C")
 
 

@@ -191,7 +191,7 @@ def test_a_change_of_vessel_is_a_break_until_it_has_a_factor(survey_of, three_ye
 def test_one_tow_that_makes_most_of_a_total(survey_of, tows, warnings_of):
     # B then holds 2000 × mean(10, 980) kg; and without tow 4, 2000 × 10.
     finding = warnings_of(survey_of(tows.assign(weight=[1, 3, 1, 98])))["Largest tow"]
-    assert "Tow 4 makes 97% of the biomass in 2020, which is 1,010 t with it and 40 without." in finding
+    assert "Tow 4 makes 97% of the biomass in 2020, which is 1,010 t with it and 40.0 without." in finding
 
 
 def test_surveys_are_kept_apart_and_averaged(survey_of, three_years, warnings_of):

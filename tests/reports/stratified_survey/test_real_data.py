@@ -77,8 +77,8 @@ def test_the_redfish(shared):
     survey = SurveyIndex(None, None, given_totals=totals)
     # The authors halved the SE of the years with one survey.
     theirs = pd.read_csv(folder / "published.csv").set_index("year").drop([2006, 2014, 2020])
-    ours = survey.against(blim_fraction=0.3).status.set_index("year").loc[theirs.index]
+    ours = survey.with_reference_points(blim_fraction=0.3).status.set_index("year").loc[theirs.index]
     assert ours["blim"].iloc[0] == pytest.approx(0.3 * 79_704, abs=1)
     assert_allclose(ours[["p_below_blim", "p_below_reference"]], theirs[["p_lrp", "p_bmsy"]], atol=0.015)
-    fixed = survey.against(blim=0.3 * 79_704).status.set_index("year").loc[theirs.index]
+    fixed = survey.with_reference_points(blim=0.3 * 79_704).status.set_index("year").loc[theirs.index]
     assert_allclose(fixed["p_below_blim"], theirs["p_fixed_lrp"], atol=0.015)

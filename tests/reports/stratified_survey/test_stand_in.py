@@ -17,6 +17,7 @@ from scrbook import (
     read_survey_records,
 )
 from scrbook.cli import main
+from scrbook.methods.survey.figures import plot_distribution
 from scrbook.reports import stratified_survey as paper
 from scrbook.reports.stratified_survey.stand_in import SimulatedShrimp, reference_points
 from support import newest, options, record, table
@@ -93,5 +94,5 @@ def test_without_positions_the_catches_are_drawn_by_stratum(tmp_path):
     tows.to_csv(tmp_path / "tows.csv", index=False)
     strata = read_survey_records(FOLDER / "strata.csv", name="strata")
     survey = SurveyIndex(read_survey_records(tmp_path / "tows.csv"), strata)
-    bars = paper.plot_distribution(survey).axes[0].patches
+    bars = plot_distribution(survey).axes[0].patches
     assert sum(bar.get_height() for bar in bars) == pytest.approx(survey.totals["biomass"].iloc[-1])

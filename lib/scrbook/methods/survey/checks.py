@@ -9,7 +9,8 @@ from scrbook.analysis.sampling import NAME, Sampling
 from scrbook.checks import Check, check
 from scrbook.methods.survey.design import SURVEY_YEAR
 from scrbook.methods.survey.stations import Stations
-from scrbook.methods.survey.status import Reference
+from scrbook.methods.survey.status import ReferencePoints
+from scrbook.text.numbers import three_figures
 from scrbook.text.phrases import counted, listed, spans
 
 MOVES = 0.1  # a share of a year's total that is worth a warning
@@ -24,15 +25,13 @@ def when(rows: pd.DataFrame, among: pd.DataFrame) -> str:
     return "; ".join(f"{spans(each['year'])} ({name})" for name, each in rows.groupby("survey"))
 
 
-def rounded(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.12g}"
-
-
 def up_to(share: float) -> str:
     return "under 1%" if share < 0.01 else f"up to {share:.0%}"
 
 
-def on_totals(totals: pd.DataFrame, measure: str, reference: Reference, index: pd.DataFrame) -> list[Check]:
+def on_totals(
+    totals: pd.DataFrame, measure: str, reference: ReferencePoints, index: pd.DataFrame
+) -> list[Check]:
     found = _jumps(totals, measure)
     if len(lost := totals[totals[measure].isna()]):
         finding = f"There is no {measure} for {when(lost, totals)}, for want of weights, lengths or sexes."
@@ -68,7 +67,11 @@ def _jumps(totals: pd.DataFrame, measure: str) -> list[Check]:
 
 
 def on_design(
-    stations: Stations, coverage: pd.DataFrame, samplings: dict[str, Sampling], measure: str
+    stations: Stations,
+    coverage: pd.DataFrame,
+    breaks: pd.DataFrame,
+    samplings: dict[str, Sampling],
+    measure: str,
 ) -> list[Check]:
     found = []
     for name, rows in coverage.set_index("year").groupby("survey"):
@@ -90,7 +93,7 @@ def on_design(
         _area(stations),
         _lone_tows(stations, coverage),
         _largest_tow(coverage, measure),
-        *_breaks(stations),
+        *_breaks(stations, breaks),
     ]
 
 
@@ -143,8 +146,8 @@ def _largest_tow(coverage: pd.DataFrame, measure: str) -> Check:
     named = (most[::-1][:3] if len(most) else coverage.loc[[shares.idxmax()]]).iterrows()
     finding = " ".join(
         f"Tow {row['largest_tow']} makes {row['in_largest_tow']:.0%} of the {measure} in "
-        f"{when(coverage.loc[[at]], coverage)}, which is {rounded(row['total'])} {unit} with it and "
-        f"{rounded(row['without_largest_tow'])} without."
+        f"{when(coverage.loc[[at]], coverage)}, which is {three_figures(row['total'])} {unit} with it and "
+        f"{three_figures(row['without_largest_tow'])} without."
         for at, row in named
     )
     if len(most) > 3:
@@ -173,10 +176,9 @@ def changes_of_vessel(stations: Stations) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*SURVEY_YEAR, "change"])
 
 
-def _breaks(stations: Stations) -> list[Check]:
+def _breaks(stations: Stations, breaks: pd.DataFrame) -> list[Check]:
     if not {"vessel", "gear"} & set(stations.frame) and not stations.conversions:
         return []
-    breaks = changes_of_vessel(stations)
     findings = [
         f"The {label} changed in {when(rows, stations.frame)}, with no conversion factor, so the index may shift there."
         for label, rows in breaks.groupby("change")

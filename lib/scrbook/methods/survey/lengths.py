@@ -15,10 +15,11 @@ from scrbook.text.phrases import listed
 
 ROUND_MULTIPLES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _USUAL_CLASSES, _MOST_CLASSES = 100, 500
+_SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 _STRAY = 5  # times the length that 99% of the records are under
 
 
-class Portion(NamedTuple):
+class Subset(NamedTuple):
     """The part of the stock that the index is of."""
 
     min_length: float | None = None
@@ -27,7 +28,14 @@ class Portion(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        return self == Portion()
+        return self == Subset()
+
+    @property
+    def words(self) -> list[str]:
+        sexes = [_SEXES.get(sex.casefold(), f"sex {sex}") for sex in self.sexes]
+        words = [f"of {listed(sexes)}"] if sexes else []
+        words += [] if self.min_length is None else [f"of {self.min_length:g} mm or more"]
+        return words + ([] if self.max_length is None else [f"under {self.max_length:g} mm"])
 
 
 def recorded_step(animals: pd.DataFrame) -> float:
@@ -94,11 +102,11 @@ class Lengths:
         caught = self.raised.fillna(self.amounts["number"])
         return self._by_tow(caught, ratio(counts, self.measured[:, None]), across_strata=False)
 
-    def of(self, portion: Portion) -> np.ndarray:
+    def caught(self, subset: Subset) -> np.ndarray:
         """The weight and the number of that part of the stock in each tow."""
-        if portion.is_whole and (self.animals["factor"] == 1).all():
+        if subset.is_whole and (self.animals["factor"] == 1).all():
             return self.stations.sum_parts @ self.amounts.to_numpy()
-        counted = self.animals["factor"] * self._chosen(portion)
+        counted = self.animals["factor"] * self._chosen(subset)
         shares = {
             name: ratio(self.sum_by_part(each * counted), self.sum_by_part(each))[:, None]
             for name, each in (("weight", self._weights), ("number", self.animals["number"]))
@@ -107,9 +115,9 @@ class Lengths:
             [self._by_tow(self.amounts[name], share, across_strata=True) for name, share in shares.items()]
         )
 
-    def _chosen(self, portion: Portion) -> pd.Series:
-        """The share of each record that belongs to `portion`."""
-        animals, (least, most, sexes) = self.animals, portion
+    def _chosen(self, subset: Subset) -> pd.Series:
+        """The share of each record that belongs to `subset`."""
+        animals, (least, most, sexes) = self.animals, subset
         lengths = animals["length"].round(6)
         chosen = lengths.between(least or 0, np.inf if most is None else most, "left").astype(float)
         if not chosen.any():

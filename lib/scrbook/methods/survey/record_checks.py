@@ -10,15 +10,16 @@ from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of, quoted
 from scrbook.inputs.survey import TOW
 from scrbook.methods.survey.ages import Ages
-from scrbook.methods.survey.checks import MOVES, rounded, up_to, when
+from scrbook.methods.survey.checks import MOVES, up_to, when
 from scrbook.methods.survey.design import ratio
 from scrbook.methods.survey.lengths import Lengths
 from scrbook.methods.survey.stations import ORPHAN, Stations
+from scrbook.text.numbers import three_figures
 from scrbook.text.phrases import counted, listed, spans
 
 _STANDARDIZED = r"cpue|dens|(?<![a-z])(?:std|per(?![a-z]))|standard|km2|nm2|/ ?(?:h|nm|km)"
-# Grams over mm³, from well under an eel's to well over a crab's or a shrimp's by its carapace.
-_THINNEST, _STOUTEST = 2e-7, 3e-3
+# The condition factor in grams over mm³, from well under an eel's to well over a crab's or a shrimp's by its carapace.
+_LEAST_CONDITION, _MOST_CONDITION = 2e-7, 3e-3
 
 
 def on_records(stations: Stations, lengths: Lengths | None, ages: Ages | None) -> list[Check]:
@@ -120,7 +121,7 @@ def _swept_areas(stations: Stations) -> Check:
     by_year = relative.groupby(stations.design.year_of_tow).median()
     finding = (
         f"The median tow sweeps {tows['swept_area'].median():.3g} in the unit of the strata, so the area fished holds "
-        f"{rounded(stations.trawlable_units)} trawlable units."
+        f"{three_figures(stations.trawlable_units)} trawlable units."
     )
     # Square km for square nautical miles is the smallest slip, at 3.4. Tows of half the usual time are common.
     advice = "Look for another unit or a slip there. Correct it, or leave those tows out with exclude."
@@ -200,16 +201,17 @@ def _raising(lengths: Lengths) -> Check:
     raised = lengths.raised.fillna(number)
     cubes = lengths.sum_by_part(animals["number"] * animals["length"] ** 3) / measured
     by_part = pd.DataFrame(
-        {"factor": raised / measured, "stoutness": 1000 * lengths.amounts["weight"] / (raised * cubes)}
+        {"factor": raised / measured, "condition": 1000 * lengths.amounts["weight"] / (raised * cubes)}
     )
     by_year = by_part.where(by_part > 0).groupby(stations.design.year_of_tow[stations.parts["tow"]])
-    factor, stoutness = by_year["factor"].quantile(0.1), by_year["stoutness"].median()
+    factor, condition = by_year["factor"].quantile(0.1), by_year["condition"].median()
     apart = pd.Series(ratio(_by_year(stations, raised), _by_year(stations, number), 1))
     signs = {
         "The lengths raised by weight differ from the numbers caught by over a fifth": (apart - 1).abs()
         > 0.2,
         "Samples exceed their catches": factor < 0.8,
-        "The weights do not suit lengths in mm": (stoutness < _THINNEST) | (stoutness > _STOUTEST),
+        "The weights do not suit lengths in mm": (condition < _LEAST_CONDITION)
+        | (condition > _MOST_CONDITION),
     }
     doubts = [
         f"{said} in {when(years.loc[odd.index[odd]], years)}." for said, odd in signs.items() if odd.any()

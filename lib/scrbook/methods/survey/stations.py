@@ -37,6 +37,14 @@ def of_tows_used(records: Dataset, positions: np.ndarray) -> Dataset:
     return records.drop(positions[positions != ORPHAN] == LEFT_OUT, "of a tow that is not used")
 
 
+def without_rejected(records: Dataset, read: Dataset, selected: Dataset) -> Dataset:
+    """Without the records of those tows that were `read` and not `selected`."""
+    if selected is read or "tow" not in records.frame:
+        return records
+    rejected = (tow_positions(records, read) >= 0) & (tow_positions(records, selected) < 0)
+    return records.drop(rejected, "of a tow that is not used")
+
+
 def in_force(rows: pd.DataFrame, years: np.ndarray) -> np.ndarray:
     """Whether each of `rows` holds in each of `years`. A blank sets no limit."""
     limits = rows.reindex(columns=["year", "first_year", "last_year"]).to_numpy(float)

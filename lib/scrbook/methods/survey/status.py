@@ -12,7 +12,7 @@ from scrbook.methods.survey.design import ratio, summed
 from scrbook.text.phrases import spans
 
 
-class Reference(NamedTuple):
+class ReferencePoints(NamedTuple):
     """Blim is either given, or a fraction of the mean or highest index in some years."""
 
     blim: float | None = None
@@ -80,7 +80,9 @@ def _below_fraction(index: pd.DataFrame, rows: pd.DataFrame, fraction: float) ->
     return probability_below(index["index"], index["index_se"], share * others, share * others_se)
 
 
-def status_table(index: pd.DataFrame, reference: Reference, catches: pd.Series, lag: int) -> pd.DataFrame:
+def status_table(
+    index: pd.DataFrame, reference: ReferencePoints, catches: pd.Series, lag: int
+) -> pd.DataFrame:
     """The exploitation index stands in the year of the catch, so there may be a row after the last survey."""
     value, se = index["index"], index["index_se"]
     table = index.assign(blim=np.nan, relative_to_blim=np.nan, p_below_blim=np.nan, p_below_reference=np.nan)

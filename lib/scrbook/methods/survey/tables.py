@@ -1,129 +1,119 @@
-"""A survey's results, in the forms in which the other reports read them."""
+"""The survey's tables, as a report shows them."""
 
-import numpy as np
 import pandas as pd
 
-from scrbook.errors import InputError
-from scrbook.inputs.dataset import Dataset
-from scrbook.methods.survey.ages import Ages
-from scrbook.methods.survey.coverage import area_fished
-from scrbook.methods.survey.design import SURVEY_YEAR, summed
-from scrbook.methods.survey.lengths import Lengths
-from scrbook.methods.survey.stations import UNNAMED, Stations
+from scrbook.display.report import Report
+from scrbook.methods.survey import text
+from scrbook.methods.survey.analysis import SurveyIndex
+from scrbook.text.numbers import percent, probability
 from scrbook.text.phrases import spans
 
-MEASURES = ["biomass", "number"]
-_ESTIMATES = [f"{measure}{end}" for measure in MEASURES for end in ("", "_se", "_lower", "_upper")]
+# These are too long to print. The other reports read them.
+SAVED = {
+    "by_stratum": "Each stratum's totals.",
+    "at_length": "Numbers at length, in millions.",
+    "at_age": "Numbers at age, in millions.",
+    "stratum_means": "Each stratum's mean number at age in a standard tow.",
+}
+_HEADINGS = {
+    "biomass": "Biomass (t)",
+    "number": "Number (millions)",
+    **{f"{name}_lower": "Lower 95%" for name in ("biomass", "number", "index")},
+    **{f"{name}_upper": "Upper 95%" for name in ("biomass", "number", "index")},
+    **{f"{name}_se": "SE" for name in ("biomass", "number", "index")},
+    "relative_to_blim": "Index over Blim",
+    "p_below_blim": "P(under Blim)",
+    "catch_t": "Catch (t)",
+    "exploitation": "Exploitation index",
+}
 
 
-def _timing(stations: Stations) -> dict[str, np.ndarray]:
-    """Each survey's middle as a fraction of the year, if every survey's tows have months."""
-    months = stations.frame.reindex(columns=["month"])["month"].groupby(stations.design.year_of_tow)
-    # By the median, since a winter survey may have a few tows in December.
-    timing = ((months.median() - 0.5) / 12).round(3)
-    return {"timing": timing.to_numpy()} if timing.notna().all() else {}
-
-
-def _sum_of_strata(strata: pd.DataFrame, by: list[pd.Series]) -> pd.DataFrame:
-    df = np.maximum(strata["tows"] - 1, 1)
-    sums = [summed(name, strata[name], strata[f"{name}_se"].fillna(0), df, by) for name in MEASURES]
-    return pd.concat([*sums, strata["tows"].groupby(by).sum()], axis="columns")
-
-
-def totals(stations: Stations, strata: pd.DataFrame) -> pd.DataFrame:
-    table = _sum_of_strata(strata, [strata["survey"], strata["year"]])
-    return table.assign(area_fished=area_fished(stations), **_timing(stations)).reset_index()
-
-
-def with_given(found: pd.DataFrame | None, given: Dataset | None) -> pd.DataFrame:
-    """The totals from tows, and those that came ready made."""
-    tables = [] if found is None else [found]
-    if given:
-        rows = given.frame.reindex(
-            columns=["biomass", "biomass_se", "biomass_df", "variance_of_mean", "trawlable_units"]
-        )
-        se = rows["biomass_se"].fillna(np.sqrt(rows["variance_of_mean"]) * rows["trawlable_units"] / 1000)
-        if not (se / rows["biomass"]).between(0.001, 10).any():
-            raise InputError(
-                "totals has no standard errors that suit its biomass. Give biomass and biomass_se in tonnes; or, in "
-                "place of the SE, variance_of_mean for the kg in a tow, with trawlable_units."
-            )
-        name = found["survey"].iloc[0] if found is not None and found["survey"].nunique() == 1 else UNNAMED
-        years = given.frame.assign(survey=given.frame.get("survey", name)).astype({"survey": "str"})
-        df = rows["biomass_df"].fillna(np.inf)
-        tables.append(
-            summed("biomass", rows["biomass"], se, df, [years["survey"], years["year"]]).reset_index()
-        )
-    table = pd.concat(tables).sort_values(SURVEY_YEAR, ignore_index=True)
-    if len(twice := table.loc[table.duplicated(SURVEY_YEAR), "year"]):
-        raise InputError(
-            f"There are both tows and a given total for {spans(twice)}. "
-            f"Give exclude the rule totals.year={','.join(map(str, twice.unique()))}."
-        )
-    names = dict.fromkeys(
-        [*SURVEY_YEAR, *_ESTIMATES, "tows", "area_fished", "biomass_df", "number_df", *table]
+def _shown(table: pd.DataFrame, columns: list[str], rounded: list[str]) -> pd.DataFrame:
+    """Those of the columns that say anything, with the estimates to three figures."""
+    shown = table[columns].dropna(axis="columns", how="all")
+    if "survey" in shown and shown["survey"].nunique() == 1:
+        shown = shown.drop(columns="survey")
+    return shown.assign(
+        **{name: shown[name].map(lambda x: float(f"{x:.3g}")) for name in rounded if name in shown}
     )
-    return table.reindex(columns=list(names)).astype({"tows": "Int64"})
 
 
-def by_stratum(stations: Stations, densities: pd.DataFrame) -> pd.DataFrame:
-    table = stations.design.strata.merge(stations.strata.drop(columns="area"), "left")
-    total, variance = stations.design.by_stratum(densities[MEASURES].to_numpy())
-    for column, name in enumerate(MEASURES):
-        table[name] = total[:, column]
-        table[f"{name}_se"] = np.where(table["tows"] > 1, np.sqrt(variance[:, column]), np.nan)
-    return table
+def show_totals(report: Report, survey: SurveyIndex) -> None:
+    estimates = ["biomass", "biomass_se", "biomass_lower", "biomass_upper", "number", "number_se"]
+    if survey.measure == "number":
+        estimates = ["number", "number_se", "number_lower", "number_upper"]
+    shown = _shown(survey.totals, ["survey", "year", "tows", "area_fished", *estimates], estimates)
+    caption = f"The {survey.quantity} in each survey, with standard errors and 95% limits."
+    report.table(
+        survey.totals, "totals", caption, show=shown, headings=_HEADINGS, forms={"area_fished": ".0%"}
+    )
 
 
-def by_division(strata: pd.DataFrame) -> pd.DataFrame:
-    if "division" not in strata:
-        return pd.DataFrame()
-    divisions = strata["division"].astype("str").fillna("None given")
-    return _sum_of_strata(strata, [strata["survey"], divisions, strata["year"]]).reset_index()
-
-
-def _long(rows: pd.DataFrame, name: str, classes: np.ndarray, **values: np.ndarray) -> pd.DataFrame:
-    """Each of `rows` once for each class."""
-    table = rows.loc[rows.index.repeat(len(classes))].reset_index(drop=True)
-    table.insert(len(rows.columns), name, np.tile(classes, len(rows)))
-    return table.assign(**{column: each.ravel() for column, each in values.items()})
-
-
-def at_length(lengths: Lengths) -> pd.DataFrame:
-    stations, design = lengths.stations, lengths.stations.design
-    number, se = design.by_year(stations.densities(lengths.at_length) / 1e6)
-    measured = np.bincount(design.year_of_tow[stations.parts["tow"]], lengths.measured, len(design.years))
-    if not (number > 0).any():
-        raise InputError(
-            "The lengths cannot be raised to the catches, which have neither a number nor a sample_weight. "
-            "Name one in columns, or set weight_a and weight_b."
+def show_divisions(report: Report, survey: SurveyIndex) -> None:
+    if not survey.has_tows or (table := survey.by_division).empty:
+        return
+    wide = table.pivot(index=["survey", "year"], columns="division", values=survey.measure)
+    last = wide.groupby("year").mean().iloc[-1].dropna()
+    finding = ""
+    if last.sum() > 0:
+        finding = (
+            f"Division {last.idxmax()} held {percent(last.max() / last.sum())} of the total in {last.name}."
         )
-    table = _long(design.years[SURVEY_YEAR], "length", lengths.edges, number=number)
-    by_year = {"sample_size": measured, **_timing(stations)}
-    table = table.assign(**{name: each.repeat(len(lengths.edges)) for name, each in by_year.items()})
-    table["number_se"] = se.ravel()
-    return table[(number.sum(axis=1) > 0).repeat(len(lengths.edges))].reset_index(drop=True)
+    caption = f"The {survey.quantity} by division ({survey.unit})."
+    shown = _shown(wide.reset_index(), ["survey", "year", *wide], list(wide))
+    report.table(
+        table, "by_division", caption, show=shown, headings={name: name for name in wide}, finding=finding
+    )
 
 
-def at_age(ages: Ages) -> pd.DataFrame:
-    design = ages.lengths.stations.design
-    numbers = (design.sum_strata @ ages.numbers)[ages.has_ages]
-    return _long(design.years.loc[ages.has_ages, SURVEY_YEAR], "age", ages.ages, index=numbers / 1e6)
+def show_status(report: Report, survey: SurveyIndex) -> None:
+    """With no reference point and no catches, the table is only saved."""
+    table, said = survey.status, text.status(survey) or text.exploitation(survey)
+    if not said:
+        report.table(table, "status", "The index by year.", show=[], supplement=True)
+        return
+    report.section("Status", 3)
+    columns = ["year", "index", "relative_to_blim", "p_below_blim", "catch_t", "exploitation"]
+    shown = _shown(table, columns, ["index"])
+    if "p_below_blim" in shown:
+        shown["p_below_blim"] = shown["p_below_blim"].map(probability, na_action="ignore")
+    caption = "The index against Blim" if text.status(survey) else "The index"
+    caption += ", and the fishery's catch over it." if text.exploitation(survey) else "."
+    report.table(
+        table,
+        "status",
+        caption,
+        show=shown,
+        headings=_HEADINGS | {"index": f"Index ({survey.unit})"},
+        forms={"relative_to_blim": ".2f", "exploitation": "ices", "catch_t": ",.0f"},
+        finding=text.status(survey)
+        or f"The catch is known for {spans(table.dropna(subset='exploitation')['year'])}.",
+    )
 
 
-def standard_tow(stations: Stations) -> float:
-    """The area that it sweeps: the median's, rounded so that a new year seldom moves it."""
-    return float(f"{stations.frame['swept_area'].median():.2g}")
+def save(report: Report, survey: SurveyIndex, name: str) -> None:
+    if survey.has_tows and len(table := getattr(survey, name)):
+        report.table(table, name, SAVED[name], show=[], supplement=True)
 
 
-def stratum_means(ages: Ages) -> pd.DataFrame:
-    """Several surveys are told apart as stocks."""
-    stations, design = ages.lengths.stations, ages.lengths.stations.design
-    kept = ages.has_ages[design.year_of_stratum]
-    means = (ages.numbers / design.areas * standard_tow(stations))[kept]
-    table = _long(design.strata.loc[kept, [*SURVEY_YEAR, "stratum"]], "age", ages.ages, mean_per_tow=means)
-    return (
-        table.rename(columns={"survey": "stock"})
-        if table["survey"].nunique() > 1
-        else table.drop(columns="survey")
+def show_coverage(report: Report, survey: SurveyIndex) -> None:
+    if not survey.has_tows:
+        return
+    shares = ["area_fished", "usually_in_gaps", "in_one_tow_strata", "in_largest_tow"]
+    totals = ["total", "on_common_strata", "without_largest_tow"]
+    shown = _shown(
+        survey.coverage, ["survey", "year", "tows", "empty_tows", "strata", *shares, *totals], totals
+    )
+    report.table(
+        survey.coverage,
+        "coverage",
+        f"What each survey reached, and its total ({survey.unit}) on the strata common to all years and without its "
+        "largest tow. The three shares after the area fished are of the total.",
+        show=shown,
+        headings={
+            "usually_in_gaps": "Usually in strata missed",
+            "in_one_tow_strata": "In strata with one tow",
+        },
+        forms=dict.fromkeys(shares, ".0%"),
+        supplement=True,
     )

@@ -1,32 +1,12 @@
-"""The survey's result in words."""
+"""The survey's result, and what each of its figures shows, in words."""
 
 import numpy as np
 import pandas as pd
 
 from scrbook.methods.survey.analysis import SurveyIndex
-from scrbook.text.numbers import amount, change, ices, supported, with_limits
-from scrbook.text.phrases import listed
-
-_SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
-
-
-def quantity(survey: SurveyIndex) -> str:
-    """Such as "biomass of females under 17 mm"."""
-    settings, words = survey.settings, ["biomass" if survey.measure == "biomass" else "abundance"]
-    if settings["sexes"]:
-        named = (_SEXES.get(sex.casefold(), f"sex {sex}") for sex in settings["sexes"])
-        words.append(f"of {listed(named)}")
-    if settings["min_length"] is not None:
-        words.append(f"of {settings['min_length']:g} mm or more")
-    if settings["max_length"] is not None:
-        words.append(f"under {settings['max_length']:g} mm")
-    return " ".join(words)
-
-
-def chance(probability: float) -> str:
-    if probability < 0.01:
-        return "less than 1%"
-    return "more than 99%" if probability > 0.99 else f"{probability:.0%}"
+from scrbook.methods.survey.checks import when
+from scrbook.text.numbers import amount, change, ices, percent, probability, supported, with_limits
+from scrbook.text.phrases import counted
 
 
 def values(survey: SurveyIndex) -> dict[str, object]:
@@ -44,8 +24,8 @@ def values(survey: SurveyIndex) -> dict[str, object]:
     if pd.notna(blim := status.loc[year, "blim"]):
         found["limit"] = amount(blim) if survey.settings["blim"] else supported(blim, blim / 30)
         found["relative_to_blim"] = ices(status.loc[year, "relative_to_blim"])
-    if pd.notna(probability := status.loc[year, "p_below_blim"]):
-        found["p_below_blim"] = chance(probability)
+    if pd.notna(below := status.loc[year, "p_below_blim"]):
+        found["p_below_blim"] = probability(below)
     if len(ratios := status["exploitation"].dropna()):
         found |= {"exploitation": ices(ratios.iloc[-1]), "exploitation_year": ratios.index[-1]}
     return found
@@ -57,7 +37,7 @@ def unit(survey: SurveyIndex) -> str:
 
 def headline(survey: SurveyIndex) -> str:
     said = values(survey)
-    sentence = f"The survey {quantity(survey)} in {said['index_year']} is {said['index']} {unit(survey)}"
+    sentence = f"The survey {survey.quantity} in {said['index_year']} is {said['index']} {unit(survey)}"
     if "index_lower" in said:
         sentence += f" (95% limits {said['index_lower']} to {said['index_upper']})"
     if "change" in said:
@@ -93,3 +73,63 @@ def _beyond_chance(survey: SurveyIndex) -> str:
 def summary(survey: SurveyIndex) -> list[str]:
     """The last index, its change and the stock's status."""
     return [headline(survey), _beyond_chance(survey), status(survey), exploitation(survey)]
+
+
+def _last(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["year"] == table["year"].max()]
+
+
+def sampling(survey: SurveyIndex) -> str:
+    table, strata = survey.coverage, survey.by_stratum["stratum"].nunique()
+    least = table.loc[[table["area_fished"].idxmin()]]
+    share = least["area_fished"].iloc[0]
+    fished = (
+        "all of the area was fished in every survey"
+        if share == 1
+        else f"coverage was lowest in {when(least, table)}, at {percent(share)} of the area"
+    )
+    return f"There are {counted(table['tows'].sum(), 'tow')} in {counted(strata, 'stratum', 'strata')}, and {fished}."
+
+
+def index(survey: SurveyIndex) -> str:
+    values = survey.index["index"]
+    if len(values) == 1:
+        return f"There is one year of surveys, {values.index[0]}."
+    return (
+        f"The {survey.quantity} in {values.index[-1]} is {change(values.iloc[-1] / values.mean())} the mean "
+        f"since {values.index[0]}; it was highest in {values.idxmax()} and lowest in {values.idxmin()}."
+    )
+
+
+def distribution(survey: SurveyIndex) -> str:
+    strata = _last(survey.by_stratum)
+    held, year = strata.groupby("stratum")[[survey.measure, "area"]].mean(), strata["year"].iloc[0]
+    if not held[survey.measure].sum() > 0:
+        return f"No stratum has a catch in {year}."
+    top = held[survey.measure].idxmax()
+    share, area = held.loc[top] / held.sum()
+    return (
+        f"In {year}, stratum {top} held the largest share of the {survey.quantity}: {percent(share)}, "
+        f"in {percent(area)} of the area fished."
+    )
+
+
+def lengths(survey: SurveyIndex) -> str:
+    table = survey.at_length
+    middles = table["length"] + (survey.lengths.width / 2 if survey.lengths else 0)
+    means = (table["number"] * middles).groupby(table["year"]).sum() / table.groupby("year")["number"].sum()
+    sentence = f"The mean length in {means.index[-1]} was {amount(means.iloc[-1])} mm"
+    return (
+        f"{sentence}, against {amount(means.iloc[:-1].mean())} mm in earlier years."
+        if len(means) > 1
+        else f"{sentence}."
+    )
+
+
+def ages(survey: SurveyIndex) -> str:
+    table = _last(survey.at_age)
+    numbers, year = table.groupby("age")["index"].sum(), table["year"].iloc[0]
+    age, share = numbers.idxmax(), percent(numbers.max() / numbers.sum())
+    return (
+        f"In {year} the commonest age was {age}, the year class of {year - age}, with {share} of the animals."
+    )

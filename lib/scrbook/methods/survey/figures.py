@@ -6,51 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from scrbook.display import canvas, plots, sampling
-from scrbook.display.canvas import BLUE, GREY, INK, ORANGE, Plot
+from scrbook.display.canvas import BLUE, GREY, INK, Plot
 from scrbook.display.maps import area_map
 from scrbook.inputs import Dataset
 from scrbook.methods.survey.analysis import SurveyIndex
-from scrbook.methods.survey.checks import changes_of_vessel
-from scrbook.reports.stratified_survey.sentences import quantity, unit
+from scrbook.methods.survey.text import unit
 from scrbook.text.phrases import natural_order
-
-
-def _label(survey: SurveyIndex) -> str:
-    words = quantity(survey)
-    return f"{words[0].upper()}{words[1:]} ({survey.unit})"
-
-
-def plot_index(survey: SurveyIndex) -> Plot:
-    """The index with its limits and Blim. A year with much of the stock unsampled, or a new vessel, is marked."""
-    index, status = survey.index, survey.status
-    figure, axes = canvas.new_plot("Year", _label(survey))
-    several = survey.totals["survey"].nunique() > 1
-    label = "Mean of the surveys" if several else "Survey"
-    plots.draw_interval(
-        axes, index["index"], index["index_lower"], index["index_upper"], label, from_zero=False
-    )
-    if several:
-        for (name, rows), (colour, marker) in zip(
-            survey.totals.groupby("survey"), plots.LINE_STYLES[2:], strict=False
-        ):
-            axes.plot(rows["year"], rows[survey.measure], marker, color=colour, label=name, alpha=0.8)
-    if status["blim"].notna().any():
-        axes.axhline(status["blim"].max(), color=ORANGE, linestyle="--", linewidth=1.2, label="Blim")
-    if survey.has_tows:
-        short = index["index"].reindex(survey.coverage.query("usually_in_gaps > 0.05")["year"].unique())
-        if len(short):
-            axes.plot(
-                short, "o", color=BLUE, markerfacecolor="white", markersize=6, zorder=4, label="Strata missed"
-            )
-        for rank, year in enumerate(changes_of_vessel(survey.stations)["year"].unique()):
-            named = "" if rank else "New vessel or gear"
-            axes.axvline(year - 0.5, color=GREY, linestyle=":", linewidth=1, label=named)
-    plots.start_at_zero(axes)
-    axes.set_xlim(index.index[0] - 1, index.index[-1] + 1)
-    axes.yaxis.set_major_formatter("{x:,.10g}")
-    if len(axes.get_legend_handles_labels()[1]) > 1:
-        canvas.legend_above(axes)
-    return figure
 
 
 def plot_sampling(survey: SurveyIndex) -> Plot:
@@ -165,7 +126,7 @@ def _draw_catches(axes: Axes, tows: pd.DataFrame, survey: SurveyIndex) -> None:
 def _plot_strata(survey: SurveyIndex) -> Plot:
     strata = survey.by_stratum.groupby(["stratum", "year"])[survey.measure].mean().unstack()
     strata = strata.loc[sorted(strata.index, key=natural_order)]
-    figure, axes = canvas.new_plot("Stratum", _label(survey))
+    figure, axes = canvas.new_plot("Stratum", f"Survey {survey.quantity} ({survey.unit})")
     axes.bar(range(len(strata)), strata.iloc[:, -1], color=BLUE, label=str(strata.columns[-1]))
     if strata.shape[1] > 1:
         axes.plot(

@@ -1,0 +1,99 @@
+"""The Method section, which says what was done in this run."""
+
+import numpy as np
+
+from scrbook.display.report import Report
+from scrbook.display.session import drafting
+from scrbook.methods.survey import text
+from scrbook.methods.survey.analysis import SurveyIndex
+from scrbook.methods.survey.estimates import standard_tow
+from scrbook.text.phrases import spans
+
+_TOTAL = r"""
+A tow's density $d$ is its catch over its swept area. A stratum of area $A$ has $n$ tows{empty}. The
+survey's total $T$ and its variance $V$ are sums over the strata that were fished, as in Cochran (1977):
+
+$$T = \sum A \bar{{d}}, \qquad V = \sum A^2 \, \text{{var}}(d) / n.$$
+
+A stratum with one tow adds no variance. The trawl does not catch all that lies in its path, so the total is an index.
+"""
+_GIVEN = "Each survey has a total $T$, with a variance $V$.\n"
+_LIMITS = r"""The 95% limits are those of a Gamma distribution with mean $T$, and so are never negative. Its standard
+deviation is $\sqrt{V}$, widened as Student's $t$ widens normal limits, on the degrees of freedom of
+Satterthwaite (1946). The limits allow for the choice of stations alone, and not for changes in catchability.
+"""
+
+
+def show_method(report: Report, survey: SurveyIndex) -> None:
+    # The user's own rule or function may have removed the empty tows.
+    doubted = survey.has_tows and survey._own_steps() and survey.densities[survey.measure].all()
+    total = _TOTAL.format(empty="" if doubted else ", empty ones included")
+    report.markdown((total if survey.has_tows else _GIVEN) + _LIMITS)
+    show_particulars(report, survey)
+
+
+def show_particulars(report: Report, survey: SurveyIndex) -> None:
+    """What was done beyond the stratified mean."""
+    settings = survey.settings
+    if survey.has_tows and not drafting():
+        covered = survey.stations.design.resampled_coverage(survey.densities[survey.measure].to_numpy())
+        if np.isfinite(covered):
+            report.text(
+                f"When each year's tows were drawn again from themselves, these limits held that year's total "
+                f"{covered:.0%} of the time. They can be expected to hold the true total less often, "
+                "since a sample seldom includes the densest patches, and to miss it mostly by being too low."
+            )
+    report.text(
+        "Catches were multiplied by conversion factors, whose own error is not included."
+        if survey.conversions
+        else "",
+        f"The totals for {spans(survey.given_totals.frame['year'])} were taken as given."
+        if survey.given_totals
+        else "",
+    )
+    if survey.lengths:
+        report.text(
+            "Each sample of lengths was raised to its catch, by weight where the sample was weighed and otherwise by "
+            "number. A catch with no lengths took the mean length shares of its stratum's measured tows.",
+            f"The {survey.quantity} was formed for each tow, with weight taken as proportional to length to "
+            f"the power {settings['weight_b']:g}. The numbers at length and at age are of all animals."
+            if not survey._subset.is_whole
+            else "",
+            "Animals of no recorded sex were shared out like the others of their length."
+            if settings["sexes"]
+            else "",
+        )
+    if ages := survey.ages:
+        report.text(
+            f"Lengths became ages by each tow's own age-length key, in classes of {ages.width:g} mm, and by the year's "
+            "key where a tow had no age in a class."
+            if ages.by_tow
+            else "Lengths became ages by one key for each year, in which each aged animal counts alike.",
+        )
+        tow = standard_tow(survey.stations)
+        report.text(
+            f"The stratum means are for a tow that sweeps {tow:g} in the strata's unit.", supplement=True
+        )
+    report.text(*_reference(survey))
+
+
+def _reference(survey: SurveyIndex) -> list[str]:
+    settings, said = survey.settings, []
+    if survey.totals["survey"].nunique() > 1:
+        said.append("The index is the mean of each year's surveys.")
+    if fraction := settings["blim_fraction"]:
+        first, last = settings["reference_years"]
+        said.append(
+            f"Blim is {100 * fraction:g}% of the {settings['reference_level']} index of "
+            f"{spans(range(first, last + 1))}. "
+            "The probability of being under it takes both the index and that level as Gamma variables."
+        )
+    elif settings["blim"]:
+        said.append(
+            "The probability of being under Blim takes Blim as known, and the index as a Gamma variable."
+        )
+    if text.exploitation(survey):
+        lag = settings["catch_lag"]
+        survey_year = {0: "the same year", 1: "the year before"}.get(lag, f"{lag} years before")
+        said.append(f"The exploitation index is the fishery's catch over the index of {survey_year}.")
+    return said
