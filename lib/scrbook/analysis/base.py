@@ -141,7 +141,8 @@ class Analysis(ABC):
             raise InputError(
                 f'There is no setting "{name}". {did_you_mean(name, [*homes, *own, *_OF_READING])}'
             )
-        changed = replace(self, **{name: values.pop(name) for name in own if name in values})
+        held = {name: values.pop(name) for name in own if name in values}
+        changed = replace(self, **held) if held else self  # a copy would lose what the steps keep
         for each in self._all_steps():
             named = {each.arguments[name]: value for name, value in values.items() if homes[name] is each}
             if named and each.name not in self._steps and set(each.required) - set(named):
