@@ -152,6 +152,9 @@ class SurveyIndex(SurveySteps):
             reference["reference_years"] = [int(year) for year in years]
         return {
             "width": self.width,
+            "weight_a": self._given("with_lengths").get("weight_a"),
+            "weight_b": self._given("with_lengths").get("weight_b", 3.0),
+            "catch_lag": self._given("with_fishery").get("catch_lag", 0),
             "class_width": self.lengths and self.lengths.width,
             "key_width": self.ages and self.ages.width,
             **self._subset._asdict() | {"sexes": list(self._subset.sexes)},
@@ -161,7 +164,7 @@ class SurveyIndex(SurveySteps):
     @property
     def _model(self) -> dict[str, str]:
         total = f"sum over strata of area * mean({'factor * ' if self.conversions else ''}catch / swept_area)"
-        return {"formula": f"{self.quantity} = {total if self.has_tows else 'the given total'}"}
+        return {"formula": f"{self.measure} = {total if self.has_tows else 'the given total'}"}
 
     @property
     def _presentation(self) -> Any:
