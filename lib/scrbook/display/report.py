@@ -4,6 +4,7 @@ import math
 import platform
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import asdict, replace
+from fnmatch import fnmatchcase
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -256,7 +257,8 @@ class Report(Items):
     def _followed(self, anchor: str, named: str) -> str:
         if self._settings.values.get("method") == "recommended":
             return ""
-        return named or REPORTS.get(self._name, {}).get("follows", {}).get(anchor, "")
+        follows = REPORTS.get(self._name, {}).get("follows", {})  # a * stands for a part that varies
+        return named or next((label for name, label in follows.items() if fnmatchcase(anchor, name)), "")
 
     @property
     def _kind(self) -> str:
