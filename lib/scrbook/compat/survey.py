@@ -14,7 +14,7 @@ def save_for_other_reports(report: Report, survey: SurveyIndex) -> None:
 def plot_index(survey: SurveyIndex) -> Plot:
     """The index with its limits and Blim. A year with much of the stock unsampled, or a new vessel, is marked."""
     index, status = survey.index, survey.status
-    figure, axes = canvas.new_plot("Year", f"Survey {survey.quantity} ({survey.unit})")
+    figure, axes = canvas.new_plot("Year", f"{survey.quantity.capitalize()} ({survey.unit})")
     several = survey.totals["survey"].nunique() > 1
     label = "Mean of the surveys" if several else "Survey"
     plots.draw_interval(

@@ -126,7 +126,7 @@ def _draw_catches(axes: Axes, tows: pd.DataFrame, survey: SurveyIndex) -> None:
 def _plot_strata(survey: SurveyIndex) -> Plot:
     strata = survey.by_stratum.groupby(["stratum", "year"])[survey.measure].mean().unstack()
     strata = strata.loc[sorted(strata.index, key=natural_order)]
-    figure, axes = canvas.new_plot("Stratum", f"Survey {survey.quantity} ({survey.unit})")
+    figure, axes = canvas.new_plot("Stratum", f"{survey.quantity.capitalize()} ({survey.unit})")
     axes.bar(range(len(strata)), strata.iloc[:, -1], color=BLUE, label=str(strata.columns[-1]))
     if strata.shape[1] > 1:
         axes.plot(
