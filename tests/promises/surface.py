@@ -51,7 +51,7 @@ def arguments(value):
     for each in inspect.signature(value).parameters.values():
         if each.kind is each.KEYWORD_ONLY and "*" not in found:
             found.append("*")
-        if each.name != "self":
+        if each.name != "self" and not each.name.startswith("_"):
             needed = each.default is each.empty and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
             found.append(f"{each.name}!" if needed else each.name)
     return found
@@ -87,7 +87,8 @@ def keeps(name, then, now):
     """Whether all that could be written against `then` still works with `now`."""
     if " " in name:
         return set(then) <= set(now)
-    old, new = ([each.rstrip("!") for each in side] for side in (then, now))
+    # Version 1.2's list has the analyses' private fields, which were never promised.
+    old, new = ([each.rstrip("!") for each in side if not each.startswith("_")] for side in (then, now))
     by_position = old[: old.index("*")] if "*" in old else old
     newly_needed = {each for each in now if each.endswith("!")} - set(then)
     return new[: len(by_position)] == by_position and set(old) - {"*"} <= set(new) and not newly_needed
