@@ -63,9 +63,9 @@ CASES = {
         ("country", "ICE"),
         "select",
         {"min_effort": 100},
-        {"where": ["effort > min_effort", "catch > 0", "month != '6'"]},
+        {"where": ["effort > min_effort", "catch > 0", "month != 6"]},
         "catch",
-        "month != '6'",
+        "month != 6",
     ),
     "YearClasses": Case(
         year_classes,

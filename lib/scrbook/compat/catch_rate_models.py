@@ -1,29 +1,31 @@
 """The two papers' analyses as earlier releases gave them, each in one call. CatchRates has taken their place."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from operator import attrgetter
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check
+from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.inputs.choice import choose, rule_columns
 from scrbook.methods.catch_rates.cells import Cells
 from scrbook.methods.catch_rates.checks import size_checks
 from scrbook.methods.catch_rates.hauls import Hauls
 from scrbook.methods.catch_rates.model import RateModel
-from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION, select_records
-from scrbook.methods.catch_rates.standardization import Standardization, outlying, standardize
+from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION
+from scrbook.methods.catch_rates.standardization import Standardization, standardize
 from scrbook.methods.catch_rates.summaries import (
     alternatives,
     interactions_with_year,
-    rates_by_year,
-    sd_on_mean,
 )
 from scrbook.methods.catch_rates.terms import factors_of
-from scrbook.stats.regression import Line
+from scrbook.stats.regression import Line, fit_line
 from scrbook.stats.stacking import stacked
 
 
@@ -149,6 +151,28 @@ class LogLinearModel:
 
     def __repr__(self) -> str:
         return "\n\n".join(f"{name}: {result!r}" for name, result in self.results.items())
+
+
+def select_records(data: Dataset, min_effort: float, keep_zeros: bool = False) -> Dataset:
+    return Hauls(data, min_effort, 1, "tweedie" if keep_zeros else "gamma", by_size=False).records
+
+
+def outlying(fit: Any, residuals: Callable[[Any], np.ndarray], limit: float | None) -> np.ndarray:
+    if limit is not None and limit <= 0:
+        raise InputError(f"outlier_limit is {limit:g}. Give a positive limit, or none for no removal.")
+    return np.zeros(len(fit.data), dtype=bool) if limit is None else np.abs(residuals(fit)) >= limit
+
+
+def rates_by_year(records: pd.DataFrame) -> pd.DataFrame:
+    rates = records.groupby("year")["cpue"]
+    table = rates.agg(records="size", mean="mean", sd="std", minimum="min", maximum="max")
+    return table.assign(cv=table["sd"] / table["mean"]).reset_index()
+
+
+def sd_on_mean(by_year: pd.DataFrame) -> Line | None:
+    with suppress(InputError):
+        return fit_line(by_year.set_index("year")["mean"], by_year.set_index("year")["sd"])
+    return None
 
 
 def columns_needed(terms: Sequence[str], exclude: Sequence[str] = ()) -> list[str]:

@@ -6,20 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from scrbook.compat import catch_rate_reports as later
 from scrbook.compat.catch_rate_models import GammaModel, LogLinearModel
-from scrbook.display import maps
 from scrbook.display.report import Report
 from scrbook.errors import InputError
-from scrbook.inputs import Dataset
 from scrbook.methods.catch_rates import Standardization, summaries
-from scrbook.methods.catch_rates.shown import sections
-from scrbook.methods.catch_rates.shown.units import UNNAMED, Units
-from scrbook.reports.flemish_cap_cpue import sentences as flemish_sentences
-from scrbook.reports.flemish_cap_cpue import tables as flemish_tables
-from scrbook.reports.flemish_cap_cpue.figures import spread_figure
-from scrbook.reports.greenland_cpue import sentences as greenland_sentences
-from scrbook.reports.greenland_cpue import tables as greenland_tables
-from scrbook.reports.greenland_cpue.figures import season_figure
+from scrbook.methods.catch_rates.tables import fits, indices, influence, listed_records
+from scrbook.methods.catch_rates.tables import published as printed
+from scrbook.methods.catch_rates.text import findings
+from scrbook.methods.catch_rates.units import UNNAMED, Units
 from scrbook.stats.regression import Line
 
 _RECOMMENDED: dict[str, Any] = {
@@ -61,45 +56,43 @@ def settle(
 
 
 def implausible_records(report: Report, result: Standardization, series: str = "") -> None:
-    sections.listed_records(report, summaries.implausible(result.records), "implausible_records", series)
+    listed_records(report, summaries.implausible(result.records), "implausible_records", series)
 
 
 def outliers_removed(report: Report, result: Standardization, series: str = "") -> None:
     table = summaries.removed_records(result)
-    sections.listed_records(report, table, "outliers", series)
+    listed_records(report, table, "outliers", series)
 
 
 def canonical_index(report: Report, result: Standardization, series: str = "") -> None:
-    sections.canonical_index(report, result.canonical, series)
+    influence.canonical_index_of(report, result.canonical, series)
 
 
 def steps(report: Report, result: Standardization, series: str = "") -> None:
-    sections.steps(report, result.influence.steps, result.influence.variation, series)
+    influence.steps_of(report, result.influence.steps, result.influence.variation, series)
 
 
 def influence_of_terms(report: Report, result: Standardization, series: str = "") -> None:
-    sections.influence(report, result.influence.table, series)
-    sections.cdi_plots(report, result.influence, series)
+    influence.influence_of(report, result.influence.table, series)
+    influence.cdi_plots(report, result.influence, series)
 
 
 def last_change(report: Report, result: Standardization, series: str = "") -> None:
-    sections.last_change(report, result.influence.last_change, series)
+    influence.last_change_of(report, result.influence.last_change, series)
 
 
 def published_index(
     report: Report, published: dict[str, pd.DataFrame], stand_ins: dict[str, Standardization] | None
 ) -> None:
-    sections.published_index(
-        report, published, {name: each.index for name, each in (stand_ins or {}).items()}
-    )
+    printed.published_index(report, published, {name: each.index for name, each in (stand_ins or {}).items()})
 
 
 def gamma_method(model: GammaModel) -> str:
-    return flemish_sentences.method(model.result, model.min_effort, model.outlier_limit)
+    return later.flemish_method(model.result, model.min_effort, model.outlier_limit)
 
 
 def records_by_fleet(report: Report, model: GammaModel) -> None:
-    flemish_tables.records_by_fleet(report, model.records.frame)
+    later.records_by_fleet(report, model.records.frame)
 
 
 def spread(report: Report, model: GammaModel) -> None:
@@ -108,31 +101,31 @@ def spread(report: Report, model: GammaModel) -> None:
 
 def gamma_fit(report: Report, model: GammaModel, *, final: bool) -> None:
     if not final:
-        flemish_tables.fitted_model(report, model.result.first_fit, "first_fit", model.outlier_limit)
+        fits.fitted_model(report, model.result.first_fit, "first_fit", model.outlier_limit)
         return
     if not model.result.removed:
         report.text("No record was removed, so this fit is the same as the first.")
-    flemish_tables.fitted_model(report, model.result.fit, "final_fit")
+    fits.fitted_model(report, model.result.fit, "final_fit")
 
 
 def summary(model: LogLinearModel) -> list[str]:
-    return greenland_sentences.summary(model.results)
+    return findings.summary(model.results)
 
 
 def index_label(model: LogLinearModel) -> str:
-    return greenland_sentences.index_label(model.results)
+    return findings.index_label(model.results)
 
 
 def method(model: LogLinearModel) -> str:
-    return greenland_sentences.method(model.summed, model.results, model.outlier_limit)
+    return later.greenland_method(model.summed, model.results, model.outlier_limit)
 
 
 def margins(report: Report, model: LogLinearModel) -> None:
-    greenland_tables.margins(report, model.cells)
+    later.margins(report, model.cells)
 
 
 def fitted_model(report: Report, model: LogLinearModel, series: str) -> None:
-    greenland_tables.fitted_model(report, model.results[series].fit, series)
+    fits.analysis_of_variance(report, model.results[series].fit, series)
     outliers_removed(report, model.results[series], series)
 
 
@@ -140,7 +133,7 @@ def alternatives(
     report: Report, model: LogLinearModel, months_left_out: Sequence[int], min_effort: float
 ) -> None:
     runs = {name: model.alternatives(name, months_left_out, min_effort) for name in model.results}
-    greenland_tables.alternatives(report, {name: summaries.beside_base(each) for name, each in runs.items()})
+    indices.alternative_runs(report, {name: summaries.beside_base(each) for name, each in runs.items()})
 
 
 def seasonality(report: Report, model: LogLinearModel) -> None:
@@ -149,13 +142,13 @@ def seasonality(report: Report, model: LogLinearModel) -> None:
             rates = {
                 name: summaries.seasonal_means(r.fit.data, season, by) for name, r in model.results.items()
             }
-            greenland_tables.seasonality(report, rates)
+            indices.seasonal_means(report, rates)
 
 
 def monthly_index(report: Report, model: LogLinearModel) -> None:
     if "month" in model.terms:
         months = {name: each.level_index("month") for name, each in model.results.items()}
-        monthly_index_of(report, months)
+        indices.months_shown(report, months)
 
 
 def choices(logbooks: pd.DataFrame) -> dict[str, list[str]]:
@@ -173,35 +166,7 @@ def spread_of_rates(report: Report, by_year: pd.DataFrame, line: Line | None, un
     if line is None:
         report.text("There are too few years to regress the standard deviation on the mean.")
         return
-    flemish_tables.spread_table(report, by_year, line, units)
+    later.spread_table(report, by_year, line, units)
     caption = f"The yearly standard deviation of CPUE against the yearly mean, in {units.rate}."
     alt = "A point for each year, and the fitted line."
-    report.figure(spread_figure(line, units), "sd_on_mean", caption, alt=alt, paper="Fig. 1")
-
-
-def area_map(report: Report, outlines: Dataset | None, records: pd.DataFrame, units: Units) -> None:
-    if outlines is None:
-        report.text(
-            "There is no map, since no outlines of the areas were given. They are the parameter outlines."
-        )
-        return
-    if report.confidential:
-        if not report.hides("area"):
-            figure = maps.area_map(outlines.frame)
-            report.figure(figure, "areas", "The areas.", alt="A map of the areas.", paper="Fig. 1")
-        return
-    catch = (
-        records.groupby("area", observed=True)["catch"].sum() if "area" in records else pd.Series(dtype=float)
-    )
-    caption = "The areas, with those in the analysis shaded by their catch over all the years."
-    if not catch.index.astype(str).isin(outlines.frame["label"].astype(str)).any():
-        caption = "The outlines. None is shaded, since none is named like an area of the logbooks."
-    figure = maps.area_map(outlines.frame, catch if len(catch) else None, f"Catch ({units.catch})")
-    report.figure(figure, "areas", caption, alt="A map of the areas.", paper="Fig. 1")
-
-
-def monthly_index_of(report: Report, months: Mapping[str, pd.DataFrame]) -> None:
-    figure = season_figure({"": greenland_tables.by_month(months)}, "Month", "Monthly index")
-    caption = "The monthly index: the antilog of each month's effect."
-    report.figure(figure, "monthly_index", caption, alt="A line by month for each catch.", paper="Fig. 6")
-    greenland_tables.monthly_table(report, months)
+    report.figure(later.spread_figure(line, units), "sd_on_mean", caption, alt=alt, paper="Fig. 1")

@@ -6,14 +6,15 @@ import pytest
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
-from scrbook.compat.catch_rate_models import GammaModel, LogLinearModel
+from scrbook import CatchRates
 from scrbook.errors import InputError
-from scrbook.methods.catch_rates.shown.sentences import aliased_effects
+from scrbook.methods.catch_rates.text.findings import aliased_effects
 from support import dataset, named
 
 TERMS = ["year", "vessel", "month", "area"]
 TRUTH = pd.Series([1, 1.3, 0.8, 0.6, 0.9, 1.2], range(2001, 2007))
-both_models = pytest.mark.parametrize("kind", [GammaModel, LogLinearModel])
+GAMMA, LOG_LINEAR = "gamma", "log-linear"
+both_models = pytest.mark.parametrize("kind", [GAMMA, LOG_LINEAR])
 
 
 def fleet(seed=0, size=600, noise="gamma"):
@@ -30,17 +31,21 @@ def fleet(seed=0, size=600, noise="gamma"):
     return pd.DataFrame({"year": year, "month": month, **labels, "catch": cpue * effort, "effort": effort})
 
 
+def by_paper(kind, frame, terms=TERMS, **settings):
+    rates = CatchRates(dataset(frame), "paper", by_size=kind == LOG_LINEAR).model(terms)
+    return rates.without_outliers().with_settings(**settings)
+
+
 def standardized(kind, frame, **settings):
-    model = kind(dataset(frame), **{"terms": TERMS} | settings)
-    return (model.result if kind is GammaModel else model.results["total"]), named(model.checks())
+    rates = by_paper(kind, frame, **settings)
+    return rates.results["total"], named(rates.checks())
 
 
-@pytest.mark.parametrize(("kind", "noise"), [(GammaModel, "gamma"), (LogLinearModel, "lognormal")])
+@pytest.mark.parametrize(("kind", "noise"), [(GAMMA, "gamma"), (LOG_LINEAR, "lognormal")])
 def test_the_limits_cover_the_true_index_about_95_times_in_100(kind, noise):
     covered = []
     for seed in range(300):
-        model = kind(dataset(fleet(seed, 400, noise)), terms=TERMS, reference_year=2001)
-        index = (model.result if kind is GammaModel else model.results["total"]).index.set_index("year")
+        index = by_paper(kind, fleet(seed, 400, noise), reference_year=2001).index.set_index("year")
         covered.append(TRUTH.between(index["lower"], index["upper"]).iloc[1:].mean())
     # Three binomial standard errors, were the five years of a data set to miss as two.
     assert np.mean(covered) == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 600))
@@ -70,7 +75,7 @@ def test_a_year_without_records_is_a_gap(kind):
 def test_a_last_year_with_no_record_left_warns():
     frame = fleet()
     frame.loc[frame["year"] == 2006, "effort"] = 1.0
-    assert standardized(GammaModel, frame)[1]["Records by year"].status == "warn"
+    assert standardized(GAMMA, frame)[1]["Records by year"].status == "warn"
 
 
 @both_models
@@ -88,7 +93,7 @@ def test_the_canonical_index_does_not_depend_on_the_reference_year(kind):
 
 
 def test_the_canonical_errors_are_those_of_sum_contrasts_in_statsmodels():
-    result = standardized(LogLinearModel, fleet(), outlier_limit=None)[0]
+    result = standardized(LOG_LINEAR, fleet(), outlier_limit=None)[0]
     theirs = smf.ols("np.log(cpue) ~ C(year, Sum) + C(month) + vessel + area", result.records).fit()
     assert_allclose(result.canonical["se"][:5], theirs.bse.filter(like="year"))
     assert_allclose(np.log(result.canonical["index"][:5]), theirs.params.filter(like="year"))
@@ -96,7 +101,7 @@ def test_the_canonical_errors_are_those_of_sum_contrasts_in_statsmodels():
 
 def test_the_influences_multiply_to_the_raw_geometric_mean_over_the_index():
     # The identity of Bentley et al. (2012), for unweighted least squares.
-    result = standardized(LogLinearModel, fleet())[0]
+    result = standardized(LOG_LINEAR, fleet())[0]
     raw = np.exp(np.log(result.fit.data["cpue"]).groupby(result.fit.data["year"]).mean())
     ratio = raw / result.series / result.influence.table.prod(axis="columns")
     assert_allclose(ratio, ratio.iloc[0])
@@ -108,14 +113,14 @@ def test_a_move_to_a_better_vessel_is_laid_to_the_vessels():
     rows = [(2001, "A", 100), (2001, "B", 200), (2002, "A", 100), (2003, "B", 160)]
     frame = pd.DataFrame(rows * 2, columns=["year", "vessel", "catch"]).assign(effort=20.0)
     frame["catch"] *= np.repeat([0.9, 1.1], 4)
-    parts = standardized(GammaModel, frame, terms=["year", "vessel"])[0].influence.last_change
+    parts = standardized(GAMMA, frame, terms=["year", "vessel"])[0].influence.last_change
     assert parts.to_dict() == pytest.approx({"vessel": 2, "index": 0.8, "other": 1, "nominal": 1.6})
 
 
 def test_terms_that_cannot_be_told_apart_share_an_influence():
     frame = fleet().assign(gear=lambda rows: np.where(rows["vessel"] < "V5", "single", "twin"))
-    result, _ = standardized(GammaModel, frame, terms=[*TERMS, "gear"])
-    alone = standardized(GammaModel, frame)[0]
+    result, _ = standardized(GAMMA, frame, terms=[*TERMS, "gear"])
+    alone = standardized(GAMMA, frame)[0]
     assert_allclose(result.influence.table["vessel and gear"], alone.influence.table["vessel"])
     assert "gear twin" in aliased_effects(result)
 
@@ -130,7 +135,7 @@ def test_the_rules_on_cells_hold_at_their_edges():
             "catch_large": [0.1] * 103 + [np.nan],
         }
     ).assign(year=2001, month=1, area="0")
-    model = LogLinearModel(dataset(pd.concat([fleet().assign(catch_unsorted=0, catch_large=1), edges])))
+    model = by_paper(LOG_LINEAR, pd.concat([fleet().assign(catch_unsorted=0, catch_large=1), edges]))
     assert model.records.dropped == {
         "in a cell with effort of 10 or less": 100,
         "in a cell with no catch": 1,
@@ -143,8 +148,8 @@ def test_the_rules_on_cells_hold_at_their_edges():
 def test_catch_without_effort_is_flagged_and_can_be_dropped():
     frame = fleet()
     padded = pd.concat([frame, frame.query("year == 2001").assign(effort=0.0)])
-    kept, checks = standardized(LogLinearModel, padded, outlier_limit=None)
-    dropped = standardized(LogLinearModel, padded, outlier_limit=None, zero_effort="drop")[0]
+    kept, checks = standardized(LOG_LINEAR, padded, outlier_limit=None)
+    dropped = standardized(LOG_LINEAR, padded, outlier_limit=None, zero_effort="drop")[0]
     assert kept.series[2001] == pytest.approx(2 * dropped.series[2001])
     assert "by up to 50.0%" in checks["Catch without effort"].finding
 
@@ -160,7 +165,7 @@ def test_catch_without_effort_is_flagged_and_can_be_dropped():
     ],
 )
 def test_an_exclusion_leaves_out_what_it_says(rule, query):
-    model = GammaModel(dataset(fleet()), terms=TERMS, exclude=[rule])
+    model = by_paper(GAMMA, fleet(), exclude=[rule])
     assert model.records.dropped == {f"excluded by {rule}": len(fleet().query(query))}
 
 
@@ -184,7 +189,7 @@ def test_a_setting_that_cannot_be_met_is_refused(kind, settings, message):
 
 
 def test_a_refit_is_the_analysis_of_those_records():
-    result = GammaModel(dataset(fleet()), terms=TERMS).result
-    early = GammaModel(dataset(fleet().query("year <= 2004")), terms=TERMS).result
+    result = by_paper(GAMMA, fleet()).results["total"]
+    early = by_paper(GAMMA, fleet().query("year <= 2004")).results["total"]
     assert_allclose(result.refit(result.records.query("year <= 2004")).series, early.series)
     assert (result.family, result.terms) == ("gamma", TERMS)

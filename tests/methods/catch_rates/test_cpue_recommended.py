@@ -1,33 +1,23 @@
 """The recommended catch-rate method, and the checks of both, on made-up fleets whose truth is known."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
-from methods.catch_rates.test_cpue import TERMS, TRUTH, fleet, standardized
+from methods.catch_rates.test_cpue import GAMMA, TERMS, TRUTH, both_models, fleet, standardized
+from scrbook import CatchRates
 from scrbook.errors import InputError
-from scrbook.methods.catch_rates import (
-    GammaModel,
-    LogLinearModel,
-    MixedRateModel,
-    residuals,
-    standardize,
-    summaries,
-)
-from scrbook.methods.catch_rates.checks import record_checks
+from scrbook.methods.catch_rates import residuals, summaries
 from scrbook.methods.catch_rates.hauls import Hauls
 from scrbook.methods.catch_rates.recommended import default_family
-from scrbook.methods.catch_rates.selection import core_fleet, select_records
-from scrbook.methods.catch_rates.shown.sentences import summary
-from scrbook.methods.catch_rates.shown.units import Units
+from scrbook.methods.catch_rates.selection import core_fleet
+from scrbook.methods.catch_rates.text.findings import series_summary
+from scrbook.methods.catch_rates.units import Units
 from scrbook.stats.factor import estimation
 from support import dataset, named
 
-both_models = pytest.mark.parametrize("kind", [GammaModel, LogLinearModel])
 CHANCE = pd.Series([0.95, 0.9, 0.8, 0.6, 0.5, 0.4], TRUTH.index)
 
 
@@ -44,10 +34,9 @@ def with_zeros(frame, chance=CHANCE):
 
 
 def recommended(frame, terms=TERMS, **settings):
-    logbooks, model = dataset(frame), MixedRateModel(f"cpue ~ {' + '.join(terms)}", **settings)
-    records = select_records(logbooks, 0, keep_zeros=model.family != "gamma").frame
-    result = standardize(model, records, lambda fit: np.zeros(len(fit.data), dtype=bool))
-    return result, named(record_checks(logbooks, logbooks, 0, result))
+    settings = {"family": "gamma", "random": ["vessel:year"], "limits": "normal"} | settings
+    rates = CatchRates(dataset(frame)).select(0).model(terms, **settings)
+    return rates.results["total"], named(rates.checks())
 
 
 def assert_recovers(result, truth):
@@ -148,12 +137,12 @@ def test_a_variance_at_zero_is_named_and_empty():
 
 def test_a_fit_that_does_not_converge_gives_no_number(monkeypatch):
     monkeypatch.setattr(estimation, "_MAX_STEPS", 1)
-    result, checks = standardized(GammaModel, fleet())
+    result, checks = standardized(GAMMA, fleet())
     assert checks["Convergence"].status == "fail"
     assert result.index[["index", "lower", "upper", "se"]].isna().all(axis=None)
     assert set(result.index["note"]) == {"the fit did not converge"}
     assert summaries.coefficients(result.fit)["estimate"].isna().all()
-    assert summary(result) == ["There is no index: the fit did not converge."]
+    assert series_summary(result) == ["There is no index: the fit did not converge."]
 
 
 def test_the_most_influential_record_moves_the_index_as_a_refit_without_it_does():
@@ -182,9 +171,9 @@ def test_the_paper_says_how_far_dropped_zeros_mislead(kind):
 
 
 def test_the_papers_outlier_limit_fails_when_a_small_unit_of_effort_inflates_the_residuals():
-    assert standardized(GammaModel, fleet())[1]["Outliers"].status == "pass"
+    assert standardized(GAMMA, fleet())[1]["Outliers"].status == "pass"
     in_minutes = fleet().assign(effort=lambda rows: rows["effort"] * 60)
-    assert standardized(GammaModel, in_minutes)[1]["Outliers"].status == "fail"
+    assert standardized(GAMMA, in_minutes)[1]["Outliers"].status == "fail"
 
 
 @both_models
@@ -200,9 +189,9 @@ def test_the_paper_says_how_much_too_narrow_its_limits_are(kind):
 
 
 def test_a_limit_on_effort_that_takes_much_of_the_fishery_is_a_warning():
-    assert standardized(GammaModel, fleet())[1]["Records left out"].status == "pass"
-    assert standardized(GammaModel, fleet(), min_effort=150)[1]["Records left out"].status == "warn"
-    assert standardized(GammaModel, fleet(), min_effort=250)[1]["Records left out"].status == "fail"
+    assert standardized(GAMMA, fleet())[1]["Records left out"].status == "pass"
+    assert standardized(GAMMA, fleet(), min_effort=150)[1]["Records left out"].status == "warn"
+    assert standardized(GAMMA, fleet(), min_effort=250)[1]["Records left out"].status == "fail"
 
 
 def test_the_core_fleet_counts_only_years_with_records_enough():
@@ -253,7 +242,7 @@ def test_a_model_that_cannot_be_met_is_refused(settings, message):
 
 def test_the_paper_refuses_a_smooth_term():
     with pytest.raises(InputError, match="set method to recommended"):
-        _ = replace(GammaModel(dataset(fleet())), terms=["year", "spline(month)"]).result
+        standardized(GAMMA, fleet(), terms=["year", "spline(month)"])
 
 
 def test_a_rate_is_named_by_its_units_and_none_is_guessed():

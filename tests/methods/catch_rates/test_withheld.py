@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from methods.catch_rates.test_cpue import TERMS, fleet
 from scrbook import CatchRates
 from scrbook.confidential import WITHHELD
-from scrbook.methods.catch_rates.shown.sentences import summary
+from scrbook.methods.catch_rates.text.findings import series_summary
 from support import dataset, named
 
 every_kind = pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_nothing_shows_the_nominal_rate_or_its_parts(method, by_size):
     assert steps.loc[2006].isna().tolist() == [True] * (steps.shape[1] - 1) + [False]
     assert result.influence.table.loc[2006].isna().all()
     assert result.influence.last_change.empty
-    assert "nominal" not in " ".join(summary(result))
+    assert "nominal" not in " ".join(series_summary(result))
     # Nor does the rule that the years multiply to 1 give it back: that finds only the index.
     assert_allclose(1 / steps["year"].prod(), steps.iloc[-1, -1])
     assert_allclose(result.influence.table.prod(), 1)

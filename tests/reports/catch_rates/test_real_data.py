@@ -2,14 +2,18 @@
 
 from numpy.testing import assert_allclose
 
-from scrbook.compat.catch_rate_models import GammaModel
+from scrbook import CatchRates
 from scrbook.inputs import read_logbooks
 from support import clipped_figures, prose, record, table
 
 
+def in_days(shared, **years):
+    logbooks = read_logbooks(shared / "real/shrimp_3m_days.csv", **years)
+    return CatchRates(logbooks, "paper").select(0).without_outliers()
+
+
 def test_flemish_cap_in_days(shared, matches_r):
-    model = GammaModel(read_logbooks(shared / "real/shrimp_3m_days.csv"), min_effort=0)
-    matches_r(model.result.index, "shrimp_3m_days_gamma_index")
+    matches_r(in_days(shared).index, "shrimp_3m_days_gamma_index")
 
 
 def test_labrador_with_area_warns_that_a_tenth_are_outliers(run_report, shared, matches_r):
@@ -54,8 +58,7 @@ def test_statlant_as_downloaded(run_report, shared):
         columns="effort=days",
         min_effort=0,
     )
-    tidy = GammaModel(read_logbooks(shared / "real/shrimp_3m_days.csv", last_year=2009), min_effort=0)
-    assert_allclose(table(folder, "index")["index"], tidy.result.series)
+    assert_allclose(table(folder, "index")["index"], in_days(shared, last_year=2009).index["index"])
 
 
 def test_norwegian_hauls_with_only_a_mapping(run_report, shared):

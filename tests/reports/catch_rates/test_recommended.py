@@ -6,8 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from scrbook.inputs import read_logbooks
-from scrbook.methods.catch_rates import MixedRateModel
-from scrbook.methods.catch_rates.selection import select_records
+from scrbook.methods.catch_rates import CatchRates, MixedRateModel
 from support import prose, record, table
 
 
@@ -85,7 +84,7 @@ def test_year_by_area_is_summed_as_in_r(shared, matches):
     )
     random = ["vessel", "vessel:year", "area:year"]
     model = MixedRateModel("cpue ~ year + month + gear + area", random=random, effort_power=1, reml=False)
-    fit = model.fit(select_records(logbooks, 10).frame)
+    fit = model.fit(CatchRates(logbooks, "paper").records.frame)
     years = fit.comparable_groups("year")[0]
     matches(
         model.effects(fit, years).relative(years[0]).reset_index(),

@@ -1,19 +1,22 @@
 """A catch-rate analysis as one value: the selection, the model and the rule for outliers."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
+from numpy.linalg import LinAlgError
 
+from scrbook.analysis import rules
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut
 from scrbook.analysis.retrospective import Retrospective, require_year
 from scrbook.analysis.steps import step
 from scrbook.checks import Check
+from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.methods.catch_rates import summaries
 from scrbook.methods.catch_rates.cells import Cells
@@ -21,10 +24,12 @@ from scrbook.methods.catch_rates.checks import size_checks
 from scrbook.methods.catch_rates.hauls import SIZES, Hauls
 from scrbook.methods.catch_rates.index import AnyFit
 from scrbook.methods.catch_rates.model import RateModelBase
-from scrbook.methods.catch_rates.selection import with_columns
+from scrbook.methods.catch_rates.selection import ENOUGH_EFFORT, REASONS, SORTED, dropped_in_turn, failures
 from scrbook.methods.catch_rates.settings import Settings, with_defaults
-from scrbook.methods.catch_rates.standardization import Standardization, outlying
-from scrbook.methods.catch_rates.terms import covariates_of, factors_of
+from scrbook.methods.catch_rates.standardization import Standardization, outlier_rule, standardize
+from scrbook.methods.catch_rates.terms import covariates_of, factors_of, plain
+from scrbook.methods.catch_rates.units import Units
+from scrbook.methods.catch_rates.worked import WorkedExample, small_enough
 from scrbook.stats.stacking import stacked
 
 _USUAL_FACTORS = ("vessel", "month", "gear", "area")
@@ -52,6 +57,8 @@ class CatchRates(Analysis):
     """
 
     _data = ("logbooks",)
+    _reasons = REASONS
+    _refits = ("peeled", "left_out", "_step_indices", "_by_paper")
 
     logbooks: Dataset
     method: str = "recommended"
@@ -78,6 +85,7 @@ class CatchRates(Analysis):
         max_unsorted: float | str = "auto",
         unsorted: str = "auto",
         zero_effort: str = "auto",
+        where: rules.Rule | Sequence[rules.Rule] | None = None,
     ) -> Self:
         """Choose the records.
 
@@ -90,6 +98,9 @@ class CatchRates(Analysis):
             unsorted: Whether the recommended method should "estimate" such a record's large catch from the sorted
                 ones, as "auto" does, or "drop" it from that series.
             zero_effort: Whether to "keep" or "drop" hauls with no effort, when summing to cells. "auto" keeps them.
+            where: The rules that a record must meet: expressions in its columns, cpue and the two limits, or
+                functions of the records. They replace "effort > min_effort". The paper's method by size judges
+                cells, and also has the rule "share_unsorted < max_unsorted".
         """
         return self
 
@@ -99,6 +110,7 @@ class CatchRates(Analysis):
         terms: Sequence[str] | None = None,
         *,
         family: str | None = None,
+        weights: str | None = "auto",
         random: Sequence[str] | str = "auto",
         effort_power: float | str = "auto",
         reml: bool | None = None,
@@ -112,7 +124,10 @@ class CatchRates(Analysis):
         Args:
             terms: The fixed terms, such as ["year", "vessel", "area:month", "spline(depth)"]. None takes
                 the year, and those of vessel, month, gear and area that every record has.
-            family: "gamma", "tweedie" or "delta". None takes the Tweedie if over 2% of the records are zeros.
+            family: For the paper's method, "gamma" or "lognormal"; None takes the paper's. For the recommended one,
+                "gamma", "tweedie" or "delta"; None takes the Tweedie if over 2% of the records are zeros.
+            weights: For the paper's method, the column that the variance is divided by, or None. "auto" is
+                "effort", but None by size.
             random: The random terms. "auto" is ["vessel:year"], if vessel is among the terms.
             effort_power: The variance falls with effort to this power. "auto" estimates it.
             reml: Whether to fit by REML. None does so if there is a random term.
@@ -124,23 +139,57 @@ class CatchRates(Analysis):
         needed = self.columns_for(self._chosen.terms, self._chosen.random)
         if all(name in self._frame and not self._frame[name].hasnans for name in chain(*needed.values())):
             return self
-        return replace(self, logbooks=with_columns(self.logbooks, **needed))
+        if self.logbooks.reading is None:
+            return self  # the fit will name the column that is lacking
+        made = set(self._frame) - set(self.logbooks.frame)  # by the user's own function
+        unread = {kind: [name for name in names if name not in made] for kind, names in needed.items()}
+        return replace(self, logbooks=self.logbooks.read_again(**unread))
 
-    @step(names={"limit": "outlier_limit"}, keeps=("selection", "_models", "_first_fits"))
-    def without_outliers(self, limit: float | str | None = "auto") -> Self:
-        """Remove, once, the records whose absolute residual reaches `limit`, and fit again.
+    @step(names={"limit": "outlier_limit"}, keeps=("_transformed", "selection", "_models", "_first_fits"))
+    def without_outliers(
+        self, limit: float | str | None = "auto", *, where: rules.Rule | Sequence[rules.Rule] | None = None
+    ) -> Self:
+        """Remove the outliers, once, and fit again.
 
-        None removes none. "auto" is the paper's limit, or none for the recommended method.
+        Args:
+            limit: The setting outlier_limit. None removes none. "auto" is 10 for the paper's Gamma model, 3 for
+                its lognormal one, and None for the recommended method.
+            where: The rules that mark an outlier, in place of "abs(residual) >= outlier_limit": expressions in the
+                records' columns and their `residual` in the first fit, or functions of that frame. The residual
+                is the deviance, the studentized or the quantile one, for those three models.
         """
+        return self
+
+    @step(names={"months": "alternative_months", "min_effort": "alternative_min_effort"}, keeps=None)
+    def with_alternatives(self, months: Sequence[int] = (1, 2, 3, 4), min_effort: float = 50) -> Self:
+        """Make the refits of Carlsson and Lassen (1991), for the report's item "alternatives". The index stays.
+
+        Args:
+            months: Those that one refit leaves out.
+            min_effort: The other refit keeps only the records, or cells, with more effort than this.
+        """
+        vars(self).pop("_alternatives", None)
+        _ = self._alternatives, self._interactions
         return self
 
     @property
     def _frame(self) -> pd.DataFrame:
         return self._inputs["logbooks"].frame
 
+    @property
+    def _usual_rules(self) -> Sequence[str]:
+        return (ENOUGH_EFFORT, SORTED) if self.by_size and self.method == "paper" else (ENOUGH_EFFORT,)
+
+    @property
+    def _own_rules(self) -> list[rules.Rule]:
+        return [rule for rule in self._rules if rule not in REASONS]
+
     @cached_property
     def _chosen(self) -> Settings:
-        given = self._given("select") | self._given("model") | self._given("without_outliers")
+        outliers = self._given("without_outliers")
+        given = self._given("select") | self._given("model") | outliers | {"where": self._rules}
+        if outliers.get("where") is not None:
+            given["outliers"] = outliers["where"]
         if given.get("terms") is None:
             complete = (
                 name for name in _USUAL_FACTORS if name in self._frame and self._frame[name].notna().all()
@@ -172,18 +221,11 @@ class CatchRates(Analysis):
     @cached_property
     def results(self) -> dict[str, Standardization]:
         """The fits, index and influences of the "total" catch, and of any "large" sizes."""
-        return {
-            size: self._standardized(model, self._first_fits[size]) for size, model in self._models.items()
-        }
-
-    def _standardized(self, model: RateModelBase, first: AnyFit) -> Standardization:
-        def rule(fit: AnyFit) -> np.ndarray:
-            return outlying(fit, model.residuals, self._chosen.outlier_limit)
-
-        outliers = rule(first)
-        return Standardization(
-            model, first, model.fit(first.data[~outliers]) if outliers.any() else first, rule
-        )
+        where, limit, results = self._chosen.outlier_rules, self._chosen.outlier_limit, {}
+        for size, first in self._first_fits.items():
+            model = self._models[size]
+            results[size] = standardize(model, first.data, outlier_rule(model, where, limit), first=first)
+        return results
 
     @property
     def fit(self) -> AnyFit:
@@ -195,6 +237,19 @@ class CatchRates(Analysis):
         """Each year's index relative to the reference year, with 95% limits and the nominal rate."""
         tables = {size: result.index for size, result in self.results.items()}
         return stacked(tables, "series") if self.by_size else tables["total"]
+
+    @cached_property
+    def term_tests(self) -> pd.DataFrame:
+        """The model refitted without each term in turn, by maximum likelihood, for each series that has an index."""
+        tests = {size: result.fit.drop_terms() for size, result in self._converged.items()}
+        if not tests:
+            return pd.DataFrame()
+        return stacked(tests, "series") if self.by_size else tests["total"]
+
+    @property
+    def rate_unit(self) -> str:
+        """The unit of a catch rate in words, such as "kg per hour"."""
+        return Units(*self.units).rate
 
     def _title(self, size: str) -> str:
         return SIZES[size] if self.by_size else "CPUE index"
@@ -227,6 +282,19 @@ class CatchRates(Analysis):
         return settings
 
     @property
+    def _model(self) -> dict[str, str]:
+        chosen, model = self._chosen, {"formula": self._models["total"].formula}
+        if self.method == "paper":
+            model |= {"distribution": str(chosen.family), "weights": chosen.weights or "none"}
+        return model | {"outliers": "; ".join(map(rules.source, chosen.outlier_rules)) or "none"}
+
+    @property
+    def _presentation(self) -> Any:
+        from scrbook.methods.catch_rates.presentation import PRESENTATION
+
+        return PRESENTATION
+
+    @property
     def parts(self) -> pd.DataFrame:
         return self.records.frame[summaries.fleets_and_areas(self.records.frame)]
 
@@ -246,6 +314,77 @@ class CatchRates(Analysis):
     def checks(self) -> list[Check]:
         return size_checks(self._inputs["logbooks"], self.selection, self.results)
 
+    # Other fits, which the report only shows.
+
+    @cached_property
+    def _step_indices(self) -> dict[str, pd.DataFrame]:
+        return {size: result.influence.steps for size, result in self.results.items()}
+
+    @cached_property
+    def _alternatives(self) -> dict[str, dict[str, Standardization]]:
+        given = self._given("with_alternatives")
+        if not given:
+            raise InputError(
+                "There are no alternative runs to show. Make them first, with with_alternatives()."
+            )
+        choices = given["alternative_months"], given["alternative_min_effort"]
+        return {size: summaries.alternatives(result, *choices) for size, result in self.results.items()}
+
+    @cached_property
+    def _interactions(self) -> dict[str, pd.DataFrame]:
+        fits = {size: result.fit for size, result in self.results.items() if result.family == "normal"}
+        return {size: summaries.interactions_with_year(fit) for size, fit in fits.items()}
+
+    @cached_property
+    def _by_paper(self) -> "CatchRates | Exception | None":
+        """The paper's method, fitted with the user's own steps; or why it cannot be. None if this is that method."""
+        if self.method == "paper":
+            return None
+        used, logbooks = self._chosen, self._inputs["logbooks"]
+        if self._own_rules:  # they are of single records, which the paper may sum
+            rated = self._frame.assign(
+                cpue=self._frame["catch"] / self._frame["effort"].mask(self._frame["effort"] <= 0)
+            )
+            logbooks = dropped_in_turn(
+                logbooks, failures(rated, self._own_rules, used.min_effort, used.max_unsorted)
+            )
+        theirs = CatchRates(logbooks, "paper", by_size=self.by_size)
+        if self.by_size:
+            theirs = theirs.select(max_unsorted=used.max_unsorted)
+        else:
+            theirs = theirs.select(used.min_effort if ENOUGH_EFFORT in self._rules else 0)
+        try:
+            theirs = theirs.model(plain(used.terms)).without_outliers()
+            _ = theirs.results
+        except (InputError, LinAlgError) as error:
+            return error
+        return theirs
+
+    def worked_examples(self) -> list[WorkedExample]:
+        """Each series by the paper's method, on at most 5,000 records. One that it cannot fit is left out."""
+        theirs, examples = self._by_paper or self, []
+        if isinstance(theirs, Exception):
+            return []
+        method = (
+            ""
+            if theirs is self
+            else "This is the paper's model, since statsmodels cannot fit the recommended one."
+        )
+        for size, whole in theirs._converged.items():
+            with suppress(InputError):
+                part = small_enough(whole)
+                counts = f"{len(part.fit.data):,} of the {len(whole.fit.data):,} {theirs.selection.unit}s"
+                sample = (
+                    "" if part is whole else f"Both fits are to a sample: {counts}, of the commonest levels."
+                )
+                if part.converged:
+                    examples.append(
+                        WorkedExample(size, theirs.records.frame, part, f"{method} {sample}".strip())
+                    )
+        return examples
+
+    # Refits.
+
     def _as_case(self) -> Self:
         """Other records or terms may lack the chosen reference levels."""
         return self.model(reference_levels=None) if self._chosen.reference_levels else self
@@ -264,11 +403,8 @@ class CatchRates(Analysis):
     @property
     def _selects_anew(self) -> bool:
         """Whether a record's fate can depend on the others, so that each refit must choose them again."""
-        return (
-            bool(self._functions)
-            or self._chosen.core_years is not None
-            or self._chosen.core_records is not None
-        )
+        core = (self._chosen.core_years, self._chosen.core_records) != (None, None)
+        return bool(core or self._functions or self._own_rules)
 
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
         """Each series as it would have stood in each of the last `peels` years."""

@@ -7,9 +7,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from scrbook.analysis.rules import Rule
 from scrbook.confidential import WITHHELD
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
+from scrbook.methods.catch_rates.selection import (
+    ENOUGH_EFFORT,
+    SORTED,
+    dropped_in_turn,
+    failures,
+    require_limits,
+)
 from scrbook.methods.catch_rates.standardization import Standardization, is_concealed
 from scrbook.methods.catch_rates.terms import factors_of
 
@@ -19,22 +27,16 @@ _SUMMED = ("catch", "effort", "catch_large", "catch_unsorted")
 _DECIMALS = 9
 
 
-def require_limits(min_effort: float, max_unsorted: float) -> None:
-    if min_effort < 0:
-        raise InputError(f"min_effort is {min_effort:g}. Give 0 or more.")
-    if not 0 < max_unsorted <= 1:
-        raise InputError(f"max_unsorted is {max_unsorted:g}. Give a share, such as 0.1 for 10%.")
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Cells:
-    """`zero_effort` is "keep", to sum every haul to its cell, or "drop"."""
+    """`zero_effort` is "keep", to sum every haul to its cell, or "drop". The rules, `where`, judge the cells."""
 
     hauls: Dataset
     terms: Sequence[str]
     min_effort: float
     max_unsorted: float
     zero_effort: str
+    where: Sequence[Rule] = (ENOUGH_EFFORT, SORTED)
 
     unit, by_size = "cell", True
 
@@ -56,21 +58,30 @@ class Cells:
         if "catch_large" in cells:
             cells["catch_large"] = cells["catch_large"].where(groups["catch_large"].count() == groups.size())
         cells["effort"] = cells["effort"].round(_DECIMALS)
-        unsorted = (cells.get("catch_unsorted", 0) / cells["catch"]).round(_DECIMALS)
-        faults = {
-            f"effort of {self.min_effort:g} or less": cells["effort"] <= self.min_effort,
-            "no catch": cells["catch"] <= 0,
-            f"{100 * self.max_unsorted:g}% or more unsorted": unsorted >= self.max_unsorted,
-        }
+        cells = cells.reset_index()
+        faults = self._faults(cells)
         cells["left_out"] = np.select(list(faults.values()), list(faults), "")
         if is_concealed(data.frame):
             cells["file"] = WITHHELD
         cell_of = groups.ngroup().to_numpy()
         usable = pd.Series(cells["left_out"].isin(["", "no catch"]).to_numpy()[cell_of], rows)
-        for fault in faults:
-            unwanted = (cells["left_out"] == fault).to_numpy()[cell_of]
-            data, cell_of = data.drop(unwanted, f"in a cell with {fault}"), cell_of[~unwanted]
-        return data, cells.reset_index(), usable.reindex(self.hauls.frame.index, fill_value=False)
+        # The records are counted in the order of the paper's rules.
+        order = sorted(faults, key=lambda why: (not why.startswith("effort"), why != "no catch"))
+        hauls = {
+            f"in a cell {'that' if why.startswith('fails') else 'with'} {why}": (
+                cells["left_out"] == why
+            ).to_numpy()[cell_of]
+            for why in order
+        }
+        return dropped_in_turn(data, hauls), cells, usable.reindex(self.hauls.frame.index, fill_value=False)
+
+    def _faults(self, cells: pd.DataFrame) -> dict[str, np.ndarray]:
+        """Whatever the rules, a cell needs effort and a catch to have the logarithm of a rate."""
+        catch, effort = cells["catch"], cells["effort"]
+        share = (cells.get("catch_unsorted", 0) / catch).round(_DECIMALS).where(catch > 0, 0)
+        judged = cells.assign(cpue=(catch / effort).where(effort > 0), share_unsorted=share)
+        faults = failures(judged, self.where, self.min_effort, self.max_unsorted)
+        return faults | {"no effort": (effort <= 0).to_numpy(), "no catch": (catch <= 0).to_numpy()}
 
     @property
     def records(self) -> Dataset:
@@ -83,7 +94,7 @@ class Cells:
 
     @property
     def usable(self) -> pd.Series:
-        """Whether each haul's cell passes the limits on effort and sorting."""
+        """Whether each haul's cell meets the rules."""
         return self._selection[2]
 
     @cached_property

@@ -1,20 +1,29 @@
 """Hauls fitted one by one, as a series of large sizes and one of the total."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
+from scrbook.analysis.rules import Rule
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.catch_rates.cells import require_limits
 from scrbook.methods.catch_rates.recommended import default_family
-from scrbook.methods.catch_rates.selection import select_records
+from scrbook.methods.catch_rates.selection import ENOUGH_EFFORT, dropped_in_turn, failures, require_limits
 from scrbook.methods.catch_rates.standardization import Standardization
 
 SIZES = {"large": "Large sizes", "total": "Total catch"}
 _RAKED, _RAKINGS = ("year", "area", "month", "vessel"), 10
+
+Each = TypeVar("Each")
+
+
+def titled(by_series: Mapping[str, Each]) -> dict[str, Each]:
+    """The same, with each series named in words. One whose key is empty needs no name."""
+    return {SIZES.get(name, ""): value for name, value in by_series.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +36,7 @@ class Hauls:
     family: str | None
     by_size: bool = True
     unsorted: str = "drop"  # or "estimate", which CatchRates takes
+    where: Sequence[Rule] = (ENOUGH_EFFORT,)
 
     unit = "record"
 
@@ -37,8 +47,28 @@ class Hauls:
             require_limits(self.min_effort, self.max_unsorted)
 
     @cached_property
+    def _with_rates(self) -> Dataset:
+        frame = self.hauls.frame
+        return replace(
+            self.hauls, frame=frame.assign(cpue=frame["catch"] / frame["effort"].where(frame["effort"] > 0))
+        )
+
+    @cached_property
+    def _faults(self) -> dict[str, np.ndarray]:
+        """Whatever the rules, a record needs effort to have a rate."""
+        frame = self._with_rates.frame
+        faults = failures(frame, self.where, self.min_effort, self.max_unsorted)
+        return {"no effort": (frame["effort"] <= 0).to_numpy()} | faults
+
+    @cached_property
     def records(self) -> Dataset:
-        return select_records(self.hauls, self.min_effort, keep_zeros=self.families["total"] != "gamma")
+        faults = self._faults
+        if self.families["total"] == "gamma":
+            faults = {
+                "no effort": faults["no effort"],
+                "no catch": (self.hauls.frame["catch"] <= 0).to_numpy(),
+            } | faults
+        return dropped_in_turn(self._with_rates, faults)
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -46,11 +76,11 @@ class Hauls:
 
     @property
     def usable(self) -> pd.Series:
-        return self.hauls.frame["effort"] > max(self.min_effort, 0)
+        return pd.Series(~np.any(list(self._faults.values()), axis=0), self.hauls.frame.index)
 
     @cached_property
     def with_zeros(self) -> dict[str, pd.DataFrame]:
-        total = select_records(self.hauls, self.min_effort, keep_zeros=True).frame
+        total = dropped_in_turn(self._with_rates, self._faults).frame
         if not self.by_size or "catch_large" not in total or not (total["catch_large"] > 0).any():
             return {"total": total}
         unknown = self.lacks_sizes(total)

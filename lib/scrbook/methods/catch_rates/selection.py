@@ -1,8 +1,11 @@
 """Which logbook records enter a model."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
+import numpy as np
+import pandas as pd
+
+from scrbook.analysis.rules import Rule, holds, wording
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 
@@ -10,13 +13,34 @@ from scrbook.inputs import Dataset
 # It has no =, since papermill cannot read a default that has one.
 PAPER_EXCLUSION = "country NOR before 1999"
 
+ENOUGH_EFFORT, SORTED = "effort > min_effort", "share_unsorted < max_unsorted"
+REASONS = {ENOUGH_EFFORT: "effort of {min_effort:g} or less", SORTED: "{percent:g}% or more unsorted"}
 
-def select_records(data: Dataset, min_effort: float, keep_zeros: bool = False) -> Dataset:
-    """Those with more than `min_effort`, and their cpue. The others are counted by reason."""
-    data = data.drop(data.frame["effort"] <= 0, "no effort")
-    data = data if keep_zeros else data.drop(data.frame["catch"] <= 0, "no catch")
-    data = data.drop(data.frame["effort"] <= min_effort, f"effort of {min_effort:g} or less")
-    return replace(data, frame=data.frame.assign(cpue=data.frame["catch"] / data.frame["effort"]))
+
+def failures(
+    frame: pd.DataFrame, where: Sequence[Rule], min_effort: float, max_unsorted: float
+) -> dict[str, np.ndarray]:
+    """The rows that fail each rule, by the reason that the report gives."""
+    limits = {"min_effort": min_effort, "max_unsorted": max_unsorted}
+    usual: dict[Rule, str] = {
+        rule: why.format(percent=100 * max_unsorted, **limits) for rule, why in REASONS.items()
+    }
+    return {usual.get(rule, f"fails the rule {wording(rule)}"): ~holds(rule, frame, limits) for rule in where}
+
+
+def dropped_in_turn(data: Dataset, faults: Mapping[str, np.ndarray]) -> Dataset:
+    """A record is counted under the first of its faults."""
+    left = np.ones(len(data.frame), dtype=bool)
+    for reason, unwanted in faults.items():
+        data, left = data.drop(unwanted[left], reason), left & ~unwanted
+    return data
+
+
+def require_limits(min_effort: float, max_unsorted: float) -> None:
+    if min_effort < 0:
+        raise InputError(f"min_effort is {min_effort:g}. Give 0 or more.")
+    if not 0 < max_unsorted <= 1:
+        raise InputError(f"max_unsorted is {max_unsorted:g}. Give a share, such as 0.1 for 10%.")
 
 
 def core_fleet(data: Dataset, years: int | None, records: int | None) -> Dataset:
@@ -32,13 +56,3 @@ def core_fleet(data: Dataset, years: int | None, records: int | None) -> Dataset
     counts = data.frame[data.frame["effort"] > 0].groupby(["vessel", "year"], observed=True).size()
     seasons = (counts >= records).groupby("vessel", observed=True).sum()
     return data.drop(~data.frame["vessel"].isin(seasons.index[seasons >= years]), "outside the core fleet")
-
-
-def with_columns(data: Dataset, factors: Sequence[str], covariates: Sequence[str]) -> Dataset:
-    """The files are read again if a model needs a column that was not read, or that some records lack."""
-    frame = data.frame
-    if data.reading is None or all(
-        name in frame and not frame[name].hasnans for name in (*factors, *covariates)
-    ):
-        return data
-    return data.read_again(factors=factors, covariates=covariates)

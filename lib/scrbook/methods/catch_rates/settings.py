@@ -1,9 +1,10 @@
 """A method is a set of defaults: what the user sets wins, and what does not apply is refused."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
+from scrbook.analysis.rules import Rule
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
 from scrbook.methods.catch_rates.cells import Cells
@@ -11,12 +12,12 @@ from scrbook.methods.catch_rates.hauls import Hauls
 from scrbook.methods.catch_rates.model import RateModel, RateModelBase
 from scrbook.methods.catch_rates.recommended import MixedRateModel
 from scrbook.methods.catch_rates.selection import core_fleet
+from scrbook.methods.catch_rates.standardization import BEYOND_LIMIT
 
 _OTHER = {"paper": "recommended", "recommended": "paper"}
 _ONLY_FOR = {
     "paper": {"zero_effort"},
     "recommended": {
-        "family",
         "random",
         "effort_power",
         "reml",
@@ -28,6 +29,8 @@ _ONLY_FOR = {
     },
 }
 _ONLY_BY_SIZE = {"max_unsorted", "unsorted", "zero_effort"}
+# The family and weights of each paper, by whether it is the one by size.
+_PAPERS = {False: ("gamma", "effort"), True: ("lognormal", None)}
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Settings:
     method: str
     by_size: bool
     terms: Sequence[str]
+    where: Sequence[Rule]
+    outliers: Sequence[Rule] = (BEYOND_LIMIT,)
     min_effort: float = 10.0
     core_years: int | None = None
     core_records: int | None = None
@@ -44,6 +49,7 @@ class Settings:
     unsorted: str = "estimate"
     zero_effort: str = "keep"
     family: str | None = None
+    weights: str | None = None
     random: Sequence[str] = ()
     effort_power: float | str = "estimated"
     reml: bool | None = None
@@ -56,9 +62,11 @@ class Settings:
     def selection(self, logbooks: Dataset) -> Cells | Hauls:
         fleet = core_fleet(logbooks, self.core_years, self.core_records)
         if self.by_size and self.method == "paper":
-            return Cells(fleet, self.terms, self.min_effort, self.max_unsorted, self.zero_effort)
-        family = "gamma" if self.method == "paper" else self.family
-        return Hauls(fleet, self.min_effort, self.max_unsorted, family, self.by_size, self.unsorted)
+            return Cells(fleet, self.terms, self.min_effort, self.max_unsorted, self.zero_effort, self.where)
+        family = "gamma" if self.method == "paper" else self.family  # neither paper fits a zero
+        return Hauls(
+            fleet, self.min_effort, self.max_unsorted, family, self.by_size, self.unsorted, self.where
+        )
 
     def models(self, selection: Cells | Hauls) -> dict[str, RateModelBase]:
         """By series."""
@@ -68,11 +76,13 @@ class Settings:
             "reference_year": self.reference_year,
             "reference_levels": self.reference_levels or {},
         }
-        if isinstance(selection, Cells):
-            model = RateModel(formula.replace("cpue", "log(cpue)", 1), family="normal", **options)
-            return dict.fromkeys(selection.rates, model)
-        if self.method == "paper":
-            return {"total": RateModel(formula, family="gamma", weights="effort", **options)}
+        if isinstance(selection, Cells) or self.method == "paper":
+            if self.family == "gamma":
+                model = RateModel(formula, family="gamma", weights=self.weights, **options)
+            else:
+                logged = formula.replace("cpue", "log(cpue)", 1)
+                model = RateModel(logged, family="normal", weights=self.weights, **options)
+            return dict.fromkeys(selection.with_zeros, model)
         options |= {
             name: getattr(self, name) for name in ("random", "effort_power", "reml", "limits", "area_sizes")
         }
@@ -80,11 +90,19 @@ class Settings:
             size: MixedRateModel(formula, family=its, **options) for size, its in selection.families.items()
         }
 
+    @property
+    def outlier_rules(self) -> list[Rule]:
+        """With no limit, an expression that names it marks nothing."""
+        idle = self.outlier_limit is None
+        return [rule for rule in self.outliers if callable(rule) or not (idle and "outlier_limit" in rule)]
+
     def as_parameters(self) -> dict[str, Any]:
-        """Those that a notebook has, with None for the other method's."""
+        """With None for the other method's, and for a family that is the paper's own."""
         values = vars(self) | dict.fromkeys(_ONLY_FOR[_OTHER[self.method]])
         values |= {"random": list(self.random), "reference_levels": dict(self.reference_levels or {})}
-        absent = {"by_size", "area_sizes", *(() if self.by_size else _ONLY_BY_SIZE)}
+        if self.family == _PAPERS[self.by_size][0] and self.method == "paper":
+            values["family"] = None
+        absent = {"by_size", "area_sizes", "where", "outliers", *(() if self.by_size else _ONLY_BY_SIZE)}
         return {name: value for name, value in values.items() if name not in absent}
 
 
@@ -95,23 +113,39 @@ def with_defaults(method: str, by_size: bool, given: Mapping[str, Any]) -> Setti
     chosen = {name: value for name, value in given.items() if value != "auto"}
     for name in chosen.keys() & {"terms", "random"}:
         chosen[name] = [chosen[name]] if isinstance(chosen[name], str) else list(chosen[name] or ())
-    known = [each.name for each in fields(Settings)][2:]
+    _reject_unused(method, by_size, chosen)
+    if method == "paper":
+        family, weights = _PAPERS[by_size]
+        chosen = {"weights": weights} | chosen | {"family": chosen.get("family") or family}
+        if chosen["family"] not in ("gamma", "lognormal"):
+            raise InputError(
+                f'family cannot be "{chosen["family"]}" in the paper method. Give "gamma" or "lognormal"; '
+                'or for "tweedie" and "delta", set method to recommended.'
+            )
+        if given.get("outlier_limit") == "auto":
+            chosen["outlier_limit"] = 10.0 if chosen["family"] == "gamma" else 3.0
+    else:
+        if "vessel" in chosen["terms"]:
+            chosen.setdefault("random", ["vessel:year"])
+        if by_size:  # the paper's limit is on a month's sum, and would leave few hauls
+            chosen.setdefault("min_effort", 0.0)
+    return Settings(method, by_size, **chosen)
+
+
+def _reject_unused(method: str, by_size: bool, chosen: Mapping[str, Any]) -> None:
     other = _OTHER[method]
     for name, value in chosen.items():
-        if name not in known:
-            raise InputError(f'There is no setting "{name}". {did_you_mean(name, known)}')
         if name in _ONLY_FOR[other] and value not in (None, []):
             raise InputError(
                 f"{name} does not apply to the {method} method. Set method to {other}, or leave {name} out."
             )
         if name in _ONLY_BY_SIZE and not by_size:
             raise InputError(f"{name} applies only to an analysis by size. Set by_size, or leave {name} out.")
-    if method == "recommended" and "vessel" in chosen["terms"]:
-        chosen.setdefault("random", ["vessel:year"])
-    if method == "recommended" and by_size:
-        chosen.setdefault(
-            "min_effort", 0.0
-        )  # the paper's limit is on a month's sum, and would leave few hauls
-    if method == "paper" and given.get("outlier_limit") == "auto":
-        chosen["outlier_limit"] = 3.0 if by_size else 10.0
-    return Settings(method, by_size, **chosen)
+    if method == "recommended" and "weights" in chosen:
+        raise InputError(
+            "weights does not apply to the recommended method. Set effort_power: 1 weights by effort, and 0 not at all."
+        )
+    if method == "recommended" and chosen.get("family") == "lognormal":
+        raise InputError(
+            "The recommended method has no lognormal family. Give gamma, or set method to paper."
+        )

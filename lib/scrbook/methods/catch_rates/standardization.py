@@ -1,6 +1,6 @@
 """One catch-rate series: its fits, and the yearly index."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic
@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from scrbook.analysis.retrospective import Retrospective, require_year, retrospective
+from scrbook.analysis.rules import Rule, holds
 from scrbook.confidential import WITHHELD
 from scrbook.confidential.suppression import thin
 from scrbook.errors import InputError
@@ -19,13 +20,19 @@ from scrbook.methods.catch_rates.model import Fit, RateModel, RateModelBase
 from scrbook.text.phrases import spans
 
 OutlierRule = Callable[[Any], np.ndarray]
+BEYOND_LIMIT = "abs(residual) >= outlier_limit"
 
 
-def outlying(fit: Fit, residuals: Callable[[Fit], np.ndarray], limit: float | None) -> np.ndarray:
-    """Whether each record's residual reaches the limit in size. With no limit, none is even computed."""
+def outlier_rule(model: RateModelBase, where: Sequence[Rule], limit: float | None) -> OutlierRule:
+    """Marks the records of a fit of which any of the rules is true. With no rule, no residual is computed."""
     if limit is not None and limit <= 0:
         raise InputError(f"outlier_limit is {limit:g}. Give a positive limit, or none for no removal.")
-    return _keep_all(fit) if limit is None else np.abs(residuals(fit)) >= limit
+
+    def marked(fit: Any) -> np.ndarray:
+        records = fit.data.assign(residual=model.residuals(fit))
+        return np.any([holds(rule, records, {"outlier_limit": limit}) for rule in where], axis=0)
+
+    return marked if where else _keep_all
 
 
 def is_concealed(records: pd.DataFrame) -> bool:
@@ -38,10 +45,14 @@ def _keep_all(fit: Any) -> np.ndarray:
 
 
 def standardize(
-    model: RateModelBase[Fit], records: pd.DataFrame, rule: OutlierRule = _keep_all
+    model: RateModelBase[Fit],
+    records: pd.DataFrame,
+    rule: OutlierRule = _keep_all,
+    *,
+    first: Fit | None = None,
 ) -> "Standardization[Fit]":
-    """Fit, remove the outliers once, and fit again."""
-    first = model.fit(records)
+    """Fit, unless the `first` fit is given; remove the outliers once; and fit again."""
+    first = first or model.fit(records)
     outliers = rule(first)
     return Standardization(model, first, model.fit(records[~outliers]) if outliers.any() else first, rule)
 
@@ -72,7 +83,7 @@ class Standardization(Generic[Fit]):
         """Whether the model is the recommended one, and not a paper's."""
         return not isinstance(self.model, RateModel)
 
-    @property
+    @cached_property
     def is_outlier(self) -> np.ndarray:
         return self.outlier_rule(self.first_fit)
 
@@ -128,7 +139,7 @@ class Standardization(Generic[Fit]):
 
     @cached_property
     def nominal(self) -> pd.Series:
-        """What the model would give with year alone, outliers included: catch over effort, or the geometric mean."""
+        """Outliers included: catch over effort, or for least squares the geometric mean."""
         if self.model.family == "normal":
             return np.exp(np.log(self.records["cpue"]).groupby(self.records["year"]).mean())
         totals = self.records.groupby("year")[["catch", "effort"]].sum()

@@ -15,7 +15,6 @@ from scrbook.methods.catch_rates.standardization import Standardization
 from scrbook.stats.factor import FactorFit
 from scrbook.stats.factor.interaction import with_interaction
 from scrbook.stats.mixed import MixedFit
-from scrbook.stats.regression import Line, fit_line
 from scrbook.text.phrases import spans
 
 # A rate is implausible beyond both a fold of its year's median and a number of robust standard deviations.
@@ -58,12 +57,6 @@ def implausible(records: pd.DataFrame) -> pd.DataFrame:
     return identified(records.loc[far.index], times_median=np.exp(far))
 
 
-def rates_by_year(records: pd.DataFrame) -> pd.DataFrame:
-    rates = records.groupby("year")["cpue"]
-    table = rates.agg(records="size", mean="mean", sd="std", minimum="min", maximum="max")
-    return table.assign(cv=table["sd"] / table["mean"]).reset_index()
-
-
 def zeros_by_year(records: pd.DataFrame) -> pd.DataFrame:
     table = (
         (records["catch"] == 0)
@@ -100,13 +93,6 @@ def without_each_part(result: Standardization) -> LeaveOneOut:
     parts = result.records[fleets_and_areas(result.records) if result.converged else []]
     most = int(np.clip(_REFITTED // len(result.records), *_REFITS))
     return leave_one_out(result.series, parts, result.without, rescale=True, most=most)
-
-
-def sd_on_mean(by_year: pd.DataFrame) -> Line | None:
-    """The yearly standard deviation on the yearly mean, if there are years enough."""
-    with suppress(InputError):
-        return fit_line(by_year.set_index("year")["mean"], by_year.set_index("year")["sd"])
-    return None
 
 
 def fit_statistics(fit: AnyFit) -> pd.DataFrame:
@@ -186,3 +172,10 @@ def beside_base(runs: Mapping[str, Standardization]) -> tuple[pd.DataFrame, dict
         for name, run in runs.items()
     ]
     return pd.DataFrame(rows, columns=["run", "cells", "r_squared", "largest_change"]), lines
+
+
+def on_one_scale(ours: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
+    """Two tables of year, index, lower and upper side by side, with the second rescaled to the first."""
+    ours, paper = (each.set_index("year")[["index", "lower", "upper"]] for each in (ours, paper))
+    paper = paper.mul(on_scale_of(ours["index"], paper["index"]) / paper["index"], axis="index")
+    return ours.join(paper.add_prefix("paper_"), how="outer").reset_index()

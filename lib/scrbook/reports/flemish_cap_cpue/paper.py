@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 
 from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
+from scrbook.display.report import Report
+from scrbook.methods.catch_rates import CatchRates
 from scrbook.methods.catch_rates.index import with_limits
+from scrbook.methods.catch_rates.tables import published
 from scrbook.reports import comparison
 from scrbook.reports.comparison import follows, needs_data, read_printed
 from scrbook.stats.regression import fit_line
 
-AUTHORS = "Gudmundsdottir and Nicolajsen (2003)"
 CITATION = citation_of("flemish_cap_cpue")
 FOLDER = PUBLISHED / "flemish_cap_cpue"
 DATA = SIMULATED / "flemish_cap_cpue" / "logbooks.csv"
@@ -20,6 +22,15 @@ def published_index() -> pd.DataFrame:
     years = pd.read_csv(FOLDER / "table5_coefficients.csv").query("term == 'year'")
     index = with_limits([0, *years["estimate"]], [0, *years["se"]])
     return index.assign(year=pd.read_csv(FOLDER / "table1_cpue.csv")["year"])
+
+
+def show_against_paper(report: Report, rates: CatchRates) -> None:
+    """Add to `report`, if it is wanted there, the published results; and how near `rates` comes, on the stand-in."""
+    if report.shows_paper:
+        report.section("Against the paper")
+        report.against_paper(compare())
+        stand_in = {"": rates.index} if rates.logbooks.sources[0].path == DATA else None
+        published.published_index(report, {"": published_index()}, stand_in)
 
 
 def compare() -> pd.DataFrame:

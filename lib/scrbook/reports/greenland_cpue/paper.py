@@ -5,11 +5,14 @@ import pandas as pd
 from scipy import special
 
 from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
+from scrbook.display.report import Report
+from scrbook.methods.catch_rates import CatchRates
+from scrbook.methods.catch_rates.hauls import titled
 from scrbook.methods.catch_rates.index import with_limits
+from scrbook.methods.catch_rates.tables import published
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed
 
-AUTHORS = "Carlsson and Lassen (1991)"
 CITATION = citation_of("greenland_cpue")
 FOLDER = PUBLISHED / "greenland_cpue"
 DATA = SIMULATED / "greenland_cpue" / "hauls.csv"
@@ -31,6 +34,17 @@ def published_index(term: str = "year") -> dict[str, pd.DataFrame]:
         )
         for series, rows in estimates[estimates["term"] == term].groupby("series")
     }
+
+
+def show_against_paper(report: Report, rates: CatchRates) -> None:
+    """Add to `report`, if it is wanted there, the published results; and how near `rates` comes, on the stand-in."""
+    if report.shows_paper:
+        report.section("Against the paper")
+        report.against_paper(compare())
+        published.published_months(report, published_index("month"))
+        ours = titled({size: result.index for size, result in rates.results.items()})
+        stand_in = ours if rates.logbooks.sources[0].path == DATA else None
+        published.published_index(report, titled(published_index()), stand_in)
 
 
 def compare() -> pd.DataFrame:

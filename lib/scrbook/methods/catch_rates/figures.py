@@ -1,17 +1,18 @@
-"""A standardized index, and the terms that shape it."""
+"""A standardized index, the terms that shape it, and the residuals of its fit."""
 
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 
-from scrbook.analysis.retrospective import on_scale_of
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, GREY, INK, ORANGE, Plot
 from scrbook.display.glossary import heading, term_name
 from scrbook.methods.catch_rates.index import Z_95
 from scrbook.methods.catch_rates.influence import Influence
-from scrbook.methods.catch_rates.shown.units import Units
+from scrbook.methods.catch_rates.units import Units
+from scrbook.stats.factor import FactorFit
 
 _MOST_LEVELS = 30
 
@@ -32,13 +33,6 @@ def index_figure(tables: Mapping[str, pd.DataFrame], ylabel: str, beside: str = 
         axes.set_title(title, loc="left")
     canvas.legend_above(panels[0])
     return figure
-
-
-def on_one_scale(ours: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
-    """Two tables of year, index, lower and upper side by side, with the second rescaled to the first."""
-    ours, paper = (each.set_index("year")[["index", "lower", "upper"]] for each in (ours, paper))
-    paper = paper.mul(on_scale_of(ours["index"], paper["index"]) / paper["index"], axis="index")
-    return ours.join(paper.add_prefix("paper_"), how="outer").reset_index()
 
 
 def methods_figure(tables: Mapping[str, pd.DataFrame]) -> Plot:
@@ -65,14 +59,6 @@ def implied_figure(lines: Mapping[str, pd.Series], whole: pd.Series, factor: str
         canvas.whole_ticks(axes, 6)
         plots.start_at_zero(axes)
     canvas.legend_above(panels[0])
-    return figure
-
-
-def quantile_figure(residuals: pd.DataFrame, units: Units) -> Plot:
-    logged = residuals.assign(effort=np.log(residuals["effort"]))
-    figure = plots.residual_panels(logged, ["year", "effort", "fitted"], "Quantile residual")
-    figure.axes[1].set_xlabel(f"ln(effort, in {units.effort})")
-    figure.axes[2].set_xlabel(f"ln(fitted CPUE, in {units.rate})")
     return figure
 
 
@@ -159,3 +145,70 @@ def _levels_in_order(
         shares.T.groupby(group).sum().T,
         f"{label}: {len(effects):,} levels in {_MOST_LEVELS} groups",
     )
+
+
+def season_figure(tables: Mapping[str, pd.DataFrame], xlabel: str, ylabel: str, legend: str = "") -> Plot:
+    """A panel for each table, which has a row for each month or quarter and a column for each line."""
+    figure, panels = canvas.new_panels(len(tables), xlabel, ylabel, height=3.0, sharey=True)
+    lines = list(dict.fromkeys(name for table in tables.values() for name in table))
+    many = len(lines) > len(canvas.PALETTE)
+    colours = colormaps["viridis"](np.linspace(0, 0.9, len(lines))) if many else canvas.PALETTE
+    for axes, (title, table) in zip(panels, tables.items(), strict=True):
+        for position, (name, values) in enumerate(table.reindex(columns=lines).items()):
+            marker = canvas.MARKERS[position % len(canvas.MARKERS)]
+            # Of a long run of colours, the legend names enough to read the rest.
+            label = f"{legend} {name}".strip() if position % (1 + len(lines) // 25) == 0 else None
+            axes.plot(
+                plots.with_gaps(values), marker=marker, color=colours[position], linewidth=1.2, label=label
+            )
+        axes.set(xticks=range(table.index.min(), table.index.max() + 1))
+        axes.set_title(title, loc="left")
+    panels[0].set_ylim(0, 1.08 * np.nanmax([table.max().max() for table in tables.values()]))
+    canvas.legend_above(panels[0], 6 if max(len(f"{legend}{name}") for name in lines) < 10 else 4)
+    return figure
+
+
+def quantile_figure(residuals: pd.DataFrame, units: Units) -> Plot:
+    logged = residuals.assign(effort=np.log(residuals["effort"]))
+    figure = plots.residual_panels(logged, ["year", "effort", "fitted"], "Quantile residual")
+    figure.axes[1].set_xlabel(f"ln(effort, in {units.effort})")
+    figure.axes[2].set_xlabel(f"ln(fitted CPUE, in {units.rate})")
+    return figure
+
+
+def diagnostic_figure(fit: FactorFit, limit: float | None, units: Units) -> Plot:
+    """The four plots that S-PLUS draws for a generalized linear model."""
+    figure, (deviance, scale, observed, quantiles) = canvas.new_panels(4, height=2.5)
+    fitted, gamma = np.exp(fit.linear_predictor), fit.family == "gamma"
+    plots.draw_residuals(
+        deviance, fitted, fit.deviance_residuals if gamma else fit.studentized_residuals, limit
+    )
+    deviance.set(
+        xlabel=f"Fitted CPUE ({units.rate})", ylabel=f"{'Deviance' if gamma else 'Studentized'} residual"
+    )
+    plots.draw_points(scale, fit.linear_predictor, np.sqrt(np.abs(fit.deviance_residuals)))
+    scale.set(xlabel=f"ln(fitted CPUE, in {units.rate})", ylabel="√|deviance residual|")
+    plots.draw_points(observed, fitted, fit.data["cpue"])
+    ends = [fitted.min(), fitted.max()]
+    observed.plot(ends, ends, color=INK, linewidth=0.8)
+    observed.set(xlabel=f"Fitted CPUE ({units.rate})", ylabel=f"Observed CPUE\n({units.rate})")
+    plots.draw_quantiles(quantiles, fit.pearson_residuals)
+    quantiles.set_ylabel("Pearson residual")
+    for axes in (deviance, observed):
+        axes.locator_params(axis="x", nbins=5)
+    return figure
+
+
+def residual_figure(fit: FactorFit) -> Plot:
+    residuals = fit.pearson_residuals
+    figure, (histogram, box, probit) = canvas.new_panels(
+        3, ylabel="Residual of ln(CPUE)", columns=3, sharey=True
+    )
+    counts, edges = np.histogram(residuals, bins=25)
+    histogram.stairs(counts, edges, orientation="horizontal", fill=True, color=BLUE, alpha=0.75)
+    histogram.set_xlabel("Cells")
+    histogram.locator_params(axis="x", nbins=4)
+    box.boxplot(residuals, widths=0.4, flierprops={"markersize": 3, "rasterized": len(residuals) > 5000})
+    box.set(xticks=[], xlabel="Box plot")
+    plots.draw_quantiles(probit, residuals)
+    return figure

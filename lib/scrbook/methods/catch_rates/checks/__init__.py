@@ -11,8 +11,8 @@ from scrbook.analysis.difference import against
 from scrbook.checks import Check, check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.catch_rates import assumptions, losses
 from scrbook.methods.catch_rates.cells import Cells
+from scrbook.methods.catch_rates.checks import assumptions, losses
 from scrbook.methods.catch_rates.hauls import Hauls
 from scrbook.methods.catch_rates.standardization import Standardization
 from scrbook.methods.catch_rates.summaries import FOLD, implausible
@@ -35,7 +35,7 @@ def size_checks(
         name: _series_checks(each, selection.with_zeros[name], last_year, unit, unread)
         for name, each in results.items()
     }
-    checks = losses.selection_checks(logbooks, selection.hauls, selection.usable)
+    checks = losses.selection_checks(logbooks, selection)
     checks += _size_categories(selection, unit)
     if isinstance(selection, Cells):
         checks.append(_zero_effort(selection, results["total"]))

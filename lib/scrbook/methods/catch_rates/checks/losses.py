@@ -7,7 +7,9 @@ from scipy import special
 
 from scrbook.checks import Check, Status, check
 from scrbook.inputs import Dataset
-from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION
+from scrbook.methods.catch_rates.cells import Cells
+from scrbook.methods.catch_rates.hauls import Hauls
+from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION, REASONS
 from scrbook.methods.catch_rates.standardization import Standardization
 from scrbook.methods.catch_rates.summaries import catch_kept, zeros_by_year
 from scrbook.text.phrases import counted, spans
@@ -21,17 +23,19 @@ _ALPHA = 0.01
 _ENOUGH_RECORDS = 20  # for a year's share of zeros to say something
 
 
-def selection_checks(logbooks: Dataset, fleet: Dataset, usable: pd.Series) -> list[Check]:
-    """`usable` marks the records of `fleet` that pass the limits on effort and sorting."""
+def selection_checks(logbooks: Dataset, selection: Cells | Hauls) -> list[Check]:
+    fleet, usable = selection.hauls, selection.usable
+    own = any(rule not in REASONS for rule in selection.where)
     catch = fleet.frame["catch"]
     records, caught = 1 - usable.mean(), catch[~usable].sum() / catch.sum()
     cause = "Effort that is zero or too small"
     if "catch_unsorted" in fleet.frame:
         cause += ", or too much unsorted,"
+    cause = "The choice of records" if own else cause
     public = f"{cause} leaves out {records:.1%} of the records"
     passed = records <= MOST_RECORDS and caught <= _MOST_CATCH
     meaning = "." if passed else ", so the index may not stand for the whole fishery."
-    advice = "See what was left out, and check min_effort's unit."
+    advice = "See what was left out, and check " + ("the rules." if own else "min_effort's unit.")
     # No limit could have kept a record without effort.
     too_much = catch[usable].sum() < _LEAST_KEPT * catch[fleet.frame["effort"] > 0].sum()
     checks = [
@@ -40,7 +44,7 @@ def selection_checks(logbooks: Dataset, fleet: Dataset, usable: pd.Series) -> li
             passed,
             f"{public} and {caught:.1%} of the catch{meaning}",
             advice,
-            "fail" if too_much else "warn",
+            "fail" if too_much and not own else "warn",
             size=records,
             see="records",
             public_finding=public + meaning,
@@ -128,7 +132,7 @@ def outlier_checks(result: Standardization, unit: str) -> list[Check]:
     advice = (
         f"Compare with a higher outlier_limit, or none{'; or set method to recommended' if paper else ''}."
     )
-    if paper and result.model.family == "gamma":
+    if result.family == "gamma" and getattr(result.model, "weights", None) == "effort":
         advice += " The deviance residual grows with effort, so the limit depends on its unit."
     status: Status = "fail" if share > _TOO_MANY_OUTLIERS else "warn"
     return [check("Outliers", share <= _MANY_OUTLIERS, finding, advice, status, size=share, see="outliers")]

@@ -1,23 +1,48 @@
-"""What a standardized index says, in words."""
+"""What a standardized index and its records say, in words."""
 
+import calendar
 from collections.abc import Mapping
 
 import pandas as pd
 
+from scrbook.confidential.suppression import thin
 from scrbook.display.glossary import term_name
-from scrbook.methods.catch_rates import Standardization
+from scrbook.methods.catch_rates import (
+    CatchRates,
+    Standardization,
+)
 from scrbook.methods.catch_rates.delta import parts_of
 from scrbook.methods.catch_rates.hauls import SIZES
 from scrbook.methods.catch_rates.index import AnyFit
+from scrbook.methods.catch_rates.standardization import is_concealed
 from scrbook.stats.factor.formula import variables
-from scrbook.text.numbers import change, with_limits
-from scrbook.text.phrases import counted, listed, spans
+from scrbook.text.numbers import amount, change, ices, with_limits
+from scrbook.text.phrases import listed, spans
 
 _OF = {"": "", "large": " of the large sizes", "total": " of the total catch"}
 SUBJECTS = {series: f"The standardized catch rate{words}" for series, words in _OF.items()}
 
+Results = Mapping[str, Standardization]
 
-def summary(result: Standardization, subject: str = SUBJECTS[""]) -> list[str]:
+
+def summary(results: Results) -> list[str]:
+    total = results["total"]
+    if "large" not in results:
+        return series_summary(total)
+    said = series_summary(results["large"], SUBJECTS["large"])
+    if len(said) > 1 and len(total.years) > 1:
+        (before, last), moved = total.years[-2:], series_values(total)["change"]
+        also = f", and the rate for the total catch in {last} is {moved} that of {before}."
+        said[1] = said[1].removesuffix(".") + also
+    return said
+
+
+def values(results: Results) -> dict[str, str]:
+    large = series_values(results["large"], "large_") if "large" in results else {}
+    return series_values(results["total"]) | large
+
+
+def series_summary(result: Standardization, subject: str = SUBJECTS[""]) -> list[str]:
     if not result.converged:
         return ["There is no index: the fit did not converge."]
     if len(result.years) < 2:
@@ -26,7 +51,7 @@ def summary(result: Standardization, subject: str = SUBJECTS[""]) -> list[str]:
     caveat = f"; {spans(apart)} cannot be compared with these years" if apart else ""
     if len(later := result.index.query("year > @result.years[-1] and note == 'only zeros'")):
         caveat += f"; nothing was caught in {spans(later['year'])}"
-    said = values(result)
+    said = series_values(result)
     return [
         f"{subject} in {said['index_year']} is {said['change']} that of {result.years[-2]} "
         f"(a ratio of {said['ratio']}, with 95% limits of {said['ratio_lower']} to {said['ratio_upper']}){caveat}.",
@@ -47,7 +72,7 @@ def _standardized_for(result: Standardization) -> str:
     )
 
 
-def values(result: Standardization, prefix: str = "") -> dict[str, str]:
+def series_values(result: Standardization, prefix: str = "") -> dict[str, str]:
     """The last year's result, to the precision that its errors support."""
     if len(result.years) < 2:
         return {}
@@ -73,17 +98,58 @@ def index_label(results: Mapping[str, Standardization]) -> str:
     return f"CPUE relative to {listed(f'{year} ({name})' for name, year in years.items())}"
 
 
-def extremes(result: Standardization, series: str) -> str:
-    index = result.series.dropna()
-    if len(index) < 2:
-        return ""
-    return (
-        f"The index{_OF[series]} was highest in {index.idxmax()}, at {index.max() / index.min():,.1f} times its "
+def told_apart(results: Results) -> dict[str, Standardization]:
+    """A sentence need not name a series that is the only one."""
+    return {size if len(results) > 1 else "": result for size, result in results.items()}
+
+
+def extremes(rates: CatchRates) -> str:
+    indices = {size: result.series.dropna() for size, result in told_apart(rates.results).items()}
+    return " ".join(
+        f"The index{_OF[size]} was highest in {index.idxmax()}, at {index.max() / index.min():,.1f} times its "
         f"lowest value, in {index.idxmin()}."
+        for size, index in indices.items()
+        if len(index) > 1
     )
 
 
-def weightiest_term(tests: pd.DataFrame, series: str) -> str:
+def _yearly_rates(records: pd.DataFrame) -> pd.DataFrame:
+    """Of the years that a report may show."""
+    table = records.groupby("year")["cpue"].agg(["mean", "std"])
+    return table[~thin(records, ["year"])] if is_concealed(records) else table
+
+
+def range_of_means(rates: CatchRates) -> str:
+    if len(means := _yearly_rates(rates.records.frame)["mean"]) < 2:
+        return ""
+    return (
+        f"The records' mean catch rate, in {rates.rate_unit}, ranged from {amount(means.min())} in {means.idxmin()} "
+        f"to {amount(means.max())} in {means.idxmax()}."
+    )
+
+
+def range_of_cv(rates: CatchRates) -> str:
+    table = _yearly_rates(rates.records.frame)
+    cv = (table["std"] / table["mean"]).dropna()
+    return f"The yearly CV runs from {ices(cv.min())} to {ices(cv.max())}." if len(cv) else ""
+
+
+def largest_fleet(rates: CatchRates) -> str:
+    records = rates.records.frame
+    by = "country" if "country" in records else "gear"
+    if by not in records or records[by].isna().all():
+        return ""
+    counts = records[by].value_counts()
+    return f"{by.capitalize()} {counts.index[0]} has the most records, {counts.iloc[0] / len(records):.0%}."
+
+
+def best_month(rates: CatchRates) -> str:
+    index = rates.results["total"].level_index("month").set_index("month")["index"].dropna()
+    best, worst = (calendar.month_name[month] for month in (index.idxmax(), index.idxmin()))
+    return f"For all sizes, the rate is highest in {best}, at {index.max() / index.min():.1f} times that of {worst}."
+
+
+def strongest_term(tests: pd.DataFrame, series: str) -> str:
     """`tests` drops each term in turn."""
     change = tests.set_index(tests["term"].map(term_name))["aic_change"].dropna()
     if change.empty:
@@ -130,19 +196,6 @@ def scale_of(fit: AnyFit) -> str:
     if fit.family == "delta":
         return "on the log scale, and on the logit scale for the chance of a catch"
     return "on the log scale"
-
-
-def fitted_terms(result: Standardization, unit: str) -> str:
-    terms = listed(map(term_name, result.model.terms))
-    if result.fit.random:
-        terms += f", with {listed(map(term_name, result.fit.random))} as random"
-    return f"The terms are {terms}. The model is fitted to {counted(len(result.records), unit)}"
-
-
-def outlier_rule(units: str, residual: str, limit: float | None) -> str:
-    if limit is None:
-        return "No outliers are removed."
-    return f"{units} whose absolute {residual} residual is {limit:g} or more are removed, once."
 
 
 def cause(term: str) -> str:

@@ -1,1 +1,0 @@
-"""What any report of a standardized catch rate shows."""

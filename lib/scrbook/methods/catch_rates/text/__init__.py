@@ -1,0 +1,1 @@
+"""What a catch-rate report says: its method, and its findings."""
