@@ -8,6 +8,7 @@ from scipy import stats
 
 from scrbook import InputError, YearClasses, read_survey_indices
 from scrbook.analysis.retrospective import retrospective
+from scrbook.methods.year_classes import text
 from scrbook.methods.year_classes.revisions import Revisions
 from scrbook.reports import shrimp_year_class as paper
 from support import dataset
@@ -31,7 +32,7 @@ def test_relative_is_the_printed_mean_over_the_geometric_mean_and_the_papers_con
     classes = of(TABLE_1)
     printed = np.exp(pd.read_csv(paper.DATA.with_name("table3_ls_means.csv"))["lsmean"])
     assert_allclose(classes.strength["relative"], printed / stats.gmean(printed), rtol=2e-4)
-    assert paper.values(classes, {})["recent_classes"] == (
+    assert text.values(classes.fitted)["recent_classes"] == (
         "the 2002 and 2004 year classes are above the mean, and the 2003 year class is below the mean"
     )
     assert warnings_of(classes) == {}
@@ -100,10 +101,65 @@ def test_revisions_warn_only_beyond_what_the_limits_allow(error, status):
     [
         (lambda classes: classes.select(ages=[0, 3_000_000_000]).strength, "ages cannot be 3000000000"),
         (lambda classes: classes.select(min_observations=9).strength, "but 8 at the most"),
-        (lambda classes: classes.split(10**9), "Give fewer"),
+        (lambda classes: classes.split(4), "Only lengths"),
+        (
+            lambda _: of(TABLE_1.rename(columns={"age": "length", "index": "number"})).split(10**9),
+            "Give fewer",
+        ),
         (lambda classes: classes.relate(pd.Series({2000: 1}), 10**30).later, "lag is"),
     ],
 )
 def test_a_setting_out_of_bounds_is_refused(step, message):
     with pytest.raises(InputError, match=message):
         step(of(TABLE_1))
+
+
+def test_the_rules_in_sight_are_those_that_choose():
+    # Table 1 has 72 indices, of which the rule of three observations leaves 68.
+    every = of(TABLE_1).select(where=["age in ages", "index > 0"])
+    assert len(every.records.frame) == 72
+    assert "A year class needs" not in text.method(every.fitted)
+    twice = of(TABLE_1).select(where=["age in ages", "observations >= 2"])
+    assert_allclose(twice.strength["index"], of(TABLE_1).select(min_observations=2).strength["index"])
+    assert twice.fitted.indices["year"].sub(twice.fitted.indices["age"]).max() == 2005
+
+
+def test_a_rule_reaches_rct3_and_the_years_that_are_peeled():
+    def calibrated(classes):
+        return classes.calibrate(pd.Series([1, 2, 4, 9, 12, 11, 8.0], range(1993, 2000)))
+
+    ruled = of(TABLE_1).select(where=["year < 2006", "year != 2003", *of(TABLE_1)._usual_rules])
+    expected = of(TABLE_1.query("year < 2006 and year != 2003"))
+    pd.testing.assert_frame_equal(calibrated(ruled).rct3.predictions, calibrated(expected).rct3.predictions)
+    pd.testing.assert_frame_equal(*(each.peeled["Year-class strength"].peels for each in (ruled, expected)))
+
+
+def test_a_zero_is_dropped_without_its_rule_unless_the_formula_lets_it_in():
+    classes = times("survey == 'autumn' and year == 2002 and age == 3", 0).select(where=[])
+    assert classes.records.dropped == {"index of zero, which has no logarithm": 1}
+    with_constant = classes.model("log(index + 1) ~ survey_age + year_class")
+    assert with_constant.records.dropped == {}
+    assert r"\ln(I + 1)" in text.equation(with_constant.fitted)
+    assert "Zeros" in warnings_of(with_constant)
+
+
+def test_what_is_left_out_keeps_the_users_steps():
+    classes = of(TABLE_1).transform(lambda records: records.assign(index=records["index"] ** 2))
+    assert classes.without(survey="spring").specification == classes.specification
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        (
+            "log(index) ~ survey_age + year_class + year",
+            "no two year classes can be compared.*Leave out year",
+        ),
+        ("log(index) ~ survey_age + year", "no term year_class"),
+        ("index ~ survey_age + year_class", "Begin it with"),
+        ("log(index) ~ survey_age + year_class + survey:year_class", "survey:year_class"),
+    ],
+)
+def test_a_formula_that_cannot_give_year_classes_is_refused(formula, message):
+    with pytest.raises(InputError, match=message):
+        _ = of(TABLE_1).model(formula).strength

@@ -9,8 +9,8 @@ from scipy import stats
 from scrbook.cli import main
 from scrbook.errors import InputError
 from scrbook.inputs import read_survey_indices
+from scrbook.methods.year_classes import inputs
 from scrbook.methods.year_classes.model import YearClassModel
-from scrbook.reports.shrimp_year_class import inputs
 from support import newest, options, prose, record, table
 
 RECRUITS = pd.Series(np.random.default_rng(3).lognormal(6, 0.6, 18), range(1996, 2014))
@@ -78,7 +78,7 @@ def test_both_kinds_of_data_at_once_are_refused(files, tmp_path, capsys):
 
 def test_a_setting_for_a_file_that_is_not_given_is_refused():
     with pytest.raises(InputError, match="modes is set, but applies only with length_data"):
-        inputs.refuse_idle(["modes"])
+        inputs.reject_unused_parameters(["modes"])
 
 
 def test_recruitment_by_year_is_not_taken_for_year_classes(files):

@@ -10,6 +10,7 @@ from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.text.phrases import listed, spans
 
+AGE_RULE = "age in ages"
 _OLDEST = 200
 MOST_DROPPED = 1 / 3  # of the records, by a setting that the user did not give
 

@@ -8,18 +8,18 @@ from typing import Any, Self
 
 import pandas as pd
 
-from scrbook.analysis.base import Analysis
-from scrbook.analysis.retrospective import Retrospective, require_year
+from scrbook.analysis.retrospective import require_year
+from scrbook.analysis.rules import Rule
 from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
+from scrbook.methods.year_classes.base import StrengthAnalysis
 from scrbook.methods.year_classes.calibration import LaterSeries, Rct3, calibration_checks, hindcast
 from scrbook.methods.year_classes.calibration.skill import Hindcast
 from scrbook.methods.year_classes.mixtures import ModalAnalysis, fit_modes, modal_checks, other_modes
 from scrbook.methods.year_classes.mixtures.sensitivity import OtherModes
-from scrbook.methods.year_classes.model import YearClassModel, usual_selection
-from scrbook.methods.year_classes.revisions import Revisions
+from scrbook.methods.year_classes.model import REASONS, YearClassModel, usual_selection
 from scrbook.stats.factor import FactorFit
 
 STRENGTH = "Year-class strength"
@@ -27,7 +27,7 @@ _OF_MODES = [name for name, each in signature(fit_modes).parameters.items() if e
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class YearClasses(Analysis):
+class YearClasses(StrengthAnalysis):
     """Year-class strength from any number of surveys' indices at age (Stansbury 2006).
 
     Args:
@@ -39,7 +39,8 @@ class YearClasses(Analysis):
         >>> classes.model(variance="survey").strength
     """
 
-    _data = ("survey",)
+    _reasons = REASONS
+    _refits = ("peeled", "left_out", "other_modes", "_without_oldest_age")
 
     survey: Dataset
     _: KW_ONLY
@@ -60,7 +61,12 @@ class YearClasses(Analysis):
 
     @step()
     def select(
-        self, ages: Sequence[int] | None = None, min_observations: int | None = None, zeros: str = "drop"
+        self,
+        ages: Sequence[int] | None = None,
+        min_observations: int | None = None,
+        zeros: str = "drop",
+        *,
+        where: Rule | Sequence[Rule] | None = None,
     ) -> Self:
         """Choose the indices to fit.
 
@@ -69,6 +75,9 @@ class YearClasses(Analysis):
             min_observations: A year class seen fewer times is left out. None for 3, or fewer if the ages allow
                 no more.
             zeros: "drop", or "half_minimum" for half the smallest positive index of that survey and age.
+            where: The rules that an index must meet, in turn, in place of the usual ones. Each is an expression in
+                the columns and these settings, or a function of the records. The column `observations` counts the
+                indices of each class that the earlier rules have kept.
         """
         return self
 
@@ -77,14 +86,20 @@ class YearClasses(Analysis):
         """State the model, which is fitted by REML.
 
         Args:
-            formula: In the columns survey, age, survey_age, year and year_class.
+            formula: Of log(index), in year_class and any of the columns survey, age and survey_age.
             variance: Which errors share a variance: "common", "survey" or "survey_age".
         """
         return self
 
     @step(keeps=("fitted",))
     def calibrate(
-        self, recruitment: pd.Series, taper: int = 20, min_se: float = 0.2, shrink: bool = True
+        self,
+        recruitment: pd.Series,
+        taper: int = 20,
+        min_se: float = 0.2,
+        shrink: bool = True,
+        *,
+        hindcast_years: int = 10,
     ) -> Self:
         """Predict the classes that an assessment lacks by RCT3 (Shepherd 1997). The result is `rct3`.
 
@@ -93,37 +108,42 @@ class YearClasses(Analysis):
             taper: The years over which past classes lose their weight; 0 for no taper.
             min_se: The least standard error that a prediction is credited with, on the log scale.
             shrink: Whether the mean of past recruitment joins as one more prediction.
+            hindcast_years: How many years `hindcast` goes back.
         """
         return self
 
-    @step(names={"series": "later"}, keeps=("fitted", "rct3"))
+    @step(names={"series": "later"}, keeps=("fitted", "rct3", "_hindcast"))
     def relate(self, series: pd.Series, lag: int = 4) -> Self:
         """Regress a later series on the strengths, in logarithms. The result is `later`.
 
         Args:
-            series: Such as fishable biomass, indexed by year.
+            series: Such as fishable biomass, indexed by year. The report calls it by its name.
             lag: The years from a class's birth to the year of that series.
         """
         return self
 
+    @property
+    def _indices(self) -> Dataset:
+        if self.modal is None and "length" in self.survey.frame:
+            raise InputError("These are lengths, not indices at age. Split them first, as in split(modes=4).")
+        return self.modal.indices if self.modal else self._inputs["survey"]
+
     @cached_property
     def fitted(self) -> YearClassModel:
         """The model, with its `indices`, `variance_models`, `reml` and `residuals`."""
-        if self.modal is None and "length" in self.survey.frame:
-            raise InputError("These are lengths, not indices at age. Split them first, as in split(modes=4).")
-        surveys, least = (
-            self.modal.indices if self.modal else self._inputs["survey"],
-            self._given("select").get("min_observations"),
-        )
-        chosen = {
-            **self._given("select"),
-            **usual_selection(self.modal, self._given("select").get("ages"), least),
-        }
-        frame = surveys.frame[surveys.frame["age"].isin(chosen["ages"])]
+        given, frame = self._given("select"), self._indices.frame
+        chosen = usual_selection(self.modal, given.get("ages"), given.get("min_observations"))
+        born = (frame["year"] - frame["age"])[frame["age"].isin(chosen["ages"])]
         # Two ages of one survey can never see a class three times.
-        if least is None and (frame["year"] - frame["age"]).value_counts().max() == 2:
+        if given.get("min_observations") is None and born.value_counts().max() == 2:
             chosen["min_observations"] = min(chosen["min_observations"], 2)
-        return YearClassModel(surveys, **chosen, **self._given("model"))
+        chosen |= {
+            "zeros": given.get("zeros", "drop"),
+            "surveys_up_to": lambda year: self._cut(year)._indices,
+        }
+        return YearClassModel(
+            self._indices, **chosen, **self._given("model"), _rules=self._rules, _omitted=self._omitted
+        )
 
     @property
     def records(self) -> Dataset:
@@ -146,14 +166,14 @@ class YearClasses(Analysis):
     @cached_property
     def rct3(self) -> Rct3 | None:
         """RCT3's `predictions` and `regressions`, after `calibrate`."""
-        settings = self._given("calibrate")
-        return Rct3(self.fitted.indices, **settings) if settings else None
+        given = self._given("calibrate")
+        return Rct3(self.fitted.indices, given["recruitment"], **self._calibration) if given else None
 
     @cached_property
     def later(self) -> LaterSeries | None:
         """The `correlations` with a later series and its `predictions`, after `relate`."""
-        settings = self._given("relate")
-        return LaterSeries(self.fitted.series, **settings) if settings else None
+        given = self._given("relate")
+        return LaterSeries(self.fitted.series, **given) if given else None
 
     @cached_property
     def other_modes(self) -> OtherModes | None:
@@ -162,28 +182,44 @@ class YearClasses(Analysis):
             return None
         return other_modes(self.modal, self.fitted.series, lambda m: replace(self, modal=m).fitted.series)
 
-    def hindcast(self, years: int = 10) -> Hindcast:
+    @property
+    def _without_oldest_age(self) -> pd.Series:
+        return self.fitted.without_oldest_age()
+
+    def hindcast(self, years: int | None = None) -> Hindcast:
         """Forecast recruitment again from each earlier year, after `calibrate`.
 
         Args:
-            years: How many years to go back.
+            years: How many years to go back, if not as many as `calibrate` was given.
         """
         if self.rct3 is None:
             raise InputError("There is no forecast to test. Give recruitment to calibrate first.")
+        if years is None:
+            return self._hindcast
 
         def as_in(year: int) -> tuple[pd.DataFrame, pd.Series]:
-            then = self.up_to(year).fitted
+            then = self.fitted.up_to(year)
             return then.indices, then.series
 
         return hindcast(self.rct3, self.fitted.series, as_in, years)
 
-    @property
-    def series(self) -> dict[str, pd.Series]:
-        return {STRENGTH: self.fitted.series}
+    @cached_property
+    def _hindcast(self) -> Hindcast:
+        return self.hindcast(self._given("calibrate")["hindcast_years"])
 
     @property
-    def last_year(self) -> int:
-        return int(self.fitted.surveys.frame["year"].max())
+    def _models(self) -> dict[str, YearClassModel]:
+        return {STRENGTH: self.fitted}
+
+    @property
+    def _model(self) -> dict[str, str]:
+        return {"formula": self.fitted.formula}
+
+    @property
+    def _presentation(self) -> Any:
+        from scrbook.methods.year_classes.presentation import PRESENTATION
+
+        return PRESENTATION
 
     @property
     def _in_force(self) -> dict[str, Any]:
@@ -212,38 +248,19 @@ class YearClasses(Analysis):
         return [*checks, self.later.check()] if self.later else checks
 
     def up_to(self, year: int) -> Self:
-        if year not in self._peels:
-            survey = replace(self.survey, frame=require_year(self.survey.frame, year))
-            least = self.fitted.min_observations
-            peel = replace(self, survey=survey, modal=self.modal and self.modal.up_to(year))
-            self._peels[year] = peel.select(min_observations=least)
-        return self._peels[year]
+        require_year(self.fitted.indices, year)
+        return self._cut(year).select(min_observations=self.fitted.min_observations)
 
-    @cached_property
-    def _peels(self) -> dict[int, Self]:
-        return {}
+    def _cut(self, year: int) -> Self:
+        cut = replace(self, survey=self.survey.drop(self.survey.frame["year"] > year, f"after {year}"))
+        # A function of the user's may change the lengths otherwise when it sees fewer years.
+        if self._functions and "split" in self._steps:
+            return cut.split()
+        return replace(cut, modal=self.modal and self.modal.up_to(year))
 
     @property
     def _labels(self) -> list[pd.DataFrame]:
         return [self.fitted.records.values]
 
-    def _without(self, column: str, level: Any) -> Self:
-        """The indices that were fitted, less these, for every year class that keeps an observation."""
-        kept = self.fitted.records
-        kept = kept.drop(kept.frame[column] == level, f"{column} {level}")
-        steps = {name: given for name, given in self._steps.items() if name != "split"}
-        return replace(self, survey=kept, modal=None, _steps=steps, _functions={}).select(self.fitted.ages, 1)
-
     def _renewed(self) -> Self:
         return self.split() if "split" in self._steps else self
-
-    def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
-        def newest_error(model: YearClassModel) -> float:
-            return model.strength["se"].iloc[-1]
-
-        widening = self.fitted.relative["log_se"].iloc[-1] / newest_error(self.fitted)
-        retro = super().retrospective(peels)[STRENGTH]
-        return {STRENGTH: Revisions.of(retro, lambda year: widening * newest_error(self.up_to(year).fitted))}
-
-    def __repr__(self) -> str:
-        return repr(self.fitted)

@@ -20,11 +20,12 @@ from scrbook.text.phrases import counted, listed, spans
 if TYPE_CHECKING:
     from scrbook.methods.year_classes.model import YearClassModel
 
+COUNT_RULE = "observations >= min_observations"
 FALSE_ALARMS = 0.01  # of each test
 LEAST_CHANGE = 0.1  # in a year class, that counts as moving it
 _WEAKEST_LINK = 1.5
 _MOST_INDICES = 1000  # that are tested one by one, which takes their number cubed
-_VARIANCES = {"survey": "each survey", "survey_age": "each survey and age"}
+VARIANCES = {"survey": "each survey", "survey_age": "each survey and age"}
 
 
 def odd_survey_check(errors: SharedErrors, *groups: Columns) -> Check:
@@ -62,7 +63,7 @@ def model_checks(model: YearClassModel) -> list[Check]:
     if frame["survey"].nunique() > 1:
         groups.append(("survey", "year"))
     # An index from modes cannot have been mistyped, and that of a weak class is always rough.
-    if not model.surveys_up_to and len(frame) <= _MOST_INDICES:
+    if not model._from_modes and len(frame) <= _MOST_INDICES:
         groups.append((*groups[-1], "age"))
     return [
         _sampling(model),
@@ -82,12 +83,14 @@ def _sampling(model: YearClassModel) -> Check:
     years = years if sampling.common(years) else years[-1:]
 
     def on_common_part() -> pd.Series:
-        kept = model.records.drop(~frame["survey"].isin(sampling.common(years)), "not always made")
-        return replace(model, surveys=kept, min_observations=1, variance="common").series
+        missed = [("survey", name) for name in sampling.records.index.difference(sampling.common(years))]
+        if not missed:
+            return model.series
+        return replace(model, _omitted=(*model._omitted, *missed), variance="common").series
 
     return sampling.check(
         model.series,
-        on_common_part if len(sampling.common(years)) < len(sampling.records) else lambda: model.series,
+        on_common_part,
         f"On the surveys that were made in {spans(years)}",
         'Show the result without the others too, by adding "survey=its name" to exclude.',
         limit=max(newest["relative_upper"] / newest["relative"] - 1, LEAST_CHANGE),
@@ -104,6 +107,11 @@ def _zeros(model: YearClassModel) -> Check:
     zeros, replaced = int((given["index"] == 0).sum()), int(frame["was_zero"].sum())
     if not zeros:
         return Check("Zeros", "pass", "No index is zero.")
+    if (frame["index"] == 0).any():
+        finding = f"{counted(zeros, 'index', 'indices')} of zero: the formula's constant lets zeros in."
+        return Check(
+            "Zeros", "warn", finding, "Try another constant, since it shapes the weak classes.", size=zeros
+        )
     finding = (
         f"{counted(zeros, 'index', 'indices')} of zero: {zeros - replaced} left out, {replaced} replaced."
     )
@@ -132,12 +140,13 @@ def _zeros(model: YearClassModel) -> Check:
 def _left_out(model: YearClassModel) -> Check:
     given, fitted = _given(model), model.records.frame["year_class"]
     seen = given.groupby("year_class").size()
-    seldom = seen[seen < model.min_observations]
+    usual = COUNT_RULE in model._rules
+    seldom = (seen[seen < model.min_observations] if usual else seen).drop(fitted.unique(), errors="ignore")
+    why = f"seen fewer than {model.min_observations} times" if usual else "not kept by the rules"
     finding = "Every year class is seen often enough."
     if len(seldom):
         finding = (
-            f"{_classes(seldom.index)} seen fewer than {model.min_observations} times, which leaves out "
-            f"{seldom.sum():,} of {len(given):,} indices."
+            f"{_classes(seldom.index)} {why}, which leaves out {seldom.sum():,} of {len(given):,} indices."
         )
     # The first and last classes are always seen too seldom, which is no news.
     inside = seldom.index.to_series().between(fitted.min(), fitted.max()).sum()
@@ -145,7 +154,7 @@ def _left_out(model: YearClassModel) -> Check:
         "Year classes left out",
         not inside and seldom.sum() < MOST_DROPPED * len(given),
         finding,
-        "Lower min_observations to estimate them.",
+        f"{'Lower min_observations' if usual else 'Loosen the rules'} to estimate them.",
         size=len(seldom) or None,
     )
 
@@ -195,7 +204,7 @@ def _variances(model: YearClassModel) -> Check:
     # It matters if it moves the newest class, or shows its limits to be too narrow.
     ratios = (other.iloc[-1] / model.relative.iloc[-1])[["relative", "log_se"]]
     finding = (
-        f"A variance for {_VARIANCES[best]} fits better (p = {p[best]:.2g}). It would change the {other.index[-1]} "
+        f"A variance for {VARIANCES[best]} fits better (p = {p[best]:.2g}). It would change the {other.index[-1]} "
         f"class by {ratios['relative'] - 1:+.0%}, and its standard error by {ratios['log_se'] - 1:+.0%}."
     ).replace(" -", " −")
     size = max(abs(np.log(ratios["relative"])), np.log(ratios["log_se"]) / 2)

@@ -1,31 +1,36 @@
 """Year-class strength from survey indices at age (Stansbury 2006)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from scrbook.analysis.retrospective import Retrospective, require_year, retrospective
+from scrbook.analysis import rules
 from scrbook.analysis.sampling import Sampling
 from scrbook.checks import Check
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.ages import age_checks, require_ages, survey_interval_fault
-from scrbook.methods.year_classes.checks import model_checks
+from scrbook.methods.year_classes.ages import AGE_RULE, age_checks, require_ages, survey_interval_fault
+from scrbook.methods.year_classes.base import StrengthModel
+from scrbook.methods.year_classes.checks import COUNT_RULE, model_checks
 from scrbook.methods.year_classes.mixtures import ModalAnalysis
 from scrbook.stats.factor import FactorFit, fit_factors
+from scrbook.stats.factor.formula import parse_formula
 from scrbook.stats.factor.reml import RemlFit, fit_reml
-from scrbook.stats.shared_errors import SharedErrors
 from scrbook.text.phrases import listed, spans
-
-__all__ = ["YearClassModel", "usual_selection"]
 
 USUAL_AGES = (1, 2, 3, 4)
 USUAL_OBSERVATIONS = 3
+_ZERO_RULE = "index > 0"
+REASONS = {
+    AGE_RULE: "age not used",
+    _ZERO_RULE: "index of zero, which has no logarithm",
+    COUNT_RULE: "year class seen fewer than {min_observations} times",
+}
 _VARIANCE_GROUPS = {"common": None, "survey": "survey", "survey_age": "survey_age"}
 
 
@@ -45,17 +50,21 @@ def usual_selection(
         "ages_chosen": ages is not None or modal is not None,
         "min_observations": min_observations,
         "surveys_up_to": modal and (lambda year: modal.up_to(year).indices),
+        "_from_modes": modal is not None,
     }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class YearClassModel:
-    """ln(index) = survey × age effect + year-class effect, fitted when first asked for a result.
+class YearClassModel(StrengthModel):
+    """ln(index) = survey × age effect + year-class effect, or another `formula`.
 
     `zeros` is "drop", or "half_minimum" to use half the smallest positive index of that survey and age.
     `ages_chosen` says that the usual ages were asked for, so that what they leave out needs no warning.
-    `surveys_up_to(year)` gives indices that would have been different in that year, as those from lengths would.
     """
+
+    _usual_terms = ("survey_age", "year_class")
+    # A survey's ages share its luck in a year, and the surveys may share a year's errors of ageing.
+    _sharing = (("survey", "year"), ("year", "age"))
 
     surveys: Dataset
     _: KW_ONLY
@@ -65,35 +74,54 @@ class YearClassModel:
     zeros: str = "drop"
     formula: str = "log(index) ~ survey_age + year_class"
     ages_chosen: bool = False
-    surveys_up_to: Callable[[int], Dataset] | None = None
+    _from_modes: bool = False
+    _rules: Sequence[rules.Rule] = tuple(REASONS)
 
     def __post_init__(self) -> None:
         require_ages("ages", self.ages)
         for name, known in (("variance", _VARIANCE_GROUPS), ("zeros", ("drop", "half_minimum"))):
             if (value := getattr(self, name)) not in known:
                 raise InputError(f'{name} cannot be "{value}". {did_you_mean(value, known)}')
+        formula = parse_formula(self.formula)
+        if formula.response != "index" or formula.log_constant is None:
+            raise InputError(
+                f'"{self.formula}" cannot give strengths, which are antilogs. Begin it with "log(index) ~".'
+            )
 
     @cached_property
-    def records(self) -> Dataset:
-        """The records that are fitted, with the others counted by reason."""
-        data = self.surveys.drop(~self.surveys.frame["age"].isin(self.ages), "age not used")
-        frame = data.frame.assign(year_class=data.frame["year"] - data.frame["age"])
+    def _prepared(self) -> Dataset:
+        frame = self.surveys.frame
+        frame = frame.assign(year_class=frame["year"] - frame["age"])
         frame["survey_age"] = frame["survey"].astype(str) + "_" + frame["age"].astype(str)
         frame["was_zero"] = frame["index"] == 0
         if self.zeros == "half_minimum":
             smallest = frame["index"].mask(frame["was_zero"]).groupby(frame["survey_age"]).transform("min")
             frame["index"] = frame["index"].mask(frame["was_zero"], smallest.fillna(0) / 2)
-        data = replace(data, frame=frame).drop(frame["index"] == 0, "index of zero, which has no logarithm")
-        seen = data.frame.groupby("year_class")["index"].transform("size")
-        if seen.max() < self.min_observations:
-            self._refuse_interval(data.frame)
-            raise InputError(
-                f"No year class is seen {self.min_observations} times with an index above zero, "
-                f"but {seen.max()} at the most. Give more years or ages, or lower min_observations."
-            )
-        return data.drop(
-            seen < self.min_observations, f"year class seen fewer than {self.min_observations} times"
-        )
+        return replace(self.surveys, frame=frame)
+
+    def _meeting(self, chosen: Sequence[rules.Rule]) -> Dataset:
+        """A rule's `observations` counts the indices of each class that the rules before it have kept."""
+        data = self._prepared
+        settings = {"ages": list(self.ages), "min_observations": self.min_observations, "zeros": self.zeros}
+        for rule in chosen:
+            seen = data.frame.groupby("year_class")["index"].transform("size")
+            if rule == COUNT_RULE and seen.max() < self.min_observations:
+                self._refuse_interval(data.frame)
+                raise InputError(
+                    f"No year class is seen {self.min_observations} times with an index above zero, "
+                    f"but {seen.max()} at the most. Give more years or ages, or lower min_observations."
+                )
+            counted = replace(data, frame=data.frame.assign(observations=seen))
+            data = rules.keep(counted, [rule], REASONS, settings)
+        return data
+
+    @cached_property
+    def records(self) -> Dataset:
+        """The records that are fitted, with the others counted by reason."""
+        data = self._meeting(self._rules)
+        if not parse_formula(self.formula).log_constant:
+            data = data.drop(data.frame["index"] == 0, REASONS[_ZERO_RULE])
+        return self._less_omitted(data)
 
     @staticmethod
     def _refuse_interval(frame: pd.DataFrame) -> None:
@@ -108,12 +136,22 @@ class YearClassModel:
     def ordinary(self) -> FactorFit:
         """By least squares, from which REML starts."""
         fit = fit_factors(self.records.frame, self.formula)
+        self._require_year_classes(fit)
         if len(groups := fit.comparable_groups("year_class")) > 1:
             self._refuse_interval(self.records.frame)
+            if crossed := [term for term in fit.terms if ":" in term and "year_class" in term]:
+                raise InputError(
+                    f"With {crossed[0]} in the model, some year classes cannot be compared. Leave it out."
+                )
             raise InputError(
                 f"The year classes fall into groups that share no survey and age: {'; '.join(map(spans, groups))}. "
                 "Their strengths cannot be compared. Add a survey that spans them, or set first_year and "
                 "last_year to one group."
+            )
+        if not fit.basis.estimable(fit.level_rows("year_class")).any():
+            raise InputError(
+                f'With "{self.formula}", the least-squares means are {fit.ls_means("year_class")["note"][0]}. '
+                "Give the surveys and ages one term, survey_age, or leave out the interaction."
             )
         return fit
 
@@ -138,16 +176,6 @@ class YearClassModel:
         return table.reset_index()[
             ["year_class", "lsmean", "se", "index", "df", "t", "p", "observations", "note"]
         ]
-
-    @cached_property
-    def errors(self) -> SharedErrors:
-        """A survey's ages share its luck in a year, and the surveys may share a year's errors of ageing."""
-        return SharedErrors(self.fit, [("survey", "year"), ("year", "age")])
-
-    @cached_property
-    def relative(self) -> pd.DataFrame:
-        """Each class over the geometric mean, with 95% limits that allow for shared errors."""
-        return self.errors.relative("year_class")
 
     @property
     def series(self) -> pd.Series:
@@ -178,30 +206,26 @@ class YearClassModel:
         frame = self.records.frame[["survey", "year", "age", "year_class"]]
         return frame.assign(fitted=self.fit.fitted, residual=self.fit.pearson_residuals)
 
-    def up_to(self, year: int) -> "YearClassModel":
-        if self.surveys_up_to:
-            return replace(self, surveys=self.surveys_up_to(year))
-        return replace(self, surveys=replace(self.surveys, frame=require_year(self.surveys.frame, year)))
-
-    def without(self, factor: str, level: object) -> pd.Series:
-        """The series without one survey or age, for every year class that keeps an observation."""
-        kept = self.records.drop(self.records.frame[factor].astype(str) == str(level), f"{factor} {level}")
-        return replace(self, surveys=kept, min_observations=1).series
-
     @property
-    def indices(self) -> pd.DataFrame:
-        """Those of the ages fitted, as they were given."""
-        return self.surveys.values[self.surveys.frame["age"].isin(self.ages)]
+    def _newest_error(self) -> float:
+        return float(self.strength["se"].iloc[-1])
 
-    def retrospective(self, peels: int = 5) -> Retrospective:
-        # Rescaled, since a peel that loses a whole survey or age averages over different levels.
-        last_year = int(self.surveys.frame["year"].max())
-        return retrospective(
-            self.series, lambda year: self.up_to(year).series, last_year, peels, rescale=True
-        )
+    def _peel(self, year: int) -> Self:
+        return replace(self, surveys=self._records_up_to(self.surveys, year))
+
+    @cached_property
+    def indices(self) -> pd.DataFrame:
+        """Those that the rules choose, as they were given. Zeros and classes seen too seldom stay, for RCT3."""
+        chosen = [r for r in self._rules if r != _ZERO_RULE and "observations" not in rules.source(r)]
+        frame = self._less_omitted(self._meeting(chosen)).frame
+        return frame.assign(index=frame["index"].mask(frame["was_zero"], 0))[self.surveys.values.columns]
 
     def without_oldest_age(self) -> pd.Series:
         """The series without the oldest age fitted; empty if the younger ages cannot be fitted alone."""
+        return self._younger_ages
+
+    @cached_property
+    def _younger_ages(self) -> pd.Series:
         frame = self.records.frame
         oldest = frame["age"].max()
         younger = frame["age"].lt(oldest).groupby(frame["year_class"]).sum()
@@ -210,13 +234,14 @@ class YearClassModel:
         try:
             if left < self.min_observations:
                 return self.without("age", oldest)
-            return replace(self, ages=[age for age in self.ages if age != oldest]).series
+            return replace(self, _rules=(f"age < {oldest}", *self._rules)).series
         except InputError:
             return self.series.iloc[:0]
 
     def checks(self) -> list[Check]:
-        usual = tuple(self.ages) == USUAL_AGES and not self.ages_chosen
-        return [*age_checks(self.surveys, "survey", self.ages, by_default=usual), *model_checks(self)]
+        usual = tuple(self.ages) == USUAL_AGES and not self.ages_chosen and AGE_RULE in self._rules
+        ages = set(self.indices["age"])
+        return [*age_checks(self.surveys, "survey", ages, by_default=usual), *model_checks(self)]
 
     def __repr__(self) -> str:
         return f"{self.fit!r}\n\n{self.strength.to_string(index=False)}"

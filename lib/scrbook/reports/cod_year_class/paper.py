@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
-from scrbook.methods.year_classes.stratified import Stock
 from scrbook.methods.year_classes.stratified.model import adjusted_index
+from scrbook.methods.year_classes.stratified.selection import Stock
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed, recomputed
 from scrbook.stats.regression import fit_line

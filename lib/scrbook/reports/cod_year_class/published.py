@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from scrbook.display import plots
+from scrbook.display import canvas, plots
+from scrbook.display.canvas import ORANGE, Plot
 from scrbook.display.report import Report
+from scrbook.methods.year_classes.stratified.figures import EFFECT, regression_figure
+from scrbook.methods.year_classes.stratified.model import Models
 from scrbook.reports.cod_year_class import paper
-from scrbook.reports.cod_year_class.figures import recovery_figure, regression_figure
-from scrbook.reports.cod_year_class.stocks import Models
 from scrbook.stats.regression import fit_line
 
 
@@ -27,7 +28,7 @@ def published_results(
     """Each table has log_estimate, predictor and recruitment by year class."""
     truth = {name: table["log_estimate"] - table["log_estimate"].mean() for name, table in published.items()}
     report.figure(
-        plots.series(truth, "Year class", "Log difference from the mean", from_zero=False),
+        plots.series(truth, "Year class", EFFECT, from_zero=False),
         "published_year_classes",
         "The paper's year classes, from its Tables 3 and 5.",
         alt="A line of the published year-class effects for each stock.",
@@ -67,3 +68,15 @@ def published_results(
         alt=f"Estimates and true values. {inside}",
         supplement=True,
     )
+
+
+def recovery_figure(models: Models, truth: Mapping[str, pd.Series]) -> Plot:
+    figure, panels = canvas.new_panels(len(models), "Year class", EFFECT, columns=1, height=2.1)
+    for axes, (name, model) in zip(panels, models.items(), strict=True):
+        logs = np.log(model.relative[["relative", "relative_lower", "relative_upper"]])
+        value, lower, upper = (logs[column] for column in logs)
+        plots.draw_interval(axes, value, lower, upper, label="Estimated, with 95% limits", from_zero=False)
+        axes.plot(truth[name], "s--", color=ORANGE, linewidth=1, label="Simulated from")
+        axes.set_title(name, loc="left")
+    canvas.legend_above(panels[0])
+    return figure

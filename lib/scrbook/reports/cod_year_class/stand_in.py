@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.methods.year_classes.stratified import Stock
+from scrbook.methods.year_classes.stratified.selection import Stock
 from scrbook.reports.cod_year_class.paper import DATA, FOLDER, STOCKS, STRATA, published
 from scrbook.reports.stand_ins import save
 

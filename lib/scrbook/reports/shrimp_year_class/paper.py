@@ -4,6 +4,7 @@ import pandas as pd
 from scipy import special
 
 from scrbook.bundled import PUBLISHED, citation_of
+from scrbook.display.report import Report
 from scrbook.inputs import read_survey_indices
 from scrbook.methods.year_classes.model import YearClassModel
 from scrbook.reports import comparison
@@ -14,6 +15,13 @@ _FOLDER = PUBLISHED / "shrimp_year_class"
 DATA = _FOLDER / "table1_surveys.csv"
 
 _NAMES = {"estimate": "estimates", "lsmean": "estimates", "se": "standard errors", "df": "df", "f": "F"}
+
+
+def show_against_paper(report: Report) -> None:
+    """In the default report or on request, the paper's printed values beside ours."""
+    if report.shows_paper:
+        report.section("Against the paper")
+        report.against_paper(compare())
 
 
 def compare() -> pd.DataFrame:

@@ -10,7 +10,7 @@ from scipy import stats
 from scrbook.errors import InputError
 from scrbook.methods.year_classes.calibration import LaterSeries, Rct3, calibration_checks, hindcast
 from scrbook.methods.year_classes.calibration.rct3 import MEAN
-from scrbook.methods.year_classes.recruitment_tables import forecast_sentence
+from scrbook.methods.year_classes.calibration.tables import forecast_sentence
 from support import named
 
 RNG = np.random.default_rng(0)

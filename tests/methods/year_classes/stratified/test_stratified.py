@@ -8,9 +8,11 @@ from numpy.testing import assert_allclose
 
 from scrbook.errors import InputError
 from scrbook.inputs import read_series, read_strata, read_stratum_catches
-from scrbook.methods.year_classes.stratified import Recruitment, Stock, StratifiedModel, stock_checks
+from scrbook.methods.year_classes.stratified.checks import stock_checks
 from scrbook.methods.year_classes.stratified.distribution import mean_age
-from scrbook.methods.year_classes.stratified.recruitment import mean_per_tow, predictor, skill
+from scrbook.methods.year_classes.stratified.model import StratifiedModel
+from scrbook.methods.year_classes.stratified.recruitment import Recruitment, mean_per_tow, predictor, skill
+from scrbook.methods.year_classes.stratified.selection import Stock
 from scrbook.reports.cod_year_class import paper
 from support import dataset, named
 
@@ -131,7 +133,7 @@ def test_a_setting_that_cannot_be_met_is_refused(survey, settings, message):
 
 def warnings_of(survey, name, **settings):
     model = StratifiedModel(survey, *paper.stocks(name, **settings))
-    checks = stock_checks(model, refits=False)
+    checks = stock_checks(model)
     return {each.name.partition(" (")[0]: each.finding for each in checks if each.status != "pass"}
 
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, caveat, check
-from scrbook.methods.year_classes.ages import MOST_DROPPED, age_checks, survey_interval_fault
+from scrbook.methods.year_classes.ages import AGE_RULE, MOST_DROPPED, age_checks, survey_interval_fault
 from scrbook.methods.year_classes.calibration import Rct3
 from scrbook.methods.year_classes.checks import LEAST_CHANGE, odd_survey_check
 from scrbook.methods.year_classes.stratified.model import AUTO, StratifiedModel
 from scrbook.methods.year_classes.stratified.recruitment import mean_per_tow
-from scrbook.methods.year_classes.stratified.selection import of_stock
+from scrbook.methods.year_classes.stratified.selection import PERIOD_RULE, STRATA_RULE, of_stock
 from scrbook.text.phrases import counted, listed, natural_order, separate_groups, spans
 
 _MOST_ZEROS = 0.25
@@ -105,22 +105,21 @@ def _selection(model: StratifiedModel) -> Iterator[Check]:
     stock, survey = model.stock, model.survey
     ours = replace(survey, frame=survey.frame[of_stock(survey.frame, stock.name)])
     ages = set(model.records["age"])
-    if "ages" in stock.preset:
-        yield from age_checks(ours, "stock", ages, by_default=True, most=_MOST_BY_PRESET)
-    else:
-        yield from age_checks(ours, "stock", ages, by_default=stock.ages is None)
+    by_default = AGE_RULE in model._rules and ("ages" in stock.preset or stock.ages is None)
+    most = _MOST_BY_PRESET if "ages" in stock.preset else MOST_DROPPED
+    yield from age_checks(ours, "stock", ages, by_default=by_default, most=most)
     frame = ours.frame
-    if stock.keep_strata is not None:
+    if stock.keep_strata is not None and STRATA_RULE in model._rules:
         others = frame["stratum"].astype(str)[~frame["stratum"].isin(stock.keep_strata)]
         finding = f"The stock's strata leave out {len(others):,} of {len(frame):,} records"
         finding += f", in {listed(sorted(set(others), key=natural_order))}." if len(others) else "."
-        if absent := set(stock.keep_strata) - set(stock.exclude_strata) - set(model.records["stratum"]):
+        if absent := set(stock.keep_strata) - set(stock.exclude_strata) - set(frame["stratum"]):
             finding += f" The data lack {listed(sorted(absent, key=natural_order))}."
         too_many = "keep_strata" in stock.preset and len(others) >= MOST_DROPPED * len(frame)
         yield check(
             "Strata used", not (too_many or absent), finding, "Set keep_strata to the strata that you want."
         )
-    if "periods" in stock.preset and stock.periods:
+    if "periods" in stock.preset and stock.periods and PERIOD_RULE in model._rules:
         early = frame["year"] < min(stock.periods)
         *earlier, last = model.records.groupby("period")["year"].nunique()
         pooled = last > _LONGEST_PERIOD * max(earlier or np.diff(stock.periods), default=last)
@@ -144,7 +143,8 @@ def _estimability(model: StratifiedModel) -> Check:
         )
         return Check(name, "fail", finding, advice)
     empty = []
-    for by in ("stratum", "period"):
+    crossed = [set(term.split(":")) for term in model.fit.terms]
+    for by in (name for name in ("stratum", "period") if {name, "age"} in crossed):
         counts = model.records.groupby([by, "age"], observed=True).size().unstack(fill_value=0).stack()
         empty += [f"{by} {level} × age {age}" for level, age in counts.index[counts == 0]]
     if empty:
@@ -155,7 +155,7 @@ def _estimability(model: StratifiedModel) -> Check:
         return Check(name, "warn", finding, advice, size=len(empty))
     known = model.strength.query("surveys > 0")["lsmean"].notna().all()
     finding = (
-        "Every stratum has every age."
+        "Every least-squares mean can be estimated."
         if known
         else "The terms are confounded, so some means are not estimable."
     )

@@ -1,14 +1,27 @@
 """How the ages are spread over strata and periods."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from scrbook.errors import InputError, did_you_mean
-from scrbook.methods.year_classes.stratified.model import StratifiedModel
+from scrbook.methods.year_classes.stratified.model import Models, StratifiedModel
 from scrbook.stats.factor import FactorFit
+from scrbook.stats.stacking import stacked
 
 _COLUMNS = ["lsmean", "se", "note"]
 _SHOWN = 6
+
+
+def by_stock(models: Models, table: Callable[[StratifiedModel], pd.DataFrame]) -> pd.DataFrame:
+    return stacked({name: table(model) for name, model in models.items()}, "stock")
+
+
+def by_block(model: StratifiedModel, table: Callable[[FactorFit], pd.DataFrame]) -> pd.DataFrame:
+    """A table from each of the separate fits; empty if there are none."""
+    tables = {period: table(fit) for period, fit in model.blocks.items()}
+    return stacked(tables, "period") if tables else pd.DataFrame()
 
 
 def means(fit: FactorFit, *factors: str) -> pd.DataFrame:
@@ -17,9 +30,10 @@ def means(fit: FactorFit, *factors: str) -> pd.DataFrame:
 
 def age_by_period(model: StratifiedModel) -> pd.DataFrame:
     """Least-squares means from the one fit to all the years."""
-    if len(model.periods) > 1:
+    if model._has("period"):
         return means(model.fit, "period", "age")
-    return means(model.fit, "age").assign(period=model.periods[0])[["period", "age", *_COLUMNS]]
+    years = f"{model.records['year'].min()}–{model.last_year}"
+    return means(model.fit, "age").assign(period=years)[["period", "age", *_COLUMNS]]
 
 
 def mean_age(fit: FactorFit) -> pd.Series:

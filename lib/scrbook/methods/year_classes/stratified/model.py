@@ -1,8 +1,8 @@
 """ln(C + 0.5) on year class, stratum, age and period, and the year-class strength that follows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,17 +11,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from scrbook.analysis.retrospective import require_year, retrospective
+from scrbook.analysis.rules import Rule
 from scrbook.analysis.sampling import Sampling
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.methods.year_classes.ages import require_ages
-from scrbook.methods.year_classes.revisions import Revisions
+from scrbook.methods.year_classes.base import StrengthModel
 from scrbook.methods.year_classes.stratified import selection
-from scrbook.methods.year_classes.stratified.selection import Stock
+from scrbook.methods.year_classes.stratified.selection import REASONS, Stock
 from scrbook.stats.factor import FactorFit, fit_factors
-from scrbook.stats.shared_errors import SharedErrors
-from scrbook.text.phrases import counted, listed
+from scrbook.stats.factor.formula import variables
+from scrbook.text.phrases import counted, listed, natural_order
 
 AUTO = "auto"
 _AUTO_SHARE = 0.05  # of the median catch
@@ -34,14 +34,19 @@ def adjusted_index(log_predicted: ArrayLike, se_mean: ArrayLike, se_predicted: A
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StratifiedModel:
-    """One stock, fitted when first asked for a result. `strata` has the areas; `constant` is the 0.5, or "auto"."""
+class StratifiedModel(StrengthModel):
+    """One stock's model. `strata` has the areas; `constant` is the 0.5, or "auto"."""
+
+    _usual_terms = ("year_class", "stratum", "age", "period", "stratum:age", "age:period")
+    # A year's records share the survey's luck; its strata an age-length key; and its ages a stratum's tows.
+    _sharing = (("year",), ("year", "age"), ("year", "stratum"))
 
     survey: Dataset
     stock: Stock
     strata: Dataset | None = None
     constant: float | str = 0.5
-    terms: Sequence[str] = ("year_class", "stratum", "age", "period", "stratum:age", "age:period")
+    terms: Sequence[str] = _usual_terms
+    _rules: Sequence[Rule] = field(default=tuple(REASONS), kw_only=True)
 
     def __post_init__(self) -> None:
         require_ages("ages", self.stock.ages or ())
@@ -49,24 +54,36 @@ class StratifiedModel:
             raise InputError(f"constant is {self.constant}. Give a positive number, such as 0.5, or auto.")
 
     @cached_property
+    def _selected(self) -> Dataset:
+        return selection.select(self.survey, self.stock, self._rules)
+
+    @cached_property
+    def _used(self) -> Dataset:
+        data = self._selected
+        if "period" in dict(self._omitted):
+            data = replace(data, frame=self._with_periods(data.frame))
+        return self._less_omitted(data)
+
+    def _with_periods(self, frame: pd.DataFrame) -> pd.DataFrame:
+        starts = selection.usable_starts(self.stock.periods, frame["year"])
+        return frame.assign(period=selection.period_labels(starts, frame["year"]))
+
+    @cached_property
     def records(self) -> pd.DataFrame:
-        frame = selection.select(self.survey, self.stock).frame
+        frame = self._used.frame
         if frame["year"].nunique() < 2 or frame["age"].nunique() < 2:
             raise InputError(
                 f"{self.stock.name}: following year classes takes two surveys and two ages at least."
             )
         if not frame["mean_per_tow"].any():
             raise InputError(f"{self.stock.name}: every catch is zero. Check the column of mean_per_tow.")
-        period = selection.period_labels(
-            selection.usable_starts(self.stock.periods, frame["year"]), frame["year"]
-        )
         area = selection.stratum_areas(self.strata, frame, self.stock.name) if self.stock.weighted else 1.0
-        return frame.assign(year_class=frame["year"] - frame["age"], period=period, weight=area)
+        return self._with_periods(frame).assign(weight=area)
 
     @cached_property
     def median_catch(self) -> float:
         """Of the stratum means that are not zero."""
-        catches = self.records["mean_per_tow"]
+        catches = self._selected.frame["mean_per_tow"]
         return float(catches[catches > 0].median())
 
     @property
@@ -83,21 +100,31 @@ class StratifiedModel:
         return sorted(self.records["period"].unique())
 
     @property
-    def last_year(self) -> int:
-        return int(self.records["year"].max())
+    def _less_periods(self) -> list[str]:
+        return [term for term in self.terms if "period" not in variables(term)]
+
+    @property
+    def _fitted_terms(self) -> list[str]:
+        return list(self.terms) if len(self.periods) > 1 else self._less_periods
 
     @cached_property
     def fit(self) -> FactorFit:
-        terms = [term for term in self.terms if len(self.periods) > 1 or "period" not in term]
-        formula = f"log(mean_per_tow + {self.added!r}) ~ {' + '.join(terms)}"
-        return fit_factors(self.records, formula, weights="weight" if self.stock.weighted else None)
+        formula = f"log(mean_per_tow + {self.added!r}) ~ {' + '.join(self._fitted_terms)}"
+        fit = fit_factors(self.records, formula, weights="weight" if self.stock.weighted else None)
+        self._require_year_classes(fit)
+        return fit
+
+    def _has(self, *factors: str) -> bool:
+        """Edited terms may lack any factor but the year class."""
+        return set(factors) <= set(self.fit.design.factors)
 
     @cached_property
     def standard(self) -> dict[str, Any]:
         """The age, stratum and period of the standard predictions."""
         stock, ages, period = self.stock, set(self.records["age"]), self.periods[-1]
         usual = _USUAL_STANDARD_AGE if _USUAL_STANDARD_AGE in ages else min(ages)
-        richest = pd.Series(self.fit.response).groupby(self.records["stratum"].astype(str)).mean().idxmax()
+        logs = np.log(self.records["mean_per_tow"] + self.added)
+        richest = logs.groupby(self.records["stratum"].astype(str)).mean().idxmax()
         if stock.standard_period is not None:
             started = [name for name in self.periods if int(name.partition("–")[0]) <= stock.standard_period]
             if not started:
@@ -108,12 +135,17 @@ class StratifiedModel:
         age = usual if stock.standard_age is None else stock.standard_age
         standard = {"age": age, "stratum": stock.standard_stratum or richest, "period": period}
         for name in ("age", "stratum"):
-            if str(standard[name]) not in (levels := self.fit.design.factor(name).levels.astype(str)):
+            if str(standard[name]) not in (
+                levels := sorted(map(str, self.records[name].unique()), key=natural_order)
+            ):
                 raise InputError(
                     f"{stock.name}: the standard {name}, {standard[name]}, is not among those fitted. "
                     f"Set standard_{name} to one of {listed(levels)}."
                 )
-        return standard
+        # Any column of the user's own stands at its commonest value in the last survey.
+        last = self.records[self.records["year"] == self.last_year]
+        others = [name for term in self._fitted_terms for name in variables(term) if name != "year_class"]
+        return standard | {name: last[name].mode()[0] for name in others if name not in standard}
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -166,16 +198,6 @@ class StratifiedModel:
         effect, se = self.fit.estimate(rows - rows.mean(axis=0))
         return pd.DataFrame({"effect": effect, "se": se}, index=linked).reindex(levels.rename("year_class"))
 
-    @cached_property
-    def errors(self) -> SharedErrors:
-        """A year's records share the survey's luck; its strata an age-length key; and its ages a stratum's tows."""
-        return SharedErrors(self.fit, [("year",), ("year", "age"), ("year", "stratum")])
-
-    @cached_property
-    def relative(self) -> pd.DataFrame:
-        """Each class over the geometric mean, with 95% limits that allow for shared errors."""
-        return self.errors.relative("year_class")
-
     @property
     def series(self) -> pd.Series:
         """Strength relative to the geometric mean of the year classes."""
@@ -187,8 +209,8 @@ class StratifiedModel:
         return frame.assign(fitted=self.fit.fitted, residual=self.fit.studentized_residuals)
 
     def period_test(self) -> pd.DataFrame:
-        """Period and age × period tested together, which is the paper's AGE*PER; no row for a single period."""
-        if len(self.periods) == 1:
+        """The terms in period tested together, which is the paper's AGE*PER; no row if there are none."""
+        if self._fitted_terms == self._less_periods:
             return pd.DataFrame(columns=["df", "ss", "f", "p"], dtype=float)
         without = self.on(periods=[self.records["year"].min()]).fit
         df, ss = without.df_residual - self.fit.df_residual, without.deviance - self.fit.deviance
@@ -204,7 +226,16 @@ class StratifiedModel:
             raise InputError(f"{self.stock.name}: no record is left. Leave out less.")
         chosen: dict[str, Any] = {"exclude_strata": (), "ages": list(set(self.records["age"]))}
         stock = replace(self.stock, **chosen | settings)
-        return replace(self, survey=replace(self.survey, frame=frame), stock=stock, constant=self.added)
+        survey, usual = replace(self.survey, frame=frame), [rule for rule in self._rules if rule in REASONS]
+        return replace(
+            self,
+            survey=survey,
+            stock=stock,
+            constant=self.added,
+            surveys_up_to=None,
+            _rules=usual,
+            _omitted=(),
+        )
 
     @cached_property
     def _block_starts(self) -> list[int]:
@@ -230,6 +261,8 @@ class StratifiedModel:
         choices = dict.fromkeys(
             tuple(starts) for starts in (own, self._block_starts, self._block_starts[:-1], own[:1]) if starts
         )
+        if self._less_periods == list(self.terms):
+            choices = dict.fromkeys([tuple(own[:1])])
         columns: dict[str, pd.Series] = {}
         for weighted in (self.stock.weighted, not self.stock.weighted):
             for starts in choices:
@@ -241,26 +274,23 @@ class StratifiedModel:
                     columns.setdefault(name, other.effects["effect"])
         return pd.DataFrame(columns)
 
-    @cached_property
-    def _peels(self) -> dict[int, Self]:
-        return {}
+    @property
+    def _newest_error(self) -> float:
+        return float(self.effects["se"].dropna().iloc[-1])
 
-    def up_to(self, year: int) -> Self:
-        if year not in self._peels:
-            peel = self.on(require_year(self.records, year), standard_period=None)
-            self._peels[year] = replace(peel, constant=self.constant)
-        return self._peels[year]
+    def _peel(self, year: int) -> Self:
+        return self._on_less(self._records_up_to(self.survey, year), standard_period=None)
 
-    def without(self, factor: str, level: object) -> pd.Series:
-        """The series without one stratum, or one age."""
-        return self.on(self.records[self.records[factor].astype(str) != str(level)]).series
-
-    def retrospective(self, peels: int = 5) -> Revisions:
-        retro = retrospective(
-            self.series, lambda year: self.up_to(year).series, self.last_year, peels, rescale=True
+    def _on_less(self, survey: Dataset, **settings: Any) -> Self:
+        """On part of the survey, which may lack one of the usual ages or a stratum that is excluded."""
+        excluded = [each for each in self.stock.exclude_strata if (survey.frame["stratum"] == each).any()]
+        ages = self.stock.ages or sorted(self._selected.frame["age"].unique())
+        return replace(
+            self, survey=survey, stock=replace(self.stock, ages=ages, exclude_strata=excluded, **settings)
         )
-        widening = self.relative["log_se"].iloc[-1] / self.effects["se"].dropna().iloc[-1]
-        return Revisions.of(retro, lambda year: widening * self.up_to(year).effects["se"].dropna().iloc[-1])
 
     def __repr__(self) -> str:
         return f"{self.stock.name}: {self.fit!r}\n\n{self.strength.to_string(index=False)}"
+
+
+Models = Mapping[str, StratifiedModel]  # by stock

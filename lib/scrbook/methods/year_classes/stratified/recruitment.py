@@ -16,6 +16,8 @@ from scrbook.methods.year_classes.stratified.model import StratifiedModel
 from scrbook.methods.year_classes.stratified.selection import of_stock, stratum_areas
 from scrbook.stats.regression import Line, fit_line
 
+_USUAL_LOOK_BACK = 3  # years, as Sinclair and Chouinard (1992) look back
+
 
 def predictor(model: StratifiedModel) -> pd.Series:
     table = model.strength.set_index("year_class")
@@ -75,7 +77,7 @@ class Recruitment:
     def line(self) -> Line:
         return fit_line(self.index, self.observed)
 
-    @property
+    @cached_property
     def has_line(self) -> bool:
         try:
             return bool(self.line)
@@ -130,6 +132,27 @@ class Recruitment:
                 tables.append(table.dropna().reset_index().assign(last_year=year))
         columns = ["last_year", "year_class", "predicted", "lower", "upper", "spa", "spa_mean"]
         return pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
+
+
+@dataclass(frozen=True, eq=False)
+class LookingBack:
+    """How a regression has held."""
+
+    fit: Recruitment
+    hindcast: pd.DataFrame
+    year: int
+    lines: tuple[Line, Line] | InputError  # as in that year, or why there are none
+
+
+def looking_back(fits: Mapping[str, Recruitment], peels: int, year: int | None) -> dict[str, LookingBack]:
+    def of(fit: Recruitment) -> LookingBack:
+        past, then = fit.hindcast(peels), year or fit.model.last_year - _USUAL_LOOK_BACK
+        try:
+            return LookingBack(fit, past, then, fit.as_in(then))
+        except InputError as error:
+            return LookingBack(fit, past, then, error)
+
+    return {name: of(fit) for name, fit in fits.items() if fit.has_line}
 
 
 def regressions(models: Mapping[str, StratifiedModel], spa: Dataset | None) -> dict[str, Recruitment]:

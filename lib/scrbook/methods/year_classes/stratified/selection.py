@@ -7,10 +7,19 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from scrbook.analysis import rules
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
+from scrbook.methods.year_classes.ages import AGE_RULE
 from scrbook.text.phrases import listed, natural_order
 
+STRATA_RULE, PERIOD_RULE = "stratum in keep_strata", "year >= periods[0]"
+REASONS = {
+    STRATA_RULE: "stratum not used",
+    "stratum not in exclude_strata": "stratum not used",
+    AGE_RULE: "age not used",
+    PERIOD_RULE: "before the first period, {periods[0]}",
+}
 _USUAL_AGES = range(2, 8)
 _BLOCK_YEARS = 5
 
@@ -51,7 +60,8 @@ def of_stock(frame: pd.DataFrame, name: str) -> pd.Series:
     )
 
 
-def select(survey: Dataset, stock: Stock) -> Dataset:
+def select(survey: Dataset, stock: Stock, chosen: Sequence[rules.Rule] = tuple(REASONS)) -> Dataset:
+    """The stock's records that meet the rules, with their year classes."""
     known = [str(each) for each in survey.frame["stratum"].unique()]
     if unknown := [stratum for stratum in stock.exclude_strata if stratum not in known]:
         raise InputError(
@@ -61,29 +71,27 @@ def select(survey: Dataset, stock: Stock) -> Dataset:
         names = survey.frame["stock"].dropna().astype(str).unique()
         raise InputError(f'No record has stock "{stock.name}". {did_you_mean(stock.name, names)}')
     data = survey.drop(~ours, "another stock")
-    if stock.keep_strata is not None:
-        if not (kept := data.frame["stratum"].isin(stock.keep_strata)).any():
-            raise InputError(
-                f"The data have none of {stock.name}'s strata ({listed(stock.keep_strata, 3)}). Set stock to the one "
-                "that they hold: 4TVn or 4VsW for the paper's settings, or any other name for your own."
-            )
-        data = data.drop(~kept, "stratum not used")
-    data = data.drop(data.frame["stratum"].isin(stock.exclude_strata), "stratum not used")
-    ages = stock.ages
-    if ages is None:
-        present = set(data.frame["age"])
-        ages = list(_USUAL_AGES if present.issuperset(_USUAL_AGES) else present)
-    data = data.drop(~data.frame["age"].isin(ages), "age not used")
-    if stock.periods:
-        data = data.drop(
-            data.frame["year"] < min(stock.periods), f"before the first period, {min(stock.periods)}"
+    frame = data.frame.assign(year_class=data.frame["year"] - data.frame["age"])
+    strata = known if stock.keep_strata is None else list(stock.keep_strata)
+    if STRATA_RULE in chosen and not frame["stratum"].isin(strata).any():
+        raise InputError(
+            f"The data have none of {stock.name}'s strata ({listed(strata, 3)}). Set stock to the one "
+            "that they hold: 4TVn or 4VsW for the paper's settings, or any other name for your own."
         )
-    return data
+    present = set(frame["age"][frame["stratum"].isin({*strata} - {*stock.exclude_strata})].unique())
+    usual_ages = _USUAL_AGES if present.issuperset(_USUAL_AGES) else present
+    settings = {
+        "keep_strata": strata,
+        "exclude_strata": list(stock.exclude_strata),
+        "ages": list(usual_ages if stock.ages is None else stock.ages),
+        "periods": sorted(stock.periods) or [frame["year"].min()],
+    }
+    return rules.keep(replace(data, frame=frame), chosen, REASONS, settings)
 
 
-def records_used(survey: Dataset, stocks: Iterable[Stock]) -> Dataset:
-    """The records that any of the stocks selects, with the others counted by reason."""
-    first, *others = (select(survey, stock) for stock in stocks)
+def any_of(survey: Dataset, selections: Iterable[Dataset]) -> Dataset:
+    """The records that any stock has selected, with the others counted by reason."""
+    first, *others = selections
     if not others:
         return first
     keys = list(survey.keys)

@@ -3,54 +3,40 @@
 from collections.abc import Mapping
 from itertools import cycle
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import ORANGE, Plot
-from scrbook.methods.year_classes.stratified import Recruitment, StratifiedModel
-from scrbook.methods.year_classes.stratified.distribution import age_by_period, mean_age_by_block, means
-from scrbook.reports.cod_year_class.stocks import Models, by_block
+from scrbook.methods.year_classes.stratified.distribution import (
+    age_by_period,
+    by_block,
+    mean_age_by_block,
+    means,
+)
+from scrbook.methods.year_classes.stratified.model import Models, StratifiedModel
+from scrbook.methods.year_classes.stratified.recruitment import Recruitment
 from scrbook.stats.regression import Line
 
 LOG_CATCH = "ln(catch per tow + c)"
 PREDICTORS = {"index": "Adjusted index (numbers per tow)", "lsmean": "Antilog of the LS mean"}
 RECRUITMENT = "SPA recruitment"
-_EFFECT = "Log difference from the mean"
+EFFECT = "Log difference from the mean"
 
 
 def draw_estimates(axes: Axes, value: pd.Series, spread: pd.Series) -> None:
     plots.draw_interval(axes, value, value - spread, value + spread, from_zero=False)
 
 
-def strength_figure(models: Models) -> Plot:
-    """Each stock's least-squares means of the year classes, with ±1 standard error."""
-    figure, panels = canvas.new_panels(
-        len(models), "Year class", columns=1, height=3.2 if len(models) == 1 else 2.1
-    )
-    for axes, (name, model) in zip(panels, models.items(), strict=True):
-        table = model.strength.set_index("year_class")
-        if table["lsmean"].notna().any():
-            draw_estimates(axes, table["lsmean"], table["se"])
-            axes.set_ylabel(LOG_CATCH)
-        else:
-            draw_estimates(axes, model.effects["effect"], model.effects["se"])
-            axes.set_ylabel(_EFFECT)
-            name += ": the means are not estimable, but their differences are"
-        axes.set_title(name, loc="left")
-    return figure
-
-
 def plot_formulations(model: StratifiedModel) -> Plot:
     """One stock's year-class effects under each choice of periods and weights."""
-    return plots.series(dict(model.formulations.items()), "Year class", _EFFECT, from_zero=False)
+    return plots.series(dict(model.formulations.items()), "Year class", EFFECT, from_zero=False)
 
 
 def plot_stocks(models: Models) -> Plot:
     """The year-class effects of all the stocks together."""
     effects = {name: model.effects["effect"] for name, model in models.items()}
-    return plots.series(effects, "Year class", _EFFECT, from_zero=False)
+    return plots.series(effects, "Year class", EFFECT, from_zero=False)
 
 
 def plot_age_effects(model: StratifiedModel) -> Plot:
@@ -122,17 +108,5 @@ def regression_figure(
                 ends = {"bottom": (row.index, row.upper), "top": (row.index, row.lower)}
                 if side := next((side for side, at in ends.items() if labels.place(*at)), None):
                     axes.annotate(str(row.year_class), ends[side], size=7, color=ORANGE, ha="center", va=side)
-    canvas.legend_above(panels[0])
-    return figure
-
-
-def recovery_figure(models: Models, truth: Mapping[str, pd.Series]) -> Plot:
-    figure, panels = canvas.new_panels(len(models), "Year class", _EFFECT, columns=1, height=2.1)
-    for axes, (name, model) in zip(panels, models.items(), strict=True):
-        logs = np.log(model.relative[["relative", "relative_lower", "relative_upper"]])
-        value, lower, upper = (logs[column] for column in logs)
-        plots.draw_interval(axes, value, lower, upper, label="Estimated, with 95% limits", from_zero=False)
-        axes.plot(truth[name], "s--", color=ORANGE, linewidth=1, label="Simulated from")
-        axes.set_title(name, loc="left")
     canvas.legend_above(panels[0])
     return figure

@@ -1,4 +1,4 @@
-"""RCT3's predictions, their weights and their hindcast, for one stock or several."""
+"""RCT3's predictions, their weights and their hindcast, for one stock or several; and a later series."""
 
 from collections.abc import Mapping
 
@@ -6,18 +6,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from scrbook.analysis.retrospective import Retrospective
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, ORANGE, Plot
+from scrbook.display.glossary import heading
 from scrbook.display.report import Report
-from scrbook.methods.year_classes.calibration import Rct3
+from scrbook.methods.year_classes.calibration import LaterSeries, Rct3
 from scrbook.methods.year_classes.calibration.skill import METHODS, Hindcast
-from scrbook.methods.year_classes.revisions import Revisions
 from scrbook.stats.stacking import stacked
-from scrbook.text.numbers import with_limits
-from scrbook.text.phrases import counted, spans
+from scrbook.text.numbers import supported, with_limits
+from scrbook.text.phrases import counted
 
-RELATIVE = {"relative": "Relative", "relative_lower": "Lower 95%", "relative_upper": "Upper 95%"}
 _HEADINGS = {"rct3": "RCT3", "own_index": "Year-class index"}
 
 
@@ -40,24 +38,6 @@ def forecast_sentence(rct3: Rct3 | None) -> str:
     if shrunk > 0.5:
         words += f", with {shrunk:.0%} of the weight on the past mean"
     return words.format(**values) + "."
-
-
-def class_span(classes: pd.Index) -> str:
-    """The year classes, with their gaps unless there are many, as in a biennial survey."""
-    return spans(classes) if (np.diff(classes) > 1).sum() < 3 else f"{classes[0]}–{classes[-1]}"
-
-
-def newest_class(relative: pd.DataFrame, retro: Retrospective | None = None) -> dict[str, str]:
-    """The last row of a model's `relative`, and its hindcast error, as the user's text may quote them."""
-    numbers = with_limits(*relative[["relative", "relative_lower", "relative_upper"]].iloc[-1])
-    values = dict(zip(("over_geometric_mean", "lower_95", "upper_95"), numbers, strict=True))
-    if isinstance(retro, Revisions) and len(retro.errors):
-        values["hindcast_error"] = f"{np.exp(retro.hindcast_error):.2f}"
-    return values
-
-
-def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
 
 
 def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = None) -> None:
@@ -104,6 +84,8 @@ def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = 
 
 def show_hindcast(report: Report, hindcasts: Mapping[str, Hindcast]) -> None:
     """How well RCT3 would have done, by stock; its tables are for the supplement."""
+    for name, each in hindcasts.items():
+        report.check(each.check(f"Recruitment hindcast ({name})") if name else each.check())
     scores = _joined({name: each.scores for name, each in hindcasts.items()})
     if scores.empty:
         report.text("The overlap is too short for a hindcast of RCT3.", supplement=True)
@@ -186,3 +168,42 @@ def plot_rct3(fits: Mapping[str, Rct3]) -> Plot:
         canvas.whole_ticks(axes)
     canvas.legend_above(panels[0])
     return figure
+
+
+def later_sentences(found: LaterSeries, name: str) -> list[str]:
+    slope, se = found.line.coefficients().iloc[1][["estimate", "se"]]
+    return [
+        f"The later series is “{heading(name)}”.",
+        found.check().finding,
+        f"A class twice as strong goes with {supported(2**slope, 2**slope * np.log(2) * se)} times the value.",
+        f"The year classes explain {found.line.r_squared:.0%} of the variance of the later series.",
+    ]
+
+
+def plot_later(found: LaterSeries, name: str) -> Plot:
+    """The later series, called `name`, against the strengths."""
+    figure, axes = canvas.new_plot("ln(year-class strength)", f"ln({heading(name)}) at a lag of {found.lag}")
+    plots.draw_regression(axes, found.line)
+    return figure
+
+
+def show_later(report: Report, later: LaterSeries, name: str, figure: Figure) -> None:
+    """The regression of the series called `name`, drawn in `figure`, with its correlations and predictions."""
+    *said, last = later_sentences(later, name)
+    report.text(*said)
+    caption = (
+        f"The later series against the strength of the class born {later.lag} years before, in logarithms."
+    )
+    alt = "A point for each year class, and the fitted line."
+    report.figure(figure, "later_series", f"{caption} Points are named by year class.", alt=alt, finding=last)
+    report.table(
+        later.correlations,
+        "later_correlations",
+        "Correlations of the logarithms at the chosen lag and those around it. Runs of good and bad years make "
+        "the effective years fewer, and p allows for that, but not for choosing the best of these lags.",
+        forms={"correlation": ".2f", "effective_years": ".1f"},
+        supplement=True,
+    )
+    if len(later.predictions):
+        caption = "The later series as the year classes predict it: medians, with 95% prediction limits."
+        report.table(later.predictions, "later_predictions", caption, forms={"*": "ices"}, supplement=True)

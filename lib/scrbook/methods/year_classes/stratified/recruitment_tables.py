@@ -6,15 +6,17 @@ import pandas as pd
 
 from scrbook.display.report import Report
 from scrbook.errors import InputError
-from scrbook.methods.year_classes.stratified import Recruitment
-from scrbook.methods.year_classes.stratified.recruitment import skill
-from scrbook.reports.cod_year_class.figures import PREDICTORS, RECRUITMENT, regression_figure
-from scrbook.reports.cod_year_class.stocks import file_name, for_stock
+from scrbook.methods.year_classes.shared_text import file_name, for_stock
+from scrbook.methods.year_classes.stratified.figures import (
+    PREDICTORS,
+    RECRUITMENT,
+    plot_regression,
+    regression_figure,
+)
+from scrbook.methods.year_classes.stratified.recruitment import LookingBack, Recruitment, skill
 from scrbook.stats.stacking import stacked
 from scrbook.text.numbers import formatted, percent
 from scrbook.text.phrases import counted
-
-_USUAL_LOOK_BACK = 3  # years, as Sinclair and Chouinard (1992) look back
 
 
 def regressed(report: Report, fits: Mapping[str, Recruitment]) -> dict[str, Recruitment]:
@@ -36,14 +38,19 @@ def regressed(report: Report, fits: Mapping[str, Recruitment]) -> dict[str, Recr
     return {name: fit for name, fit in fits.items() if fit.has_line}
 
 
-def show_predictions(
-    report: Report, fits: Mapping[str, Recruitment], peels: int, earlier_year: int | None
-) -> None:
-    """The predictions; and for the supplement the regression, as it stood in `earlier_year` too, and its hindcast."""
-    if fitted := {name: fit for name, fit in fits.items() if fit.has_line}:
-        _tables(report, fitted, peels)
-    for name, fit in fitted.items():
-        _look_back(report, fit, file_name("spa_then_and_now", fits, name), earlier_year)
+def show_regressions(report: Report, fits: Mapping[str, Recruitment]) -> None:
+    """Each stock's regression, each formulation's correlation with the SPA, and the predictions."""
+    for name, fit in regressed(report, fits).items():
+        report.figure(
+            plot_regression(fit),
+            file_name("spa_regression", fits, name),
+            f"SPA recruitment against the survey's year classes{for_stock(fits, name)}, with any predictions.",
+            alt="A point for each year class, the fitted line, and predictions with their limits.",
+            finding=f"The survey explains {fit.line.r_squared:.0%} of the variance in recruitment"
+            f"{for_stock(fits, name)}.",
+        )
+    show_spa_correlations(report, fits)
+    show_lines(report, fits)
 
 
 def show_spa_correlations(report: Report, fits: Mapping[str, Recruitment]) -> None:
@@ -65,35 +72,29 @@ def show_spa_correlations(report: Report, fits: Mapping[str, Recruitment]) -> No
     )
 
 
-def _look_back(report: Report, fit: Recruitment, file: str, year: int | None) -> None:
-    name, year = fit.model.stock.name, year or fit.model.last_year - _USUAL_LOOK_BACK
-    try:
-        then, now = fit.as_in(year)
-    except InputError as error:
+def _then_and_now(report: Report, name: str, past: LookingBack, file: str) -> None:
+    if isinstance(past.lines, InputError):
         report.text(
-            f"{name}: the regression cannot be shown as it stood in {year} ({error}).", supplement=True
+            f"{name}: the regression cannot be shown as it stood in {past.year} ({past.lines}).",
+            supplement=True,
         )
         return
-    source = (
-        "the earlier SPA"
-        if "earlier_recruitment" in fit.spa.frame
-        else "today's SPA, for the classes that it then had"
-    )
+    earlier = "earlier_recruitment" in past.fit.spa.frame
+    source = "the earlier SPA" if earlier else "today's SPA, for the classes that it then had"
+    lines = dict(zip((f"As in {past.year}", "With today's SPA"), past.lines, strict=True))
     report.figure(
-        regression_figure(
-            {f"As in {year}": then, "With today's SPA": now},
-            PREDICTORS[fit.model.stock.predictor],
-            RECRUITMENT,
-        ),
+        regression_figure(lines, PREDICTORS[past.fit.model.stock.predictor], RECRUITMENT),
         file,
-        f"{name}: the year classes from surveys up to {year}. Left, against {source}; right, against all of today's.",
+        f"{name}: the year classes from surveys up to {past.year}. Left, against {source}; "
+        "right, against all of today's.",
         alt="Two scatter plots of recruitment against the earlier survey index, each with its line.",
-        paper="Figs. 7 and 8",
         supplement=True,
     )
 
 
-def _tables(report: Report, fitted: dict[str, Recruitment], peels: int) -> None:
+def show_lines(report: Report, fits: Mapping[str, Recruitment]) -> None:
+    if not (fitted := {name: fit for name, fit in fits.items() if fit.has_line}):
+        return
     lines = stacked(
         {name: fit.line.coefficients().assign(r_squared=fit.line.r_squared) for name, fit in fitted.items()},
         "stock",
@@ -115,9 +116,21 @@ def _tables(report: Report, fitted: dict[str, Recruitment], peels: int) -> None:
             "predicted_recruitment",
             caption,
             forms={"*": "ices"},
-            paper="Tables 3 and 5",
         )
-    hindcasts = {name: table for name, fit in fitted.items() if len(table := fit.hindcast(peels))}
+
+
+def show_looking_back(
+    report: Report, fits: Mapping[str, Recruitment], pasts: Mapping[str, LookingBack]
+) -> None:
+    """For the supplement, the regressions' hindcast, and each as it stood in an earlier year."""
+    if pasts:
+        report.section("Hindcast of the regression", level=3)
+        _hindcast(report, {name: past.hindcast for name, past in pasts.items() if len(past.hindcast)})
+    for name, past in pasts.items():
+        _then_and_now(report, name, past, file_name("spa_then_and_now", fits, name))
+
+
+def _hindcast(report: Report, hindcasts: Mapping[str, pd.DataFrame]) -> None:
     if not hindcasts:
         report.text(
             "No past prediction can be set against the SPA, so there is no hindcast.", supplement=True

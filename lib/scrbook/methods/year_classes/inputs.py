@@ -18,7 +18,7 @@ NEEDS = {
 }
 
 
-def refuse_idle(changed: Collection[str]) -> None:
+def reject_unused_parameters(changed: Collection[str]) -> None:
     """Refuse parameters, among those `changed` from their defaults, that cannot apply together."""
     if "data" in changed and "length_data" in changed:
         raise InputError(

@@ -1,34 +1,26 @@
-"""The tables and sections that a notebook shows in one call."""
+"""The tables and sections of a report on a stratified survey."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
 from scrbook.display import maps, plots
+from scrbook.display.canvas import Plot
 from scrbook.display.report import Report
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.recruitment_tables import RELATIVE
-from scrbook.methods.year_classes.stratified import distribution
-from scrbook.reports.cod_year_class import figures, sentences
-from scrbook.reports.cod_year_class.findings import finding
-from scrbook.reports.cod_year_class.stocks import (
-    Models,
-    by_block,
-    by_stock,
-    file_name,
-    for_stock,
-    in_paper,
-    numbered,
-    type3,
-)
+from scrbook.methods.year_classes.shared_text import RELATIVE, file_name, finding, for_stock
+from scrbook.methods.year_classes.stratified import distribution, figures, text
+from scrbook.methods.year_classes.stratified.distribution import by_block, by_stock
+from scrbook.methods.year_classes.stratified.model import Models, StratifiedModel
+from scrbook.stats.factor import FactorFit
 from scrbook.stats.stacking import stacked
 
 
 def show_method(report: Report, models: Models) -> None:
     """The model's equation, and what this run fits."""
-    report.markdown(sentences.model(models))
+    report.markdown(text.equation(models))
     for model in models.values():
-        report.text(sentences.method(model))
+        report.text(text.method(model))
 
 
 def show_separate_fits(report: Report, models: Models) -> None:
@@ -39,14 +31,14 @@ def show_separate_fits(report: Report, models: Models) -> None:
         return
     overall = by_stock(apart, lambda model: by_block(model, lambda fit: fit.overall_test()))
     shown = overall[overall["source"] == "model"].drop(columns="source")
-    caption, said = "The test of each separate fit as a whole.", finding("separate_fits", apart)
-    report.table(
-        overall, "separate_fits", caption, show=shown, paper="Table 1", finding=said, supplement=several
-    )
+    caption, said = "The test of each separate fit as a whole.", finding(text.separate_fits, apart)
+    report.table(overall, "separate_fits", caption, show=shown, finding=said, supplement=several)
     tests = by_stock(apart, lambda model: by_block(model, type3))
     caption = "Type III tests of each term in the separate fits."
-    report.table(tests, "separate_anova", caption, paper="Table 1", supplement=True)
+    report.table(tests, "separate_anova", caption, supplement=True)
     for name, model in apart.items():
+        if not model._has("age"):
+            continue
         age = model.standard["age"]
         lines = {period: distribution.year_classes_at_age(fit, age) for period, fit in model.blocks.items()}
         report.figure(
@@ -54,7 +46,6 @@ def show_separate_fits(report: Report, models: Models) -> None:
             file_name("separate_year_classes", models, name),
             f"Year classes from the separate fits{for_stock(models, name)}. Overlapping lines are independent.",
             alt="A line of year-class estimates for each span of years.",
-            paper=in_paper(name, "Fig. 3", "Fig. 14"),
             supplement=True,
         )
 
@@ -62,29 +53,11 @@ def show_separate_fits(report: Report, models: Models) -> None:
 def show_correlations(report: Report, models: Models) -> None:
     """For the supplement, the correlations between the formulations."""
     for name, model in models.items():
-        report.text(sentences.unweighted_only(model), supplement=True)
+        report.text(text.unweighted_only(model), supplement=True)
         table = model.formulations.corr().rename_axis("formulation").reset_index()
         file = file_name("formulation_correlations", models, name)
         caption = f"Correlations between the formulations' year-class effects{for_stock(models, name)}."
         report.table(table, file, caption, show=numbered(table), forms={"*": ".3f"}, supplement=True)
-
-
-def show_tests(report: Report, models: Models) -> None:
-    """The analysis of variance; and for the supplement, the tests of the whole model and of the periods."""
-    follows, said = "Tables 2 and 4", finding("anova", models)
-    anova, caption = (
-        by_stock(models, lambda model: type3(model.fit)),
-        "Type III tests of each term after all the others.",
-    )
-    report.table(
-        anova, "anova", caption, paper=follows, finding=said, forms={"ss_type3": ",.1f", "f": ",.1f"}
-    )
-    overall = by_stock(models, lambda model: model.fit.overall_test())
-    caption = "The model as a whole. Weights, if used, are in the sums of squares."
-    report.table(overall, "overall_test", caption, paper=follows, supplement=True)
-    if len(joint := by_stock(models, lambda model: model.period_test())):
-        caption = "Period and age × period tested together."
-        report.table(joint, "period_test", caption, paper=follows, supplement=True)
 
 
 def show_strength(report: Report, table: pd.DataFrame) -> None:
@@ -100,8 +73,74 @@ def show_strength(report: Report, table: pd.DataFrame) -> None:
         show=["stock", *shown] if table["stock"].nunique() > 1 else shown,
         headings={"log_predicted": "Predicted", "se_predicted": "SE of prediction", **RELATIVE},
         forms={**dict.fromkeys([*logs, *RELATIVE], ".2f"), "surveys": ".0f", "index": "ices"},
-        paper="Tables 3 and 5",
     )
+
+
+def _show_each(
+    report: Report,
+    models: Models,
+    name: str,
+    plot: Callable[[StratifiedModel], Plot],
+    clause: Callable[[StratifiedModel], str],
+    caption: str,
+    alt: str,
+) -> None:
+    """A figure for each stock, with its finding. The stock's name goes at the {} of `caption`."""
+    for stock, model in models.items():
+        words, said = caption.format(for_stock(models, stock)), finding(clause, models, stock)
+        report.figure(plot(model), file_name(name, models, stock), words, alt=alt, finding=said)
+
+
+def _have(report: Report, models: Models, *factors: str) -> bool:
+    """Whether the terms have these factors. If they do not, the report says so."""
+    if lacking := [name for name in factors if not all(model._has(name) for model in models.values())]:
+        report.text(f"The model has no factor of {' or '.join(lacking)}, so there is nothing to show here.")
+    return not lacking
+
+
+def show_age_effects(report: Report, models: Models) -> None:
+    if _have(report, models, "age"):
+        caption = (
+            "Least-squares means by age{}. Separate fits are at the level of their own year classes; the one fit is "
+            "for a common year class. A mean that is not estimable is not drawn."
+        )
+        alt = "Curves of log catch against age, one for each period."
+        _show_each(report, models, "age_effects", figures.plot_age_effects, text.age_effects, caption, alt)
+
+
+def show_formulations(report: Report, models: Models) -> None:
+    caption = "Year-class effects under each formulation{}. The solid line is the one used."
+    alt = "A line of year-class effects for each choice of periods and weights."
+    _show_each(report, models, "formulations", figures.plot_formulations, text.formulations, caption, alt)
+    show_correlations(report, models)
+
+
+def show_stocks(report: Report, models: Models) -> None:
+    if len(models) > 1:
+        report.section("The two stocks compared", level=3)
+        report.figure(
+            figures.plot_stocks(models),
+            "stocks_compared",
+            "The year classes of both stocks.",
+            alt="A line of year-class effects for each stock.",
+            finding=text.stocks_compared(models),
+        )
+
+
+def show_distribution(report: Report, models: Models) -> None:
+    """Each stratum's mean age; and for the supplement, the least-squares means behind it."""
+    if not _have(report, models, "stratum", "age"):
+        return
+    for name, model in models.items():
+        if model.blocks:
+            report.figure(
+                figures.plot_mean_age(model),
+                file_name("mean_age", models, name),
+                f"Mean age in each stratum{for_stock(models, name)}, from the separate fits.",
+                alt="A mark for each period's mean age in each stratum.",
+                finding=finding(text.mean_age, models, name),
+            )
+    show_age_tables(report, models)
 
 
 def show_age_tables(report: Report, models: Models) -> None:
@@ -112,6 +151,17 @@ def show_age_tables(report: Report, models: Models) -> None:
         report, table, {name: distribution.strata_to_show(model) for name, model in models.items()}
     )
     show_mean_ages(report, {name: distribution.mean_age_by_block(model) for name, model in models.items()})
+
+
+def type3(fit: FactorFit) -> pd.DataFrame:
+    return fit.anova()[["term", "df", "ss_type3", "f", "p"]]
+
+
+def numbered(correlations: pd.DataFrame) -> pd.DataFrame:
+    """A matrix whose rows' names are too long to head its columns too."""
+    numbers = [f"({number})" for number in range(1, len(correlations) + 1)]
+    table = correlations.set_axis([correlations.columns[0], *numbers], axis="columns")
+    return table.assign(**{table.columns[0]: numbers + (" " + table.iloc[:, 0])})
 
 
 def show_by_age(report: Report, table: pd.DataFrame, by: str) -> None:
@@ -129,7 +179,6 @@ def show_stratum_ages(report: Report, table: pd.DataFrame, shown: Mapping[str, l
             file_name("age_by_stratum", shown, name),
             f"Least-squares means by age in some strata{for_stock(shown, name)}, with ±2 standard errors.",
             alt="A panel for each stratum, with log catch against age.",
-            paper="Fig. 10",
             supplement=True,
         )
     show_by_age(report, table, "stratum")
@@ -152,19 +201,23 @@ def show_mean_ages(report: Report, by_period: Mapping[str, pd.DataFrame]) -> Non
     )
 
 
-def show_maps(report: Report, models: Models, outlines: Dataset) -> None:
+def show_maps(report: Report, models: Models, outlines: Dataset | None) -> None:
     """For the supplement, the strata, and their mean ages."""
-    show_shaded_maps(
-        report, outlines.frame, {name: distribution.mean_age(m.fit) for name, m in models.items()}
-    )
+    if outlines is None:
+        report.text("There are no maps, since no outlines of the strata were given.", supplement=True)
+        return
+    ages = {
+        name: distribution.mean_age(model.fit)
+        for name, model in models.items()
+        if model._has("stratum", "age")
+    }
+    show_shaded_maps(report, outlines.frame, ages)
 
 
 def show_shaded_maps(report: Report, outlines: pd.DataFrame, by_stratum: Mapping[str, pd.Series]) -> None:
     report.section("Maps", level=3)
     figure, alt = maps.area_map(outlines), "A map of the strata."
-    report.figure(
-        figure, "strata", "The survey strata.", alt=alt, paper="Fig. 1", printed=True, supplement=True
-    )
+    report.figure(figure, "strata", "The survey strata.", alt=alt, printed=True, supplement=True)
     for name, ages in by_stratum.items():
         drawn = outlines[outlines["label"].isin(ages.dropna().index)]
         if drawn.empty:
@@ -175,36 +228,5 @@ def show_shaded_maps(report: Report, outlines: pd.DataFrame, by_stratum: Mapping
             file_name("mean_age_map", by_stratum, name),
             f"Mean age by stratum{for_stock(by_stratum, name)}, from the fit to all years.",
             alt=f"A map of the strata, shaded from the youngest, {ages.idxmin()}, to the oldest, {ages.idxmax()}.",
-            supplement=True,
-        )
-
-
-def show_catches(report: Report, catches: Dataset) -> None:
-    """For the supplement, each area's share of the commercial catch."""
-    table = catches.values
-    table["share"] = table["catch"] / table.groupby("year")["catch"].transform("sum")
-    by_area = table.set_index("year").groupby("area", observed=True)["share"]
-    figure = plots.series(
-        {str(area): 100 * shares for area, shares in by_area}, "Year", "Share of the catch (%)"
-    )
-    caption, alt = (
-        "Each area's share of the year's commercial catch.",
-        "A line for each area's share by year.",
-    )
-    real = not catches.simulated
-    report.section("Catch by area", level=3)
-    report.figure(figure, "catch_by_area", caption, alt=alt, paper="Fig. 18", printed=real, supplement=True)
-    report.table(table, "catch_by_area", caption, forms={"share": "percent"}, printed=real, supplement=True)
-
-
-def show_residuals(report: Report, models: Models) -> None:
-    """For the supplement, each stock's residuals."""
-    against = ["year", "year_class", "age", "stratum", "fitted"]
-    for name, model in models.items():
-        report.figure(
-            plots.residual_panels(model.residuals, against, "Studentized residual"),
-            file_name("residuals", models, name),
-            f"Residuals{for_stock(models, name)}. Dark dashes mark means, which lie far from zero in an odd survey.",
-            alt="Residuals against year, year class, age, stratum, fitted value and normal quantiles.",
             supplement=True,
         )
