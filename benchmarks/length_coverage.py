@@ -11,10 +11,10 @@ import pandas as pd
 from length_simulation import scores
 
 from scrbook.checks import Check
-from scrbook.methods.length import checks as tests
 from scrbook.methods.length import choices_for, observe, stock_for
+from scrbook.methods.length.checks import fit as tests
+from scrbook.methods.length.checks.level import level_checks
 from scrbook.methods.length.fit import LengthFit, fit_lengths
-from scrbook.methods.length.level import level_checks
 from scrbook.methods.length.parameters import Model
 from scrbook.methods.length.refits import fits_by_m, peel, profile_m
 from scrbook.reports.skagerrak_length_model.recommended_stand_in import SimulatedStock
@@ -41,8 +41,12 @@ def raised(fit: LengthFit) -> list[Check]:
         *tests.residual_checks(fit),
         *level_checks(fit),
     ]
-    found += [each.check(f"Retrospective {name}") for name, each in peel(fit, 5).items()]
-    found.append(tests.profile_check(profile_m(fit, fits_by_m(fit, [0.8, 1.2])), 0.75, tests.chance_gap(fit)))
+    found += [
+        each.check(f"Retrospective {name}") for name, each in peel(fit, 5, fit.model.data.peeled).items()
+    ]
+    found.append(
+        tests.profile_check(profile_m(fit, fits_by_m(fit, [0.8, 1.2])), 0.75, tests.critical_difference(fit))
+    )
     return [check for check in found if check.status != "pass"]
 
 

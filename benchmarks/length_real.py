@@ -11,10 +11,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from scrbook.checks import Check
 from scrbook.inputs import read_catch_totals, read_lengths
 from scrbook.methods.length import Choices, LengthModel, Observations, Stock, observe
 from scrbook.methods.length.fit import LengthFit, fit_lengths
-from scrbook.methods.length.refits import JITTER_SD, SAME_OPTIMUM, shift
+from scrbook.methods.length.refits import JITTER_SD, SAME_OPTIMUM, peel, shift
 from scrbook.methods.length.start import with_best_growth
 from scrbook.reports.skagerrak_length_model.paper import table1
 
@@ -63,11 +64,21 @@ def returning_starts(fit: LengthFit, sd: float, scan: bool) -> int:
     return sum(abs(end.nll - fit.nll) < SAME_OPTIMUM for end in ends)
 
 
+def every_check(model: LengthModel) -> list[Check]:
+    """Those of a whole report: of the fit, of five peels and of the profile over M."""
+    peeled = peel(model.fit, 5, model.data.peeled)
+    found = [
+        each.check(f"Retrospective pattern ({name})")
+        for name, each in zip(("SSB", "Fbar"), peeled.values(), strict=True)
+    ]
+    return [*model.fit_checks(), *found, *model.profile_checks()]
+
+
 def main(data: Observations) -> None:
     for label, choices in SETTINGS.items():
         model = LengthModel(data, choices=choices)
         print(f"\n== {label}: k = {model.fit.state['k']:.3f}")
-        for check in model.checks():
+        for check in every_check(model):
             print(f"{check.status}: {check.name}. {check.finding}")
         mature = fit_lengths(replace(model.fit.model, stock=Stock(maturity=(0, 0, 1))))
         knife_edge = pd.DataFrame(

@@ -8,11 +8,13 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+from length_real import every_check
 
 from scrbook.methods.length import Choices, LengthModel, Stock, observe
 from scrbook.methods.length.fit import fit_lengths
 from scrbook.methods.length.parameters import Model
 from scrbook.methods.length.per_recruit import Fishery
+from scrbook.methods.length.refits import peel
 from scrbook.reports.skagerrak_length_model.stand_in import SPREAD, K, recovery, simulate, simulated_stock
 
 OTHER_CHOICES = [
@@ -71,8 +73,10 @@ def main(count: int) -> None:
     for data in sets:
         model = LengthModel(data)
         results += [recovery(model.summary), advice_recovery(model)]
-        raised.update(f"{check.status}: {check.name}" for check in model.checks() if check.status != "pass")
-        rhos.append(model.retrospectives["ssb"].rho)
+        raised.update(
+            f"{check.status}: {check.name}" for check in every_check(model) if check.status != "pass"
+        )
+        rhos.append(peel(model.fit, 5, data.peeled)["ssb"].rho)
     print(f"The whole assessment, on {count} data sets\n{scores(results).to_string()}")
     print(f"Checks that did not pass: {dict(raised)}")
     print(

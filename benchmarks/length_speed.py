@@ -74,7 +74,7 @@ def run_tmb(model: Model, folder: Path) -> tuple[pd.DataFrame, pd.Series]:
         inputs |= {f"{name}_numbers": source.numbers, f"{name}_edges": source.edges}
         inputs[f"{name}_offset"] = scale_for("sqrt", source).offset
     if model.by_length:
-        edges, fitted = model.whole_range
+        edges, fitted = model.grids["catch"][:2]
         inputs |= {"catch_edges": edges, "first_fitted": fitted.start}
         inputs |= {name: getattr(stock, name) for name in ("maturity_l50", "maturity_slope", "length_zero")}
         inputs |= {"ages": [*stock.ages, *stock.fbar_ages, stock.recruitment_age], "S": model.steps}

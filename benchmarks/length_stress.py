@@ -10,13 +10,15 @@ import sys
 from collections import Counter
 
 import pandas as pd
+from length_real import every_check
 from length_stocks import STEADY, STOCKS, Stock, draw
 
 from scrbook.checks import Check
-from scrbook.methods.length import Advice, LengthModel, Outlook, checks, choices_for, observe, stock_for
-from scrbook.methods.length.data_checks import data_checks
+from scrbook.methods.length import Advice, LengthModel, Outlook, choices_for, observe, stock_for
+from scrbook.methods.length.checks import fit as checks
+from scrbook.methods.length.checks.data import data_checks
+from scrbook.methods.length.checks.level import level_checks
 from scrbook.methods.length.fit import fit_lengths
-from scrbook.methods.length.level import level_checks
 from scrbook.methods.length.parameters import Model
 
 
@@ -26,7 +28,7 @@ def trial(stock: Stock, seed: int, **form: object) -> tuple[dict[str, float], li
     given = data, stock_for("recommended", **stock.biology), choices_for("recommended", **form)
     if stock == STEADY:
         model = LengthModel(*given)
-        fit, found = model.fit, model.checks()
+        fit, found = model.fit, every_check(model)
     else:
         fit = fit_lengths(Model(*given))
         kinds = checks.optimum_checks, checks.result_checks, checks.residual_checks, data_checks, level_checks

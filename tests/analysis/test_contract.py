@@ -40,7 +40,8 @@ def stratified_year_classes():
 
 
 def length_assessment():
-    folder, years = SIMULATED / "skagerrak_length_model", {"first_year": 2004}
+    # A peel is named by its last catch, so here the survey ends with the catch.
+    folder, years = SIMULATED / "skagerrak_length_model", {"first_year": 2004, "last_year": 2014}
     catch, survey = (
         scrbook.read_lengths(folder / f"recommended_{name}_at_length.csv", name=name, **years)
         for name in ("catch", "survey")

@@ -1,8 +1,10 @@
 import pytest
 
-from scrbook.methods.length import LengthModel, choices_for, observe, stock_for
+from scrbook import LengthAssessment
+from scrbook.methods.length.settings import PAPER_LENGTHS
 from scrbook.reports.skagerrak_length_model.recommended_stand_in import SimulatedStock
 from scrbook.reports.skagerrak_length_model.stand_in import simulate
+from support import dataset
 
 
 @pytest.fixture
@@ -12,8 +14,13 @@ def frames():
 
 
 @pytest.fixture(scope="session")
-def assessed():
-    return LengthModel(observe(*simulate().values()))
+def assessment():
+    return LengthAssessment(*map(dataset, simulate().values()))
+
+
+@pytest.fixture(scope="session")
+def assessed(assessment):
+    return assessment.fitted
 
 
 @pytest.fixture(scope="session")
@@ -24,6 +31,11 @@ def recent():
 
 
 @pytest.fixture(scope="session")
-def recommended(recent):
-    settings = {"jitters": 2, "peels": 1, "m_multiples": [0.8]}
-    return LengthModel(observe(*recent), stock_for("recommended"), choices_for("recommended"), **settings)
+def recent_assessment(recent):
+    assessment = LengthAssessment(*map(dataset, recent), method="recommended")
+    return assessment.select(**PAPER_LENGTHS).search(jitters=2, m_multiples=[0.8])
+
+
+@pytest.fixture(scope="session")
+def recommended(recent_assessment):
+    return recent_assessment.fitted

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scrbook.methods.length import LengthModel, checks, choices_for, observe, stock_for
-from scrbook.methods.length.data_checks import data_checks
+from scrbook.methods.length import LengthModel, choices_for, observe, stock_for
+from scrbook.methods.length.checks import fit as checks
+from scrbook.methods.length.checks.data import data_checks
 from scrbook.methods.length.fit import fit_lengths
 from scrbook.methods.length.parameters import Model
-from scrbook.reports.skagerrak_length_model import sentences
+from scrbook.methods.length.text import results
 from scrbook.reports.skagerrak_length_model.recommended_stand_in import GRAMS, SimulatedStock
 
 
@@ -85,7 +86,7 @@ def test_lengths_that_show_no_growth_fail_on_an_absurd_estimate(sound):
     )
     fit = fitted(method, *one_mode, biology={"length_infinity": 22.6})
     assert "Plausible estimates" in failed(fit)
-    assert method != "paper" or fit.absurd[0].startswith("growth rate k")
+    assert method != "paper" or fit.implausible[0].startswith("growth rate k")
 
 
 def test_a_survey_without_error_fails(recent):
@@ -100,16 +101,16 @@ def test_a_survey_without_error_fails(recent):
 def test_a_failed_fit_withholds_its_options_and_says_what_to_try(recent):
     catch, survey, _ = recent
     data = observe(catch, scaled(survey, {2014: 0.1, 2015: 0.01}))
-    model = LengthModel(data, stock_for("recommended"), choices_for("recommended"), 0, 0, [])
+    model = LengthModel(data, stock_for("recommended"), choices_for("recommended"), 0, [])
     advice = model.advice()
     for table in (advice.catch_options, model.options_by_m()):
         assert table.filter(regex="fbar|catch|ssb").isna().all(axis=None)
         assert table["note"].str.startswith("withheld").all()
-    headline = " ".join(sentences.summary(model, advice))
+    headline = " ".join(results.summary(model, advice))
     assert "no basis for advice" in headline
     assert " t " not in headline
     assert "catchability_breaks" in model.failures[-1].advice
-    assert sentences.values(model, advice)["catch_f01"] == "withheld"
+    assert results.values(model, advice)["catch_f01"] == "withheld"
 
 
 def test_data_that_a_default_leaves_out_are_named(frames):

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from scrbook.bundled import SIMULATED
-from scrbook.methods.length import Choices, LengthModel, Stock, checks, observe
-from scrbook.methods.length.data_checks import data_checks
+from scrbook.methods.length import Choices, LengthModel, Stock, observe
+from scrbook.methods.length.checks import fit as checks
+from scrbook.methods.length.checks.data import data_checks
 from scrbook.methods.length.fit import LengthFit, fit_lengths
 from scrbook.methods.length.likelihood import Likelihood
 from scrbook.methods.length.observations import Lengths, Observations
@@ -40,8 +41,8 @@ def test_the_simulated_stock_follows_table_1():
 
 
 def test_the_stand_in_passes_every_check_on_the_fit(assessed):
-    found = verdicts(assessed.checks())
-    assert {status for name, status in found.items() if "Retrospective" not in name} == {"pass"}
+    found = verdicts([*assessed.fit_checks(), *assessed.profile_checks()])
+    assert set(found.values()) == {"pass"}
     assert assessed.summary.drop(columns=["fbar", "fbar_lower", "fbar_upper"]).notna().all(axis=None)
 
 
@@ -123,19 +124,22 @@ def test_totals_stand_in_for_missing_catch_lengths(assessed, frames):
     assert verdicts(data_checks(fitted(observe(gap, survey))))["Catch in every year"] == "warn"
 
 
-def test_a_peel_is_the_fit_that_would_have_been_made_then(assessed, frames):
+def test_a_peel_is_the_fit_that_would_have_been_made_then(assessment, frames):
     catch, survey = frames
     then = fitted(observe(catch.query("year <= 2012"), survey.query("year <= 2013"))).series
     peels = {
-        name: retro.peels.set_index("last_year").loc[2012] for name, retro in assessed.retrospectives.items()
+        name: retro.peels.set_index("last_year").loc[2012]
+        for name, retro in assessment.retrospective(2).items()
     }
-    assert (peels["ssb"]["compared_at"], peels["fbar"]["compared_at"]) == (2013, 2012)
-    assert peels["ssb"]["peel_value"] == pytest.approx(then["ssb"][2013], rel=1e-5)
-    pd.testing.assert_frame_equal(assessed.series_up_to(2013, 2012), then, rtol=1e-4)
+    assert (peels["SSB (t)"]["compared_at"], peels["Fbar"]["compared_at"]) == (2013, 2012)
+    assert peels["SSB (t)"]["peel_value"] == pytest.approx(then["ssb"][2013], rel=1e-5)
+    for earlier in (assessment.up_to(2013), assessment.up_to(2013, last_catch_year=2012)):
+        np.testing.assert_allclose(pd.DataFrame(earlier.series), then, rtol=1e-4)
+    assert assessment.up_to(2013, last_catch_year=2013).data.last_catch_year == 2013
 
 
-def test_large_revisions_that_cancel_in_rho_still_warn(assessed):
-    retro = assessed.retrospectives["ssb"]
+def test_large_revisions_that_cancel_in_rho_still_warn(assessment):
+    retro = assessment.peeled["SSB (t)"]
     for size, status in ((0.1, "pass"), (0.6, "warn")):
         swinging = replace(retro, peels=retro.peels.assign(relative_difference=[size, -size, size, -size, 0]))
         assert swinging.check().status == status
@@ -148,8 +152,8 @@ def test_the_profile_is_made_of_fresh_fits(assessed):
 
 
 def test_a_wrong_m_is_noticed(assessed):
-    model = LengthModel(assessed.data, Stock(natural_mortality=1.5), jitters=0, peels=0, m_multiples=[0.5])
-    assert verdicts(model.checks())["Natural mortality"] == "warn"
+    model = LengthModel(assessed.data, Stock(natural_mortality=1.5), jitters=0, m_multiples=[0.5])
+    assert verdicts(model.profile_checks())["Natural mortality"] == "warn"
 
 
 def test_a_false_optimum_is_replaced_by_the_best(assessed):

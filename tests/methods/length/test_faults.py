@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 from scrbook import InputError, LengthAssessment, read_catch_totals, read_lengths
-from scrbook.methods.length.data_checks import data_checks
+from scrbook.methods.length.checks.data import data_checks
+from scrbook.methods.length.figures.advice import forecast
 from scrbook.methods.length.fit import fit_lengths
 from scrbook.methods.length.parameters import Model
-from scrbook.reports import skagerrak_length_model as paper
+from scrbook.methods.length.text.results import summary
 
 FAULTS = Path(__file__).with_name("faults")
 BIOLOGY = {
@@ -41,7 +42,7 @@ def raised(assessment):
 
 
 def headline(assessment):
-    return " ".join(paper.summary(assessment.fitted, assessment.advice))
+    return " ".join(summary(assessment.fitted, assessment.advice))
 
 
 @pytest.fixture(scope="module")
@@ -146,9 +147,7 @@ def test_the_msy_rule_leaves_blim_or_takes_nothing():
     assert none["catch"] == 0
     assert "Even with no fishing" in words
     assert rule(5000)[0]["fbar"] == pytest.approx(0.6 * assessment.summary["ssb"].iloc[-1] / 28000)
-    legend = [
-        line.get_label() for line in paper.plot_forecast(assessment.fitted, assessment.advice).axes[0].lines
-    ]
+    legend = [line.get_label() for line in forecast(assessment.fitted, assessment.advice).axes[0].lines]
     assert "Forecast under the MSY rule" in legend
 
 

@@ -8,9 +8,10 @@ import pytest
 from scipy import stats
 
 from scrbook import InputError, LengthAssessment, read_catch_totals, read_indices, read_lengths
-from scrbook.methods.length import checks, choices_for, observe, stock_for
+from scrbook.methods.length import choices_for, observe, stock_for
+from scrbook.methods.length.checks import fit as checks
+from scrbook.methods.length.checks.level import level_checks
 from scrbook.methods.length.fit import fit_lengths
-from scrbook.methods.length.level import level_checks
 from scrbook.methods.length.parameters import Model
 from scrbook.reports.skagerrak_length_model.recommended_stand_in import (
     CATCHABILITY,

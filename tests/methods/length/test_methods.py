@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from scrbook.errors import InputError
-from scrbook.methods.length import Choices, LengthModel, Outlook, Stock, choices_for, methods, stock_for
+from scrbook.methods.length import Choices, LengthModel, Outlook, Stock, choices_for, defaults, stock_for
 from scrbook.methods.length.per_recruit import Fishery
-from scrbook.reports.skagerrak_length_model import beside_paper
 
 POINTS = {"Blim": 9000, "MSY Btrigger": 40_000, "Fmsy": 0.5}
 
@@ -52,7 +51,7 @@ def test_a_setting_that_does_not_apply_or_is_impossible_is_refused(build, method
 @pytest.mark.parametrize(("method", "maturity"), [("paper", "maturity ="), ("recommended", "maturity_l50 =")])
 def test_each_default_that_is_borrowed_is_named_but_not_one_set_to_the_same_value(method, maturity):
     biology = {"natural_mortality": 0.75, "weight_a": 0.0016, "length_infinity": None}
-    found = methods.borrowed_biology(stock_for(method, **biology), choices_for(method), biology)
+    found = defaults.borrowed_biology(stock_for(method, **biology), choices_for(method), biology)
     assert [check.status for check in found] == ["pass", "warn", "warn", "warn"]
     for check, name in zip(
         found[1:], ["length_infinity = 29", "used weight_b = 2.7532.", maturity], strict=True
@@ -61,14 +60,14 @@ def test_each_default_that_is_borrowed_is_named_but_not_one_set_to_the_same_valu
 
 
 def test_the_papers_method_beside_is_the_one_that_the_user_would_get(recommended):
-    other = beside_paper.paper_model(recommended, {"maturity": None}, {"plus_group": None, "f_walk_sd": 0.4})
+    other = defaults.paper_model(recommended, {"maturity": None}, {"plus_group": None, "f_walk_sd": 0.4})
     assert (other.stock, other.choices) == (Stock(), Choices(f_walk_sd=0.4))
 
 
 def test_a_papers_method_that_cannot_be_fitted_is_survived(recommended):
     young = stock_for("recommended", ages=[0, 2], fbar_ages=[1, 2])
     model = LengthModel(recommended.data, young, recommended.choices)
-    assert "selectivity_flat_from cannot be 3" in beside_paper.paper_model(model, {}, {})
+    assert "selectivity_flat_from cannot be 3" in defaults.paper_model(model, {}, {})
 
 
 @pytest.mark.parametrize("fixture", ["assessed", "recommended"])

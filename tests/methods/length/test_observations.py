@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from scrbook import LengthAssessment
 from scrbook.errors import InputError
 from scrbook.inputs import read_catch_totals, read_lengths
-from scrbook.methods.length import Choices, LengthModel, Stock, observe, records_used
+from scrbook.methods.length import Choices, LengthModel, Stock, observe
 
 
 def test_the_survey_may_run_one_year_past_the_catch(frames):
@@ -55,8 +56,8 @@ def test_records_left_out_are_counted_by_reason(frames, tmp_path):
         read_lengths(tmp_path / "s.csv"),
         read_catch_totals(tmp_path / "t.csv"),
     )
-    data = observe(*(each.frame for each in read), catch_lengths=(10, 30), last_catch_year=2012)
-    assert [used.dropped for _, used in records_used(data, *read)] == [
+    assessment = LengthAssessment(*read).select(catch_lengths=(10, 30), last_catch_year=2012)
+    assert [used.dropped for _, used in assessment.records] == [
         {"after the last year of catch": 2 * 23, "length class outside 10–30": 25 * 2},
         {"more than a year after the last catch": 2 * 24},
         {"before the first lengths": 2, "after the last year of catch": 2},

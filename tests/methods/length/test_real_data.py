@@ -4,6 +4,7 @@ import pytest
 from scrbook import LengthAssessment, read_indices
 from scrbook.inputs import read_catch_totals, read_lengths
 from scrbook.methods.length import Choices, LengthModel, choices_for, observe, stock_for
+from scrbook.methods.length.refits import peel
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,7 @@ def data(frames):
 
 @pytest.fixture(scope="module")
 def default(data):
-    return LengthModel(data, peels=0, m_multiples=[])
+    return LengthModel(data, m_multiples=[])
 
 
 def test_the_fit_is_stable_and_follows_the_catch(default):
@@ -37,7 +38,7 @@ def test_the_fit_is_stable_and_follows_the_catch(default):
 
 def test_the_known_changes_in_sampling_are_found_and_the_last_f_is_not_believed(default):
     # The years are those in the data's own notes.
-    advice = {check.name: check.advice for check in default.checks()}
+    advice = {check.name: check.advice for check in default.fit_checks()}
     assert "add 2006 to selectivity_breaks" in advice["Residual trend, catch"]
     assert "add 2004 to catchability_breaks" in advice["Residual trend, survey"]
     assert [check.name for check in default.failures] == ["Fishing mortality", "Survey trend"]
@@ -56,7 +57,7 @@ def test_the_recommended_method_is_fit_for_advice(frames):
     assert model.fit.nll == pytest.approx(-2728.60068, abs=1e-3)  # TMB, benchmarks/length_tmb_recommended.cpp
     assert not model.failures
     assert model.starts.query("start == 'jitter'")["at_best"].all()
-    assert all(abs(each.rho) < 0.2 for each in model.retrospectives.values())
+    assert all(abs(each.rho) < 0.2 for each in peel(model.fit, 5, data.peeled).values())
     assert model.fit.catch_ratios.between(0.9, 1.1).all()
     assert model.advice().catch_options.filter(like="catch").notna().all(axis=None)
 

@@ -255,10 +255,13 @@ def test_options_by_m_are_those_of_a_fit_at_that_m(recommended):
         )
 
 
-def test_leaving_out_a_survey_is_the_fit_to_a_file_without_it(recommended, recent):
+def test_leaving_out_a_survey_is_the_fit_to_a_file_without_it(recent_assessment, recent):
     catch, survey, totals = recent
     expected = fit_lengths(model_of(observe(catch, survey.query("year != 2013"), totals))).series["ssb"]
-    np.testing.assert_allclose(recommended.ssb_without_survey(2013), expected, rtol=1e-5)
+    np.testing.assert_allclose(
+        recent_assessment.left_out["SSB (t)"].series["survey 2013"], expected, rtol=1e-5
+    )
+    np.testing.assert_allclose(recent_assessment.without(survey=2013).series["SSB (t)"], expected, rtol=1e-5)
 
 
 def test_a_year_class_that_nothing_has_seen_is_named(recommended):

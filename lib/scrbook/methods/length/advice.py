@@ -230,7 +230,7 @@ class Advice:
         def fishery(selectivity: tuple[float, ...], k: float, spread: float, oldest_age: int) -> Fishery:
             basis = (model.stock, np.array(selectivity), k, spread, oldest_age)
             return (
-                FisheryByLength(*basis, model.whole_range[0], model.steps)
+                FisheryByLength(*basis, model.grids["catch"].edges, model.steps)
                 if model.by_length
                 else Fishery(*basis)
             )

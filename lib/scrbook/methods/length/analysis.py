@@ -1,6 +1,6 @@
 """The length-based assessment as one value, from the records as read to the advice."""
 
-from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from operator import methodcaller
@@ -14,13 +14,15 @@ from scrbook.analysis.retrospective import Retrospective
 from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.inputs import Dataset
-from scrbook.methods.length import methods, refits
+from scrbook.methods.length import defaults, refits
 from scrbook.methods.length.advice import Advice
-from scrbook.methods.length.assessment import LengthModel, main_series
+from scrbook.methods.length.fit import main_series
+from scrbook.methods.length.indices import SURVEY
+from scrbook.methods.length.model import LengthModel
 from scrbook.methods.length.observations import Observations, observe
 from scrbook.methods.length.options import Outlook
 from scrbook.methods.length.parameters import Model
-from scrbook.methods.length.records import records_used
+from scrbook.methods.length.records import Cut, fitted_records, is_cut, keep_samples, within_years
 from scrbook.methods.length.settings import PAPER_LENGTHS, Choices, Form, Recommended, Stock
 
 _LAST_SURVEYS = 10  # that are left out in turn
@@ -68,6 +70,7 @@ class LengthAssessment(Analysis):
     relative: ClassVar[bool] = False
 
     _data = ("catch", "survey", "totals", "indices")
+    _refits = ("peeled", "left_out", "_sensitivities")
 
     catch: Dataset
     survey: Dataset
@@ -75,10 +78,11 @@ class LengthAssessment(Analysis):
     indices: Dataset | None = None
     method: str = field(default="paper", kw_only=True)
     # For a refit: what is cut from the data, and the assessment whose optimum gives it a start.
-    _cuts: tuple[Callable[[Observations], Observations], ...] = field(default=(), kw_only=True)
+    _cuts: tuple[Cut, ...] = field(default=(), kw_only=True)
     _base: "LengthAssessment | None" = field(default=None, kw_only=True)
+    _beside: tuple[Dataset | None, pd.DataFrame | None] = field(default=(None, None), kw_only=True)
 
-    @step(takes=_SELECTION)
+    @step(takes=(*_SELECTION, "where"))
     def select(self, **settings: Any) -> Self:
         """Choose what is fitted.
 
@@ -86,10 +90,13 @@ class LengthAssessment(Analysis):
             settings: `catch_lengths` and `survey_lengths`, the first and last class in mm; `survey_timing`, as a
                 fraction of the year; `last_catch_year`; `index_follows`, such as {"acoustic": "mature"}; and
                 `as_shares`, naming the catch or the survey if its numbers are only those of samples.
+                `where` takes rules that each sample must meet, such as "source == 'catch' or number > 50". A
+                sample is one year's lengths from one source, with the columns source, year, number (its total)
+                and classes (those that hold an animal). One that fails is treated as not taken.
         """
         return self
 
-    @step(takes=[*_names(Stock), *methods.OGIVE])
+    @step(takes=[*_names(Stock), *defaults.OGIVE])
     def biology(self, **settings: Any) -> Self:
         """State what is known of the stock. What is not given is the Skagerrak shrimp's, with a warning.
 
@@ -113,16 +120,17 @@ class LengthAssessment(Analysis):
         """
         return self
 
-    @step(takes=("jitters", "m_multiples"))
+    @step(takes=("jitters", "m_multiples", "compare_choices"))
     def search(self, **settings: Any) -> Self:
         """Say how widely the fit is tried.
 
         Args:
-            settings: `jitters`, the number of disturbed starts; and `m_multiples`, at which M is profiled.
+            settings: `jitters`, the number of disturbed starts; `m_multiples`, at which `diagnose` profiles M; and
+                `compare_choices`, false if `diagnose` is not to refit with each open choice changed.
         """
         return self
 
-    @step(takes=_names(Outlook), keeps=("data", "fitted"))
+    @step(takes=_names(Outlook), keeps=("data", "fitted", "_by_paper"))
     def forecast(self, **settings: Any) -> Self:
         """State what the reference points and the catch options assume. This needs no new fit.
 
@@ -130,36 +138,75 @@ class LengthAssessment(Analysis):
             settings: `reference_points`, such as {"Blim": 6300, "Fmsy": 0.6}; `f_multipliers`; `fixed_catch`, in
                 tonnes; `interim_year`; `forecast_years`; `recruitment_years`; `oldest_age`; and `largest_f`.
         """
-        self.outlook.check_against(self.stock)
+        self.outlook.check_against(
+            self.fitted.stock
+        )  # `fitted` refuses any bad setting, and fits nothing yet
         return self
 
-    def _set(self, step: str) -> dict[str, Any]:
-        return {name: value for name, value in self._given(step).items() if value is not None}
+    def beside(self, comparison: Dataset | None = None, published: pd.DataFrame | None = None) -> Self:
+        """Name other estimates to draw beside these. They have no part in the fit.
+
+        Args:
+            comparison: Another assessment, from `read_series`: year, with ssb in tonnes, fbar or both.
+            published: Table 1 of Nielsen et al. (2015), in the same columns.
+        """
+        changed = copy(self)
+        vars(changed)["_beside"] = comparison, published
+        return changed
+
+    def _set(self, step: str, but: str = "where") -> dict[str, Any]:
+        return {name: value for name, value in self._given(step).items() if value is not None and name != but}
+
+    @cached_property
+    def _selected(self) -> dict[str, Dataset]:
+        return keep_samples(self._inputs, self._rules, self._given("select"))
 
     @cached_property
     def data(self) -> Observations:
         """The years and length classes that are fitted."""
-        frames: dict[str, Any] = {name: each.frame for name, each in self._inputs.items()}
+        frames: dict[str, Any] = {name: each.frame for name, each in self._selected.items()}
+        if self._cuts and (self._functions or self._rules):
+            # The records that are cut hold their places, so that a refit has the main fit's years and classes.
+            remaining = self._remaining()._selected
+            for name, frame in frames.items():
+                again = [remaining[name].frame] if name in remaining else []
+                frames[name] = pd.concat([*again, frame[is_cut(self._cuts, name, frame)]], ignore_index=True)
+                frames[name].attrs = frame.attrs
         lengths: dict[str, Any] = dict.fromkeys(PAPER_LENGTHS) if self.form.revised else {}
         data = observe(**frames | lengths | self._set("select"))
         for cut in self._cuts:
-            data = cut(data)
+            data = cut.observations(data)
         return data
+
+    def _remaining(self) -> Self:
+        """With only the records that the cuts leave, which are all that a function or a rule may see."""
+        left: dict[str, Any] = {}
+        for name, read in self._as_read.items():
+            gone = is_cut(self._cuts, name, read.frame)
+            if name in self._transformed:  # the function may have changed the labels
+                changed, rows = self._transformed[name]
+                gone[rows] = is_cut(self._cuts, name, changed.frame)
+            left[name] = None if gone.all() else read.drop(gone, "not in this refit")
+        functions = {name: each for name, each in self._functions.items() if left[name] is not None}
+        return replace(self, **left, _functions=functions)
 
     @property
     def records(self) -> list[tuple[Dataset, Dataset]]:
         """For each input, its records in the model's years, and those of them that are fitted."""
-        return records_used(self.data, **self._inputs)
+        return [
+            (within_years(self.data, name, read), fitted_records(self.data, name, self._selected[name]))
+            for name, read in self._as_read.items()
+        ]
 
     @cached_property
     def stock(self) -> Stock:
         """The biology in force."""
-        return methods.stock_for(self.method, **self._set("biology"))
+        return defaults.stock_for(self.method, **self._set("biology"))
 
     @cached_property
     def form(self) -> Form:
         """The form of the model in force."""
-        return methods.choices_for(self.method, **self._set("model"))
+        return defaults.choices_for(self.method, **self._set("model"))
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -169,12 +216,32 @@ class LengthAssessment(Analysis):
     @cached_property
     def fitted(self) -> LengthModel:
         """The best fit from many starts, with its `parameters`, `starts` and `profile` over M."""
-        return LengthModel(self.data, self.stock, self.form, **self._set("search"))
+        return LengthModel(self.data, self.stock, self.form, **self._set("search", but="compare_choices"))
 
     @property
     def summary(self) -> pd.DataFrame:
         """SSB in tonnes, Fbar and recruitment by year, with 95% intervals."""
         return self.fitted.summary
+
+    @property
+    def at_age(self) -> pd.DataFrame:
+        """By year and age: `numbers` and `ssb` in tonnes on 1 January, and `f`. Nothing is withheld."""
+        return self.fitted.fit.at_age
+
+    @property
+    def expected_catch(self) -> pd.DataFrame:
+        """The model's catch in numbers, with a row for each year that has lengths, and a column for each class."""
+        catch, years = self.data.catch, pd.Index(self.data.years, name="year")
+        lengths = pd.Index(catch.edges[:-1], name="length")
+        return pd.DataFrame(self.fitted.fit.state["catch"], years, lengths)[catch.sampled]
+
+    @property
+    def length_grid(self) -> pd.DataFrame:
+        """Classes over all lengths, on which the catch is worked: `lower`, `upper` and `middle`, in mm.
+
+        `length` names the class of the catch data that holds each, and is empty outside them.
+        """
+        return self.fitted.fit.model.catch_grid
 
     @cached_property
     def advice(self) -> Advice:
@@ -183,7 +250,21 @@ class LengthAssessment(Analysis):
 
     def by_paper(self) -> LengthModel | str:
         """The paper's method on the same data, with all that has been set; or why it cannot be fitted."""
-        return methods.paper_model(self.fitted, self._set("biology"), self._set("model"))
+        return self._by_paper
+
+    @cached_property
+    def _by_paper(self) -> LengthModel | str:
+        return defaults.paper_model(self.fitted, self._set("biology"), self._set("model"))
+
+    @property
+    def _compares_choices(self) -> bool:
+        return bool(self._set("search").get("compare_choices", True))
+
+    @property
+    def _sensitivities(self) -> list[pd.DataFrame]:
+        """The fits at other values of M, of the last age and of the open choices, which `fitted` keeps."""
+        model = self.fitted
+        return [model.profile, model.by_last_age, *([model.sensitivity] if self._compares_choices else [])]
 
     @cached_property
     def series(self) -> dict[str, pd.Series]:
@@ -209,7 +290,19 @@ class LengthAssessment(Analysis):
             chosen = {name: list(limits) for name, limits in PAPER_LENGTHS.items()}
         chosen["recruitment_years"] = self.outlook.classes_for(self.form)
         follows = {"index_follows": {each.name: each.follows for each in self.data.indices}}
-        return methods.in_force(self.stock, self.form) | chosen | given | follows | {"method": self.method}
+        return defaults.in_force(self.stock, self.form) | chosen | given | follows | {"method": self.method}
+
+    @property
+    def _model(self) -> dict[str, str]:
+        if isinstance(self.form, Choices):
+            return {"model": "separable F at age, fitted to numbers at length"}
+        return {"model": "logistic selectivity at length, fitted to weights and to shares at length"}
+
+    @property
+    def _presentation(self) -> Any:
+        from scrbook.methods.length.presentation import PRESENTATION
+
+        return PRESENTATION
 
     @property
     def parts(self) -> dict[str, list[Any]]:
@@ -223,12 +316,21 @@ class LengthAssessment(Analysis):
     def checks(self) -> list[Check]:
         found = [*self.fitted.fit_checks(), *self.advice.checks()]
         if not any(each.simulated for each in self._inputs.values()):
-            found += methods.borrowed_biology(self.stock, self.form, self._set("biology"))
+            found += defaults.borrowed_biology(self.stock, self.form, self._set("biology"))
         return found
 
-    def up_to(self, year: int) -> Self:
-        """The same assessment of the data up to and including `year`, with the catch cut back as far as the survey."""
-        return self._cut(lambda data: data.peeled(max(int(data.years[-1]) - year, 0)))
+    def up_to(self, year: int, last_catch_year: int | None = None) -> Self:
+        """The same assessment of the data as they stood in an earlier year.
+
+        Args:
+            year: The last year of data.
+            last_catch_year: The last year of catch. By default, the catch loses as many years as the survey.
+        """
+        if last_catch_year is None:
+            last_catch_year = self.data.last_catch_year - max(self.last_year - year, 0)
+        fished, surveyed = (methodcaller("eval", f"year > {last}") for last in (last_catch_year, year))
+        later = {"catch": fished, "totals": fished, "survey": surveyed, "indices": surveyed}
+        return self._cut(Cut(later, methodcaller("until", last_catch_year, year)))
 
     @property
     def _labels(self) -> list[dict[str, list[Any]]]:
@@ -238,30 +340,36 @@ class LengthAssessment(Analysis):
         ]
 
     def _without(self, column: str, level: Any) -> Self:
-        return self._cut(methodcaller(f"without_{column}", level))
+        if column == "index":
+            records = {"indices": lambda frame: frame["index_name"].astype(str) == level}
+        else:
+            own = [each.name for each in self.data.indices if each.follows == SURVEY]
+            records = {
+                "survey": lambda frame: frame["year"] == level,
+                "indices": lambda frame: (frame["year"] == level) & frame["index_name"].astype(str).isin(own),
+            }
+        return self._cut(Cut(records, methodcaller(f"without_{column}", level)))
 
-    def _cut(self, cut: Callable[[Observations], Observations]) -> Self:
-        return replace(self, _cuts=(*self._cuts, cut), _base=self._base or self)
+    def _cut(self, cut: Cut) -> Self:
+        return replace(self._as_case(), _cuts=(*self._cuts, cut))
 
     def _as_case(self) -> Self:
         return replace(self, _base=self._base or self)
 
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
         """SSB and Fbar as they would have stood in each of the last `peels` years of catch."""
-        return dict(zip(self.short_names, refits.peel(self.fitted.fit, peels).values(), strict=True))
+        found = refits.peel(self.fitted.fit, peels, lambda years: self.up_to(self.last_year - years).data)
+        return dict(zip(self.short_names, found.values(), strict=True))
 
     def leave_one_out(self) -> dict[str, LeaveOneOut]:
         """SSB without each of the `parts` in turn."""
-        model = self.fitted
-        refit: dict[str, Callable[[Any], pd.Series]] = {
-            "survey": model.ssb_without_survey,
-            "index": model.ssb_without_index,
-        }
-        return {
-            "SSB (t)": leave_one_out(
-                model.fit.series["ssb"], self.parts, lambda kind, part: refit[kind](part)
-            )
-        }
+        fit = self.fitted.fit
+
+        def refit(column: str, level: Any) -> pd.Series:
+            data = self.without(**{column: level}).data
+            return refits.fit_part(fit, data, nearby=column == "survey").series["ssb"]
+
+        return {"SSB (t)": leave_one_out(fit.series["ssb"], self.parts, refit)}
 
     def __repr__(self) -> str:
         return f"Length-based assessment by the {self.method} method\n{self.data!r}"

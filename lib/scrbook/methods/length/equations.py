@@ -33,6 +33,7 @@ class State:
     f: ca.MX
     numbers: ca.MX  # on 1 January
     survivors: ca.MX  # on the 1 January after the last catch, from the second age
+    spawning_weight: ca.MX
     ssb: ca.MX
     catch: ca.MX
     catch_weight: ca.MX
@@ -64,12 +65,14 @@ def project(model: Model, p: dict[str, ca.MX]) -> State:
     last = len(data.fished_years) - 1
     alive = found.numbers[last, :].T * ca.exp(-found.f[last, :].T - stock.natural_mortality)
     oldest = alive[-2] + alive[-1] if model.choices.plus_group else alive[-2]
+    mature = spawning_weight(stock, stock.age_range, k, spread, model.by_length)
     return State(
         **vars(found),
         k=k,
         spread=spread,
         survivors=ca.vertcat(alive[:-2], oldest),
-        ssb=found.numbers @ spawning_weight(stock, stock.age_range, k, spread, model.by_length),
+        spawning_weight=mature,
+        ssb=found.numbers @ mature,
     )
 
 

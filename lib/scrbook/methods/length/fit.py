@@ -80,7 +80,7 @@ class LengthFit:
         return [name for name, gap in zip(self.model.names, distance, strict=True) if gap < 1e-3]
 
     @property
-    def absurd(self) -> list[str]:
+    def implausible(self) -> list[str]:
         """The estimates that no real stock or real sampling gives, each with its value."""
         values, names = self.model.split(np.exp(self.point.x)), self.model.labels
         return [
@@ -96,8 +96,8 @@ class LengthFit:
             return "did not converge"
         if self.at_bounds:
             return f"{self.at_bounds[0]} at a bound"
-        if self.absurd:
-            return f"{self.absurd[0]} is not plausible"
+        if self.implausible:
+            return f"{self.implausible[0]} is not plausible"
         return f"{self.undetermined[0]} not determined" if self.undetermined else ""
 
     @cached_property
@@ -120,13 +120,13 @@ class LengthFit:
         return float(years - 1) if self.model.by_length else np.inf
 
     @property
-    def reach(self) -> float:
+    def t_quantile(self) -> float:
         """Half of a 95% interval, in standard errors."""
         return float(special.stdtrit(self.degrees_of_freedom, 0.975))
 
     def interval(self, name: str, value: pd.Series, log_se: pd.Series) -> dict[str, pd.Series]:
         with np.errstate(over="ignore"):
-            factor = np.exp(self.reach * log_se)
+            factor = np.exp(self.t_quantile * log_se)
         return {name: value, f"{name}_lower": value / factor, f"{name}_upper": value * factor}
 
     def log_se(self, name: str) -> np.ndarray:
@@ -156,6 +156,18 @@ class LengthFit:
         }
         return pd.DataFrame(columns, index=pd.Index(data.years, name="year"))
 
+    @property
+    def at_age(self) -> pd.DataFrame:
+        model, state = self.model, self.state
+        ages, years = model.stock.age_range, model.data.years
+        columns = {
+            "numbers": state["numbers"],
+            "f": np.where(years[:, None] <= model.data.last_catch_year, state["f"], np.nan),
+            "ssb": state["numbers"] * state["spawning_weight"],
+        }
+        index = pd.MultiIndex.from_product([years, ages], names=["year", "age"])
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+
     @cached_property
     def summary(self) -> pd.DataFrame:
         """The series with 95% intervals, by the delta method on the log scale."""
@@ -170,7 +182,7 @@ class LengthFit:
     @property
     def parameters(self) -> pd.DataFrame:
         """Every estimate on its natural scale, with a 95% interval."""
-        x, reach = self.point.x, self.reach * np.sqrt(np.diag(self.covariance))
+        x, reach = self.point.x, self.t_quantile * np.sqrt(np.diag(self.covariance))
         columns = {"estimate": x, "estimate_lower": x - reach, "estimate_upper": x + reach}
         table = pd.DataFrame({"parameter": self.model.names})
         for column, values in columns.items():
@@ -274,6 +286,11 @@ class LengthFit:
 
     def __repr__(self) -> str:
         return f"Negative log likelihood {self.nll:.3f}\n{self.series.to_string()}"
+
+
+def main_series(table: pd.DataFrame) -> dict[str, pd.Series]:
+    """The columns of a table indexed by year, named as a reader knows them."""
+    return {"SSB (t)": table["ssb"], "Fbar": table["fbar"], "Recruitment": table["recruitment"]}
 
 
 def fit_lengths(model: Model, near: LengthFit | None = None) -> LengthFit:

@@ -54,6 +54,11 @@ class Lengths:
         return (self.edges[:-1] + self.edges[1:]) / 2
 
     @property
+    def mean(self) -> float:
+        """The mean length, over all years."""
+        return float(np.average(self.middles, weights=np.nansum(self.numbers, axis=0)))
+
+    @property
     def true_edges(self) -> np.ndarray:
         return np.r_[self.edges[:-1], 1e9] if self.plus_group else self.edges
 

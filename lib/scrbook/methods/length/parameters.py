@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.methods.length.indices import SURVEY, Index
@@ -32,8 +33,7 @@ class Model:
 
     def __post_init__(self) -> None:
         self.choices.check_against(self.stock)
-        catch = self.data.catch
-        mean = np.average(catch.middles, weights=np.nansum(catch.numbers, axis=0))
+        mean = self.data.catch.mean
         remedy = f"The mean length in the catch is {mean:.3g} mm. Give a larger length, in mm."
         require(self.stock.length_infinity > mean, "length_infinity", self.stock.length_infinity, remedy)
         smallest = self.stock.length_zero
@@ -121,9 +121,17 @@ class Model:
         return {name: each.grid(self.stock.length_infinity) for name, each in self.data.sources.items()}
 
     @property
-    def whole_range(self) -> tuple[np.ndarray, slice]:
-        """The edges of classes over all the lengths that are fished; and the classes fitted."""
-        return self.grids["catch"][:2]
+    def catch_grid(self) -> pd.DataFrame:
+        """The classes on which the catch is worked, with the ends open. Selection by age needs no narrow ones."""
+        catch, grid = self.data.catch, self.grids["catch"]
+        if self.by_length:
+            cuts, middles, lengths = grid.edges[1:-1], grid.middles, np.full(len(grid.middles), np.nan)
+            lengths[grid.fitted] = catch.edges[grid.within]
+        else:
+            cuts = catch.true_edges
+            middles, lengths = (np.r_[np.nan, each, np.nan] for each in (catch.middles, catch.edges[:-1]))
+        ends = {"lower": np.r_[-np.inf, cuts], "upper": np.r_[cuts, np.inf]}
+        return pd.DataFrame(ends | {"middle": middles, "length": lengths})
 
     @property
     def survey_counts(self) -> bool:

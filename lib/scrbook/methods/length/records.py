@@ -1,34 +1,63 @@
-"""Which of the records that were read the model uses, with the others counted by reason."""
+"""Which of the records that were read the model uses: the rules for samples, and what a refit goes without."""
 
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scrbook.analysis import rules
 from scrbook.inputs import Dataset
 from scrbook.methods.length.observations import Observations
 
-
-def records_used(
-    data: Observations,
-    catch: Dataset,
-    survey: Dataset,
-    totals: Dataset | None = None,
-    indices: Dataset | None = None,
-) -> list[tuple[Dataset, Dataset]]:
-    """For each input, its records in the model's years, and those of them that are fitted."""
-    caught = (data.last_catch_year, "after the last year of catch")
-    surveyed = (int(data.years[-1]), "more than a year after the last catch")
-    pairs = []
-    for read, source, end in ((catch, data.catch, caught), (survey, data.survey, surveyed)):
-        used = read = _within(read, data, *end)
-        lowest, highest = source.edges[[0, -2]]
-        outside = ~used.frame["length"].between(lowest - 1e-6, highest + 1e-6)
-        used = used.drop(outside, f"length class outside {lowest:g}–{highest:g}")
-        empty = ~used.frame["year"].isin(data.years[source.sampled])
-        pairs.append((read, used.drop(empty, "year in which every number is zero")))
-    for records, end in ((totals, caught), (indices, surveyed)):
-        if records is not None:
-            read = _within(records, data, *end)
-            pairs.append((read, read))
-    return pairs
+SOURCES = ("catch", "survey")
 
 
-def _within(records: Dataset, data: Observations, last_year: int, reason: str) -> Dataset:
+class Cut(NamedTuple):
+    """What a refit goes without."""
+
+    records: Mapping[str, Callable[[pd.DataFrame], Any]]  # by input, which of its records
+    observations: Callable[[Observations], Observations]  # takes the same from the arrays
+
+
+def is_cut(cuts: Iterable[Cut], name: str, frame: pd.DataFrame) -> np.ndarray:
+    masks = [cut.records[name](frame) for cut in cuts if name in cut.records]
+    return np.any([np.zeros(len(frame), bool), *masks], axis=0)
+
+
+def keep_samples(
+    inputs: dict[str, Dataset], where: Iterable[rules.Rule], settings: Mapping[str, Any]
+) -> dict[str, Dataset]:
+    """Without each sample that fails a rule. Rules judge whole samples, since an absent class is read as zero."""
+    kept = dict(inputs)
+    for rule in where:
+        frames = {name: kept[name].frame for name in SOURCES if name in kept}
+        by_sample = pd.concat(frames, names=["source"]).groupby(["source", "year"])["number"]
+        samples = by_sample.agg(number="sum", classes=lambda numbers: (numbers > 0).sum()).reset_index()
+        samples["source"] = pd.Categorical(samples["source"], SOURCES)
+        failed = samples[~rules.holds(rule, samples, settings)]
+        for name, frame in frames.items():
+            unwanted = frame["year"].isin(failed.loc[failed["source"] == name, "year"])
+            kept[name] = kept[name].drop(unwanted, f"sample fails the rule {rules.wording(rule)}")
+    return kept
+
+
+def within_years(data: Observations, name: str, records: Dataset) -> Dataset:
+    """The records of an input that lie in the model's years."""
     records = records.drop(records.frame["year"] < data.years[0], "before the first lengths")
-    return records.drop(records.frame["year"] > last_year, reason)
+    if name in ("catch", "totals"):
+        return records.drop(records.frame["year"] > data.last_catch_year, "after the last year of catch")
+    return records.drop(records.frame["year"] > data.years[-1], "more than a year after the last catch")
+
+
+def fitted_records(data: Observations, name: str, records: Dataset) -> Dataset:
+    """Those that are fitted, with the others counted by reason."""
+    records = within_years(data, name, records)
+    if name not in SOURCES:
+        return records
+    source = data.sources[name]
+    lowest, highest = source.edges[[0, -2]]
+    outside = ~records.frame["length"].between(lowest - 1e-6, highest + 1e-6)
+    records = records.drop(outside, f"length class outside {lowest:g}–{highest:g}")
+    empty = ~records.frame["year"].isin(data.years[source.sampled])
+    return records.drop(empty, "year in which every number is zero")

@@ -1,6 +1,6 @@
 """The same data fitted again: from other starts, with fewer years, another M or other choices."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -69,14 +69,10 @@ def proper_fit(model: Model, near: LengthFit) -> LengthFit:
     return fit
 
 
-def fit_part(fit: LengthFit, data: Observations) -> LengthFit:
-    return proper_fit(replace(fit.model, data=data), fit)
-
-
-def without_survey(fit: LengthFit, year: int) -> LengthFit:
-    """One survey moves the optimum too little to call for a search from a first guess."""
-    model = replace(fit.model, data=fit.model.data.without_survey(year))
-    if model.names == fit.model.names:
+def fit_part(fit: LengthFit, data: Observations, nearby: bool = False) -> LengthFit:
+    """If the optimum is `nearby`, as it is without one survey, there is no call for a search from a first guess."""
+    model = replace(fit.model, data=data)
+    if nearby and model.names == fit.model.names:
         likelihood = Likelihood(model)
         moved = LengthFit(likelihood, minimize(likelihood, fit.point.x, fit.bounds, fit.hessian), fit.bounds)
         if not moved.fault:
@@ -84,15 +80,15 @@ def without_survey(fit: LengthFit, year: int) -> LengthFit:
     return proper_fit(model, fit)
 
 
-def peel(fit: LengthFit, peels: int) -> dict[str, Retrospective]:
-    """A retrospective for SSB and one for Fbar. Catch and survey lose the same number of years."""
+def peel(fit: LengthFit, peels: int, peeled: Callable[[int], Observations]) -> dict[str, Retrospective]:
+    """A retrospective for SSB and one for Fbar. `peeled` gives the data as they stood some years earlier."""
     data = fit.model.data
 
     @cache
     def refit(year: int) -> pd.DataFrame:
         if year not in data.years[data.has_catch]:
             raise InputError(f"no catch in {year}")
-        return fit_part(fit, data.peeled(data.last_catch_year - year)).series
+        return fit_part(fit, peeled(data.last_catch_year - year)).series
 
     def compare(name: str) -> Retrospective:
         def fished(series: pd.DataFrame) -> pd.Series:

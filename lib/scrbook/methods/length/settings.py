@@ -15,6 +15,7 @@ OLDEST_STARTS = ("survivors", "printed")
 MODEL_FORMS = ("revised", "original")
 PAPER_LENGTHS = {"catch_lengths": (8.0, 30.0), "survey_lengths": (7.0, 30.0)}
 OLDEST, MOST_AGES = 200, 40
+_UNITS = {1: "individuals", 1e3: "thousands", 1e6: "millions", 1e9: "billions"}
 PRIOR_SD = 0.2  # of a log catchability, unless it is given
 # The paper's text taken at its word, but for a catchability of its own at the oldest age, which varies by stock.
 LITERAL: dict[str, Any] = {
@@ -106,6 +107,11 @@ class Stock:
         """Fbar is the product of these with F at age."""
         averaged = (self.age_range >= self.fbar_ages[0]) & (self.age_range <= self.fbar_ages[-1])
         return averaged / averaged.sum()
+
+    @property
+    def unit(self) -> str:
+        """That of the numbers, in words."""
+        return _UNITS.get(self.number_unit, f"units of {self.number_unit:,g}")
 
     def mature(self, ages: np.ndarray) -> np.ndarray:
         return np.append(self.maturity, 1.0)[np.minimum(ages - self.ages[0], len(self.maturity))]

@@ -1,4 +1,4 @@
-"""The two methods as sets of defaults. A setting of None is one that the user left to the method."""
+"""The two methods, as sets of defaults. A setting of None is one that the user left to the method."""
 
 from dataclasses import fields, replace
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from scrbook.checks import Check, check
 from scrbook.errors import InputError, did_you_mean
-from scrbook.methods.length.assessment import LengthModel
+from scrbook.methods.length.model import LengthModel
 from scrbook.methods.length.settings import Choices, Form, Recommended, Stock, require
 from scrbook.text.phrases import listed
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from scrbook.methods.length import Choices, LengthModel
 from scrbook.methods.length.terms import EXTRA_SD, FREE_EXTRA_SD, LEAST_INDEX_SD
-from scrbook.reports.skagerrak_length_model.layouts import unit
 from scrbook.text.phrases import counted, listed, spans
 
 _SCALES = {"natural": "numbers", "sqrt": "square roots of the numbers", "log": "logarithms of the numbers"}
@@ -72,10 +71,6 @@ def equations(model: LengthModel) -> str:
     return f"{text}\n\n{_INDICES}" if model.data.indices else text
 
 
-def method(model: LengthModel) -> list[str]:
-    return [sentence for paragraph in paragraphs(model) for sentence in paragraph]
-
-
 def paragraphs(model: LengthModel) -> list[list[str]]:
     """What was fitted, what was taken as known, and how the data were weighed."""
     stock, last = model.stock, f"{model.stock.ages[-1]}{'+' if model.choices.plus_group else ''}"
@@ -83,7 +78,7 @@ def paragraphs(model: LengthModel) -> list[list[str]]:
         f"Ages run from {stock.ages[0]} to {last}, M is {stock.natural_mortality:g} a year, and length grows from "
         f"{stock.length_zero:g} towards {stock.length_infinity:g} mm.",
         f"Weight in grams is {np.format_float_positional(stock.weight_a)} times the length in mm to the power "
-        f"{stock.weight_b:g}, and the catch is counted in {unit(stock)}.",
+        f"{stock.weight_b:g}, and the catch is counted in {stock.unit}.",
         f"{_maturity(model)}.",
     ]
     return [[*_fitted(model), *_indices(model)], biology, [*_errors(model), *_penalties(model)]]

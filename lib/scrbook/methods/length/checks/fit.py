@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from scrbook.checks import Check, check
-from scrbook.methods.length import agreement
+from scrbook.methods.length.checks import agreement
 from scrbook.methods.length.fit import GRADIENT_LIMIT, LARGEST_LOG_SE, LengthFit
 from scrbook.text.phrases import listed
 
@@ -90,11 +90,11 @@ def optimum_checks(fit: LengthFit) -> list[Check]:
         ),
         check(
             "Plausible estimates",
-            not fit.absurd,
-            f"Not plausible: {listed(fit.absurd)}."
-            if fit.absurd
+            not fit.implausible,
+            f"Not plausible: {listed(fit.implausible)}."
+            if fit.implausible
             else f"The growth rate k is {fit.state['k']:.2f}, and no SD is near zero or absurdly large.",
-            remedy(fit, [each.partition(" = ")[0] for each in fit.absurd]),
+            remedy(fit, [each.partition(" = ")[0] for each in fit.implausible]),
             "fail",
         ),
         check(
@@ -239,7 +239,7 @@ def largest_shift(errors: pd.DataFrame) -> tuple[int, float, float]:
     return int(shares.idxmax()), float(share), float(min(1, p * len(shares)))
 
 
-def chance_gap(fit: LengthFit) -> float:
+def critical_difference(fit: LengthFit) -> float:
     """The gain in log likelihood that another M may have by chance."""
     if not fit.model.by_length:
         return LIKELIHOOD_95

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from scrbook.checks import Check, check
-from scrbook.methods.length.checks import explained
+from scrbook.methods.length.checks.fit import explained
 from scrbook.methods.length.fit import LengthFit
 from scrbook.methods.length.indices import SURVEY
 from scrbook.methods.length.settings import MOST_AGES, Stock
@@ -27,7 +27,7 @@ def level_checks(fit: LengthFit) -> list[Check]:
     return found
 
 
-def age_for(stock: Stock) -> int:
+def least_last_age(stock: Stock) -> int:
     """The least last age that suits M."""
     return min(math.ceil(LIFESPAN / stock.natural_mortality - 1e-9), stock.ages[0] + MOST_AGES - 1)
 
@@ -35,10 +35,10 @@ def age_for(stock: Stock) -> int:
 def _last_age(stock: Stock) -> Check:
     last, m = stock.ages[-1], stock.natural_mortality
     finding = f"With an M of {m:g}, {math.exp(-m * last):.0%} of unfished animals reach the last age, {last}."
-    if last < age_for(stock):
+    if last < least_last_age(stock):
         finding += " They grow no further in the model, so the level of the stock may be wrong."
-    advice = f"Set ages to {stock.ages[0]},{age_for(stock)}, and check that fbar_ages still suits."
-    passed = last >= age_for(stock)
+    advice = f"Set ages to {stock.ages[0]},{least_last_age(stock)}, and check that fbar_ages still suits."
+    passed = last >= least_last_age(stock)
     return check(
         "Last age", passed, finding, advice, size=math.exp(-m * last), see="" if passed else "last_age"
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scrbook.checks import Check, check
-from scrbook.methods.length.checks import graded
+from scrbook.methods.length.checks.fit import graded
 from scrbook.methods.length.fit import LengthFit
 from scrbook.text.phrases import counted, spans
 
@@ -65,9 +65,8 @@ def _catch_in_every_year(fit: LengthFit) -> Check:
 
 def _weights(fit: LengthFit) -> Check:
     """Against the totals where both are known, and else against what an animal of that length can weigh."""
-    table, stock, catch = fit.catch_weights.query("reported > 0"), fit.model.stock, fit.model.data.catch
+    table, stock, length = fit.catch_weights.query("reported > 0"), fit.model.stock, fit.model.data.catch.mean
     ratio = (table["from_lengths"] / table["reported"]).dropna()
-    length = np.average(catch.middles, weights=np.nansum(catch.numbers, axis=0))
     grams = stock.weight_a * length**stock.weight_b
     possible = CONDITION[0] < grams / length**3 < CONDITION[1]
     weighs = f"An animal of {length:.3g} mm is taken to weigh {grams:,.{max(0, 2 - int(np.log10(grams)))}f} g"

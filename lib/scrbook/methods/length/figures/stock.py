@@ -1,4 +1,4 @@
-"""The stock through time, and the advice that follows from it."""
+"""The stock through time, and the series that it is fitted to."""
 
 from collections.abc import Mapping, Sequence
 
@@ -9,13 +9,11 @@ from matplotlib.ticker import StrMethodFormatter
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, GREEN, GREY, INK, ORANGE, PINK, Plot
-from scrbook.methods.length import Advice, LengthModel, Outlook
-from scrbook.reports.skagerrak_length_model.findings import under
-from scrbook.reports.skagerrak_length_model.layouts import labels
-from scrbook.text.numbers import ices
+from scrbook.methods.length import LengthModel, Outlook
+from scrbook.methods.length.tables import labels
 
 
-def _draw_band(axes: Axes, table: pd.DataFrame, name: str, label: str, colour: str = BLUE) -> None:
+def draw_band(axes: Axes, table: pd.DataFrame, name: str, label: str, colour: str = BLUE) -> None:
     if table[f"{name}_lower"].notna().any():
         axes.fill_between(
             table["year"], table[f"{name}_lower"], table[f"{name}_upper"], color=colour, alpha=0.2, lw=0
@@ -28,7 +26,7 @@ def _finish(axes: Axes) -> None:
     _amounts(axes)
 
 
-def _draw_levels(axes: Axes, levels: Mapping[str, float]) -> None:
+def draw_levels(axes: Axes, levels: Mapping[str, float]) -> None:
     """Finish the axes, with a line at each level and its name in the margin, clear of the one beneath."""
     for value in levels.values():
         axes.axhline(value, color=GREY, linestyle="--", linewidth=1)
@@ -57,7 +55,7 @@ def estimates(
         len(names), "Year", columns=1, height=min(3, 4.8 / len(names)), sharex=True
     )
     for axes, name in zip(panels, names, strict=True):
-        _draw_band(axes, model.summary, name, "This assessment")
+        draw_band(axes, model.summary, name, "This assessment")
         for (label, table), colour, marker in zip(
             (others or {}).items(), (ORANGE, GREEN), "s^", strict=False
         ):
@@ -72,55 +70,9 @@ def estimates(
                 )
         levels = outlook.points(name) if outlook and name != "recruitment" else {}
         axes.set_title(labels(model.stock)[name], loc="left")
-        _draw_levels(axes, levels | ({"F0.1": f01} if name == "fbar" and f01 > 0 else {}))
+        draw_levels(axes, levels | ({"F0.1": f01} if name == "fbar" and f01 > 0 else {}))
     if len(panels[0].get_legend_handles_labels()[0]) > 1:
         canvas.legend_above(panels[0])
-    return figure
-
-
-def yield_per_recruit(advice: Advice) -> Plot:
-    curve, stock = advice.curve, advice.fit.model.stock
-    figure, panels = canvas.new_panels(2, labels(stock)["fbar"], f"Grams per recruit at age {stock.ages[0]}")
-    points = advice.reference_points.set_index("name")["value"][["F0.1", "Fmax", "Fsq"]]
-    for axes, name, title in zip(panels, ("yield", "ssb"), ("Yield", "Spawning biomass"), strict=True):
-        axes.plot(curve["fbar"], curve[name], color=BLUE)
-        for (point, value), colour, dash in zip(
-            points.items(), (ORANGE, GREEN, GREY), ("--", "-.", ":"), strict=True
-        ):
-            if value <= curve["fbar"].max():
-                axes.axvline(
-                    value, color=colour, linestyle=dash, linewidth=1.2, label=f"{point} = {ices(value)}"
-                )
-        axes.set_title(title, loc="left")
-        axes.set_xlim(left=0)
-        plots.start_at_zero(axes)
-    canvas.legend_above(panels[0])
-    return figure
-
-
-def forecast(model: LengthModel, advice: Advice) -> Plot:
-    """The last ten years, then the options that the summary quotes."""
-    weights = model.fit.catch_weights.assign(catch=lambda table: table["predicted"], catch_lower=None)
-    past = {"ssb": model.summary, "fbar": model.summary, "catch": weights}
-    figure, panels = canvas.new_panels(3, "Year", columns=1, height=1.7, sharex=True)
-    for axes, (name, table) in zip(panels, past.items(), strict=True):
-        _draw_band(axes, table[table["year"].between(advice.years[0] - 10, advice.years[0])], name, "Fitted")
-        styles = (ORANGE, "s--", -0.05), (GREEN, "^:", 0.05)
-        for scenario, (colour, form, shift) in zip(advice.quoted, styles, strict=False):
-            rows = advice.forecast[advice.forecast["scenario"] == scenario]
-            axes.vlines(
-                rows["year"] + shift,
-                rows[f"{name}_lower"],
-                rows[f"{name}_upper"],
-                color=colour,
-                linewidth=1.2,
-            )
-            axes.plot(
-                rows["year"] + shift, rows[name], form, color=colour, label=f"Forecast {under(scenario)}"
-            )
-        axes.set_title(labels(model.stock)[name], loc="left")
-        _draw_levels(axes, advice.outlook.points(name) if name == "ssb" else {})
-    canvas.legend_above(panels[0])
     return figure
 
 

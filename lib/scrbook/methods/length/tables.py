@@ -9,10 +9,10 @@ import pandas as pd
 from scrbook.display.tables import rounded_alike
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.length import Advice, Choices, LengthModel, Stock
+from scrbook.methods.length import Choices, LengthModel, Stock
 from scrbook.methods.length.settings import LITERAL
 from scrbook.parameters import describe
-from scrbook.text.numbers import MISSING, common_form, formatted, probability
+from scrbook.text.numbers import MISSING, common_form, formatted
 from scrbook.text.phrases import spans
 
 HEADINGS = {
@@ -45,7 +45,6 @@ FORMS = {
 }
 STYLE: dict[str, Any] = {"headings": HEADINGS, "forms": FORMS}
 
-_UNITS = {1: "individuals", 1e3: "thousands", 1e6: "millions", 1e9: "billions"}
 _REASONS = {
     "error_scale": "The paper names no scale. On the natural one, the peaks alone decide the fit.",
     "survey_correlation": "The paper has one correlation within a year, and does not give its form.",
@@ -72,15 +71,11 @@ def intervals(model: LengthModel) -> str:
     )
 
 
-def unit(stock: Stock) -> str:
-    return _UNITS.get(stock.number_unit, f"units of {stock.number_unit:,g}")
-
-
 def labels(stock: Stock) -> dict[str, str]:
     return {
         "ssb": "Spawning stock biomass on 1 January (t)",
         "fbar": f"Fbar, ages {spans(stock.age_range[stock.fbar_weights > 0])} (per year)",
-        "recruitment": f"Recruitment at age {stock.recruitment_age} ({unit(stock)})",
+        "recruitment": f"Recruitment at age {stock.recruitment_age} ({stock.unit})",
         "catch": "Catch (t)",
     }
 
@@ -89,48 +84,18 @@ def with_intervals(table: pd.DataFrame, forms: Mapping[str, str] | None = None) 
     """Each column that has limits as "value (lower–upper)"; the value alone where they are withheld."""
     shown = table.drop(columns=table.filter(regex="_(lower|upper)$").columns)
     for name in (name for name in shown if f"{name}_lower" in table):
-        cells = zip(*_with_limits(table, name, {**FORMS, **(forms or {})}.get(name)), strict=True)
+        cells = zip(*values_and_ranges(table, name, {**FORMS, **(forms or {})}.get(name)), strict=True)
         shown[name] = [f"{value} ({limits})" if limits else value for value, limits in cells]
     return shown
 
 
-def _with_limits(table: pd.DataFrame, name: str, form: str | None = None) -> tuple[list[str], list[str]]:
+def values_and_ranges(table: pd.DataFrame, name: str, form: str | None = None) -> tuple[list[str], list[str]]:
     """A column's values, and their ranges, as text."""
     numbers, form = (
         (table[[name, f"{name}_lower", f"{name}_upper"]], form) if form else rounded_alike(table, name)
     )
     value, low, high = (numbers[column].map(formatted, form=form).tolist() for column in numbers)
     return value, ["" if a in (MISSING, b) else f"{a}–{b}" for a, b in zip(low, high, strict=True)]
-
-
-def points_shown(table: pd.DataFrame) -> pd.DataFrame:
-    """Estimated reference points in ICES rounding, and the user's as they were given."""
-    shown = with_intervals(table, {"value": "ices"})
-    return shown.assign(
-        value=shown["value"].where(table["note"] != "given", table["value"].map("{:,.10g}".format))
-    )
-
-
-def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
-    """Catch options or the forecast in narrow columns. Fbar's limits are left to the download."""
-    if not advice.with_intervals:
-        return table[["scenario", "note"]].drop_duplicates("scenario")
-    shown = table[["scenario", "year", "fbar"]].assign(scenario=table["scenario"].str.replace(" x ", " × "))
-    ssb = "ssb" if "ssb" in table else "ssb_next"
-    title = "SSB (t)" if ssb == "ssb" else f"SSB in {advice.option_year + 1} (t)"
-    for name, heading, limits in (("catch", "Catch (t)", "Catch, 95%"), (ssb, title, "SSB, 95%")):
-        shown[heading], shown[limits] = rounded_alike(table, name)[0][name], _with_limits(table, name)[1]
-    if "p_below_blim" in table and ssb == "ssb_next":
-        shown["P(SSB < Blim)"] = table["p_below_blim"].map(probability)
-    shown = shown.assign(note=table["note"]).drop(columns=["year"] if ssb == "ssb_next" else [])
-    return shown.loc[:, ~shown.isin(["", MISSING]).all() & shown.notna().any()]
-
-
-def catches_by_m(table: pd.DataFrame) -> pd.DataFrame:
-    """A row for each option and a column for each M, to three figures."""
-    catches = in_three_figures(table, "catch")
-    wide = catches.pivot(index="scenario", columns="m", values="catch").reindex(table["scenario"].unique())
-    return wide.set_axis([f"M = {m:.3g}" for m in wide], axis="columns").reset_index()
 
 
 def in_three_figures(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -149,19 +114,10 @@ def indices_shown(table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def catch_options(advice: Advice) -> pd.DataFrame:
-    return advice.catch_options
-
-
 def at_age(model: LengthModel) -> pd.DataFrame:
-    index = pd.MultiIndex.from_product([model.data.years, model.stock.age_range], names=["year", "age"])
-    table = pd.DataFrame(
-        {name: model.fit.state[name].ravel() for name in ("numbers", "f")}, index
-    ).reset_index()
-    table.loc[table["year"].isin(model.unseen_births) & (table["age"] == model.stock.ages[0]), "numbers"] = (
-        np.nan
-    )
-    return table.assign(f=table["f"].where(table["year"] <= model.data.last_catch_year))
+    table = model.fit.at_age[["numbers", "f"]].reset_index()
+    unseen = table["year"].isin(model.unseen_births) & (table["age"] == model.stock.ages[0])
+    return table.assign(numbers=table["numbers"].mask(unseen))
 
 
 def numbers_at_age(table: pd.DataFrame, plus_group: bool) -> pd.DataFrame:
@@ -224,10 +180,3 @@ def departures(model: LengthModel) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, columns=["parameter", "this_run", "literal_form", "comment"])
     return table[table["this_run"] != table["literal_form"]]
-
-
-def beside_table1(model: LengthModel, table1: pd.DataFrame) -> pd.DataFrame:
-    table = table1.rename(columns={"ssb": "printed_ssb", "fbar": "printed_fbar"}).merge(
-        model.summary, how="left"
-    )
-    return table[["year", "printed_fbar", "fbar", "printed_ssb", "ssb"]]

@@ -1,4 +1,4 @@
-"""The length-based assessment (Nielsen et al. 2015): the best fit, its checks, and what may be reported."""
+"""The model of Nielsen et al. (2015), fitted: the best optimum, its checks, and what may be reported."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from scrbook.analysis.retrospective import Retrospective, require_peels
 from scrbook.checks import Check
 from scrbook.errors import did_you_mean
-from scrbook.methods.length import checks, refits
+from scrbook.methods.length import refits
 from scrbook.methods.length.advice import NOT_ADVICE, Advice
-from scrbook.methods.length.data_checks import data_checks
+from scrbook.methods.length.checks import fit as checks
+from scrbook.methods.length.checks.data import data_checks
+from scrbook.methods.length.checks.level import least_last_age, level_checks
 from scrbook.methods.length.fit import LengthFit, fit_lengths
-from scrbook.methods.length.level import age_for, level_checks
 from scrbook.methods.length.observations import Observations
 from scrbook.methods.length.options import Outlook
 from scrbook.methods.length.parameters import Model
@@ -22,11 +22,7 @@ from scrbook.methods.length.settings import Choices, Form, Stock, require
 from scrbook.text.phrases import listed
 
 MOST_JITTERS, MOST_MULTIPLES = 500, 30
-
-
-def main_series(table: pd.DataFrame) -> dict[str, pd.Series]:
-    """The columns of a table indexed by year, named as a reader knows them."""
-    return {"SSB (t)": table["ssb"], "Fbar": table["fbar"], "Recruitment": table["recruitment"]}
+M_MULTIPLES = (0.4, 0.6, 0.8, 1.2, 1.4, 1.6)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,12 +33,10 @@ class LengthModel:
     stock: Stock = field(default_factory=Stock)
     choices: Form = field(default_factory=Choices)
     jitters: int = 10
-    peels: int = 5
-    m_multiples: Sequence[float] = (0.4, 0.6, 0.8, 1.2, 1.4, 1.6)
+    m_multiples: Sequence[float] = M_MULTIPLES
 
     def __post_init__(self) -> None:
         require(0 <= self.jitters <= MOST_JITTERS, "jitters", self.jitters, f"Give 0 to {MOST_JITTERS}.")
-        require_peels(self.peels)
         count = len(self.m_multiples)
         require(
             count <= MOST_MULTIPLES, "m_multiples", f"{count:,} values", f"Give at most {MOST_MULTIPLES}."
@@ -89,23 +83,16 @@ class LengthModel:
     def failures(self) -> list[Check]:
         return [check for check in self._fit_checks if check.status == "fail"]
 
-    def checks(self) -> list[Check]:
-        return [*self.fit_checks(), *self.refit_checks()]
-
     def fit_checks(self) -> list[Check]:
         return list(self._fit_checks)
 
-    def refit_checks(self) -> list[Check]:
-        """Those that need the retrospective and the profile over M. They warn, and never fail."""
-        found = []
-        if self.peels:
-            for name, label in (("ssb", "SSB"), ("fbar", "Fbar")):
-                found.append(self.retrospectives[name].check(f"Retrospective pattern ({label})"))
-        return [*found, *self.profile_checks()]
-
     def profile_checks(self) -> list[Check]:
         return (
-            [checks.profile_check(self.profile, self.stock.natural_mortality, checks.chance_gap(self.fit))]
+            [
+                checks.profile_check(
+                    self.profile, self.stock.natural_mortality, checks.critical_difference(self.fit)
+                )
+            ]
             if self.m_multiples
             else []
         )
@@ -127,27 +114,9 @@ class LengthModel:
         """The same, for the numbers at the first age."""
         return self.data.years[self.fit.unseen("births")]
 
-    def series_up_to(self, year: int, last_catch_year: int) -> pd.DataFrame:
-        """SSB, Fbar and recruitment from the data as they stood when `year` was their last."""
-        return refits.fit_part(self.fit, self.data.until(last_catch_year, year)).series
-
-    def series_from(self, base: "LengthModel") -> pd.DataFrame:
-        """This model's series by a quick search that also starts from `base`, with no check but of the optimum."""
-        return refits.proper_fit(self._model, base.fit).series
-
-    def ssb_without_index(self, name: str) -> pd.Series:
-        return refits.fit_part(self.fit, self.data.without_index(name)).series["ssb"]
-
-    def ssb_without_survey(self, year: int) -> pd.Series:
-        return refits.without_survey(self.fit, year).series["ssb"]
-
     @property
     def parameters(self) -> pd.DataFrame:
         return self._vetted(self.fit.parameters)
-
-    @cached_property
-    def retrospectives(self) -> dict[str, Retrospective]:
-        return refits.peel(self.fit, self.peels)
 
     @cached_property
     def profile(self) -> pd.DataFrame:
@@ -160,7 +129,7 @@ class LengthModel:
     @cached_property
     def by_last_age(self) -> pd.DataFrame:
         """The fit beside one whose last age suits M; empty if this one's does."""
-        return refits.vary_last_age(self.fit, age_for(self.stock))
+        return refits.vary_last_age(self.fit, least_last_age(self.stock))
 
     def options_by_m(self, outlook: Outlook | None = None) -> pd.DataFrame:
         """The catch options under each profiled M; empty where that fit, or the main one, fails a check."""

@@ -50,7 +50,10 @@ def patterns_at_age(model: LengthModel) -> Plot:
 def selectivity_at_length(model: LengthModel) -> Plot:
     """The fitted curves, and the F at age that the fleet's implies."""
     form, stock = model.fit.model, model.stock
-    values, lengths = form.split(np.exp(model.fit.point.x)), np.linspace(0, form.whole_range[0][-1], 200)
+    values, lengths = (
+        form.split(np.exp(model.fit.point.x)),
+        np.linspace(0, form.grids["catch"].edges[-1], 200),
+    )
     figure, (left, right) = canvas.new_panels(2, height=2.7)
     for block, name, source in (("selectivity", "Fleet", "catch"), ("catchability", "Survey", "survey")):
         starts = form.period_starts[block]

@@ -1,0 +1,1 @@
+"""The method and the results, in words."""
