@@ -14,6 +14,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+# By module: a class of today that released programs are still handed, and the home of its retired members.
+_RETIRED_MEMBERS = {"scrbook.methods.length.model": ("LengthModel", "scrbook.compat.length")}
+
 
 @cache
 def released() -> dict[str, dict[str, str]]:
@@ -46,6 +49,16 @@ def _find(path: str, name: str) -> Any:
     raise AttributeError(f"module {path!r} has no attribute {name!r}")
 
 
+def _lend_members(kind: type, home: str) -> None:
+    def member(self: Any, name: str) -> Any:
+        retired = {} if name.startswith("_") else vars(getattr(import_module(home), kind.__name__))
+        if name not in retired:
+            return object.__getattribute__(self, name)
+        return retired[name].__get__(self) if hasattr(retired[name], "__get__") else retired[name]
+
+    kind.__getattr__ = member  # type: ignore[attr-defined]
+
+
 def _serve(module: ModuleType) -> None:
     """A released name is looked for only when it is asked for, so today's programs load none of the old code."""
     vars(module)["__getattr__"] = partial(_find, module.__name__)
@@ -62,6 +75,9 @@ class _Present(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         _serve(module)
+        if module.__name__ in _RETIRED_MEMBERS:
+            name, home = _RETIRED_MEMBERS[module.__name__]
+            _lend_members(getattr(module, name), home)
 
 
 class ReleasedPaths:
@@ -70,7 +86,7 @@ class ReleasedPaths:
     @staticmethod
     def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if not name.startswith("scrbook.") or not any(
-            f"{each}.".startswith(f"{name}.") for each in released()
+            f"{each}.".startswith(f"{name}.") for each in (*released(), *_RETIRED_MEMBERS)
         ):
             return None
         spec = PathFinder.find_spec(name, path)
