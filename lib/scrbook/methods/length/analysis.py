@@ -3,7 +3,6 @@
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from operator import methodcaller
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -14,15 +13,14 @@ from scrbook.analysis.retrospective import Retrospective
 from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.inputs import Dataset
-from scrbook.methods.length import defaults, refits
+from scrbook.methods.length import cuts, defaults, refits
 from scrbook.methods.length.advice import Advice
 from scrbook.methods.length.fit import main_series
-from scrbook.methods.length.indices import SURVEY
 from scrbook.methods.length.model import LengthModel
 from scrbook.methods.length.observations import Observations, observe
 from scrbook.methods.length.options import Outlook
 from scrbook.methods.length.parameters import Model
-from scrbook.methods.length.records import Cut, fitted_records, is_cut, keep_samples, within_years
+from scrbook.methods.length.records import fitted_records, keep_samples, within_years
 from scrbook.methods.length.settings import PAPER_LENGTHS, Choices, Form, Recommended, Stock
 
 _LAST_SURVEYS = 10  # that are left out in turn
@@ -78,7 +76,7 @@ class LengthAssessment(Analysis):
     indices: Dataset | None = None
     method: str = field(default="paper", kw_only=True)
     # For a refit: what is cut from the data, and the assessment whose optimum gives it a start.
-    _cuts: tuple[Cut, ...] = field(default=(), kw_only=True)
+    _cuts: tuple[cuts.Cut, ...] = field(default=(), kw_only=True)
     _base: "LengthAssessment | None" = field(default=None, kw_only=True)
     _beside: tuple[Dataset | None, pd.DataFrame | None] = field(default=(None, None), kw_only=True)
 
@@ -161,34 +159,35 @@ class LengthAssessment(Analysis):
     def _selected(self) -> dict[str, Dataset]:
         return keep_samples(self._inputs, self._rules, self._given("select"))
 
+    @property
+    def _frames(self) -> dict[str, Any]:
+        """In a refit, the rules and functions see only the records that remain.
+
+        Those that are cut then hold their places, so that the refit has the main fit's years and classes.
+        """
+        frames = {name: each.frame for name, each in self._selected.items()}
+        if not (self._cuts and (self._functions or self._rules)):
+            return frames
+        left: dict[str, Any] = {
+            name: cuts.remaining(self._cuts, name, read, self._transformed.get(name))
+            for name, read in self._as_read.items()
+        }
+        functions = {name: each for name, each in self._functions.items() if left[name]}
+        again = replace(self, **left, _functions=functions)._selected
+        for name, frame in frames.items():
+            places = frame[cuts.is_cut(self._cuts, name, frame)]
+            frames[name] = pd.concat([again[name].frame, places], ignore_index=True) if left[name] else places
+            frames[name].attrs = frame.attrs
+        return frames
+
     @cached_property
     def data(self) -> Observations:
         """The years and length classes that are fitted."""
-        frames: dict[str, Any] = {name: each.frame for name, each in self._selected.items()}
-        if self._cuts and (self._functions or self._rules):
-            # The records that are cut hold their places, so that a refit has the main fit's years and classes.
-            remaining = self._remaining()._selected
-            for name, frame in frames.items():
-                again = [remaining[name].frame] if name in remaining else []
-                frames[name] = pd.concat([*again, frame[is_cut(self._cuts, name, frame)]], ignore_index=True)
-                frames[name].attrs = frame.attrs
         lengths: dict[str, Any] = dict.fromkeys(PAPER_LENGTHS) if self.form.revised else {}
-        data = observe(**frames | lengths | self._set("select"))
+        data = observe(**self._frames | lengths | self._set("select"))
         for cut in self._cuts:
             data = cut.observations(data)
         return data
-
-    def _remaining(self) -> Self:
-        """With only the records that the cuts leave, which are all that a function or a rule may see."""
-        left: dict[str, Any] = {}
-        for name, read in self._as_read.items():
-            gone = is_cut(self._cuts, name, read.frame)
-            if name in self._transformed:  # the function may have changed the labels
-                changed, rows = self._transformed[name]
-                gone[rows] = is_cut(self._cuts, name, changed.frame)
-            left[name] = None if gone.all() else read.drop(gone, "not in this refit")
-        functions = {name: each for name, each in self._functions.items() if left[name] is not None}
-        return replace(self, **left, _functions=functions)
 
     @property
     def records(self) -> list[tuple[Dataset, Dataset]]:
@@ -328,29 +327,17 @@ class LengthAssessment(Analysis):
         """
         if last_catch_year is None:
             last_catch_year = self.data.last_catch_year - max(self.last_year - year, 0)
-        fished, surveyed = (methodcaller("eval", f"year > {last}") for last in (last_catch_year, year))
-        later = {"catch": fished, "totals": fished, "survey": surveyed, "indices": surveyed}
-        return self._cut(Cut(later, methodcaller("until", last_catch_year, year)))
+        return self._cut(cuts.later_years(last_catch_year, year))
 
     @property
     def _labels(self) -> list[dict[str, list[Any]]]:
         """One year's survey, as `survey=2004`, or an index, as `index="cpue"`."""
-        return [
-            {"survey": self.data.years[self.data.survey.sampled].tolist(), "index": list(self.data.abundance)}
-        ]
+        return [self.parts | {"survey": self.data.years[self.data.survey.sampled].tolist()}]
 
     def _without(self, column: str, level: Any) -> Self:
-        if column == "index":
-            records = {"indices": lambda frame: frame["index_name"].astype(str) == level}
-        else:
-            own = [each.name for each in self.data.indices if each.follows == SURVEY]
-            records = {
-                "survey": lambda frame: frame["year"] == level,
-                "indices": lambda frame: (frame["year"] == level) & frame["index_name"].astype(str).isin(own),
-            }
-        return self._cut(Cut(records, methodcaller(f"without_{column}", level)))
+        return self._cut(cuts.one_index(level) if column == "index" else cuts.one_survey(level, self.data))
 
-    def _cut(self, cut: Cut) -> Self:
+    def _cut(self, cut: cuts.Cut) -> Self:
         return replace(self._as_case(), _cuts=(*self._cuts, cut))
 
     def _as_case(self) -> Self:

@@ -1,9 +1,8 @@
-"""Which of the records that were read the model uses: the rules for samples, and what a refit goes without."""
+"""Which of the records that were read the model uses, with the others counted by reason."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from scrbook.analysis import rules
@@ -11,18 +10,6 @@ from scrbook.inputs import Dataset
 from scrbook.methods.length.observations import Observations
 
 SOURCES = ("catch", "survey")
-
-
-class Cut(NamedTuple):
-    """What a refit goes without."""
-
-    records: Mapping[str, Callable[[pd.DataFrame], Any]]  # by input, which of its records
-    observations: Callable[[Observations], Observations]  # takes the same from the arrays
-
-
-def is_cut(cuts: Iterable[Cut], name: str, frame: pd.DataFrame) -> np.ndarray:
-    masks = [cut.records[name](frame) for cut in cuts if name in cut.records]
-    return np.any([np.zeros(len(frame), bool), *masks], axis=0)
 
 
 def keep_samples(
