@@ -2,6 +2,7 @@
 
 import re
 
+from scrbook import YearClasses, read_survey_indices
 from support import prose, table
 
 
@@ -13,3 +14,9 @@ def test_north_sea_cod(run_report, shared, matches_r):
     text = re.sub(r"Stansbury, D\. E\. 2006\. .*? 06/80\.", "", prose(folder))
     assert "north_sea_cod_surveys.csv" in text
     assert [word for word in ("shrimp", "3LNO", "autumn", "Against the paper") if word in text] == []
+
+
+def test_a_fuller_variance_model_that_cannot_be_fitted_does_not_stop_the_common_one(shared):
+    classes = YearClasses(read_survey_indices(shared / "real/north_sea_cod_surveys.csv")).select(where=[])
+    assert classes.fitted.variance_models["minus_2_reml"].isna().tolist() == [False, False, True]
+    assert "fail" not in {each.status for each in classes.checks()}

@@ -184,21 +184,30 @@ class YearClassModel(StrengthModel):
     @cached_property
     def variance_models(self) -> pd.DataFrame:
         """Likelihood-ratio tests of the common variance against each fuller model."""
-        fits = [fit_reml(self.ordinary, by) for by in _VARIANCE_GROUPS.values()]
-        table = pd.DataFrame(
-            {"variance": list(_VARIANCE_GROUPS), "minus_2_reml": [f.minus_2_reml for f in fits]}
-        )
-        df = pd.Series([f.parameters - 1 for f in fits]).where(lambda df: df > 0)
-        statistic = (fits[0].minus_2_reml - table["minus_2_reml"]).clip(lower=0).where(df.notna())
-        notes = [
-            f"variance at zero for {listed(f.collapsed)}"
-            if f.collapsed
-            else ("" if f.converged else "not converged")
-            for f in fits
-        ]
+        table = pd.DataFrame(map(self._variance_model, _VARIANCE_GROUPS))
+        df = (table.pop("parameters") - 1).where(lambda df: df > 0)
+        statistic = (table["minus_2_reml"][0] - table["minus_2_reml"]).clip(lower=0).where(df.notna())
+        note = table.pop("note")
         return table.assign(
-            statistic=statistic, df=df.astype("Int64"), p=special.chdtrc(df, statistic), note=notes
+            statistic=statistic, df=df.astype("Int64"), p=special.chdtrc(df, statistic), note=note
         )
+
+    def _variance_model(self, name: str) -> dict[str, Any]:
+        ordinary = self.ordinary
+        try:
+            fit = self.reml if name == self.variance else fit_reml(ordinary, _VARIANCE_GROUPS[name])
+        except InputError:
+            if name == self.variance:
+                raise
+            return {"variance": name, "note": "the variances are too far apart to fit"}
+        note = "" if fit.converged else "not converged"
+        note = f"variance at zero for {listed(fit.collapsed)}" if fit.collapsed else note
+        return {
+            "variance": name,
+            "minus_2_reml": fit.minus_2_reml,
+            "parameters": fit.parameters,
+            "note": note,
+        }
 
     @property
     def residuals(self) -> pd.DataFrame:
