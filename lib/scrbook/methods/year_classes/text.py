@@ -66,7 +66,7 @@ def equation(model: YearClassModel) -> str:
             "Stansbury (2006)", response, formula.terms, usual and not formula.log_constant, errors
         )
         + " The index $I$ is that of survey $s$ at age $a$."
-        + " So each survey sees each age with its own catchability, and sees a strong year class as strong at every "
+        + " Each survey sees each age with its own catchability, and sees a strong year class as strong at every "
         "age." * usual
     )
 
