@@ -188,6 +188,12 @@ def test_a_setting_that_cannot_be_met_is_refused(kind, settings, message):
         standardized(kind, fleet(), **settings)
 
 
+@both_models
+def test_a_term_that_some_records_lack_is_refused(kind):
+    with pytest.raises(InputError, match='"area" is missing in some records'):
+        standardized(kind, fleet().assign(area=lambda rows: rows["area"].mask(rows.index == 0)))
+
+
 def test_a_refit_is_the_analysis_of_those_records():
     result = by_paper(GAMMA, fleet()).results["total"]
     early = by_paper(GAMMA, fleet().query("year <= 2004")).results["total"]

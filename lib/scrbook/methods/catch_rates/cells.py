@@ -20,6 +20,7 @@ from scrbook.methods.catch_rates.selection import (
 )
 from scrbook.methods.catch_rates.standardization import Standardization, is_concealed
 from scrbook.methods.catch_rates.terms import factors_of
+from scrbook.stats.factor.formula import column
 
 _CELL = ("year", "month", "vessel", "area")
 _SUMMED = ("catch", "effort", "catch_large", "catch_unsorted")
@@ -53,7 +54,12 @@ class Cells:
             data = data.drop(data.frame["effort"] <= 0, "no effort")
         # A factor outside the model still divides the cells, if every record has it.
         complete = [name for name in _CELL if name in data.frame and data.frame[name].notna().all()]
-        groups = data.frame.groupby(list(dict.fromkeys([*complete, *factors_of(self.terms)])), observed=True)
+        keys = list(dict.fromkeys([*complete, *factors_of(self.terms)]))
+        if gaps := [name for name in keys if column(data.frame, name).hasnans]:
+            raise InputError(
+                f'"{gaps[0]}" is missing in some records. Fill it in, or leave those records out.'
+            )
+        groups = data.frame.groupby(keys, observed=True)
         cells = groups[[name for name in _SUMMED if name in data.frame]].sum()
         if "catch_large" in cells:
             cells["catch_large"] = cells["catch_large"].where(groups["catch_large"].count() == groups.size())

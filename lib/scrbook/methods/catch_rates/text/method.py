@@ -146,7 +146,7 @@ def record_rules(selection: Cells | Hauls, units: Units) -> str:
     """The usual rules that are in force, and what the model cannot fit. The report adds the user's own."""
     limit = selection.min_effort if ENOUGH_EFFORT in selection.where else 0
     faults = [f"effort of {units.of_effort(limit)} or less" if limit > 0 else "no effort"]
-    if isinstance(selection, Cells) or selection.families["total"] == "gamma":
+    if isinstance(selection, Cells) or set(selection.families.values()) == {"gamma"}:
         faults.append("no catch")
     unsorted = f"{100 * selection.max_unsorted:g}% or more of the catch unsorted"
     if SORTED in selection.where and "catch_unsorted" in selection.frame:
