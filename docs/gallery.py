@@ -15,13 +15,23 @@ from PIL import Image
 from scrbook.bundled import REPORTS
 from scrbook.cli import main
 from scrbook.results import STOCKS, year_folders
-from scrbook.runner.outputs.page import main_text
 from scrbook.text import pandoc
-from scrbook.text.elements import Element, inner_html, parse
+from scrbook.text.elements import SCREEN_ONLY, Element, drop, inner_html, parse
 
 GALLERY = Path(__file__).resolve().parents[1] / "reports" / "gallery"
 STOCK, WIDTH, COLOURS = "north", 900, 64
 FIGURE = "\ue000"
+
+
+def main_text(folder: Path) -> Element:
+    """A result's title, summary, checks and main text, without what serves only the screen."""
+    body = parse(
+        (folder / "report.html").read_text(encoding="utf-8").split('<main id="top">')[1].split("</main>")[0]
+    )
+    drop(body, "supplementary", "passed", *SCREEN_ONLY)
+    for each in list(body.iter("style", "script")):
+        each.drop_tree()
+    return body
 
 
 def smaller(source: str) -> str:

@@ -1,8 +1,11 @@
 """The arguments that the readers share, explained once."""
 
 import inspect
-from collections.abc import Callable
-from typing import Any, TypeVar
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypedDict, TypeVar, get_args
+
+from scrbook.inputs.assemble import assemble
 
 Reader = TypeVar("Reader", bound=Callable[..., Any])
 
@@ -19,8 +22,30 @@ _SHARED = {
 }
 
 
+class Undated(TypedDict, total=False):
+    columns: Mapping[str, str] | None
+    sheet: str | None
+    include: Sequence[str]
+    exclude: Sequence[str]
+    strict: bool
+
+
+class Options(Undated, total=False):
+    first_year: int | None
+    last_year: int | None
+
+
 def with_shared_arguments(reader: Reader) -> Reader:
-    """Put those of the shared arguments that `reader` takes in place of "{shared}" in its docstring."""
-    lines = [f"{name}: {_SHARED[name]}" for name in inspect.signature(reader).parameters if name in _SHARED]
+    """Spell out a reader's **options in its signature, and explain them in place of "{shared}" in its docstring."""
+    signature = inspect.signature(reader)
+    taken = dict(signature.parameters)
+    if options := taken.pop("options", None):
+        names = get_args(options.annotation)[0].__optional_keys__
+        taken |= {
+            name: each for name, each in inspect.signature(assemble).parameters.items() if name in names
+        }
+    vars(reader)["__signature__"] = signature.replace(parameters=list(taken.values()))
+    own = re.findall(r"^ +(\w+): ", reader.__doc__ or "", re.MULTILINE)
+    lines = [f"{name}: {_SHARED[name]}" for name in taken if name in _SHARED and name not in own]
     reader.__doc__ = inspect.cleandoc(reader.__doc__ or "").replace("{shared}", "\n    ".join(lines))
     return reader

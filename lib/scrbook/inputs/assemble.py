@@ -2,7 +2,7 @@
 
 from calendar import month_name
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -32,18 +32,21 @@ from scrbook.inputs.screening.unread import screen_unread
 from scrbook.inputs.screening.zeros import zeros_check
 from scrbook.text.phrases import listed
 
-Years = tuple[int | None, int | None]
-
 
 def assemble(
     paths: Paths,
     name: str,
     schema: Schema,
-    columns: object,
-    sheet: str | None,
-    years: Years,
-    choice: Choice,
     screen: Callable[[Dataset, pd.DataFrame, FileColumns, Schema, Meaning], Dataset] | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    include: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    strict: bool = True,
+    optional_rules: Sequence[str] = (),
 ) -> Dataset:
     """`screen` takes the place of the usual steps from the chosen rows to the records."""
     rules, notation, fishery, meaning = parse_columns(name, schema, columns)
@@ -58,7 +61,8 @@ def assemble(
     read, joined = _join(name, tables, schema)
     others = FileColumns(tables, read.frame, schema, notation.decimal, meaning.ignore)
 
-    data, inside = gaps.within_years(read, *years)
+    data, inside = gaps.within_years(read, first_year, last_year)
+    choice = Choice(include, exclude, strict, optional_rules)
     data = apply_rules(
         data, match_rules(read, choice, others.lookup, others.names, inside), choice.strict, inside
     )

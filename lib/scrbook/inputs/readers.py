@@ -3,19 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Unpack
 
 from scrbook.errors import InputError
-from scrbook.inputs.arguments import with_shared_arguments
+from scrbook.inputs.arguments import Options, Undated, with_shared_arguments
 from scrbook.inputs.assemble import assemble
-from scrbook.inputs.choice import Choice
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.forms.files import Paths, list_files
 from scrbook.inputs.forms.geojson import read_rings
 from scrbook.inputs.layouts.precision import MEASURES
 from scrbook.inputs.request import WHOLE, Schema, parse_columns
 from scrbook.inputs.screening.indices import screen_indices
-
-Columns = Mapping[str, str] | None
 
 _SURVEYS = Schema(("survey", "year", "age", "index"), (), ("survey",), ("survey", "year", "age"), "age")
 _STRATUM_CATCHES = Schema(
@@ -44,18 +42,7 @@ _INDICES = Schema(
 
 
 @with_shared_arguments
-def read_survey_indices(
-    paths: Paths,
-    *,
-    name: str = "data",
-    columns: Columns = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
-) -> Dataset:
+def read_survey_indices(paths: Paths, *, name: str = "data", **options: Unpack[Options]) -> Dataset:
     """Read survey, year, age and index, from a long table, a matrix or a Lowestoft file.
 
     Args:
@@ -64,9 +51,7 @@ def read_survey_indices(
     Example:
         >>> read_survey_indices(["spring.csv", "autumn.xlsx"], exclude=["age=0"])
     """
-    return assemble(
-        paths, name, _SURVEYS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
-    )
+    return assemble(paths, name, _SURVEYS, **options)
 
 
 @with_shared_arguments
@@ -75,16 +60,10 @@ def read_logbooks(
     *,
     name: str = "data",
     factors: Sequence[str] = ("month", "vessel"),
-    columns: Columns = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
     optional_rules: Sequence[str] = (),
     covariates: Sequence[str] = (),
     fishing_year_start: int = 1,
+    **options: Unpack[Options],
 ) -> Dataset:
     """Read year, catch (kg), effort (hours) and the factors, from hauls, monthly sums or STATLANT 21B.
 
@@ -109,23 +88,12 @@ def read_logbooks(
     labels = tuple(factor for factor in (*factors, *fleet) if factor not in (*WHOLE, *covariates))
     schema = Schema(required, ("month", *fleet, *sizes), labels, covariates=tuple(covariates))
     schema = schema._replace(fishing_year_start=int(fishing_year_start))
-    choice = Choice(include, exclude, strict, optional_rules)
-    return assemble(paths, name, schema, columns, sheet, (first_year, last_year), choice)
+    return assemble(paths, name, schema, optional_rules=optional_rules, **options)
 
 
 @with_shared_arguments
 def read_stratum_catches(
-    paths: Paths,
-    *,
-    name: str = "data",
-    standard_distance: float = 1.75,
-    columns: Columns = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
+    paths: Paths, *, name: str = "data", standard_distance: float = 1.75, **options: Unpack[Options]
 ) -> Dataset:
     """Read year, stratum, age, mean_per_tow and any stock, from stratum means or from one row a tow.
 
@@ -139,22 +107,11 @@ def read_stratum_catches(
     if not 0 < standard_distance < math.inf:
         raise InputError(f"standard_distance cannot be {standard_distance}. Give nautical miles, as 1.75.")
     schema = _STRATUM_CATCHES._replace(standard_distance=standard_distance)
-    return assemble(
-        paths, name, schema, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
-    )
+    return assemble(paths, name, schema, **options)
 
 
 @with_shared_arguments
-def read_strata(
-    paths: Paths,
-    *,
-    name: str = "strata",
-    columns: Columns = None,
-    sheet: str | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
-) -> Dataset:
+def read_strata(paths: Paths, *, name: str = "strata", **options: Unpack[Undated]) -> Dataset:
     """Read stratum, area (in any one unit) and any stock. Each stratum has one area.
 
     Args:
@@ -163,22 +120,11 @@ def read_strata(
     Example:
         >>> read_strata("strata.csv", include=["design_year=2020"])
     """
-    return assemble(paths, name, _STRATA, columns, sheet, (None, None), Choice(include, exclude, strict))
+    return assemble(paths, name, _STRATA, **options)
 
 
 @with_shared_arguments
-def read_lengths(
-    paths: Paths,
-    *,
-    name: str = "catch_data",
-    columns: Columns = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
-) -> Dataset:
+def read_lengths(paths: Paths, *, name: str = "catch_data", **options: Unpack[Options]) -> Dataset:
     """Read year, length (lower edge, mm), number and any timing, from a long table or a matrix.
 
     The sexes may stand side by side, and the last class may be a plus group, such as "24+".
@@ -189,24 +135,11 @@ def read_lengths(
     Example:
         >>> read_lengths("catch.csv", columns={"number": "thousands / 1000"}).length_edges
     """
-    return assemble(
-        paths, name, _LENGTHS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
-    )
+    return assemble(paths, name, _LENGTHS, **options)
 
 
 @with_shared_arguments
-def read_survey_lengths(
-    paths: Paths,
-    *,
-    name: str = "length_data",
-    columns: Columns = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
-) -> Dataset:
+def read_survey_lengths(paths: Paths, *, name: str = "length_data", **options: Unpack[Options]) -> Dataset:
     """Read survey, year, length (lower edge, mm), number and any timing and sample_size.
 
     As `read_lengths`, but for one or more surveys, whose numbers must show abundance. A file without a survey
@@ -218,30 +151,11 @@ def read_survey_lengths(
     Example:
         >>> read_survey_lengths(["lengths_2010_2023.csv", "lengths_2024.csv"])
     """
-    return assemble(
-        paths,
-        name,
-        _SURVEY_LENGTHS,
-        columns,
-        sheet,
-        (first_year, last_year),
-        Choice(include, exclude, strict),
-    )
+    return assemble(paths, name, _SURVEY_LENGTHS, **options)
 
 
 @with_shared_arguments
-def read_catch_totals(
-    paths: Paths,
-    *,
-    name: str = "catch_totals",
-    columns: Columns = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
-) -> Dataset:
+def read_catch_totals(paths: Paths, *, name: str = "catch_totals", **options: Unpack[Options]) -> Dataset:
     """Read year and catch_t, in tonnes. A total of 0 is a closed fishery, and an empty cell is unknown.
 
     Args:
@@ -250,24 +164,11 @@ def read_catch_totals(
     Example:
         >>> read_catch_totals("landings.csv", columns={"catch_t": "kg / 1000"})
     """
-    return assemble(
-        paths, name, _CATCH_TOTALS, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
-    )
+    return assemble(paths, name, _CATCH_TOTALS, **options)
 
 
 @with_shared_arguments
-def read_indices(
-    paths: Paths,
-    *,
-    name: str = "indices",
-    columns: Columns = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
-) -> Dataset:
+def read_indices(paths: Paths, *, name: str = "indices", **options: Unpack[Options]) -> Dataset:
     """Read indices of abundance as index_name, year, index, cv and timing (a fraction of the year).
 
     Only year and index are needed: the name is otherwise the file's, and cv and timing are NaN. The CV may come
@@ -279,8 +180,7 @@ def read_indices(
     Example:
         >>> read_indices(["totals.csv", "index.csv"], exclude=["index_name=cpue_large"])
     """
-    choice = Choice(include, exclude, strict)
-    return assemble(paths, name, _INDICES, columns, sheet, (first_year, last_year), choice, screen_indices)
+    return assemble(paths, name, _INDICES, screen_indices, **options)
 
 
 @with_shared_arguments
@@ -292,13 +192,7 @@ def read_series(
     required: Sequence[str] = (),
     optional: Sequence[str] = (),
     labels: Sequence[str] = (),
-    columns: Columns = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
+    **options: Unpack[Options],
 ) -> Dataset:
     """Read any table with one record for each year, or other key. Its numbers may be negative.
 
@@ -314,14 +208,12 @@ def read_series(
     """
     keys = tuple(dict.fromkeys([*labels, by]))
     schema = Schema((by, *required), (*optional, *labels), tuple(labels), keys, series=True)
-    return assemble(
-        paths, name, schema, columns, sheet, (first_year, last_year), Choice(include, exclude, strict)
-    )
+    return assemble(paths, name, schema, **options)
 
 
 @with_shared_arguments
 def read_outlines(
-    path: str | Path, label: str, *, name: str = "outlines", columns: Columns = None
+    path: str | Path, label: str, *, name: str = "outlines", columns: Mapping[str, str] | None = None
 ) -> Dataset:
     """Read the outer ring of each GeoJSON polygon, as its label, ring, longitude and latitude.
 

@@ -1,15 +1,15 @@
 """The tables of a trawl survey: tows, catches, strata, and the animals that were measured and aged."""
 
 import re
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Unpack
 
 import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs.arguments import Options, with_shared_arguments
 from scrbook.inputs.assemble import assemble
-from scrbook.inputs.choice import Choice
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of, quoted
 from scrbook.inputs.forms.files import Paths
@@ -78,22 +78,12 @@ _TABLES = {
 }
 
 
-def read_survey_records(
-    paths: Paths,
-    *,
-    name: str = "tows",
-    columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    include: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    strict: bool = True,
-) -> Dataset:
+@with_shared_arguments
+def read_survey_records(paths: Paths, *, name: str = "tows", **options: Unpack[Options]) -> Dataset:
     """Read one of the tables of a stratified survey, for `SurveyIndex`.
 
     Args:
-        paths: One file or several.
+        {shared}
         name: Which table, with its optional columns in brackets. Any may also have a survey.
             "tows": year, tow, stratum, swept_area or distance, [width, vessel, gear, month, latitude,
             longitude, weight, number, sample_weight]. "catches": tow, weight (kg) or number, [year, part,
@@ -101,13 +91,6 @@ def read_survey_records(
             length (mm), [year, number, part, sex, multiply_by]. "age_data": year or tow, length, age, [number].
             "conversions": factor, [vessel, gear, year, first_year, last_year]. "totals": year, biomass (t),
             and biomass_se or variance_of_mean with trawlable_units.
-        columns: Your names and units for ours, such as {"length": "length_cm * 10"}.
-        sheet: The sheet to read in a workbook.
-        first_year: The first year to keep.
-        last_year: The last year to keep.
-        include: Rules for the records to keep, such as "division=3L".
-        exclude: Rules for the records to leave out, such as "tow=17 in 2004".
-        strict: Whether a rule must match something in this table.
 
     Example:
         >>> tows = read_survey_records("tows.csv", columns={"swept_area": "hectares / 100"})
@@ -115,8 +98,7 @@ def read_survey_records(
     """
     if name not in _TABLES:
         raise InputError(f'A survey has no table called "{name}". {did_you_mean(name, _TABLES)}')
-    choice = Choice(include, exclude, strict)
-    return assemble(paths, name, _TABLES[name], columns, sheet, (first_year, last_year), choice, _screen)
+    return assemble(paths, name, _TABLES[name], _screen, **options)
 
 
 def _screen(

@@ -6,7 +6,6 @@ import json
 import re
 from collections.abc import Mapping
 from itertools import zip_longest
-from pathlib import Path
 from typing import Any
 
 from latex2mathml.converter import convert
@@ -17,7 +16,6 @@ from scrbook.results import OUTPUT_KEY, statuses
 from scrbook.runner.outputs.arrangement import Arrangement
 from scrbook.runner.outputs.templating import TEMPLATES, render
 from scrbook.text.elements import (
-    SCREEN_ONLY,
     Element,
     anchor_of,
     content,
@@ -154,14 +152,3 @@ def _fold(supplement: Element, body: Element, pointed_to: list[str]) -> None:
         fold[1].append(block)
         if (anchor := anchor_of(block)) and anchor.partition("_")[2] in pointed_to:
             fold.set("open", "")
-
-
-def main_text(folder: Path) -> Element:
-    """A result's title, summary, checks and main text, without what serves only the screen."""
-    body = parse(
-        (folder / "report.html").read_text(encoding="utf-8").split('<main id="top">')[1].split("</main>")[0]
-    )
-    drop(body, "supplementary", "passed", *SCREEN_ONLY)
-    for each in list(body.iter("style", "script")):
-        each.drop_tree()
-    return body
