@@ -203,10 +203,6 @@ class YearClasses(StrengthAnalysis):
 
         return hindcast(self.rct3, self.fitted.series, as_in, years)
 
-    @cached_property
-    def _hindcast(self) -> Hindcast:
-        return self.hindcast(self._given("calibrate")["hindcast_years"])
-
     @property
     def _models(self) -> dict[str, YearClassModel]:
         return {STRENGTH: self.fitted}

@@ -107,6 +107,10 @@ class StrengthModel(ABC):
         """The series without one survey, stratum or age, for every year class that keeps an observation."""
         return replace(self, _omitted=(*self._omitted, (factor, level))).series
 
+    def _only(self, column: str, levels: Sequence[Any], **changes: Any) -> Self:
+        others = [(column, each) for each in self.sampling.frame[column].unique() if each not in levels]
+        return replace(self, _omitted=(*self._omitted, *others), **changes) if others else self
+
     def retrospective(self, peels: int = 5) -> Revisions:
         # Rescaled, since a peel that loses a whole survey or age averages over different levels.
         retro = retrospective(
@@ -141,6 +145,14 @@ class StrengthAnalysis(Analysis):
     def _calibration(self) -> dict[str, Any]:
         """RCT3's own settings."""
         return {name: self._given("calibrate")[name] for name in ("taper", "min_se", "shrink")}
+
+    @abstractmethod
+    def hindcast(self, years: int | None = None) -> Any:
+        """Recruitment forecast again from each earlier year."""
+
+    @cached_property
+    def _hindcast(self) -> Any:
+        return self.hindcast(self._given("calibrate").get("hindcast_years", 0))
 
     def _without(self, column: str, level: Any) -> Self:
         return replace(self, _omitted=(*self._omitted, (column, level)))

@@ -82,15 +82,9 @@ def _sampling(model: YearClassModel) -> Check:
     years = sorted(set(frame.loc[frame["year_class"] == newest.name, "year"]))
     years = years if sampling.common(years) else years[-1:]
 
-    def on_common_part() -> pd.Series:
-        missed = [("survey", name) for name in sampling.records.index.difference(sampling.common(years))]
-        if not missed:
-            return model.series
-        return replace(model, _omitted=(*model._omitted, *missed), variance="common").series
-
     return sampling.check(
         model.series,
-        on_common_part,
+        lambda: model._only("survey", sampling.common(years), variance="common").series,
         f"On the surveys that were made in {spans(years)}",
         'Show the result without the others too, by adding "survey=its name" to exclude.',
         limit=max(newest["relative_upper"] / newest["relative"] - 1, LEAST_CHANGE),

@@ -39,9 +39,7 @@ PRESENTATION = Presentation(
         "method": tables.show_method,
         "fixed_effects": tables.show_effects,
         "year_class_strength": lambda report, classes: tables.show_strength(report, classes.strength),
-        "residuals": lambda report, classes: show_residuals(
-            report, classes._models, "Standardized", (), supplement=False
-        ),
+        "residuals": lambda report, classes: show_residuals(report, classes._models, "Standardized", True),
         "rct3": _rct3,
         "later_series": _later,
         "other_modes": tables.show_other_modes,

@@ -196,16 +196,12 @@ class StratifiedYearClasses(StrengthAnalysis):
             years: How many years to go back, if not as many as `calibrate` was given.
         """
         if years is None:
-            return self._hindcasts
+            return self._hindcast
         fits = self.regressions
         return {
             name: hindcast(rct3, fits[name].index, fits[name].survey_in, years, logs=False)
             for name, rct3 in self.rct3.items()
         }
-
-    @cached_property
-    def _hindcasts(self) -> dict[str, Hindcast]:
-        return self.hindcast(self._given("calibrate")["hindcast_years"]) if self.rct3 else {}
 
     @cached_property
     def _looking_back(self) -> dict[str, LookingBack]:

@@ -38,10 +38,9 @@ def _sampling(model: StratifiedModel, rct3: Rct3 | None) -> Check:
     """The model allows for missing strata. The mean catches that RCT3 reads do not."""
     sampling, records, newest = model.sampling, model.records, model.relative.iloc[-1]
     years = set(records.loc[records["year_class"] == newest.name, "year"])
-    common = records["stratum"].isin(sampling.common(years))
     found = sampling.check(
         model.series,
-        lambda: model.series if common.all() else model.on(records[common]).series,
+        lambda: model._only("stratum", sampling.common(years)).series,
         f"On the strata that were sampled in {spans(years)}",
         "List those strata in exclude_strata. If they were not fished, remove their zeros from the file instead.",
         limit=max(np.expm1(newest["log_se"]), LEAST_CHANGE),

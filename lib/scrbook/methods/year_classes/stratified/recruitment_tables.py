@@ -111,12 +111,7 @@ def show_lines(report: Report, fits: Mapping[str, Recruitment]) -> None:
             "Predicted recruitment, in the units of the SPA, with 95% prediction limits. A lower limit below zero says "
             "only that the class may be very weak."
         )
-        report.table(
-            predictions,
-            "predicted_recruitment",
-            caption,
-            forms={"*": "ices"},
-        )
+        report.table(predictions, "predicted_recruitment", caption, forms={"*": "ices"})
 
 
 def show_looking_back(

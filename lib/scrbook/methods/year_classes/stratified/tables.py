@@ -1,17 +1,17 @@
 """The tables and sections of a report on a stratified survey."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import pandas as pd
 
 from scrbook.display import maps, plots
-from scrbook.display.canvas import Plot
 from scrbook.display.report import Report
 from scrbook.inputs import Dataset
+from scrbook.methods.year_classes.shared_items import stock_figure
 from scrbook.methods.year_classes.shared_text import RELATIVE, file_name, finding, for_stock
 from scrbook.methods.year_classes.stratified import distribution, figures, text
 from scrbook.methods.year_classes.stratified.distribution import by_block, by_stock
-from scrbook.methods.year_classes.stratified.model import Models, StratifiedModel
+from scrbook.methods.year_classes.stratified.model import Models
 from scrbook.stats.factor import FactorFit
 from scrbook.stats.stacking import stacked
 
@@ -41,13 +41,10 @@ def show_separate_fits(report: Report, models: Models) -> None:
             continue
         age = model.standard["age"]
         lines = {period: distribution.year_classes_at_age(fit, age) for period, fit in model.blocks.items()}
-        report.figure(
-            plots.series(lines, "Year class", f"{figures.LOG_CATCH} at age {age}", from_zero=False),
-            file_name("separate_year_classes", models, name),
-            f"Year classes from the separate fits{for_stock(models, name)}. Overlapping lines are independent.",
-            alt="A line of year-class estimates for each span of years.",
-            supplement=True,
-        )
+        figure = plots.series(lines, "Year class", f"{figures.LOG_CATCH} at age {age}", from_zero=False)
+        caption = "Year classes from the separate fits{}. Overlapping lines are independent."
+        alt = "A line of year-class estimates for each span of years."
+        stock_figure(report, models, name, figure, "separate_year_classes", caption, alt=alt, supplement=True)
 
 
 def show_correlations(report: Report, models: Models) -> None:
@@ -76,21 +73,6 @@ def show_strength(report: Report, table: pd.DataFrame) -> None:
     )
 
 
-def _show_each(
-    report: Report,
-    models: Models,
-    name: str,
-    plot: Callable[[StratifiedModel], Plot],
-    clause: Callable[[StratifiedModel], str],
-    caption: str,
-    alt: str,
-) -> None:
-    """A figure for each stock, with its finding. The stock's name goes at the {} of `caption`."""
-    for stock, model in models.items():
-        words, said = caption.format(for_stock(models, stock)), finding(clause, models, stock)
-        report.figure(plot(model), file_name(name, models, stock), words, alt=alt, finding=said)
-
-
 def _have(report: Report, models: Models, *factors: str) -> bool:
     """Whether the terms have these factors. If they do not, the report says so."""
     if lacking := [name for name in factors if not all(model._has(name) for model in models.values())]:
@@ -99,19 +81,23 @@ def _have(report: Report, models: Models, *factors: str) -> bool:
 
 
 def show_age_effects(report: Report, models: Models) -> None:
+    caption = (
+        "Least-squares means by age{}. Separate fits are at the level of their own year classes; the one fit is "
+        "for a common year class. A mean that is not estimable is not drawn."
+    )
+    alt = "Curves of log catch against age, one for each period."
     if _have(report, models, "age"):
-        caption = (
-            "Least-squares means by age{}. Separate fits are at the level of their own year classes; the one fit is "
-            "for a common year class. A mean that is not estimable is not drawn."
-        )
-        alt = "Curves of log catch against age, one for each period."
-        _show_each(report, models, "age_effects", figures.plot_age_effects, text.age_effects, caption, alt)
+        for name, model in models.items():
+            figure, said = figures.plot_age_effects(model), finding(text.age_effects, models, name)
+            stock_figure(report, models, name, figure, "age_effects", caption, alt=alt, finding=said)
 
 
 def show_formulations(report: Report, models: Models) -> None:
     caption = "Year-class effects under each formulation{}. The solid line is the one used."
     alt = "A line of year-class effects for each choice of periods and weights."
-    _show_each(report, models, "formulations", figures.plot_formulations, text.formulations, caption, alt)
+    for name, model in models.items():
+        figure, said = figures.plot_formulations(model), finding(text.formulations, models, name)
+        stock_figure(report, models, name, figure, "formulations", caption, alt=alt, finding=said)
     show_correlations(report, models)
 
 
@@ -131,15 +117,12 @@ def show_distribution(report: Report, models: Models) -> None:
     """Each stratum's mean age; and for the supplement, the least-squares means behind it."""
     if not _have(report, models, "stratum", "age"):
         return
+    caption = "Mean age in each stratum{}, from the separate fits."
+    alt = "A mark for each period's mean age in each stratum."
     for name, model in models.items():
         if model.blocks:
-            report.figure(
-                figures.plot_mean_age(model),
-                file_name("mean_age", models, name),
-                f"Mean age in each stratum{for_stock(models, name)}, from the separate fits.",
-                alt="A mark for each period's mean age in each stratum.",
-                finding=finding(text.mean_age, models, name),
-            )
+            figure, said = figures.plot_mean_age(model), finding(text.mean_age, models, name)
+            stock_figure(report, models, name, figure, "mean_age", caption, alt=alt, finding=said)
     show_age_tables(report, models)
 
 
@@ -173,14 +156,11 @@ def show_by_age(report: Report, table: pd.DataFrame, by: str) -> None:
 
 
 def show_stratum_ages(report: Report, table: pd.DataFrame, shown: Mapping[str, list[str]]) -> None:
+    caption = "Least-squares means by age in some strata{}, with ±2 standard errors."
+    alt = "A panel for each stratum, with log catch against age."
     for name, strata in shown.items():
-        report.figure(
-            figures.stratum_age_figure(table[table["stock"] == name], strata),
-            file_name("age_by_stratum", shown, name),
-            f"Least-squares means by age in some strata{for_stock(shown, name)}, with ±2 standard errors.",
-            alt="A panel for each stratum, with log catch against age.",
-            supplement=True,
-        )
+        figure = figures.stratum_age_figure(table[table["stock"] == name], strata)
+        stock_figure(report, shown, name, figure, "age_by_stratum", caption, alt=alt, supplement=True)
     show_by_age(report, table, "stratum")
 
 
@@ -223,10 +203,9 @@ def show_shaded_maps(report: Report, outlines: pd.DataFrame, by_stratum: Mapping
         if drawn.empty:
             report.text(f"No outline is named like a stratum of {name}, so there is no map of its mean age.")
             continue
-        report.figure(
-            maps.area_map(drawn, ages, "Mean age (years)"),
-            file_name("mean_age_map", by_stratum, name),
-            f"Mean age by stratum{for_stock(by_stratum, name)}, from the fit to all years.",
-            alt=f"A map of the strata, shaded from the youngest, {ages.idxmin()}, to the oldest, {ages.idxmax()}.",
-            supplement=True,
+        figure = maps.area_map(drawn, ages, "Mean age (years)")
+        caption = "Mean age by stratum{}, from the fit to all years."
+        alt = (
+            f"A map of the strata, shaded from the youngest, {ages.idxmin()}, to the oldest, {ages.idxmax()}."
         )
+        stock_figure(report, by_stratum, name, figure, "mean_age_map", caption, alt=alt, supplement=True)
