@@ -169,8 +169,8 @@ def test_an_edited_cell_reaches_the_retrospective_the_panel_and_the_provenance(r
     monkeypatch.setattr(Report, "table", lambda self, frame, name, *_, **__: tables.update({name: frame}))
 
     def edit(source):
-        source = source.replace("rates.model(\n    terms,", 'rates.model(\n    ["year"],')
-        return source.replace("rates.without_outliers(outlier_limit)", "rates.without_outliers(None)")
+        source = source.replace("rates.model(terms,", 'rates.model(["year"],')
+        return source.replace("rates.without_outliers(outlier_limit,", "rates.without_outliers(None,")
 
     def nominal(records):
         sums = records.groupby("year")[["catch", "effort"]].sum()

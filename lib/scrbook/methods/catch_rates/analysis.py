@@ -1,7 +1,6 @@
 """A catch-rate analysis as one value: the selection, the model and the rule for outliers."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -18,18 +17,17 @@ from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.catch_rates import summaries
+from scrbook.methods.catch_rates import summaries, worked
 from scrbook.methods.catch_rates.cells import Cells
 from scrbook.methods.catch_rates.checks import size_checks
 from scrbook.methods.catch_rates.hauls import SIZES, Hauls
 from scrbook.methods.catch_rates.index import AnyFit
 from scrbook.methods.catch_rates.model import RateModelBase
-from scrbook.methods.catch_rates.selection import ENOUGH_EFFORT, REASONS, SORTED, dropped_in_turn, failures
+from scrbook.methods.catch_rates.selection import ENOUGH_EFFORT, REASONS, SORTED
 from scrbook.methods.catch_rates.settings import Settings, with_defaults
 from scrbook.methods.catch_rates.standardization import Standardization, outlier_rule, standardize
-from scrbook.methods.catch_rates.terms import covariates_of, factors_of, plain
+from scrbook.methods.catch_rates.terms import covariates_of, factors_of
 from scrbook.methods.catch_rates.units import Units
-from scrbook.methods.catch_rates.worked import WorkedExample, small_enough
 from scrbook.stats.stacking import stacked
 
 _USUAL_FACTORS = ("vessel", "month", "gear", "area")
@@ -340,48 +338,15 @@ class CatchRates(Analysis):
         """The paper's method, fitted with the user's own steps; or why it cannot be. None if this is that method."""
         if self.method == "paper":
             return None
-        used, logbooks = self._chosen, self._inputs["logbooks"]
-        if self._own_rules:  # they are of single records, which the paper may sum
-            rated = self._frame.assign(
-                cpue=self._frame["catch"] / self._frame["effort"].mask(self._frame["effort"] <= 0)
-            )
-            logbooks = dropped_in_turn(
-                logbooks, failures(rated, self._own_rules, used.min_effort, used.max_unsorted)
-            )
-        theirs = CatchRates(logbooks, "paper", by_size=self.by_size)
-        if self.by_size:
-            theirs = theirs.select(max_unsorted=used.max_unsorted)
-        else:
-            theirs = theirs.select(used.min_effort if ENOUGH_EFFORT in self._rules else 0)
         try:
-            theirs = theirs.model(plain(used.terms)).without_outliers()
-            _ = theirs.results
+            return worked.by_paper(self)
         except (InputError, LinAlgError) as error:
             return error
-        return theirs
 
-    def worked_examples(self) -> list[WorkedExample]:
+    def worked_examples(self) -> list[worked.WorkedExample]:
         """Each series by the paper's method, on at most 5,000 records. One that it cannot fit is left out."""
-        theirs, examples = self._by_paper or self, []
-        if isinstance(theirs, Exception):
-            return []
-        method = (
-            ""
-            if theirs is self
-            else "This is the paper's model, since statsmodels cannot fit the recommended one."
-        )
-        for size, whole in theirs._converged.items():
-            with suppress(InputError):
-                part = small_enough(whole)
-                counts = f"{len(part.fit.data):,} of the {len(whole.fit.data):,} {theirs.selection.unit}s"
-                sample = (
-                    "" if part is whole else f"Both fits are to a sample: {counts}, of the commonest levels."
-                )
-                if part.converged:
-                    examples.append(
-                        WorkedExample(size, theirs.records.frame, part, f"{method} {sample}".strip())
-                    )
-        return examples
+        theirs = self._by_paper or self
+        return [] if isinstance(theirs, Exception) else worked.examples(theirs, own=theirs is self)
 
     # Refits.
 

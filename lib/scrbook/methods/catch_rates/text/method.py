@@ -95,9 +95,9 @@ def mixed_formulas(result: Standardization) -> str:
     return (
         f"A record's catch rate $U_i$ is its catch over its effort $E_i$. {_FAMILIES[model.family]} The mean is a "
         "product of effects, one for the record's level of each term:\n\n"
-        rf"$$\ln \mu_i = {_effects(model.terms, model.random)}, "
-        rf"\qquad \text{{Var}}(U_i) = \phi \mu_i^{power} / E_i^\gamma.$$"
-        f"\n\n{' '.join(notes)} {_index(result, model)}"
+        rf"$$\ln \mu_i = {_effects(model.terms, model.random)}.$$"
+        "\n\n"
+        rf"The variance is $\phi \mu_i^{power} / E_i^\gamma$. {' '.join(notes)} {_index(result, model)}"
     )
 
 
