@@ -15,6 +15,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=3.0
   - papermill>=2.6
+  - patsy>=1.0
   - pillow>=10
   - psutil>=5.9
   - pyarrow>=17
