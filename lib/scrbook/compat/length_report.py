@@ -11,7 +11,11 @@ from scrbook.methods.length.figures.stock import abundance
 from scrbook.methods.length.text import advice as advice_text
 from scrbook.methods.length.text import results
 from scrbook.methods.length.text.method import paragraphs
-from scrbook.reports.skagerrak_length_model import table1
+from scrbook.reports.skagerrak_length_model.paper import Files, input_files, table1
+
+
+def or_stand_in(catch_data: Files, survey_data: Files) -> tuple[Files, Files]:
+    return input_files("paper", catch_data, survey_data, [])[:2]
 
 
 def unit(stock: Stock) -> str:

@@ -136,4 +136,4 @@ def test_a_failed_fit_says_so_first_and_writes_no_interval(tmp_path):
 
 def test_own_data_is_never_mixed_with_the_stand_in():
     with pytest.raises(InputError, match="survey_data is not given"):
-        paper.or_stand_in(["catch.csv"], [])
+        paper.input_files("paper", ["catch.csv"], [], [])

@@ -15,16 +15,12 @@ FORMS: dict[str, type[Form]] = {"paper": Choices, "recommended": Recommended}
 # The female ogive of ICES's 2025 assessment of the Skagerrak stock.
 OGIVE: dict[str, Any] = {"maturity_l50": 19.74, "maturity_slope": 1.025, "maturity_from_age": 2}
 ORIGINAL_PENALTY_SD = 0.5
-_WORDS = {
-    "M": "natural mortality",
-    "growth": "asymptotic length",
-    "length-weight": "weight at length",
-    "maturity": "maturity",
-}
-_SKAGERRAK = {
-    "M": ["natural_mortality"],
-    "growth": ["length_infinity"],
-    "length-weight": ["weight_a", "weight_b"],
+# Each part of the biology that a check asks for: its name in a sentence, and the settings that give it.
+_BIOLOGY = {
+    "M": ("natural mortality", ["natural_mortality"]),
+    "growth": ("asymptotic length", ["length_infinity"]),
+    "length-weight": ("weight at length", ["weight_a", "weight_b"]),
+    "maturity": ("maturity", ["maturity", *OGIVE]),
 }
 
 
@@ -54,20 +50,15 @@ def stock_for(method: str, **settings: Any) -> Stock:
     return Stock(**given)
 
 
-def as_paper(stock: Stock, biology: dict[str, Any]) -> Stock:
-    """The stock as the paper's method would take it, but with the same ogive where its own default cannot serve."""
-    if _given(biology).keys() & {"maturity", *OGIVE} or list(stock.age_range) != list(Stock().age_range):
-        return stock
-    return replace(stock, maturity=Stock().maturity, maturity_l50=None)
-
-
 def paper_model(model: LengthModel, biology: dict[str, Any], form: dict[str, Any]) -> LengthModel | str:
     """The paper's method with what the user has set, fitted; or why it cannot be."""
     form = {name: value for name, value in form.items() if hasattr(Choices, name)}
+    stock, usual = model.stock, Stock()
+    # The paper's own maturity serves only for its own ages, and only if the user has given none.
+    if not _given(biology).keys() & {"maturity", *OGIVE} and list(stock.age_range) == list(usual.age_range):
+        stock = replace(stock, maturity=usual.maturity, maturity_l50=None)
     try:
-        other = LengthModel(
-            model.data, as_paper(model.stock, biology), choices_for("paper", **form), jitters=0
-        )
+        other = LengthModel(model.data, stock, choices_for("paper", **form), jitters=0)
         other.fit_checks()
     except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
         return str(error).partition(". ")[0].rstrip(".")
@@ -87,15 +78,13 @@ def in_force(stock: Stock, choices: Form) -> dict[str, Any]:
 def borrowed_biology(stock: Stock, choices: Form, biology: dict[str, Any]) -> list[Check]:
     """A check for each part of the biology, which warns where a Skagerrak default stands in for the user's."""
     values, given, found = in_force(stock, choices), _given(biology), []
-    maturity = [name for name in ("maturity", *OGIVE) if name in values]
-    for part, names in (_SKAGERRAK | {"maturity": maturity}).items():
+    for part, (words, settings) in _BIOLOGY.items():
+        names = [name for name in settings if name in values]
         unset = [name for name in names if name not in given]
         shown = listed(f"{name} = {_typed(values[name])}" for name in unset or names)
-        finding = f"The {_WORDS[part]} was given for this stock."
+        finding = f"The {words} was given for this stock."
         if unset:
-            finding = (
-                f"The {_WORDS[part]} is that of the Skagerrak shrimp, and SSB and the advice rest on it."
-            )
+            finding = f"The {words} is that of the Skagerrak shrimp, and SSB and the advice rest on it."
         advice = f"The run used {shown}. Set {listed(unset)} for this stock, even to the same value."
         found.append(check(f"Biology: {part}", not unset, finding, advice))
     return found

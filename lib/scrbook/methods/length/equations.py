@@ -25,16 +25,13 @@ from scrbook.methods.length.settings import Choices
 
 
 @dataclass(frozen=True)
-class State:
+class Fishing:
+    """What the way of selecting decides."""
+
     selectivity: ca.MX  # periods by ages, with a mean of 1 over the ages of Fbar
     catchability: ca.MX  # periods by ages; or by length classes, where selection is by length
-    k: ca.MX
-    spread: ca.MX
     f: ca.MX
     numbers: ca.MX  # on 1 January
-    survivors: ca.MX  # on the 1 January after the last catch, from the second age
-    spawning_weight: ca.MX
-    ssb: ca.MX
     catch: ca.MX
     catch_weight: ca.MX
     survey: ca.MX
@@ -42,17 +39,12 @@ class State:
 
 
 @dataclass(frozen=True)
-class _Fishing:
-    """What the way of selecting decides."""
-
-    selectivity: ca.MX
-    catchability: ca.MX
-    f: ca.MX
-    numbers: ca.MX
-    catch: ca.MX
-    catch_weight: ca.MX
-    survey: ca.MX
-    index_biomass: ca.MX
+class State(Fishing):
+    k: ca.MX
+    spread: ca.MX
+    survivors: ca.MX  # on the 1 January after the last catch, from the second age
+    spawning_weight: ca.MX
+    ssb: ca.MX
 
 
 def project(model: Model, p: dict[str, ca.MX]) -> State:
@@ -81,7 +73,7 @@ def latest_log_fbar(model: Model, p: dict[str, ca.MX]) -> ca.MX:
     return p["fbar"][np.maximum(model.open.cumsum() - 1, 0).tolist(), 0]
 
 
-def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> _Fishing:
+def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> Fishing:
     stock, ages = model.stock, model.stock.age_range
     selectivity, catchability = (_extended(ca.exp(logs), len(ages)) for logs in log_patterns(model, p))
     selectivity = selectivity / ca.repmat(selectivity @ ca.DM(stock.fbar_weights), 1, len(ages))
@@ -91,7 +83,7 @@ def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca
     in_step, lengths = _catch_by_step(numbers, f, z), stock.length_at(mid_steps(ages), k)
     alive = numbers * ca.exp(-z * ca.DM(np.tile(_timing(model)[:, None], len(ages))))
     found = alive * catchability[model.period("catchability"), :]
-    return _Fishing(
+    return Fishing(
         selectivity=selectivity,
         catchability=catchability,
         f=f,
@@ -103,7 +95,7 @@ def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca
     )
 
 
-def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> _Fishing:
+def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> Fishing:
     stock, ages, m = model.stock, model.stock.age_range, model.stock.natural_mortality
     grid, period, steps = model.grids["catch"], model.period("selectivity"), model.steps
     edges, fitted, middles = grid.edges, grid.fitted, grid.middles
@@ -146,7 +138,7 @@ def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread:
         surveyed.edges[surveyed.fitted.start : surveyed.fitted.stop + 1],
     )
     found = catchability(surveyed.middles[surveyed.fitted])[model.period("catchability"), :]
-    return _Fishing(
+    return Fishing(
         selectivity=selected @ over_year / ca.repmat(scale, 1, len(ages)),
         catchability=catchability(model.data.survey.middles),
         f=f,

@@ -87,15 +87,10 @@ class LengthModel:
         return list(self._fit_checks)
 
     def profile_checks(self) -> list[Check]:
-        return (
-            [
-                checks.profile_check(
-                    self.profile, self.stock.natural_mortality, checks.critical_difference(self.fit)
-                )
-            ]
-            if self.m_multiples
-            else []
-        )
+        if not self.m_multiples:
+            return []
+        chance = checks.critical_difference(self.fit)
+        return [checks.profile_check(self.profile, self.stock.natural_mortality, chance)]
 
     @cached_property
     def summary(self) -> pd.DataFrame:

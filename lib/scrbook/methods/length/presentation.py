@@ -40,10 +40,8 @@ def weights(report: Report, assessment: LengthAssessment) -> None:
         shown = tables.in_three_figures(table, "predicted")
         report.table(table, "survey_biomass", caption, show=shown, supplement=True)
     if assessment.data.indices:
-        caption, shown = (
-            "Each index, observed and fitted, in its own units.",
-            tables.indices_shown(fit.indices),
-        )
+        caption = "Each index, observed and fitted, in its own units."
+        shown = tables.indices_shown(fit.indices)
         report.table(fit.indices, "indices", caption, show=shown, supplement=True, **STYLE)
     report.table(
         fit.catch_weights, "catch_weight", "The catch in tonnes, observed and fitted.", supplement=True
@@ -51,16 +49,10 @@ def weights(report: Report, assessment: LengthAssessment) -> None:
 
 
 def observed_lengths(report: Report, assessment: LengthAssessment) -> None:
-    model, caption = (
-        assessment.fitted,
-        "Observed numbers by year and length class, as the area of each bubble.",
-    )
-    report.figure(
-        length_figures.observed_lengths(model),
-        "observed_lengths",
-        caption,
-        finding=results.mean_lengths(model),
-    )
+    model = assessment.fitted
+    caption = "Observed numbers by year and length class, as the area of each bubble."
+    figure = length_figures.observed_lengths(model)
+    report.figure(figure, "observed_lengths", caption, finding=results.mean_lengths(model))
 
 
 def growth(report: Report, assessment: LengthAssessment) -> None:

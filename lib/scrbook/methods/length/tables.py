@@ -167,14 +167,7 @@ def departures(model: LengthModel) -> pd.DataFrame:
             "A random walk lets year classes fall or surge, and carries those barely seen."
         )
     rows = [
-        (
-            name,
-            *(
-                describe(list(v) if isinstance(v, tuple) else v)
-                for v in (getattr(choices, name), literal[name])
-            ),
-            why,
-        )
+        (name, describe(getattr(choices, name)), describe(literal[name]), why)
         for name, why in reasons.items()
         if hasattr(choices, name)
     ]

@@ -19,24 +19,19 @@ _STAND_IN = SIMULATED / "skagerrak_length_model"
 Files = Sequence[str | Path]
 
 
-def or_stand_in(catch_data: Files, survey_data: Files) -> tuple[Files, Files]:
-    """The user's files, or the simulated ones; never one of each."""
+def input_files(
+    method: str, catch_data: Files, survey_data: Files, totals: Files
+) -> tuple[Files, Files, Files]:
+    """The user's files, or else the stand-in that suits the method; never one of each."""
     if catch_data and survey_data:
-        return catch_data, survey_data
+        return catch_data, survey_data, totals
     if catch_data or survey_data:
         absent = "survey_data" if catch_data else "catch_data"
         raise InputError(
             f"{absent} is not given. Give both catch_data and survey_data, or neither for the stand-in."
         )
-    return [_STAND_IN / "catch_at_length.csv"], [_STAND_IN / "survey_at_length.csv"]
-
-
-def input_files(
-    method: str, catch_data: Files, survey_data: Files, totals: Files
-) -> tuple[Files, Files, Files]:
-    """The user's files, or else the stand-in that suits the method."""
-    if method == "paper" or catch_data or survey_data:
-        return *or_stand_in(catch_data, survey_data), totals
+    if method == "paper":
+        return [_STAND_IN / "catch_at_length.csv"], [_STAND_IN / "survey_at_length.csv"], totals
     catch, survey, weights = (
         [_STAND_IN / f"recommended_{name}.csv"]
         for name in ("catch_at_length", "survey_at_length", "catch_totals")

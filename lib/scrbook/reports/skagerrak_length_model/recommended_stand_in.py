@@ -34,7 +34,7 @@ def selected(l50: float, width: float) -> np.ndarray:
     return special.expit(np.log(19) * (MIDDLES - l50) / width)
 
 
-def wandering(random: np.random.Generator, memory: float, *shape: int) -> np.ndarray:
+def autoregressive(random: np.random.Generator, memory: float, *shape: int) -> np.ndarray:
     """Standard normal values that are AR(1) along the last axis."""
     values = random.standard_normal(shape)
     for i in range(1, shape[-1]):
@@ -60,7 +60,7 @@ class SimulatedStock:
         """Fbar, SSB, and numbers by age and in the catch and the survey by length, for each year."""
         random, count = np.random.default_rng([self.seed, 0]), len(YEARS)
         recruits = MEAN_RECRUITS * np.exp(random.normal(0, RECRUIT_SD, count + 20))
-        fbar = MEAN_FBAR * np.exp(FBAR_SD * wandering(random, FBAR_MEMORY, count))
+        fbar = MEAN_FBAR * np.exp(FBAR_SD * autoregressive(random, FBAR_MEMORY, count))
         fbar[-1] = fbar[-2]
         numbers, ssb = np.zeros((count, len(AGES))), np.zeros(count)
         catch, survey = np.zeros((2, count, len(MIDDLES)))
@@ -93,7 +93,7 @@ class SimulatedStock:
         random, tables = np.random.default_rng([self.seed, 1]), {}
         for name, classes in CLASSES.items():
             exact = self.exact[name]
-            patchy = exact * np.exp(CLASS_SD * wandering(random, CLASS_CORRELATION, *exact.shape))
+            patchy = exact * np.exp(CLASS_SD * autoregressive(random, CLASS_CORRELATION, *exact.shape))
             measured = random.multinomial(MEASURED, patchy / patchy.sum(axis=1, keepdims=True))
             weight = exact @ GRAMS * np.exp(random.normal(0, WEIGHT_SD[name], len(YEARS)))
             raised = (measured * (weight / (measured @ GRAMS))[:, None])[:, classes]

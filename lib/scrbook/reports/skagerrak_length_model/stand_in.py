@@ -13,9 +13,8 @@ from scrbook.methods.length.parameters import Model
 from scrbook.methods.length.scales import scale_for
 from scrbook.methods.length.settings import Choices, Stock
 from scrbook.reports.skagerrak_length_model.paper import table1
+from scrbook.reports.skagerrak_length_model.recommended_stand_in import SEED, autoregressive
 from scrbook.reports.stand_ins import save
-
-SEED = 15056
 
 # The paper's design. It gives neither the last length class nor the survey's dates, which are the real ones.
 FIRST_CLASS = {"catch": 8, "survey": 7}
@@ -93,9 +92,7 @@ def simulate(seed: int = SEED) -> dict[str, pd.DataFrame]:
     for name, source in data.sources.items():
         expected = state[name][source.sampled]
         scale = scale_for("sqrt", replace(source, numbers=expected))
-        errors, rho = random.standard_normal(expected.shape), NEIGHBOUR_CORRELATION[name]
-        for i in range(1, errors.shape[1]):
-            errors[:, i] = rho * errors[:, i - 1] + np.sqrt(1 - rho**2) * errors[:, i]
+        errors = autoregressive(random, NEIGHBOUR_CORRELATION[name], *expected.shape)
         year, length = np.nonzero(source.seen)
         table = pd.DataFrame({"year": data.years[year], "length": source.edges[length].astype(int)})
         table["number"] = scale.back(scale.forward(expected) + ERROR_SD[name] * errors).ravel().round(2)

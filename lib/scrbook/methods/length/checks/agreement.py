@@ -24,13 +24,10 @@ def survey_checks(fit: LengthFit) -> list[Check]:
     }
     found = {name: _series_checks(fit, name, table) for name, table in series.items()}
     current = [name for name, table in series.items() if _is_current(fit, table)] or list(series)
+    checks = [each for own in found.values() for each in own]
     if any(found[name] and all(each.status != "fail" for each in found[name]) for name in current):
-        return [
-            replace(each, status="warn") if each.status == "fail" else each
-            for own in found.values()
-            for each in own
-        ]
-    return [each for own in found.values() for each in own]
+        return [replace(each, status="warn") if each.status == "fail" else each for each in checks]
+    return checks
 
 
 def _is_current(fit: LengthFit, table: pd.DataFrame) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from scrbook.checks import Check, check
+from scrbook.checks import Check, caveat, check
 from scrbook.methods.length.checks import agreement
 from scrbook.methods.length.fit import GRADIENT_LIMIT, LARGEST_LOG_SE, LengthFit
 from scrbook.text.phrases import listed
@@ -24,11 +24,6 @@ TRY_RECOMMENDED = 'Try method "recommended", which selects by length.'
 
 def graded(name: str, good: bool, usable: bool, finding: str, advice: str, **details: Any) -> Check:
     return check(name, good, finding, advice, "warn" if usable else "fail", **details)
-
-
-def explained(name: str, passed: bool, finding: str, advice: str, meaning: str, **details: Any) -> Check:
-    """A check whose warning goes on to tell a reader what it means for the result."""
-    return check(name, passed, finding if passed else f"{finding} {meaning}", advice, **details)
 
 
 def remedy(fit: LengthFit, names: list[str]) -> str:
@@ -127,12 +122,12 @@ def start_checks(starts: pd.DataFrame) -> list[Check]:
             "A better optimum may have been missed. Raise jitters, and read the table of starts.",
             see="starts",
         ),
-        explained(
+        caveat(
             "Other optima",
             gap > LIKELIHOOD_95,
             finding,
-            "Compare their results, and give growth_rate_bounds if k is known.",
             "The data cannot choose between these, and the intervals describe only the best.",
+            "Compare their results, and give growth_rate_bounds if k is known.",
             see="starts",
         ),
     ]
@@ -194,12 +189,12 @@ def residual_checks(fit: LengthFit) -> list[Check]:
             if not fit.model.by_length:
                 advice += f" {TRY_RECOMMENDED}"
             checks.append(
-                explained(
+                caveat(
                     f"Residual trend, {source}",
                     p >= TREND_ALPHA,
                     f"{finding} ({'p < 0.001' if p < 0.001 else f'p = {p:.3f}'}).",
-                    advice,
                     "The model misses a change over time, so its intervals are too narrow.",
+                    advice,
                     size=share,
                     see="residuals",
                 )
@@ -210,14 +205,14 @@ def residual_checks(fit: LengthFit) -> list[Check]:
         correlation = np.nansum(values[:, 1:] * values[:, :-1]) / np.nansum(values**2)
         allowed = fit.model.choices.correlation(source) == "neighbour"
         checks.append(
-            explained(
+            caveat(
                 f"Residual correlation, {source}",
                 correlation < LARGEST_CORRELATION,
                 f"A correlation of {correlation:z.2f} is left between the {source}'s neighbouring length classes.",
+                "The data hold less information than the model assumes, so the intervals are too narrow.",
                 "Lean on the ends of the intervals."
                 if allowed
                 else f'Compare with {source}_correlation set to "neighbour".',
-                "The data hold less information than the model assumes, so the intervals are too narrow.",
                 size=abs(correlation),
                 see="residuals",
             )
@@ -261,12 +256,12 @@ def profile_check(profile: pd.DataFrame, assumed: float, chance: float = LIKELIH
     if best["nll_change"] < 0:
         finding = f"M = {best['m']:.3g} fits better than {assumed:g}, by {-best['nll_change']:.1f} in log likelihood."
         finding += f" A gap under {chance:.1f} is within chance."
-    return explained(
+    return caveat(
         "Natural mortality",
         best["nll_change"] > -chance,
         finding,
-        "See what M does to SSB and the catch options, and check natural_mortality against other sources.",
         "The data pull against the assumed M, or against the form of the model, so the level of the stock is in doubt.",
+        "See what M does to SSB and the catch options, and check natural_mortality against other sources.",
         size=-best["nll_change"] or None,
         see="profile_m",
     )

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from scrbook.checks import Check, check
-from scrbook.methods.length.checks.fit import explained
+from scrbook.checks import Check, caveat, check
 from scrbook.methods.length.fit import LengthFit
 from scrbook.methods.length.indices import SURVEY
 from scrbook.methods.length.settings import MOST_AGES, Stock
@@ -79,8 +78,8 @@ def _penalty(fit: LengthFit) -> Check:
     )
     passed = abs(change) < math.log(PENALTY_EFFECT)
     meaning = "So it rests on that assumption as much as on the data."
-    return explained(
-        "Penalty on year classes", passed, finding, advice, meaning, size=abs(change), see="choices"
+    return caveat(
+        "Penalty on year classes", passed, finding, meaning, advice, size=abs(change), see="choices"
     )
 
 
@@ -140,15 +139,6 @@ def _catchability(fit: LengthFit) -> list[Check]:
                 f"index_catchability {name}=1. If it has no unit, accept this warning."
             )
         beyond = max(low / estimates.min(), estimates.max() / high)
-        found.append(
-            explained(
-                f"Catchability ({name})",
-                beyond < 1,
-                finding,
-                advice,
-                "The level of the stock is in doubt.",
-                size=beyond,
-                see="estimates",
-            )
-        )
+        meaning, title = "The level of the stock is in doubt.", f"Catchability ({name})"
+        found.append(caveat(title, beyond < 1, finding, meaning, advice, size=beyond, see="estimates"))
     return found

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import StrMethodFormatter
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import BLUE, GREEN, GREY, INK, ORANGE, PINK, Plot
@@ -40,7 +39,7 @@ def draw_levels(axes: Axes, levels: Mapping[str, float]) -> None:
 
 def _amounts(axes: Axes) -> None:
     plots.start_at_zero(axes)
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    axes.yaxis.set_major_formatter("{x:,.10g}")
 
 
 def estimates(
@@ -116,16 +115,15 @@ def stock_recruitment(model: LengthModel, outlook: Outlook) -> Plot:
     pairs = pairs[["ssb", "recruitment"]].dropna()
     figure, axes = canvas.new_plot(names["ssb"], names["recruitment"])
     axes.plot(pairs["ssb"], pairs["recruitment"], "o", color=BLUE)
-    named: list[np.ndarray] = []
-    for year, point in zip(pairs.index[::-1], pairs.to_numpy()[::-1], strict=True):
-        if not any((np.abs(other - point) < pairs.max().to_numpy() * 0.05).all() for other in named):
-            axes.annotate(str(year), tuple(point), xytext=(3, 3), textcoords="offset points", size=8)
-            named.append(point)
+    places = plots.Labels([(0, 0), pairs.max()], (0.05, 0.05))
+    for year, ssb, recruits in pairs[::-1].itertuples():
+        if places.place(ssb, recruits):
+            axes.annotate(str(year), (ssb, recruits), xytext=(3, 3), textcoords="offset points", size=8)
     for name, value in outlook.points("ssb").items():
         axes.axvline(value, color=GREY, linestyle="--", linewidth=1)
         axes.text(value, 0.02, name, transform=axes.get_xaxis_transform(), rotation=90, ha="right", size=9)
     axes.set_xlim(0, 1.08 * axes.dataLim.xmax)
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    axes.xaxis.set_major_formatter("{x:,.10g}")
     _amounts(axes)
     return figure
 
