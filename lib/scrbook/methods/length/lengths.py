@@ -36,7 +36,6 @@ class Lengths:
     edges: np.ndarray  # a plus group is given the width of the class before it
     numbers: np.ndarray  # model years by classes; NaN where not observed
     outside: float = 0.0  # the share of the numbers that lies outside the edges
-    filled: int = 0  # absent classes in the tails, taken as zero
     plus_group: bool = False  # the last class holds all longer animals
     share_years: tuple[int, ...] = ()  # those whose numbers say nothing of abundance
 
@@ -118,7 +117,6 @@ def arrange(source: str, frame: pd.DataFrame, years: np.ndarray, limits: Sequenc
         edges=np.append(lower, 2 * lower[-1] - lower[-2] if np.isinf(end) else end),
         numbers=used,
         outside=float(np.nansum(np.delete(numbers, inside, axis=1)) / max(np.nansum(numbers), 1e-300)),
-        filled=int(tails[sampled][:, inside].sum()),
         plus_group=bool(np.isinf(end)),
     )
 

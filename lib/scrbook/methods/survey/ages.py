@@ -38,12 +38,10 @@ class Ages:
         np.add.at(self.numbers, (design.stratum_of_tow[own["tow"]], own["age"]), stands_for)
 
         rest = design.sum_tows @ np.where(otoliths[:, wide] > 0, 0, at_length)
-        self.aged = np.zeros(len(design.years))
         for position, (survey, year) in enumerate(design.years[["survey", "year"]].to_numpy()):
             sample = aged[(aged["year"] == year) & (aged["survey"].isna() | (aged["survey"] == survey))]
             strata = design.year_of_stratum == position
             self.numbers[strata] += rest[strata] @ self._key(sample, wide)
-            self.aged[position] = sample["number"].sum()
         given = design.sum_strata @ self.numbers.sum(axis=1)
         self.not_aged = (
             1 - ratio(given, design.sum_strata @ (design.sum_tows @ at_length.sum(axis=1)))
