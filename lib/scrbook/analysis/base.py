@@ -152,6 +152,10 @@ class Analysis(ABC):
             changed = getattr(changed, each.name)(**named) if named else changed
         return changed
 
+    def _as_reported(self, year: int, series: Mapping[str, Iterable[str]]) -> Self:
+        """With the data cut where those of an earlier report ended. `series` has the years of each of its results."""
+        return self.up_to(year)
+
     def _as_case(self) -> Self:
         """Ready for other settings."""
         return self

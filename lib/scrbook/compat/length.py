@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from scrbook.methods.length.fit import main_series
 from scrbook.methods.length.model import M_MULTIPLES
 from scrbook.methods.length.records import fitted_records, within_years
 from scrbook.methods.length.settings import Form
+from scrbook.results import read_result, year_folders
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -86,6 +88,9 @@ def applied(stock: Stock, choices: Form, settings: dict[str, Any]) -> dict[str, 
 
 
 def refit_as_earlier(model: LengthModel, earlier_results: str) -> Callable[[int], dict[str, pd.Series]]:
-    from scrbook.reports.skagerrak_length_model.paper import last_catch_of
+    def refit(year: int) -> dict[str, pd.Series]:
+        place = Path(earlier_results)
+        fished = read_result(year_folders(place).get(year, place)).record["series"]["Fbar"]
+        return main_series(model.series_up_to(year, max(map(int, fished))))
 
-    return lambda year: main_series(model.series_up_to(year, last_catch_of(earlier_results, year)))
+    return refit

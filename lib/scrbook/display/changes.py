@@ -27,7 +27,7 @@ _MOST_VALUES = 200  # revised values listed one by one
 
 
 def show_series(
-    page: Document, earlier: Result, series: Series, refit: Callable[[int], Series], rescale: bool
+    page: Document, earlier: Result, series: Series, refit: Callable[[Result], Series], rescale: bool
 ) -> None:
     saved = {
         name: pd.Series(values, dtype=float).rename(index=int)
@@ -37,7 +37,7 @@ def show_series(
         page.text(f"The {earlier.year} report has no series in common with this one.")
         return
     try:
-        refitted = refit(earlier.year)
+        refitted = refit(earlier)
     except InputError as error:
         refitted = {}
         page.text(

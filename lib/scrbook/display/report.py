@@ -22,6 +22,7 @@ from scrbook.display import changes, front, shown_settings, verdicts
 from scrbook.display.items import Items
 from scrbook.display.session import drafting
 from scrbook.parameters import describe
+from scrbook.results import Result
 from scrbook.text import markup
 from scrbook.text.manuscript import DOCUMENT_PARAMETERS, Manuscript, document_values
 from scrbook.text.phrases import counted, listed
@@ -83,9 +84,13 @@ class Report(Items):
             self.section("Checks")
         with self._filling("checks"):
             self.checks(checks)
-        self.changes(
-            analysis.series, refit or (lambda year: analysis.up_to(year).series), rescale=analysis.relative
-        )
+
+        def as_reported(then: Result) -> Series:
+            return (
+                refit(then.year) if refit else analysis._as_reported(then.year, then.record["series"]).series
+            )
+
+        self._changes(analysis.series, as_reported, analysis.relative)
         if drafting():
             self._show_own_text()
         else:
@@ -211,6 +216,9 @@ class Report(Items):
             refit: Gives them from the data up to a year.
             rescale: Whether they are indices that have no unit.
         """
+        self._changes(series, lambda then: refit(then.year), rescale)
+
+    def _changes(self, series: Series, refit: Callable[[Result], Series], rescale: bool) -> None:
         now = self._record() | {"specification": self._specification}
         then = None if drafting() else earlier.find(self._settings.values.get("earlier_results"), now)
         kept = {

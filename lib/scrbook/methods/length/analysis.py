@@ -1,5 +1,6 @@
 """The length-based assessment as one value, from the records as read to the advice."""
 
+from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -328,6 +329,10 @@ class LengthAssessment(Analysis):
         if last_catch_year is None:
             last_catch_year = self.data.last_catch_year - max(self.last_year - year, 0)
         return self._cut(cuts.later_years(last_catch_year, year))
+
+    def _as_reported(self, year: int, series: Mapping[str, Iterable[str]]) -> Self:
+        """Its survey may or may not have run past its catch."""
+        return self.up_to(year, max(map(int, series["Fbar"])))
 
     @property
     def _labels(self) -> list[dict[str, list[Any]]]:

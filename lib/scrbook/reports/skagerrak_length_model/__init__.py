@@ -2,6 +2,6 @@
 
 from scrbook.methods.length.tables import with_intervals
 from scrbook.reports.skagerrak_length_model.against_paper import show_against_paper
-from scrbook.reports.skagerrak_length_model.paper import input_files, refit_for_revisions, table1
+from scrbook.reports.skagerrak_length_model.paper import input_files, table1
 
-__all__ = ["input_files", "refit_for_revisions", "show_against_paper", "table1", "with_intervals"]
+__all__ = ["input_files", "show_against_paper", "table1", "with_intervals"]

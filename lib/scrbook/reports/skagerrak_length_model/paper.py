@@ -1,16 +1,14 @@
 """Nielsen et al. (2015) print only their estimates, so nothing in the paper can be recomputed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
 from scrbook.errors import InputError
-from scrbook.methods.length.analysis import LengthAssessment
 from scrbook.reports import comparison
 from scrbook.reports.comparison import read_printed
-from scrbook.results import read_result, year_folders
 
 CITATION = citation_of("skagerrak_length_model")
 _TABLE_1 = PUBLISHED / "skagerrak_length_model" / "table1_estimates.csv"
@@ -55,15 +53,3 @@ def compare() -> pd.DataFrame:
             for name, values in given.items()
         )
     )
-
-
-def refit_for_revisions(
-    assessment: LengthAssessment, earlier_results: str
-) -> Callable[[int], dict[str, pd.Series]]:
-    """Today's data cut where the earlier report's ended, whether or not its survey ran past its catch."""
-    return lambda year: assessment.up_to(year, last_catch_of(earlier_results, year)).series
-
-
-def last_catch_of(earlier_results: str, year: int) -> int:
-    place = Path(earlier_results)
-    return max(map(int, read_result(year_folders(place).get(year, place)).record["series"]["Fbar"]))
