@@ -197,7 +197,8 @@ def _apply(
         remedy = "Check the number and its unit." if len(numbers) else "Only numbers can be compared."
     elif absent:
         remedy = did_you_mean(
-            absent[0], [str(level) for r in readings for level in r.dropna().unique()[:5000]]
+            absent[0],
+            [str(level).removesuffix(".0") for r in readings for level in r.dropna().unique()[:5000]],
         )
     # A value with a space may be a rule whose column is misspelt.
     if len(absent) == len(found) or any(" " in value for value in absent):

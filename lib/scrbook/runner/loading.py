@@ -174,7 +174,8 @@ def _load_parameters(name: str, namespace: MutableMapping[str, Any], config: Con
 
 def _is_edited(usual: Parameter, namespace: MutableMapping[str, Any]) -> bool:
     """Whether the value is neither the default, nor what was loaded when this cell was last run."""
-    value, loaded = namespace[usual.name], namespace[LOADED].values if LOADED in namespace else {}
+    value = namespace.get(usual.name, usual.default)
+    loaded = namespace[LOADED].values if LOADED in namespace else {}
     return bool(value != usual.default and (usual.name not in loaded or value != loaded[usual.name]))
 
 
