@@ -14,17 +14,11 @@ from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.inputs.choice import choose, rule_columns
-from scrbook.methods.catch_rates.cells import Cells
 from scrbook.methods.catch_rates.checks import size_checks
-from scrbook.methods.catch_rates.hauls import Hauls
-from scrbook.methods.catch_rates.model import RateModel
-from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION
+from scrbook.methods.catch_rates.model import RateModel, factors_of
+from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION, Cells, Hauls
 from scrbook.methods.catch_rates.standardization import Standardization, standardize
-from scrbook.methods.catch_rates.summaries import (
-    alternatives,
-    interactions_with_year,
-)
-from scrbook.methods.catch_rates.terms import factors_of
+from scrbook.methods.catch_rates.summaries import alternatives, interactions_with_year
 from scrbook.stats.regression import Line, fit_line
 from scrbook.stats.stacking import stacked
 

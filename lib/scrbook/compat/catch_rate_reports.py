@@ -14,13 +14,11 @@ from scrbook.display.sampling import plot_sampling
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.methods.catch_rates import CatchRates, Standardization, figures
-from scrbook.methods.catch_rates.cells import Cells
-from scrbook.methods.catch_rates.hauls import Hauls, titled
+from scrbook.methods.catch_rates.selection import Cells, Hauls
 from scrbook.methods.catch_rates.standardization import BEYOND_LIMIT
 from scrbook.methods.catch_rates.tables import diagnostics, each_series, indices, records
-from scrbook.methods.catch_rates.text import findings, method
+from scrbook.methods.catch_rates.text import UNNAMED, Units, findings, method, titled
 from scrbook.methods.catch_rates.text.method import AUTHORS
-from scrbook.methods.catch_rates.units import UNNAMED, Units
 from scrbook.stats.regression import Line
 from scrbook.text.numbers import ices
 

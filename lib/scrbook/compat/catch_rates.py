@@ -11,10 +11,8 @@ from scrbook.compat.catch_rate_models import GammaModel, LogLinearModel
 from scrbook.display.report import Report
 from scrbook.errors import InputError
 from scrbook.methods.catch_rates import Standardization, summaries
-from scrbook.methods.catch_rates.tables import fits, indices, influence, listed_records
-from scrbook.methods.catch_rates.tables import published as printed
-from scrbook.methods.catch_rates.text import findings
-from scrbook.methods.catch_rates.units import UNNAMED, Units
+from scrbook.methods.catch_rates.tables import diagnostics, fits, indices, listed_records
+from scrbook.methods.catch_rates.text import UNNAMED, Units, findings
 from scrbook.stats.regression import Line
 
 _RECOMMENDED: dict[str, Any] = {
@@ -65,26 +63,26 @@ def outliers_removed(report: Report, result: Standardization, series: str = "") 
 
 
 def canonical_index(report: Report, result: Standardization, series: str = "") -> None:
-    influence.canonical_index_of(report, result.canonical, series)
+    diagnostics.canonical_index_of(report, result.canonical, series)
 
 
 def steps(report: Report, result: Standardization, series: str = "") -> None:
-    influence.steps_of(report, result.influence.steps, result.influence.variation, series)
+    diagnostics.steps_of(report, result.influence.steps, result.influence.variation, series)
 
 
 def influence_of_terms(report: Report, result: Standardization, series: str = "") -> None:
-    influence.influence_of(report, result.influence.table, series)
-    influence.cdi_plots(report, result.influence, series)
+    diagnostics.influence_of(report, result.influence.table, series)
+    diagnostics.cdi_plots(report, result.influence, series)
 
 
 def last_change(report: Report, result: Standardization, series: str = "") -> None:
-    influence.last_change_of(report, result.influence.last_change, series)
+    diagnostics.last_change_of(report, result.influence.last_change, series)
 
 
 def published_index(
     report: Report, published: dict[str, pd.DataFrame], stand_ins: dict[str, Standardization] | None
 ) -> None:
-    printed.published_index(report, published, {name: each.index for name, each in (stand_ins or {}).items()})
+    indices.published_index(report, published, {name: each.index for name, each in (stand_ins or {}).items()})
 
 
 def gamma_method(model: GammaModel) -> str:

@@ -10,11 +10,10 @@ from methods.catch_rates.test_cpue import GAMMA, TERMS, TRUTH, both_models, flee
 from scrbook import CatchRates
 from scrbook.errors import InputError
 from scrbook.methods.catch_rates import residuals, summaries
-from scrbook.methods.catch_rates.hauls import Hauls
-from scrbook.methods.catch_rates.recommended import default_family
-from scrbook.methods.catch_rates.selection import core_fleet
+from scrbook.methods.catch_rates.model import default_family
+from scrbook.methods.catch_rates.selection import Hauls, core_fleet
+from scrbook.methods.catch_rates.text import Units
 from scrbook.methods.catch_rates.text.findings import series_summary
-from scrbook.methods.catch_rates.units import Units
 from scrbook.stats.factor import estimation
 from support import dataset, named
 

@@ -1,16 +1,14 @@
 """A catch-rate analysis as one value: the selection, the model and the rule for outliers."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 from typing import Any, Self
 
 import pandas as pd
 from numpy.linalg import LinAlgError
 
 from scrbook.analysis import rules
-from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut
 from scrbook.analysis.retrospective import Retrospective, require_year
 from scrbook.analysis.steps import step
@@ -18,24 +16,20 @@ from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.methods.catch_rates import summaries, worked
-from scrbook.methods.catch_rates.cells import Cells
 from scrbook.methods.catch_rates.checks import size_checks
-from scrbook.methods.catch_rates.hauls import SIZES, Hauls
 from scrbook.methods.catch_rates.index import AnyFit
-from scrbook.methods.catch_rates.model import RateModelBase
-from scrbook.methods.catch_rates.selection import ENOUGH_EFFORT, REASONS, SORTED
-from scrbook.methods.catch_rates.settings import Settings, with_defaults
+from scrbook.methods.catch_rates.model import MixedRateModel, RateModel, RateModelBase
+from scrbook.methods.catch_rates.selection import Cells, Hauls, core_fleet
+from scrbook.methods.catch_rates.settings import USUAL_FACTORS, RateSettings
 from scrbook.methods.catch_rates.standardization import Standardization, outlier_rule, standardize
-from scrbook.methods.catch_rates.terms import covariates_of, factors_of
-from scrbook.methods.catch_rates.units import Units
+from scrbook.methods.catch_rates.text import SIZES, Units
 from scrbook.stats.stacking import stacked
 
-_USUAL_FACTORS = ("vessel", "month", "gear", "area")
 _MOST_CHOICES = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CatchRates(Analysis):
+class CatchRates(RateSettings):
     """A yearly index of catch per unit effort, standardized for the vessels, seasons and areas that fished.
 
     Each step gives a new value, and nothing is fitted until a result is asked for.
@@ -54,109 +48,7 @@ class CatchRates(Analysis):
         >>> rates.index
     """
 
-    _data = ("logbooks",)
-    _reasons = REASONS
     _refits = ("peeled", "left_out", "_step_indices", "_by_paper")
-
-    logbooks: Dataset
-    method: str = "recommended"
-    _: KW_ONLY
-    by_size: bool = False
-    units: tuple[str | None, str | None] = (None, None)
-
-    def __post_init__(self) -> None:
-        _ = self._chosen  # a wrong setting is refused in the step that gives it
-
-    @staticmethod
-    def columns_for(terms: Sequence[str], random: Sequence[str] | str = "auto") -> dict[str, list[str]]:
-        """The arguments that make `read_logbooks` read what a model's `terms` and `random` terms need."""
-        factors = factors_of(terms, () if random == "auto" else random or ())
-        return {"factors": factors, "covariates": covariates_of(terms)}
-
-    @step()
-    def select(
-        self,
-        min_effort: float | str = "auto",
-        *,
-        core_years: int | None = None,
-        core_records: int | None = None,
-        max_unsorted: float | str = "auto",
-        unsorted: str = "auto",
-        zero_effort: str = "auto",
-        where: rules.Rule | Sequence[rules.Rule] | None = None,
-    ) -> Self:
-        """Choose the records.
-
-        Args:
-            min_effort: A record, or a cell of the log-linear model, needs more effort than this. "auto" is
-                10, but 0 for the recommended method by size.
-            core_years: Keep only the vessels that fished in at least this many years.
-            core_records: For that, a vessel's year counts only if it has at least this many records.
-            max_unsorted: With this share of its catch unsorted, or more, a record's sizes are unknown. "auto" is 0.1.
-            unsorted: Whether the recommended method should "estimate" such a record's large catch from the sorted
-                ones, as "auto" does, or "drop" it from that series.
-            zero_effort: Whether to "keep" or "drop" hauls with no effort, when summing to cells. "auto" keeps them.
-            where: The rules that a record must meet: expressions in its columns, cpue and the two limits, or
-                functions of the records. They replace "effort > min_effort". The paper's method by size judges
-                cells, and also has the rule "share_unsorted < max_unsorted".
-        """
-        return self
-
-    @step()
-    def model(
-        self,
-        terms: Sequence[str] | None = None,
-        *,
-        family: str | None = None,
-        weights: str | None = "auto",
-        random: Sequence[str] | str = "auto",
-        effort_power: float | str = "auto",
-        reml: bool | None = None,
-        limits: str = "auto",
-        area_sizes: Dataset | Mapping[str, float] | None = None,
-        reference_year: int | None = None,
-        reference_levels: Mapping[str, str] | None = None,
-    ) -> Self:
-        """State the model, whose link is the logarithm.
-
-        Args:
-            terms: The fixed terms, such as ["year", "vessel", "area:month", "spline(depth)"]. None takes
-                the year, and those of vessel, month, gear and area that every record has.
-            family: For the paper's method, "gamma" or "lognormal"; None takes the paper's. For the recommended one,
-                "gamma", "tweedie" or "delta"; None takes the Tweedie if over 2% of the records are zeros.
-            weights: For the paper's method, the column that the variance is divided by, or None. "auto" is
-                "effort", but None by size.
-            random: The random terms. "auto" is ["vessel:year"], if vessel is among the terms.
-            effort_power: The variance falls with effort to this power. "auto" estimates it.
-            reml: Whether to fit by REML. None does so if there is a random term.
-            limits: Whether the recommended method's are by Student's "t", as for "auto", or "normal".
-            area_sizes: Each area's size, for an index that sums over areas. Without them, areas count alike.
-            reference_year: The year whose index is 1. None is the first, or by size the last.
-            reference_levels: The reference levels of other factors, such as {"month": "6"}.
-        """
-        needed = self.columns_for(self._chosen.terms, self._chosen.random)
-        if all(name in self._frame and not self._frame[name].hasnans for name in chain(*needed.values())):
-            return self
-        if self.logbooks.reading is None:
-            return self  # the fit will name the column that is lacking
-        made = set(self._frame) - set(self.logbooks.frame)  # by the user's own function
-        unread = {kind: [name for name in names if name not in made] for kind, names in needed.items()}
-        return replace(self, logbooks=self.logbooks.read_again(**unread))
-
-    @step(names={"limit": "outlier_limit"}, keeps=("_transformed", "selection", "_models", "_first_fits"))
-    def without_outliers(
-        self, limit: float | str | None = "auto", *, where: rules.Rule | Sequence[rules.Rule] | None = None
-    ) -> Self:
-        """Remove the outliers, once, and fit again.
-
-        Args:
-            limit: The setting outlier_limit. None removes none. "auto" is 10 for the paper's Gamma model, 3 for
-                its lognormal one, and None for the recommended method.
-            where: The rules that mark an outlier, in place of "abs(residual) >= outlier_limit": expressions in the
-                records' columns and their `residual` in the first fit, or functions of that frame. The residual
-                is the deviance, the studentized or the quantile one, for those three models.
-        """
-        return self
 
     @step(names={"months": "alternative_months", "min_effort": "alternative_min_effort"}, keeps=None)
     def with_alternatives(self, months: Sequence[int] = (1, 2, 3, 4), min_effort: float = 50) -> Self:
@@ -170,41 +62,40 @@ class CatchRates(Analysis):
         _ = self._alternatives, self._interactions
         return self
 
-    @property
-    def _frame(self) -> pd.DataFrame:
-        return self._inputs["logbooks"].frame
-
-    @property
-    def _usual_rules(self) -> Sequence[str]:
-        return (ENOUGH_EFFORT, SORTED) if self.by_size and self.method == "paper" else (ENOUGH_EFFORT,)
-
-    @property
-    def _own_rules(self) -> list[rules.Rule]:
-        return [rule for rule in self._rules if rule not in REASONS]
-
-    @cached_property
-    def _chosen(self) -> Settings:
-        outliers = self._given("without_outliers")
-        given = self._given("select") | self._given("model") | outliers | {"where": self._rules}
-        if outliers.get("where") is not None:
-            given["outliers"] = outliers["where"]
-        if given.get("terms") is None:
-            complete = (
-                name for name in _USUAL_FACTORS if name in self._frame and self._frame[name].notna().all()
-            )
-            given["terms"] = ["year", *complete]
-        if isinstance(sizes := given.get("area_sizes"), Dataset):
-            given["area_sizes"] = dict(sizes.frame[["area", "size"]].to_numpy())
-        return with_defaults(self.method, self.by_size, given)
-
     @cached_property
     def selection(self) -> Cells | Hauls:
         """What each series is fitted to: the hauls, or for the log-linear model their sums by cell."""
-        return self._chosen.selection(self._inputs["logbooks"])
+        used = self._chosen
+        fleet = core_fleet(self._inputs["logbooks"], used.core_years, used.core_records)
+        if self.by_size and self.method == "paper":
+            return Cells(fleet, used.terms, used.min_effort, used.max_unsorted, used.zero_effort, self._rules)
+        family = "gamma" if self.method == "paper" else used.family  # neither paper fits a zero
+        return Hauls(
+            fleet, used.min_effort, used.max_unsorted, family, self.by_size, used.unsorted, self._rules
+        )
 
     @cached_property
     def _models(self) -> dict[str, RateModelBase]:
-        return self._chosen.models(self.selection)
+        used, selection = self._chosen, self.selection
+        terms = " + ".join(used.terms)
+        options: dict[str, Any] = {
+            "reference": "last" if self.by_size else "first",
+            "reference_year": used.reference_year,
+            "reference_levels": used.reference_levels,
+        }
+        if isinstance(selection, Cells) or self.method == "paper":
+            if used.family == "gamma":
+                model = RateModel(f"cpue ~ {terms}", family="gamma", weights=used.weights, **options)
+            else:
+                model = RateModel(f"log(cpue) ~ {terms}", family="normal", weights=used.weights, **options)
+            return dict.fromkeys(selection.with_zeros, model)
+        options |= {
+            name: vars(used)[name] for name in ("random", "effort_power", "reml", "limits", "area_sizes")
+        }
+        return {
+            size: MixedRateModel(f"cpue ~ {terms}", family=its, **options)
+            for size, its in selection.families.items()
+        }
 
     @cached_property
     def _first_fits(self) -> dict[str, AnyFit]:
@@ -219,7 +110,7 @@ class CatchRates(Analysis):
     @cached_property
     def results(self) -> dict[str, Standardization]:
         """The fits, index and influences of the "total" catch, and of any "large" sizes."""
-        where, limit, results = self._chosen.outlier_rules, self._chosen.outlier_limit, {}
+        where, limit, results = self._outlier_rules, self._chosen.outlier_limit, {}
         for size, first in self._first_fits.items():
             model = self._models[size]
             results[size] = standardize(model, first.data, outlier_rule(model, where, limit), first=first)
@@ -274,7 +165,7 @@ class CatchRates(Analysis):
 
     @property
     def _in_force(self) -> dict[str, Any]:
-        settings = self._chosen.as_parameters()
+        settings = super()._in_force
         if self.method == "recommended":
             settings["family"] = " and ".join(dict.fromkeys(model.family for model in self._models.values()))
         return settings
@@ -284,7 +175,7 @@ class CatchRates(Analysis):
         chosen, model = self._chosen, {"formula": self._models["total"].formula}
         if self.method == "paper":
             model |= {"distribution": str(chosen.family), "weights": chosen.weights or "none"}
-        return model | {"outliers": "; ".join(map(rules.source, chosen.outlier_rules)) or "none"}
+        return model | {"outliers": "; ".join(map(rules.source, self._outlier_rules)) or "none"}
 
     @property
     def _presentation(self) -> Any:
@@ -304,7 +195,7 @@ class CatchRates(Analysis):
         }
         return {
             "exclude": [f"{by}={level}" for by, levels in largest.items() for level in levels],
-            "terms": [name for name in ("year", *_USUAL_FACTORS, "country") if name in frame],
+            "terms": [name for name in ("year", *USUAL_FACTORS, "country") if name in frame],
             "min_effort": [],
             "outlier_limit": [],
         }

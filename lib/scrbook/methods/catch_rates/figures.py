@@ -11,7 +11,7 @@ from scrbook.display.canvas import BLUE, GREY, INK, ORANGE, Plot
 from scrbook.display.glossary import heading, term_name
 from scrbook.methods.catch_rates.index import Z_95
 from scrbook.methods.catch_rates.influence import Influence
-from scrbook.methods.catch_rates.units import Units
+from scrbook.methods.catch_rates.text import Units
 from scrbook.stats.factor import FactorFit
 
 _MOST_LEVELS = 30

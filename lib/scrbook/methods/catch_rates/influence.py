@@ -10,8 +10,7 @@ import pandas as pd
 
 from scrbook.methods.catch_rates.delta import parts_of
 from scrbook.methods.catch_rates.index import YearEffects
-from scrbook.methods.catch_rates.model import RateModelBase
-from scrbook.methods.catch_rates.terms import with_year
+from scrbook.methods.catch_rates.model import RateModelBase, with_year
 from scrbook.stats.factor.estimates import Estimates
 from scrbook.stats.factor.formula import variables
 from scrbook.stats.factor.terms import Term

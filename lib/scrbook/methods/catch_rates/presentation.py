@@ -1,7 +1,7 @@
 """What a notebook can ask a report to show or say of a CatchRates, by name."""
 
 from scrbook.display.items import Presentation
-from scrbook.methods.catch_rates.tables import diagnostics, fits, indices, influence, records
+from scrbook.methods.catch_rates.tables import diagnostics, fits, indices, records
 from scrbook.methods.catch_rates.text import findings
 from scrbook.methods.catch_rates.text.method import method
 
@@ -20,10 +20,10 @@ PRESENTATION = Presentation(
         "index": indices.index,
         "alternatives": indices.alternatives,
         "unfished_areas": diagnostics.unfished,
-        "last_change": influence.last_change,
-        "canonical_index": influence.canonical_index,
-        "steps": influence.steps,
-        "influence": influence.influence,
+        "last_change": diagnostics.last_change,
+        "canonical_index": diagnostics.canonical_index,
+        "steps": diagnostics.steps,
+        "influence": diagnostics.influence,
         "quantile_residuals": diagnostics.quantile_residuals,
         "methods": diagnostics.methods,
     },

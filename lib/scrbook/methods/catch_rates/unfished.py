@@ -7,7 +7,7 @@ import pandas as pd
 from scrbook.analysis.retrospective import on_scale_of
 from scrbook.analysis.sampling import Sampling
 from scrbook.checks import Check
-from scrbook.methods.catch_rates.areas import is_summed, sizes_of
+from scrbook.methods.catch_rates.index import is_summed, sizes_of
 from scrbook.methods.catch_rates.residuals import implied_index
 from scrbook.methods.catch_rates.standardization import Standardization
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from scrbook.errors import InputError
+from scrbook.methods.catch_rates.model import plain
 from scrbook.methods.catch_rates.selection import ENOUGH_EFFORT, dropped_in_turn, failures
 from scrbook.methods.catch_rates.standardization import Standardization, standardize
-from scrbook.methods.catch_rates.terms import plain
 from scrbook.stats.factor.formula import variables
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def by_paper(rates: "CatchRates") -> "CatchRates":
     if rates.by_size:
         theirs = theirs.select(max_unsorted=used.max_unsorted)
     else:
-        theirs = theirs.select(used.min_effort if ENOUGH_EFFORT in used.where else 0)
+        theirs = theirs.select(used.min_effort if ENOUGH_EFFORT in rates._rules else 0)
     theirs = theirs.model(plain(used.terms)).without_outliers()
     _ = theirs.results
     return theirs

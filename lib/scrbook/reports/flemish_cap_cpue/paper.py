@@ -7,7 +7,7 @@ from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
 from scrbook.display.report import Report
 from scrbook.methods.catch_rates import CatchRates
 from scrbook.methods.catch_rates.index import with_limits
-from scrbook.methods.catch_rates.tables import published
+from scrbook.methods.catch_rates.tables import indices
 from scrbook.reports import comparison
 from scrbook.reports.comparison import follows, needs_data, read_printed
 from scrbook.stats.regression import fit_line
@@ -30,15 +30,13 @@ def show_against_paper(report: Report, rates: CatchRates) -> None:
         report.section("Against the paper")
         report.against_paper(compare())
         stand_in = {"": rates.index} if rates.logbooks.sources[0].path == DATA else None
-        published.published_index(report, {"": published_index()}, stand_in)
+        indices.published_index(report, {"": published_index()}, stand_in)
 
 
 def compare() -> pd.DataFrame:
     yearly, fleets = read_printed(FOLDER / "table1_cpue.csv"), pd.read_csv(FOLDER / "table2_records.csv")
-    regression, fits = (
-        read_printed(FOLDER / "table3_regression.csv"),
-        read_printed(FOLDER / "table4_5_fits.csv"),
-    )
+    regression = read_printed(FOLDER / "table3_regression.csv")
+    fits = read_printed(FOLDER / "table4_5_fits.csv")
     tables = {number: read_printed(FOLDER / f"table{number}_coefficients.csv") for number in (4, 5)}
     years = tables[5].query("term == 'year'")
     index = read_printed(FOLDER / "table6_index.csv").set_index("year").loc[years["level"]]

@@ -7,9 +7,9 @@ from scipy import special
 from scrbook.bundled import PUBLISHED, SIMULATED, citation_of
 from scrbook.display.report import Report
 from scrbook.methods.catch_rates import CatchRates
-from scrbook.methods.catch_rates.hauls import titled
 from scrbook.methods.catch_rates.index import with_limits
-from scrbook.methods.catch_rates.tables import published
+from scrbook.methods.catch_rates.tables import indices
+from scrbook.methods.catch_rates.text import titled
 from scrbook.reports import comparison
 from scrbook.reports.comparison import agrees, follows, needs_data, read_printed
 
@@ -41,10 +41,10 @@ def show_against_paper(report: Report, rates: CatchRates) -> None:
     if report.shows_paper:
         report.section("Against the paper")
         report.against_paper(compare())
-        published.published_months(report, published_index("month"))
+        indices.published_months(report, published_index("month"))
         ours = titled({size: result.index for size, result in rates.results.items()})
         stand_in = ours if rates.logbooks.sources[0].path == DATA else None
-        published.published_index(report, titled(published_index()), stand_in)
+        indices.published_index(report, titled(published_index()), stand_in)
 
 
 def compare() -> pd.DataFrame:

@@ -11,9 +11,8 @@ from scrbook.analysis.difference import against
 from scrbook.checks import Check, check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.catch_rates.cells import Cells
 from scrbook.methods.catch_rates.checks import assumptions, losses
-from scrbook.methods.catch_rates.hauls import Hauls
+from scrbook.methods.catch_rates.selection import Cells, Hauls
 from scrbook.methods.catch_rates.standardization import Standardization
 from scrbook.methods.catch_rates.summaries import FOLD, implausible
 from scrbook.methods.catch_rates.unfished import sampling_check
@@ -83,10 +82,8 @@ def _zero_effort(cells: Cells, total: Standardization) -> Check:
     name, hauls = "Catch without effort", cells.records.frame
     if not (count := int(((hauls["effort"] <= 0) & (hauls["catch"] > 0)).sum())):
         return Check(name, "pass", "Every catch in the cells has its effort.")
-    finding, moved = (
-        f"Catch with zero effort, in {counted(count, 'record')}, inflates the rates of its cells.",
-        np.nan,
-    )
+    finding = f"Catch with zero effort, in {counted(count, 'record')}, inflates the rates of its cells."
+    moved = np.nan
     with suppress(InputError):
         without = total.refit(replace(cells, zero_effort="drop").rates["total"]).series
         moved = (without / without.get(total.relative_to, np.nan) / total.series - 1).abs().max()

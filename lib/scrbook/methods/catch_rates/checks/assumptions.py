@@ -15,10 +15,8 @@ from scrbook.stats.factor.formula import variables
 
 # Variation must be both real and large enough to matter.
 _ALPHA, _WIDENING, _AREA_SD = 0.01, 1.2, 0.1
-_MOST_INFLUENCE, _MOST_ERRORS = (
-    0.1,
-    1.5,
-)  # one record must move its year by both, the second in standard errors
+# One record must move its year by both, the second in standard errors.
+_MOST_INFLUENCE, _MOST_ERRORS = 0.1, 1.5
 _TAIL, _TAIL_SHARE = 3, 0.02  # a normal distribution puts 0.27% beyond
 _GROUPS = ("trip|voyage|cruise|landing", "vessel|boat|ship|skipper|captain|licen|permit", "week", "date|day")
 

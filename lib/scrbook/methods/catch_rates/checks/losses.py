@@ -7,9 +7,7 @@ from scipy import special
 
 from scrbook.checks import Check, Status, check
 from scrbook.inputs import Dataset
-from scrbook.methods.catch_rates.cells import Cells
-from scrbook.methods.catch_rates.hauls import Hauls
-from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION, REASONS
+from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION, REASONS, Cells, Hauls
 from scrbook.methods.catch_rates.standardization import Standardization
 from scrbook.methods.catch_rates.summaries import catch_kept, zeros_by_year
 from scrbook.text.phrases import counted, spans

@@ -9,9 +9,8 @@ import pandas as pd
 
 from scrbook.display.report import Report
 from scrbook.methods.catch_rates import CatchRates, Standardization
-from scrbook.methods.catch_rates.hauls import SIZES
 from scrbook.methods.catch_rates.summaries import FOLD
-from scrbook.methods.catch_rates.units import UNNAMED, Units
+from scrbook.methods.catch_rates.text import SIZES, UNNAMED, Units
 
 _MOST_RECORDS = 25
 _LISTS = {

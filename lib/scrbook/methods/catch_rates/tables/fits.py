@@ -9,18 +9,12 @@ import pandas as pd
 from scrbook.display import plots
 from scrbook.display.glossary import heading, term_name
 from scrbook.display.report import Report
-from scrbook.methods.catch_rates import (
-    CatchRates,
-    figures,
-    summaries,
-)
-from scrbook.methods.catch_rates.hauls import SIZES
+from scrbook.methods.catch_rates import CatchRates, figures, summaries
 from scrbook.methods.catch_rates.index import AnyFit
 from scrbook.methods.catch_rates.standardization import BEYOND_LIMIT
 from scrbook.methods.catch_rates.tables import each_series, file_part, listed_records, named
-from scrbook.methods.catch_rates.text import findings
+from scrbook.methods.catch_rates.text import SIZES, UNNAMED, Units, findings
 from scrbook.methods.catch_rates.text.findings import explained, of_series, scale_of, variances
-from scrbook.methods.catch_rates.units import UNNAMED, Units
 from scrbook.stats.factor import FactorFit
 from scrbook.text.phrases import counted
 
@@ -46,7 +40,7 @@ def fits(report: Report, rates: CatchRates) -> None:
 
 
 def _first_and_final(report: Report, rates: CatchRates, units: Units) -> None:
-    result, where = rates.results["total"], rates._chosen.outlier_rules
+    result, where = rates.results["total"], rates._outlier_rules
     if where:
         report.text(
             f"The rule for outliers removed {counted(result.removed, 'record')} of {len(result.records):,}."

@@ -1,4 +1,4 @@
-"""The yearly and monthly indices, and the alternative runs."""
+"""The yearly and monthly indices: ours, those of the alternative runs, and those that a paper prints."""
 
 from collections.abc import Mapping
 
@@ -6,15 +6,10 @@ import pandas as pd
 
 from scrbook.display import plots
 from scrbook.display.report import Report
-from scrbook.methods.catch_rates import (
-    CatchRates,
-    figures,
-    summaries,
-)
-from scrbook.methods.catch_rates.hauls import titled
-from scrbook.methods.catch_rates.text import findings
-from scrbook.methods.catch_rates.units import UNNAMED, Units
+from scrbook.methods.catch_rates import CatchRates, figures, summaries
+from scrbook.methods.catch_rates.text import UNNAMED, Units, findings, titled
 from scrbook.stats.stacking import stacked
+from scrbook.text.phrases import counted
 
 
 def index(report: Report, rates: CatchRates, paper: str = "") -> None:
@@ -96,10 +91,8 @@ def alternatives(report: Report, rates: CatchRates) -> None:
             "The index assumes that each term keeps its effects from year to year. "
             "A large gain in R² for few degrees of freedom says that it does not."
         )
-        table, caption = (
-            stacked(rates._interactions, "series"),
-            "R² with each interaction added to the model, one at a time.",
-        )
+        table = stacked(rates._interactions, "series")
+        caption = "R² with each interaction added to the model, one at a time."
         headings = {"term": "Interaction", "df": "Added df"}
         report.table(table, "interactions", caption, supplement=True, headings=headings)
     report.section("Fewer months, and a higher effort limit", 3)
@@ -123,4 +116,49 @@ def alternative_runs(report: Report, runs: Mapping[str, tuple[pd.DataFrame, dict
     figure = plots.series_panels(titled(lines), "Year", "Index")
     report.figure(
         figure, "alternatives", caption, alt="A line for each run's index by year.", supplement=True
+    )
+
+
+def published_index(
+    report: Report, published: Mapping[str, pd.DataFrame], stand_ins: Mapping[str, pd.DataFrame] | None
+) -> None:
+    """The paper's indices; and, for those from its stand-in, how near they come to what was simulated."""
+    report.figure(
+        figures.index_figure(published, "Published index"),
+        "published_index",
+        "The published index, computed from the printed estimates and standard errors, with 95% limits.",
+        alt="The published index by year, with error bars.",
+        printed=True,
+        supplement=True,
+    )
+    if not stand_ins:
+        return
+    tables = {}
+    for title, index in stand_ins.items():
+        truth = index["year"].map(published[title].set_index("year")["index"])
+        tables[title] = index.assign(simulated_from=truth / truth[index["se"].idxmin()])
+    every = pd.concat(tables.values()).query("se > 0")
+    inside = int(every["simulated_from"].between(every["lower"], every["upper"]).sum())
+    report.text(
+        "The stand-in was simulated from that index, so it can test our method but cannot reproduce the published fit. "
+        f"Of the {counted(len(every), 'value')} that it was simulated from, {inside} lie within our 95% limits. "
+        "The years share the reference year's error, so they tend to miss together."
+    )
+    report.figure(
+        figures.index_figure(tables, "Index", beside="simulated_from"),
+        "stand_in_recovery",
+        "The index estimated from the stand-in, beside the values that it was simulated from.",
+        alt=f"Estimates with error bars and the true values, {inside} of {len(every)} within the bars.",
+        supplement=True,
+    )
+
+
+def published_months(report: Report, published: Mapping[str, pd.DataFrame]) -> None:
+    report.figure(
+        figures.season_figure({"": by_month(published)}, "Month", "Published monthly index"),
+        "published_monthly_index",
+        "The published monthly index, computed from the printed estimates.",
+        alt="A line of the published index by month for each catch.",
+        printed=True,
+        supplement=True,
     )

@@ -10,7 +10,7 @@ from scrbook.display.sampling import plot_sampling
 from scrbook.inputs import Dataset
 from scrbook.methods.catch_rates import CatchRates, summaries
 from scrbook.methods.catch_rates.tables import listed_records, named
-from scrbook.methods.catch_rates.units import Units
+from scrbook.methods.catch_rates.text import Units
 from scrbook.text.phrases import counted, listed
 
 MARGINS = ("vessel", "area", "month")
@@ -56,10 +56,8 @@ def core_fleet(report: Report, kept: pd.DataFrame) -> None:
         "Catch": 100 * shares["share_of_catch"],
         "Vessels": 100 * shares["core_vessels"] / shares["vessels"],
     }
-    figure, alt = (
-        plots.series(lines, "Year", "Share kept (%)"),
-        "The shares of the catch and of the vessels, by year.",
-    )
+    figure = plots.series(lines, "Year", "Share kept (%)")
+    alt = "The shares of the catch and of the vessels, by year."
     report.figure(
         figure,
         "core_fleet",
@@ -167,8 +165,6 @@ def cross_table(report: Report, long: pd.DataFrame, caption: str) -> None:
 
 def cells(report: Report, rates: CatchRates) -> None:
     unit = rates.selection.unit
-    caption, headings = (
-        f"The {unit}s of each series, left out and fitted.",
-        {"cells": f"{unit.capitalize()}s"},
-    )
+    caption = f"The {unit}s of each series, left out and fitted."
+    headings = {"cells": f"{unit.capitalize()}s"}
     report.table(rates.selection.counts(rates.results), "cells", caption, supplement=True, headings=headings)

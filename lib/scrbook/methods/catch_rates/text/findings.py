@@ -7,14 +7,11 @@ import pandas as pd
 
 from scrbook.confidential.suppression import thin
 from scrbook.display.glossary import term_name
-from scrbook.methods.catch_rates import (
-    CatchRates,
-    Standardization,
-)
+from scrbook.methods.catch_rates import CatchRates, Standardization
 from scrbook.methods.catch_rates.delta import parts_of
-from scrbook.methods.catch_rates.hauls import SIZES
 from scrbook.methods.catch_rates.index import AnyFit
 from scrbook.methods.catch_rates.standardization import is_concealed
+from scrbook.methods.catch_rates.text import SIZES
 from scrbook.stats.factor.formula import variables
 from scrbook.text.numbers import amount, change, ices, with_limits
 from scrbook.text.phrases import listed, spans

@@ -8,19 +8,12 @@ from scrbook.analysis import rules
 from scrbook.analysis.retrospective import on_scale_of
 from scrbook.display.glossary import term_name
 from scrbook.display.report import Report
-from scrbook.methods.catch_rates import (
-    CatchRates,
-    MixedRateModel,
-    Standardization,
-)
-from scrbook.methods.catch_rates.areas import is_summed
-from scrbook.methods.catch_rates.cells import Cells
-from scrbook.methods.catch_rates.hauls import Hauls
-from scrbook.methods.catch_rates.index import quantile_95
-from scrbook.methods.catch_rates.selection import ENOUGH_EFFORT, SORTED
+from scrbook.methods.catch_rates import CatchRates, MixedRateModel, Standardization
+from scrbook.methods.catch_rates.index import is_summed, quantile_95
+from scrbook.methods.catch_rates.model import covariates_of
+from scrbook.methods.catch_rates.selection import ENOUGH_EFFORT, SORTED, Cells, Hauls
 from scrbook.methods.catch_rates.standardization import BEYOND_LIMIT
-from scrbook.methods.catch_rates.terms import covariates_of
-from scrbook.methods.catch_rates.units import Units
+from scrbook.methods.catch_rates.text import Units
 from scrbook.stats.factor.formula import variables
 from scrbook.text.numbers import percent
 from scrbook.text.phrases import counted, listed
@@ -199,7 +192,7 @@ def method(report: Report, rates: CatchRates) -> None:
         core_rule(used.core_years, used.core_records),
         fitted_terms(total, unit) + (" of the total catch." if rates.by_size else "."),
         record_rules(rates.selection, Units(*rates.units)),
-        outlier_rules(unit, total.model.kind_of_residual, used.outlier_limit, used.outlier_rules),
+        outlier_rules(unit, total.model.kind_of_residual, used.outlier_limit, rates._outlier_rules),
         size_categories(rates.results) if rates.by_size else f"The index is relative to {total.relative_to}.",
     )
 
