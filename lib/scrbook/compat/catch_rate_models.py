@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from operator import attrgetter
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from scrbook.methods.catch_rates.checks import size_checks
 from scrbook.methods.catch_rates.model import RateModel, factors_of
 from scrbook.methods.catch_rates.selection import PAPER_EXCLUSION, Cells, Hauls
 from scrbook.methods.catch_rates.standardization import Standardization, standardize
-from scrbook.methods.catch_rates.summaries import alternatives, interactions_with_year
+from scrbook.methods.catch_rates.summaries import alternatives, identified, interactions_with_year
 from scrbook.stats.regression import Line, fit_line
 from scrbook.stats.stacking import stacked
 
@@ -190,3 +191,12 @@ def record_checks(
     """`fleet` is the logbooks, or their core fleet."""
     selection = Hauls(fleet, min_effort, 1, result.model.family, by_size=False)
     return size_checks(logbooks, selection, {"total": result})
+
+
+def outliers_of(fit: Any, residuals: np.ndarray, marked: np.ndarray) -> pd.DataFrame:
+    table = identified(fit.data[marked], residual=residuals[marked])
+    return table.sort_values("residual", key=abs, ascending=False)
+
+
+def level_index(fit: Any, factor: str) -> pd.DataFrame:
+    return Standardization.level_index(SimpleNamespace(fit=fit), factor)  # type: ignore[arg-type]

@@ -169,7 +169,10 @@ def plot_areas(outlines: Dataset, rates: CatchRates | None = None) -> Plot:
 
 
 def margins(report: Report, cells: pd.DataFrame, units: Units = UNNAMED, unit: str = "cell") -> None:
-    records.effort_by_factor(report, cells, units)
+    for factor in records.MARGINS:
+        if factor in cells and not (factor == "vessel" and report.confidential):
+            caption = f"Effort by {factor} and year, in {units.effort}."
+            records.cross_table(report, report.sums(cells, factor, "effort"), caption)
     _counts(report, cells, unit)
 
 

@@ -10,7 +10,7 @@ from scrbook.compat import catch_rate_reports as later
 from scrbook.compat.catch_rate_models import GammaModel, LogLinearModel
 from scrbook.display.report import Report
 from scrbook.errors import InputError
-from scrbook.methods.catch_rates import Standardization, summaries
+from scrbook.methods.catch_rates import Standardization, figures, summaries
 from scrbook.methods.catch_rates.tables import diagnostics, fits, indices, listed_records
 from scrbook.methods.catch_rates.text import UNNAMED, Units, findings
 from scrbook.stats.regression import Line
@@ -146,7 +146,7 @@ def seasonality(report: Report, model: LogLinearModel) -> None:
 def monthly_index(report: Report, model: LogLinearModel) -> None:
     if "month" in model.terms:
         months = {name: each.level_index("month") for name, each in model.results.items()}
-        indices.months_shown(report, months)
+        months_shown(report, months)
 
 
 def choices(logbooks: pd.DataFrame) -> dict[str, list[str]]:
@@ -168,3 +168,10 @@ def spread_of_rates(report: Report, by_year: pd.DataFrame, line: Line | None, un
     caption = f"The yearly standard deviation of CPUE against the yearly mean, in {units.rate}."
     alt = "A point for each year, and the fitted line."
     report.figure(later.spread_figure(line, units), "sd_on_mean", caption, alt=alt, paper="Fig. 1")
+
+
+def months_shown(report: Report, months: Mapping[str, pd.DataFrame]) -> None:
+    caption = "The monthly index: the antilog of each month's effect."
+    figure = figures.season_figure({"": indices.by_month(months)}, "Month", "Monthly index")
+    report.figure(figure, "monthly_index", caption, alt="A line by month for each catch.")
+    indices.monthly_table(report, months)

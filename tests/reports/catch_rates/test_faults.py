@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from scrbook import CatchRates, read_logbooks
-from scrbook.methods.catch_rates.unfished import areas_sampled, unfished_areas
+from scrbook.methods.catch_rates.residuals import areas_sampled, unfished_areas
 from support import dataset, named
 
 FAULTS = Path(__file__).with_name("faults")

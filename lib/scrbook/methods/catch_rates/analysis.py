@@ -81,7 +81,7 @@ class CatchRates(RateSettings):
         options: dict[str, Any] = {
             "reference": "last" if self.by_size else "first",
             "reference_year": used.reference_year,
-            "reference_levels": used.reference_levels,
+            "reference_levels": used.reference_levels or {},
         }
         if isinstance(selection, Cells) or self.method == "paper":
             if used.family == "gamma":

@@ -65,14 +65,6 @@ def reference_of(fit: AnyFit) -> int:
     return int(fit.design.factor("year").levels[fit.design.reference["year"]])
 
 
-def level_index(fit: AnyFit, factor: str) -> pd.DataFrame:
-    """Each level's multiplier, relative to the reference level; for a delta model, in the rate of a catch."""
-    fit = parts_of(fit)[0]
-    rows = fit.level_rows(factor)
-    effect, se = fit.estimate(rows - rows[fit.design.reference[factor]])
-    return pd.DataFrame({factor: fit.design.factor(factor).levels, "index": np.exp(effect), "se": se})
-
-
 def with_limits(effect: ArrayLike, se: ArrayLike, df: float = np.inf) -> pd.DataFrame:
     """Log-scale effects as an index with its 95% limits."""
     effect, se = np.asarray(effect, dtype=float), np.asarray(se, dtype=float)

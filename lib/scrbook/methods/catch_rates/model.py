@@ -67,15 +67,6 @@ def plain(terms: Sequence[str]) -> list[str]:
     return [term for term in terms if not _is_smooth(term) and not with_year(term)]
 
 
-def require_plain(terms: Sequence[str]) -> None:
-    for term in terms:
-        if term not in plain(terms):
-            why = "is a smooth term" if _is_smooth(term) else "leaves no single effect of a year"
-            raise InputError(
-                f'"{term}" {why}, which the paper\'s method cannot fit. Leave it out, or set method to recommended.'
-            )
-
-
 def _is_smooth(term: str) -> bool:
     return bool(SPLINE.fullmatch(term.strip()))
 
@@ -150,7 +141,13 @@ class RateModel(RateModelBase[FactorFit]):
     weights: str | None = None
 
     def __post_init__(self) -> None:
-        require_plain(self.terms)
+        for term in self.terms:
+            if term not in plain(self.terms):
+                why = "is a smooth term" if _is_smooth(term) else "leaves no single effect of a year"
+                raise InputError(
+                    f'"{term}" {why}, which the paper\'s method cannot fit. Leave it out, '
+                    "or set method to recommended."
+                )
         super().__post_init__()
 
     @property
@@ -161,12 +158,14 @@ class RateModel(RateModelBase[FactorFit]):
         return fit.deviance_residuals if self.family == "gamma" else fit.studentized_residuals
 
     def _fit(self, records: pd.DataFrame, reference_levels: Mapping[str, Any]) -> FactorFit:
-        options: dict[str, Any] = {
-            "family": self.family,
-            "weights": self.weights,
-            "reference": self.reference,
-        }
-        return fit_factors(records, self.formula, reference_levels=reference_levels, **options)
+        return fit_factors(
+            records,
+            self.formula,
+            family=self.family,
+            weights=self.weights,
+            reference=self.reference,
+            reference_levels=reference_levels,
+        )
 
 
 def require_two_years(years: pd.Series) -> None:

@@ -1,10 +1,13 @@
-"""What a catch-rate fit leaves unexplained."""
+"""What a catch-rate fit leaves unexplained, and what that implies for each fleet and area, fished or not."""
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from scrbook.analysis.retrospective import on_scale_of
+from scrbook.analysis.sampling import Sampling
 from scrbook.methods.catch_rates.delta import DeltaFit, parts_of
+from scrbook.methods.catch_rates.index import is_summed, sizes_of
 from scrbook.methods.catch_rates.standardization import Standardization
 from scrbook.methods.catch_rates.summaries import identified
 from scrbook.stats.factor.estimates import Estimates
@@ -104,3 +107,57 @@ def yearly_variation(fit: Estimates, factor: str) -> tuple[float, float, float]:
         float(special.fdtrc(df, df_within, between / df / within)),
         float(widening),
     )
+
+
+def areas_sampled(result: Standardization, offered: pd.DataFrame) -> Sampling | None:
+    """Of the `offered` records, zeros included, in the years that have an index. None without several areas."""
+    if "area" not in offered or len(result.years) < 2 or result.fit.data["area"].nunique() < 2:
+        return None
+    return Sampling(
+        offered.loc[offered["year"].isin(result.years), ["year", "area", "catch"]], "area", "catch"
+    )
+
+
+def unfished_areas(result: Standardization, sampling: Sampling) -> pd.DataFrame:
+    """By year: the share of the area in a gap, the canonical index, and the same with the gaps held.
+
+    An area is held at its last estimate, or before its first at that one (Walters 2003).
+    """
+    index = result.canonical.set_index("year")["index"].dropna()
+    implied = (
+        implied_index(result, "area").pivot(index="year", columns="area", values="index").reindex(index.index)
+    )
+    gaps = sampling.gaps.T.reindex(index=implied.index, columns=implied.columns, fill_value=True)
+    held = implied.mask(gaps).ffill().bfill().dropna(axis="columns")
+    size = area_weights(result, sampling)[held.columns]
+    stock = size * _densities(result, held.columns)
+    # Where there are records, even zeros, the model has followed them. Elsewhere it took the year's index.
+    taken = implied.apply(lambda area: area.fillna(index))
+    change = ((held - taken).where(gaps, 0)[held.columns] @ stock) / stock.sum()
+    columns = {
+        "share_unfished": gaps[held.columns].astype(float) @ size / size.sum(),
+        "index": index,
+        "index_if_held": on_scale_of(index, (index + change).clip(lower=index / 100)),
+    }
+    return pd.DataFrame(columns).reset_index()
+
+
+def area_weights(result: Standardization, sampling: Sampling) -> pd.Series:
+    """As the index weights the areas; or, if it does not, each one's usual share of the records when it is fished."""
+    if is_summed(result.fit):
+        return sizes_of(sampling.records.index.to_series(), getattr(result.model, "area_sizes", None)).fillna(
+            0
+        )
+    return usual_shares(sampling)
+
+
+def usual_shares(sampling: Sampling) -> pd.Series:
+    counts = sampling.records
+    return (counts / counts.sum()).where(counts > 0).mean(axis="columns")
+
+
+def _densities(result: Standardization, areas: pd.Index) -> pd.Series:
+    """The areas' effects. Without that term, the implied indices carry them."""
+    if "area" not in result.terms:
+        return pd.Series(1.0, areas)
+    return result.level_index("area").set_index("area")["index"].reindex(areas).fillna(1)

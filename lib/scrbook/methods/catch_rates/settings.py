@@ -174,7 +174,9 @@ class RateSettings(Analysis):
         if self.method not in _OTHER:
             raise InputError(f'method cannot be "{self.method}". {did_you_mean(self.method, _OTHER)}')
         given = {name: value for each in _STEPS for name, value in self._given(each).items()}
-        chosen = {name: value for name, value in given.items() if value != "auto" and name != "where"}
+        chosen: dict[str, Any] = {
+            name: value for name, value in given.items() if value != "auto" and name != "where"
+        }
         if chosen.get("terms") is None:
             complete = (
                 name for name in USUAL_FACTORS if name in self._frame and self._frame[name].notna().all()
@@ -184,7 +186,6 @@ class RateSettings(Analysis):
             chosen["area_sizes"] = dict(sizes.frame[["area", "size"]].to_numpy())
         for name in chosen.keys() & {"terms", "random"}:
             chosen[name] = [chosen[name]] if isinstance(chosen[name], str) else list(chosen[name] or ())
-        chosen["reference_levels"] = dict(chosen.get("reference_levels") or {})
         _reject_unused(self.method, self.by_size, chosen)
         if self.method == "paper":
             family, weights = _PAPERS[self.by_size]
@@ -212,7 +213,8 @@ class RateSettings(Analysis):
     def _in_force(self) -> dict[str, Any]:
         """With None for the other method's, and for a family that is the paper's own."""
         values = {"method": self.method} | vars(self._chosen) | dict.fromkeys(_ONLY_FOR[_OTHER[self.method]])
-        values |= {"random": list(self._chosen.random), "reference_levels": dict(values["reference_levels"])}
+        values["random"] = list(self._chosen.random)
+        values["reference_levels"] = dict(self._chosen.reference_levels or {})
         if self.method == "paper" and values["family"] == _PAPERS[self.by_size][0]:
             values["family"] = None
         absent = {"area_sizes", *(() if self.by_size else _ONLY_BY_SIZE)}

@@ -14,7 +14,8 @@ from scrbook.analysis.rules import Rule, holds
 from scrbook.confidential import WITHHELD
 from scrbook.confidential.suppression import thin
 from scrbook.errors import InputError
-from scrbook.methods.catch_rates.index import YearEffects, level_index, reference_of
+from scrbook.methods.catch_rates.delta import parts_of
+from scrbook.methods.catch_rates.index import YearEffects, reference_of
 from scrbook.methods.catch_rates.influence import Influence
 from scrbook.methods.catch_rates.model import Fit, RateModel, RateModelBase
 from scrbook.text.phrases import spans
@@ -194,7 +195,11 @@ class Standardization(Generic[Fit]):
         return Influence(self.model, self.fit, self.effects, self.nominal, self.withheld_years)
 
     def level_index(self, factor: str) -> pd.DataFrame:
-        return level_index(self.fit, factor)
+        """Each level's multiplier, relative to the reference level; for a delta model, in the rate of a catch."""
+        fit = parts_of(self.fit)[0]
+        rows = fit.level_rows(factor)
+        effect, se = fit.estimate(rows - rows[fit.design.reference[factor]])
+        return pd.DataFrame({factor: fit.design.factor(factor).levels, "index": np.exp(effect), "se": se})
 
     def refit(self, records: pd.DataFrame) -> "Standardization[Fit]":
         """The same analysis of other records, which may lack the chosen reference levels."""

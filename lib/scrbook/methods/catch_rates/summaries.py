@@ -28,20 +28,12 @@ def identified(records: pd.DataFrame, **more: object) -> pd.DataFrame:
     return records[[name for name in _IDENTITY if name in records]].assign(**more)
 
 
-def outliers_of(fit: AnyFit, residuals: np.ndarray, marked: np.ndarray) -> pd.DataFrame:
-    """The marked records, the furthest first."""
-    table = identified(fit.data[marked], residual=residuals[marked])
-    return table.sort_values("residual", key=abs, ascending=False)
-
-
 def removed_records(result: Standardization) -> pd.DataFrame:
-    """The outliers, with their residuals in the first fit."""
-    first = result.first_fit
-    return (
-        outliers_of(first, result.model.residuals(first), result.is_outlier)
-        if result.removed
-        else pd.DataFrame()
-    )
+    """The outliers, with their residuals in the first fit, the furthest first."""
+    if not result.removed:
+        return pd.DataFrame()
+    table = identified(result.records, residual=result.model.residuals(result.first_fit))
+    return table[result.is_outlier].sort_values("residual", key=abs, ascending=False)
 
 
 def implausible(records: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,6 @@ from scrbook.methods.catch_rates.checks import assumptions, losses
 from scrbook.methods.catch_rates.selection import Cells, Hauls
 from scrbook.methods.catch_rates.standardization import Standardization
 from scrbook.methods.catch_rates.summaries import FOLD, implausible
-from scrbook.methods.catch_rates.unfished import sampling_check
 from scrbook.text.phrases import counted, listed, separate_groups, spans
 
 _FEWEST_RECORDS = 5
@@ -106,7 +105,7 @@ def _series_checks(
         *_disclosure(result),
     ]
     if result.converged:
-        checks += [*sampling_check(result, offered), _plausibility(result, unit)]
+        checks += [*assumptions.sampling_check(result, offered), _plausibility(result, unit)]
         checks += assumptions.fit_checks(result, unread)
     return checks
 
@@ -114,20 +113,13 @@ def _series_checks(
 def _convergence(result: Standardization) -> list[Check]:
     if result.model.family == "normal":
         return []
+    if result.converged:
+        return [Check("Convergence", "pass", "The fit converged.")]
     why = getattr(result.fit, "problem", "") or getattr(result.first_fit, "problem", "")
     finding = (
         f"The fit did not converge ({why or 'it reached its limit of iterations'}), so there is no index."
     )
-    advice = "Look for extreme catch rates, or use fewer terms."
-    return [
-        check(
-            "Convergence",
-            result.converged,
-            "The fit converged." if result.converged else finding,
-            advice,
-            "fail",
-        )
-    ]
+    return [Check("Convergence", "fail", finding, "Look for extreme catch rates, or use fewer terms.")]
 
 
 def _comparable_years(result: Standardization) -> Check:
@@ -215,11 +207,5 @@ def _disclosure(result: Standardization) -> list[Check]:
     if not years or len(years) == len(result.years) or "vessel" in (*result.terms, *result.fit.random):
         return []
     finding = f"The index for {spans(years)} rests on too few vessels, and gives their catch rate away."
-    return [
-        Check(
-            "Few vessels",
-            "warn",
-            finding,
-            f"Add vessel to terms, or exclude year={','.join(map(str, years))}.",
-        )
-    ]
+    advice = f"Add vessel to terms, or exclude year={','.join(map(str, years))}."
+    return [Check("Few vessels", "warn", finding, advice)]

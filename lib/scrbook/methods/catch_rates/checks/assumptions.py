@@ -1,23 +1,34 @@
-"""Checks on what a catch-rate model assumes of its errors."""
+"""Checks on what a catch-rate model assumes of its errors, and of the areas that were not fished."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from scrbook.analysis.sampling import Sampling
 from scrbook.checks import Check, check
 from scrbook.methods.catch_rates.delta import parts_of
-from scrbook.methods.catch_rates.index import shared_errors
-from scrbook.methods.catch_rates.residuals import influential, yearly_variation
+from scrbook.methods.catch_rates.index import has_year_by_area, is_summed, shared_errors
+from scrbook.methods.catch_rates.residuals import (
+    area_weights,
+    areas_sampled,
+    influential,
+    unfished_areas,
+    usual_shares,
+    yearly_variation,
+)
 from scrbook.methods.catch_rates.standardization import Standardization
-from scrbook.stats.factor.formula import variables
 
 # Variation must be both real and large enough to matter.
 _ALPHA, _WIDENING, _AREA_SD = 0.01, 1.2, 0.1
 # One record must move its year by both, the second in standard errors.
 _MOST_INFLUENCE, _MOST_ERRORS = 0.1, 1.5
 _TAIL, _TAIL_SHARE = 3, 0.02  # a normal distribution puts 0.27% beyond
+_LEAST_CHANGE = 0.1  # in the last year's index, unless its standard error is larger
+_MOST_LEFT = 0.1  # of the area
+_FEWEST_MISSED = 10  # records that an area would have had, for its gap to be no chance
 _GROUPS = ("trip|voyage|cruise|landing", "vessel|boat|ship|skipper|captain|licen|permit", "week", "date|day")
 
 
@@ -77,7 +88,7 @@ def _grouping(records: pd.DataFrame, unread: Sequence[str]) -> str:
 
 def _area_trends(result: Standardization) -> list[Check]:
     terms = [*result.model.terms, *result.fit.random]
-    if "area" not in result.fit.data or any(set(variables(term)) == {"area", "year"} for term in terms):
+    if "area" not in result.fit.data or has_year_by_area(terms):
         return []
     sd, p, _ = yearly_variation(parts_of(result.fit)[0], "area")
     if np.isnan(p):
@@ -118,3 +129,40 @@ def _tails(residuals: np.ndarray, kind: str) -> Check:
     finding += "." if passed else ", so extreme records count for more than the model supposes."
     advice = "Look at the residual plots and at those records, and compare with an outlier_limit of 3 or 4."
     return check("Residual tails", passed, finding, advice, size=beyond / len(residuals))
+
+
+def _share_left(result: Standardization, sampling: Sampling) -> float:
+    """Of the area: that which has had no records lately, when chance alone would have given it some."""
+    counts, size = sampling.records, area_weights(result, sampling)
+    lately = counts.iloc[:, ::-1].cumsum(axis="columns") == 0
+    missed = usual_shares(sampling) * (lately.astype(int) @ counts.sum())
+    return size[missed > _FEWEST_MISSED].sum() / size.sum()
+
+
+def sampling_check(result: Standardization, offered: pd.DataFrame) -> list[Check]:
+    """A model fills in an area with no records from the others, which hides serial depletion."""
+    if (sampling := areas_sampled(result, offered)) is None:
+        return []
+    last, how = result.years[-1], "With each such area held at its last estimate (Walters 2003)"
+    has_gaps = sampling.gaps.any(axis=None)
+    table = unfished_areas(result, sampling).set_index("year") if has_gaps else pd.DataFrame()
+    if has_gaps and (share := table.at[last, "share_unfished"]) >= 0.005:
+        how = f"In {last} that is {share:.0%} of the {'area' if is_summed(result.fit) else 'usual grounds'}. {how}"
+    advice = "These records cannot tell what became of those areas. Report the table unfished_areas beside the index"
+    if common := sampling.common():
+        advice += (
+            f", or let it stand only for those always fished, with include area={','.join(map(str, common))}"
+        )
+    limit = max(_LEAST_CHANGE, result.canonical.set_index("year").at[last, "se"])
+    found = sampling.check(
+        result.series,
+        lambda: table["index_if_held"],
+        how,
+        f"{advice}.",
+        limit=limit,
+        quantity="the index for",
+    )
+    # Grounds that the fleet has left may have fallen far below their last estimate.
+    if has_gaps and (left := _share_left(result, sampling)) > _MOST_LEFT:
+        return [replace(found, status="warn", advice=f"{advice}.", size=max(left, found.size or 0))]
+    return [found]

@@ -13,7 +13,6 @@ from scrbook.methods.catch_rates.tables import each_series, file_part, listed_re
 from scrbook.methods.catch_rates.text import SIZES, Units, titled
 from scrbook.methods.catch_rates.text.findings import cause, why_it_moved
 from scrbook.methods.catch_rates.text.method import AUTHORS, why_they_differ
-from scrbook.methods.catch_rates.unfished import areas_sampled, unfished_areas
 from scrbook.stats.stacking import stacked
 from scrbook.text.phrases import listed
 
@@ -157,9 +156,9 @@ def cdi_plots(report: Report, terms: Influence, series: str = "") -> None:
 def unfished(report: Report, rates: CatchRates) -> None:
     tables = {}
     for size, result in rates.results.items():
-        areas = areas_sampled(result, rates.selection.with_zeros[size])
+        areas = residuals.areas_sampled(result, rates.selection.with_zeros[size])
         if areas and areas.gaps.any(axis=None):
-            tables[size] = unfished_areas(result, areas)
+            tables[size] = residuals.unfished_areas(result, areas)
     if not tables:
         return
     report.section("Areas that were not fished", 3)

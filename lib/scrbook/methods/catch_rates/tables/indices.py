@@ -31,13 +31,15 @@ def monthly_index(report: Report, rates: CatchRates) -> None:
         report.text("The model has no effect of month, so there is no monthly index.")
         return
     months = {size: result.level_index("month") for size, result in rates.results.items()}
-    months_shown(report, months, findings.best_month(rates))
-
-
-def months_shown(report: Report, months: Mapping[str, pd.DataFrame], finding: str = "") -> None:
     caption = "The monthly index: the antilog of each month's effect."
     figure = figures.season_figure({"": by_month(months)}, "Month", "Monthly index")
-    report.figure(figure, "monthly_index", caption, alt="A line by month for each catch.", finding=finding)
+    report.figure(
+        figure,
+        "monthly_index",
+        caption,
+        alt="A line by month for each catch.",
+        finding=findings.best_month(rates),
+    )
     monthly_table(report, months)
 
 

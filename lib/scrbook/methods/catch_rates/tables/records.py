@@ -124,14 +124,10 @@ def effort(report: Report, rates: CatchRates) -> None:
     frame, unit = rates.selection.frame, rates.selection.unit
     levels = [counted(frame[name].nunique(), name) for name in ("vessel", "area", "year") if name in frame]
     report.text(f"The analysis rests on {counted(len(frame), unit)}, from {listed(levels)}.")
-    effort_by_factor(report, frame, Units(*rates.units))
-
-
-def effort_by_factor(report: Report, records: pd.DataFrame, units: Units) -> None:
     for factor in MARGINS:
-        if factor in records and not (factor == "vessel" and report.confidential):
-            caption = f"Effort by {factor} and year, in {units.effort}."
-            cross_table(report, report.sums(records, factor, "effort"), caption)
+        if factor in frame and not (factor == "vessel" and report.confidential):
+            caption = f"Effort by {factor} and year, in {Units(*rates.units).effort}."
+            cross_table(report, report.sums(frame, factor, "effort"), caption)
 
 
 def cross_table(report: Report, long: pd.DataFrame, caption: str) -> None:
