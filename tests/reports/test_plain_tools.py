@@ -64,7 +64,7 @@ def test_plain_html_opens_on_the_title_and_the_result(executed):
         each.drop_tree()
     text = " ".join(body.text_content().split())
     assert text.startswith("Year-class strength from survey indices")
-    assert 0 < text.index(body.find_class("scr-lead")[0].text_content()[:30]) < text.index("Data¶")
+    assert 0 < text.index(body.find_class("scr-lead")[0].text_content()[:30]) < 400
     assert "Against the paper" not in text
 
 
