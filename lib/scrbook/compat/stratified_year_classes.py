@@ -10,12 +10,12 @@ from scrbook.display import canvas, plots
 from scrbook.display.canvas import Plot
 from scrbook.display.report import Report
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes import shared_text
-from scrbook.methods.year_classes.shared_text import file_name
+from scrbook.methods.year_classes import text as shared_text
 from scrbook.methods.year_classes.stratified import figures, recruitment_tables, tables, text
 from scrbook.methods.year_classes.stratified.analysis import StratifiedYearClasses
 from scrbook.methods.year_classes.stratified.distribution import (
     age_by_period,
+    by_block,
     by_stock,
     mean_age_by_block,
     means,
@@ -26,6 +26,7 @@ from scrbook.methods.year_classes.stratified.model import Models, StratifiedMode
 from scrbook.methods.year_classes.stratified.recruitment import Recruitment, looking_back, regressions
 from scrbook.methods.year_classes.stratified.selection import Stock, any_of, select
 from scrbook.methods.year_classes.stratified.tables import type3
+from scrbook.methods.year_classes.text import file_name
 
 
 def records_used(survey: Dataset, stocks: Iterable[Stock]) -> Dataset:
@@ -183,3 +184,32 @@ def retrospectives(report: Report, models: Models, retros: Mapping[str, Retrospe
     for name, retro in retros.items():
         file = file_name("retrospective", models, name)
         report.retrospective(retro, f"Relative strength in {name}", name=file, rescaled=True)
+
+
+def plot_formulations(model: StratifiedModel) -> Plot:
+    """One stock's year-class effects under each choice of periods and weights."""
+    return plots.series(dict(model.formulations.items()), "Year class", EFFECT, from_zero=False)
+
+
+def plot_stocks(models: Models) -> Plot:
+    """The year-class effects of all the stocks together."""
+    effects = {name: model.effects["effect"] for name, model in models.items()}
+    return plots.series(effects, "Year class", EFFECT, from_zero=False)
+
+
+def plot_age_effects(model: StratifiedModel) -> Plot:
+    """One stock's least-squares means by age, from the separate fits and from the one fit to all years."""
+    return figures.age_figure(by_block(model, lambda fit: means(fit, "age")), age_by_period(model))
+
+
+def plot_mean_age(model: StratifiedModel) -> Plot:
+    """One stock's mean age in each stratum, from the separate fits."""
+    return figures.mean_age_figure(mean_age_by_block(model))
+
+
+def show_age_tables(report: Report, models: Models) -> None:
+    """For the supplement, least-squares means by age and period and by age and stratum, and mean ages."""
+    tables.show_by_age(report, by_stock(models, age_by_period), "period")
+    table = by_stock(models, lambda model: means(model.fit, "stratum", "age"))
+    tables.show_stratum_ages(report, table, {name: strata_to_show(model) for name, model in models.items()})
+    tables.show_mean_ages(report, {name: mean_age_by_block(model) for name, model in models.items()})

@@ -12,7 +12,7 @@ from scrbook.display.canvas import GREY, Plot
 from scrbook.display.report import Report
 from scrbook.display.settings import adopt_settings
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes import shared_text, tables, text
+from scrbook.methods.year_classes import tables, text
 from scrbook.methods.year_classes.analysis import STRENGTH, YearClasses
 from scrbook.methods.year_classes.calibration.tables import forecast_sentence, newest_forecast
 from scrbook.methods.year_classes.inputs import reject_unused_parameters
@@ -43,8 +43,8 @@ def values(classes: YearClasses, retros: Mapping[str, Retrospective]) -> dict[st
 def finding(classes: YearClasses, name: str) -> str:
     if name == "lengths" and classes.modal:
         return usual_lengths(classes.modal)
-    if clause := {"survey_indices": text.indices, "residuals": shared_text.residuals}.get(name):
-        return shared_text.finding(clause, classes._models)
+    if clause := {"survey_indices": text.indices, "residuals": text.residuals}.get(name):
+        return text.finding(clause, classes._models)
     return PRESENTATION.findings[name](classes)
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 from scrbook import InputError, YearClasses, read_survey_indices
 from scrbook.analysis.retrospective import retrospective
 from scrbook.methods.year_classes import text
-from scrbook.methods.year_classes.revisions import Revisions
+from scrbook.methods.year_classes.strength import Revisions
 from scrbook.reports import shrimp_year_class as paper
 from support import dataset
 
@@ -91,7 +91,7 @@ def test_a_biennial_survey_is_refused_with_ages_that_can_be_followed():
 def test_revisions_warn_only_beyond_what_the_limits_allow(error, status):
     full = pd.Series(1.0, range(2000, 2011))
     retro = retrospective(full, lambda year: full.loc[:year] * 1.4, 2010)
-    revisions = Revisions.of(retro, lambda year: error)
+    revisions = Revisions(retro.series, retro.peels, pd.Series(error, retro.peels.index))
     assert revisions.hindcast_error == pytest.approx(np.log(1.4))
     assert revisions.check().status == status
 

@@ -1,29 +1,75 @@
 """The whole analysis of year classes from a survey's indices at age, or from its lengths."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from inspect import signature
 from typing import Any, Self
 
 import pandas as pd
 
-from scrbook.analysis.retrospective import require_year
+from scrbook.analysis.base import Analysis
+from scrbook.analysis.retrospective import Retrospective, require_year
 from scrbook.analysis.rules import Rule
 from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.base import StrengthAnalysis
 from scrbook.methods.year_classes.calibration import LaterSeries, Rct3, calibration_checks, hindcast
 from scrbook.methods.year_classes.calibration.skill import Hindcast
 from scrbook.methods.year_classes.mixtures import ModalAnalysis, fit_modes, modal_checks, other_modes
-from scrbook.methods.year_classes.mixtures.sensitivity import OtherModes
+from scrbook.methods.year_classes.mixtures.checks import OtherModes
 from scrbook.methods.year_classes.model import REASONS, YearClassModel, usual_selection
+from scrbook.methods.year_classes.strength import Levels, StrengthModel
 from scrbook.stats.factor import FactorFit
 
 STRENGTH = "Year-class strength"
 _OF_MODES = [name for name, each in signature(fit_modes).parameters.items() if each.kind is each.KEYWORD_ONLY]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StrengthAnalysis(Analysis):
+    """The analysis of one stock or several, each with its own model."""
+
+    _data = ("survey",)
+
+    _omitted: Levels = field(default=(), kw_only=True)
+
+    @property
+    @abstractmethod
+    def _models(self) -> Mapping[str, StrengthModel]:
+        """By the name of the series."""
+
+    @property
+    def series(self) -> dict[str, pd.Series]:
+        return {name: model.series for name, model in self._models.items()}
+
+    @property
+    def last_year(self) -> int:
+        return max(model.last_year for model in self._models.values())
+
+    @property
+    def _calibration(self) -> dict[str, Any]:
+        """RCT3's own settings."""
+        return {name: self._given("calibrate")[name] for name in ("taper", "min_se", "shrink")}
+
+    @abstractmethod
+    def hindcast(self, years: int | None = None) -> Any:
+        """Recruitment forecast again from each earlier year."""
+
+    @cached_property
+    def _hindcast(self) -> Any:
+        return self.hindcast(self._given("calibrate").get("hindcast_years", 0))
+
+    def _without(self, column: str, level: Any) -> Self:
+        return replace(self, _omitted=(*self._omitted, (column, level)))
+
+    def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
+        return {name: model.retrospective(peels) for name, model in self._models.items()}
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(repr, self._models.values()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -182,7 +228,7 @@ class YearClasses(StrengthAnalysis):
             return None
         return other_modes(self.modal, self.fitted.series, lambda m: replace(self, modal=m).fitted.series)
 
-    @property
+    @cached_property
     def _without_oldest_age(self) -> pd.Series:
         return self.fitted.without_oldest_age()
 

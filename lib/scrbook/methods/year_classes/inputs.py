@@ -8,7 +8,7 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset, read_series
-from scrbook.methods.year_classes.ages import require_ages
+from scrbook.methods.year_classes.checks import require_ages
 
 # Each optional file, and the parameters that mean nothing without it.
 NEEDS = {

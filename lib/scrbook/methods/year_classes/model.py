@@ -14,10 +14,16 @@ from scrbook.analysis.sampling import Sampling
 from scrbook.checks import Check
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.ages import AGE_RULE, age_checks, require_ages, survey_interval_fault
-from scrbook.methods.year_classes.base import StrengthModel
-from scrbook.methods.year_classes.checks import COUNT_RULE, model_checks
+from scrbook.methods.year_classes.checks import (
+    AGE_RULE,
+    COUNT_RULE,
+    age_checks,
+    model_checks,
+    require_ages,
+    survey_interval_fault,
+)
 from scrbook.methods.year_classes.mixtures import ModalAnalysis
+from scrbook.methods.year_classes.strength import StrengthModel
 from scrbook.stats.factor import FactorFit, fit_factors
 from scrbook.stats.factor.formula import parse_formula
 from scrbook.stats.factor.reml import RemlFit, fit_reml
@@ -231,10 +237,6 @@ class YearClassModel(StrengthModel):
 
     def without_oldest_age(self) -> pd.Series:
         """The series without the oldest age fitted; empty if the younger ages cannot be fitted alone."""
-        return self._younger_ages
-
-    @cached_property
-    def _younger_ages(self) -> pd.Series:
         frame = self.records.frame
         oldest = frame["age"].max()
         younger = frame["age"].lt(oldest).groupby(frame["year_class"]).sum()

@@ -2,12 +2,12 @@
 
 from scrbook.display.items import Presentation
 from scrbook.display.report import Report
-from scrbook.methods.year_classes import shared_text, tables, text
+from scrbook.methods.year_classes import figures, tables, text
 from scrbook.methods.year_classes.analysis import STRENGTH, YearClasses
 from scrbook.methods.year_classes.calibration import tables as calibration
 from scrbook.methods.year_classes.mixtures.tables import show_lengths, show_modes
-from scrbook.methods.year_classes.shared_items import peels_made, show_residuals, show_samplings
-from scrbook.methods.year_classes.shared_text import finding
+from scrbook.methods.year_classes.tables import peels_made, show_residuals, show_samplings
+from scrbook.methods.year_classes.text import finding
 
 
 def _modes(report: Report, classes: YearClasses) -> None:
@@ -20,7 +20,7 @@ def _modes(report: Report, classes: YearClasses) -> None:
 def _rct3(report: Report, classes: YearClasses) -> None:
     if classes.rct3:
         report.section("Predicted recruitment", level=3)
-        calibration.show_rct3(report, {"": classes.rct3}, calibration.plot_rct3({"": classes.rct3}))
+        calibration.show_rct3(report, {"": classes.rct3}, figures.plot_rct3({"": classes.rct3}))
         calibration.show_hindcast(report, {"": classes.hindcast()})
 
 
@@ -28,7 +28,7 @@ def _later(report: Report, classes: YearClasses) -> None:
     if later := classes.later:
         name = str(later.later.name or "value")
         report.section("The index and a later series", level=3)
-        calibration.show_later(report, later, name, calibration.plot_later(later, name))
+        calibration.show_later(report, later, name, figures.plot_later(later, name))
 
 
 PRESENTATION = Presentation(
@@ -47,8 +47,8 @@ PRESENTATION = Presentation(
     },
     findings={
         "variance_models": lambda classes: finding(text.variances, classes._models),
-        "type3_tests": lambda classes: finding(shared_text.tests, classes._models),
-        "year_class_strength": lambda classes: finding(shared_text.strength, classes._models),
+        "type3_tests": lambda classes: finding(text.tests, classes._models),
+        "year_class_strength": lambda classes: finding(text.strength, classes._models),
     },
     summary=lambda classes: [
         *text.summary(classes.fitted, peels_made(classes).get(STRENGTH)),

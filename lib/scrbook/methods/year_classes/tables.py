@@ -1,16 +1,58 @@
-"""The tables and sections of a report on indices at age."""
+"""The tables and sections of a report on indices at age, and those that the stratified model shares."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
+from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from scrbook.analysis.retrospective import on_scale_of
+from scrbook.analysis.retrospective import Retrospective, on_scale_of
 from scrbook.display import plots
 from scrbook.display.report import Report
+from scrbook.display.sampling import show_sampling
 from scrbook.methods.year_classes import figures, text
-from scrbook.methods.year_classes.analysis import STRENGTH, YearClasses
+from scrbook.methods.year_classes.analysis import STRENGTH, StrengthAnalysis, YearClasses
 from scrbook.methods.year_classes.mixtures.tables import by_modes, other_modes
-from scrbook.methods.year_classes.shared_text import RELATIVE, finding
+from scrbook.methods.year_classes.text import RELATIVE, file_name, finding, for_stock, residuals
+
+
+def peels_made(classes: StrengthAnalysis) -> Mapping[str, Retrospective]:
+    """None in a draft, which makes no refits."""
+    return vars(classes).get("peeled", {})
+
+
+def show_samplings(report: Report, classes: StrengthAnalysis) -> None:
+    show_sampling(report, {name: model.sampling for name, model in classes._models.items()})
+
+
+def stock_figure(
+    report: Report, stocks: Sized, stock: str, figure: Figure, name: str, caption: str, **options: Any
+) -> None:
+    """With several stocks, this one's name joins the figure's, and goes at the {} of `caption`."""
+    report.figure(
+        figure, file_name(name, stocks, stock), caption.replace("{}", for_stock(stocks, stock)), **options
+    )
+
+
+def show_residuals(
+    report: Report, models: Mapping[str, Any], kind: str = "Studentized", main: bool = False
+) -> None:
+    caption = (
+        kind + " residuals{}. Dashed lines lie at ±2. Dark dashes mark means, far from zero in an odd survey."
+    )
+    for name, model in models.items():
+        against = [
+            "year",
+            "year_class",
+            *(["age", "stratum"] if "stratum" in model.residuals else []),
+            "fitted",
+        ]
+        figure = plots.residual_panels(model.residuals, against, f"{kind} residual", limit=2)
+        alt = f"Residuals against {', '.join(against[:-1]).replace('_', ' ')}, fitted value and normal quantiles."
+        said = finding(residuals, models, name)
+        stock_figure(
+            report, models, name, figure, "residuals", caption, alt=alt, finding=said, supplement=not main
+        )
 
 
 def show_method(report: Report, classes: YearClasses) -> None:
@@ -77,7 +119,7 @@ def show_other_modes(report: Report, classes: YearClasses) -> None:
 
 def show_younger_ages(report: Report, classes: YearClasses) -> None:
     model = classes.fitted
-    oldest, younger = model.records.frame["age"].max(), model.without_oldest_age()
+    oldest, younger = model.records.frame["age"].max(), classes._without_oldest_age
     report.section("Without the oldest age", level=3)
     why = "The oldest age may already be fished, and would then reflect the fishery as well as recruitment."
     report.text(why, text.sensitivity(model.series, younger, oldest))

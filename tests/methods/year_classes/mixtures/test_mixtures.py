@@ -7,8 +7,7 @@ from scipy import optimize, stats
 from scrbook.errors import InputError
 from scrbook.inputs import read_survey_lengths
 from scrbook.methods.year_classes.mixtures import fit_modes, modal_checks, other_modes
-from scrbook.methods.year_classes.mixtures.components import Form
-from scrbook.methods.year_classes.mixtures.likelihood import Likelihood, Modes
+from scrbook.methods.year_classes.mixtures.likelihood import Form, Likelihood, Modes
 from scrbook.methods.year_classes.mixtures.samples import split_samples
 from scrbook.methods.year_classes.model import YearClassModel, usual_selection
 from support import dataset, named

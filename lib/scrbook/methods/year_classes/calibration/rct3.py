@@ -18,6 +18,13 @@ _COLUMNS = ["year_class", "survey", "age", "classes", "slope", "intercept", "res
 _COLUMNS += ["log_index", "log_predicted", "se", "weight", "note"]
 
 
+def logs_by_class(indices: pd.DataFrame) -> pd.DataFrame:
+    """ln(index) by year class, with a column for each survey and age. A zero has none."""
+    rows = indices[indices["index"] > 0].astype({"survey": str})
+    rows = rows.assign(year_class=rows["year"] - rows["age"], index=np.log(rows["index"]))
+    return rows.pivot(index="year_class", columns=["survey", "age"], values="index").sort_index(axis=1)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Rct3:
     """`indices` has survey, year, age and index. `recruitment` is indexed by year class.
@@ -50,12 +57,7 @@ class Rct3:
 
     @cached_property
     def _by_class(self) -> pd.DataFrame:
-        """ln(index), with a column for each survey and age. A zero has none."""
-        rows = self.indices[self.indices["index"] > 0].astype({"survey": str})
-        rows = rows.assign(year_class=rows["year"] - rows["age"], index=np.log(rows["index"]))
-        return rows.pivot(index="year_class", columns=["survey", "age"], values="index").sort_index(
-            axis="columns"
-        )
+        return logs_by_class(self.indices)
 
     @cached_property
     def regressions(self) -> pd.DataFrame:

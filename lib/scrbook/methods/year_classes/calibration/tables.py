@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from scrbook.display import canvas, plots
-from scrbook.display.canvas import BLUE, ORANGE, Plot
 from scrbook.display.glossary import heading
 from scrbook.display.report import Report
 from scrbook.methods.year_classes.calibration import LaterSeries, Rct3
 from scrbook.methods.year_classes.calibration.skill import METHODS, Hindcast
+from scrbook.methods.year_classes.figures import plot_rct3
 from scrbook.stats.stacking import stacked
 from scrbook.text.numbers import supported, with_limits
 from scrbook.text.phrases import counted
@@ -145,31 +144,6 @@ def _verdict(stock: str, score: pd.Series) -> str:
     )
 
 
-def plot_rct3(fits: Mapping[str, Rct3]) -> Plot:
-    """Recruitment and RCT3's predictions, with a panel for each stock of `fits`."""
-    height = 3.0 if len(fits) == 1 else 2.1
-    figure, panels = canvas.new_panels(
-        len(fits), "Year class", "Recruitment (log scale)", columns=1, height=height
-    )
-    for axes, (name, fit) in zip(panels, fits.items(), strict=True):
-        known, table = fit.recruitment.dropna(), fit.predictions.set_index("year_class")
-        # On a linear axis of logarithms, since the limits of a poor regression can be any size.
-        axes.plot(plots.with_gaps(np.log10(known)), "o-", color=BLUE, label="From the assessment")
-        axes.plot(np.log10(table["predicted"]), "D", color=ORANGE, label="RCT3, with 95% limits")
-        low, high = axes.get_ylim()
-        limits = np.log10(table[["lower", "upper"]].clip(10 ** (low - 0.7), 10 ** (high + 0.7)))
-        axes.vlines(table.index, limits["lower"], limits["upper"], color=ORANGE, linewidth=1)
-        low, high = axes.get_ylim()
-        steps = (1, 2, 5) if high - low < 3 else (1,)
-        ticks = [step * 10.0**power for power in range(int(low) - 1, int(high) + 1) for step in steps]
-        axes.set_yticks(np.log10(ticks), [f"{tick:,.12g}" for tick in ticks])
-        axes.set_ylim(low, high)
-        axes.set_title(name, loc="left")
-        canvas.whole_ticks(axes)
-    canvas.legend_above(panels[0])
-    return figure
-
-
 def later_sentences(found: LaterSeries, name: str) -> list[str]:
     slope, se = found.line.coefficients().iloc[1][["estimate", "se"]]
     return [
@@ -178,13 +152,6 @@ def later_sentences(found: LaterSeries, name: str) -> list[str]:
         f"A class twice as strong goes with {supported(2**slope, 2**slope * np.log(2) * se)} times the value.",
         f"The year classes explain {found.line.r_squared:.0%} of the variance of the later series.",
     ]
-
-
-def plot_later(found: LaterSeries, name: str) -> Plot:
-    """The later series, called `name`, against the strengths."""
-    figure, axes = canvas.new_plot("ln(year-class strength)", f"ln({heading(name)}) at a lag of {found.lag}")
-    plots.draw_regression(axes, found.line)
-    return figure
 
 
 def show_later(report: Report, later: LaterSeries, name: str, figure: Figure) -> None:

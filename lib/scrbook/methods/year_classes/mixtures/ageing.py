@@ -68,9 +68,8 @@ def _odd_first_mode(modal: ModalAnalysis, fit: Mixture) -> Iterator[str]:
     too_young = age >= 1 and first < _FIRST_LENGTHS[0] * (second - first)
     too_old = age <= 1 and first > _FIRST_LENGTHS[1] * (second - first)
     if older and (too_young or too_old):
-        where = f" in {fit.samples.name}" if len(modal.mixtures) > 1 else ""
         yield (
-            f"The first mode{where} lies at {first:.3g} mm and the next at {second:.3g}, so it seems "
+            f"The first mode{modal._where(fit)} lies at {first:.3g} mm and the next at {second:.3g}, so it seems "
             f"{'younger' if too_young else 'older'} than the age of {age} that is assumed."
         )
 
@@ -91,7 +90,6 @@ def _following(modal: ModalAnalysis) -> pd.Series:
 
 def _against_known(modal: ModalAnalysis, fit: Mixture) -> list[str]:
     samples, first_age = fit.samples, modal.first_ages[fit.samples.name]
-    where = f" in {samples.name}" if len(modal.mixtures) > 1 else ""
     faults: list[str] = []
     for known in modal.known_lengths:
         if (years := known.years_in(samples)).any():
@@ -109,7 +107,7 @@ def _against_known(modal: ModalAnalysis, fit: Mixture) -> list[str]:
         curves = (dict(zip(ages, longest * -np.expm1(-k * (ages + at - t0)), strict=True)) for at in timings)
         tried = [list(_misplaced(fit.usual.mean, first_age, curve)) for curve in curves]
         faults += sorted(tried, key=len)[0]
-    return [fault + where for fault in faults]
+    return [fault + modal._where(fit) for fault in faults]
 
 
 def _misplaced(means: np.ndarray, first_age: int, lengths: dict[int, float]) -> Iterator[str]:

@@ -11,9 +11,9 @@ import pandas as pd
 from scrbook.analysis.retrospective import require_year
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.ages import require_ages
-from scrbook.methods.year_classes.mixtures.components import Form
+from scrbook.methods.year_classes.checks import require_ages
 from scrbook.methods.year_classes.mixtures.fit import Mixture
+from scrbook.methods.year_classes.mixtures.likelihood import Form
 from scrbook.methods.year_classes.mixtures.limits import Limit, read_limits
 from scrbook.methods.year_classes.mixtures.samples import Samples, split_samples
 from scrbook.methods.year_classes.mixtures.seasons import find_ages, fit_seasons
@@ -115,6 +115,10 @@ class ModalAnalysis:
                 pd.DataFrame(table | {f"mode_{k}": part.ravel() for k, part in enumerate(parts, 1)})
             )
         return pd.concat(tables, ignore_index=True)
+
+    def _where(self, fit: Mixture) -> str:
+        """Such as " in autumn" in a sentence; nothing if there is one survey."""
+        return f" in {fit.samples.name}" if len(self.mixtures) > 1 else ""
 
     def with_modes(self, modes: int) -> "ModalAnalysis":
         """Fitted afresh. A limit on a mean stays if its age is a single year class in both fits."""

@@ -1,12 +1,16 @@
 """Checks on a modal analysis. A mixture can fit well and still not be a mixture of ages."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
+from scrbook.analysis.retrospective import on_scale_of
 from scrbook.checks import Check, caveat, check
+from scrbook.errors import InputError
+from scrbook.methods.year_classes.calibration.rct3 import logs_by_class
 from scrbook.methods.year_classes.mixtures.ageing import age_check
 from scrbook.methods.year_classes.mixtures.analysis import NO_ANIMALS, ModalAnalysis
 from scrbook.methods.year_classes.mixtures.fit import Mixture
@@ -20,6 +24,8 @@ _MOST_DEPARTURE = 0.15
 _LEAST_SHARE = 0.005
 _LEAST_PAIRS = 8
 _CLEARLY_BETTER = 0.25  # of two correlations
+_LEAST_CORRELATION = 0.8  # of the index with that from one mode more or fewer
+_NOT_AGES = "its modes overlap, or are not spaced as ages are"
 
 
 def modal_checks(modal: ModalAnalysis) -> list[Check]:
@@ -42,7 +48,7 @@ def modal_checks(modal: ModalAnalysis) -> list[Check]:
     ]
 
 
-def could_be_ages(modal: ModalAnalysis) -> bool:
+def _could_be_ages(modal: ModalAnalysis) -> bool:
     """Whether the modes of single ages stand apart, and are spaced as growth would space them."""
     return (
         all(
@@ -50,10 +56,6 @@ def could_be_ages(modal: ModalAnalysis) -> bool:
         )
         and _spacing(modal).status == "pass"
     )
-
-
-def _of(modal: ModalAnalysis, survey: object) -> str:
-    return f" in {survey}" if len(modal.mixtures) > 1 else ""
 
 
 def _reinterpreted(modal: ModalAnalysis) -> Iterator[Check]:
@@ -81,7 +83,7 @@ def _separation(modal: ModalAnalysis) -> Check:
         gaps = fit.usual.separation
         for order, gap in enumerate(gaps):
             age, plus = modal.first_ages[fit.samples.name] + order, "+" if order == len(gaps) - 1 else ""
-            apart[f"ages {age} and {age + 1}{plus}{_of(modal, fit.samples.name)}"] = gap
+            apart[f"ages {age} and {age + 1}{plus}{modal._where(fit)}"] = gap
     close = [
         pair for pair, gap in apart.items() if gap < (_LEAST_FROM_OLDER if "+" in pair else _LEAST_SEPARATION)
     ]
@@ -102,7 +104,7 @@ def _separation(modal: ModalAnalysis) -> Check:
 def _spacing(modal: ModalAnalysis) -> Check:
     odd = []
     for fit in modal.mixtures:
-        where = _of(modal, fit.samples.name)
+        where = modal._where(fit)
         if fit.usual.speeds_up:
             steps = listed(f"{step:.3g}" for step in np.diff(fit.usual.mean[:-1]))
             odd.append(f"Growth from age to age speeds up{where}: {steps}.")
@@ -147,7 +149,7 @@ def _shrinking(modal: ModalAnalysis) -> Iterator[Check]:
 
 def _fit(modal: ModalAnalysis) -> Check:
     poor, moved = [], []
-    for fit, (name, rows) in zip(modal.mixtures, modal.fits.groupby("survey", sort=False), strict=True):
+    for fit, (_, rows) in zip(modal.mixtures, modal.fits.groupby("survey", sort=False), strict=True):
         samples, shares = fit.samples, fit.components.sum(axis=1)
         by_chance = np.sqrt(shares * (1 - shares) / fit.sizes[:, None] / (2 * np.pi)).sum(axis=1)
         misplaced = rows["misplaced"].to_numpy()
@@ -156,10 +158,10 @@ def _fit(modal: ModalAnalysis) -> Check:
         bias = np.abs((samples.shares - shares).mean(axis=0)).sum() / 2
         always = bias > max(_MOST_BIAS, 2 * by_chance.mean() / np.sqrt(len(by_chance)))
         if len(years := samples.years[always | (misplaced > limit)]):
-            poor.append(spans(years) + _of(modal, name))
+            poor.append(spans(years) + modal._where(fit))
         departures = np.abs(fit.means / np.median(fit.means, axis=0) - 1)[:, :-1]
         if len(years := samples.years[(departures > _MOST_DEPARTURE).any(axis=1)]):
-            moved.append(spans(years) + _of(modal, name))
+            moved.append(spans(years) + modal._where(fit))
     finding = f"The fit puts at most {modal.fits['misplaced'].max():.0%} of a year's animals in another length class."
     if poor:
         finding += f" It is poor for {'; '.join(poor)}."
@@ -170,19 +172,10 @@ def _fit(modal: ModalAnalysis) -> Check:
     return caveat("Fit to the lengths", not poor and not moved, finding, meaning, advice, see="modal_fits")
 
 
-def _by_class(modal: ModalAnalysis) -> pd.DataFrame:
-    """ln(index) by year class, with a column for each survey and age."""
-    frame = modal.indices.values.astype({"survey": str})
-    frame = frame.assign(year_class=frame["year"] - frame["age"], index=np.log(frame["index"]))
-    table = frame.pivot(index="year_class", columns=["survey", "age"], values="index").sort_index(
-        axis="columns"
-    )
-    return table.reindex(range(table.index.min(), table.index.max() + 1))
-
-
 def _between_surveys(modal: ModalAnalysis) -> Iterator[Check]:
     """Two surveys should see their strong classes in the same years, and not a year apart."""
-    table = _by_class(modal)
+    table = logs_by_class(modal.indices.values)
+    table = table.reindex(range(table.index.min(), table.index.max() + 1))
     strength = (table - table.mean()).T.groupby("survey").mean().T
     tested, shifted = 0, []
     for first, second in combinations(strength, 2):
@@ -202,3 +195,53 @@ def _between_surveys(modal: ModalAnalysis) -> Iterator[Check]:
             "Their first modes are probably of different ages.",
             "Set first_ages.",
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OtherModes:
+    series: dict[int, pd.Series]  # by the number of modes, this run's first, all on its scale
+    table: pd.DataFrame  # modes, correlation, median_difference, note
+
+    def checks(self) -> list[Check]:
+        """A fit whose modes cannot be ages is no rival, and is not judged."""
+        rivals = self.table[self.table["note"] == ""].set_index("modes")["correlation"].dropna()
+        if rivals.empty:
+            return []
+        correlation = f"{rivals.min():.2f}".replace("-", "−")
+        finding = f"With {rivals.idxmin()} modes, the log index correlates with this one at {correlation}."
+        meaning = "The year classes depend on the number of modes."
+        advice = "Choose it from what is known of growth."
+        passed = rivals.min() >= _LEAST_CORRELATION
+        return [
+            caveat(
+                "Number of modes", passed, finding, meaning, advice, size=1 - rivals.min(), see="other_modes"
+            )
+        ]
+
+    def __repr__(self) -> str:
+        return self.table.to_string(index=False)
+
+
+def other_modes(
+    modal: ModalAnalysis, series: pd.Series, refit: Callable[[ModalAnalysis], pd.Series]
+) -> OtherModes:
+    """`series` is the year-class index from `modal`, and `refit` gives it from another modal analysis."""
+    every, rows = {modal.form.modes: series}, []
+    for modes in (modal.form.modes - 1, modal.form.modes + 1):
+        try:
+            other = modal.with_modes(modes)
+            every[modes] = found = on_scale_of(series, refit(other))
+        except InputError as error:
+            rows.append({"modes": modes, "note": str(error).partition(". ")[0]})
+            continue
+        rows.append(
+            {
+                "modes": modes,
+                "correlation": np.log(found).corr(np.log(series), min_periods=3),
+                "median_difference": (found / series - 1).abs().median(),
+                "note": "" if _could_be_ages(other) else _NOT_AGES,
+            }
+        )
+    return OtherModes(
+        every, pd.DataFrame(rows, columns=["modes", "correlation", "median_difference", "note"])
+    )

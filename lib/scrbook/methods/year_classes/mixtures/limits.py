@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from scrbook.errors import InputError, did_you_mean
-from scrbook.methods.year_classes.mixtures.components import Form
 from scrbook.methods.year_classes.mixtures.fit import no_limits
+from scrbook.methods.year_classes.mixtures.likelihood import Form
 from scrbook.methods.year_classes.mixtures.samples import Samples
 from scrbook.text.phrases import listed, spans
 

@@ -7,9 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from scrbook.methods.year_classes.mixtures.components import Form
 from scrbook.methods.year_classes.mixtures.fit import Mixture, fit_mixture
-from scrbook.methods.year_classes.mixtures.likelihood import Modes
+from scrbook.methods.year_classes.mixtures.likelihood import Form, Modes
 from scrbook.methods.year_classes.mixtures.limits import Limit, limits_of
 from scrbook.methods.year_classes.mixtures.samples import Samples
 

@@ -8,8 +8,8 @@ import pandas as pd
 from scrbook.display.report import Report
 from scrbook.methods.year_classes.mixtures import ModalAnalysis, figures
 from scrbook.methods.year_classes.mixtures.ageing import age_check
+from scrbook.methods.year_classes.mixtures.checks import OtherModes
 from scrbook.methods.year_classes.mixtures.samples import ASSUMED_SIZE
-from scrbook.methods.year_classes.mixtures.sensitivity import OtherModes
 from scrbook.text.numbers import percent
 from scrbook.text.phrases import counted, listed, spans
 

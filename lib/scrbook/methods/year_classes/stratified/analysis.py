@@ -13,7 +13,7 @@ from scrbook.analysis.rules import Rule
 from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.base import StrengthAnalysis
+from scrbook.methods.year_classes.analysis import StrengthAnalysis
 from scrbook.methods.year_classes.calibration import Rct3, hindcast
 from scrbook.methods.year_classes.calibration.skill import Hindcast
 from scrbook.methods.year_classes.stratified.checks import stock_checks

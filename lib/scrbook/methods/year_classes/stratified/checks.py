@@ -7,9 +7,15 @@ import numpy as np
 import pandas as pd
 
 from scrbook.checks import Check, caveat, check
-from scrbook.methods.year_classes.ages import AGE_RULE, MOST_DROPPED, age_checks, survey_interval_fault
 from scrbook.methods.year_classes.calibration import Rct3
-from scrbook.methods.year_classes.checks import LEAST_CHANGE, odd_survey_check
+from scrbook.methods.year_classes.checks import (
+    AGE_RULE,
+    LEAST_CHANGE,
+    MOST_DROPPED,
+    age_checks,
+    odd_survey_check,
+    survey_interval_fault,
+)
 from scrbook.methods.year_classes.stratified.model import AUTO, StratifiedModel
 from scrbook.methods.year_classes.stratified.recruitment import mean_per_tow
 from scrbook.methods.year_classes.stratified.selection import PERIOD_RULE, STRATA_RULE, of_stock

@@ -8,13 +8,6 @@ from matplotlib.axes import Axes
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import ORANGE, Plot
-from scrbook.methods.year_classes.stratified.distribution import (
-    age_by_period,
-    by_block,
-    mean_age_by_block,
-    means,
-)
-from scrbook.methods.year_classes.stratified.model import Models, StratifiedModel
 from scrbook.methods.year_classes.stratified.recruitment import Recruitment
 from scrbook.stats.regression import Line
 
@@ -26,27 +19,6 @@ EFFECT = "Log difference from the mean"
 
 def draw_estimates(axes: Axes, value: pd.Series, spread: pd.Series) -> None:
     plots.draw_interval(axes, value, value - spread, value + spread, from_zero=False)
-
-
-def plot_formulations(model: StratifiedModel) -> Plot:
-    """One stock's year-class effects under each choice of periods and weights."""
-    return plots.series(dict(model.formulations.items()), "Year class", EFFECT, from_zero=False)
-
-
-def plot_stocks(models: Models) -> Plot:
-    """The year-class effects of all the stocks together."""
-    effects = {name: model.effects["effect"] for name, model in models.items()}
-    return plots.series(effects, "Year class", EFFECT, from_zero=False)
-
-
-def plot_age_effects(model: StratifiedModel) -> Plot:
-    """One stock's least-squares means by age, from the separate fits and from the one fit to all years."""
-    return age_figure(by_block(model, lambda fit: means(fit, "age")), age_by_period(model))
-
-
-def plot_mean_age(model: StratifiedModel) -> Plot:
-    """One stock's mean age in each stratum, from the separate fits."""
-    return mean_age_figure(mean_age_by_block(model))
 
 
 def plot_regression(fit: Recruitment) -> Plot:

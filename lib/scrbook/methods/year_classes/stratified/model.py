@@ -15,10 +15,10 @@ from scrbook.analysis.rules import Rule
 from scrbook.analysis.sampling import Sampling
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.ages import require_ages
-from scrbook.methods.year_classes.base import StrengthModel
+from scrbook.methods.year_classes.checks import require_ages
 from scrbook.methods.year_classes.stratified import selection
 from scrbook.methods.year_classes.stratified.selection import REASONS, Stock
+from scrbook.methods.year_classes.strength import StrengthModel
 from scrbook.stats.factor import FactorFit, fit_factors
 from scrbook.stats.factor.formula import variables
 from scrbook.text.phrases import counted, listed, natural_order

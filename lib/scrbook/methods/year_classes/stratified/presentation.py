@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from scrbook.display.items import Presentation
 from scrbook.display.report import Report
-from scrbook.methods.year_classes import shared_text
 from scrbook.methods.year_classes.calibration.tables import show_hindcast, show_rct3
-from scrbook.methods.year_classes.shared_items import peels_made, show_residuals, show_samplings
 from scrbook.methods.year_classes.stratified import tables, text
 from scrbook.methods.year_classes.stratified.analysis import StratifiedYearClasses
 from scrbook.methods.year_classes.stratified.model import Models
 from scrbook.methods.year_classes.stratified.recruitment_tables import show_looking_back, show_regressions
+from scrbook.methods.year_classes.tables import peels_made, show_residuals, show_samplings
+from scrbook.methods.year_classes.text import finding, strength, tests
 
 
 def _of_models(show: Callable[[Report, Models], None]) -> Callable[[Report, StratifiedYearClasses], None]:
@@ -43,8 +43,8 @@ PRESENTATION = Presentation(
         ),
     },
     findings={
-        "anova": lambda classes: shared_text.finding(shared_text.tests, classes.models),
-        "year_class_strength": lambda classes: shared_text.finding(shared_text.strength, classes.models),
+        "anova": lambda classes: finding(tests, classes.models),
+        "year_class_strength": lambda classes: finding(strength, classes.models),
     },
     summary=lambda classes: text.summary(classes.models, classes.rct3, peels_made(classes)),
     values=lambda classes: text.values(classes.models, classes.rct3, peels_made(classes)),

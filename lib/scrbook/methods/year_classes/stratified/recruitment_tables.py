@@ -6,7 +6,6 @@ import pandas as pd
 
 from scrbook.display.report import Report
 from scrbook.errors import InputError
-from scrbook.methods.year_classes.shared_text import file_name, for_stock
 from scrbook.methods.year_classes.stratified.figures import (
     PREDICTORS,
     RECRUITMENT,
@@ -14,6 +13,7 @@ from scrbook.methods.year_classes.stratified.figures import (
     regression_figure,
 )
 from scrbook.methods.year_classes.stratified.recruitment import LookingBack, Recruitment, skill
+from scrbook.methods.year_classes.text import file_name, for_stock
 from scrbook.stats.stacking import stacked
 from scrbook.text.numbers import formatted, percent
 from scrbook.text.phrases import counted

@@ -10,7 +10,7 @@ import pandas as pd
 from scrbook.analysis import rules
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.ages import AGE_RULE
+from scrbook.methods.year_classes.checks import AGE_RULE
 from scrbook.text.phrases import listed, natural_order
 
 STRATA_RULE, PERIOD_RULE = "stratum in keep_strata", "year >= periods[0]"

@@ -7,11 +7,11 @@ import pandas as pd
 from scrbook.display import maps, plots
 from scrbook.display.report import Report
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.shared_items import stock_figure
-from scrbook.methods.year_classes.shared_text import RELATIVE, file_name, finding, for_stock
 from scrbook.methods.year_classes.stratified import distribution, figures, text
 from scrbook.methods.year_classes.stratified.distribution import by_block, by_stock
 from scrbook.methods.year_classes.stratified.model import Models
+from scrbook.methods.year_classes.tables import stock_figure
+from scrbook.methods.year_classes.text import RELATIVE, file_name, finding, for_stock
 from scrbook.stats.factor import FactorFit
 from scrbook.stats.stacking import stacked
 
@@ -88,7 +88,9 @@ def show_age_effects(report: Report, models: Models) -> None:
     alt = "Curves of log catch against age, one for each period."
     if _have(report, models, "age"):
         for name, model in models.items():
-            figure, said = figures.plot_age_effects(model), finding(text.age_effects, models, name)
+            separate = by_block(model, lambda fit: distribution.means(fit, "age"))
+            figure = figures.age_figure(separate, distribution.age_by_period(model))
+            said = finding(text.age_effects, models, name)
             stock_figure(report, models, name, figure, "age_effects", caption, alt=alt, finding=said)
 
 
@@ -96,7 +98,8 @@ def show_formulations(report: Report, models: Models) -> None:
     caption = "Year-class effects under each formulation{}. The solid line is the one used."
     alt = "A line of year-class effects for each choice of periods and weights."
     for name, model in models.items():
-        figure, said = figures.plot_formulations(model), finding(text.formulations, models, name)
+        figure = plots.series(dict(model.formulations.items()), "Year class", figures.EFFECT, from_zero=False)
+        said = finding(text.formulations, models, name)
         stock_figure(report, models, name, figure, "formulations", caption, alt=alt, finding=said)
     show_correlations(report, models)
 
@@ -104,8 +107,9 @@ def show_formulations(report: Report, models: Models) -> None:
 def show_stocks(report: Report, models: Models) -> None:
     if len(models) > 1:
         report.section("The two stocks compared", level=3)
+        effects = {name: model.effects["effect"] for name, model in models.items()}
         report.figure(
-            figures.plot_stocks(models),
+            plots.series(effects, "Year class", figures.EFFECT, from_zero=False),
             "stocks_compared",
             "The year classes of both stocks.",
             alt="A line of year-class effects for each stock.",
@@ -119,21 +123,16 @@ def show_distribution(report: Report, models: Models) -> None:
         return
     caption = "Mean age in each stratum{}, from the separate fits."
     alt = "A mark for each period's mean age in each stratum."
+    ages = {name: distribution.mean_age_by_block(model) for name, model in models.items()}
     for name, model in models.items():
         if model.blocks:
-            figure, said = figures.plot_mean_age(model), finding(text.mean_age, models, name)
+            figure, said = figures.mean_age_figure(ages[name]), finding(text.mean_age, models, name)
             stock_figure(report, models, name, figure, "mean_age", caption, alt=alt, finding=said)
-    show_age_tables(report, models)
-
-
-def show_age_tables(report: Report, models: Models) -> None:
-    """For the supplement, least-squares means by age and period and by age and stratum, and mean ages."""
     show_by_age(report, by_stock(models, distribution.age_by_period), "period")
     table = by_stock(models, lambda model: distribution.means(model.fit, "stratum", "age"))
-    show_stratum_ages(
-        report, table, {name: distribution.strata_to_show(model) for name, model in models.items()}
-    )
-    show_mean_ages(report, {name: distribution.mean_age_by_block(model) for name, model in models.items()})
+    strata = {name: distribution.strata_to_show(model) for name, model in models.items()}
+    show_stratum_ages(report, table, strata)
+    show_mean_ages(report, ages)
 
 
 def type3(fit: FactorFit) -> pd.DataFrame:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from scrbook.analysis.retrospective import Retrospective
-from scrbook.methods.year_classes import shared_text
 from scrbook.methods.year_classes.calibration import Rct3
 from scrbook.methods.year_classes.calibration.tables import forecast_sentence, newest_forecast
 from scrbook.methods.year_classes.stratified import distribution
 from scrbook.methods.year_classes.stratified.model import Models, StratifiedModel
+from scrbook.methods.year_classes.text import model_equation, newest_class, sentence
 from scrbook.text.numbers import formatted
 from scrbook.text.phrases import counted, listed, spans
 
@@ -35,7 +35,7 @@ def summary(
         len(models) > 1,
     )
     sentences = [
-        shared_text.sentence(
+        sentence(
             (f"in {name} " if several or number == 0 else "") + clause.format(**each)
             for name, each in found.items()
             if "hindcast_error" in each or "hindcast_error" not in clause
@@ -65,7 +65,7 @@ def values(models: Models, rct3s: Mapping[str, Rct3], retros: Retros | None = No
 def _values(model: StratifiedModel, retro: Retrospective | None) -> dict[str, str]:
     ratios = model.relative["relative"]
     surveys = model.strength.set_index("year_class").loc[ratios.index[-1], "surveys"]
-    return shared_text.newest_class(model, ratios, retro) | {"surveys": counted(surveys, "survey")}
+    return newest_class(model, ratios, retro) | {"surveys": counted(surveys, "survey")}
 
 
 def equation(models: Models) -> str:
@@ -73,7 +73,7 @@ def equation(models: Models) -> str:
     terms = max((model.fit.terms for model in models.values()), key=len)
     usual = all(set(model.terms) == set(model._usual_terms) for model in models.values())
     said = [
-        shared_text.equation("Sinclair and Chouinard (1992)", r"\ln(C + c)", terms, usual),
+        model_equation("Sinclair and Chouinard (1992)", r"\ln(C + c)", terms, usual),
         "$C$ is the mean catch per standard tow of one age, in one stratum and year. The constant $c$ lets zeros in.",
         *(words for term, words in _PURPOSES.items() if term in terms),
     ]

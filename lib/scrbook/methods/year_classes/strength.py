@@ -1,26 +1,58 @@
-"""What the two year-class models, and their analyses, do alike."""
+"""What the two models of year-class strength do alike, and how far their newest class has been revised."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+import numpy as np
 import pandas as pd
 
-from scrbook.analysis.base import Analysis
 from scrbook.analysis.retrospective import Retrospective, require_year, retrospective
 from scrbook.analysis.rules import Rule
 from scrbook.analysis.sampling import Sampling
+from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.methods.year_classes.revisions import Revisions
 from scrbook.stats.factor import FactorFit
 from scrbook.stats.factor.formula import variables
 from scrbook.stats.shared_errors import Columns, SharedErrors
 from scrbook.text.phrases import listed
 
+_BEYOND_CHANCE = 2.5  # standard errors of the mean revision
+_NEVER_EXCUSED = 1.5  # a mean revision by this factor should be read, however wide the limits
+_LARGEST_SCATTER = 1.8  # times what the errors imply
 Levels = tuple[tuple[str, Any], ...]  # each a column, and one of its values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Revisions(Retrospective):
+    """`errors` are the standard errors that the logarithm of each peel's newest class had at the time."""
+
+    errors: pd.Series
+
+    @property
+    def _logs(self) -> pd.Series:
+        return np.log1p(self.peels["relative_difference"].dropna())
+
+    @property
+    def hindcast_error(self) -> float:
+        """The root mean square revision, on the log scale."""
+        return float(np.sqrt((self._logs**2).mean()))
+
+    def check(self, name: str = "Retrospective pattern") -> Check:
+        """A class that has been seen once or twice is bound to be revised, so a large rho may be only chance."""
+        found, scores = super().check(name), self._logs / self.errors
+        if found.status == "pass" or scores.empty or abs(self._logs.mean()) > np.log(_NEVER_EXCUSED):
+            return found
+        if (
+            abs(scores.sum()) > _BEYOND_CHANCE * len(scores) ** 0.5
+            or (scores**2).mean() > _LARGEST_SCATTER**2
+        ):
+            return found
+        finding = f"{found.finding} The newest class's limits allow for revisions of that size."
+        return replace(found, status="pass", finding=finding, advice="")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -117,48 +149,6 @@ class StrengthModel(ABC):
             self.series, lambda year: self.up_to(year).series, self.last_year, peels, rescale=True
         )
         widening = self.relative["log_se"].iloc[-1] / self._newest_error
-        return Revisions.of(retro, lambda year: widening * self.up_to(year)._newest_error)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class StrengthAnalysis(Analysis):
-    """The analysis of one stock or several, each with its own model."""
-
-    _data = ("survey",)
-
-    _omitted: Levels = field(default=(), kw_only=True)
-
-    @property
-    @abstractmethod
-    def _models(self) -> Mapping[str, StrengthModel]:
-        """By the name of the series."""
-
-    @property
-    def series(self) -> dict[str, pd.Series]:
-        return {name: model.series for name, model in self._models.items()}
-
-    @property
-    def last_year(self) -> int:
-        return max(model.last_year for model in self._models.values())
-
-    @property
-    def _calibration(self) -> dict[str, Any]:
-        """RCT3's own settings."""
-        return {name: self._given("calibrate")[name] for name in ("taper", "min_se", "shrink")}
-
-    @abstractmethod
-    def hindcast(self, years: int | None = None) -> Any:
-        """Recruitment forecast again from each earlier year."""
-
-    @cached_property
-    def _hindcast(self) -> Any:
-        return self.hindcast(self._given("calibrate").get("hindcast_years", 0))
-
-    def _without(self, column: str, level: Any) -> Self:
-        return replace(self, _omitted=(*self._omitted, (column, level)))
-
-    def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
-        return {name: model.retrospective(peels) for name, model in self._models.items()}
-
-    def __repr__(self) -> str:
-        return "\n\n".join(map(repr, self._models.values()))
+        years = retro.peels.dropna(subset="relative_difference")["last_year"]
+        errors = years.map(lambda year: widening * self.up_to(year)._newest_error)
+        return Revisions(retro.series, retro.peels, errors.astype(float))
