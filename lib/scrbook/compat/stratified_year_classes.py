@@ -213,3 +213,13 @@ def show_age_tables(report: Report, models: Models) -> None:
     table = by_stock(models, lambda model: means(model.fit, "stratum", "age"))
     tables.show_stratum_ages(report, table, {name: strata_to_show(model) for name, model in models.items()})
     tables.show_mean_ages(report, {name: mean_age_by_block(model) for name, model in models.items()})
+
+
+def plot_regression(fit: Recruitment) -> Plot:
+    """One stock's recruitment against its index, with the predictions."""
+    return figures.regression_figure(
+        {"": fit.line},
+        figures.PREDICTORS[fit.model.stock.predictor],
+        figures.RECRUITMENT,
+        {"": fit.predictions},
+    )

@@ -16,6 +16,8 @@ from scrbook.methods.year_classes import tables, text
 from scrbook.methods.year_classes.analysis import STRENGTH, YearClasses
 from scrbook.methods.year_classes.calibration.tables import forecast_sentence, newest_forecast
 from scrbook.methods.year_classes.inputs import reject_unused_parameters
+from scrbook.methods.year_classes.mixtures import ModalAnalysis
+from scrbook.methods.year_classes.mixtures.figures import by_survey, stacked_years
 from scrbook.methods.year_classes.mixtures.tables import usual_lengths
 from scrbook.methods.year_classes.presentation import PRESENTATION
 
@@ -79,3 +81,8 @@ def year_by_age(indices: pd.DataFrame) -> pd.DataFrame:
     several = indices["survey"].nunique() > 1
     table.columns = [f"{survey}, age {age}" if several else f"Age {age}" for survey, age in table.columns]
     return table.reset_index()
+
+
+def plot_lengths(modal: ModalAnalysis) -> dict[str, Plot]:
+    """By survey, each year's lengths and the modes fitted to them."""
+    return {name: stacked_years(frequencies) for name, frequencies in by_survey(modal).items()}

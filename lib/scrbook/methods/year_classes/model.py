@@ -122,9 +122,13 @@ class YearClassModel(StrengthModel):
         return data
 
     @cached_property
+    def _selected(self) -> Dataset:
+        return self._meeting(self._rules)
+
+    @cached_property
     def records(self) -> Dataset:
         """The records that are fitted, with the others counted by reason."""
-        data = self._meeting(self._rules)
+        data = self._selected
         if not parse_formula(self.formula).log_constant:
             data = data.drop(data.frame["index"] == 0, REASONS[_ZERO_RULE])
         return self._less_omitted(data)

@@ -86,6 +86,11 @@ class StrengthModel(ABC):
     def _newest_error(self) -> float:
         """The ordinary standard error of the newest class's logarithm."""
 
+    @property
+    @abstractmethod
+    def _selected(self) -> Dataset:
+        """The records that meet the rules."""
+
     @abstractmethod
     def _peel(self, year: int) -> Self: ...
 
@@ -137,11 +142,16 @@ class StrengthModel(ABC):
 
     def without(self, factor: str, level: object) -> pd.Series:
         """The series without one survey, stratum or age, for every year class that keeps an observation."""
-        return replace(self, _omitted=(*self._omitted, (factor, level))).series
+        return self._omitting(factor, [level]).series
 
     def _only(self, column: str, levels: Sequence[Any], **changes: Any) -> Self:
-        others = [(column, each) for each in self.sampling.frame[column].unique() if each not in levels]
-        return replace(self, _omitted=(*self._omitted, *others), **changes) if others else self
+        others = [each for each in self.sampling.frame[column].unique() if each not in levels]
+        return self._omitting(column, others, **changes) if others else self
+
+    def _omitting(self, column: str, levels: Sequence[Any], **changes: Any) -> Self:
+        less = replace(self, _omitted=(*self._omitted, *((column, each) for each in levels)), **changes)
+        vars(less)["_selected"] = self._selected  # applying the rules again would take longer than the fit
+        return less
 
     def retrospective(self, peels: int = 5) -> Revisions:
         # Rescaled, since a peel that loses a whole survey or age averages over different levels.

@@ -23,11 +23,6 @@ def by_survey(modal: ModalAnalysis) -> dict[str, pd.DataFrame]:
     return {str(name): rows for name, rows in table.groupby(survey)}
 
 
-def plot_lengths(modal: ModalAnalysis) -> dict[str, Plot]:
-    """By survey, each year's lengths and the modes fitted to them."""
-    return {name: stacked_years(frequencies) for name, frequencies in by_survey(modal).items()}
-
-
 def stacked_years(frequencies: pd.DataFrame) -> Plot:
     """A row for each year, in which a year class keeps its colour."""
     years = range(frequencies["year"].min(), frequencies["year"].max() + 1)

@@ -38,12 +38,12 @@ def show_modes(report: Report, modal: ModalAnalysis) -> None:
 
 def show_lengths(report: Report, modal: ModalAnalysis) -> None:
     """The first survey's lengths and modes, and for the supplement those of any others."""
-    plots = figures.plot_lengths(modal)
-    for number, (name, figure) in enumerate(plots.items(), 1):
+    surveys = figures.by_survey(modal)
+    for number, (name, frequencies) in enumerate(surveys.items(), 1):
         report.figure(
-            figure,
+            figures.stacked_years(frequencies),
             "lengths" if number == 1 else f"lengths_{number}",
-            f"Lengths in each year{f' of {name}' if len(plots) > 1 else ''} (steps) and the fitted modes, each "
+            f"Lengths in each year{f' of {name}' if len(surveys) > 1 else ''} (steps) and the fitted modes, each "
             "year to its own scale. A year class keeps its colour. Grey is the older animals.",
             alt="A length frequency for each year, one under another, with a coloured hump for each year class.",
             finding=usual_lengths(modal) if number == 1 else "",

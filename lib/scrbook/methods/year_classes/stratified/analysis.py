@@ -275,7 +275,8 @@ class StratifiedYearClasses(StrengthAnalysis):
                     for name, model in self.models.items()
                 }
             )
-        return super()._without(column, level)
+        models = {name: model._omitting(column, [level]) for name, model in self.models.items()}
+        return super()._without(column, level)._fitted_as(models)
 
     def leave_one_out(self) -> dict[str, LeaveOneOut]:
         """Each stock's series without each of its own strata in turn."""

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import ORANGE, Plot
-from scrbook.methods.year_classes.stratified.recruitment import Recruitment
 from scrbook.stats.regression import Line
 
 LOG_CATCH = "ln(catch per tow + c)"
@@ -19,13 +18,6 @@ EFFECT = "Log difference from the mean"
 
 def draw_estimates(axes: Axes, value: pd.Series, spread: pd.Series) -> None:
     plots.draw_interval(axes, value, value - spread, value + spread, from_zero=False)
-
-
-def plot_regression(fit: Recruitment) -> Plot:
-    """One stock's recruitment against its index, with the predictions."""
-    return regression_figure(
-        {"": fit.line}, PREDICTORS[fit.model.stock.predictor], RECRUITMENT, {"": fit.predictions}
-    )
 
 
 def age_figure(separate: pd.DataFrame, one_fit: pd.DataFrame) -> Plot:

@@ -6,12 +6,7 @@ import pandas as pd
 
 from scrbook.display.report import Report
 from scrbook.errors import InputError
-from scrbook.methods.year_classes.stratified.figures import (
-    PREDICTORS,
-    RECRUITMENT,
-    plot_regression,
-    regression_figure,
-)
+from scrbook.methods.year_classes.stratified.figures import PREDICTORS, RECRUITMENT, regression_figure
 from scrbook.methods.year_classes.stratified.recruitment import LookingBack, Recruitment, skill
 from scrbook.methods.year_classes.text import file_name, for_stock
 from scrbook.stats.stacking import stacked
@@ -41,8 +36,9 @@ def regressed(report: Report, fits: Mapping[str, Recruitment]) -> dict[str, Recr
 def show_regressions(report: Report, fits: Mapping[str, Recruitment]) -> None:
     """Each stock's regression, each formulation's correlation with the SPA, and the predictions."""
     for name, fit in regressed(report, fits).items():
+        predictor = PREDICTORS[fit.model.stock.predictor]
         report.figure(
-            plot_regression(fit),
+            regression_figure({"": fit.line}, predictor, RECRUITMENT, {"": fit.predictions}),
             file_name("spa_regression", fits, name),
             f"SPA recruitment against the survey's year classes{for_stock(fits, name)}, with any predictions.",
             alt="A point for each year class, the fitted line, and predictions with their limits.",
