@@ -173,10 +173,9 @@ def _regression(
     printed = table.loc[table["predicted"] != "", "predicted"]
 
     def predicted(index: np.ndarray, recruitment: np.ndarray) -> np.ndarray:
-        x = pd.Series(index, table.index)
-        return (
-            fit_line(x, pd.Series(recruitment, spa.index)).predict(x[printed.index])["predicted"].to_numpy()
-        )
+        # Not fit_line: this is called for the rounding of each printed value, and needs no limits.
+        line = np.polyfit(index[table.index.get_indexer(spa.index)], recruitment, 1)
+        return np.polyval(line, index[table.index.get_indexer(printed.index)])
 
     predictions = follows(
         f"{name}, predicted recruitment", printed, predicted, table[column], spa, labels=printed.index
