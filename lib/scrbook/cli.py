@@ -260,6 +260,6 @@ def _verify(_: argparse.Namespace) -> int:
         paper = importlib.import_module(f"scrbook.reports.{name}.paper")
         comparison = paper.compare()
         faults += len(unexplained(comparison))
-        print(f"{name}: {paper.CITATION}\n{as_text(comparison)}\n", flush=True)
+        print(f"{name}: {citation_of(name)}\n{as_text(comparison)}\n", flush=True)
     print(f"Unexplained differences: {faults}.")
     return 1 if faults else 0

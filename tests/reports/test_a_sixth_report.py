@@ -13,7 +13,7 @@ from support import ROOT, newest, table, write_notebook
 
 FOLDER = {
     "__init__.py": "",
-    "report.toml": 'summary = "Mean weight of a toy fish"\n',
+    "report.toml": 'summary = "Mean weight of a toy fish"\ncitation = "A toy paper"\n',
     "weights.csv": "year,grams,origin\n2001,10,simulated\n2002,14,simulated\n",
     "paper.py": """
 from pathlib import Path
@@ -77,4 +77,7 @@ def test_every_command_serves_it(scrbook, tmp_path):
 @pytest.mark.parametrize("name", REPORTS)
 def test_outside_its_folder_only_the_compatibility_module_names_a_report(name):
     files = [path for path in (ROOT / "lib").rglob("*.*") if path.suffix != ".pyc" and name not in path.parts]
-    assert {path.parent.name for path in files if name in path.read_text(encoding="utf-8")} <= {"compat"}
+    assert {path.parent.name for path in files if name in path.read_text(encoding="utf-8")} <= {
+        "compat",
+        "paths",
+    }

@@ -70,6 +70,8 @@ class Items(RefitSections):
         worked, ours = _by_words(worked), _by_words(library)
         labels = ours.index.union(worked.index, sort=False)
         table = pd.DataFrame({"worked": worked, "library": ours}, index=labels, dtype=float)
+        if pd.api.types.is_numeric_dtype(library.index):
+            table.index = pd.to_numeric(labels)
         # Near zero, a value is judged on the scale of the others.
         scale = table["library"].abs().clip(lower=table["library"].abs().median() / 1000 or 1e-12)
         table["difference"] = (table["worked"] - table["library"]) / scale
