@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
-
 from scrbook.errors import InputError
 from scrbook.runner.run import read_cells
 
@@ -21,6 +19,8 @@ def notebook_folder(history: Sequence[str]) -> Path | None:
 
 
 def _named_by_parents() -> Iterator[Path]:
+    import psutil  # few notebooks need it
+
     with suppress(psutil.Error):
         for process in psutil.Process().parents():
             yield from [Path(word) for word in process.cmdline() if word.endswith(".ipynb")][:1]

@@ -15,7 +15,7 @@ from scrbook.stats.factor.formula import variables
 if TYPE_CHECKING:
     from scrbook.methods.catch_rates.analysis import CatchRates
 
-_MOST_RECORDS, _MOST_LEVELS = 5000, 200  # a notebook's design matrix is dense
+_MOST_RECORDS, _MOST_LEVELS = 5000, 200  # the design matrix of statsmodels is dense
 
 
 class WorkedExample(NamedTuple):
@@ -54,9 +54,7 @@ def by_paper(rates: "CatchRates") -> "CatchRates":
 
 def examples(rates: "CatchRates", own: bool) -> list[WorkedExample]:
     """`rates` is by the paper's method, and `own` says whether that is the report's."""
-    method = (
-        "" if own else "This is the paper's model, since the recommended one cannot be worked in a few lines."
-    )
+    method = "" if own else "This is the paper's model, since statsmodels cannot fit the recommended one."
     found = []
     for size, whole in rates._converged.items():
         with suppress(InputError):
