@@ -139,9 +139,11 @@ class Sampling:
             changes = against(series, other(), rescale)["difference"].reindex(limits.index).dropna()
         except InputError:
             changes = pd.Series(dtype=float)
+        gaps = self.gaps.stack()
+        about = {f"{self.by} {level} in {year}": year for level, year in gaps.index[gaps]}
         if changes.empty:
             found += f" {how}, there is no result to compare."
-            return Check(name, "warn", found, advice, see="sampling")
+            return Check(name, "warn", found, advice, see="sampling", about=about)
         # On the log scale, so that a half is as far as a double.
         sizes = np.abs(np.log1p(changes.clip(lower=-0.999)))
         at = (sizes / np.log1p(limits)).idxmax()
@@ -150,7 +152,10 @@ class Sampling:
             moved = "the same"
         found += f" {how}, {quantity} {at} is {moved}."
         passed = bool(sizes[at] <= np.log1p(limits[at]))
-        return check(name, passed, found, advice, size=float(sizes[at]), see="sampling")
+        if isinstance(limit, pd.Series):
+            moved_years = sizes.index[sizes > np.log1p(limits[sizes.index])]
+            about = {gap: year for gap, year in about.items() if year in moved_years}
+        return check(name, passed, found, advice, size=float(sizes[at]), see="sampling", about=about)
 
     def __repr__(self) -> str:
         return self.description()

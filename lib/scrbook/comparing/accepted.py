@@ -1,11 +1,11 @@
-"""Warnings that the assessor has answered. An answer stands until the finding grows worse."""
+"""Warnings that the assessor has answered. An answer stands until the finding is worse, or about something new."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
-from scrbook.checks import Check
+from scrbook.checks import Check, named_in, subjects
 
 Record = dict[str, Any]
 
@@ -14,7 +14,8 @@ _WORSE = 1.25  # times the size at which the warning was accepted
 
 def accept(checks: Iterable[Check], reasons: Mapping[str, str], stored: Record) -> tuple[list[Check], Record]:
     """The checks with their `reasons`, and what to store of each answer. `stored` is the run's last record."""
-    checks, answers = list(checks), {}
+    checks = [replace(each, about=() if each.status == "pass" else subjects(each)) for each in checks]
+    answers = {}
     unused = {name.strip().casefold(): name for name in reasons}
     given = {
         each.name: reasons[unused.pop(each.name.casefold())]
@@ -30,13 +31,14 @@ def accept(checks: Iterable[Check], reasons: Mapping[str, str], stored: Record) 
             remark = "A failure cannot be accepted."
         elif then := _as_accepted(each, reason, stored):
             answers[each.name] = then
-            if each.status == "warn" and _is_worse(each, then):
+            if each.status == "warn" and (_is_worse(each, then) or _has_new_subject(each, then)):
                 remark = (
                     f'It was accepted ("{reason}") when the finding was: {then["finding"]} '
                     "To accept it as it is now, reword the reason."
                 )
             elif each.status == "warn":
                 checks[position] = replace(each, accepted=reason)
+                answers[each.name] = {"about": sorted(subjects(each))} | then
         if remark:
             checks[position] = replace(each, advice=f"{each.advice} {remark}".strip())
     return checks, answers
@@ -53,7 +55,15 @@ def _as_accepted(check: Check, reason: str, stored: Record) -> Record | None:
         if each["name"] == check.name and "size" in each
     ]
     warned = next((each for each in seen if each["status"] == "warn"), None)
-    return warned and {"reason": reason, "size": warned["size"], "finding": warned["finding"]}
+    kept = ("size", "finding", "about")
+    return warned and {"reason": reason, **{key: warned[key] for key in kept if key in warned}}
+
+
+def _has_new_subject(check: Check, then: Record) -> bool:
+    if "about" in then:
+        return not subjects(check) <= set(then["about"])
+    # Version 1.2 stored only the words, which need not name all that the warning was about.
+    return not named_in(*subjects(check)) & named_in(check.finding) <= named_in(then["finding"])
 
 
 def _is_worse(check: Check, then: Record) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from scrbook.checks import Check
+from scrbook.checks import Check, years_in
 from scrbook.results import statuses
 from scrbook.text.phrases import counted, listed
 
@@ -13,17 +13,23 @@ CARRIED = "Source run "  # and then its name
 
 
 def carried_checks(sources: Mapping[str, Record]) -> list[Check]:
-    """One for each source, at any remove, that has an open warning or a failure. Only the checks' names travel."""
+    """One for each source, at any remove, that has an open warning or a failure. Only names and years travel."""
     found = {}
     for name, record in sources.items():
         own: dict[str, list[str]] = {"fail": [], "warn": []}
+        years: set[str] = set()
         for check, status in zip(record["checks"], statuses(record), strict=True):
             if status in own and check["name"].startswith(CARRIED):
                 found[check["name"]] = Check(
-                    check["name"], check["status"], check["finding"], check["advice"]
+                    check["name"],
+                    check["status"],
+                    check["finding"],
+                    check["advice"],
+                    about=check.get("about"),
                 )
             elif status in own:
                 own[status].append(check["name"])
+                years |= {f"{check['name']} in {year}" for year in years_in(check.get("about", ()))}
         start = f'Some of the data come from the analysis "{name}", which'
         if own["fail"]:
             finding = f"{start} fails {counted(len(own['fail']), 'check')}: {listed(own['fail'])}."
@@ -31,7 +37,7 @@ def carried_checks(sources: Mapping[str, Record]) -> list[Check]:
         elif own["warn"]:
             finding = f"{start} has {counted(len(own['warn']), 'warning')}: {listed(own['warn'])}."
             found[CARRIED + name] = Check(
-                CARRIED + name, "warn", finding, f"Read them in the report of {name}."
+                CARRIED + name, "warn", finding, f"Read them in the report of {name}.", about=years
             )
     return list(found.values())
 

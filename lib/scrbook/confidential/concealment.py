@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from scrbook import execution
-from scrbook.checks import Check
+from scrbook.checks import Check, named_in, subjects, years_in
 from scrbook.confidential import WITHHELD, Key
 from scrbook.confidential.names import without_number, words
 from scrbook.errors import InputError, did_you_mean
@@ -119,11 +119,36 @@ class Concealment:
         if finding != check.finding and check.status != "pass":
             more = "The command scrbook check shows the details."
             advice = more if '"' in advice else f"{advice} {more}".strip()
-        return replace(check, finding=self.key.masked(finding), advice=advice)
+        about = self._public_subjects(subjects(check))
+        return replace(check, finding=self.key.masked(finding), advice=advice, about=about)
 
     def check(self, check: Check) -> Check:
         """One of the model's, which knows whether its figures could be one vessel's."""
-        return replace(check, finding=check.public_finding or check.finding)
+        if not check.public_finding:
+            return check
+        return replace(check, finding=check.public_finding, about=self._public_subjects(subjects(check)))
+
+    def _public_subjects(self, about: Collection[str]) -> set[str]:
+        """Only the aliases and the years, each by itself: together they would say when a vessel fished."""
+        key = self.key
+        aliases = {alias for names in key.aliases.values() for alias in names.values()}
+        found = set(re.findall(r"\w+-\w+", key.masked("; ".join(about)))) & aliases
+        # A vessel's number may look like a year.
+        return found | years_in(about).difference(*key.aliases.values())
+
+    def answered(self, stored: dict[str, Any], now: Collection[Check]) -> dict[str, Any]:
+        """The warnings and answers of the run's last record, which may not have been confidential."""
+        if stored.get("confidential") and set(self.hidden) <= set(stored.get("hidden_columns", ())):
+            return stored
+        findings, known = {each.finding for each in now}, set().union(*map(subjects, now))
+
+        def public(then: dict[str, Any]) -> dict[str, Any]:
+            about = set(then.get("about", named_in(then["finding"])))
+            finding = then["finding"] if then["finding"] in findings else f"({WITHHELD})."
+            return then | {"finding": finding, "about": sorted(about & known | self._public_subjects(about))}
+
+        answers = {name: public(each) for name, each in stored.get("accepted", {}).items()}
+        return {"checks": list(map(public, stored.get("checks", ()))), "accepted": answers}
 
     def check_text(self, source: str) -> None:
         if names := self.key.found_in(html.unescape(source), "prose"):

@@ -304,7 +304,8 @@ class Report(Items):
             reasons = concealment.setting("accepted", reasons)
         every = [replace(each, size=_storable(each.size)) for each in (*every, *checks)]
         place = self._settings.values.get("earlier_results")
-        return accept(every, reasons, earlier.last_record(place, self._record()) if reasons else {})
+        stored = earlier.last_record(place, self._record()) if reasons else {}
+        return accept(every, reasons, concealment.answered(stored, every) if concealment else stored)
 
     def _placeholders(self) -> dict[str, Any]:
         """None for one that has no value in this run."""

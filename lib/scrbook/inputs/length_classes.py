@@ -183,7 +183,7 @@ def _one_tail(
 def _pooling(classes: str, width: float, finest: float) -> list[Check]:
     finding = f"The length classes {classes}. All years were pooled in classes of {width:g} mm."
     advice = "To use the finer classes, give them for every year, or keep their years with first_year and last_year."
-    return [Check("Length classes", "warn", finding, advice, size=width / finest)]
+    return [Check("Length classes", "warn", finding, advice, size=width / finest, about=())]
 
 
 def _refuse_between_classes(caught: pd.DataFrame, width: float, start: float, plus: float | None) -> None:

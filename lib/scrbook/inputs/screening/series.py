@@ -50,7 +50,7 @@ def _stray_years(frame: pd.DataFrame, name: str) -> list[Check]:
         f"{spans(counts.index.drop(stray))}. The first is at {place_of(records.iloc[0])}."
     )
     advice = f"Correct it if it is a slip, or give exclude the rule {name}={','.join(map(str, stray))}."
-    return [Check("Stray year", "warn", finding, advice, size=len(records))]
+    return [Check("Stray year", "warn", finding, advice, size=len(records), about=stray)]
 
 
 def _missing_codes(frame: pd.DataFrame, names: list[str]) -> list[Check]:

@@ -124,6 +124,7 @@ def odd_survey_check(errors: SharedErrors, *groups: Columns) -> Check:
         f"{which} of {year} caught {ratio} times what the others imply{ages}, which biases the classes that it saw.",
         f'Check its records and their unit. To leave it out, add "{rule}" to exclude.',
         size=abs(np.log(worst["ratio"])),
+        about=[f"{which} of {year}"],
         see="residuals",
     )
 
@@ -240,7 +241,14 @@ def _links(model: YearClassModel) -> Iterator[Check]:
     meaning = "The long-term trend and mean are that uncertain."
     advice = "Set first_year to keep to the present surveys."
     yield caveat(
-        "Surveys linked", np.exp(se) < _WEAKEST_LINK, finding, meaning, advice, size=se, see="sampling"
+        "Surveys linked",
+        np.exp(se) < _WEAKEST_LINK,
+        finding,
+        meaning,
+        advice,
+        size=se,
+        see="sampling",
+        about=(),
     )
 
 
@@ -274,7 +282,9 @@ def _variances(model: YearClassModel) -> Check:
     ).replace(" -", " −")
     size = max(abs(np.log(ratios["relative"])), np.log(ratios["log_se"]) / 2)
     advice = f"Set variance to {best}."
-    return check(name, size < np.log1p(LEAST_CHANGE), finding, advice, size=size, see="variance_models")
+    return check(
+        name, size < np.log1p(LEAST_CHANGE), finding, advice, size=size, see="variance_models", about=[best]
+    )
 
 
 def _classes(years: pd.Index) -> str:

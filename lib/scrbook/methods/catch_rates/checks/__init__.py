@@ -197,6 +197,7 @@ def _plausibility(result: Standardization, unit: str) -> Check:
         "Look for a wrong unit of effort or catch in those records, and mend or exclude them.",
         size=len(odd),
         see="implausible_records",
+        about=[each.rpartition(" (")[0] for each in where],
         public_finding=f"{found}.",
     )
 

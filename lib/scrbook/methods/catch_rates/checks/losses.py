@@ -107,7 +107,7 @@ def zero_checks(result: Standardization, offered: pd.DataFrame, unit: str) -> li
         )
     advice = f"Set {'family to tweedie' if result.is_mixed else 'method to recommended'}, which fits the zeros too."
     status: Status = "fail" if bias > _ZEROS_MISLEAD else "warn"
-    details: dict[str, Any] = {"size": bias - 1, "see": "zeros", "public_finding": public}
+    details: dict[str, Any] = {"size": bias - 1, "see": "zeros", "about": (), "public_finding": public}
     return [years, check("Zeros left out", bias <= _ZEROS_MATTER, finding, advice, status, **details)]
 
 

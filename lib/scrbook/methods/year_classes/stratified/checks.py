@@ -102,7 +102,7 @@ def _constant(model: StratifiedModel) -> Check:
         f"would be {other:#.2g} times that mean, and not {newest['relative']:#.2g}."
     )
     passed = share <= _LARGE_CONSTANT and abs(np.log(other / newest["relative"])) < newest["log_se"]
-    return check("Constant", passed, finding, "Set constant to auto.", size=share)
+    return check("Constant", passed, finding, "Set constant to auto.", size=share, about=())
 
 
 def _selection(model: StratifiedModel) -> Iterator[Check]:
@@ -136,6 +136,7 @@ def _selection(model: StratifiedModel) -> Iterator[Check]:
             "Any change in mortality within a period is taken for one in the year classes.",
             "Set periods to suit these years.",
             size=last,
+            about=(),
         )
 
 
@@ -157,7 +158,7 @@ def _estimability(model: StratifiedModel) -> Check:
             f"There are no data for {listed(empty)}, so only the ratios between year classes are estimable."
         )
         advice = "If nothing was caught there, enter zeros; otherwise leave out that stratum or age."
-        return Check(name, "warn", finding, advice, size=len(empty))
+        return Check(name, "warn", finding, advice, size=len(empty), about=empty)
     known = model.strength.query("surveys > 0")["lsmean"].notna().all()
     finding = (
         "Every least-squares mean can be estimated."
