@@ -27,6 +27,7 @@ LAYERS = [
     "runner",
     "reports",
     "methods",
+    "advice",
     "display",
     "comparing",
     "analysis",

@@ -86,6 +86,11 @@ class Analysis(ABC):
         return None
 
     @property
+    def _advised(self) -> dict[str, Any] | None:
+        """The record of its advice, if it gives any."""
+        return None
+
+    @property
     def short_names(self) -> dict[str, str]:
         """For each series that is refitted, what tells its tables and checks from another's."""
         return {name: name if len(self.series) > 1 else "" for name in self.series}

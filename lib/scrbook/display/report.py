@@ -18,6 +18,7 @@ from scrbook.bundled import LIBRARIES, REPORTS, citation_of
 from scrbook.checks import Check
 from scrbook.comparing import earlier
 from scrbook.comparing.accepted import accept
+from scrbook.comparing.advice import advice_of, is_advised
 from scrbook.display import changes, front, shown_settings, verdicts
 from scrbook.display.items import Items
 from scrbook.display.session import drafting
@@ -68,6 +69,10 @@ class Report(Items):
         self._settings.use(analysis.settings)
         self._specification = analysis.specification
         self._emit("", "", {"specification": self._specification})
+        if advice := analysis._advised:
+            if advice["last_advice"] is None:
+                advice = advice | {"last_advice": self._last_advice(advice["year"])}
+            self._emit("", "", {"advice": advice})
         if summary is None:
             summary = analysis._presentation.summary(analysis)
         if analysis._presentation:
@@ -253,6 +258,12 @@ class Report(Items):
             text += f" Checksums of the tidy inputs: {listed(sums)}."
         self._emit(markup.paragraph(text, "scr-aside"), text, {"packages": versions}, supplement=True)
         self._show_own_text()
+
+    def _last_advice(self, year: int) -> float | None:
+        """The catch that the stored result before this one advised, for a year before `year`."""
+        then = earlier.find(self._settings.values.get("earlier_results"), self._record())
+        advice = advice_of(then) if then else None
+        return advice["catch"] if advice and is_advised(advice) and advice["year"] < year else None
 
     def _show_own_text(self) -> None:
         if self._text or "captions" in self._document:

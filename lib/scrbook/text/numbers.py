@@ -66,6 +66,20 @@ def with_limits(value: float, lower: float, upper: float) -> tuple[str, str, str
     return supported(value, se), supported(lower, se), supported(upper, se)
 
 
+def limits_of(value: str, lower: float, upper: float) -> tuple[str, str]:
+    """The limits of a printed `value`, to its own last place. None is rounded to nothing, or past three figures."""
+    if value == MISSING or not (math.isfinite(lower) and math.isfinite(upper)):
+        return MISSING, MISSING
+    digits = Decimal(value.replace(",", "").replace("−", "-"))
+    place = int(digits.as_tuple().exponent) or max(digits.adjusted() - 2, 0)
+
+    def rounded(limit: float) -> str:
+        whole = Decimal(f"{limit:.12g}").adjusted() - 2
+        return _to_place(limit, max(place, whole) if whole > 0 else place) if limit else "0"
+
+    return rounded(lower), rounded(upper)
+
+
 def _place(se: float) -> int:
     digits = Decimal(f"{se:.2g}")
     return digits.adjusted() - 1 if digits.as_tuple().digits[0] == 1 else digits.adjusted()

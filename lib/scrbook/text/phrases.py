@@ -33,6 +33,17 @@ def in_sentence(words: str) -> str:
     return words if _NAME.match(words) else re.sub(r"^[A-Z](?=[a-z ])", lambda first: first[0].lower(), words)
 
 
+def capitalized(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def under(option: str) -> str:
+    """The words for a catch option, to follow a catch."""
+    if "rule" in option:
+        return f"under the {option}"
+    return f"at the {option}" if option.startswith(("F of ", "harvest rate")) else f"at {option}"
+
+
 def natural_order(label: object) -> list[tuple[int, str]]:
     """A sort key that puts "V9" before "V10"."""
     parts = re.split(r"([0-9]{1,18})", str(label))

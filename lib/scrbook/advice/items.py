@@ -1,0 +1,173 @@
+"""The tables and the figure that every method shows of its advice."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from scrbook.advice import figures, text
+from scrbook.advice.base import RISKS, Advice
+from scrbook.advice.forecast import Forecast
+from scrbook.display.report import Report
+from scrbook.text.numbers import MISSING, amount, ices, limits_of, probability, three_figures
+from scrbook.text.phrases import capitalized, listed
+
+
+def shared(advice_of: Callable[[Any], Advice | None]) -> dict[str, Callable[[Report, Any], None]]:
+    """For a Presentation. `advice_of` gives an analysis's advice, or None if it gives none."""
+
+    def item(show: Callable[[Report, Advice], None]) -> Callable[[Report, Any], None]:
+        return lambda report, analysis: show(report, advice) if (advice := advice_of(analysis)) else None
+
+    return {each.__name__: item(each) for each in (reference_points, harvest_rule, catch_options, risks)}
+
+
+def reference_points(report: Report, advice: Advice) -> None:
+    if advice.points:
+        table = advice.reference_points
+        caption = "Reference points, with 95% limits for those that a rule takes from this run's results."
+        report.table(table, "reference_points", caption, show=points_shown(advice))
+
+
+def points_shown(advice: Advice) -> pd.DataFrame:
+    table = advice.reference_points
+    values = [text.point_value(advice, name) for name in table["name"]]
+    cells = map(_with_range, values, table["value_lower"], table["value_upper"])
+    return table[["name"]].assign(value=list(cells), note=table["note"].str.replace("*", "×"))
+
+
+def harvest_rule(report: Report, advice: Advice) -> None:
+    if advice.zones and not advice.withheld and (advice.rule or advice.points.framework):
+        rule = "The harvest rule, and the" if advice.rule else "The"
+        caption = (
+            f"{rule} stock's path through the zones: {advice.terms.rate} against {advice.terms.biomass}."
+        )
+        report.figure(figures.harvest_rule(advice), "harvest_rule", caption)
+
+
+def catch_options(report: Report, advice: Advice, finding: str = "") -> None:
+    """`finding` serves if there is no framework."""
+    last = advice.plan.last_advice
+    last = report._last_advice(advice.option_year) if last is None else last
+    table = advice.options(last)
+    report.text(*text.basis(advice))
+    if advice.points.framework or not finding:
+        row = table.set_index("scenario").reindex([advice.option]).iloc[0]
+        finding = f"{text.headline(advice)} {text.changes(row, advice.plan.last_tac, last)}".strip()
+    shown = options_shown(table, advice)
+    report.table(table, "catch_options", _caption(advice, table), show=shown, finding=finding)
+    if isinstance(advice, Forecast):
+        caption = f"Each option, year by year, with {advice.terms.biomass} at the start of the year. "
+        caption += "Intervals are withheld." if advice.withheld else "Intervals are 95%."
+        report.table(advice.table, "forecast", caption, show=forecast_shown(advice), supplement=True)
+
+
+def _caption(advice: Advice, table: pd.DataFrame) -> str:
+    terms, year, framework = advice.terms, advice.option_year, advice.points.framework
+    caption = (
+        f"Catch options for {year}{f', under the framework of {framework.agency}' if framework else ''}."
+    )
+    if advice.withheld:
+        return caption
+    start = f"{capitalized(terms.biomass)} in {advice.biomass_year} is {three_figures(advice.biomass)} {terms.unit}"
+    if not isinstance(advice, Forecast):
+        return f"{caption} {start.strip()}."
+    against = [f"{terms.biomass} in {year + 1} against {year}"]
+    against += [f"the catch against the last {each}" for each in ("TAC", "advice") if _has(table, each)]
+    risks = f" The risks for {terms.biomass} are for {year + 1}." if advice.zones else ""
+    return f"{caption} {start.strip()}. Changes are of {listed(against)}.{risks} Intervals are 95%."
+
+
+def _has(table: pd.DataFrame, name: str) -> bool:
+    return bool(table[f"{name.lower()}_change"].notna().any())
+
+
+def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
+    """As an agency prints them, with the advised row first."""
+    if advice.withheld:
+        return table[["scenario", "note"]].rename(columns={"scenario": "Option"})
+    table, terms = table.sort_values("advised", ascending=False, kind="stable"), advice.terms
+    shown = {"Option": _labels(table) + table["advised"].map({True: " (advised)", False: ""})}
+    shown["Catch (t)"] = _catches(table, advice)
+    shown[_heading(terms.rate)] = table[terms.rate_column].map(ices)
+    limits = dict(advice.points.limits)
+    if isinstance(advice, Forecast):
+        title = f"{_heading(terms.biomass)} in {advice.option_year + 1} ({terms.unit})"
+        shown[title] = _ranged(table, f"{terms.biomass_column}_next")
+        shown[f"{_heading(terms.biomass)} change"] = table[f"{terms.biomass_column}_change"].map(_change)
+    else:  # no option changes the index
+        limits = {risk: name for risk, name in limits.items() if risk == "p_above_flim"}
+    shown["TAC change"], shown["Advice change"] = (
+        table[f"{n}_change"].map(_change) for n in ("tac", "advice")
+    )
+    shown |= {_risk_heading(risk, name): table[risk].map(probability) for risk, name in limits.items()}
+    return _filled(pd.DataFrame(shown | {"note": table["note"]}))
+
+
+def forecast_shown(advice: Forecast) -> pd.DataFrame:
+    table, terms = advice.table, advice.terms
+    if advice.withheld:
+        return table[["scenario", "note"]].drop_duplicates("scenario").rename(columns={"scenario": "Option"})
+    shown = {"Option": _labels(table), "year": table["year"], terms.rate: table[terms.rate_column].map(ices)}
+    shown["Catch (t)"] = _catches(table, advice)
+    shown[f"{_heading(terms.biomass)} ({terms.unit})"] = _ranged(table, terms.biomass_column)
+    return _filled(pd.DataFrame(shown | {"note": table["note"]}))
+
+
+def risks(report: Report, advice: Advice) -> None:
+    if not isinstance(advice, Forecast) or advice.withheld or not advice.points.limits:
+        return
+    table = advice.table[["scenario", "year", "catch", *RISKS]]
+    rows = table[table["year"] >= advice.option_year].dropna(subset="catch")
+    order = sorted(rows["scenario"].unique(), key=lambda name: name != advice.option)
+    shown = {"Option": _labels(pd.DataFrame({"scenario": order}, order))}
+    for risk, name in advice.points.limits.items():
+        for year, each in rows.set_index("scenario").groupby("year")[risk]:
+            when = int(str(year)) + (risk != "p_above_flim")
+            shown[f"{_risk_heading(risk, name)} {when}"] = each.reindex(order).map(probability)
+    caption = (
+        f"The risks of each option, if its catches are taken in tonnes: for {advice.terms.biomass} at the start "
+        f"of each year, and for {advice.terms.rate} during it. The download has each under the year of the catch."
+    )
+    arranged = pd.DataFrame(shown).reset_index(drop=True)
+    report.table(table, "risks", caption, show=arranged, supplement=not advice.points.framework)
+
+
+def _risk_heading(risk: str, name: str) -> str:
+    return f"Risk {'above' if risk == 'p_above_flim' else 'below'} {name}"
+
+
+def _heading(term: str) -> str:
+    return capitalized(term.removeprefix("the "))
+
+
+def _labels(table: pd.DataFrame) -> pd.Series:
+    return table["scenario"].str.replace(" x ", " × ").map(capitalized)
+
+
+def _catches(table: pd.DataFrame, advice: Advice) -> pd.Series:
+    """A catch that the user stated is shown as it was stated."""
+    stated = advice.plan.stated_catches | dict(advice.model.catches if isinstance(advice, Forecast) else {})
+    exact = table["scenario"].isin(list(stated)) & (table["year"] >= advice.option_year)
+    exact |= (table["year"] < advice.option_year) & (advice.plan.interim_catch is not None)
+    return _ranged(table, "catch").mask(exact, table["catch"].round(6).map(amount))
+
+
+def _ranged(table: pd.DataFrame, name: str) -> pd.Series:
+    limits = table.reindex(columns=[f"{name}_lower", f"{name}_upper"]).to_numpy().T
+    return pd.Series(list(map(_with_range, table[name].map(three_figures), *limits)), table.index)
+
+
+def _with_range(value: str, lower: float, upper: float) -> str:
+    low, high = limits_of(value, lower, upper)
+    return value if low in (MISSING, high) else f"{value} ({low}–{high})"
+
+
+def _change(percent: float) -> str:
+    if pd.isna(percent):
+        return MISSING
+    return "0%" if abs(percent) < 0.005 else f"{'+' if percent > 0 else ''}{ices(percent)}%"
+
+
+def _filled(shown: pd.DataFrame) -> pd.DataFrame:
+    return shown.loc[:, ~shown.isin(["", MISSING]).all()]
