@@ -110,8 +110,9 @@ def publish(out: Path, run: str, year: int, files: Mapping[str, bytes], carry_ov
         if not target.exists():
             _move(staged, target)
             return target
-        if carry_over:
-            _carry_over(target, staged)
+        for path, kept in users_files(target, files).items() if carry_over else ():
+            (staged / kept).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, staged / kept)
         if not _exchange(staged, target):
             (work / "previous").mkdir(exist_ok=True)
             _move(target, work / "previous" / target.name)
@@ -132,21 +133,23 @@ def files_in(folder: Path) -> dict[str, Path]:
     return {path.relative_to(folder).as_posix(): path for path in found if path.is_file()}
 
 
-def _carry_over(old: Path, new: Path) -> None:
-    """Keep what the user added to a result folder, and their edits to what we wrote."""
+def users_files(old: Path, new: Mapping[str, bytes]) -> dict[Path, Path]:
+    """What the user added to a result folder, and their edits to what we wrote, each with its path beside `new`."""
     ours: dict[str, str] = {}
     with suppress(InputError):
         ours = read_result(old).record.get("files", {}) | {RECORD: sha256(old / RECORD)}
+    found = {}
     for name, path in files_in(old).items():
         emptied = name in ours and not path.stat().st_size
         if (checksum := sha256(path)) != ours.get(name) and not emptied:
-            kept = new / name
-            if name not in ours and kept.is_file() and sha256(kept) == checksum:
+            if name not in ours and name in new and path.read_bytes() == new[name]:
                 continue
-            if name in ours or kept.exists():
-                kept = kept.with_stem(f"{kept.stem}.edited-{checksum[:8]}")
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(path, kept)
+            found[path] = as_edited(Path(name), checksum) if name in ours or name in new else Path(name)
+    return found
+
+
+def as_edited(path: Path, checksum: str) -> Path:
+    return path.with_stem(f"{path.stem}.edited-{checksum[:8]}")
 
 
 def _move(source: Path, target: Path, replace: bool = False) -> None:
