@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from lxml import html
 from nbconvert import HTMLExporter, MarkdownExporter
+from nbconvert.writers import FilesWriter
 from traitlets.config import Config
 
 from scrbook import InputError
@@ -55,6 +56,26 @@ def test_our_exporter_writes_what_the_command_does(executed, tmp_path, run_repor
     assert [name for name in ours if name.endswith(".csv") and ours[name] != commands[name]] == []
     assert (tmp_path / "out.html").read_text(encoding="utf-8") == ours["report.html"].decode()
     assert str(executed.parent).encode() not in ours["notebook.ipynb"] + ours["run.json"]
+
+
+def test_a_second_export_keeps_what_the_user_has_edited_or_added(executed, tmp_path):
+    def export():
+        config = Config({"FilesWriter": {"build_directory": str(tmp_path)}})
+        resources = {"output_files_dir": "out_files", "unique_key": "out"}
+        FilesWriter(config=config).write(
+            *ReportExporter(config=config).from_filename(executed, resources), "out"
+        )
+        return contents(tmp_path)
+
+    first = export()
+    theirs = {name: name.encode() for name in ("out.html", "out_files/report.docx", "out_files/notes.txt")}
+    for name, content in theirs.items():
+        (tmp_path / name).write_bytes(content)
+    second = export()
+    assert {second[name] for name in second.keys() - first.keys()} == set(theirs.values())
+    assert second["out_files/notes.txt"] == theirs["out_files/notes.txt"]
+    assert zipfile.is_zipfile(tmp_path / "out_files/report.docx")
+    assert export().keys() == second.keys()
 
 
 def test_plain_html_opens_on_the_title_and_the_result(executed):

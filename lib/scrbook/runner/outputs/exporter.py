@@ -1,9 +1,11 @@
 """jupyter nbconvert --to scrbook: a result's files from an executed notebook. scrbook run uses it too."""
 
+import hashlib
 import io
+import json
+import os
 import sys
 import zipfile
-from contextlib import suppress
 from itertools import dropwhile, pairwise
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,9 @@ from traitlets.config import Application
 from scrbook.bundled import REPORTS
 from scrbook.confidential import Key
 from scrbook.errors import InputError
-from scrbook.results import read_result, sha256
+from scrbook.results import RECORD, exposes, records, sha256
+from scrbook.runner import folders
+from scrbook.runner.kept import outside
 from scrbook.runner.outputs import labels, pack
 from scrbook.runner.outputs.preflight import check_surroundings
 from scrbook.runner.run import Given, Run, cells_of
@@ -40,10 +44,12 @@ class ReportExporter(Exporter):
             files = pack.make_files(resources["run"], notebook, resources["record"])
         else:
             home = Path(resources["metadata"].get("path") or ".").absolute()
-            target = Path(self.config.FilesWriter.get("build_directory") or home) / folder
+            written_to = Path(self.config.FilesWriter.get("build_directory") or home).absolute()
+            target = written_to / folder
             files = _files_of(notebook, resources["metadata"]["name"], home, target)
             if folder:
-                _remove_stale(target, files)
+                page = f"{resources.get('unique_key', resources['metadata']['name'])}{self.file_extension}"
+                _make_way(target, written_to / page, files)
             elif "config_dir" in resources:  # JupyterLab's menu, whose own zip would flatten the folders
                 self.output_mimetype, resources["output_extension"] = "application/zip", ".zip"
                 return _zipped(files), resources | {"outputs": {}}
@@ -135,10 +141,32 @@ def _require_whole_run(notebook: Any, file: str) -> None:
             )
 
 
-def _remove_stale(target: Path, files: dict[str, bytes]) -> None:
-    """nbconvert only writes, so a table that the last export had would pass for one of this."""
-    with suppress(InputError):
-        for name, checksum in read_result(target).record.get("files", {}).items():
-            path = target / name
-            if name not in files and ".." not in name and path.is_file() and sha256(path) == checksum:
-                path.unlink()
+def _make_way(target: Path, page: Path, files: dict[str, bytes]) -> None:
+    """nbconvert writes over what is there, and would leave a table of the last export to pass for one of this."""
+    old = records([target]).get(target, {})
+    ours = old.get("files", {})
+    edits = {path: name for path, name in folders.users_files(target, files).items() if path != target / name}
+    apart = json.loads(files[RECORD])["confidential"] and exposes(old)
+    moves = {path: (outside(target) if apart else target) / name for path, name in edits.items()}
+    if page.is_file():
+        # nbconvert gives the page the system's own line ends.
+        written = page.read_bytes().replace(os.linesep.encode(), b"\n")
+        if (
+            written
+            and written != files["report.html"]
+            and hashlib.sha256(written).hexdigest() != ours.get("report.html")
+        ):
+            moves[page] = folders.as_edited(outside(target) / page.name if apart else page, sha256(page))
+    for path, kept in moves.items():
+        try:
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            path.replace(kept)
+        except PermissionError:
+            raise InputError(
+                f"{path} has your edits, and cannot be moved aside. Close it in Word or any other program, "
+                "and export again."
+            ) from None
+        print(f"Your {path.name} is kept as {folders.shortened(kept)}", file=sys.stderr)
+    for name, path in folders.files_in(target).items():
+        if name not in files and name in ours:
+            path.unlink()
