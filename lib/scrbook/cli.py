@@ -222,17 +222,21 @@ def _restore(options: argparse.Namespace) -> int:
 
 def _check(options: argparse.Namespace) -> int:
     config = load_config(options.config)
-    from scrbook.runner import chain, freshness
+    from scrbook.runner import chain
 
     runs, status = chain.linked(select_runs(config, options.names, options.p), config), 0
+    from scrbook.runner.build import check_words
     from scrbook.runner.inspection import describe_inputs
     from scrbook.runner.outputs.preflight import preflight
+    from scrbook.runner.state import States
 
+    states = States(config.out)
     for run in runs:
         try:
             run.files()
             preflight(run, config.out)
-            if fed := freshness.fed_as_stored(run, config.out, analysis_only=True):
+            if fed := states.fed(run):
+                check_words(fed)
                 print(f"{run.name}\n{describe_inputs(fed)}", flush=True)
             else:
                 sources = listed(each.name for each in run.sources)

@@ -99,6 +99,12 @@ def statuses(record: dict[str, Any]) -> list[str]:
 
 
 def exposes(record: dict[str, Any]) -> bool:
-    """Whether a result may name vessels: it is not confidential, and of logbooks or the user's own notebook."""
+    """Whether a result may name vessels, or show their figures.
+
+    It is not confidential, and is of logbooks or the user's own notebook, or rests on a result that is.
+    """
     logbooks = REPORTS.get(record.get("report", ""), {}).get("quantity", "catch rate") == "catch rate"
-    return logbooks and not record.get("confidential")
+    # Version 1.2 recorded only the tables that were read. That of the catch rates is index.
+    read = [name for tables in record.get("sources", {}).values() for name in tables]
+    fed = record.get("exposing_sources", "tables/index.csv" in read)
+    return bool(logbooks or fed) and not record.get("confidential")

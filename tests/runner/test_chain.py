@@ -115,7 +115,9 @@ def test_a_finished_run_rests_on_no_draft_no_override_and_no_edited_table(built)
     assert built("model") == {"survey", "rates", "model"}
     assert built("model --draft") == {"model"}
     built("survey -p add 5")
-    assert "Out of date: survey changed" in Path("reports/index.html").read_text(encoding="utf-8")
+    assert "It rests on survey, which must be built again" in Path("reports/index.html").read_text(
+        encoding="utf-8"
+    )
     assert built("model") == {"survey"}
     Path("reports/survey/2003/tables/sum.csv").write_text("500")
     built("model --force")

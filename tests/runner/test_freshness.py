@@ -8,6 +8,7 @@ import pytest
 
 from scrbook.runner import folders, freshness
 from scrbook.runner.run import Run
+from scrbook.runner.state import States
 from support import write_notebook
 
 FILES = {
@@ -65,15 +66,19 @@ def test_so_do_a_readers_version_and_a_folders_name(fingerprint, tmp_path, old, 
 
 @pytest.mark.parametrize("left", [b"", b"Wo"])
 def test_a_damaged_file_is_written_again(tmp_path, left):
-    files = {"report.docx": b"Word"}
-    record = {"format_version": 1, "fingerprint": "f", "files": folders.checksums(files)}
+    write_notebook(tmp_path / "n.ipynb", "n = 1")
+    run, files = Run("run", "n.ipynb", tmp_path), {"report.docx": b"Word"}
+    record = {"format_version": 1, "last_data_year": 2000, "files": folders.checksums(files)}
+    record |= {
+        key: freshness.fingerprint(run, tmp_path, key == "analysis") for key in ("fingerprint", "analysis")
+    }
     files["run.json"] = json.dumps(record).encode()
     folder = folders.publish(tmp_path, "run", 2000, files)
-    assert freshness.up_to_date(folder.parent, "f", None)
+    assert States(tmp_path).of(run).unchanged
     (folder / "report.docx").write_bytes(left)
-    assert not freshness.up_to_date(folder.parent, "f", None)
+    assert not States(tmp_path).of(run).unchanged
     folders.publish(tmp_path, "run", 2000, files)
-    assert freshness.up_to_date(folder.parent, "f", None)
+    assert States(tmp_path).of(run).unchanged
     assert [path.read_bytes() for path in folder.glob("*.edited-*")] == [left] * bool(left)
 
 

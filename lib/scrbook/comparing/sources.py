@@ -40,12 +40,3 @@ def carried_checks(sources: Mapping[str, Record]) -> list[Check]:
                 CARRIED + name, "warn", finding, f"Read them in the report of {name}.", about=years
             )
     return list(found.values())
-
-
-def changed_sources(record: Record, newest: Mapping[str, Record]) -> list[str]:
-    """The sources whose `newest` results no longer have the tables that this one read."""
-    return [
-        name
-        for name, tables in record.get("sources", {}).items()
-        if not tables.items() <= newest.get(name, {}).get("files", {}).items()
-    ]

@@ -9,6 +9,7 @@ from functools import cached_property
 import pandas as pd
 
 from scrbook.display.glossary import FORMS, heading, term_name
+from scrbook.text.formulas import FORMULA_START
 from scrbook.text.markup import escape, paragraph
 from scrbook.text.numbers import common_form, formatted, in_column
 
@@ -20,7 +21,6 @@ _PAGE, _LANDSCAPE, _GAP, _PROSE, _LABEL = 96, 136, 3, 60, 17
 # A number with its limits, or the limits alone, which must stay on one line.
 _NUMBER = r"[−<>+]?[0-9][0-9,.]*%?"
 _NUMBERS = re.compile(rf"[−–]?|{_NUMBER}(?:–{_NUMBER}| \({_NUMBER}(?:–| to |, ){_NUMBER}\))?")
-_FORMULA_START = r"^(?='*(?:[=@\t\r]|[+-](?!(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$)[\s\S]))"
 
 
 @dataclass(frozen=True)
@@ -147,6 +147,6 @@ def table_csv(frame: pd.DataFrame) -> bytes:
     safe = frame.copy()
     for name, values in frame.items():
         if not pd.api.types.is_numeric_dtype(values):
-            safe[name] = values.astype("str").str.replace(_FORMULA_START, "'", regex=True)
-    safe.columns = safe.columns.astype(str).str.replace(_FORMULA_START, "'", regex=True)
+            safe[name] = values.astype("str").str.replace(FORMULA_START, "'", regex=True)
+    safe.columns = safe.columns.astype(str).str.replace(FORMULA_START, "'", regex=True)
     return safe.to_csv(index=False, lineterminator="\n").encode()

@@ -11,16 +11,20 @@ from typing import Any
 from scrbook.comparing.sources import carried_checks
 from scrbook.confidential import Key
 from scrbook.errors import InputError, RunError
-from scrbook.results import DRAFTS, RECORD, Result, read_result, statuses, year_folders
-from scrbook.runner import cases, chain, failures, folders, freshness, kept, process
+from scrbook.results import DRAFTS, RECORD, Result, exposes, read_result, statuses, year_folders
+from scrbook.runner import cases, chain, failures, folders, freshness, kept, process, repeating
 from scrbook.runner.imports import import_meanwhile, importing
+from scrbook.runner.outputs import notices
 from scrbook.runner.outputs.index import remove_exposing_pages
 from scrbook.runner.outputs.preflight import preflight
 from scrbook.runner.progress import Progress
 from scrbook.runner.run import Run
+from scrbook.runner.state import States
 from scrbook.runner.stopping import Stop
 
 Tell = Callable[[str], None]
+# What has been found to stand for each run, by its identity. The run is kept, to hold its id.
+Found = dict[int, tuple[Run, Result]]
 
 _UNCHANGED = "unchanged"
 
@@ -37,6 +41,7 @@ def build_all(runs: Sequence[Run], out: Path, jobs: int, force: bool) -> list[Ou
     forced = {run.name for run in runs if force}
     waiting = chain.with_sources(runs)
     names, progress, stop = {run.name for run in waiting}, Progress(len(waiting)), Stop()
+    needs = {run.name: chain.before(run) & names for run in waiting}
     outcomes: dict[str, Outcome] = {}
     process.remove_abandoned()
     for place in (out, out / DRAFTS):
@@ -58,7 +63,7 @@ def build_all(runs: Sequence[Run], out: Path, jobs: int, force: bool) -> list[Ou
         try:
             started: set[Future[None]] = set()
             while waiting or started:
-                for run in [run for run in waiting if (_needs(run) & names) <= outcomes.keys()]:
+                for run in [run for run in waiting if needs[run.name] <= outcomes.keys()]:
                     waiting.remove(run)
                     started.add(pool.submit(attempt, run))
                 # With no timeout, Windows would not deliver Ctrl+C.
@@ -70,12 +75,6 @@ def build_all(runs: Sequence[Run], out: Path, jobs: int, force: bool) -> list[Ou
             progress.silence()
             raise
     return list(outcomes.values())
-
-
-def _needs(run: Run) -> set[str]:
-    """The runs that must end before this one starts, if they are being built."""
-    before = [*run.sources, *run.ancestors[:1]]
-    return {name for each in before for name in (each.name, *_needs(each))}
 
 
 def _outcome(work: Callable[[], Outcome]) -> Outcome:
@@ -106,8 +105,12 @@ def build(
             )
     # Only a draft can have a source that this command has not built.
     known = {name: each.result for name, each in list(built.items())}
-    fed = [known.get(each.name) or _stand_in(each, run, out, progress, stop) for each in run.sources]
-    base = _base_result(run, out, progress, stop)
+    found: Found = {}
+    fed = [
+        known.get(each.name) or _stand_in(each, run.confidential, out, found, progress, stop)
+        for each in run.sources
+    ]
+    base = _base_result(run, out, found, progress, stop)
     result, notes = _result(replace(run, fed=tuple(fed)), out, base, force, progress, stop)
     return Outcome(0, _message(result, notes), result)
 
@@ -130,31 +133,35 @@ def _message(result: Result, notes: list[str]) -> str:
     return "\n  ".join([line, *answer, *sorted(remedies), *notes])
 
 
-def _base_result(case: Run, out: Path, progress: Tell, stop: Stop) -> Result | None:
+def _base_result(case: Run, out: Path, found: Found, progress: Tell, stop: Stop) -> Result | None:
     with suppress(InputError, RunError):  # the case then says that it has nothing to be compared with
         if base := cases.base_of(case, out):
-            return _stand_in(base, case, out, progress, stop)
+            return _stand_in(base, case.confidential, out, found, progress, stop)
     return None
 
 
-def _stand_in(run: Run, wanted_by: Run, out: Path, progress: Tell, stop: Stop) -> Result:
+def _stand_in(run: Run, confidential: bool, out: Path, found: Found, progress: Tell, stop: Stop) -> Result:
     """The run's finished result if that is up to date, or else a draft of it."""
-    if found := freshness.current_result(run, out):
-        return found
+    if id(run) in found:
+        return found[id(run)][1]
+    if (state := States(out).of(run)).exact and state.result:
+        return state.result
     progress(f"drafting {run.name}")
-    draft = cases.draft_of(run, wanted_by)
-    draft = replace(draft, fed=tuple(_stand_in(each, each, out, progress, stop) for each in run.sources))
+    fed = tuple(_stand_in(each, False, out, found, progress, stop) for each in run.sources)
+    draft = replace(cases.draft_of(run, confidential), fed=fed)
     try:
-        return _result(draft, out, _base_result(draft, out, progress, stop), False, lambda _: None, stop)[0]
+        base = _base_result(draft, out, found, progress, stop)
+        found[id(run)] = run, _result(draft, out, base, False, lambda _: None, stop)[0]
     except (InputError, RunError) as error:
         raise type(error)(f"It rests on {run.name}, which failed: {error}") from None
+    return found[id(run)][1]
 
 
 def _result(
     run: Run, out: Path, base: Result | None, force: bool, progress: Tell, stop: Stop
 ) -> tuple[Result, list[str]]:
     place = out / DRAFTS if run.draft else out
-    wanted, run_folder = freshness.fingerprint(run, out), place / run.name
+    run_folder = place / run.name
 
     def waiting() -> None:
         stop.check()
@@ -162,8 +169,9 @@ def _result(
 
     with folders.locked(place, run.name, waiting):
         folders.recover(place, run.name)
-        key = Key.at(run.folder).identity if run.confidential else ""
-        if not force and (result := freshness.up_to_date(run_folder, wanted, base, key)):
+        # All is read afresh, since anything may have changed during the wait.
+        run = replace(run, fed=tuple(read_result(each.folder) for each in run.fed))
+        if not force and (state := States(out).of(run, base)).unchanged and (result := state.result):
             stop.check()
             mistyped = [] if run.draft else kept.mistyped_years(run_folder, result.record)
             return result, [
@@ -171,12 +179,16 @@ def _result(
                 *(kept.set_aside(out, run.name, folder, run.confidential) for folder in mistyped),
             ]
         progress("starting")
-        analysis, read = freshness.fingerprint(run, out, analysis_only=True), freshness.named_files(run)
+        check_words(run)
+        notices.before_building(out)
+        read = freshness.named_files(run)
+        wanted, analysis = (freshness.fingerprint(run, out, analysis_only=only) for only in (False, True))
         record, make_files = _execute(run, out, base, progress, stop)
         year = record["last_data_year"]
         mistyped = [] if run.draft else kept.mistyped_years(run_folder, record)
         if not (force or run.draft):
             _guard(run_folder, year, record["data_kind"], mistyped)
+        record["repeat"] = repeating.to_record(run, record, out)
         if freshness.named_files(run) != read:
             raise RunError("An input file changed while the notebook ran. Run again.")
         record |= {
@@ -189,6 +201,15 @@ def _result(
         notes += _publish(run, out, year, files)
         notes += [kept.set_aside(out, run.name, folder, run.confidential) for folder in mistyped]
         return read_result(run_folder / str(year)), notes
+
+
+def check_words(run: Run) -> None:
+    """A run with no logbooks of its own cannot put aliases for the names that its sources hide."""
+    hidden = [name for each in run.fed for name in each.record.get("hidden_columns", ())]
+    if hidden and "hide_columns" not in run.declared:
+        with importing():
+            from scrbook.runner.outputs.privacy import refuse_names_in_words
+        refuse_names_in_words(run, hidden)
 
 
 def _execute(
@@ -221,6 +242,8 @@ def _execute(
 
         record = pack.collect_record(run, notebook)
         _record_sources(run, record)
+        key = Key.at(run.folder) if run.confidential else None
+        record["stocks"] = [name for name in run.stocks if not (key and key.found_in(name, "title"))]
         labels.label(run, notebook, record, base)
 
     def export() -> tuple[dict[str, bytes], list[str]]:
@@ -236,6 +259,8 @@ def _record_sources(run: Run, record: dict[str, Any]) -> None:
     for _, name, table in run.references:
         file = f"tables/{table}.csv"
         record.setdefault("sources", {}).setdefault(name, {})[file] = sources[name]["files"][file]
+    if sources:
+        record["exposing_sources"] = any(map(exposes, sources.values()))
     # A notebook that makes no Report has not said so itself.
     shown = {check["name"] for check in record["checks"]}
     record["checks"] += [asdict(each) for each in carried_checks(sources) if each.name not in shown]

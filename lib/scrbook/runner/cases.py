@@ -29,8 +29,8 @@ def base_of(case: Run, out: Path) -> Run | None:
     return replace(base, given=tuple(repeated))
 
 
-def draft_of(base: Run, case: Run) -> Run:
+def draft_of(base: Run, confidential: bool) -> Run:
     """Stands in for a base or a source whose result is missing or out of date, and never replaces that result."""
-    if case.confidential and not base.confidential and "confidential" in base.declared:
+    if confidential and not base.confidential and "confidential" in base.declared:
         base = replace(base, given=(*base.given, Given("confidential", True, base.folder)))
     return replace(base, draft=True)

@@ -1,6 +1,6 @@
 """Runs that read other runs' tables, as run:NAME/TABLE: what each rests on, and what rests on it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -9,17 +9,29 @@ from typing import Any
 from scrbook.bundled import REPORTS
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import reference_in
-from scrbook.runner.config import Config
+from scrbook.runner.config import LONGEST_LINE, Config
 from scrbook.runner.run import Given, Run
 from scrbook.runner.selection import as_case
 
 
 def linked(runs: Sequence[Run], config: Config) -> list[Run]:
     """`runs`, each with its sources: those of `runs` that have their names, or else the config's."""
-    known = config.runs | {run.name: run for run in runs}
+    return list(map(linker(config.runs | {run.name: run for run in runs}), runs))
 
-    def link(run: Run, resting: tuple[str, ...]) -> Run:
+
+def linker(known: Mapping[str, Run]) -> Callable[[Run], Run]:
+    """Gives a run its sources, from `known`. Each run is linked once, however many others rest on it."""
+    done: dict[int, tuple[Run, Run, int]] = {}  # by identity: the run, its linked form, and the line under it
+
+    def link(run: Run, resting: tuple[str, ...] = ()) -> Run:
         path = (*resting, run.name)
+        if len(path) + (done[id(run)][2] if id(run) in done else 0) > LONGEST_LINE + 1:
+            raise InputError(
+                f"{path[0]} rests on more than {LONGEST_LINE} runs in a line, each of which needs the next. "
+                "Shorten the line."
+            )
+        if id(run) in done:
+            return done[id(run)][1]
         if run.name in resting:
             raise InputError(f"Runs rest on each other in a circle ({' → '.join(path)}). Break it.")
         sources = {}
@@ -34,11 +46,12 @@ def linked(runs: Sequence[Run], config: Config) -> list[Run]:
             if not any(fnmatchcase(table, each) for each in tables):
                 raise InputError(f'{where} {name} has no table "{table}". {did_you_mean(table, tables)}')
             sources[name] = link(known[name], path)
-        return _protected(
-            replace(run, sources=tuple(sources.values()), parent=run.parent and link(run.parent, path))
-        )
+        whole = replace(run, sources=tuple(sources.values()), parent=run.parent and link(run.parent, path))
+        below = filter(None, [*(known[name] for name in sources), run.parent])
+        done[id(run)] = run, _protected(whole), max((done[id(each)][2] + 1 for each in below), default=0)
+        return done[id(run)][1]
 
-    return [link(run, ()) for run in runs]
+    return link
 
 
 def _protected(run: Run) -> Run:
@@ -56,14 +69,28 @@ def _protected(run: Run) -> Run:
 
 def with_sources(runs: Iterable[Run]) -> list[Run]:
     """All that must be built, sources first. A draft finds its own, and never replaces a finished result."""
-    runs = list(runs)
-    chosen, found = {run.name for run in runs}, dict[str, Run]()
-    for run in runs:
-        for each in with_sources(() if run.draft else run.sources):
-            if each.name not in chosen:
-                found[each.name] = each
-        found[run.name] = run
+    chosen, found = {run.name: run for run in runs}, dict[str, Run]()
+
+    def add(run: Run) -> None:
+        if run.name not in found:
+            for source in () if run.draft else run.sources:
+                add(chosen.get(source.name, source))
+            found[run.name] = run
+
+    for run in chosen.values():
+        add(run)
     return list(found.values())
+
+
+def before(run: Run) -> set[str]:
+    """The names of its sources and its base, and of theirs."""
+    seen, waiting = dict[int, str](), [run]
+    while waiting:
+        last = waiting.pop()
+        new = [each for each in (*last.sources, last.parent) if each and id(each) not in seen]
+        seen |= {id(each): each.name for each in new}
+        waiting += new
+    return set(seen.values())
 
 
 def resting_on(names: Iterable[str], config: Config) -> list[Run]:

@@ -15,6 +15,7 @@ from scrbook.runner.run import Given, Run
 FORMAT_VERSION = 1
 CONFIG = "scrbook.toml"
 DEFAULT_OUT = "reports"
+LONGEST_LINE = 60  # of runs that each inherit from the last, or read its tables
 
 _TOP_KEYS = {"format_version": int, "title": str, "out": str, "runs": dict, "stocks": dict}
 _RUN_KEYS = {"report": str, "inherits": str, "parameters": dict}
@@ -50,6 +51,11 @@ class Config:
     title: str | None = None
     folder: Path = field(default_factory=Path.cwd)
     stocks: dict[str, Stock] = field(default_factory=dict)
+    from_file: bool = True  # or else `runs` are the built-in reports, for want of a config
+
+    @property
+    def defined(self) -> dict[str, Run]:
+        return self.runs if self.from_file else {}
 
 
 def read_config(path: Path) -> Config:
@@ -76,15 +82,10 @@ def read_config(path: Path) -> Config:
             entry, _RUN_KEYS, f"{path}, [runs.{name}]", f" A parameter goes under [runs.{name}.parameters]."
         )
     folder = path.absolute().parent
-    runs = {name: _resolve(name, entries, path, ()) for name in entries}
+    stocks = {name: _stock(name, entry, entries, path) for name, entry in stocks.items()}
+    runs = {name: _resolve(name, entries, stocks, path, ()) for name in entries}
     out = folder / Path(table.get("out", DEFAULT_OUT)).expanduser()
-    return Config(
-        runs,
-        out,
-        table.get("title"),
-        folder,
-        {name: _stock(name, stocks[name], runs, path) for name in stocks},
-    )
+    return Config(runs, out, table.get("title"), folder, stocks)
 
 
 def refuse_reserved(name: str, where: str = "") -> None:
@@ -100,7 +101,7 @@ def check_name(name: str, where: str = "") -> None:
         raise InputError(f'{where}"{name}" cannot name a folder. Use letters, digits, - and _.')
 
 
-def _stock(name: str, entry: Any, runs: dict[str, Run], path: Path) -> Stock:
+def _stock(name: str, entry: Any, runs: dict[str, Any], path: Path) -> Stock:
     where = f"{path}, [stocks.{name}]"
     _check_keys(entry, _STOCK_KEYS, where)
     if not (names := tuple(dict.fromkeys(map(str, entry.get("runs", ()))))):
@@ -151,22 +152,31 @@ def _check_keys(table: Any, known: dict[str, Any], where: str, hint: str = "") -
             raise InputError(f"{where}: {key} must be {_WRITTEN[known[key]]}.")
 
 
-def _resolve(name: str, entries: dict[str, Any], path: Path, heirs: tuple[str, ...]) -> Run:
+def _resolve(
+    name: str, entries: dict[str, Any], stocks: dict[str, Stock], path: Path, heirs: tuple[str, ...]
+) -> Run:
     entry, folder, where = entries[name], path.absolute().parent, f"{path}, [runs.{name}]"
     given = tuple(Given(key, value, folder) for key, value in entry.get("parameters", {}).items())
+    its_stocks = tuple(each.name for each in stocks.values() if name in each.runs)
     if (base := entry.get("inherits")) is None:
         if "report" not in entry:
             raise InputError(f"{where} has neither report nor inherits. Say which report it runs.")
-        return Run(name, entry["report"], folder, given)
+        return Run(name, entry["report"], folder, given, stocks=its_stocks)
     if base not in entries:
         raise InputError(f'{where}: there is no run "{base}" to inherit from. {did_you_mean(base, entries)}')
     if base in (*heirs, name):
         raise InputError(f"{where}: runs inherit in a circle ({' → '.join([*heirs, name, base])}). Break it.")
-    parent = _resolve(base, entries, path, (*heirs, name))
+    if len(heirs) >= LONGEST_LINE:
+        raise InputError(
+            f"{path}: {heirs[0]} inherits through more than {LONGEST_LINE} runs in a line. "
+            "Let each case inherit from the first run."
+        )
+    parent = _resolve(base, entries, stocks, path, (*heirs, name))
     return replace(
         parent,
         name=name,
         report=entry.get("report", parent.report),
         given=parent.given + given,
         parent=parent,
+        stocks=its_stocks or parent.stocks,
     )

@@ -31,15 +31,23 @@ def note(out: Path, run: Run, message: str | None) -> None:
             file.write_text(_WITHHELD if run.confidential else without_folders(message), encoding="utf-8")
 
 
-def read_all(out: Path, confidential: bool) -> dict[str, str]:
-    """Beside a `confidential` result no message stays, whichever run left it: any may name a vessel."""
-    notes = list((out / WORK).glob("*.failed"))
-    for file in notes if confidential else ():
-        file.write_text(_WITHHELD, encoding="utf-8")
-    return {
-        file.stem: without_folders(file.read_text(encoding="utf-8")) or "No reason could be saved."
-        for file in notes
-    }
+def names(out: Path) -> list[str]:
+    return [file.stem for file in (out / WORK).glob("*.failed")]
+
+
+def read(out: Path, name: str) -> str:
+    """Why the run's last attempt failed, if it did."""
+    try:
+        message = (out / WORK / f"{name}.failed").read_text(encoding="utf-8", errors="replace")
+    except FileNotFoundError:
+        return ""
+    return without_folders(message) or "No reason could be saved."
+
+
+def withhold(out: Path) -> None:
+    """Beside a confidential result no message stays, whichever run left it: any may name a vessel."""
+    for name in names(out):
+        (out / WORK / f"{name}.failed").write_text(_WITHHELD, encoding="utf-8")
 
 
 def without_folders(message: str) -> str:

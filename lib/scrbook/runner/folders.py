@@ -93,7 +93,11 @@ def copy_whole(source: Path, target: Path) -> None:
     if not target.exists():
         try:
             copy = _fresh(staged)
-            shutil.copytree(source, copy, ignore=shutil.ignore_patterns(*_OFFICE_LOCKS))
+            copy.mkdir()
+            # copytree would go on after a full disk, and give a list of errors in place of the cause.
+            for name, path in files_in(source).items():
+                (copy / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(path, copy / name)
             _move(copy, target)
         finally:
             remove(staged)

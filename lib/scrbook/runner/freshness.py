@@ -1,13 +1,11 @@
-"""Whether a saved result is what a run would produce again. Only contents count, never file times."""
+"""Fingerprints of all that a result depends on. Only contents count, never file times."""
 
 import hashlib
 import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,36 +13,39 @@ from typing import Any
 from scrbook.bundled import DATA, PACKAGE, REPORTS
 from scrbook.comparing.sources import carried_checks
 from scrbook.parameters import presentation, reference_in
-from scrbook.results import RECORD, Result, latest_before, records, sha256, year_folders
+from scrbook.results import RECORD, latest_before, sha256
 from scrbook.runner.outputs.preflight import pictures
 from scrbook.runner.run import Run
 
 
-def fingerprint(run: Run, out: Path, analysis_only: bool = False) -> str:
+def fingerprint(
+    run: Run, out: Path, analysis_only: bool = False, checksum: Callable[[Path], str] = sha256
+) -> str:
     """`analysis_only` leaves out the wording and the software: it stands for the user's settings and data."""
     values = {
         name: value if run.declared[name].kind == "Path" else run.values[name]
         for name, value in portable_values(run).items()
     }
     ours = run.report in REPORTS
-    left_out = presentation(values) if analysis_only else ()
+    left_out = (*presentation(values), *run.unknown) if analysis_only else ()
     named = run.values.get("earlier_results")
     parts: dict[str, Any] = {
         "parameters": {name: value for name, value in values.items() if name not in left_out},
         "files": [
-            _digest(_within(path, out), path.parent) for path in run.files("earlier_results", *left_out)
+            _digest(_within(path, out), path.parent, checksum)
+            for path in run.files("earlier_results", *left_out)
         ],
         "notebook": run.report if ours else [_cells(run), _digest(_helpers(run, out))],
         "confidential": run.confidential,
     }
-    if run.sources:
+    if run.sources and not any(run.declared[name].kind == "Path" for name in run.unknown):
         parts["sources"] = repr(
             carried_checks({name: each.record for name, each in run.source_results.items()})
         )
     if not analysis_only:
         parts |= {
             "cells": _cells(run),
-            "labels": [run.base, run.ad_hoc, run.draft, sorted(run.typed_changes)],
+            "labels": [run.base, run.ad_hoc, run.draft, sorted(run.typed_changes), run.stocks],
             "earlier": _digest(sorted(Path(named).rglob(RECORD))) if named else None,
             "pictures": _digest(pictures(run)),
             "code": installation(),
@@ -120,46 +121,6 @@ def earlier_fingerprint(run_folder: Path, year: int) -> str | None:
     return sha256(folder / RECORD) if folder else None
 
 
-def current_result(run: Run, out: Path, analysis_only: bool = False) -> Result | None:
-    """The finished result that the run would give again; with `analysis_only`, one of the same settings and data."""
-    if (fed := fed_as_stored(run, out, analysis_only)) is None:
-        return None
-    key, wanted = "analysis" if analysis_only else "fingerprint", fingerprint(fed, out, analysis_only)
-    found = records(reversed(year_folders(out / run.name).values())).items()
-    return next(
-        (Result(*each) for each in found if each[1].get(key) == wanted and _has_its_tables(*each)), None
-    )
-
-
-def fed_as_stored(run: Run, out: Path, analysis_only: bool) -> Run | None:
-    """The run with its sources' current results, if each has one."""
-    results = [current_result(source, out, analysis_only) for source in run.sources]
-    return replace(run, fed=tuple(filter(None, results))) if all(results) else None
-
-
-def _has_its_tables(folder: Path, record: dict[str, Any]) -> bool:
-    """Unedited, since other runs read them."""
-    tables = {
-        folder / name: checksum for name, checksum in record["files"].items() if name.startswith("tables/")
-    }
-    return all(path.is_file() and sha256(path) == checksum for path, checksum in tables.items())
-
-
-def up_to_date(run_folder: Path, wanted: str, base: Result | None = None, key: str = "") -> Result | None:
-    """`key` is the identity of the key to the aliases. A result's aliases are of no use without theirs."""
-    for folder, record in records(reversed(year_folders(run_folder).values())).items():
-        with suppress(OSError):
-            if (
-                record.get("fingerprint") == wanted
-                and record.get("earlier_fingerprint") == earlier_fingerprint(run_folder, int(folder.name))
-                and record.get("against", {}).get("fingerprint") == (base and base.record["fingerprint"])
-                and record.get("alias_key", key) == key
-                and all(sha256(folder / name) == checksum for name, checksum in record["files"].items())
-            ):
-                return Result(folder, record)
-    return None
-
-
 @cache
 def installation() -> list[str]:
     files = {path for root in (PACKAGE, DATA) for path in root.rglob("*") if path.is_file()}
@@ -169,7 +130,7 @@ def installation() -> list[str]:
     return [ours, sys.version, *sorted(installed)]
 
 
-def _digest(paths: Iterable[Path], root: Path | None = None) -> str:
+def _digest(paths: Iterable[Path], root: Path | None = None, checksum: Callable[[Path], str] = sha256) -> str:
     """Of the files' contents and their names, from `root` if it is given."""
-    parts = [(path.relative_to(root or path.parent).as_posix(), sha256(path)) for path in paths]
+    parts = [(path.relative_to(root or path.parent).as_posix(), checksum(path)) for path in paths]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

@@ -17,9 +17,10 @@ from scrbook.display.settings import LOADED, Loaded, declarations, declared_in
 from scrbook.errors import InputError, did_you_mean
 from scrbook.parameters import Parameter, convert, find, reference_in
 from scrbook.results import NOTEBOOK_ONLY, OUTPUT_KEY, year_folders
-from scrbook.runner import chain, freshness
+from scrbook.runner import chain
 from scrbook.runner.config import CONFIG, Config, read_config
 from scrbook.runner.run import Cell, Given, Run
+from scrbook.runner.state import States
 from scrbook.runner.whereabouts import notebook_folder
 from scrbook.text.phrases import listed
 
@@ -127,9 +128,9 @@ def _find_tables(namespace: MutableMapping[str, Any], path: str | Path | None) -
     config, cell = _config(path), Cell("code", lines, ("parameters",))
     given = tuple(Given(name, namespace[name], Path.cwd()) for name in files)
     (run,) = chain.linked([Run("This notebook", "open.ipynb", Path.cwd(), given, executed=(cell,))], config)
-    fed = []
+    fed, states = [], States(config.out)
     for source in run.sources:
-        if not (result := freshness.current_result(source, config.out, analysis_only=True)):
+        if not ((state := states.of(source)).holds and (result := state.result)):
             raise InputError(
                 f"{source.name} has no result, or is out of date. Build it: scrbook run {source.name}"
             )

@@ -36,6 +36,8 @@ class Run:
     sources: "tuple[Run, ...]" = ()  # the runs whose tables it reads
     fed: tuple[Result, ...] = ()  # their results, once those are found
     executed: "tuple[Cell, ...] | None" = None  # the cells, of a notebook that nbconvert was given
+    stocks: tuple[str, ...] = ()  # those on whose pages it, or its base, stands
+    unknown: tuple[str, ...] = ()  # of a run worked out from its record, the -p that this does not give
 
     @property
     def base(self) -> str | None:

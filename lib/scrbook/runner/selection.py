@@ -18,7 +18,9 @@ def load_config(path: Path | None) -> Config:
     """The config named, or the one in this folder, or else the built-in reports with their defaults."""
     if path or Path(CONFIG).exists():
         return read_config(path or Path(CONFIG))
-    return Config({name: Run(name, name, Path.cwd()) for name in REPORTS}, Path.cwd() / DEFAULT_OUT)
+    return Config(
+        {name: Run(name, name, Path.cwd()) for name in REPORTS}, Path.cwd() / DEFAULT_OUT, from_file=False
+    )
 
 
 def select_runs(config: Config, names: Sequence[str], pairs: Sequence[Sequence[str]] = ()) -> list[Run]:

@@ -70,6 +70,8 @@ def store(name, status="pass", year=2020, **changes):
         **{"data_kind": "own", "created": "2021-01-01T00:00:00", "parameters": {}, "figures": {}},
         "headline": f"The {name} says so.",
         "analysis": freshness.fingerprint(run, Path("reports"), analysis_only=True),
+        "fingerprint": freshness.fingerprint(run, Path("reports")),
+        "earlier_fingerprint": freshness.earlier_fingerprint(Path("reports", name), year),
         "checks": [
             {"name": "Doors", "status": status, "finding": f"Those of {name} changed.", "advice": "Mend."}
         ],
@@ -136,9 +138,9 @@ def test_a_missing_stale_failed_or_simulated_result_shows_as_that():
     store("model", "fail")
     words = page().words
     for said in (
-        "rates has not been built",
-        "survey is out of date",
-        "model fails a check",
+        "“rates” has not been built",
+        "“survey” is out of date",
+        "“model” fails a check",
         "Simulated data.",
     ):
         assert said in words
@@ -147,7 +149,7 @@ def test_a_missing_stale_failed_or_simulated_result_shows_as_that():
     assert "Blim 150" in words
     assert [number for number in ("1,230", "2,000") if number in words] == []
     Path("reports/.scrbook/survey.failed").write_text("Bad tows.")
-    assert "survey failed when it was last run, so its results here are older. Bad tows." in page().words
+    assert "“survey” failed when it was last run, so its results here are older. Bad tows." in page().words
 
 
 def test_beside_confidential_results_it_names_no_vessel():
@@ -158,7 +160,7 @@ def test_beside_confidential_results_it_names_no_vessel():
     store("survey", confidential=True)
     store("rates", headline="Kittiwake did well.")
     assert "900 t for V-KTMB" in (words := page().words)
-    assert "rates is not confidential" in words
+    assert "“rates” is not confidential" in words
     assert "Kittiwake" not in words + Path("reports/index.html").read_text(encoding="utf-8")
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from scrbook.checks import Check, check
 from scrbook.inputs.findings import Findings, quoted
 from scrbook.inputs.forms.grid import ERROR, Column, matches
+from scrbook.text.formulas import GUARD
 from scrbook.text.phrases import listed, natural_order
 
 # Not "NA", which is also Namibia and the North Atlantic.
@@ -51,6 +52,7 @@ def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical
     # Stratum 401.0 is stratum 401 out of a column of floats, but area 27.10 is not 27.1.
     if matches(texts[column.numeric & ~missing], "-?[0-9]+(?:[.,]0+)?").all():
         texts = texts.str.replace(r"^(-?[0-9]+)[.,]0+$", r"\1", regex=True)
+    texts = texts.str.replace(GUARD, "", regex=True)
     remedy = "Mend the formula in the spreadsheet, or leave the cell blank."
     column.reject(findings, column.words(ERROR), "is an error", remedy)
     if (texts == "NA").any():

@@ -18,7 +18,7 @@ Record = dict[str, Any]
 
 
 def comparison_page(
-    stored: Mapping[str, Result], hidden: Collection[str], warning: str
+    stored: Mapping[str, Result], hidden: Collection[str], cautions: Collection[str], warning: str
 ) -> tuple[str, list[str]]:
     """The page and its findings. Of the `hidden` results, only the series are shown."""
     results = {label: each.record for label, each in stored.items()}
@@ -34,6 +34,7 @@ def comparison_page(
         title=f"{comparison.first} against {listed(list(results)[1:])}",
         results=results,
         hidden=hidden,
+        cautions=cautions,
         warning=warning,
         kinds=DATA_KINDS,
         overrides=records.overrides,

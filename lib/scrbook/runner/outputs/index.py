@@ -7,9 +7,7 @@ from typing import Any
 from urllib.parse import quote
 
 from scrbook.comparing.records import in_words, overrides
-from scrbook.comparing.sources import changed_sources
 from scrbook.confidential import Key
-from scrbook.errors import InputError
 from scrbook.results import (
     COMPARISONS,
     DATA_KINDS,
@@ -18,12 +16,13 @@ from scrbook.results import (
     KEPT,
     STOCKS,
     exposes,
-    read_result,
     records,
     year_folders,
 )
-from scrbook.runner import failures, folders
+from scrbook.runner import comparisons, failures, folders
 from scrbook.runner.config import Config
+from scrbook.runner.outputs import notices
+from scrbook.runner.state import NOT_BUILT, State, States
 from scrbook.runner.stock.writing import write_stocks
 from scrbook.text.phrases import listed
 
@@ -39,15 +38,16 @@ _FORMATS = {
 @dataclass
 class _Entry:
     name: str
-    failure: str = ""
-    record: dict[str, Any] = field(default_factory=dict)
+    state: State
     link: str = ""
-    earlier: dict[int, str] = field(default_factory=dict)
+    other_years: dict[int, str] = field(default_factory=dict)
     kept: int = 0
     differences: str = ""
-    base_rebuilt: bool = False
-    changed_sources: list[str] = field(default_factory=list)
     hidden: bool = False  # not confidential, on a page that is
+
+    @property
+    def record(self) -> dict[str, Any]:
+        return self.state.result.record if self.state.result else {}
 
 
 def write_index(out: Path, config: Config) -> tuple[Path, list[str]]:
@@ -57,29 +57,35 @@ def write_index(out: Path, config: Config) -> tuple[Path, list[str]]:
     with folders.locked(out, "index.html"):
         secret = _any_confidential(out)
         key, title = Key.at(config.folder) if secret else None, config.title or "Stock assessment reports"
-        stocks, warnings = write_stocks(config, out, key)
-        failed = failures.read_all(out, secret)
+        if secret:
+            failures.withhold(out)
+        states = States(out, config)
+        stocks, warnings = write_stocks(config, states, key)
         places = [path for place in (out, out / DRAFTS) for path in place.glob("*") if year_folders(path)]
-        found = sorted({path.name for path in places} | set(failed))
+        found = sorted({path.name for path in places} | set(failures.names(out)))
         names = [name for name in dict.fromkeys([*config.runs, *found]) if name in found]
-        entries = [entry for name in names for entry in _entries(out, name, failed.get(name, ""))]
+        entries = [entry for name in names for entry in _entries(states, name)]
         by_name = {entry.name: entry for entry in reversed(entries)}
         families: dict[str, list[_Entry]] = {}
         for entry in entries:
             families.setdefault(_root(entry, by_name), []).append(entry)
-            _relate(entry, [each.record for each in entries if each.name == entry.record.get("base")])
-            if not entry.record.get("draft"):
-                entry.changed_sources = changed_sources(
-                    entry.record, {name: e.record for name, e in by_name.items()}
-                )
+            entry.differences = _differences(entry.record, by_name.get(entry.record.get("base", "")))
             entry.hidden = secret and bool(entry.record) and exposes(entry.record)
+        pages = {
+            page: comparisons.still_holds(page, states) for page in sorted((out / COMPARISONS).glob("*.html"))
+        }
+        for path, holds in pages.items():
+            words = (
+                "The results, or their data or settings, may have changed since. Run scrbook compare again."
+            )
+            notices.put(out, path, "" if holds else "This comparison is out of date.", words)
         warning = mixed_warning(out)
         page = render(
             "index.html",
             title=key.masked(title, "title") if key else title,
             stocks=stocks,
             families=[sorted(each, key=lambda entry: entry.name != root) for root, each in families.items()],
-            comparisons={path.stem: _link(path, out) for path in sorted((out / COMPARISONS).glob("*.html"))},
+            comparisons=[(path.stem, _link(path, out), holds) for path, holds in pages.items()],
             warning=warning,
             kinds=DATA_KINDS,
             formats=_FORMATS,
@@ -128,24 +134,18 @@ def _link(path: Path, out: Path) -> str:
     return quote(path.relative_to(out).as_posix())
 
 
-def _entries(out: Path, name: str, failure: str) -> list[_Entry]:
+def _entries(states: States, name: str) -> list[_Entry]:
     """The run's finished result or its failure, and then its draft."""
-    finished, draft = _entry(out, out / name), _entry(out, out / DRAFTS / name)
-    finished.failure = finished.failure or failure
-    finished.kept = len(list((out / KEPT / name).glob("[0-9]*")))
-    return [entry for entry in (finished, draft) if entry.record or entry.failure]
-
-
-def _entry(out: Path, run_folder: Path) -> _Entry:
-    years = year_folders(run_folder)
-    if not years:
-        return _Entry(run_folder.name)
-    links = {year: _link(folder, out) for year, folder in reversed(years.items())}
-    try:
-        record = read_result(years[max(years)]).record
-    except InputError as error:
-        return _Entry(run_folder.name, failures.without_folders(str(error)))
-    return _Entry(run_folder.name, "", record, links.pop(max(years)), links)
+    entries, out = [_Entry(name, states.named(name, draft)) for draft in (False, True)], states.out
+    entries[0].kept = len(list((out / KEPT / name).glob("[0-9]*")))
+    for entry in entries:
+        if result := entry.state.result:
+            others = reversed(year_folders(result.folder.parent).items())
+            entry.link = _link(result.folder, out)
+            entry.other_years = {
+                year: _link(folder, out) for year, folder in others if folder != result.folder
+            }
+    return [entry for entry in entries if entry.state.kind != NOT_BUILT]
 
 
 def _root(entry: _Entry, entries: dict[str, _Entry]) -> str:
@@ -157,12 +157,8 @@ def _root(entry: _Entry, entries: dict[str, _Entry]) -> str:
     return entry.name
 
 
-def _relate(case: _Entry, bases: list[dict[str, Any]]) -> None:
-    """Release 1 did not record what differs."""
-    if then := case.record.get("against"):
-        case.differences = "; ".join(then["differences"])
-        case.base_rebuilt = "analysis" in then and all(
-            then["analysis"] != base.get("analysis") for base in bases
-        )
-    elif bases:
-        case.differences = "; ".join(in_words(case.record, bases[0]))
+def _differences(case: dict[str, Any], base: _Entry | None) -> str:
+    """Version 1.0 did not record what differs."""
+    if "against" in case:
+        return "; ".join(case["against"]["differences"])
+    return "; ".join(in_words(case, base.record)) if base and base.record else ""

@@ -21,7 +21,7 @@ from scrbook.confidential.names import BREAK, without_tags
 from scrbook.errors import InputError
 from scrbook.results import OUTPUT_KEY
 from scrbook.runner.run import Run
-from scrbook.text.manuscript import document_values
+from scrbook.text.manuscript import Manuscript, document_values
 from scrbook.text.markup import paragraph
 from scrbook.text.phrases import listed
 
@@ -127,22 +127,42 @@ def refuse_names(files: Mapping[str, bytes], run: Run, record: Mapping[str, Any]
         return
     key = Key.at(run.folder).of(record["hidden_columns"])
     key = replace(key, ordinary_words=[*key.ordinary_words, *record.get("ordinary_labels", ())])
+    texts = {name: _distinct([name, *_words(name, content)]) for name, content in files.items()}
+    for name, found in _named(texts, run, key):
+        raise InputError(
+            f"{name} would name {listed(found, 3)}, so this confidential result was not written. If that is "
+            "the label of another column too, add the column to hide_columns. If it is an ordinary word, "
+            f"list it under ordinary_words in {key.path}."
+        )
+
+
+def refuse_names_in_words(run: Run, hidden_columns: Iterable[str]) -> None:
+    """Before the fit, refuse what `refuse_names` would find in the author's own words."""
+    key, document = Key.at(run.folder).of(hidden_columns), document_values(run.values)
+    words = {name: run.values.get(name) for name in ("title", "accepted", "captions")}
+    texts = {f"The parameter {name}": _distinct(_strings(value)) for name, value in words.items()}
+    if "text" in document:
+        texts[Path(document["text"]).name] = _distinct([Manuscript.read(Path(document["text"])).source])
+    for place, found in _named(texts, run, key):
+        raise InputError(
+            f"{place} names {listed(found, 3)}, but {run.name} rests on confidential logbooks. Write "
+            f"{listed((key.masked(name, 'data') for name in found), 3)} in its place, or leave the name out. "
+            f"If it is an ordinary word, list it under ordinary_words in {key.path}."
+        )
+
+
+def _named(texts: Mapping[str, str], run: Run, key: Key) -> Iterator[tuple[str, list[str]]]:
+    """Each of `texts` that holds names, with those names."""
     key.refuse_in_name(run.name, run.base)
     # An author or an area may share a name with a vessel.
     byline = [value for name, value in document_values(run.values).items() if name in _BYLINE]
     phrases = [each for value in byline for each in (value if isinstance(value, list) else [value])]
     parts = filter(None, (part.strip() for each in phrases for part in re.split(r"[*()]", each)))
     theirs = re.compile("|".join(map(re.escape, sorted(parts, key=len, reverse=True))) or "^$", re.IGNORECASE)
-    texts = {name: _distinct([name, *_words(name, content)]) for name, content in files.items()}
-    if not key.found_in(theirs.sub(BREAK, _distinct(texts.values())), "data"):
-        return
-    for name, text in texts.items():
-        if found := key.found_in(theirs.sub(BREAK, text), "data"):
-            raise InputError(
-                f"{name} would name {listed(found, 3)}, so this confidential result was not written. If that is "
-                "the label of another column too, add the column to hide_columns. If it is an ordinary word, "
-                f"list it under ordinary_words in {key.path}."
-            )
+    if key.found_in(theirs.sub(BREAK, _distinct(texts.values())), "data"):
+        for name, text in texts.items():
+            if found := key.found_in(theirs.sub(BREAK, text), "data"):
+                yield name, found
 
 
 def _distinct(texts: Iterable[str]) -> str:

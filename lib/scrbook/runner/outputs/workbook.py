@@ -7,8 +7,10 @@ from collections.abc import Collection, Mapping
 
 import xlsxwriter
 
+from scrbook.text.formulas import GUARD
+
 # The apostrophe that keeps a spreadsheet from running a CSV's label as a formula. A cell of text needs none.
-_GUARD = re.compile(r"^'(?='*(?:[=@\t\r]|[+-](?!(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?$)[\s\S]))")
+_GUARD = re.compile(GUARD)
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?(e[-+][0-9]+)?")
 _LONGEST_NAME = 31
 

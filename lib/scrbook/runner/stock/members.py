@@ -1,66 +1,117 @@
-"""A stock's runs, each with its newest result and with whatever is the matter with that."""
+"""A stock's runs, each with its current result and with whatever is the matter with that."""
 
-from contextlib import suppress
-from dataclasses import dataclass
-from pathlib import Path
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from urllib.parse import quote
 
-from scrbook.errors import InputError
-from scrbook.results import Result, exposes, latest_before, records, statuses, year_folders
-from scrbook.runner import chain, failures, freshness
-from scrbook.runner.config import Config, Stock
+from scrbook.bundled import REPORTS
+from scrbook.results import Result, exposes, latest_before, records, statuses
+from scrbook.runner.config import Stock
+from scrbook.runner.state import CHANGED, FAILED, NOT_BUILT, OUT_OF_DATE, State, States
+from scrbook.text.phrases import in_sentence, listed
+
+# What is said of one analysis, and of several.
+_SAID = {
+    NOT_BUILT: ("has not been built", "have not been built"),
+    OUT_OF_DATE: ("is out of date", "are out of date"),
+    CHANGED: ("was changed on the command line", "were changed on the command line"),
+    FAILED: (
+        "failed when it was last run, so its results here are older",
+        "failed when they were last run, so their results here are older",
+    ),
+    "nothing": ("failed, and has no result", "failed, and have no results"),
+    "unfit": ("fails a check, and is not fit for advice", "fail checks, and are not fit for advice"),
+    "hidden": (
+        "is not confidential, so its results are left off this page",
+        "are not confidential, so their results are left off this page",
+    ),
+}
 
 
 @dataclass(frozen=True)
 class Member:
     name: str
-    result: Result | None  # None if it has none that may be shown
-    faults: tuple[str, ...] = ()  # each to follow the run's name
+    label: str  # what a reader would call the analysis, such as "the survey"
+    state: State
+    result: Result | None = None  # None if it has none that may be shown
     earlier: Result | None = None
-
-    @property
-    def link(self) -> str:
-        return quote(f"../{self.name}/{self.result.folder.name}/report.html") if self.result else ""
 
     @property
     def unfit(self) -> bool:
         return self.result is not None and "fail" in statuses(self.result.record)
 
+    @property
+    def current(self) -> bool:
+        return self.state.kind not in _SAID
 
-def members_of(stock: Stock, config: Config, out: Path, confidential: bool) -> list[Member]:
-    """On a page that is `confidential`, a result that may name vessels is left out."""
-    failed, found = failures.read_all(out, confidential), []
-    for name in stock.runs:
-        result = _stored(max(year_folders(out / name).values(), default=None))
-        if result is None:
-            fault = f"failed, and has no result. {failed[name]}" if name in failed else "has not been built."
-            found.append(Member(name, None, (fault,)))
-        elif confidential and exposes(result.record):
-            found.append(Member(name, None, ("is not confidential, so its results are left off this page.",)))
-        else:
-            faults = []
-            if "fail" in statuses(result.record):
-                faults.append("fails a check, and is not fit for advice.")
-            if name in failed:
-                faults.append(f"failed when it was last run, so its results here are older. {failed[name]}")
-            elif not _is_current(name, result, config, out):
-                faults.append(
-                    "is out of date: its data or settings are no longer those that it was built with."
-                )
-            earlier = _stored(latest_before(out / name, result.year))
-            if earlier and earlier.record["data_kind"] != result.record["data_kind"]:
-                earlier = None  # the sample, under the name that the user's own stock now has
-            found.append(Member(name, result, tuple(faults), earlier))
+    def link(self, *anchors: str) -> str:
+        """To its report, at the first of `anchors` that this has."""
+        if self.result is None:
+            return ""
+        place = next((f"#{each}" for each in anchors if each in self._anchors), "")
+        return quote(f"../{self.name}/{self.result.folder.name}/report.html") + place
+
+    @cached_property
+    def _anchors(self) -> set[str]:
+        page = self.result.file("report.html") if self.result else None
+        found = re.findall(rb' id="([\w-]+)"', page.read_bytes()) if page and page.is_file() else []
+        return {each.decode() for each in found}
+
+
+def members_of(stock: Stock, states: States, kinds: dict[str, str], confidential: bool) -> list[Member]:
+    """`kinds` has each run's report. On a page that is `confidential`, a result that may name vessels is left out."""
+    found = []
+    labels = {name: REPORTS.get(kinds[name], {}).get("analysis", "analysis") for name in stock.runs}
+    counts = Counter(labels.values())
+    for name, label in labels.items():
+        alone = counts[label] == 1 and kinds[name] in REPORTS
+        member = Member(name, f"the {label}" if alone else f"the {label} “{name}”", states.named(name))
+        if (result := member.state.result) and not (confidential and exposes(result.record)):
+            folder = latest_before(states.out / name, result.year)
+            earlier = next((Result(*each) for each in records([folder] if folder else []).items()), None)
+            if earlier and (
+                earlier.record["data_kind"] != result.record["data_kind"]
+                or (confidential and exposes(earlier.record))
+            ):
+                earlier = None  # such as the sample, under the name that the user's own stock now has
+            member = replace(member, result=result, earlier=earlier)
+        found.append(member)
     return found
 
 
-def _stored(folder: Path | None) -> Result | None:
-    return next((Result(*each) for each in records([folder] if folder else []).items()), None)
-
-
-def _is_current(name: str, result: Result, config: Config, out: Path) -> bool:
-    with suppress(InputError):
-        (run,) = chain.linked([config.runs[name]], config)
-        current = freshness.current_result(run, out, analysis_only=True)
-        return current is not None and current.folder == result.folder
-    return False
+def troubles(members: Sequence[Member]) -> list[tuple[str, str]]:
+    """What is the matter, and why. Analyses that have the same trouble share a sentence, so each is said once."""
+    groups: dict[str, list[Member]] = {}
+    for each in members:
+        kind = each.state.kind
+        if each.result is None:
+            kind = "hidden" if each.state.result else "nothing" if kind == FAILED else kind
+        for trouble in [kind, *["unfit"] * each.unfit]:
+            if trouble in _SAID:
+                groups.setdefault(trouble, []).append(each)
+    found, given = [], set[str]()
+    for trouble, group in groups.items():
+        lead = f"{listed(each.label for each in group)} {_SAID[trouble][len(group) > 1]}."
+        # That a run rests on another of the page adds nothing to that one's own reason.
+        reasons = {
+            each.state.why: each
+            for each in reversed(group)
+            if trouble not in ("unfit", "hidden")
+            and each.state.why not in {"", *given}
+            and not any(
+                each.state.why.startswith((f"It rests on {m.name},", f"It rests on {m.name} and"))
+                for m in members
+                if not m.current
+            )
+        }
+        given |= set(reasons)
+        shared = len(group) == 1 or (len(reasons) == 1 and trouble != OUT_OF_DATE)
+        why = [
+            said if shared else f"For {each.label}: {in_sentence(said)}"
+            for said, each in reversed(reasons.items())
+        ]
+        found.append((lead[0].upper() + lead[1:], " ".join(why)))
+    return found

@@ -14,7 +14,7 @@ from scrbook.results import Result, statuses
 from scrbook.runner.config import Stock
 from scrbook.runner.outputs.templating import render
 from scrbook.runner.stock import figures, quantities
-from scrbook.runner.stock.members import Member
+from scrbook.runner.stock.members import Member, troubles
 from scrbook.runner.stock.quantities import Quantity
 from scrbook.text import markup
 from scrbook.text.numbers import formatted, probability, three_figures, with_limits
@@ -30,6 +30,7 @@ def stock_body(stock: Stock, members: Sequence[Member]) -> str:
         "stock_body.html",
         stock=stock,
         members=members,
+        troubles=troubles(members),
         simulated=listed(each.name for each, result in built if _simulated(result)),
         lead=next((each for each in leading if each.result and each.result.record["headline"]), None),
         latest=_latest(panels),
@@ -47,7 +48,7 @@ def _simulated(result: Result | None) -> bool:
 
 
 def _linked(text: str, member: Member) -> str:
-    return f'<a href="{member.link}">{markup.escape(text)}</a>'
+    return f'<a href="{member.link()}">{markup.escape(text)}</a>'
 
 
 def _sources(members: Sequence[Member]) -> str:
@@ -148,7 +149,7 @@ def _catch_options(member: Member, result: Result) -> dict[str, object]:
     if table.get("note", pd.Series()).notna().any():
         columns.append(Column("Note", table["note"].fillna("").tolist()))
     mark = '<strong class="scr-mark">Simulated data.</strong> ' if _simulated(result) else ""
-    state = " Out of date." if member.faults else ""
+    state = "" if member.current else " Out of date."
     caption = f"{mark}Catch options for {year}, with 95% limits. From {_sources([member])}.{state}"
     return {"member": member, "table": grid_html(columns, caption), "year": year}
 

@@ -62,6 +62,8 @@ def _quantity(title: str, member: Member, table: str, column: str) -> Quantity |
     if result is None or (frame := _columns(result, table, column)).empty:
         return None
     earlier = _columns(member.earlier, table, column)["value"] if member.earlier else None
+    if earlier is not None and earlier.empty:
+        earlier = None
     if earlier is not None and column == "relative":
         earlier = on_scale_of(frame["value"], earlier)
     label = ", ".join(filter(None, [_label(result, column), frame.attrs.get("group")]))
@@ -74,6 +76,9 @@ def _columns(result: Result, table: str, column: str) -> pd.DataFrame:
         {column: "value", f"{column}_lower": "lower", f"{column}_upper": "upper"},
     )
     by, group = next((name for name in ("year", "year_class") if name in rows), None), ""
+    if by and column == "relative" and column not in rows:  # versions 1.0 and 1.1 kept only the strength
+        strength = series_of(result.record, next(iter(result.record["series"])))
+        rows = (strength / np.exp(np.log(strength).mean())).rename_axis(by).reset_index(name=column)
     if by is None or column not in rows:
         return pd.DataFrame(columns=list(wanted.values()))
     if column == "reported" and "from_lengths" in rows and rows[column].notna().any():

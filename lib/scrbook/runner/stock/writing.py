@@ -1,6 +1,7 @@
 """Putting the stocks' pages in the output folder, whenever something on them has changed."""
 
 import hashlib
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,14 +11,16 @@ from scrbook.results import EXPOSING, STOCKS, exposes
 from scrbook.runner import folders, freshness
 from scrbook.runner.config import Config, Stock
 from scrbook.runner.imports import importing
-from scrbook.runner.stock.members import Member, members_of
+from scrbook.runner.outputs import notices
+from scrbook.runner.state import States
+from scrbook.runner.stock.members import Member, members_of, troubles
 
 
 def write_stocks(
-    config: Config, out: Path, key: Key | None
-) -> tuple[list[tuple[Stock, list[Member]]], list[str]]:
-    """The stocks as their pages show them, and any warnings. `key` hides names, if any result is confidential."""
-    shown, warnings = [], []
+    config: Config, states: States, key: Key | None
+) -> tuple[list[tuple[Stock, list[tuple[str, str]]]], list[str]]:
+    """Each stock with its troubles, and any warnings. `key` hides names, if any result is confidential."""
+    shown, warnings, out = [], [], states.out
     for stock in config.stocks.values():
         if key and key.found_in(stock.name, "title"):
             warnings.append(
@@ -29,25 +32,49 @@ def write_stocks(
             stock = replace(
                 stock, title=title, status=key.masked(stock.status), advice=key.masked(stock.advice)
             )
-        members = members_of(stock, config, out, confidential=key is not None)
+        members = members_of(
+            stock,
+            states,
+            {name: config.runs[name].report for name in stock.runs},
+            confidential=key is not None,
+        )
         try:
             _write(stock, members, out)
         except (OSError, InputError, RunError) as error:
             warnings.append(
                 f"The page of {stock.name} or its Word copy is out of date. Close it, and run again. {error}"
             )
-        shown.append((stock, members))
+        shown.append((stock, troubles(members)))
+    for page in (out / STOCKS).glob("*.html"):
+        if page.stem not in [stock.name for stock, _ in shown]:
+            with suppress(OSError):
+                _retire(page, out, config)
     return shown, warnings
+
+
+def _retire(page: Path, out: Path, config: Config) -> None:
+    """The page of a stock that was renamed or dropped. With no config at hand, nothing shows that it was."""
+    notices.put(out, page, "This page may be out of date.", "The last command's config has no such stock.")
+    if config.from_file:
+        _keep_if_edited(word := page.with_suffix(".docx"), page)
+        word.unlink(missing_ok=True)
+        page.unlink()
 
 
 def _write(stock: Stock, members: list[Member], out: Path) -> None:
     page, word = (f"{STOCKS}/{stock.name}.{kind}" for kind in ("html", "docx"))
     stored = [
-        (each.name, each.faults, [result and result.record for result in (each.result, each.earlier)])
+        (
+            each.label,
+            each.state.kind,
+            each.state.why,
+            [result and result.record for result in (each.result, each.earlier)],
+        )
         for each in members
     ]
     mark = f"<!-- {hashlib.sha256(repr([stock, stored, freshness.installation()]).encode()).hexdigest()} -->"
     if (out / word).exists() and (out / page).exists() and mark.encode() in (out / page).read_bytes():
+        notices.put(out, out / page)
         return
     with importing():
         from scrbook.runner.outputs.templating import render
