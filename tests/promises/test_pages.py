@@ -35,15 +35,13 @@ def test_a_stored_release_shows_on_the_index_a_stocks_page_and_a_comparison(stor
     assert len(list(Path("results/_comparisons").iterdir())) == len(names)
 
 
-@pytest.mark.parametrize("release", ["release_1", "release_2"])
-def test_last_years_year_classes_may_be_of_version_1_0_or_1_1(release, tmp_path):
+def test_last_years_year_classes_may_be_of_version_1_0(tmp_path):
     old = read_result(shutil.copytree(HERE / "format_1/results/shrimp/2005", tmp_path / "2005"))
-    with zipfile.ZipFile(HERE / release / "tables.zip") as tables:
-        (old.folder / "tables").mkdir(exist_ok=True)
-        (old.folder / "tables/year_class_strength.csv").write_bytes(
-            tables.read("shrimp_year_class/year_class_strength.csv")
-        )
-    assert "19.4% below the mean" in old.record["headline"]
-    (panel,) = panels([Member("a", "a", None, old, old)])
-    assert panel.frame["value"].iloc[-1] == pytest.approx(1 - 0.194, abs=0.0005)
-    assert panel.earlier.tolist() == pytest.approx(panel.frame["value"].tolist())
+    (old.folder / "tables").mkdir()
+    with zipfile.ZipFile(HERE / "release_1/tables.zip") as tables:
+        table = tables.read("shrimp_year_class/year_class_strength.csv")
+    (old.folder / "tables/year_class_strength.csv").write_bytes(table)
+    new = read_result(HERE / "folder_3/results/recruits/2014")
+    for result in (old, new):
+        (panel,) = panels([Member("a", "a", None, result, old)])
+        assert list(panel.earlier.index) == list(range(1993, 2004))

@@ -310,7 +310,7 @@ def test_without_a_config_a_result_is_judged_by_its_own_command(work, tmp_path_f
 
 
 def test_a_failure_is_told_once_and_a_full_disk_in_words(work, monkeypatch):
-    def full(*_):
+    def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     run()
@@ -359,7 +359,7 @@ def test_30_runs_that_each_read_two_others_are_each_judged_few_times(work, monke
 def test_a_label_like_a_formula_is_the_same_at_every_link(tmp_path):
     (file := tmp_path / "a.csv").write_text("year,vessel,catch,effort\n2001,=3+3,5,2\n2002,-A,6,2\n")
     for _ in range(3):
-        frame = read_logbooks(file).frame[["year", "vessel", "catch", "effort"]]
+        frame = read_logbooks(file, factors=["vessel"]).frame[["year", "vessel", "catch", "effort"]]
         assert frame["vessel"].tolist() == ["=3+3", "-A"]
         file.write_bytes(table_csv(frame))
 

@@ -61,11 +61,14 @@ def _quantity(title: str, member: Member, table: str, column: str) -> Quantity |
     result = member.result
     if result is None or (frame := _columns(result, table, column)).empty:
         return None
-    earlier = _columns(member.earlier, table, column)["value"] if member.earlier else None
-    if earlier is not None and earlier.empty:
-        earlier = None
-    if earlier is not None and column == "relative":
-        earlier = on_scale_of(frame["value"], earlier)
+    earlier = None
+    if member.earlier and column == "relative":
+        # Versions 1.0 and 1.1 had no such column, but every version has kept the series.
+        then = member.earlier.record
+        for name in list(then["series"])[:1]:
+            earlier = on_scale_of(frame["value"], series_of(then, name))
+    elif member.earlier and len(values := _columns(member.earlier, table, column)["value"]):
+        earlier = values
     label = ", ".join(filter(None, [_label(result, column), frame.attrs.get("group")]))
     return Quantity(title, label, member, frame, earlier, _reference_points(result, column))
 
@@ -76,9 +79,6 @@ def _columns(result: Result, table: str, column: str) -> pd.DataFrame:
         {column: "value", f"{column}_lower": "lower", f"{column}_upper": "upper"},
     )
     by, group = next((name for name in ("year", "year_class") if name in rows), None), ""
-    if by and column == "relative" and column not in rows:  # versions 1.0 and 1.1 kept only the strength
-        strength = series_of(result.record, next(iter(result.record["series"])))
-        rows = (strength / np.exp(np.log(strength).mean())).rename_axis(by).reset_index(name=column)
     if by is None or column not in rows:
         return pd.DataFrame(columns=list(wanted.values()))
     if column == "reported" and "from_lengths" in rows and rows[column].notna().any():
