@@ -40,6 +40,7 @@ LAYERS = [
     "bundled",
     "execution",
     "checks",
+    "limits",
     "errors",
     "version",
 ]

@@ -1,25 +1,11 @@
-"""Sizes far above real use, beyond which a file is refused before it fills the memory."""
+"""The limits on a table of data: its size, its years and its ages."""
 
-from scrbook.errors import InputError
+from scrbook.limits import LIMITS, enforce
 
-LIMITS = {
-    "bytes": 500_000_000,
-    "bytes when unpacked": 500_000_000,
-    "files in an archive": 1_000,
-    "rows": 10_000_000,
-    "columns": 2_000,
-    "cells": 150_000_000,
-    "different labels": 20_000,
-    "length classes": 3_000,
-    "years from first to last": 150,
-}
+__all__ = ["FIRST_YEAR", "LAST_YEAR", "LIMITS", "OLDEST_AGE", "enforce", "enforce_shape"]
+
 FIRST_YEAR, LAST_YEAR = 1850, 2100
 OLDEST_AGE = 150
-
-
-def enforce(where: str, what: str, count: int, remedy: str = "Export only what the report needs.") -> None:
-    if count > LIMITS[what]:
-        raise InputError(f"{where}: over the limit of {LIMITS[what]:,} {what}. {remedy}")
 
 
 def enforce_shape(where: str, rows: int, columns: int) -> None:
