@@ -268,3 +268,16 @@ def test_the_species_and_area_reach_the_title_and_the_result_but_not_each_captio
     assert built.record["headline"] == "For cod in Division 3M, effort fell."
     assert built.record["tables"]["by_year"] == "Table 2. By year."
     assert ("Author", "Surname, A., Other, B.") in built.paragraphs
+
+
+def test_a_work_whose_author_is_dashes_stays_under_that_author(written):
+    works = ["Mohn, R. 1993. A.", "---. 1999. B.", "——— 2001. C.", "Evans, G. 2000. D.", "___. 2002. E."]
+    built = written("# Abstract\nAs in Mohn (1999).\n# References\n" + "\n\n".join(works))
+    assert built.page.xpath("//*[contains(@class, 'scr-bibliography')]/p/text()") == [*works[3:], *works[:3]]
+
+
+def test_a_formula_reaches_word_and_one_that_cannot_be_set_is_reported(written):
+    built = written("# Abstract\n$B_{\\rm lim}$\n\n$\\nosuch$")
+    assert "".join(built.word.element.xpath("//m:t/text()")) == "Blim"
+    assert [each.partition(":")[0] for each in built.notes] == ["Your text, line 4"]
+    assert "line 4" not in built.prose

@@ -12,6 +12,8 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Inches, Pt
 
+from scrbook.checks import Check
+from scrbook.display import verdicts
 from scrbook.errors import InputError
 from scrbook.runner.outputs.word import simple_docx
 
@@ -148,3 +150,28 @@ def test_a_reference_that_is_no_word_file_is_refused(build, tmp_path):
     (tmp_path / "house.docx").write_text("words")
     with pytest.raises(InputError, match="not a Word file"):
         build(REPORT, reference_docx="house.docx")
+
+
+@pytest.mark.parametrize(
+    ("finding", "caveat"),
+    [
+        ("Left out 3 exact repeats, first at a.csv, line 2.", "Left out 3 exact repeats."),
+        (
+            "a.csv: blank cells on lines 2, 3 and 1,200 more were missing.",
+            "Blank cells on some rows were missing.",
+        ),
+        ("1903 is far from the rest. The first is at a.csv, line 9.", "1903 is far from the rest."),
+        ("3 were left out, such as the weight in a.csv, line 4. So on.", "3 were left out. So on."),
+        ("The trend line falls by 3.", "The trend line falls by 3."),
+    ],
+)
+def test_a_caveat_with_no_wording_of_its_own_cites_no_line(finding, caveat):
+    assert verdicts.caveat(Check("Odd", "warn", finding), ["a.csv"]) == caveat
+
+
+def test_footnotes_run_on_after_a_landscape_table(build, tmp_path):
+    (tmp_path / "text.md").write_text("# Introduction\nA.^[First.]\n# Appendix A\nB.^[Second.]")
+    word = build(REPORT, text="text.md").word
+    assert WD_ORIENT.LANDSCAPE in [each.orientation for each in word.sections]
+    assert len(word.element.xpath("//w:footnoteReference")) == 2
+    assert not word.element.xpath("//w:numRestart")

@@ -12,7 +12,8 @@ from scrbook.parameters import describe
 from scrbook.text import prose
 from scrbook.text.elements import Element, inner_html, parse, words_of
 from scrbook.text.manuscript import KINDS, Manuscript, Placeholder, read_captions
-from scrbook.text.markup import attribute, escape, reference, with_italics
+from scrbook.text.markup import attribute, escape, paragraph, reference, with_italics
+from scrbook.text.omissions import omissions
 from scrbook.text.phrases import listed
 
 _NOT_IN_DRAFT = "[not in a draft]"
@@ -27,9 +28,10 @@ class Results:
     findings: Mapping[str, str]  # sentences as HTML, by anchor
     masked: Callable[[str], str]  # hides the names of a confidential report
 
-    def shown(self, text: Manuscript | None, captions: Mapping[str, str]) -> str:
-        """As one block of HTML."""
+    def shown(self, text: Manuscript | None, captions: Mapping[str, str]) -> tuple[str, list[str]]:
+        """As one block of HTML; and what to tell the author of any words that did not arrive as typed."""
         body = prose.read(text) if text else parse("")
+        notes = omissions(text, body) if text else []
         own = {f"{kind}_{name}": at for kind in KINDS for name, at in prose.own_items(body, kind).items()}
         parts = ["<h2>The authors' text</h2>"]
         if text:
@@ -41,9 +43,12 @@ class Results:
                 raise InputError(
                     "captions: a caption cannot have a footnote or a picture. Put that in the text."
                 )
+            notes += omissions(source, words)
             for anchor, caption in zip(given, parse(self._filled(source, words, own)), strict=True):
                 parts.append(f'<p data-caption="{attribute(anchor)}">{inner_html(caption)}</p>')
-        return f'<div class="scr-own-text">{"".join(parts)}</div>'
+        # The page takes only the text and the captions, so these are seen in the notebook alone.
+        parts += [paragraph(each, "scr-aside") for each in notes]
+        return f'<div class="scr-own-text">{"".join(parts)}</div>', notes
 
     def _filled(self, text: Manuscript, body: Element, own: Mapping[str, str]) -> str:
         if not drafting():

@@ -205,11 +205,8 @@ class Report(Items):
         stored = [
             {key: value for key, value in asdict(each).items() if key != "public_finding"} for each in every
         ]
-        # A file's name and its lines mean nothing to a reader of the document.
         files = [source.path.name for each in self._inputs.values() for source in each.read.sources]
-        caveats = {
-            each.name: each.public_finding for each in every if any(name in each.finding for name in files)
-        }
+        caveats = {each.name: verdicts.caveat(each, files) for each in every if each.status != "pass"}
         record = {"checks": stored, "accepted": answers, "caveats": caveats}
         self._emit(verdicts.checks_html(every), "\n".join(map(repr, every)), record)
 
@@ -271,7 +268,8 @@ class Report(Items):
 
             masked = partial(self._concealment.key.masked, kind="html") if self._concealment else str
             results = Results(self._placeholders(), self._numbers, self._findings, masked)
-            self._emit(results.shown(self._text, self._document.get("captions", {})), "The authors' text")
+            body, notes = results.shown(self._text, self._document.get("captions", {}))
+            self._emit(body, "The authors' text", {"text_notes": notes})
 
     def _followed(self, anchor: str, named: str) -> str:
         if self._settings.values.get("method") == "recommended":

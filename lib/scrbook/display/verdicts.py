@@ -1,5 +1,6 @@
 """Checks, and comparisons with a paper, arranged for reading."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -45,6 +46,26 @@ def _finding(check: Check) -> str:
     if check.accepted:
         return f"{finding} <em>Accepted: {escape(check.accepted)}</em>"
     return f'{finding} <em class="scr-screen">{escape(check.advice)}</em>' if check.advice else finding
+
+
+def caveat(check: Check, files: Sequence[str]) -> str:
+    """The finding for a reader of the document, to whom a file's name and its lines mean nothing."""
+    file = "|".join(map(re.escape, sorted(files, key=len, reverse=True))) or "(?!)"
+    lines = r"\blines? [0-9]+(?:(?:, | and )[0-9][0-9,]*(?<!,)(?: more)?)*"
+    place = rf"(?:(?:{file})(?:(?:, | and )(?:{file}))*(?:, {lines})?|{lines})"
+    if not re.search(place, check.finding):
+        return check.finding
+    finding = check.public_finding or check.finding
+    for cited, words in {
+        rf"^{place}: ": "",
+        rf" The first is at {place}\.": "",
+        rf",? (?:first at|such as(?: the \w+ in)?|beside|at) {place}": "",
+        rf"(?:(?:{file}), )?\bline [0-9]+": "one row",
+        lines: "some rows",
+        place: "the data",
+    }.items():
+        finding = re.sub(cited, words, finding)
+    return finding[:1].upper() + finding[1:]
 
 
 def by_item(comparison: pd.DataFrame) -> pd.DataFrame:

@@ -1,14 +1,14 @@
 """The author's Markdown as HTML. Raw HTML stays text, and only pictures of the working folder are loaded."""
 
-import base64
-import io
 import re
 from pathlib import Path
 from urllib.parse import unquote
 
 from scrbook.errors import InputError
 from scrbook.text import pandoc
+from scrbook.text.as_typed import as_typed
 from scrbook.text.elements import HEADINGS, Element, insert, parse, wrap
+from scrbook.text.lines import LIST_BREAK
 from scrbook.text.manuscript import Manuscript, Placeholder
 
 # Named one by one, since pandoc's whole dialect would make a list of "D. E. Stansbury".
@@ -17,15 +17,12 @@ _MARKDOWN = (
     "+subscript+superscript+implicit_figures+link_attributes+header_attributes+intraword_underscores+startnum"
     "+backtick_code_blocks+all_symbols_escapable+escaped_line_breaks+space_in_atx_header+shortcut_reference_links"
 )
-# Where pandoc wants a blank line, and other Markdown does not: before a heading, a list or a table.
-_UNSPACED = re.compile(r"^(?=#{1,6} )|^(?![-*+] |[0-9]{1,2}\. |[\s|+]).+\n(?=[-*+] |1\. |\|)", re.MULTILINE)
 # It is never fetched, and stays as it was typed.
 _WEB_PICTURE = re.compile(r"!\[([^\]\n]*)\](?=\(https?://)")
 # A placeholder is read as this number and its position, since a number may stand even in a formula.
 _MARK = "0.90817263"
 MARKS = re.compile(rf"{re.escape(_MARK)}([0-9]{{4}})")
 _NAME = re.compile(r"\s*\{#(?:tbl:|fig:)?([\w-]+)\}\s*$")
-_LARGEST = 2400, 3200  # pixels: a page at 350 to the inch
 
 
 def working_folder() -> Path:
@@ -42,11 +39,12 @@ def read(text: Manuscript) -> Element:
         number = f"{_MARK}{next(positions):04}"
         return f"\n\n{number}\n\n" if each.kind == "section" else number
 
-    source = _UNSPACED.sub("\\g<0>\n", text.with_marks(mark))
-    source = _WEB_PICTURE.sub(r"\\!\\[\1\\]", source)
+    source = as_typed(_WEB_PICTURE.sub(r"\\!\\[\1\\]", text.with_marks(mark)), text.path.name)
     body = parse(
         pandoc.convert(source, f"--from={_MARKDOWN}", "--to=html", "--mathml", "--wrap=none").decode()
     )
+    for each in body.xpath(".//p[. = $mark]", mark=LIST_BREAK):
+        each.drop_tree()
     top = 6
     for heading in list(body.iter("h1", *HEADINGS)):
         top = min(top, int(heading.tag[1]))
@@ -139,19 +137,7 @@ def _place_of(text: Manuscript, name: str) -> str:
 
 
 def load_pictures(text: Manuscript, body: Element, folder: Path) -> None:
-    """Each is drawn anew, so that the page gets its pixels and none of its metadata."""
     for image, path in pictures(text, body, folder).items():
-        from PIL import Image, ImageOps
+        from scrbook.text.pictures import data_address
 
-        buffer = io.BytesIO()
-        try:
-            with Image.open(path, formats=["PNG", "JPEG", "GIF", "TIFF", "BMP", "WEBP"]) as opened:
-                form = "jpeg" if opened.format in ("JPEG", "MPO") else "png"
-                picture = ImageOps.exif_transpose(opened).convert("RGB" if form == "jpeg" else "RGBA")
-        except (OSError, ValueError, Image.DecompressionBombError):
-            where = _place_of(text, unquote(image.get("src")))
-            raise InputError(f"{where}: {path.name} cannot be read. Save it as PNG or JPEG.") from None
-        picture.thumbnail(_LARGEST)
-        picture.info.clear()
-        picture.save(buffer, form, quality=92, dpi=(96, 96))
-        image.set("src", f"data:image/{form};base64,{base64.b64encode(buffer.getvalue()).decode()}")
+        image.set("src", data_address(path, _place_of(text, unquote(image.get("src")))))

@@ -19,7 +19,7 @@ from scrbook.version import __version__
 
 # Each output adds to these, and replaces any other key.
 _GATHERED = ("tables", "figures", "labels", "sums", "withheld")
-_NOT_STORED = ("labels", "hover", "caveats", "moved", "own_pictures", "ordinary_labels")
+_NOT_STORED = ("labels", "hover", "caveats", "moved", "own_pictures", "ordinary_labels", "text_notes")
 
 
 def recorded(notebook: Any) -> dict[str, Any]:
@@ -33,7 +33,7 @@ def recorded(notebook: Any) -> dict[str, Any]:
 
 def notes(record: dict[str, Any]) -> list[str]:
     """What to tell whoever made the result, once its files are made."""
-    said = []
+    said = [*record.get("text_notes", ())]
     if record.get("withheld"):
         said.append(
             f"Withheld, since the report is confidential: {listed(record['withheld'])}. The report says why."

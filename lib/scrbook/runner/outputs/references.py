@@ -16,6 +16,7 @@ _COMMON = {
     "using cod fishery and simulated data. ICES J. Mar. Sci. 56: 473–488."
 }
 _AUTHOR_AND_YEAR = re.compile(r"\W*([\w'’-]+).*?\b([0-9]{4}[a-z]?)\b")
+_SAME_AUTHOR = re.compile(r"[-–—_]{2,}|[—⸺⸻]")
 _COAUTHORS = r"(?: et al\.?|(?:, [\w'’-]+)*,? (?:and|&|et|y|og) [\w'’-]+)?(?:['’]s)?"
 
 
@@ -30,7 +31,7 @@ def add(body: Element, about: Mapping[str, Any], citing: Iterable[Element]) -> N
     text = " ".join("".join(each for part in citing for each in part.xpath(shown)).split())
     works = {about.get("reference", ""): about.get("reference", "")} | about.get("references", {}) | _COMMON
     for citation, reference in works.items():
-        listed = [_identity(words_of(each)) for each in entries]
+        listed = [_identity(each) for each in _in_full(entries)]
         if (work := _identity(citation)) and work not in listed and _is_cited(*work, text):
             entries += parse(f"<p>{with_italics(reference)}</p>")
     if not entries:
@@ -40,7 +41,15 @@ def add(body: Element, about: Mapping[str, Any], citing: Iterable[Element]) -> N
         (heading,) = insert("<h2>References</h2>", body, next(iter(appendices), None))
     heading.classes.add("scr-references")
     (bibliography,) = insert('<div class="scr-bibliography"></div>', body, heading.getnext())
-    bibliography.extend(sorted(entries, key=lambda each: words(words_of(each))))
+    groups: list[list[Element]] = []
+    for entry in entries:
+        if groups and _SAME_AUTHOR.match(words_of(entry)):
+            groups[-1].append(entry)
+        else:
+            groups.append([entry])
+    bibliography.extend(
+        each for group in sorted(groups, key=lambda g: words(words_of(g[0]))) for each in group
+    )
     for numbered in (each for each in blocks if each.tag == "ol"):
         bibliography.addprevious(numbered)
     for emptied in (each for each in blocks if each.tag == "ul"):
@@ -61,6 +70,15 @@ def _entries(block: Element) -> list[Element]:
     for item in (items := list(block)):
         item.tag = "div" if item.find("p") is not None else "p"
     return items
+
+
+def _in_full(entries: list[Element]) -> list[str]:
+    """With the author of the work above, where dashes stand for that name."""
+    full: list[str] = []
+    for entry in map(words_of, entries):
+        above = _identity(full[-1]) if full and _SAME_AUTHOR.match(entry) else None
+        full.append(f"{above[0]} {entry.lstrip('_')}" if above else entry)
+    return full
 
 
 def _identity(reference: str) -> tuple[str, str] | None:

@@ -31,6 +31,9 @@ def set_up(word: Document, ours: bool, running_head: str) -> None:
     for name, default in {"header_distance": Cm(1), "footer_distance": Cm(1), "gutter": 0}.items():
         if getattr(section, name) is None:
             setattr(section, name, default)
+    # Pandoc's page restarts the footnotes in each section, and a landscape table is a section.
+    for restart in section._sectPr.xpath("w:footnotePr/w:numRestart[@w:val='eachSect']"):
+        restart.getparent().remove(restart)
     present = [part for part in (section.header, section.footer) if not part.is_linked_to_previous]
     instructions = "//w:instrText/text() | //w:fldSimple/@w:instr"
     if not any("PAGE" in each.split() for part in present for each in part._element.xpath(instructions)):
