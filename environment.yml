@@ -4,16 +4,23 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - filelock>=3.15
+  - filelock>=3.15.1
+  - ipykernel>=6.29
+  - ipython>=8.18
   - ipywidgets>=8.1
   - jinja2>=3.1
+  - jupyter_client>=8.6
+  - jupyter_core>=5.7
   - jupyterlab>=4.2
   - lxml>=5
   - matplotlib>=3.10
-  - nbconvert>=7.16
+  - nbclient>=0.10
+  - nbconvert>=7.16.5
+  - nbformat>=5.10
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=3.0
+  - pandoc>=3  # for Apple Silicon, where that of pypandoc-binary needs Rosetta
   - papermill>=2.6
   - patsy>=1.0
   - pillow>=10
@@ -23,6 +30,7 @@ dependencies:
   - scipy>=1.14
   - statsmodels>=0.14.5
   - threadpoolctl>=3.5
+  - traitlets>=5.14
   - xlrd>=2.0.1
   - xlsxwriter>=3.2
   - pip

@@ -7,11 +7,13 @@ import subprocess
 import sys
 import tomllib
 from importlib import import_module
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from scrbook import compat
 from scrbook.bundled import PACKAGE
@@ -49,7 +51,35 @@ LAYERS = [
 def test_the_conda_environment_has_the_dependencies_of_the_package():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
     expected = {*PROJECT["dependencies"], f"python{PROJECT['requires-python']}", "pip", "--editable ."}
-    assert {*conda, *pip["pip"]} == expected
+    assert {each.replace("_", "-") for each in (*conda, *pip["pip"])} == expected | {"pandoc>=3"}
+
+
+@pytest.mark.parametrize(("folders", "extras"), [(["lib", "notebooks"], []), (["tests"], ["test"])])
+def test_all_that_is_imported_is_declared(folders, extras):
+    wanted = PROJECT["dependencies"] + [
+        each for extra in extras for each in PROJECT["optional-dependencies"][extra]
+    ]
+    declared = {canonicalize_name(Requirement(each).name) for each in wanted}
+    sources = [path.read_text(encoding="utf-8") for each in folders for path in (ROOT / each).rglob("*.py")]
+    for path in (path for each in folders for path in (ROOT / each).glob("*.ipynb")):
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        sources += ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    imported = {name.partition(".")[0] for source in sources for name in imports_in(source)}
+    ours = {"scrbook", *(path.stem for path in (ROOT / "tests").iterdir())}
+    homes = packages_distributions()
+    others = imported - ours - sys.stdlib_module_names
+    assert "numpy" in others
+    assert {
+        name for name in others if declared.isdisjoint(map(canonicalize_name, homes.get(name, ())))
+    } == set()
+
+
+def imports_in(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module
+        elif isinstance(node, ast.Import):
+            yield from (each.name for each in node.names)
 
 
 def test_each_dependency_is_pinned_to_a_version_that_it_allows():
