@@ -9,7 +9,7 @@ from scrbook.display import front
 from scrbook.display.session import drafting
 from scrbook.errors import InputError
 from scrbook.parameters import describe
-from scrbook.text import prose
+from scrbook.text import pandoc, prose
 from scrbook.text.elements import Element, inner_html, parse, words_of
 from scrbook.text.manuscript import KINDS, Manuscript, Placeholder, read_captions
 from scrbook.text.markup import attribute, escape, paragraph, reference, with_italics
@@ -46,6 +46,10 @@ class Results:
             notes += omissions(source, words)
             for anchor, caption in zip(given, parse(self._filled(source, words, own)), strict=True):
                 parts.append(f'<p data-caption="{attribute(anchor)}">{inner_html(caption)}</p>')
+        if not pandoc.program():
+            notes = [
+                "Your text and captions are shown as they were typed, since only pandoc can set their Markdown."
+            ]
         # The page takes only the text and the captions, so these are seen in the notebook alone.
         parts += [paragraph(each, "scr-aside") for each in notes]
         return f'<div class="scr-own-text">{"".join(parts)}</div>', notes

@@ -16,6 +16,7 @@ from scrbook.parameters import presentation, reference_in
 from scrbook.results import RECORD, latest_before, sha256
 from scrbook.runner.outputs.preflight import pictures
 from scrbook.runner.run import Run
+from scrbook.text import pandoc
 
 
 def fingerprint(
@@ -127,7 +128,8 @@ def installation() -> list[str]:
     ours = _digest(sorted(path for path in files if path.suffix != ".pyc"))
     # Every library, since any may read a file or serve the user's notebook. Its folder's name has its version.
     installed = {path.name for place in sys.path if place for path in Path(place).glob("*.dist-info")}
-    return [ours, sys.version, *sorted(installed)]
+    # A result that was made without pandoc lacks its Word files.
+    return [ours, sys.version, *sorted(installed), *([] if pandoc.program() else ["no pandoc"])]
 
 
 def _digest(paths: Iterable[Path], root: Path | None = None, checksum: Callable[[Path], str] = sha256) -> str:

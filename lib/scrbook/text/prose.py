@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from scrbook.errors import InputError
-from scrbook.text import pandoc
+from scrbook.text import pandoc, plain
 from scrbook.text.as_typed import as_typed
 from scrbook.text.elements import HEADINGS, Element, insert, parse, wrap
 from scrbook.text.lines import LIST_BREAK
@@ -39,10 +39,12 @@ def read(text: Manuscript) -> Element:
         number = f"{_MARK}{next(positions):04}"
         return f"\n\n{number}\n\n" if each.kind == "section" else number
 
-    source = as_typed(_WEB_PICTURE.sub(r"\\!\\[\1\\]", text.with_marks(mark)), text.path.name)
-    body = parse(
-        pandoc.convert(source, f"--from={_MARKDOWN}", "--to=html", "--mathml", "--wrap=none").decode()
-    )
+    source = _WEB_PICTURE.sub(r"\\!\\[\1\\]", text.with_marks(mark))
+    if pandoc.program():
+        options = f"--from={_MARKDOWN}", "--to=html", "--mathml", "--wrap=none"
+        body = parse(pandoc.convert(as_typed(source, text.path.name), *options).decode())
+    else:
+        body = parse(plain.html_of(source))
     for each in body.xpath(".//p[. = $mark]", mark=LIST_BREAK):
         each.drop_tree()
     top = 6

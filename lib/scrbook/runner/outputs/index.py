@@ -24,6 +24,7 @@ from scrbook.runner.config import Config
 from scrbook.runner.outputs import notices
 from scrbook.runner.state import NOT_BUILT, State, States
 from scrbook.runner.stock.writing import write_stocks
+from scrbook.text import pandoc
 from scrbook.text.phrases import listed
 
 _FORMATS = {
@@ -84,6 +85,7 @@ def write_index(out: Path, config: Config) -> tuple[Path, list[str]]:
             "index.html",
             title=key.masked(title, "title") if key else title,
             stocks=stocks,
+            in_word=stocks and pandoc.program(),
             families=[sorted(each, key=lambda entry: entry.name != root) for root, each in families.items()],
             comparisons=[(path.stem, _link(path, out), holds) for path, holds in pages.items()],
             warning=warning,

@@ -12,6 +12,7 @@ from scrbook.runner.outputs import privacy
 from scrbook.runner.outputs.arrangement import arrange
 from scrbook.runner.outputs.page import page_body, page_html
 from scrbook.runner.run import Run
+from scrbook.text import pandoc
 from scrbook.text.manuscript import document_values
 from scrbook.text.markup import embedded_files
 from scrbook.text.phrases import listed
@@ -34,6 +35,8 @@ def recorded(notebook: Any) -> dict[str, Any]:
 def notes(record: dict[str, Any]) -> list[str]:
     """What to tell whoever made the result, once its files are made."""
     said = [*record.get("text_notes", ())]
+    if (said or not record.get("draft")) and not pandoc.program():
+        said.append(f"No Word file was written. {pandoc.REMEDY}")
     if record.get("withheld"):
         said.append(
             f"Withheld, since the report is confidential: {listed(record['withheld'])}. The report says why."
@@ -102,7 +105,7 @@ def make_files(run: Run, notebook: Any, record: dict[str, Any]) -> dict[str, byt
         from scrbook.runner.outputs.workbook import make_workbook
 
         tables = {name: files[path] for name in record["tables"] if (path := f"tables/{name}.csv") in files}
-        files |= word_files(arranged, record, document)
+        files |= word_files(arranged, record, document) if pandoc.program() else {}
         files["tables.xlsx"] = make_workbook(tables, record["tables"], record["labels"])
         files["notebook.ipynb"] = writes(notebook).encode()
     stored = {key: value for key, value in record.items() if key not in _NOT_STORED}

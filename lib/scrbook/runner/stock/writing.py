@@ -14,6 +14,7 @@ from scrbook.runner.imports import importing
 from scrbook.runner.outputs import notices
 from scrbook.runner.state import States
 from scrbook.runner.stock.members import Member, members_of, troubles
+from scrbook.text import pandoc
 
 
 def write_stocks(
@@ -45,6 +46,8 @@ def write_stocks(
                 f"The page of {stock.name} or its Word copy is out of date. Close it, and run again. {error}"
             )
         shown.append((stock, troubles(members)))
+    if shown and not pandoc.program():
+        warnings.append(f"The stocks' pages have no Word copy. {pandoc.REMEDY}")
     for page in (out / STOCKS).glob("*.html"):
         if page.stem not in [stock.name for stock, _ in shown]:
             with suppress(OSError):
@@ -82,11 +85,14 @@ def _write(stock: Stock, members: list[Member], out: Path) -> None:
         from scrbook.runner.stock.page import stock_body
 
     body = stock_body(stock, members)
-    html = render("stock.html", title=stock.title, body=body, word=f"{stock.name}.docx")
+    html = render("stock.html", title=stock.title, body=body, word=pandoc.program() and f"{stock.name}.docx")
     narrower = body.replace("<img ", '<img style="width:85%" ')  # for two pages
     exposing = EXPOSING if any(each.result and exposes(each.result.record) for each in members) else ""
     try:
         _keep_if_edited(out / word, out / page)
+        if not pandoc.program():
+            (out / word).unlink(missing_ok=True)
+            return
         folders.replace_file(out, word, content := simple_docx(narrower, stock.title))
         html += f"{mark}<!-- {hashlib.sha256(content).hexdigest()} -->"
     finally:  # a copy that is open in Word must not hold the page back
