@@ -89,7 +89,7 @@ class Ages:
         """Unless it is given, the narrowest in which the tows seem to have been sampled for ages."""
         narrowest = self.lengths.width
         if given is not None:
-            if not 0 < given < np.inf or abs(given / narrowest - round(given / narrowest)) > 1e-6:
+            if not narrowest / 2 < given < np.inf or abs(given / narrowest - round(given / narrowest)) > 1e-6:
                 raise InputError(f"key_width cannot be {given:g}. Give a multiple of {narrowest:g} mm.")
             return given
         for multiple in ROUND_MULTIPLES:
