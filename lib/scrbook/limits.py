@@ -11,6 +11,7 @@ LIMITS = {
     "cells": 150_000_000,
     "different labels": 20_000,
     "length classes": 3_000,
+    "indices or surveys": 100,
     "years from first to last": 150,
     "pixels": 64_000_000,
     "levels of nesting": 10,

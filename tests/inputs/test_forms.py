@@ -169,7 +169,11 @@ def test_a_duration_in_parquet_is_read_as_hours(tmp_path):
 
 @pytest.mark.parametrize(
     "limit",
-    [limit for limit in limits.LIMITS if not limit.endswith(("archive", "classes", "pixels", "nesting"))],
+    [
+        limit
+        for limit in limits.LIMITS
+        if not limit.endswith(("archive", "classes", "surveys", "pixels", "nesting"))
+    ],
 )
 def test_each_limit(limit, monkeypatch, write, refusal):
     path = write(gzip.compress((HEADER + "".join(f"200{i},1,V{i},5,2\n" for i in range(5))).encode()))

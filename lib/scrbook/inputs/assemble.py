@@ -66,6 +66,9 @@ def assemble(
     data = apply_rules(
         data, match_rules(read, choice, others.lookup, others.names, inside), choice.strict, inside
     )
+    for label in {"survey", "index_name"} & {*schema.required}:
+        remedy = f"Check that the column read as {label} names the series, or choose among them with include."
+        enforce(name, "indices or surveys", data.frame[label].nunique(), remedy)
     data = (screen or _screen)(data, read.frame, others, schema, meaning)
 
     frame = data.frame[[name for name in (*schema.names, *LOCATION) if name in data.frame]]
