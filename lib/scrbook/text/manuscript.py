@@ -11,6 +11,7 @@ from typing import Any, Self
 
 from scrbook.bundled import REPORTS
 from scrbook.errors import InputError, did_you_mean
+from scrbook.text.as_typed import as_typed
 
 COMMON_VALUES = {
     "first_year": "the first year of data used",
@@ -79,6 +80,7 @@ class Manuscript:
         source = _NOTE.sub("", re.sub(r"\r\n?", "\n", source))
         if source.strip() and not _HEADING.match(source.lstrip()):
             raise InputError(f'{path.name} begins without a heading. Put one, such as "# Abstract", first.')
+        as_typed(source, path.name)  # refuses what is nested too deeply, before the analysis runs
         return cls(path, source)
 
     @classmethod
