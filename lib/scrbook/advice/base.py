@@ -121,6 +121,11 @@ class Advice(ABC):
         """The framework's row; without a framework, the first rule or target that there is; or nothing."""
 
     @property
+    def _biomasses(self) -> pd.Series:
+        """By year, up to the one that the rule is applied to."""
+        return self.history["biomass"]
+
+    @property
     def rule(self) -> HarvestRule | None:
         return self.points.rule(self.values)
 
@@ -184,6 +189,11 @@ class Advice(ABC):
             "rate_name": self.terms.rate,
             "points": {name: _stored(value) for name, value in self.values.items()},
             "zones": [[name, _stored(bound)] for name, bound in self.zones],
+            "rule": self.rule.corners if self.rule and not self.withheld else [],
+            "biomasses": {}
+            if self.withheld
+            else {str(y): float(v) for y, v in self._biomasses.dropna().items()},
+            "interim_catch": self.plan.interim_catch,
             "risks": {name: float(row[name]) for name in RISKS if math.isfinite(row[name])},
             "last_tac": self.plan.last_tac,
             "last_advice": self.plan.last_advice,

@@ -85,6 +85,11 @@ class Forecast(Advice):
             )
         return state.first.after(rate).biomass
 
+    @property
+    def _biomasses(self) -> pd.Series:
+        ahead = {self.model.first_year: self._at(self._estimates.logs)[0].first.biomass}
+        return pd.Series(self.history["biomass"].to_dict() | ahead | {self.option_year: self.biomass})
+
     def biomass_after(self, catches: Sequence[float]) -> float:
         """At the start of the year after these `catches`, which are taken from the forecast's first year on."""
         year = self._at(self._estimates.logs)[0].first

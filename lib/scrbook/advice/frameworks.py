@@ -13,6 +13,13 @@ class HarvestRule:
     bend: float = 1.0  # over 1 it bows upwards, and under 1 downwards
     closed_below: float = 0.0
 
+    @property
+    def corners(self) -> list[list[float]]:
+        """The points between which a rule with no bend is straight."""
+        closed = self.closed_below
+        start = [(closed, 0.0), (closed, self.rate(closed))] if closed else [self.low]
+        return [[float(biomass), float(rate)] for biomass, rate in (*start, self.high)]
+
     def rate(self, biomass: float) -> float:
         (start, lowest), (end, highest) = self.low, self.high
         if biomass < self.closed_below:

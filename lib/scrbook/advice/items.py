@@ -9,7 +9,8 @@ from scrbook.advice import figures, text
 from scrbook.advice.base import RISKS, Advice
 from scrbook.advice.forecast import Forecast
 from scrbook.display.report import Report
-from scrbook.text.numbers import MISSING, amount, ices, limits_of, probability, three_figures
+from scrbook.display.tables import ranged_column
+from scrbook.text.numbers import MISSING, amount, ices, probability, three_figures, with_range
 from scrbook.text.phrases import capitalized, listed
 
 
@@ -32,7 +33,7 @@ def reference_points(report: Report, advice: Advice) -> None:
 def points_shown(advice: Advice) -> pd.DataFrame:
     table = advice.reference_points
     values = [text.point_value(advice, name) for name in table["name"]]
-    cells = map(_with_range, values, table["value_lower"], table["value_upper"])
+    cells = map(with_range, values, table["value_lower"], table["value_upper"])
     return table[["name"]].assign(value=list(cells), note=table["note"].str.replace("*", "×"))
 
 
@@ -93,7 +94,7 @@ def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     limits = dict(advice.points.limits)
     if isinstance(advice, Forecast):
         title = f"{_heading(terms.biomass)} in {advice.option_year + 1} ({terms.unit})"
-        shown[title] = _ranged(table, f"{terms.biomass_column}_next")
+        shown[title] = ranged_column(table, f"{terms.biomass_column}_next")
         shown[f"{_heading(terms.biomass)} change"] = table[f"{terms.biomass_column}_change"].map(_change)
     else:  # no option changes the index
         limits = {risk: name for risk, name in limits.items() if risk == "p_above_flim"}
@@ -110,7 +111,7 @@ def forecast_shown(advice: Forecast) -> pd.DataFrame:
         return table[["scenario", "note"]].drop_duplicates("scenario").rename(columns={"scenario": "Option"})
     shown = {"Option": _labels(table), "year": table["year"], terms.rate: table[terms.rate_column].map(ices)}
     shown["Catch (t)"] = _catches(table, advice)
-    shown[f"{_heading(terms.biomass)} ({terms.unit})"] = _ranged(table, terms.biomass_column)
+    shown[f"{_heading(terms.biomass)} ({terms.unit})"] = ranged_column(table, terms.biomass_column)
     return _filled(pd.DataFrame(shown | {"note": table["note"]}))
 
 
@@ -150,17 +151,7 @@ def _catches(table: pd.DataFrame, advice: Advice) -> pd.Series:
     stated = advice.plan.stated_catches | dict(advice.model.catches if isinstance(advice, Forecast) else {})
     exact = table["scenario"].isin(list(stated)) & (table["year"] >= advice.option_year)
     exact |= (table["year"] < advice.option_year) & (advice.plan.interim_catch is not None)
-    return _ranged(table, "catch").mask(exact, table["catch"].round(6).map(amount))
-
-
-def _ranged(table: pd.DataFrame, name: str) -> pd.Series:
-    limits = table.reindex(columns=[f"{name}_lower", f"{name}_upper"]).to_numpy().T
-    return pd.Series(list(map(_with_range, table[name].map(three_figures), *limits)), table.index)
-
-
-def _with_range(value: str, lower: float, upper: float) -> str:
-    low, high = limits_of(value, lower, upper)
-    return value if low in (MISSING, high) else f"{value} ({low}–{high})"
+    return ranged_column(table, "catch").mask(exact, table["catch"].round(6).map(amount))
 
 
 def _change(percent: float) -> str:

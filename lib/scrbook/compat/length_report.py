@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from scrbook.advice import items
 from scrbook.display.canvas import Plot
 from scrbook.display.report import Report
 from scrbook.inputs import Dataset
@@ -24,6 +25,18 @@ def unit(stock: Stock) -> str:
 
 def catch_options(advice: Advice) -> pd.DataFrame:
     return advice.catch_options
+
+
+def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
+    shared = advice._shared
+    return items.options_shown(table, shared) if "advised" in table else items.forecast_shown(shared)
+
+
+def points_shown(table: pd.DataFrame) -> pd.DataFrame:
+    shown = tables.with_intervals(table, {"value": "ices"})
+    return shown.assign(
+        value=shown["value"].where(table["note"] != "given", table["value"].map("{:,.10g}".format))
+    )
 
 
 def method(model: LengthModel) -> list[str]:

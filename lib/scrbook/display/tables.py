@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +11,7 @@ import pandas as pd
 from scrbook.display.glossary import FORMS, heading, term_name
 from scrbook.text.formulas import FORMULA_START
 from scrbook.text.markup import escape, paragraph
-from scrbook.text.numbers import common_form, formatted, in_column
+from scrbook.text.numbers import common_form, formatted, in_column, three_figures, with_range
 
 # Beyond these numbers of rows a table is folded on screen, and may break across pages.
 _FOLDED, _LONG = 20, 36
@@ -130,6 +130,12 @@ def _shares(columns: Sequence[Column], page: int) -> list[float]:
     widths = [column.narrowest + given * (column.widest - column.narrowest) for column in columns]
     filled = min(max(1.3 * sum(widths) / page, 0.5), 1)
     return [filled * width / sum(widths) for width in widths]
+
+
+def ranged_column(table: pd.DataFrame, name: str, form: Callable[[float], str] = three_figures) -> pd.Series:
+    """Each value with the limits in `name`_lower and `name`_upper, just as a sentence would give them."""
+    numbers = table.reindex(columns=[name, f"{name}_lower", f"{name}_upper"]).astype(float).to_numpy()
+    return pd.Series([with_range(form(value), lower, upper) for value, lower, upper in numbers], table.index)
 
 
 def rounded_alike(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str]:

@@ -1,7 +1,7 @@
 """Numbers as they are printed."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import ROUND_HALF_UP, Decimal
 
 MISSING = "–"
@@ -60,15 +60,23 @@ def supported(value: float, se: float) -> str:
     )
 
 
-def with_limits(value: float, lower: float, upper: float) -> tuple[str, str, str]:
-    """A value and its 95% limits, each to the precision that the nearer limit supports."""
-    se = min(value - lower, upper - value) / 1.96
-    return supported(value, se), supported(lower, se), supported(upper, se)
+def with_limits(
+    value: float, lower: float, upper: float, form: Callable[[float], str] | None = None
+) -> tuple[str, str, str]:
+    """A value, to three figures or in another `form`, and its limits. It reads the same as it does without them."""
+    printed = (form or three_figures)(value)
+    return printed, *_limits_of(printed, lower, upper)
 
 
-def limits_of(value: str, lower: float, upper: float) -> tuple[str, str]:
+def with_range(value: str, lower: float, upper: float) -> str:
+    """A printed `value` with its limits, if it has any, such as "0.30 (0.17–0.53)"."""
+    low, high = _limits_of(value, lower, upper)
+    return value if low in (MISSING, high) else f"{value} ({low}{' to ' if lower < 0 else '–'}{high})"
+
+
+def _limits_of(value: str, lower: float, upper: float) -> tuple[str, str]:
     """The limits of a printed `value`, to its own last place. None is rounded to nothing, or past three figures."""
-    if value == MISSING or not (math.isfinite(lower) and math.isfinite(upper)):
+    if value == MISSING or "∞" in value or not (math.isfinite(lower) and math.isfinite(upper)):
         return MISSING, MISSING
     digits = Decimal(value.replace(",", "").replace("−", "-"))
     place = int(digits.as_tuple().exponent) or max(digits.adjusted() - 2, 0)

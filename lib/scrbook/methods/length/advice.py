@@ -1,28 +1,24 @@
-"""Reference points and the short-term forecast, with intervals."""
+"""What the length model gives to the shared advice: its estimates, its projection, and its points per recruit."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
-from scipy import special
 from scipy.linalg import block_diag
 
+from scrbook.advice import Estimates, Forecast, Logs, Model, State
 from scrbook.checks import Check, check
 from scrbook.methods.length.fit import LARGEST_LOG_SE, LengthFit
-from scrbook.methods.length.options import Option, Outlook, Year, catch_options
+from scrbook.methods.length.options import KINDS, Outlook, Year
 from scrbook.methods.length.per_recruit import LARGEST_F01, Fishery, FisheryByLength
 from scrbook.text.phrases import listed
 
-FORECAST_COLUMNS = ("fbar", "catch", "ssb", "ssb_next")
-NUDGE = 1e-5
-VAGUE = "too uncertain for an interval"
-NOT_ADVICE = "not advice: the fit failed its checks"
+FAILED = "the fit failed its checks"
+TAKEN_AS_KNOWN = ("M", "maturity", "the form of the model")
 FURTHEST_POINT = 10  # a given biomass this many times beyond the stock's whole range is in another unit
-
-Logs = dict[str, np.ndarray]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,14 +30,39 @@ class Advice:
     def __post_init__(self) -> None:
         self.outlook.check_against(self.fit.model.stock)
 
+    @cached_property
+    def _shared(self) -> Forecast:
+        model, data = self.fit.model, self.fit.model.data
+        described = Model(
+            self._estimates,
+            self._state,
+            first_year=data.last_catch_year + 1,
+            past={"biomass": data.years.tolist(), "rate": data.fished_years.tolist()},
+            targets=["F0.1"],
+            catches={"fixed catch": self.fixed_catch},
+            last_fished=model.last_fished if self.reopening else None,
+            largest_log_se=LARGEST_LOG_SE,
+        )
+        withheld = "" if self.with_intervals else FAILED
+        return Forecast(
+            described, self.outlook, self.outlook._points, withheld=withheld, takes_as_known=TAKEN_AS_KNOWN
+        )
+
     @property
     def years(self) -> np.ndarray:
-        return self.fit.model.data.last_catch_year + 1 + np.arange(self.outlook.forecast_years)
+        return self._shared.years
 
     @property
     def option_year(self) -> int:
         """The first year in which the options differ."""
-        return int(self.years[int(self.outlook.interim_year)])
+        return self._shared.option_year
+
+    def points(self, quantity: str) -> dict[str, float]:
+        """Your reference points for "ssb" or for "fbar", with each rule worked out."""
+        values = self._shared.values
+        return {
+            name: values[name] for name, each in self._shared.points.items() if each.kind == KINDS[quantity]
+        }
 
     @property
     def recruitment_years(self) -> np.ndarray:
@@ -58,7 +79,7 @@ class Advice:
     @property
     def newest(self) -> float:
         """The numbers at the first age in the first forecast year."""
-        logs = self._basis[0]
+        logs = self._estimates.logs
         return math.exp(logs.get("newest", logs["recruits"])[0])
 
     @property
@@ -69,18 +90,16 @@ class Advice:
     @property
     def quoted(self) -> list[str]:
         """The options that the summary gives: fishing as before, and the first rule or target that there is."""
-        names = {name.lower(): name for name in self.forecast.dropna(subset="fbar")["scenario"]}
-        targets = [names[name] for name in ("msy rule", "fmsy", "f0.1") if name in names]
-        return [f"F of {self.fit.model.last_fished}" if self.reopening else "status quo", *targets[:1]]
+        return list(dict.fromkeys([self._shared.status_quo, self._shared.option]))
 
     @property
     def recruits(self) -> float:
         """The numbers at the first age that each forecast year is given."""
-        return math.exp(self._basis[0]["recruits"][0])
+        return math.exp(self._estimates.logs["recruits"][0])
 
     @property
     def f01(self) -> float:
-        return self._fishery(self._basis[0], self.outlook.oldest_age).f01()
+        return self._fishery(self._estimates.logs, self.outlook.oldest_age).f01()
 
     @cached_property
     def fixed_catch(self) -> float:
@@ -93,7 +112,7 @@ class Advice:
     @cached_property
     def curve(self) -> pd.DataFrame:
         """Grams per recruit at the first age, far enough to show F0.1."""
-        fishery = self._fishery(self._basis[0], self.outlook.oldest_age)
+        fishery = self._fishery(self._estimates.logs, self.outlook.oldest_age)
         fbar = np.linspace(0, np.nanmax([self.outlook.largest_f, 1.1 * self.f01]), 201)
         grams = 1e6 / fishery.stock.number_unit
         columns = {"yield": fishery.yield_per_recruit(fbar), "ssb": fishery.ssb_per_recruit(fbar)}
@@ -106,17 +125,18 @@ class Advice:
             f01, fsq = fishery.f01(), self._fsq(logs)
             return np.array([f01, fishery.fmax(self.outlook.largest_f), fsq, fsq / f01])
 
-        value, se = map(pd.Series, self._with_errors(points))
+        spread = self._estimates.condensed("none", [], ("past_biomass", "past_rate")).spread(points)
+        value, se = pd.Series(spread.value), pd.Series(spread.log_se)
         flat = f"the slope is above a tenth of its first value up to F = {LARGEST_F01:g}"
         reasons = [flat, f"the yield is still rising at F = {self.outlook.largest_f:g}", "", "no F0.1"]
         table = pd.DataFrame(
             {"name": ["F0.1", "Fmax", "Fsq", "Fsq/F0.1"], **self.fit.interval("value", value, se)}
         )
-        given = [
-            {"name": name, "value": v, "note": "given"} for name, v in self.outlook.reference_points.items()
-        ]
-        return pd.concat(
-            [table.assign(note=np.where(value.isna(), reasons, "")), pd.DataFrame(given)], ignore_index=True
+        table = table.assign(note=np.where(value.isna(), reasons, ""))
+        return (
+            pd.concat([table, self._shared.reference_points], ignore_index=True)
+            if self._shared.points
+            else table
         )
 
     def checks(self) -> list[Check]:
@@ -130,92 +150,37 @@ class Advice:
         advice = "Give reference_points in tonnes, and on the scale of this assessment."
         return [check("Reference points", not far, finding, advice)] if points else []
 
-    @cached_property
+    @property
     def forecast(self) -> pd.DataFrame:
-        """Each option by year: catch, and SSB on 1 January of that year and the next, in tonnes."""
-        value, se = self._with_errors(lambda logs: self._project(logs, self._fbar))
-        # Near the limit of what the stock can give, a linear approximation says nothing.
-        vague = se > LARGEST_LOG_SE
-        se[vague] = np.nan
-        table = pd.MultiIndex.from_product([self._options, self.years], names=["scenario", "year"])
-        columns: dict[str, pd.Series] = {}
-        for i, name in enumerate(FORECAST_COLUMNS):
-            columns |= self.fit.interval(name, pd.Series(value[:, i], table), pd.Series(se[:, i], table))
-        frame = pd.DataFrame(columns).reset_index()
-        frame = frame[
-            ["scenario", "year", *FORECAST_COLUMNS, *(c for c in columns if c not in FORECAST_COLUMNS)]
-        ]
-        if (blim := self.outlook.point("Blim")) > 0:
-            frame = frame.assign(p_below_blim=self._risk(blim, value[:, 1]))
-        reason = [self._options[name].impossible for name in frame["scenario"]]
-        other = np.where(vague.any(axis=1), VAGUE, "") if self.with_intervals else NOT_ADVICE
-        return frame.assign(note=np.where(frame["fbar"].isna(), reason, other))
+        """Each option by year: catch, and SSB on 1 January of that year and the next, in tonnes; and its risks."""
+        return self._shared.table
 
     @property
     def catch_options(self) -> pd.DataFrame:
         """The forecast's rows for the year of the options. A fit that failed its checks gives no numbers."""
-        rows = self.forecast[self.forecast["year"] == self.option_year]
-        rows = rows.drop(columns=["ssb", "ssb_lower", "ssb_upper"])
-        if self.with_intervals:
-            return rows
-        return rows.assign(
-            fbar=np.nan, catch=np.nan, ssb_next=np.nan, note="withheld: the fit failed its checks"
-        )
-
-    @cached_property
-    def _options(self) -> dict[str, Option]:
-        return catch_options(
-            self.outlook, self.fixed_catch, self.fit.model.last_fished if self.reopening else None
-        )
+        return self._shared.options()
 
     def _fsq(self, logs: Logs) -> float:
         data = self.fit.model.data
         return 0.0 if data.closed[len(data.fished_years) - 1] else math.exp(logs["fbar"][-1])
 
-    @cached_property
-    def _held(self) -> dict[str, np.ndarray]:
-        fbar = self._project(self._basis[0], lambda name, i, year: self._options[name].fbar(year))[:, 0]
-        return dict(zip(self._options, fbar.reshape(len(self._options), -1), strict=True))
-
-    def _fbar(self, name: str, i: int, year: Year) -> float:
-        return self._held[name][i] if self._options[name].held else self._options[name].fbar(year)
-
-    def _risk(self, blim: float, catches: np.ndarray) -> np.ndarray:
-        """The probability that each option's catch, taken in tonnes whatever the stock, leaves an SSB under Blim."""
-        tonnes = dict(zip(self._options, catches.reshape(len(self._options), -1), strict=True))
-
-        def margin(logs: Logs) -> np.ndarray:
-            left = self._project(logs, lambda name, i, year: year.fbar_for(tonnes[name][i]))[:, -1]
-            unfished = np.resize(left[: len(self.years)], len(left))
-            # What a fixed catch leaves is far from lognormal, but the unfished SSB is not, and its loss hardly varies.
-            return unfished / (blim + unfished - left)
-
-        value, se = self._with_errors(margin)
-        return special.stdtr(self.fit.degrees_of_freedom, -np.log(value) / se)
-
-    def _project(self, logs: Logs, rule: Callable[[str, int, Year], float]) -> np.ndarray:
-        """A row for each option and year. `rule` gives the Fbar of an option in the i-th year."""
+    def _state(self, logs: Logs) -> State:
         model, recruits = self.fit.model, np.exp(logs["recruits"] + logs["deviations"])
         if "newest" in logs:
             recruits[0] = math.exp(logs["newest"][0])
+        numbers = np.r_[recruits[0], np.exp(logs["survivors"])]
         first = Year(
-            self._fishery(logs, model.stock.ages[-1]),
-            np.r_[recruits[0], np.exp(logs["survivors"])],
-            recruits[1],
-            model.choices.plus_group,
-            fsq=self._fsq(logs),
-            last_f=math.exp(logs["fbar"][0]),
-            f01=self._fishery(logs, self.outlook.oldest_age).f01(),
+            self._fishery(logs, model.stock.ages[-1]), numbers, recruits[1:], model.choices.plus_group
         )
-        rows = []
-        for name in self._options:
-            numbers = first.numbers
-            for i, entering in enumerate(recruits[1:]):
-                year = replace(first, numbers=numbers, entering=entering)
-                fbar = year.fsq if i == 0 and self.outlook.interim_year else rule(name, i, year)
-                numbers = year.following(fbar)
-                rows.append([fbar, year.catch(fbar), year.ssb, numbers @ year.fishery.spawning_weight])
-        return np.array(rows)
+        return State(first, self._fsq(logs), cache(partial(self._estimate, logs)), math.exp(logs["fbar"][0]))
+
+    def _estimate(self, logs: Logs, name: str) -> float:
+        fishery = self._fishery(logs, self.outlook.oldest_age)
+        if name.endswith("%"):
+            return fishery.f_leaving(float(name[1:-1]) / 100)
+        if name == "Fmax":
+            return fishery.fmax(self.outlook.largest_f)
+        return self._fsq(logs) if name == "Fsq" else fishery.f01()
 
     def _fishery(self, logs: Logs, oldest_age: int) -> Fishery:
         selectivity = tuple(np.exp(logs["selectivity"]))
@@ -238,7 +203,7 @@ class Advice:
         return fishery
 
     @cached_property
-    def _basis(self) -> tuple[Logs, np.ndarray]:
+    def _estimates(self) -> Estimates:
         """The logarithms that advice depends on, and their covariance."""
         model, fitted = self.fit.model, self.fit.log_results
         results = {name: fitted[name] for name in ("survivors", "selectivity", "k", "spread")}
@@ -251,26 +216,15 @@ class Advice:
         results["recruits"] = np.array([usual]), slopes.mean(axis=0, keepdims=True)
         if self.keeps_newest:
             results["newest"] = fitted["births"][0][-1:], fitted["births"][1][-1:]
+        closed = model.data.closed[: len(model.data.fished_years)]
+        results["past_biomass"] = fitted["ssb"]
+        results["past_rate"] = np.where(closed, -np.inf, fitted["fbar"][0]), fitted["fbar"][1]
         slopes = np.vstack([slope for _, slope in results.values()])
         # Year classes not yet born are as variable as those of the past.
         unborn = self.outlook.forecast_years + 1
         variation = np.var(fitted["youngest"][0], ddof=1) * np.eye(unborn)
         logs = {name: value for name, (value, _) in results.items()} | {"deviations": np.zeros(unborn)}
-        # Without intervals the covariance is not used, and it is the costly part.
-        fitted_errors = slopes @ self.fit.covariance @ slopes.T if self.with_intervals else np.nan
-        return logs, block_diag(fitted_errors, variation)
-
-    def _with_errors(self, results: Callable[[Logs], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        """Values, and the delta-method errors of their logarithms."""
-        logs, covariance = self._basis
-        value = results(logs)
-        if not self.with_intervals:
-            return value, np.full_like(value, np.nan)
-        changes = [
-            results(logs | {name: block + nudge}) - results(logs | {name: block - nudge})
-            for name, block in logs.items()
-            for nudge in NUDGE * np.eye(len(block))
-        ]
-        slopes = np.stack(changes, axis=-1) / (2 * NUDGE)
-        se = np.sqrt(np.maximum(((slopes @ covariance) * slopes).sum(axis=-1), 0))
-        return value, se / np.where(value == 0, 1, value)
+        if not self.with_intervals:  # the covariance is the costly part
+            return Estimates(logs, None)
+        covariance = block_diag(slopes @ self.fit.covariance @ slopes.T, variation)
+        return Estimates(logs, covariance, self.fit.degrees_of_freedom)

@@ -16,7 +16,8 @@ from scrbook.checks import Check
 from scrbook.inputs import Dataset
 from scrbook.methods.length import cuts, defaults, refits
 from scrbook.methods.length.advice import Advice
-from scrbook.methods.length.fit import main_series
+from scrbook.methods.length.checks.fit import result_checks
+from scrbook.methods.length.fit import LengthFit, main_series
 from scrbook.methods.length.model import LengthModel
 from scrbook.methods.length.observations import Observations, observe
 from scrbook.methods.length.options import Outlook
@@ -129,13 +130,15 @@ class LengthAssessment(Analysis):
         """
         return self
 
-    @step(takes=_names(Outlook), keeps=("data", "fitted", "_by_paper"))
+    @step(takes=_names(Outlook), keeps=("data", "fitted", "_by_paper", "_refit"))
     def forecast(self, **settings: Any) -> Self:
         """State what the reference points and the catch options assume. This needs no new fit.
 
         Args:
-            settings: `reference_points`, such as {"Blim": 6300, "Fmsy": 0.6}; `f_multipliers`; `fixed_catch`, in
-                tonnes; `interim_year`; `forecast_years`; `recruitment_years`; `oldest_age`; and `largest_f`.
+            settings: `framework`, "ices", "nafo" or "dfo"; `reference_points`, as numbers or rules, such as
+                {"Blim": "lowest 1990-2020", "Btrigger": "1.4 * Blim", "Fmsy": "F40%"}; `interim_catch`, `tacs`,
+                `fixed_catch`, `last_tac` and `last_advice`, in tonnes; `f_multipliers`; `interim_year`;
+                `forecast_years`; `recruitment_years`; `oldest_age`; and `largest_f`.
         """
         self.outlook.check_against(
             self.fitted.stock
@@ -270,9 +273,19 @@ class LengthAssessment(Analysis):
     def series(self) -> dict[str, pd.Series]:
         if self._base is None:
             return main_series(self.summary.set_index("year"))
-        return main_series(
-            refits.proper_fit(Model(self.data, self.stock, self.form), self._base.fitted.fit).series
-        )
+        return main_series(self._refit.series)
+
+    @cached_property
+    def _refit(self) -> LengthFit:
+        """A case starts from its base's optimum, which is far quicker than a search."""
+        return refits.proper_fit(Model(self.data, self.stock, self.form), (self._base or self).fitted.fit)
+
+    @property
+    def _advised(self) -> dict[str, Any]:
+        if self._base is None or "advice" in vars(self):
+            return self.advice._shared.record
+        sound = all(each.status != "fail" for each in result_checks(self._refit))
+        return Advice(self._refit, self.outlook, sound)._shared.record
 
     @property
     def short_names(self) -> dict[str, str]:

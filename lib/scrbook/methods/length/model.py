@@ -10,7 +10,7 @@ import pandas as pd
 from scrbook.checks import Check
 from scrbook.errors import did_you_mean
 from scrbook.methods.length import refits
-from scrbook.methods.length.advice import NOT_ADVICE, Advice
+from scrbook.methods.length.advice import FAILED, Advice
 from scrbook.methods.length.checks import fit as checks
 from scrbook.methods.length.checks.data import data_checks
 from scrbook.methods.length.checks.level import least_last_age, level_checks
@@ -132,7 +132,8 @@ class LengthModel:
         for fit in self._fits_by_m:
             advice = Advice(fit, outlook or Outlook(), with_intervals=False)
             rows = advice.forecast[advice.forecast["year"] == advice.option_year]
-            rows = rows.assign(m=fit.model.stock.natural_mortality, note=rows["note"].replace(NOT_ADVICE, ""))
+            note = rows["note"].replace(f"not advice: {FAILED}", "")
+            rows = rows.assign(m=fit.model.stock.natural_mortality, note=note)
             failed = [each.name for each in checks.result_checks(fit) if each.status == "fail"]
             fault = "the main fit failed its checks" if self.failures else fit.fault
             if failed and not fault:

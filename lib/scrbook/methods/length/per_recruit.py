@@ -76,6 +76,13 @@ class Fishery:
         """NaN if the yield is still rising at `largest`."""
         return self._first_fall_to(0.0, largest)
 
+    def f_leaving(self, share: float) -> float:
+        """The Fbar at which SSB per recruit is this `share` of the unfished; NaN if none is."""
+        aim = share * self.ssb_per_recruit(0.0)
+        if self.ssb_per_recruit(LARGEST_F01) > aim:
+            return np.nan
+        return root(lambda fbar: float(self.ssb_per_recruit(fbar) - aim), 0, LARGEST_F01)
+
     def _first_fall_to(self, slope: float, largest: float) -> float:
         grid = np.r_[0, np.geomspace(largest / 1000, largest, 60)]
         below = np.flatnonzero(self.slope(grid) < slope)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from scrbook.advice import items as advice_items
 from scrbook.display.items import Presentation
 from scrbook.display.report import Report
 from scrbook.methods.length import LengthModel, advice_presentation, tables
@@ -199,6 +200,7 @@ def _section(title: str, item: Item, introduction: str = "") -> Item:
 
 PRESENTATION = Presentation(
     items={
+        **advice_items.shared(lambda assessment: assessment.advice._shared),
         "method": method,
         "observed_lengths": observed_lengths,
         "growth": growth,

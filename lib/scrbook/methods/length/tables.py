@@ -1,18 +1,19 @@
 """Tables arranged for reading."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from scrbook.display.tables import rounded_alike
+from scrbook.display.tables import ranged_column
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.methods.length import Choices, LengthModel, Stock
 from scrbook.methods.length.settings import LITERAL
 from scrbook.parameters import describe
-from scrbook.text.numbers import MISSING, common_form, formatted
+from scrbook.text.numbers import common_form, formatted, three_figures
 from scrbook.text.phrases import spans
 
 HEADINGS = {
@@ -84,18 +85,10 @@ def with_intervals(table: pd.DataFrame, forms: Mapping[str, str] | None = None) 
     """Each column that has limits as "value (lower–upper)"; the value alone where they are withheld."""
     shown = table.drop(columns=table.filter(regex="_(lower|upper)$").columns)
     for name in (name for name in shown if f"{name}_lower" in table):
-        cells = zip(*values_and_ranges(table, name, {**FORMS, **(forms or {})}.get(name)), strict=True)
-        shown[name] = [f"{value} ({limits})" if limits else value for value, limits in cells]
+        form = {**FORMS, **(forms or {})}.get(name)
+        rounding = partial(formatted, form=form) if form else three_figures
+        shown[name] = ranged_column(table, name, rounding)
     return shown
-
-
-def values_and_ranges(table: pd.DataFrame, name: str, form: str | None = None) -> tuple[list[str], list[str]]:
-    """A column's values, and their ranges, as text."""
-    numbers, form = (
-        (table[[name, f"{name}_lower", f"{name}_upper"]], form) if form else rounded_alike(table, name)
-    )
-    value, low, high = (numbers[column].map(formatted, form=form).tolist() for column in numbers)
-    return value, ["" if a in (MISSING, b) else f"{a}–{b}" for a, b in zip(low, high, strict=True)]
 
 
 def in_three_figures(table: pd.DataFrame, *columns: str) -> pd.DataFrame:

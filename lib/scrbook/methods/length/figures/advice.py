@@ -5,8 +5,8 @@ from scrbook.display.canvas import BLUE, GREEN, GREY, ORANGE, Plot
 from scrbook.methods.length import Advice, LengthModel
 from scrbook.methods.length.figures.stock import draw_band, draw_levels
 from scrbook.methods.length.tables import labels
-from scrbook.methods.length.text.advice import under
 from scrbook.text.numbers import ices
+from scrbook.text.phrases import under
 
 
 def yield_per_recruit(advice: Advice) -> Plot:
@@ -50,6 +50,6 @@ def forecast(model: LengthModel, advice: Advice) -> Plot:
                 rows["year"] + shift, rows[name], form, color=colour, label=f"Forecast {under(scenario)}"
             )
         axes.set_title(labels(model.stock)[name], loc="left")
-        draw_levels(axes, advice.outlook.points(name) if name == "ssb" else {})
+        draw_levels(axes, advice.points(name) if name == "ssb" else {})
     canvas.legend_above(panels[0])
     return figure

@@ -67,7 +67,7 @@ def estimates(
                     markersize=3,
                     label=label,
                 )
-        levels = outlook.points(name) if outlook and name != "recruitment" else {}
+        levels = model.advice(outlook).points(name) if outlook and name != "recruitment" else {}
         axes.set_title(labels(model.stock)[name], loc="left")
         draw_levels(axes, levels | ({"F0.1": f01} if name == "fbar" and f01 > 0 else {}))
     if len(panels[0].get_legend_handles_labels()[0]) > 1:
@@ -119,7 +119,7 @@ def stock_recruitment(model: LengthModel, outlook: Outlook) -> Plot:
     for year, ssb, recruits in pairs[::-1].itertuples():
         if places.place(ssb, recruits):
             axes.annotate(str(year), (ssb, recruits), xytext=(3, 3), textcoords="offset points", size=8)
-    for name, value in outlook.points("ssb").items():
+    for name, value in model.advice(outlook).points("ssb").items():
         axes.axvline(value, color=GREY, linestyle="--", linewidth=1)
         axes.text(value, 0.02, name, transform=axes.get_xaxis_transform(), rotation=90, ha="right", size=9)
     axes.set_xlim(0, 1.08 * axes.dataLim.xmax)

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.methods.length import Advice, LengthModel, Outlook
-from scrbook.methods.length.text.advice import against_blim, catches, limits, ranged
+from scrbook.advice import text as shared_text
+from scrbook.methods.length import Advice, LengthModel
+from scrbook.methods.length.text.advice import catches, limits, ranged
 from scrbook.text.numbers import change, ices, percent
-from scrbook.text.phrases import counted, listed, spans
+from scrbook.text.phrases import counted, listed, spans, under
 
 
 def summary(model: LengthModel, advice: Advice) -> list[str]:
@@ -17,21 +18,22 @@ def summary(model: LengthModel, advice: Advice) -> list[str]:
             # The checks run from the optimum to the data, so the last to fail is nearest to the cause.
             model.failures[-1].finding,
         ]
-    return [
-        _ssb(model, advice.outlook),
-        _fbar(model, advice),
-        catches(advice),
-        against_blim(advice),
-        f"Ranges are 95% intervals, which take M, maturity and the form of the model as known{_doubts(model)}.",
-    ]
+    shared = advice._shared
+    stock = [_ssb(model, advice), _fbar(model, advice)]
+    known = f"Ranges are 95% intervals, which take {listed(shared.takes_as_known)} as known{_doubts(model)}."
+    headline, *at_limit = shared_text.summary(shared)
+    if shared.rule:
+        return [headline, *at_limit, *stock, catches(advice, [shared.status_quo]), known]
+    risks = shared_text.risks(shared)
+    risks = risks and f"The catch {under(shared.option)} carries {risks}."
+    return [*stock, catches(advice), risks, *at_limit, known]
 
 
-def _ssb(model: LengthModel, outlook: Outlook) -> str:
+def _ssb(model: LengthModel, advice: Advice) -> str:
     rows, se = model.summary.set_index("year"), model.fit.log_se("ssb")[-1]
-    given = outlook.points("ssb")
     # Blim comes first, and Btrigger next, in whatever order they were given.
-    rank = {outlook.point("Btrigger"): 1, outlook.point("Blim"): 0}
-    levels = sorted(given.items(), key=lambda point: rank.get(point[1], 2))[:2]
+    rank = {advice._shared.points.name(name): place for place, name in enumerate(["Blim", "Btrigger"])}
+    levels = sorted(advice.points("ssb").items(), key=lambda point: rank.get(point[0], 2))[:2]
     levels = levels or [(f"its mean for {spans(rows.index)}", rows["ssb"].mean())]
     against = listed(f"{change(rows['ssb'].iloc[-1] / tonnes, se)} {name}" for name, tonnes in levels)
     return f"SSB on 1 January {rows.index[-1]} is {ranged(rows.iloc[-1], 'ssb', ' t')}, {against}."
@@ -46,7 +48,9 @@ def _fbar(model: LengthModel, advice: Advice) -> str:
         return f"The fishery was {state} in {spans(data.fished_years[idle])}."
     targets = advice.catch_options.dropna(subset="fbar").set_index("scenario")["fbar"]
     against = ""
-    if names := [name for wanted in ("fmsy", "f0.1") for name in targets.index if name.lower() == wanted]:
+    points = advice._shared.points
+    wanted = [points.target if points.framework else "", *map(points.name, ("Ftarget", "Fmsy", "RR")), "F0.1"]
+    if names := [name for name in wanted if name in targets.index]:
         limit = targets[names[0]]
         against = f", {change(rows['fbar'][fished] / limit, model.fit.log_se('fbar')[-1])} {names[0]} ({ices(limit)})"
     return f"Fbar in {fished} is {ranged(rows.loc[fished], 'fbar')}{against}."
@@ -62,7 +66,11 @@ def values(model: LengthModel, advice: Advice) -> dict[str, str]:
     found |= {"f01": ices(advice.f01), "catch_status_quo": limits(catches.loc["status quo"], "catch")[0]}
     found["catch_f01"] = limits(catches.loc["F0.1"], "catch")[0]
     withheld = [name for name in found if name.startswith("catch") or name.endswith(("_lower", "_upper"))]
-    return found | dict.fromkeys(withheld if model.failures else [], "withheld")
+    return (
+        found
+        | dict.fromkeys(withheld if model.failures else [], "withheld")
+        | shared_text.values(advice._shared)
+    )
 
 
 def _doubts(model: LengthModel) -> str:
