@@ -2,12 +2,14 @@
 
 import io
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from scrbook.bundled import REPORTS
+from scrbook.comparing import advice
 from scrbook.comparing.earlier import year_checksums
 from scrbook.comparing.revision import split_revision
 from scrbook.display import plots
@@ -17,7 +19,7 @@ from scrbook.display.tables import table_csv
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.results import Result
-from scrbook.text.numbers import amount, percent
+from scrbook.text.numbers import amount, percent, three_figures
 from scrbook.text.phrases import counted, listed, spans
 
 Series = Mapping[str, pd.Series]
@@ -26,8 +28,35 @@ Record = dict[str, Any]
 _MOST_VALUES = 200  # revised values listed one by one
 
 
+def show_advice(
+    page: Document, earlier: Result, now: Record, redo: Callable[[Record], Record | None]
+) -> None:
+    """`redo` makes an earlier advice again, from today's settings and today's data up to that year."""
+    then = advice.advice_of(earlier)
+    if not then or not (said := advice.difference(now, then, "this report", f"the {earlier.year} report")):
+        return
+    redone = None
+    if None not in (then["catch"], now["catch"]):
+        with suppress(InputError):  # the series' revisions then say why
+            redone = redo(then)
+    if not redone or not (parts := advice.causes(then, redone, now)):
+        page.text(said)
+        return
+    page.text(said, *advice.why(parts, redone, now))
+    table = pd.DataFrame({"cause": list(parts), "change": list(parts.values())})
+    caption = (
+        f"Why the catch has changed since the {earlier.year} report, in tonnes. The part from settings compares "
+        f"that report with today's analysis of the data to {earlier.year}, and includes revised data and code. The "
+        "revision applies the rule to today's estimate for that advice, and is approximate. The rest is the stock's."
+    )
+    shown = table.assign(change=table["change"].round().map(three_figures))
+    page.table(
+        table, "advice_change", caption, show=shown, headings={"change": "Change (t)"}, supplement=True
+    )
+
+
 def show_series(
-    page: Document, earlier: Result, series: Series, refit: Callable[[Result], Series], rescale: bool
+    page: Document, earlier: Result, series: Series, refit: Callable[[], Series], rescale: bool
 ) -> None:
     saved = {
         name: pd.Series(values, dtype=float).rename(index=int)
@@ -37,7 +66,7 @@ def show_series(
         page.text(f"The {earlier.year} report has no series in common with this one.")
         return
     try:
-        refitted = refit(earlier)
+        refitted = refit()
     except InputError as error:
         refitted = {}
         page.text(

@@ -1,6 +1,6 @@
 """Series against a base, in a sentence and in a figure: for cases, comparisons and the panel."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import cycle
 from typing import Any
 
@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from scrbook.display import canvas, plots
 from scrbook.display.canvas import INK, Plot
 from scrbook.text.numbers import change, percent
-from scrbook.text.phrases import spans
+from scrbook.text.phrases import listed, spans
 
 # For each of the base's series, the tables of models.difference.against, by the other run's label.
 Panels = Mapping[str, Mapping[str, pd.DataFrame]]
@@ -34,6 +34,14 @@ def sentence(table: pd.DataFrame, other: str, base: str) -> str:
         if len(alone := table.index[table[own].notna() & table[theirs].isna()]):
             text += f" Only {name} has {spans(alone)}."
     return text
+
+
+def joined(sentences: Iterable[tuple[str, str]], scale: str = "") -> list[str]:
+    """Each series' name and its sentence. Those of which the same is said share one."""
+    names: dict[str, list[str]] = {}
+    for name, said in sentences:
+        names.setdefault(said, []).append(name)
+    return [f"{listed(each)}{scale}: {said}" for said, each in names.items()]
 
 
 def figure(panels: Panels, base: str, xlabel: str, *, differences: bool = False) -> Plot:

@@ -13,6 +13,7 @@ from IPython.display import display
 from scrbook import execution
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.difference import against
+from scrbook.comparing.advice import difference
 from scrbook.display import differences
 from scrbook.display.canvas import ORANGE
 from scrbook.display.confidential import ConfidentialDocument
@@ -26,6 +27,14 @@ from scrbook.text import markup
 __all__ = ["explore"]
 
 Headline = Callable[..., pd.Series | Mapping[str, pd.Series]]
+
+
+class _Advised(dict[str, pd.Series]):
+    """An analysis's series, with the record of any advice."""
+
+    def __init__(self, series: Mapping[str, pd.Series], advice: dict[str, Any] | None) -> None:
+        super().__init__(series)
+        self.advice = advice
 
 
 def explore(
@@ -49,7 +58,7 @@ def explore(
 def explore_analysis(analysis: Analysis, namespace: MutableMapping[str, Any]) -> None:
     """The same for an analysis, which is changed only in what the controls change."""
 
-    def headline(**changes: Any) -> dict[str, pd.Series]:
+    def headline(**changes: Any) -> Mapping[str, pd.Series]:
         case = analysis.with_settings(**changes) if changes else analysis
         found = {analysis.label(name): values.copy() for name, values in case.series.items()}
         # A setting that is left to the data may follow a change, and the panel then says so.
@@ -58,7 +67,7 @@ def explore_analysis(analysis: Analysis, namespace: MutableMapping[str, Any]) ->
         }
         for values in found.values():
             values.attrs = others
-        return found
+        return _Advised(found, case._advised)
 
     if attended():
         display(Panel(headline, namespace, "", analysis.relative, analysis.choices, changes_only=True).view)
@@ -136,7 +145,11 @@ class Panel:
             name: against(base, case.get(name, pd.Series(dtype=float)), self._rescale)
             for name, base in self._base.items()
         }
-        said = " ".join(f"{k}: {differences.sentence(t, 'this case', 'the base')}" for k, t in tables.items())
+        ours, theirs = (getattr(each, "advice", None) for each in (case, self._base))
+        each_series = ((name, differences.sentence(t, "this case", "the base")) for name, t in tables.items())
+        said = " ".join(
+            [difference(ours, theirs, "this case", "the base"), *differences.joined(each_series)]
+        ).strip()
         said += "".join(
             f" {name}: the {setting} is now {value}, in place of {self._base[name].attrs[setting]}."
             for name in case.keys() & self._base.keys()

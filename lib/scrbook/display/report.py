@@ -5,7 +5,7 @@ import platform
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import asdict, replace
 from fnmatch import fnmatchcase
-from functools import partial
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -90,12 +90,13 @@ class Report(Items):
         with self._filling("checks"):
             self.checks(checks)
 
-        def as_reported(then: Result) -> Series:
-            return (
-                refit(then.year) if refit else analysis._as_reported(then.year, then.record["series"]).series
-            )
-
-        self._changes(analysis.series, as_reported, analysis.relative)
+        then = self._keep_series(analysis.series, analysis.relative)
+        if then:
+            as_reported = cache(lambda: analysis._as_reported(then.year, then.record["series"]))
+            if advice:
+                changes.show_advice(self, then, advice, lambda stored: _redone(as_reported(), stored, advice))
+            redo = (lambda: refit(then.year)) if refit else (lambda: as_reported().series)
+            self._show_changes(then, analysis.series, redo, analysis.relative)
         if drafting():
             self._show_own_text()
         else:
@@ -218,19 +219,25 @@ class Report(Items):
             refit: Gives them from the data up to a year.
             rescale: Whether they are indices that have no unit.
         """
-        self._changes(series, lambda then: refit(then.year), rescale)
+        if then := self._keep_series(series, rescale):
+            self._show_changes(then, series, partial(refit, then.year), rescale)
 
-    def _changes(self, series: Series, refit: Callable[[Result], Series], rescale: bool) -> None:
-        now = self._record() | {"specification": self._specification}
-        then = None if drafting() else earlier.find(self._settings.values.get("earlier_results"), now)
+    def _keep_series(self, series: Series, rescale: bool) -> Result | None:
+        """If an earlier result is to be compared with, begin that section, and give the result."""
+        then = (
+            None if drafting() else earlier.find(self._settings.values.get("earlier_results"), self._record())
+        )
         kept = {
             name: {str(at): float(v) for at, v in values.dropna().items()} for name, values in series.items()
         }
         by = next((str(each.index.name) for each in series.values() if each.index.name), "year")
         self._emit("", "", {"series": kept, "series_form": {"by": by, "relative": rescale}})
-        if then is None:
-            return
-        self.section(f"What changed since {then.year}")
+        if then:
+            self.section(f"What changed since {then.year}")
+        return then
+
+    def _show_changes(self, then: Result, series: Series, refit: Callable[[], Series], rescale: bool) -> None:
+        now = self._record() | {"specification": self._specification}
         if self._concealment:
             if then.record.get("alias_key", now["alias_key"]) != now["alias_key"]:
                 self.text(f"The {then.year} report was made with another key, so its aliases are not these.")
@@ -327,6 +334,13 @@ class Report(Items):
         declared = dict.fromkeys(REPORTS.get(self._name, {}).get("values", ()))
         public = shown_settings.public_values(self._settings, self._concealment)
         return declared | public | common | self._values
+
+
+def _redone(analysis: Analysis, stored: dict[str, Any], now: dict[str, Any]) -> dict[str, Any] | None:
+    """Each year has its own interim catch, so a new one is no change of settings."""
+    if None not in (stored.get("interim_catch"), now["interim_catch"]):
+        analysis = analysis.with_settings(interim_catch=stored["interim_catch"])
+    return analysis._advised
 
 
 def _storable(size: float | None) -> float | None:

@@ -24,7 +24,7 @@ COMMON_VALUES = {
 KINDS = {
     "table": (
         *("input_files", "records", "parameters", "against_the_paper"),
-        *("revisions", "changed_settings", "revised_data", "revised_values"),
+        *("advice_change", "revisions", "changed_settings", "revised_data", "revised_values"),
     ),
     "figure": ("revisions",),
 }

@@ -60,7 +60,7 @@ def test_both_methods_write_the_same_tables_and_columns(default, own):
         "at_age",
         "starts",
     ):
-        assert set(table(default, name)) - {"origin"} == set(table(own, name)) - {"p_below_blim"}
+        assert set(table(default, name)) - {"origin"} == set(table(own, name))
     assert table(own, "catch_options")[["catch_upper", "p_below_blim"]].notna().all(axis=None)
     assert 2010 not in table(own, "survey_biomass")["year"].tolist()
 

@@ -33,6 +33,7 @@ _CHOICES = (
     "last_catch_year",
     "selectivity_breaks",
     "catchability_breaks",
+    "interim_catch",
 )
 _SELECTION = (
     "catch_lengths",

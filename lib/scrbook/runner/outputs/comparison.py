@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from scrbook.comparing import records
+from scrbook.comparing.advice import advice_of
 from scrbook.display.tables import Column, grid_html, table_html
 from scrbook.results import DATA_KINDS, Result, statuses
 from scrbook.runner.outputs.side_by_side import Comparison, compared
@@ -21,7 +22,10 @@ def comparison_page(
     stored: Mapping[str, Result], hidden: Collection[str], cautions: Collection[str], warning: str
 ) -> tuple[str, list[str]]:
     """The page and its findings. Of the `hidden` results, only the series are shown."""
-    results = {label: each.record for label, each in stored.items()}
+    results = {
+        label: each.record | {"advice": None if label in hidden else advice_of(each)}
+        for label, each in stored.items()
+    }
     comparison = compared(results)
     shown = {label: record for label, record in results.items() if label not in hidden}
     tables = {

@@ -3,6 +3,7 @@
 from typing import Any
 
 from scrbook.comparing import records
+from scrbook.comparing.advice import advice_of
 from scrbook.parameters import presentation
 from scrbook.results import OUTPUT_KEY, Result
 from scrbook.runner.run import Run
@@ -31,7 +32,7 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
         if base:
             from scrbook.runner.outputs.side_by_side import against_base
 
-            findings, opening = against_base(record, base.record)
+            findings, opening = against_base(record, base.record | {"advice": advice_of(base)})
             record["against"] |= {key: base.record[key] for key in ("fingerprint", "analysis")}
             notices = [
                 f"The {name} was not set, and came out as {records.shown(record, name)} here but as "

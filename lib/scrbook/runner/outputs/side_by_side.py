@@ -10,6 +10,7 @@ import pandas as pd
 from scrbook.analysis.difference import against
 from scrbook.bundled import REPORTS
 from scrbook.comparing import records
+from scrbook.comparing.advice import difference
 from scrbook.display import canvas, differences
 from scrbook.display.glossary import heading
 from scrbook.display.hover import yearly_values
@@ -31,16 +32,27 @@ class Comparison:
     by: str
     rescaled: bool
     simulated: bool
+    advice: Mapping[str, Record | None]  # by each result's label
 
     def findings(self, other: str = "", first: str = "") -> list[str]:
         """`other` and `first` are words to use in place of the results' labels."""
+        labels = [label for label in self.advice if label != self.first]
+        advised = [
+            difference(self.advice[label], self.advice[self.first], other or label, first or self.first)
+            for label in labels
+        ]
         scale = ", on a common scale" if self.rescaled else ""
-        return [
-            f"{name}{scale}: "
-            + differences.sentence(table, other if other and len(tables) == 1 else label, first or self.first)
+        said = [
+            (
+                name,
+                differences.sentence(
+                    table, other if other and len(tables) == 1 else label, first or self.first
+                ),
+            )
             for name, tables in self.panels.items()
             for label, table in tables.items()
         ]
+        return [*filter(None, advised), *differences.joined(said, scale)]
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -56,7 +68,7 @@ class Comparison:
         if self.rescaled:
             caption += f" {differences.RESCALED.format(self.first)}"
         hover = markup.attribute(json.dumps(yearly_values(plot)))
-        alt = markup.attribute(f"A line for each run. {self.findings()[0]}")
+        alt = markup.attribute(f"A line for each run. {self.findings()[-1]}")
         return (
             f'<figure id="figure_{name}" data-hover="{hover}">'
             f'<img {markup.embedded(f"figures/{name}.png", png, "src")} alt="{alt}">'
@@ -90,7 +102,8 @@ def compared(results: Mapping[str, Record]) -> Comparison:
         for (name, theirs), table in tables.items():
             panels.setdefault(name, {})[label if name == theirs else f"{label}, {theirs}"] = table
     simulated = any(record["data_kind"] == "simulated" for record in results.values())
-    return Comparison(first, panels, first_form.get("by", "year"), rescale, simulated)
+    advice = {label: record.get("advice") for label, record in results.items()}
+    return Comparison(first, panels, first_form.get("by", "year"), rescale, simulated, advice)
 
 
 def about(record: Record) -> Record:
