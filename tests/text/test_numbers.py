@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from scrbook.display import plots
-from scrbook.display.tables import table_csv, table_html
-from scrbook.text.numbers import change, formatted, ices, with_limits
+from scrbook.display.tables import ranged_column, table_csv, table_html
+from scrbook.text.numbers import change, formatted, ices, stated, with_limits
 from scrbook.text.phrases import listed, spans
 
 
@@ -67,16 +67,26 @@ def test_lists_and_years_in_a_sentence():
 
 @pytest.mark.parametrize(
     ("numbers", "texts"),
-    # Worked from the rule: to the first digit of the standard error, or the second if the first is 1.
+    # Worked from the rule: three figures, and limits with the value's decimals.
     [
-        ((12_345, 8_012, 19_021), ("12,000", "8,000", "19,000")),
-        ((1.2345, 1.0512, 1.4412), ("1.23", "1.05", "1.44")),
-        ((0.4321, 0.0123, 2.4567), ("0.4", "0.01", "2.5")),
+        ((12_345, 7_612, 19_021), ("12,300", "7,610", "19,000")),
+        ((1.2345, 0.8512, 1.4412), ("1.23", "0.85", "1.44")),
+        ((0.301, 0.1712, 0.5312, ices), ("0.30", "0.17", "0.53")),
+        ((12.34, 0.0123, 245.67), ("12.3", "0.01", "246")),
+        ((99.96, 50.4, 200), ("100", "50", "200")),
+        ((9.4904e-7, 5e-7, 2e-6), ("9.49 × 10⁻⁷", "5.00 × 10⁻⁷", "2.00 × 10⁻⁶")),
         ((1234.5, float("nan"), float("nan")), ("1,230", "–", "–")),
     ],
 )
-def test_a_headline_has_the_digits_that_its_error_supports(numbers, texts):
+def test_a_value_reads_the_same_with_its_limits_as_without(numbers, texts):
     assert with_limits(*numbers) == texts
+
+
+def test_a_table_rounds_each_row_as_a_sentence_would_and_a_fixed_value_has_no_range():
+    table = pd.DataFrame({"x": [12_100, 9750, 43.21], "x_lower": [7600, 9750 - 1e-6, 20.04]})
+    table["x_upper"] = [19_234, 9750 + 1e-6, 91.0]
+    assert ranged_column(table, "x").tolist() == ["12,100 (7,600–19,200)", "9,750", "43.2 (20.0–91.0)"]
+    assert [stated(9.4904e-7), stated(0.0016), stated(9755.0)] == ["9.4904 × 10⁻⁷", "0.0016", "9,755"]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from scrbook.advice.base import RISKS, Advice
 from scrbook.advice.forecast import Forecast
 from scrbook.advice.frameworks import ICES
 from scrbook.advice.points import RATE_AT_LIMIT
-from scrbook.text.numbers import amount, ices, probability, three_figures
+from scrbook.text.numbers import amount, ices, probability, stated, three_figures
 from scrbook.text.phrases import capitalized, listed, under
 
 NOTABLE_RISK = 0.05
@@ -123,7 +123,7 @@ def basis(advice: Advice) -> list[str]:
         if tonnes is None:
             words.append(f"Every option fishes {first['year']} at the status quo.")
         else:
-            words.append(f"Every option takes {amount(tonnes)} t in {first['year']}.")
+            words.append(f"Every option takes {stated(tonnes)} t in {first['year']}.")
         if not advice.withheld:
             other = f"the catch is {three_figures(first['catch'])} t" if tonnes is None else rate
             words.append(f"In that year {other}.")
@@ -146,7 +146,7 @@ def changes(row: pd.Series, last_tac: float | None, last_advice: float | None) -
             how = (
                 f"{ices(abs(size))}% {'above' if size > 0 else 'below'}" if abs(size) >= 0.005 else "equal to"
             )
-            said.append(f"{how} {words} ({amount(was) if name == 'tac' else three_figures(was)} t)")
+            said.append(f"{how} {words} ({stated(was) if name == 'tac' else three_figures(was)} t)")
     return f"That is {listed(said)}." if said else ""
 
 
@@ -166,5 +166,5 @@ def point_value(advice: Advice, name: str) -> str:
     """A number that was given is shown as it was given."""
     point, value = advice.points[name], advice.values[name]
     if not (point.statistic or point.estimate):
-        return f"{value:,.10g}"
+        return stated(value)
     return three_figures(value) if point.kind == "biomass" else ices(value)

@@ -6,6 +6,9 @@ from decimal import ROUND_HALF_UP, Decimal
 
 MISSING = "–"
 
+_SMALLEST = 1e-4  # below it, zeros are hard to count
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 def ices(value: float) -> str:
     """ICES rounding, for F, ratios and percentages: three figures if the first is 1, otherwise two."""
@@ -53,13 +56,6 @@ def change(ratio: float, se: float = math.nan) -> str:
     return f"{size} {'above' if ratio > 1 else 'below'}"
 
 
-def supported(value: float, se: float) -> str:
-    """`value` to the first digit of its standard error, or to the second if the first is 1."""
-    return (
-        _to_place(value, _place(se)) if math.isfinite(value) and 0 < se < math.inf else three_figures(value)
-    )
-
-
 def with_limits(
     value: float, lower: float, upper: float, form: Callable[[float], str] | None = None
 ) -> tuple[str, str, str]:
@@ -71,21 +67,35 @@ def with_limits(
 def with_range(value: str, lower: float, upper: float) -> str:
     """A printed `value` with its limits, if it has any, such as "0.30 (0.17–0.53)"."""
     low, high = _limits_of(value, lower, upper)
-    return value if low in (MISSING, high) else f"{value} ({low}{' to ' if lower < 0 else '–'}{high})"
+    return value if low in (MISSING, high) or math.isclose(lower, upper, rel_tol=1e-4) else f"{value} ({low}{' to ' if lower < 0 else '–'}{high})"
 
 
 def _limits_of(value: str, lower: float, upper: float) -> tuple[str, str]:
-    """The limits of a printed `value`, to its own last place. None is rounded to nothing, or past three figures."""
-    if value == MISSING or "∞" in value or not (math.isfinite(lower) and math.isfinite(upper)):
+    """With the decimals of a printed `value`. None is rounded to nothing, and a large one has three figures."""
+    if value == MISSING or not (math.isfinite(lower) and math.isfinite(upper)):
         return MISSING, MISSING
-    digits = Decimal(value.replace(",", "").replace("−", "-"))
-    place = int(digits.as_tuple().exponent) or max(digits.adjusted() - 2, 0)
+    place = -len(value.partition(".")[2])
 
     def rounded(limit: float) -> str:
-        whole = Decimal(f"{limit:.12g}").adjusted() - 2
-        return _to_place(limit, max(place, whole) if whole > 0 else place) if limit else "0"
+        own = "×" in value or not _SMALLEST <= abs(limit) < 100
+        return three_figures(limit) if own else _to_place(limit, place)
 
     return rounded(lower), rounded(upper)
+
+
+def two_decimals(value: float) -> str:
+    """For an index whose usual level is 1: two decimals, or the first figure of a smaller value."""
+    return _to_place(value, -2) if math.isfinite(value) and value else formatted(value, ".2f")
+
+
+def stated(value: float) -> str:
+    """A number as the user gave it."""
+    return _with_power(value, ".10g") if 0 < abs(value) < _SMALLEST else _signed(f"{value:,.10g}")
+
+
+def _with_power(value: float, form: str) -> str:
+    digits, _, power = format(value, form).partition("e")
+    return _signed(f"{digits} × 10{str(int(power)).translate(_RAISED)}" if power else digits)
 
 
 def _place(se: float) -> int:
@@ -103,15 +113,20 @@ def _to_place(value: float, place: int) -> str:
 def three_figures(value: float) -> str:
     if not math.isfinite(value) or value == 0:
         return formatted(value, ".0f")
-    return _to_place(value, Decimal(f"{value:.12g}").adjusted() - 2)
+    if abs(value) < _SMALLEST:
+        return _with_power(value, ".2e")
+    # 99.96 is 100, and not 100.0.
+    return _to_place(value, Decimal(f"{value:.3g}").adjusted() - 2)
 
 
 def formatted(value: float, form: str) -> str:
-    """`form` is "ices", "percent", "change", "p" or a format specification such as ",.2f"."""
+    """`form` is "ices", "percent", "change", "ratio", "p" or a format specification such as ",.2f"."""
     if not math.isfinite(value):
         return MISSING if math.isnan(value) else _signed(f"{value}".replace("inf", "∞"))
     if form == "ices":
         return ices(value)
+    if form == "ratio":
+        return two_decimals(value)
     if form in ("percent", "change"):
         return percent(value, signed=form == "change")
     if form == "p":

@@ -85,7 +85,7 @@ def show_strength(report: Report, table: pd.DataFrame) -> None:
         "geometric mean of all the classes, with 95% limits that allow for shared errors.",
         show=["year_class", "observations", "lsmean", "se", "df", "t", "p", "index", *RELATIVE, "note"],
         headings=RELATIVE | {"observations": "Indices"},
-        forms=dict.fromkeys(RELATIVE, ".2f"),
+        forms=dict.fromkeys(RELATIVE, "ratio"),
     )
 
 

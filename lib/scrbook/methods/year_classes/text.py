@@ -11,7 +11,7 @@ from scrbook.methods.year_classes.checks import COUNT_RULE, VARIANCES
 from scrbook.methods.year_classes.model import YearClassModel
 from scrbook.methods.year_classes.strength import Revisions, StrengthModel
 from scrbook.stats.factor.formula import SPLINE, parse_formula, variables
-from scrbook.text.numbers import change, formatted, percent, supported, with_limits
+from scrbook.text.numbers import change, formatted, percent, two_decimals
 from scrbook.text.phrases import counted, listed, spans
 
 RELATIVE = {"relative": "Relative", "relative_lower": "Lower 95%", "relative_upper": "Upper 95%"}
@@ -97,16 +97,16 @@ def newest_class(model: StrengthModel, ratios: pd.Series, retro: Retrospective |
     """For the summary and the user's text. `ratios` are the classes over the mean that the paper uses."""
     newest, ratio = model.relative.iloc[-1], ratios.iloc[-1]
     se, factor = ratio * newest["log_se"], np.exp(newest["log_se"])
-    limits = with_limits(*newest[list(RELATIVE)])
+    limits = map(two_decimals, newest[list(RELATIVE)])
     values = dict(zip(("over_geometric_mean", "lower_95", "upper_95"), limits, strict=True))
     if isinstance(retro, Revisions) and len(retro.errors):
         values["hindcast_error"] = f"{np.exp(retro.hindcast_error):.2f}"
     return values | {
         "newest_class": str(ratios.index[-1]),
         "change": change(ratio, se),
-        "relative": supported(ratio, se),
-        "relative_lower": supported(ratio / factor, se),
-        "relative_upper": supported(ratio * factor, se),
+        "relative": two_decimals(ratio),
+        "relative_lower": two_decimals(ratio / factor),
+        "relative_upper": two_decimals(ratio * factor),
         "year_classes": class_span(ratios.index),
         "strongest_class": str(ratios.idxmax()),
         "weakest_class": str(ratios.idxmin()),
@@ -152,10 +152,13 @@ def values(model: YearClassModel, retro: Retrospective | None = None) -> dict[st
 
 
 def summary(model: YearClassModel, retro: Retrospective | None = None) -> list[str]:
-    found = values(model, retro)
+    """Against the geometric mean, as in the table and on a stock's page, so that a class has one strength."""
+    ratios = model.relative["relative"][_over_mean(model).index]
+    found = values(model, retro) | newest_class(model, ratios, retro)
     sentences = [
-        "The {newest_class} year class, the newest estimated, is {change} the mean of the {year_classes} classes.",
-        "It rests on {observations}, and is {over_geometric_mean} times their geometric mean (95% limits {lower_95} "
+        "The {newest_class} year class, the newest estimated, is {change} the geometric mean of the "
+        "{year_classes} classes.",
+        "It rests on {observations}, and is {over_geometric_mean} times that mean (95% limits {lower_95} "
         "to {upper_95}).",
     ]
     # A class that has had all its surveys is never revised, which says nothing of its error.
@@ -165,8 +168,8 @@ def summary(model: YearClassModel, retro: Retrospective | None = None) -> list[s
             "In hindcasts, the newest class was later revised by a typical factor of {hindcast_error}."
         )
     before = listed(
-        f"the {born} class is {change(ratio, ratio * model.relative['log_se'][born])} the mean"
-        for born, ratio in _over_mean(model).iloc[-3:-1][::-1].items()
+        f"the {born} class is {change(ratio, ratio * model.relative['log_se'][born])} that mean"
+        for born, ratio in ratios.iloc[-3:-1][::-1].items()
     )
     if before:
         sentences.append(f"Before it, {before}.")

@@ -21,7 +21,7 @@ def index(report: Report, rates: CatchRates, paper: str = "") -> None:
         f"The standardized index and the nominal rate: {findings.index_label(rates.results)}.{withheld}",
         finding=findings.series_summary(result, findings.SUBJECTS[size])[0],
         headings={"se": "SE of log", "records": f"{rates.selection.unit.capitalize()}s"},
-        forms={"*": ".2f", "se": ".3f", "records": ",.0f"},
+        forms={"*": "ratio", "se": ".3f", "records": ",.0f"},
         paper=paper,
     )
 

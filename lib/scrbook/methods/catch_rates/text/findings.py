@@ -13,7 +13,7 @@ from scrbook.methods.catch_rates.index import AnyFit
 from scrbook.methods.catch_rates.standardization import is_concealed
 from scrbook.methods.catch_rates.text import SIZES
 from scrbook.stats.factor.formula import variables
-from scrbook.text.numbers import amount, change, ices, with_limits
+from scrbook.text.numbers import amount, change, ices, two_decimals
 from scrbook.text.phrases import listed, spans
 
 _OF = {"": "", "large": " of the large sizes", "total": " of the total catch"}
@@ -70,7 +70,7 @@ def _standardized_for(result: Standardization) -> str:
 
 
 def series_values(result: Standardization, prefix: str = "") -> dict[str, str]:
-    """The last year's result, to the precision that its errors support."""
+    """The last year's result, rounded as in the table of the index."""
     if len(result.years) < 2:
         return {}
     before, last = result.years[-2:]
@@ -81,7 +81,7 @@ def series_values(result: Standardization, prefix: str = "") -> dict[str, str]:
         "records": f"{len(result.fit.data):,}",
     }
     for name, row in (("index", index), ("ratio", ratio)):
-        limits = with_limits(row["index"], row["lower"], row["upper"])
+        limits = map(two_decimals, row[["index", "lower", "upper"]])
         said |= dict(zip((name, f"{name}_lower", f"{name}_upper"), limits, strict=True))
     for name, row in (("change", ratio), ("against_mean", level)):
         said[name] = change(row["index"], row["index"] * row["se"])

@@ -254,7 +254,8 @@ def profile_check(profile: pd.DataFrame, assumed: float, chance: float = LIKELIH
     best = sound.loc[sound["nll_change"].idxmin()]
     finding = f"Of the values tried, the assumed {assumed:g} fits best."
     if best["nll_change"] < 0:
-        finding = f"M = {best['m']:.3g} fits better than {assumed:g}, by {-best['nll_change']:.1f} in log likelihood."
+        gap = f"{-best['nll_change']:.1f}" if best["nll_change"] < -0.1 else "less than 0.1"
+        finding = f"M = {best['m']:.3g} fits better than {assumed:g}, by {gap} in log likelihood."
         finding += f" A gap under {chance:.1f} is within chance."
     return caveat(
         "Natural mortality",

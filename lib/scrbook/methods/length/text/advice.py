@@ -6,7 +6,7 @@ import pandas as pd
 
 from scrbook.advice import text as shared_text
 from scrbook.methods.length import Advice, Outlook, Stock
-from scrbook.text.numbers import amount, change, ices, three_figures, with_limits
+from scrbook.text.numbers import amount, change, ices, stated, three_figures, with_limits
 from scrbook.text.phrases import listed, spans, under
 
 
@@ -63,7 +63,7 @@ def projection(advice: Advice) -> list[str]:
         f"Each {'later year' if advice.keeps_newest else 'year'} adds {_animals(advice.recruits, model.stock)} at age "
         f"{age}, the {usual} of {spans(advice.recruitment_years)}."
     )
-    words.append(f"The fixed catch is {amount(advice.fixed_catch)} t.")
+    words.append(f"The fixed catch is {stated(advice.fixed_catch)} t.")
     if not advice.with_intervals:
         return [
             *words,

@@ -4,6 +4,7 @@ import numpy as np
 
 from scrbook.methods.length import Choices, LengthModel
 from scrbook.methods.length.terms import EXTRA_SD, FREE_EXTRA_SD, LEAST_INDEX_SD
+from scrbook.text.numbers import stated
 from scrbook.text.phrases import counted, listed, spans
 
 _SCALES = {"natural": "numbers", "sqrt": "square roots of the numbers", "log": "logarithms of the numbers"}
@@ -77,7 +78,7 @@ def paragraphs(model: LengthModel) -> list[list[str]]:
     biology = [
         f"Ages run from {stock.ages[0]} to {last}, M is {stock.natural_mortality:g} a year, and length grows from "
         f"{stock.length_zero:g} towards {stock.length_infinity:g} mm.",
-        f"Weight in grams is {np.format_float_positional(stock.weight_a)} times the length in mm to the power "
+        f"Weight in grams is {stated(stock.weight_a)} times the length in mm to the power "
         f"{stock.weight_b:g}, and the catch is counted in {stock.unit}.",
         f"{_maturity(model)}.",
     ]

@@ -12,9 +12,10 @@ from scrbook.methods.year_classes.calibration import LaterSeries, Rct3
 from scrbook.methods.year_classes.calibration.skill import METHODS, Hindcast
 from scrbook.methods.year_classes.figures import plot_rct3
 from scrbook.stats.stacking import stacked
-from scrbook.text.numbers import supported, with_limits
+from scrbook.text.numbers import ices, with_limits
 from scrbook.text.phrases import counted
 
+_PREDICTED = ["predicted", "lower", "upper"]
 _HEADINGS = {"rct3": "RCT3", "own_index": "Year-class index"}
 
 
@@ -58,12 +59,14 @@ def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = 
         alt="Recruitment by year class on a log scale, followed by the predictions with their limits.",
         supplement=figure is None,
     )
+    rounded = [with_limits(*row) for row in predictions[_PREDICTED].to_numpy()]
     said = [(name, forecast_sentence(fit)) for name, fit in fits.items()]
     report.table(
         predictions,
         "rct3_predictions",
         "RCT3's predictions, which are medians, in the units of the assessment. The internal SE of the logarithm is "
         "what the regressions imply, and the external one what their disagreement does. The limits use the larger.",
+        show=predictions.assign(**dict(zip(_PREDICTED, zip(*rounded, strict=True), strict=True))),
         headings={"internal_se": "Internal SE", "external_se": "External SE"},
         forms={"*": "ices", "internal_se": ".2f", "external_se": ".2f", "series": ".0f"},
         finding=" ".join(f"For {name}, {words}" if name else words for name, words in said if words),
@@ -149,7 +152,7 @@ def later_sentences(found: LaterSeries, name: str) -> list[str]:
     return [
         f"The later series is “{heading(name)}”.",
         found.check().finding,
-        f"A class twice as strong goes with {supported(2**slope, 2**slope * np.log(2) * se)} times the value.",
+        f"A class twice as strong goes with {ices(2**slope)} times the value.",
         f"The year classes explain {found.line.r_squared:.0%} of the variance of the later series.",
     ]
 
