@@ -10,7 +10,7 @@ from scrbook.advice.base import RISKS, Advice
 from scrbook.advice.forecast import Forecast
 from scrbook.display.report import Report
 from scrbook.display.tables import ranged_column
-from scrbook.text.numbers import MISSING, amount, ices, probability, stated, three_figures, with_range
+from scrbook.text.numbers import MISSING, ices, probability, stated, three_figures, with_range
 from scrbook.text.phrases import capitalized, listed
 
 
@@ -151,7 +151,9 @@ def _catches(table: pd.DataFrame, advice: Advice) -> pd.Series:
     given = advice.plan.stated_catches | dict(advice.model.catches if isinstance(advice, Forecast) else {})
     exact = table["scenario"].isin(list(given)) & (table["year"] >= advice.option_year)
     exact |= (table["year"] < advice.option_year) & (advice.plan.interim_catch is not None)
-    return ranged_column(table, "catch").mask(exact, table["catch"].round(3).map(lambda tonnes: MISSING if pd.isna(tonnes) else stated(tonnes)))
+    return ranged_column(table, "catch").mask(
+        exact, table["catch"].round(3).map(lambda tonnes: MISSING if pd.isna(tonnes) else stated(tonnes))
+    )
 
 
 def _change(percent: float) -> str:

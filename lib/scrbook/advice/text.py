@@ -8,7 +8,7 @@ from scrbook.advice.base import RISKS, Advice
 from scrbook.advice.forecast import Forecast
 from scrbook.advice.frameworks import ICES
 from scrbook.advice.points import RATE_AT_LIMIT
-from scrbook.text.numbers import amount, ices, probability, stated, three_figures
+from scrbook.text.numbers import ices, probability, stated, three_figures
 from scrbook.text.phrases import capitalized, listed, under
 
 NOTABLE_RISK = 0.05

@@ -61,16 +61,20 @@ def with_limits(
 ) -> tuple[str, str, str]:
     """A value, to three figures or in another `form`, and its limits. It reads the same as it does without them."""
     printed = (form or three_figures)(value)
-    return printed, *_limits_of(printed, lower, upper)
+    return printed, *limits_of(printed, lower, upper)
 
 
 def with_range(value: str, lower: float, upper: float) -> str:
     """A printed `value` with its limits, if it has any, such as "0.30 (0.17–0.53)"."""
-    low, high = _limits_of(value, lower, upper)
-    return value if low in (MISSING, high) or math.isclose(lower, upper, rel_tol=1e-4) else f"{value} ({low}{' to ' if lower < 0 else '–'}{high})"
+    low, high = limits_of(value, lower, upper)
+    return (
+        value
+        if low in (MISSING, high) or math.isclose(lower, upper, rel_tol=1e-4)
+        else f"{value} ({low}{' to ' if lower < 0 else '–'}{high})"
+    )
 
 
-def _limits_of(value: str, lower: float, upper: float) -> tuple[str, str]:
+def limits_of(value: str, lower: float, upper: float) -> tuple[str, str]:
     """With the decimals of a printed `value`. None is rounded to nothing, and a large one has three figures."""
     if value == MISSING or not (math.isfinite(lower) and math.isfinite(upper)):
         return MISSING, MISSING

@@ -5,7 +5,7 @@ import pandas as pd
 
 from scrbook.methods.survey.analysis import SurveyIndex
 from scrbook.methods.survey.checks import when
-from scrbook.text.numbers import amount, change, ices, percent, probability, supported, with_limits
+from scrbook.text.numbers import amount, change, ices, percent, probability, three_figures, with_limits
 from scrbook.text.phrases import counted
 
 
@@ -22,7 +22,7 @@ def values(survey: SurveyIndex) -> dict[str, object]:
         se = np.hypot(last["index_se"], ratio * before["index_se"]) / before["index"]
         found |= {"change": change(ratio, se), "previous_year": index.index[-2]}
     if pd.notna(blim := status.loc[year, "blim"]):
-        found["limit"] = amount(blim) if survey.settings["blim"] else supported(blim, blim / 30)
+        found["limit"] = amount(blim) if survey.settings["blim"] else three_figures(blim)
         found["relative_to_blim"] = ices(status.loc[year, "relative_to_blim"])
     if pd.notna(below := status.loc[year, "p_below_blim"]):
         found["p_below_blim"] = probability(below)

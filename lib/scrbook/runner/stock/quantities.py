@@ -28,7 +28,7 @@ _LABELS = {
     "biomass": "Survey biomass (t)",
     "fbar": "Fbar",
     "exploitation": "Catch over the survey index",
-    "relative": "Year-class strength (mean 1)",
+    "relative": "Year-class strength (geometric mean 1)",
 }
 _MOST_PANELS, _RECENT = 6, 5
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from scrbook.advice import text as shared_text
 from scrbook.methods.length import Advice, Outlook, Stock
-from scrbook.text.numbers import amount, change, ices, stated, three_figures, with_limits
+from scrbook.text.numbers import change, ices, stated, three_figures, with_limits
 from scrbook.text.phrases import listed, spans, under
 
 

@@ -1,7 +1,5 @@
 """The method of this run, in equations and words."""
 
-import numpy as np
-
 from scrbook.methods.length import Choices, LengthModel
 from scrbook.methods.length.terms import EXTRA_SD, FREE_EXTRA_SD, LEAST_INDEX_SD
 from scrbook.text.numbers import stated

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -148,7 +147,7 @@ def _verdict(stock: str, score: pd.Series) -> str:
 
 
 def later_sentences(found: LaterSeries, name: str) -> list[str]:
-    slope, se = found.line.coefficients().iloc[1][["estimate", "se"]]
+    slope = found.line.coefficients()["estimate"].iloc[1]
     return [
         f"The later series is “{heading(name)}”.",
         found.check().finding,
