@@ -12,6 +12,23 @@ Record = dict[str, Any]
 CARRIED = "Source run "  # and then its name
 
 
+def what_if(differences: list[str], fed: Mapping[str, list[Record]]) -> list[str]:
+    """A case that reads another case's tables differs from its base by what that one changed.
+
+    `fed` has, for each parameter, the results whose tables it names.
+    """
+    found = []
+    for each in differences:
+        cases = [record for record in fed.get(each.partition(":")[0], ()) if record.get("against")]
+        traced = [
+            said if said.endswith(")") and " (in " in said else f"{said} (in {record['base']})"
+            for record in cases
+            for said in record["against"]["differences"]
+        ]
+        found += traced or [each]
+    return list(dict.fromkeys(found))
+
+
 def carried_checks(sources: Mapping[str, Record]) -> list[Check]:
     """One for each source, at any remove, that has an open warning or a failure. Only names and years travel."""
     found = {}

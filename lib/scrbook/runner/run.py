@@ -116,6 +116,15 @@ class Run:
     def source_results(self) -> dict[str, Result]:
         return {source.name: result for source, result in zip(self.sources, self.fed, strict=False)}
 
+    @property
+    def cases_read(self) -> dict[str, list[dict[str, Any]]]:
+        """For each parameter, the records of the sources that it names and that its base does not read."""
+        shared, found = self.parent.references if self.parent else (), dict[str, list[dict[str, Any]]]()
+        for parameter, name, table in self.references if self.fed else ():
+            if (parameter, name, table) not in shared:
+                found.setdefault(parameter, []).append(self.source_results[name].record)
+        return found
+
     @cached_property
     def source_tables(self) -> dict[str, str]:
         """The file of each run:NAME/TABLE, once the sources' results are found."""

@@ -4,6 +4,7 @@ from typing import Any
 
 from scrbook.comparing import records
 from scrbook.comparing.advice import advice_of
+from scrbook.comparing.sources import what_if
 from scrbook.parameters import presentation
 from scrbook.results import OUTPUT_KEY, Result
 from scrbook.runner.run import Run
@@ -25,9 +26,11 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
         banners.append(_banner("draft", "Draft.", _DRAFT))
     if run.base:
         changed = records.in_words(record, base.record) if base else _own_settings(run, record)
+        changed = what_if(changed, run.cases_read)
         notes.append(f"{run.name}, a case of {run.base}: {_brief(changed)}")
         record["against"] = {"differences": changed}
         in_full = records.in_words(record, base.record, with_base=True) if base else changed
+        in_full = what_if(in_full, run.cases_read)
         said = f"What differs: {'; '.join(in_full)}." if changed else "No setting or input differs."
         if base:
             from scrbook.runner.outputs.side_by_side import against_base

@@ -7,12 +7,13 @@ import re
 from collections.abc import Mapping
 from itertools import zip_longest
 from typing import Any
+from urllib.parse import quote
 
 from latex2mathml.converter import convert
 from nbconvert import TemplateExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
-from scrbook.results import OUTPUT_KEY, statuses
+from scrbook.results import OUTPUT_KEY, STOCKS, statuses
 from scrbook.runner.outputs.arrangement import Arrangement
 from scrbook.runner.outputs.templating import TEMPLATES, render
 from scrbook.text.elements import (
@@ -110,7 +111,21 @@ def page_html(document: Arrangement, record: Mapping[str, Any]) -> str:
         target = heading.getparent().getnext() if heading.getparent().tag == "summary" else heading
         target.set("id", target.get("id") or f"section-{position}")
         contents.append((int(heading.tag[1]), target.get("id"), heading.text_content()))
-    return render("report.html", title=record["title"], body=inner_html(body), contents=contents)
+    return render(
+        "report.html", title=record["title"], body=inner_html(body), contents=contents, back=_back(record)
+    )
+
+
+def _back(record: Mapping[str, Any]) -> dict[str, str]:
+    """Links to the pages of the output folder. Only the command's results have such a folder, and "stocks"."""
+    if "stocks" not in record:
+        return {}
+    out, stocks = "../" * (3 if record.get("draft") else 2), record["stocks"]
+    links = {
+        f"{out}{STOCKS}/{quote(name)}.html": f"The page of {name}" if len(stocks) > 1 else "The stock's page"
+        for name in stocks
+    }
+    return links | {f"{out}index.html": "All results"}
 
 
 def _open_with_result(

@@ -8,11 +8,12 @@ addEventListener("DOMContentLoaded", () => {
     return element;
   };
   const main = document.querySelector("main");
-  const items = [...main.querySelectorAll("figure:has(img), table:has(tbody tr)")].filter(
+  const items = [...main.querySelectorAll("figure:has(img), table:has(tbody tr), [data-slide]")].filter(
     (item) => !item.closest(".scr-passed"),
   );
   const dialog = make("dialog", "slide");
   const tip = Object.assign(make("div", "hover-values"), { hidden: true });
+  const leave = Object.assign(make("button", "slide-close", "×"), { ariaLabel: "End the presentation" });
   let slides = [];
   let position = 0;
 
@@ -23,6 +24,7 @@ addEventListener("DOMContentLoaded", () => {
   }
 
   function findingOf(item) {
+    if (item.dataset.slide) return item.dataset.slide;
     const name = item.id || captionOf(item)?.querySelector("[id]")?.id;
     const opening = item.closest(".result, .scr-opening");
     const said =
@@ -38,10 +40,13 @@ addEventListener("DOMContentLoaded", () => {
     return [...main.querySelectorAll("h1, h2, h3")].findLast(before)?.textContent ?? document.title;
   }
 
-  // A long table goes over several slides, so that its type can stay large.
+  // The rows of a table, or the paragraphs and list items of a passage that is marked as a slide.
+  const rowsOf = (item) => [...(item.tBodies?.[0].rows ?? (item.dataset.slide ? item.querySelectorAll("p, li") : []))];
+
+  // A long table or list goes over several slides, so that its type can stay large.
   function slidesOf(item) {
-    const rows = item.tBodies?.[0].rows.length ?? 1;
-    const wordy = item.tBodies && item.textContent.length / rows > 140;
+    const rows = rowsOf(item).length || 1;
+    const wordy = item.textContent.length / rows > 140;
     const parts = Math.ceil(rows / (wordy ? 3 : MOST_ROWS));
     const size = Math.ceil(rows / parts);
     return Array.from({ length: Math.ceil(rows / size) }, (_, part) => ({ item, from: part * size, size, rows }));
@@ -53,13 +58,16 @@ addEventListener("DOMContentLoaded", () => {
     const copy = item.cloneNode(true);
     copy.removeAttribute("id");
     copy.querySelectorAll("figcaption, caption, colgroup").forEach((part) => part.remove());
-    [...(copy.tBodies?.[0].rows ?? [])].forEach((row, at) => (at < from || at >= from + size) && row.remove());
+    rowsOf(copy).forEach((row, at) => (at < from || at >= from + size) && row.remove());
     const finding = findingOf(item);
     const notices = [...main.querySelectorAll(".scr-banner:is(.scr-fail, .scr-draft, .scr-case, .scr-simulated)")];
     const notice = notices.map((each) => (each.firstChild.tagName ? each.firstChild : each).textContent).join(" ");
-    const part = size < rows ? ` Rows ${from + 1} to ${Math.min(from + size, rows)} of ${rows}.` : "";
+    const part = size < rows ? ` ${item.tBodies ? "Rows" : "Items"} ${from + 1} to ${Math.min(from + size, rows)} of ${rows}.` : "";
     const body = make("div", "slide-body", copy);
+    const image = item.querySelector("img");
+    dialog.classList.toggle("tall", image?.naturalHeight > 0.7 * image?.naturalWidth);
     dialog.replaceChildren(
+      leave,
       make("h2", finding.length > 130 ? "slide-finding long" : "slide-finding", finding),
       make("p", "slide-notice", notice),
       body,
@@ -72,11 +80,29 @@ addEventListener("DOMContentLoaded", () => {
       tip,
     );
     tip.hidden = true;
-    for (let points = innerHeight / 20; copy.tBodies && points > 10; points *= 0.95) {
+    for (let points = innerHeight / 20; !image && points > 10; points *= 0.95) {
       copy.style.fontSize = `${points}px`;
       if (body.scrollHeight <= body.clientHeight && body.scrollWidth <= body.clientWidth) break;
     }
   }
+
+  // Opens the folds that hide an item or its rows, and brings it to the top.
+  function reveal(item) {
+    for (let fold = item; (fold = fold.parentElement.closest("details")); ) fold.open = true;
+    const rows = item.closest(".scr-table")?.nextElementSibling;
+    if (rows?.matches(".scr-rows")) rows.open = true;
+    item.scrollIntoView({ block: "start" });
+  }
+
+  function revealLinked() {
+    const item = document.querySelector(":target")?.closest("table, figure");
+    if (item) reveal(item);
+  }
+  addEventListener("load", revealLinked);
+  addEventListener("hashchange", revealLinked);
+
+  // A report that was mailed alone, or kept, has no pages beside it to go back to.
+  if (!/\/[0-9]+\/report\.html$/.test(location.pathname)) document.querySelector(".back")?.remove();
 
   // From the first figure or table that is in view.
   function present() {
@@ -84,8 +110,9 @@ addEventListener("DOMContentLoaded", () => {
     const inView = ({ item }) => item.checkVisibility() && item.getBoundingClientRect().bottom > 0;
     const lead = slides.findIndex(({ item }) => item.dataset.hover);
     slides.unshift(...(lead > 0 ? slides.splice(lead, 1) : []));
+    const first = slides.findIndex(inView);
     dialog.showModal();
-    show(slides.findIndex(inView));
+    show(first);
   }
 
   addEventListener("keydown", (event) => {
@@ -99,10 +126,14 @@ addEventListener("DOMContentLoaded", () => {
       present();
     }
   });
-  dialog.addEventListener("click", (event) => show(position + (event.clientX < innerWidth / 5 ? -1 : 1)));
+  dialog.addEventListener("click", (event) =>
+    event.target === leave ? dialog.close() : show(position + (event.clientX < innerWidth / 5 ? -1 : 1)),
+  );
+  // However it is ended, the page is left at what the last slide showed.
   dialog.addEventListener("close", () => {
     document.body.append(tip);
-    slides[position].item.scrollIntoView({ block: "nearest" });
+    tip.hidden = true;
+    reveal(slides[position].item);
   });
   addEventListener("resize", () => dialog.open && show(position));
 
