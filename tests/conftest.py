@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -66,6 +67,18 @@ def pack(once):
         assert main(["run", "--out", str(out)]) == 0
 
     return once("pack", make)
+
+
+@pytest.fixture
+def page():
+    """A page of headless Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not path:
+        pytest.skip("Chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path).new_page(has_touch=True)
 
 
 @pytest.fixture

@@ -30,3 +30,15 @@ def test_a_lone_year_gets_an_axis_of_a_few_years():
     figure = plots.series({"Index": pd.Series({2001: 5.0})}, "Year", "Index")
     canvas.render(figure, svg=False)
     assert 1999 < figure.axes[0].get_xlim()[0] < figure.axes[0].get_xlim()[1] < 2003
+
+
+def test_hover_gives_a_bands_limits_to_the_line_that_it_belongs_to():
+    from scrbook.display import canvas
+    from scrbook.display.hover import yearly_values
+
+    figure, axes = canvas.new_plot()
+    axes.plot([2001, 2002], [1.9, 3.9], label="Nominal")
+    axes.fill_between([2001, 2002], [0.5, 1], [2, 4])
+    axes.plot([2001, 2002], [1, 2], label="Index")
+    (panel,) = yearly_values(figure)
+    assert panel["years"][1][1].splitlines() == ["2002", "Nominal: 3.90", "Index: 2.00 (1.00 to 4.00)"]

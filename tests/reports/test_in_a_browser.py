@@ -8,7 +8,7 @@ from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from scrbook.bundled import REPORTS
 from support import newest, record, table
@@ -19,15 +19,6 @@ def mailed(pack, tmp_path_factory):
     folder = tmp_path_factory.mktemp("mailed")
     shutil.unpack_archive(shutil.make_archive(folder / "pack", "zip", pack), folder / "på møtet")
     return folder / "på møtet"
-
-
-@pytest.fixture
-def page():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not path:
-        pytest.skip("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path).new_page()
 
 
 def each(page, selector, expression):
