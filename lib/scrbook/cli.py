@@ -244,6 +244,14 @@ def _check(options: argparse.Namespace) -> int:
         except InputError as error:
             print(f"{run.name} failed: {error}", file=sys.stderr)
             status = 2
+    for stock in config.stocks.values():
+        if stock.summary and stock.name in (options.names or config.stocks):
+            from scrbook.runner.stock.accepted_model import read_summary
+
+            summary = read_summary(stock)
+            print(
+                f"{stock.name}\n  Its summary gives {listed(summary.summary.columns, 20)}. {summary.record['headline']}"
+            )
     return status
 
 

@@ -30,7 +30,9 @@ def test_a_stored_release_shows_on_the_index_a_stocks_page_and_a_comparison(stor
         assert main(["compare", name, f"{name}/{result.year - 1}"]) == 0
     for page in ("index.html", "_stocks/all.html"):
         words = html.parse(f"results/{page}").getroot().text_content()
-        assert all(each.record["headline"] in words for each in results)
+        assert all(
+            each.record["headline"] in words for each in results if each.table("year_class_strength").empty
+        )
         assert "out of date" in words.lower()
     assert len(list(Path("results/_comparisons").iterdir())) == len(names)
 

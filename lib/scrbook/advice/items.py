@@ -88,20 +88,22 @@ def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     if advice.withheld:
         return table[["scenario", "note"]].rename(columns={"scenario": "Option"})
     table, terms = table.sort_values("advised", ascending=False, kind="stable"), advice.terms
-    shown = {"Option": _labels(table) + table["advised"].map({True: " (advised)", False: ""})}
+    shown = {"Option": labels_of(table) + table["advised"].map({True: " (advised)", False: ""})}
     shown["Catch (t)"] = _catches(table, advice)
-    shown[_heading(terms.rate)] = table[terms.rate_column].map(ices)
+    shown[heading_of(terms.rate)] = table[terms.rate_column].map(ices)
     limits = dict(advice.points.limits)
     if isinstance(advice, Forecast):
-        title = f"{_heading(terms.biomass)} in {advice.option_year + 1} ({terms.unit})"
+        title = f"{heading_of(terms.biomass)} in {advice.option_year + 1} ({terms.unit})"
         shown[title] = ranged_column(table, f"{terms.biomass_column}_next")
-        shown[f"{_heading(terms.biomass)} change"] = table[f"{terms.biomass_column}_change"].map(_change)
+        shown[f"{heading_of(terms.biomass)} change"] = table[f"{terms.biomass_column}_change"].map(
+            change_shown
+        )
     else:  # no option changes the index
         limits = {risk: name for risk, name in limits.items() if risk == "p_above_flim"}
     shown["TAC change"], shown["Advice change"] = (
-        table[f"{n}_change"].map(_change) for n in ("tac", "advice")
+        table[f"{n}_change"].map(change_shown) for n in ("tac", "advice")
     )
-    shown |= {_risk_heading(risk, name): table[risk].map(probability) for risk, name in limits.items()}
+    shown |= {risk_heading(risk, name): table[risk].map(probability) for risk, name in limits.items()}
     return _filled(pd.DataFrame(shown | {"note": table["note"]}))
 
 
@@ -109,9 +111,13 @@ def forecast_shown(advice: Forecast) -> pd.DataFrame:
     table, terms = advice.table, advice.terms
     if advice.withheld:
         return table[["scenario", "note"]].drop_duplicates("scenario").rename(columns={"scenario": "Option"})
-    shown = {"Option": _labels(table), "year": table["year"], terms.rate: table[terms.rate_column].map(ices)}
+    shown = {
+        "Option": labels_of(table),
+        "year": table["year"],
+        terms.rate: table[terms.rate_column].map(ices),
+    }
     shown["Catch (t)"] = _catches(table, advice)
-    shown[f"{_heading(terms.biomass)} ({terms.unit})"] = ranged_column(table, terms.biomass_column)
+    shown[f"{heading_of(terms.biomass)} ({terms.unit})"] = ranged_column(table, terms.biomass_column)
     return _filled(pd.DataFrame(shown | {"note": table["note"]}))
 
 
@@ -121,11 +127,11 @@ def risks(report: Report, advice: Advice) -> None:
     table = advice.table[["scenario", "year", "catch", *RISKS]]
     rows = table[table["year"] >= advice.option_year].dropna(subset="catch")
     order = sorted(rows["scenario"].unique(), key=lambda name: name != advice.option)
-    shown = {"Option": _labels(pd.DataFrame({"scenario": order}, order))}
+    shown = {"Option": labels_of(pd.DataFrame({"scenario": order}, order))}
     for risk, name in advice.points.limits.items():
         for year, each in rows.set_index("scenario").groupby("year")[risk]:
             when = int(str(year)) + (risk != "p_above_flim")
-            shown[f"{_risk_heading(risk, name)} {when}"] = each.reindex(order).map(probability)
+            shown[f"{risk_heading(risk, name)} {when}"] = each.reindex(order).map(probability)
     caption = (
         f"The risks of each option, if its catches are taken in tonnes: for {advice.terms.biomass} at the start "
         f"of each year, and for {advice.terms.rate} during it. The download has each under the year of the catch."
@@ -134,15 +140,15 @@ def risks(report: Report, advice: Advice) -> None:
     report.table(table, "risks", caption, show=arranged, supplement=not advice.points.framework)
 
 
-def _risk_heading(risk: str, name: str) -> str:
+def risk_heading(risk: str, name: str) -> str:
     return f"Risk {'above' if risk == 'p_above_flim' else 'below'} {name}"
 
 
-def _heading(term: str) -> str:
+def heading_of(term: str) -> str:
     return capitalized(term.removeprefix("the "))
 
 
-def _labels(table: pd.DataFrame) -> pd.Series:
+def labels_of(table: pd.DataFrame) -> pd.Series:
     return table["scenario"].str.replace(" x ", " × ").map(capitalized)
 
 
@@ -156,7 +162,7 @@ def _catches(table: pd.DataFrame, advice: Advice) -> pd.Series:
     )
 
 
-def _change(percent: float) -> str:
+def change_shown(percent: float) -> str:
     if pd.isna(percent):
         return MISSING
     return "0%" if abs(percent) < 0.005 else f"{'+' if percent > 0 else ''}{ices(percent)}%"

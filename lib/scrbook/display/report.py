@@ -25,7 +25,7 @@ from scrbook.display.session import drafting
 from scrbook.parameters import describe
 from scrbook.results import Result
 from scrbook.text import markup
-from scrbook.text.manuscript import DOCUMENT_PARAMETERS, Manuscript, document_values
+from scrbook.text.manuscript import COMMON_VALUES, DOCUMENT_PARAMETERS, Manuscript, document_values
 from scrbook.text.phrases import counted, listed
 from scrbook.version import __version__
 
@@ -198,7 +198,13 @@ class Report(Items):
         body = (
             f'<p class="scr-lead"><strong>{markup.escape(first)}</strong> {markup.escape(" ".join(rest))}</p>'
         )
-        self._emit(body, " ".join([first, *rest]), {"headline": first})
+        # A stock's page can quote the same values as the author's text.
+        common = {
+            name: str(value)
+            for name, value in self._placeholders().items()
+            if name in COMMON_VALUES and value
+        }
+        self._emit(body, " ".join([first, *rest]), {"headline": first, "values": common | self._values})
 
     def checks(self, checks: Iterable[Check]) -> None:
         """Show the checks on each registered input, and `checks`, worst first."""

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import math
 import re
 import tomllib
 from dataclasses import dataclass, field, replace
@@ -19,7 +20,18 @@ LONGEST_LINE = 60  # of runs that each inherit from the last, or read its tables
 
 _TOP_KEYS = {"format_version": int, "title": str, "out": str, "runs": dict, "stocks": dict}
 _RUN_KEYS = {"report": str, "inherits": str, "parameters": dict}
-_STOCK_KEYS = {"title": str, "runs": list, "status": str, "advice": str}
+_STOCK_KEYS = {
+    "title": str,
+    "runs": list,
+    "status": str,
+    "advice": str,
+    "lead": str,
+    "tacs": dict,
+    "summary": str,
+    "summary_name": str,
+    "framework": str,
+    "reference_points": dict,
+}
 _WRITTEN = {
     list: "a list of names, in square brackets",
     int: "a whole number",
@@ -42,6 +54,13 @@ class Stock:
     runs: tuple[str, ...]
     status: str = ""  # in the author's own words
     advice: str = ""
+    lead: str = ""  # the run whose result gives the status
+    tacs: dict[int, float] = field(default_factory=dict)  # by year
+    # An assessment made with other software. The framework and the points are its own.
+    summary: Path | None = None
+    summary_name: str = "the accepted assessment"
+    framework: str = ""
+    reference_points: dict[str, float | str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -109,7 +128,30 @@ def _stock(name: str, entry: Any, runs: dict[str, Any], path: Path) -> Stock:
     for each in names:
         if each not in runs:
             raise InputError(f'{where}: there is no run "{each}". {did_you_mean(each, runs)}')
-    return Stock(name, entry.get("title", name), names, entry.get("status", ""), entry.get("advice", ""))
+    if entry.get("lead", names[0]) not in names:
+        raise InputError(
+            f'{where}: lead is "{entry["lead"]}", which is not among its runs. {did_you_mean(entry["lead"], names)}'
+        )
+    if entry.get("framework", "ices") not in (known := ("ices", "nafo", "dfo")):
+        raise InputError(
+            f'{where}: framework cannot be "{entry["framework"]}". {did_you_mean(entry["framework"], known)}'
+        )
+    for key in (
+        () if "summary" in entry else sorted({"summary_name", "framework", "reference_points"} & set(entry))
+    ):
+        raise InputError(
+            f"{where}: {key} is for a summary file, and there is none. Give summary, or set it in a run's parameters."
+        )
+    given = {"title": name} | entry | {"runs": names, "tacs": {}}
+    for year, tonnes in entry.get("tacs", {}).items():
+        if not (re.fullmatch("[0-9]{4}", year) and type(tonnes) in (int, float) and 0 <= tonnes < math.inf):
+            raise InputError(
+                f"{where}: tacs cannot have {year} = {tonnes!r}. Give years and tonnes, such as {{ 2024 = 5000 }}."
+            )
+        given["tacs"][int(year)] = tonnes
+    if "summary" in entry:
+        given["summary"] = path.absolute().parent / Path(entry["summary"]).expanduser()
+    return Stock(name, **given)
 
 
 def _parse(path: Path) -> dict[str, Any]:

@@ -133,7 +133,7 @@ def test_it_is_written_again_only_when_something_changes_and_an_edited_word_copy
 
 
 def test_a_missing_stale_failed_or_simulated_result_shows_as_that():
-    assert "No run has a result" in page().words
+    assert "No analysis has a result" in page().words
     store("survey", data_kind="simulated", analysis="other")
     store("model", "fail")
     words = page().words

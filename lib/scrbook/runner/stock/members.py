@@ -5,14 +5,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 from urllib.parse import quote
 
 from scrbook.bundled import REPORTS
-from scrbook.results import Result, exposes, latest_before, records, statuses
+from scrbook.errors import InputError
+from scrbook.results import Result, exposes, latest_before, records, statuses, year_folders
+from scrbook.runner import failures
 from scrbook.runner.config import Stock
-from scrbook.runner.state import CHANGED, FAILED, NOT_BUILT, OUT_OF_DATE, State, States
+from scrbook.runner.state import CHANGED, CURRENT, FAILED, NOT_BUILT, OUT_OF_DATE, State, States
 from scrbook.text.phrases import in_sentence, listed
 
+UNREAD = "unread"  # the state of a summary file that has a fault
 # What is said of one analysis, and of several.
 _SAID = {
     NOT_BUILT: ("has not been built", "have not been built"),
@@ -22,6 +26,7 @@ _SAID = {
         "failed when it was last run, so its results here are older",
         "failed when they were last run, so their results here are older",
     ),
+    UNREAD: ("cannot be read", "cannot be read"),
     "nothing": ("failed, and has no result", "failed, and have no results"),
     "unfit": ("fails a check, and is not fit for advice", "fail checks, and are not fit for advice"),
     "hidden": (
@@ -33,7 +38,7 @@ _SAID = {
 
 @dataclass(frozen=True)
 class Member:
-    name: str
+    name: str  # of its run; empty for a summary file
     label: str  # what a reader would call the analysis, such as "the survey"
     state: State
     result: Result | None = None  # None if it has none that may be shown
@@ -47,9 +52,24 @@ class Member:
     def current(self) -> bool:
         return self.state.kind not in _SAID
 
+    @property
+    def advice(self) -> dict[str, Any]:
+        return (self.result and self.result.record.get("advice")) or {}
+
+    def has(self, table: str) -> bool:
+        return self.result is not None and f"tables/{table}.csv" in self.result.record["files"]
+
+    def past_tacs(self) -> dict[int, float]:
+        """Those that this result and its earlier years were given as last_tac."""
+        years = year_folders(self.result.folder.parent) if self.result and self.name else {}
+        stored = records(folder for year, folder in years.items() if self.result and year <= self.result.year)
+        kind = self.result and self.result.record["data_kind"]
+        given = (each.get("advice") or {} for each in stored.values() if each["data_kind"] == kind)
+        return {each["year"] - 1: each["last_tac"] for each in given if each.get("last_tac") is not None}
+
     def link(self, *anchors: str) -> str:
         """To its report, at the first of `anchors` that this has."""
-        if self.result is None:
+        if self.result is None or not self.name:
             return ""
         place = next((f"#{each}" for each in anchors if each in self._anchors), "")
         return quote(f"../{self.name}/{self.result.folder.name}/report.html") + place
@@ -62,7 +82,10 @@ class Member:
 
 
 def members_of(stock: Stock, states: States, kinds: dict[str, str], confidential: bool) -> list[Member]:
-    """`kinds` has each run's report. On a page that is `confidential`, a result that may name vessels is left out."""
+    """The one that leads comes first. `kinds` has each run's report.
+
+    On a page that is `confidential`, a result that may name vessels is left out.
+    """
     found = []
     labels = {name: REPORTS.get(kinds[name], {}).get("analysis", "analysis") for name in stock.runs}
     counts = Counter(labels.values())
@@ -79,7 +102,28 @@ def members_of(stock: Stock, states: States, kinds: dict[str, str], confidential
                 earlier = None  # such as the sample, under the name that the user's own stock now has
             member = replace(member, result=result, earlier=earlier)
         found.append(member)
-    return found
+    if stock.summary:
+        found.insert(0, from_summary(stock))
+    lead = min(found, key=lambda each: _claim(each, stock))
+    return [lead, *(each for each in found if each is not lead)]
+
+
+def _claim(member: Member, stock: Stock) -> tuple[bool, ...]:
+    """The least leads: the one named, or else the first assessment that passes its checks, or else a survey."""
+    named = member.name == stock.lead and member.result is not None
+    biomass = member.has("summary") or member.has("status") or member.has("totals")
+    return not named, not biomass, member.unfit, not member.has("summary"), member.result is None
+
+
+def from_summary(stock: Stock) -> Member:
+    from scrbook.runner.stock.accepted_model import read_summary
+
+    name = stock.summary_name
+    label = name if name.lower().startswith("the ") else f"the {name} assessment"
+    try:
+        return Member("", label, State(CURRENT), read_summary(stock))
+    except InputError as error:
+        return Member("", label, State(UNREAD, why=failures.without_folders(str(error))))
 
 
 def troubles(members: Sequence[Member]) -> list[tuple[str, str]]:

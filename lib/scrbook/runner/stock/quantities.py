@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from scrbook.advice.points import kind_of
 from scrbook.analysis.retrospective import on_scale_of
 from scrbook.results import Result
 from scrbook.runner.outputs.side_by_side import about, series_of
@@ -17,19 +18,40 @@ from scrbook.text.phrases import listed
 
 # For each panel, the tables and columns that can fill it, the best first.
 _SUPPLIED_BY = {
-    "Catch": [("catch_weight", "reported"), ("catch_weight", "from_lengths"), ("status", "catch_t")],
-    "Biomass": [("summary", "ssb"), ("status", "index"), ("totals", "biomass")],
-    "Fishing pressure": [("summary", "fbar"), ("status", "exploitation")],
+    "Catch": [
+        ("catch_weight", "reported"),
+        ("catch_weight", "from_lengths"),
+        ("summary", "catch"),
+        ("status", "catch_t"),
+    ],
+    "Biomass": [
+        ("summary", "ssb"),
+        ("summary", "b_bmsy"),
+        ("summary", "biomass"),
+        ("status", "index"),
+        ("totals", "biomass"),
+    ],
+    "Fishing pressure": [
+        ("summary", "fbar"),
+        ("summary", "f_fmsy"),
+        ("summary", "f"),
+        ("status", "exploitation"),
+    ],
     "Recruitment": [("summary", "recruitment"), ("year_class_strength", "relative")],
 }
 _LABELS = {
-    **dict.fromkeys(["reported", "from_lengths", "catch_t"], "Catch (t)"),
+    **dict.fromkeys(["reported", "from_lengths", "catch_t", "catch"], "Catch (t)"),
     "ssb": "SSB (t)",
-    "biomass": "Survey biomass (t)",
+    "biomass": "Biomass (t)",
+    "b_bmsy": "B/Bmsy",
+    "f": "F",
+    "f_fmsy": "F/Fmsy",
     "fbar": "Fbar",
     "exploitation": "Catch over the survey index",
     "relative": "Year-class strength (geometric mean 1)",
 }
+_RELATIVE_TO = {"b_bmsy": "biomass", "f_fmsy": "f"}
+_KINDS = {"Biomass": "biomass", "Fishing pressure": "rate"}
 _MOST_PANELS, _RECENT = 6, 5
 
 
@@ -41,10 +63,13 @@ class Quantity:
     frame: pd.DataFrame  # value, lower and upper, by year or year class
     earlier: pd.Series | None = None  # as the year before's report had it
     points: Mapping[str, float] = field(default_factory=dict)
+    table: str = ""  # that it comes from
+    zones: Sequence[tuple[str, float]] = ()  # each with its lower bound
+    ahead: tuple[int, float] | None = None  # the advice's catch, or the forecast biomass that it starts from
 
 
 def panels(members: Sequence[Member]) -> list[Quantity]:
-    """A result that fails a check fills a panel only if no other can."""
+    """The first member leads, and fills each panel that it can. Another that fails a check does so only if it must."""
     found = []
     for title, choices in _SUPPLIED_BY.items():
         candidates = [
@@ -53,7 +78,7 @@ def panels(members: Sequence[Member]) -> list[Quantity]:
             for member in members
             if (quantity := _quantity(title, member, table, column))
         ]
-        found += sorted(candidates, key=lambda each: each.member.unfit)[:1]
+        found += sorted(candidates, key=lambda each: (each.member is not members[0], each.member.unfit))[:1]
     return [*found, *_own_series(members)][:_MOST_PANELS]
 
 
@@ -69,8 +94,44 @@ def _quantity(title: str, member: Member, table: str, column: str) -> Quantity |
             earlier = on_scale_of(frame["value"], series_of(then, name))
     elif member.earlier and len(values := _columns(member.earlier, table, column)["value"]):
         earlier = values
-    label = ", ".join(filter(None, [_label(result, column), frame.attrs.get("group")]))
-    return Quantity(title, label, member, frame, earlier, _reference_points(result, column))
+    label = "Survey biomass (t)" if table == "totals" else _label(result, column)
+    quantity = Quantity(
+        title, ", ".join(filter(None, [label, frame.attrs.get("group")])), member, frame, earlier, table=table
+    )
+    return quantity if table == "totals" else _with_advice(quantity, result, column)
+
+
+def _with_advice(quantity: Quantity, result: Result, column: str) -> Quantity:
+    advice, kind, scale = quantity.member.advice, _KINDS.get(quantity.title), 1.0
+    if column in _RELATIVE_TO:  # the points are not
+        scale = (
+            quantity.frame["value"] / _columns(result, "summary", _RELATIVE_TO[column])["value"]
+        ).median()
+    points = {
+        name: scale * value
+        for name, value in advice.get("points", {}).items()
+        if kind_of(name) == kind and value
+    }
+    quantity = replace(
+        quantity, points=(points if math.isfinite(scale) else {}) or _reference_points(result, column)
+    )
+    if kind != "biomass" or not math.isfinite(scale):
+        return quantity
+    zones = [(name, scale * bound) for name, bound in advice.get("zones", ()) if bound is not None]
+    forecast = advice.get("biomass") and advice.get("biomass_year", 0) > quantity.frame.index[-1]
+    return replace(
+        quantity, zones=zones, ahead=(advice["biomass_year"], scale * advice["biomass"]) if forecast else None
+    )
+
+
+def biomass_of(member: Member) -> Quantity | None:
+    """Of an assessment."""
+    found = (_quantity("Biomass", member, *each) for each in _SUPPLIED_BY["Biomass"] if each[0] == "summary")
+    return next(filter(None, found), None)
+
+
+def year_classes(member: Member) -> Quantity | None:
+    return _quantity("Recruitment", member, *_SUPPLIED_BY["Recruitment"][-1])
 
 
 def _columns(result: Result, table: str, column: str) -> pd.DataFrame:
@@ -101,11 +162,11 @@ def _label(result: Result, column: str) -> str:
         age = f" at age {settings['recruitment_age']}" if "recruitment_age" in settings else ""
         unit = {"1000": " (thousands)", "1000000": " (millions)", "1000000000": " (billions)"}
         return f"Recruits{age}{unit.get(settings.get('number_unit'), '')}"
-    return _LABELS[column]
+    return str(result.record.get("labels", {}).get(column) or _LABELS[column])
 
 
 def _reference_points(result: Result, column: str) -> dict[str, float]:
-    """Those that the assessor gave, or else F0.1."""
+    """Where the advice has none: those that the assessor gave, or else F0.1."""
     if column == "index":
         blim = result.table("status").get("blim", pd.Series()).dropna()
         return {"Blim": blim.iloc[-1]} if len(blim) else {}

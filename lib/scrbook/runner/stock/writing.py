@@ -13,7 +13,8 @@ from scrbook.runner.config import Config, Stock
 from scrbook.runner.imports import importing
 from scrbook.runner.outputs import notices
 from scrbook.runner.state import States
-from scrbook.runner.stock.members import Member, members_of, troubles
+from scrbook.runner.stock import placeholders
+from scrbook.runner.stock.members import UNREAD, Member, members_of, troubles
 from scrbook.text import pandoc
 
 
@@ -31,7 +32,11 @@ def write_stocks(
         if key:
             title = key.masked(stock.title, "title")
             stock = replace(
-                stock, title=title, status=key.masked(stock.status), advice=key.masked(stock.advice)
+                stock,
+                title=title,
+                status=key.masked(stock.status),
+                advice=key.masked(stock.advice),
+                summary_name=key.masked(stock.summary_name),
             )
         members = members_of(
             stock,
@@ -39,6 +44,12 @@ def write_stocks(
             {name: config.runs[name].report for name in stock.runs},
             confidential=key is not None,
         )
+        (status, first), (advice, second) = (
+            placeholders.filled(getattr(stock, each), each, members) for each in ("status", "advice")
+        )
+        stock = replace(stock, status=status, advice=advice)
+        unread = [f"summary: {each.state.why}" for each in members if each.state.kind == UNREAD]
+        warnings += [f"[stocks.{stock.name}], {fault}" for fault in (*unread, *first, *second)]
         try:
             _write(stock, members, out)
         except (OSError, InputError, RunError) as error:
@@ -69,6 +80,7 @@ def _write(stock: Stock, members: list[Member], out: Path) -> None:
     stored = [
         (
             each.label,
+            each.past_tacs(),
             each.state.kind,
             each.state.why,
             [result and result.record for result in (each.result, each.earlier)],
@@ -87,7 +99,9 @@ def _write(stock: Stock, members: list[Member], out: Path) -> None:
     body = stock_body(stock, members)
     html = render("stock.html", title=stock.title, body=body, word=pandoc.program() and f"{stock.name}.docx")
     narrower = body.replace("<img ", '<img style="width:85%" ')  # for two pages
-    exposing = EXPOSING if any(each.result and exposes(each.result.record) for each in members) else ""
+    exposing = (
+        EXPOSING if any(each.name and each.result and exposes(each.result.record) for each in members) else ""
+    )
     try:
         _keep_if_edited(out / word, out / page)
         if not pandoc.program():
