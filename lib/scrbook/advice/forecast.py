@@ -90,6 +90,12 @@ class Forecast(Advice):
         ahead = {self.model.first_year: self._at(self._estimates.logs)[0].first.biomass}
         return pd.Series(self.history["biomass"].to_dict() | ahead | {self.option_year: self.biomass})
 
+    @property
+    def catch(self) -> float:
+        """That of `option`, for a refit that needs no table."""
+        years = self._projected(self._estimates.logs, {self.option: self._options[self.option]})
+        return math.nan if self.withheld else float(years[int(self.plan.has_interim), 1])
+
     def biomass_after(self, catches: Sequence[float]) -> float:
         """At the start of the year after these `catches`, which are taken from the forecast's first year on."""
         year = self._at(self._estimates.logs)[0].first
