@@ -23,7 +23,7 @@ _WANTED = {
     "Path": "a file's path",
     "any": "a plain value",
 }
-_ITEM = re.compile(r"""(?:"[^"]*"|(?<!\w)'[^']*'|[^,])+""")
+_ITEM = re.compile(r"""(?:"[^"]*"|(?<!\w)'[^']*'|(?<==) *\[[^][]*\]|[^,])+""")
 _REFERENCE = re.compile(r"run: *([^/]+)/(\w+)")
 _PAIR = re.compile(r"""\s*["']?([^=:"']+?)["']?\s*[=:](.*)""", re.DOTALL)
 
@@ -50,12 +50,22 @@ def _takes_auto(parameter: Parameter) -> bool:
 def describe(value: Any) -> str:
     """A value as it would be typed after -p."""
     if isinstance(value, dict):
-        value = [f"{key}={describe(item)}" for key, item in value.items()]
+        value = [_pair(key, item) for key, item in value.items()]
     if isinstance(value, list | tuple | range):
         return ", ".join(map(describe, value)) or "none"
     if isinstance(value, float):
         return f"{value:.12g}"
     return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def _pair(key: str, value: Any) -> str:
+    if isinstance(value, dict):
+        return describe({f"{key}.{inner}": each for inner, each in value.items()})
+    return (
+        f"{key}=[{describe(value)}]"
+        if isinstance(value, list | tuple) and value
+        else f"{key}={describe(value)}"
+    )
 
 
 def as_toml(value: Any) -> str:
