@@ -129,6 +129,7 @@ def test_no_method_or_report_imports_another(layer):
 def test_a_methods_mathematics_loads_no_plotting_and_nothing_retired():
     code = (
         "import sys; from scrbook import CatchRates, LengthAssessment, StratifiedYearClasses, SurveyIndex, YearClasses;"
+        "from scrbook import ProductionModel;"
         "print(*(name for name in sys.modules if name.startswith(('matplotlib', 'scrbook.compat.'))))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""

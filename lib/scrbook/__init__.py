@@ -16,6 +16,7 @@ _HOMES = {
     "YearClasses": "methods.year_classes.analysis",
     "StratifiedYearClasses": "methods.year_classes.stratified.analysis",
     "LengthAssessment": "methods.length.analysis",
+    "ProductionModel": "methods.production.analysis",
     "SurveyIndex": "methods.survey.analysis",
     "fit_factors": "stats.factor",
     "fit_mixed": "stats.mixed",

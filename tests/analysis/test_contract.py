@@ -58,7 +58,23 @@ def survey_index():
     return scrbook.SurveyIndex(tows, strata).with_lengths(lengths)
 
 
+def production_model():
+    indices = scrbook.read_indices(SIMULATED / "production_model" / "indices.csv", last_year=2024)
+    totals = scrbook.read_catch_totals(SURVEY / "catch_totals.csv")
+    priors = {"n": 2, "r": [0.6, 0.5], "sdb": [0.15, 0.5], "sdi": [0.2, 0.5], "sdc": [0.05, 0.5]}
+    return scrbook.ProductionModel(indices, totals).model(priors=priors, starts=1)
+
+
 CASES = {
+    "ProductionModel": Case(
+        production_model,
+        ("index", "survey"),
+        "model",
+        {"priors": {"n": 2, "r": [0.4, 0.3], "sdc": 0.05}},
+        {"use_cvs": False},
+        "index",
+        "year != 2015",
+    ),
     "CatchRates": Case(
         catch_rates,
         ("country", "ICE"),

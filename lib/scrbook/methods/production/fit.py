@@ -23,6 +23,7 @@ _SAME_OPTIMUM = 1e-3  # in the objective
 class Fit:
     likelihood: Likelihood
     point: Point
+    rough: bool = False  # errors to three digits, in half the time
 
     @property
     def data(self) -> Observations:
@@ -31,7 +32,7 @@ class Fit:
     @cached_property
     @one_thread
     def curvature(self) -> np.ndarray:
-        return search.hessian(self.likelihood, self.point)
+        return search.hessian(self.likelihood, self.point, self.rough)
 
     @cached_property
     def stationary(self) -> bool:
@@ -119,6 +120,22 @@ class Fit:
         return pd.DataFrame({"year": year, "biomass": np.exp(b[:-1]), "f": f, "shock": shock})
 
     @cached_property
+    def carried(self) -> np.ndarray:
+        """At each step, the derivative of the next ln B in this one."""
+        r, capacity, n = np.exp(self.point.theta[:3])
+        return np.asarray(1 - r * (self.steps["biomass"] / capacity) ** (n - 1) * DT)
+
+    def shocks_since(self, year: int) -> tuple[float, np.ndarray, np.ndarray]:
+        """Their sum, and its derivatives in the states and in the log parameters."""
+        point, within = self.point, (self.steps["year"] >= year).to_numpy()
+        in_states = np.zeros(len(point.states))
+        in_states[2::2] += within
+        in_states[:-2:2] -= within * self.carried
+        in_states[1:-2:2] += within * self.steps["f"].to_numpy() * DT
+        in_theta = jacobian(lambda theta: within @ equations.growth(point.states[:-2:2], theta), point.theta)
+        return float(within @ self.steps["shock"].to_numpy()), in_states, -DT * in_theta
+
+    @cached_property
     def fitted(self) -> pd.DataFrame:
         """`series`, `year`, `observed` and `fitted`, for the catch and each index."""
         data, steps = self.data, self.steps
@@ -134,13 +151,15 @@ class Fit:
     @one_thread
     def refit(self, data: Observations, priors: Priors) -> "Fit | None":
         """From this optimum, for data that begin in the same year and end no later. None if it finds no other."""
+        if data.years[0] != self.data.years[0] or data.years[-1] > self.data.years[-1]:
+            return None
         likelihood = Likelihood(data, priors)
         names, free = pd.Index(self.likelihood.names), pd.Index(self.likelihood.names)[self.likelihood.free]
         kept = free.get_indexer(pd.Index(likelihood.names)[likelihood.free])
         curvature = self.curvature[np.ix_(kept, kept)] if self.converged and (kept >= 0).all() else None
         theta = self.point.theta[names.get_indexer(pd.Index(likelihood.names))]
         point = search.minimize(likelihood, theta, self.point.states[: likelihood.size], curvature)
-        return fit if point and (fit := Fit(likelihood, point)).stationary else None
+        return fit if point and (fit := Fit(likelihood, point, rough=True)).stationary else None
 
 
 @one_thread

@@ -65,6 +65,8 @@ class Likelihood:
         self._given = np.zeros((years, SPAN + _SHARED + 3))
         self._given[:, -3:] = np.c_[np.log(np.where(known, data.catch, 1)), known, data.fished]
         self._inverse = np.zeros((years, len(year.rows)))
+        # Kept between calls, since to allocate them takes longer than to fill them.
+        self._blocks, self._padded = np.zeros((years, SPAN, SPAN)), np.zeros((years, OWN, SPAN + 1))
         self._cost = _by_year(year.cost, self._given)
         self._slopes = _by_year(year.slopes, self._given, self._inverse)
         # Places in LAPACK's band, which has a row of OWN numbers for each state, from the diagonal down.
@@ -113,8 +115,8 @@ class Likelihood:
     def _point(
         self, theta: np.ndarray, states: np.ndarray, joint: float, step: np.ndarray, factor: np.ndarray
     ) -> Point | None:
-        blocks = _inverse_blocks(factor)
-        self._inverse[:] = blocks.reshape(len(blocks), -1)[:, self._in_block]
+        _inverse_blocks(factor, blocks := self._blocks, self._padded)
+        np.take(blocks.reshape(len(blocks), -1), self._in_block, axis=1, out=self._inverse, mode="clip")
         diagonals = np.einsum("yii->yi", blocks)
         variances = np.r_[diagonals[:, :OWN].ravel(), diagonals[-1, OWN:]]
         found, (errors, sd) = self._slopes(), self.direct_errors(theta, states)
@@ -176,22 +178,23 @@ def _solve(factor: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.asarray(lapack.dpbtrs(factor, right, lower=1)[0])
 
 
-_ROWS, _COLUMNS = np.nonzero(np.tri(SPAN, OWN) - np.tri(SPAN, OWN, -OWN))
-
-
-def _inverse_blocks(factor: np.ndarray) -> np.ndarray:
-    """Each year's block of the inverse Hessian, from the last year back. Only its lower triangle is whole."""
-    bands = factor.T[:-2].reshape(-1, OWN * OWN)
-    lower = np.zeros((len(bands), SPAN, OWN))
-    lower[:, _ROWS, _COLUMNS] = bands[:, _COLUMNS * OWN + _ROWS - _COLUMNS]
-    own = np.array([lapack.dtrtri(each.T)[0] for each in lower[:, :OWN]])  # transposed
-    # Given the next year's first two states, a year's states have this regression on them, and this covariance.
-    slope, within = -own @ lower[:, OWN:].swapaxes(1, 2), own @ own.swapaxes(1, 2)
+def _inverse_blocks(factor: np.ndarray, blocks: np.ndarray, padded: np.ndarray) -> None:
+    """Fill the lower triangle of each year's block of the inverse Hessian, from the last year back."""
+    # Read with rows that are one shorter, a padded band is the dense matrix: here the factor's transpose.
+    years = len(blocks)
+    padded[:, :, :OWN] = factor.T[:-2].reshape(years, OWN, OWN)
+    upper = padded.reshape(years, -1)[:, : OWN * SPAN].reshape(years, OWN, SPAN)
+    own = blocks[:, :OWN, :OWN]
+    for year in range(years):
+        own[year] = lapack.dtrtri(upper[year, :, :OWN].T, lower=1)[0].T
+    # Given the next year's first two states, a year's states have this regression on them.
+    slope = -own[:, :, -2:] @ upper[:, -2:, OWN:]
+    within = own[:, :2] @ own[:, :2].swapaxes(1, 2)
     last = np.linalg.inv([[factor[0, -2], 0], [factor[1, -2], factor[0, -1]]])
-    blocks, following = np.zeros((len(bands), SPAN, SPAN)), last.T @ last
-    for year in reversed(range(len(bands))):
+    following = last.T @ last
+    for year in reversed(range(years)):
         blocks[year, OWN:, OWN:] = following
-        following = within[year, :2, :2] + slope[year, :2] @ following @ slope[year, :2].T
+        following = within[year] + slope[year, :2] @ following @ slope[year, :2].T
     blocks[:, OWN:, :OWN] = across = blocks[:, OWN:, OWN:] @ slope.swapaxes(1, 2)
-    blocks[:, :OWN, :OWN] = within + slope @ across
-    return blocks
+    for year in range(years):
+        own[year] = own[year] @ own[year].T + slope[year] @ across[year]

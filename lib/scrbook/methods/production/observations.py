@@ -1,5 +1,6 @@
 """The catches and indices, placed on the model's grid of time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,7 +44,10 @@ class Observations:
         return np.floor(time.to_numpy(dtype=float) * STEPS + 1e-6).astype(int)
 
 
-def observe(totals: pd.DataFrame, indices: pd.DataFrame, use_cvs: bool = True) -> Observations:
+def observe(
+    totals: pd.DataFrame, indices: pd.DataFrame, use_cvs: bool = True, span: Iterable[int] = ()
+) -> Observations:
+    """The model's years cover the data, and `span`."""
     catch = totals.set_index("year")["catch_t"].astype(float).dropna()
     indices = indices.reindex(columns=["index_name", "year", "index", "cv", "timing"])
     indices = indices.astype({"index_name": str, "year": int, "index": float, "cv": float, "timing": float})
@@ -62,7 +66,7 @@ def observe(totals: pd.DataFrame, indices: pd.DataFrame, use_cvs: bool = True) -
         raise InputError(f"An index has a timing of {timing.max():g}. Give a fraction of the year, 0 to 1.")
     sd = (indices["cv"].where(use_cvs & (indices["cv"] > 0)) ** 2).transform("log1p") ** 0.5
     spread = (sd / sd.groupby(by_index).transform("mean")).fillna(1.0)
-    years = [*catch.index, *indices["year"]]
+    years = [*catch.index, *indices["year"], *span]
     return Observations(
         catch.reindex(pd.RangeIndex(min(years), max(years) + 1, name="year")),
         indices.drop(columns="cv").assign(timing=timing.fillna(_MID_YEAR), spread=spread),

@@ -23,6 +23,12 @@ MEANINGS = {
     "alpha": "the ratio sdi/sdb",
     "beta": "the ratio sdc/sdf",
 }
+ON_THE_STOCK = (
+    "r",
+    "K",
+    "q",
+    "bkfrac",
+)  # as against those on the errors and the shape, which hold a fit together
 _BY_INDEX = ("q", "sdi", "alpha")
 _RATIOS = {"alpha": ("sdi", "sdb"), "beta": ("sdc", "sdf")}
 NARROWEST = 1e-3  # the SD that fixes what is not itself a parameter
@@ -50,9 +56,15 @@ def meaning(name: str) -> str:
     return f"{MEANINGS[kind]} of {index}" if index else MEANINGS[kind]
 
 
-def in_force(given: Mapping[str, Any], indices: Sequence[str]) -> dict[str, Prior]:
+def in_force(
+    given: Mapping[str, Any], indices: Sequence[str], unused: Sequence[str] = ()
+) -> dict[str, Prior]:
     """The defaults, changed by what is `given`. A prior for one index overrules that for all."""
-    known = [*MEANINGS, *(f"{kind}.{index}" for kind in _BY_INDEX for index in indices)]
+    # TOML reads the key q.survey as a table within a table.
+    nested = {name: value for name, value in given.items() if isinstance(value, Mapping)}
+    given = {name: value for name, value in given.items() if name not in nested}
+    given |= {f"{kind}.{index}": value for kind, table in nested.items() for index, value in table.items()}
+    known = [*MEANINGS, *(f"{kind}.{index}" for kind in _BY_INDEX for index in (*indices, *unused))]
     for name in given.keys() - set(known):
         raise InputError(f'priors cannot name "{name}". {did_you_mean(name, known)}')
     stated = DEFAULTS | {name: _parsed(name, value) for name, value in given.items()}

@@ -3,17 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from scrbook.methods.production.equations import DT, growth
-from scrbook.methods.production.fit import Fit, jacobian
+from scrbook.methods.production.equations import DT
+from scrbook.methods.production.fit import Fit
 from scrbook.methods.production.observations import STEPS
 
 _RUNS = range(3, 11)  # the lengths in years
-
-
-def _growth_slopes(fit: Fit) -> np.ndarray:
-    """At each step, the derivative of the next ln B in this one."""
-    r, capacity, n = np.exp(fit.point.theta[:3])
-    return np.asarray(1 - r * (fit.steps["biomass"] / capacity) ** (n - 1) * DT)
 
 
 def one_step(fit: Fit) -> pd.DataFrame:
@@ -28,7 +22,7 @@ def one_step(fit: Fit) -> pd.DataFrame:
     rates = (steps["biomass"] * steps["f"]).to_numpy().reshape(-1, STEPS)
     catches = rates.sum(axis=1) * DT
     moves = np.tile(np.eye(3), (len(steps), 1, 1))
-    moves[:, 0, 0], moves[:, 0, 1] = _growth_slopes(fit), -steps["f"] * DT
+    moves[:, 0, 0], moves[:, 0, 1] = fit.carried, -steps["f"] * DT
     moves[:, 2, :2] = (rates * DT / np.where(data.fished, catches, 1)[:, None]).reshape(-1, 1)
     moves[::STEPS, 2, 2] = 0
     shifts = np.c_[steps["shock"], np.diff(point.states[1::2]), np.zeros(len(steps))]
@@ -83,24 +77,14 @@ def recent_production(fit: Fit) -> pd.DataFrame:
     The score is that for a lasting change in growth from that year. Its variance is what the shocks would have
     had, less what the data leave unknown, and less what r, K, n and the catchabilities can absorb.
     """
-    point, years, names = fit.point, fit.data.years, np.array(fit.likelihood.names)
-    shocks, step_variance = fit.steps["shock"].to_numpy(), np.exp(2 * point.theta[3]) * DT
-    absorbing = np.array([not name.startswith("sd") for name in names]) & fit.likelihood.free
-    among_free = absorbing[fit.likelihood.free]
-    covariance = np.linalg.inv(fit.curvature[np.ix_(among_free, among_free)])
-    slopes, fishing = _growth_slopes(fit), fit.steps["f"].to_numpy() * DT
-    in_theta = -DT * jacobian(lambda theta: growth(point.states[:-2:2], theta), point.theta)
+    point, years, free = fit.point, fit.data.years, fit.likelihood.free
+    absorbing = np.array([not name.startswith("sd") for name in fit.likelihood.names]) & free
+    covariance = np.linalg.inv(fit.curvature[np.ix_(absorbing[free], absorbing[free])])
     rows = []
     for length in (each for each in _RUNS if each <= len(years) / 2):
-        within = np.arange(len(shocks)) >= len(shocks) - length * STEPS
-        in_states = np.zeros(len(point.states))
-        in_states[2::2] += within
-        in_states[:-2:2] -= within * slopes
-        in_states[1:-2:2] += within * fishing
-        total = (in_states @ point.response + within @ in_theta)[absorbing]
-        variance = (
-            within.sum() * step_variance - in_states @ point.solve(in_states) - total @ covariance @ total
-        )
-        score = within @ shocks / np.sqrt(variance) if variance > 0 else 0.0
-        rows.append((years[-length], within @ shocks / length, score))
+        shocks, in_states, in_theta = fit.shocks_since(years[-length])
+        total = (in_states @ point.response + in_theta)[absorbing]
+        unknown = in_states @ point.solve(in_states) + total @ covariance @ total
+        variance = length * np.exp(2 * point.theta[3]) - unknown
+        rows.append((years[-length], shocks / length, shocks / np.sqrt(variance) if variance > 0 else 0.0))
     return pd.DataFrame(rows, columns=["first_year", "shock", "z"])

@@ -11,7 +11,7 @@ _ITERATIONS = 120
 _LONGEST_STEP = 1.0  # in any log parameter
 _FURTHEST = 12  # from the start. A search that goes further is following a ridge with no end
 LARGEST_R = 10  # beyond it the steps of time are too long, and the likelihood has spikes
-_DIFFERENCE = 1e-4
+_DIFFERENCE = 2e-5
 _FOX = 1e-6  # ln n for n = 1, at which the equations are 0/0
 
 

@@ -1,0 +1,312 @@
+"""The production model as one value, from the records as read to the advice."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+
+from scrbook.advice import Forecast, Plan
+from scrbook.analysis import rules
+from scrbook.analysis.base import Analysis
+from scrbook.analysis.leave_one_out import LeaveOneOut
+from scrbook.analysis.steps import step
+from scrbook.checks import Check
+from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs import Dataset
+from scrbook.methods.production import checks, forecast, residuals, sensitivity
+from scrbook.methods.production.fit import Fit, fit_from_starts
+from scrbook.methods.production.observations import Observations, observe
+from scrbook.methods.production.priors import Prior, in_force
+from scrbook.methods.production.search import STARTS
+from scrbook.text.phrases import listed
+
+_USUAL_STARTS = 6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ProductionModel(Analysis):
+    """A state-space surplus production model, fitted when it is first asked for a result.
+
+    Each step takes the production report's parameters by name, and gives a new model.
+
+    Args:
+        indices: Indices of biomass, from `read_indices`.
+        totals: The yearly catch in tonnes, from `read_catch_totals`. A total of 0 is a closure.
+
+    Example:
+        >>> stock = ProductionModel(indices, totals).model(priors={"n": 2, "r": [0.6, 0.5]})
+        >>> stock.summary, stock.reference_points, stock.catch_options, stock.checks()
+    """
+
+    relative: ClassVar[bool] = False
+    _data = ("indices", "totals")
+
+    indices: Dataset
+    totals: Dataset
+    # For a refit of part of the data: the model whose optimum is its start, and its last year.
+    _base: "ProductionModel | None" = field(default=None, kw_only=True)
+    _end: int = field(default=0, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if "index" not in self.indices.frame or "catch_t" not in self.totals.frame:
+            raise InputError("ProductionModel takes what read_indices gives, and then read_catch_totals.")
+
+    @step()
+    def select(self, *, where: Sequence[rules.Rule] | None = None) -> Self:
+        """Choose the index values that are fitted.
+
+        Args:
+            where: Rules that each must meet, in index_name, year, index, cv and timing, such as "cv < 0.5".
+        """
+        return self
+
+    @step()
+    def model(
+        self,
+        priors: Mapping[str, Any] | None = None,
+        use_cvs: bool = True,
+        swept_area: Sequence[str] | None = None,
+        starts: int = _USUAL_STARTS,
+    ) -> Self:
+        """State what is known beforehand, and how the model is fitted.
+
+        Args:
+            priors: For r, K, n, bkfrac, q, sdb, sdf, sdi, sdc, alpha or beta: [median, SD of the log], one
+                number to fix it, or "none". "q.survey" is for one index. What is not named keeps spict's default.
+            use_cvs: Whether an index's CVs weight its years.
+            swept_area: The indices that are a biomass in tonnes, whose catchability is checked. By default,
+                a survey's totals and those with "survey" in their names.
+            starts: The number of searches, each from another guess.
+        """
+        if starts not in range(1, len(STARTS) + 1):
+            raise InputError(f"starts cannot be {starts}. Give 1 to {len(STARTS)}.")
+        _ = self._priors, self._swept  # a fault is refused before any fit
+        return self
+
+    @step(takes=[each.name for each in fields(Plan)], keeps=("_observations", "_fits", "residuals"))
+    def forecast(self, **settings: Any) -> Self:
+        """State what the advice assumes. This needs no new fit.
+
+        Args:
+            settings: `framework`, "ices" by default; `reference_points`, in place of its usual fractions of Bmsy
+                and Fmsy; `interim_catch` or `interim_year`; `tacs` and `f_multipliers`, to try; `last_tac` and
+                `last_advice`; and `forecast_years`.
+        """
+        forecast.points_for(self._plan).require()
+        return self
+
+    @cached_property
+    def _plan(self) -> Plan:
+        given = {name: value for name, value in self._given("forecast").items() if value is not None}
+        return Plan(**{"framework": "ices", **given})
+
+    @property
+    def records(self) -> list[tuple[Dataset, Dataset]]:
+        """For each input, its records as read, and those of them that are fitted."""
+        used = rules.keep(self._inputs["indices"], self._rules, self._reasons, {})
+        return [(self.totals, self._inputs["totals"]), (self.indices, used)]
+
+    @cached_property
+    def _observations(self) -> Observations:
+        """A refit keeps the main fit's first year, to which the prior on the first B/K refers."""
+        span = (self._base._observations.years[0], self._end) if self._base else ()
+        totals, indices = (used.frame for _, used in self.records)
+        return observe(totals, indices, self._given("model").get("use_cvs", True), span)
+
+    @property
+    def _known_indices(self) -> list[str]:
+        """A setting may name an index that a rule, a case or a refit leaves out."""
+        names = [*self.indices.levels_read.get("index_name", ()), *self.indices.frame["index_name"]]
+        names += [*self._observations.names, *(self._base._known_indices if self._base else ())]
+        return list(dict.fromkeys(map(str, names)))
+
+    @cached_property
+    def _priors(self) -> dict[str, Prior]:
+        return in_force(
+            self._given("model").get("priors") or {}, self._observations.names, self._known_indices
+        )
+
+    @property
+    def _swept(self) -> list[str]:
+        frame, known, stated = self.indices.frame, self._known_indices, self._given("model").get("swept_area")
+        if stated is None:
+            of_survey = frame["file"].astype(str).str.contains(r"\btotals\.csv")
+            stated = [*frame["index_name"][of_survey], *(name for name in known if "survey" in name.lower())]
+        for name in set(stated) - set(known):
+            raise InputError(f'swept_area names "{name}", which is no index. {did_you_mean(name, known)}')
+        return [name for name in self._observations.names if name in stated]
+
+    @cached_property
+    def _fits(self) -> list[Fit]:
+        data, priors = self._observations, self._priors
+        if self._base and self._base._fit.converged and (near := self._base._fit.refit(data, priors)):
+            return [near]
+        starts = 1 if self._base else self._given("model").get("starts", _USUAL_STARTS)
+        return fit_from_starts(data, priors, starts)
+
+    @property
+    def _fit(self) -> Fit:
+        return self._fits[0]
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """`biomass`, `f`, `b_bmsy` and `f_fmsy` at the start of each year and of the next, with 95% limits."""
+        return self._fit.summary.reset_index()
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """Each `parameter`'s `estimate`, with 95% limits, the SD of its log, and any prior's median and SD."""
+        priors = pd.DataFrame(self._priors.values(), list(self._priors), ["prior_median", "prior_sd"], float)
+        return self._fit.estimates.join(priors).reset_index()
+
+    @property
+    def states(self) -> pd.DataFrame:
+        """At each of a year's 16 steps: `year`, `biomass`, `f`, and the `shock` to ln biomass that follows."""
+        return self._fit.steps.copy()
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """For the catch and each index: `series`, `year`, `observed` and `fitted`."""
+        return self._fit.fitted.copy()
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """The one-step residuals: `series`, `year` and `residual`."""
+        return residuals.one_step(self._fit)
+
+    @cached_property
+    def _acceptance(self) -> list[Check]:
+        return checks.acceptance(self._fit)
+
+    @cached_property
+    def _advice(self) -> Forecast:
+        failed = any(each.status == "fail" for each in self._acceptance)
+        return forecast.advise(self._fit, self._plan, "the fit failed its checks" if failed else "")
+
+    @property
+    def _advised(self) -> dict[str, Any]:
+        record, doubts = self._advice.record, []
+        if not self._advice.withheld:
+            turning = self.prior_sensitivity.query("turns")["prior"].unique()
+            doubts += [f"the prior{'s' * (len(turning) > 1)} on {listed(turning)}"] if len(turning) else []
+            doubts += ["which optimum is chosen"] if len(checks.rivals(self._optima)) else []
+        but = f"; but this turns on {' and on '.join(doubts)}." if doubts else "."
+        return record | {"sentence": record["sentence"].removesuffix(".") + but}
+
+    @property
+    def reference_points(self) -> pd.DataFrame:
+        """MSY, Bmsy, Fmsy and K, and then the framework's points: `name`, `value`, its 95% limits and a `note`."""
+        own = self._fit.points.loc[["MSY", "Bmsy", "Fmsy", "K"]].set_axis(
+            ["value", "value_lower", "value_upper"], axis=1
+        )
+        others = self._advice.reference_points.query("note != 'estimated'").set_index("name")
+        own = own.assign(note="estimated").rename(
+            lambda name: f"{name} (model)" if name in others.index else name
+        )
+        return pd.concat([own, others]).rename_axis("name").reset_index()
+
+    @property
+    def catch_options(self) -> pd.DataFrame:
+        """The options for the year of the advice. They are empty if a check fails."""
+        return self._advice.options()
+
+    @cached_property
+    def prior_sensitivity(self) -> pd.DataFrame:
+        """The status and the advice with each prior lowered, raised or removed. It is empty if a check fails."""
+        return (
+            pd.DataFrame()
+            if self._advice.withheld
+            else sensitivity.by_prior(self._fit, self._plan, self._swept)
+        )
+
+    @cached_property
+    def _optima(self) -> pd.DataFrame:
+        return sensitivity.by_start(self._fits, self._plan)
+
+    def checks(self) -> list[Check]:
+        fit, found = self._fit, list(self._acceptance)
+        if not self._advice.withheld:
+            found += [
+                *checks.priors(self.prior_sensitivity),
+                *checks.conflicts(fit),
+                *checks.optima(self._optima),
+            ]
+            found += checks.catchability(fit, self._swept, self._given("model").get("swept_area") is not None)
+        if fit.converged:
+            found += [*checks.production(fit), *checks.one_step(residuals.residual_tests(self.residuals))]
+        return [*found, *checks.token_catches(fit)]
+
+    @cached_property
+    def series(self) -> dict[str, pd.Series]:
+        if self._base and not self._fit.stationary:
+            raise InputError("the fit did not converge")
+        table = self._fit.series
+        f_fmsy = table["f_fmsy"].loc[: self._observations.last_catch_year]
+        return {"B/Bmsy": table["b_bmsy"], "F/Fmsy": f_fmsy.where(f_fmsy > 0)}
+
+    @property
+    def last_year(self) -> int:
+        return int(self._observations.years[-1])
+
+    @property
+    def parts(self) -> dict[str, list[Any]]:
+        return {"index": self._observations.names}
+
+    @property
+    def choices(self) -> dict[str, list[Any]]:
+        return {name: [] for name in ("priors", "use_cvs", "exclude", "last_year")}
+
+    @property
+    def _in_force(self) -> dict[str, Any]:
+        return {}
+
+    @property
+    def _model(self) -> dict[str, str]:
+        priors = ", ".join(f"{name} = {prior}" for name, prior in self._priors.items())
+        return {
+            "model": "Pella-Tomlinson, with process error and a random walk in F",
+            "priors in force": priors,
+        }
+
+    @property
+    def _presentation(self) -> Any:
+        from scrbook.methods.production.presentation import PRESENTATION
+
+        return PRESENTATION
+
+    def up_to(self, year: int) -> Self:
+        """The same model of the data as they stood in an earlier `year`.
+
+        If the last survey follows the last catch, so it does then, and a catch rate ends with the catch.
+        """
+        year, cut = min(year, self.last_year), {}
+        late = self._observations.last_catch_year < self.last_year
+        for name, read in self._as_read.items():
+            years = read.frame["year"]
+            ends = years.groupby(read.frame.get("index_name", 0 * years)).transform("max")
+            cut[name] = read.drop(years > year - (late & (ends == self.last_year - 1)), f"after {year}")
+        return replace(self, **cut, _base=self._base or self, _end=year)  # type: ignore[arg-type]
+
+    @property
+    def _labels(self) -> list[dict[str, list[Any]]]:
+        """An index, as `index="cpue"`."""
+        return [self.parts]
+
+    def _without(self, column: str, level: Any) -> Self:
+        return replace(super()._without("index_name", level), _base=self._base or self, _end=self.last_year)
+
+    def _renewed(self) -> Self:
+        """Other records may cover other years."""
+        return replace(self, _base=None) if self._base else self
+
+    def leave_one_out(self) -> dict[str, LeaveOneOut]:
+        """B/Bmsy and F/Fmsy without each index in turn, if there are several."""
+        return super().leave_one_out() if len(self._observations.names) > 1 else {}
+
+    def __repr__(self) -> str:
+        data = self._observations
+        return (
+            f"Production model of {data.years[0]}–{data.years[-1]}, with the indices {', '.join(data.names)}"
+        )

@@ -1,0 +1,149 @@
+"""What a report can show of a production model, by name."""
+
+import pandas as pd
+
+from scrbook.advice import items
+from scrbook.display.items import Presentation
+from scrbook.display.report import Report
+from scrbook.methods.production import figures, text
+from scrbook.methods.production.analysis import ProductionModel
+from scrbook.methods.production.residuals import residual_tests
+from scrbook.text.numbers import ices, three_figures
+
+_HEADINGS = {"biomass": "Biomass (t)", "f": "F", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy", "msy": "MSY (t)"}
+_OUTCOMES = {
+    "headings": _HEADINGS | {"catch": "Advice (t)", "turns": "Matters", "nll_change": "Worse by"},
+    "forms": {"b_bmsy": "ices", "f_fmsy": "ices", "nll_change": ".2f"},
+    "supplement": True,
+}
+
+
+def method(report: Report, stock: ProductionModel) -> None:
+    report.markdown(text.EQUATIONS)
+    for paragraph in text.method(stock):
+        report.text(*paragraph)
+
+
+def _with_limits(table: pd.DataFrame, columns: list[str], ratio: bool = False) -> list[str]:
+    rows = table[columns].to_numpy()
+    return [text.ranged((ices if ratio else three_figures)(value), *limits) for value, *limits in rows]
+
+
+def summary(report: Report, stock: ProductionModel) -> None:
+    table = stock.summary
+    shown = {
+        _HEADINGS[name]: _with_limits(table, [name, f"{name}_lower", f"{name}_upper"], name != "biomass")
+        for name in ("biomass", "f", "b_bmsy", "f_fmsy")
+    }
+    caption = "Exploitable biomass and fishing mortality at the start of each year, with 95% limits."
+    report.table(table, "summary", caption, show=table[["year"]].assign(**shown))
+
+
+def fit(report: Report, stock: ProductionModel) -> None:
+    caption = "The catch and each index, as observed and as fitted."
+    report.figure(figures.fitted(stock.fitted), "fit", caption)
+    report.table(stock.fitted, "fit", caption, supplement=True)
+
+
+def production(report: Report, stock: ProductionModel) -> None:
+    caption = (
+        "The production curve, and each year's surplus production: its catch plus the change in biomass."
+    )
+    report.figure(figures.production(stock._fit), "production", caption, finding=text.msy(stock))
+
+
+def estimates(report: Report, stock: ProductionModel) -> None:
+    table = stock.estimates
+    if len(with_priors := table[table["prior_sd"] > 0]):
+        caption = (
+            "Each prior beside its estimate, with 95% limits, on a logarithmic scale. Where the two are alike, "
+            "the data have said little."
+        )
+        report.figure(figures.priors(with_priors), "priors", caption)
+    shown = table[["parameter"]].assign(
+        meaning=table["parameter"].map(text.described),
+        estimate=_with_limits(table, ["estimate", "lower", "upper"]),
+        prior=[
+            "none" if pd.isna(sd) else f"{median:,g}, {f'log SD {sd:g}' if sd else 'fixed'}"
+            for median, sd in table[["prior_median", "prior_sd"]].to_numpy()
+        ],
+    )
+    report.table(table, "estimates", "The parameters, with 95% limits, and their priors.", show=shown)
+
+
+def reference_points(report: Report, stock: ProductionModel) -> None:
+    table = stock.reference_points
+    shown = table.assign(
+        value=[
+            text.ranged((ices if name.startswith(("F", "RR")) else three_figures)(value), lower, upper)
+            for name, value, lower, upper in table.drop(columns="note").to_numpy()
+        ],
+        note=table["note"].str.replace("*", "×"),
+    )
+    caption = "Reference points, with 95% limits. MSY and each biomass are in tonnes, and each F is per year."
+    finding = text.status(stock) if stock._advice.withheld else ""
+    report.table(table, "reference_points", caption, show=shown[["name", "value", "note"]], finding=finding)
+
+
+def residuals(report: Report, stock: ProductionModel) -> None:
+    report.section("Residuals", 3)
+    caption = "Each observation against its prediction from all the earlier ones, in standard deviations."
+    report.figure(figures.residuals(stock.residuals), "residuals", caption, supplement=True)
+    report.table(stock.residuals, "residuals", caption, show=[], supplement=True)
+    if len(tests := residual_tests(stock.residuals)):
+        caption = "P-values for the residuals, by the t test, the Ljung-Box test to lag 4, and the Shapiro-Wilk test."
+        headings = {"non_normality": "Non-normality"}
+        report.table(tests, "residual_tests", caption, forms={"*": "p"}, headings=headings, supplement=True)
+
+
+def _outcomes(report: Report, table: pd.DataFrame, name: str, caption: str) -> None:
+    words = {
+        each: table[each].map({True: "yes", False: "no"}) for each in ("turns", "converged") if each in table
+    }
+    rounded = {each: table[each].map(three_figures) for each in ("msy", "catch", "median") if each in table}
+    shown = table.drop(columns="catch_shift").assign(**words, **rounded)
+    caption += " A result matters if it changes the zone, or the advice by a quarter."
+    report.table(table, name, caption, show=shown, **_OUTCOMES)  # type: ignore[arg-type]
+
+
+def prior_sensitivity(report: Report, stock: ProductionModel) -> None:
+    if len(stock.prior_sensitivity) > 1:
+        report.section("Other priors", 3)
+        caption = (
+            "The result with each prior's median moved by one SD, and without each prior on the stock itself."
+        )
+        _outcomes(report, stock.prior_sensitivity, "prior_sensitivity", caption)
+
+
+def starts(report: Report, stock: ProductionModel) -> None:
+    report.section("Other starts", 3)
+    table = stock._optima
+    table = table.assign(catch=float("nan"), zone=None) if stock._advice.withheld else table
+    _outcomes(
+        report,
+        table,
+        "starts",
+        "Where the searches ended, with the negative log likelihood over the first's.",
+    )
+
+
+PRESENTATION = Presentation(
+    items=items.shared(lambda stock: stock._advice)
+    | {
+        each.__name__: each
+        for each in (
+            method,
+            summary,
+            fit,
+            production,
+            estimates,
+            reference_points,
+            residuals,
+            prior_sensitivity,
+            starts,
+        )
+    },
+    findings={"status": text.status},
+    summary=text.summary,
+    values=text.values,
+)
