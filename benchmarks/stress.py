@@ -1,6 +1,6 @@
 """How often each report's limits miss the truth in silence, and how often sound data get a warning.
 
-python benchmarks/stress.py [rates] [classes] [survey] [--sets 100] [--first-seed 0] [--only TEXT]
+python benchmarks/stress.py [rates] [classes] [survey] [production] [--sets 100] [--first-seed 0] [--only TEXT]
 
 Thresholds were tuned on seeds from 1000, and the manual reports those from 0.
 """
@@ -50,7 +50,7 @@ def measure(row: Row, seeds: range) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kinds", nargs="*", default=["rates", "classes", "survey"])
+    parser.add_argument("kinds", nargs="*", default=["rates", "classes", "survey", "production"])
     parser.add_argument("--sets", type=int, default=100)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--only", default="", help="the rows whose report or case has this text")
