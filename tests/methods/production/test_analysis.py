@@ -130,6 +130,7 @@ def test_the_year_of_a_last_survey_is_the_interim_year(model_of, small_stock):
     for settings in ({}, {"interim_year": True}, {"interim_catch": walked}):
         row = stock.forecast(**settings).catch_options.iloc[0]
         assert (row["year"], row["biomass"]) == (2024, pytest.approx(start, rel=1e-3))
+    assert stock.forecast(interim_year=False).catch_options["year"].iloc[0] == 2023
     assert stock.forecast(interim_catch=2 * walked).catch_options["biomass"].iloc[0] < start - walked / 2
 
 

@@ -91,7 +91,8 @@ class ProductionModel(Analysis):
 
         Args:
             settings: `framework`, "ices" by default; `reference_points`, in place of its usual fractions of Bmsy
-                and Fmsy; `interim_catch` or `interim_year`; `tacs` and `f_multipliers`, to try; `last_tac` and
+                and Fmsy; `interim_catch`, or `interim_year`, which is true by default if the last survey follows
+                the last catch; `tacs` and `f_multipliers`, to try; `last_tac` and
                 `last_advice`; and `forecast_years`.
         """
         forecast.points_for(self._plan).require()
@@ -100,7 +101,11 @@ class ProductionModel(Analysis):
     @cached_property
     def _plan(self) -> Plan:
         given = {name: value for name, value in self._given("forecast").items() if value is not None}
-        return Plan(**{"framework": "ices", **given})
+        return Plan(**{"framework": "ices", "interim_year": self._observations.ends_with_survey, **given})
+
+    @property
+    def _status_year(self) -> int:
+        return forecast.first_forecast_year(self._observations, self._plan)
 
     @property
     def records(self) -> list[tuple[Dataset, Dataset]]:
@@ -152,8 +157,8 @@ class ProductionModel(Analysis):
 
     @property
     def summary(self) -> pd.DataFrame:
-        """`biomass`, `f`, `b_bmsy` and `f_fmsy` at the start of each year and of the next, with 95% limits."""
-        return self._fit.summary.reset_index()
+        """`biomass`, `f`, `b_bmsy` and `f_fmsy` at the start of each year, with 95% limits, and its `catch`."""
+        return self._fit.summary.loc[: self._status_year].assign(catch=self._observations.catch).reset_index()
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -178,7 +183,7 @@ class ProductionModel(Analysis):
 
     @cached_property
     def _acceptance(self) -> list[Check]:
-        return checks.acceptance(self._fit)
+        return checks.acceptance(self._fit, self._status_year)
 
     @cached_property
     def _advice(self) -> Forecast:
@@ -242,7 +247,7 @@ class ProductionModel(Analysis):
     def series(self) -> dict[str, pd.Series]:
         if self._base and not self._fit.stationary:
             raise InputError("the fit did not converge")
-        table = self._fit.series
+        table = self._fit.series.loc[: self._status_year]
         f_fmsy = table["f_fmsy"].loc[: self._observations.last_catch_year]
         return {"B/Bmsy": table["b_bmsy"], "F/Fmsy": f_fmsy.where(f_fmsy > 0)}
 
@@ -260,7 +265,7 @@ class ProductionModel(Analysis):
 
     @property
     def _in_force(self) -> dict[str, Any]:
-        return {}
+        return {"interim_year": self._plan.interim_year}
 
     @property
     def _model(self) -> dict[str, str]:
@@ -282,7 +287,7 @@ class ProductionModel(Analysis):
         If the last survey follows the last catch, so it does then, and a catch rate ends with the catch.
         """
         year, cut = min(year, self.last_year), {}
-        late = self._observations.last_catch_year < self.last_year
+        late = self._observations.ends_with_survey
         for name, read in self._as_read.items():
             years = read.frame["year"]
             ends = years.groupby(read.frame.get("index_name", 0 * years)).transform("max")

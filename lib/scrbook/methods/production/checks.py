@@ -30,7 +30,7 @@ _RIVAL = 5  # an optimum whose objective is worse by more is no rival
 _TOKEN = 0.02  # of the median of the earlier catches
 
 
-def acceptance(fit: Fit) -> list[Check]:
+def acceptance(fit: Fit, year: int) -> list[Check]:
     """Those whose failure withholds the advice."""
     if not fit.converged:
         finding = (
@@ -41,7 +41,12 @@ def acceptance(fit: Fit) -> list[Check]:
         remedy += f"If the scale is at fault, a {_ANCHOR.format(fit.data.names[0])}"
         return [Check("Convergence", "fail", finding, remedy, see="starts")]
     found = "The search ended at an optimum, where every standard error is finite."
-    return [Check("Convergence", "pass", found, see="starts"), _scale(fit), _precision(fit), _shape(fit)]
+    return [
+        Check("Convergence", "pass", found, see="starts"),
+        _scale(fit),
+        _precision(fit, year),
+        _shape(fit),
+    ]
 
 
 def _scale(fit: Fit) -> Check:
@@ -67,8 +72,8 @@ def _factor(ratio: float) -> str:
     return ices(ratio) if ratio < 1000 else "over 1,000"
 
 
-def _precision(fit: Fit) -> Check:
-    last = fit.summary.iloc[-1]
+def _precision(fit: Fit, year: int) -> Check:
+    last = fit.summary.T[year]
     named = {"B/Bmsy": "b_bmsy", "F/Fmsy": "f_fmsy"}
     factors = {k: last[f"{v}_upper"] / last[f"{v}_lower"] for k, v in named.items() if last[v] > 0}
     said = listed(f"{_factor(factor)} for {name}" for name, factor in factors.items())

@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 from scrbook.advice import MSY_FRAMEWORKS, Estimates, Forecast, Logs, Model, Plan, Points, State, Terms
 from scrbook.methods.production.equations import DT, OWN
 from scrbook.methods.production.fit import Fit
-from scrbook.methods.production.observations import STEPS
+from scrbook.methods.production.observations import STEPS, Observations
 
 TERMS = Terms("biomass", "F", "biomass", "f")
 _ESTIMATED = ("Bmsy", "Fmsy", "MSY", "K")
@@ -51,12 +51,18 @@ def points_for(plan: Plan) -> Points:
     return Points(plan.reference_points, MSY_FRAMEWORKS.get(plan.framework), ("Bmsy", "Fmsy", "K"))
 
 
+def first_forecast_year(data: Observations, plan: Plan) -> int:
+    """A survey's year that has no catch yet is forecast, unless it is to be fished at the status quo.
+
+    The fit has then done so already.
+    """
+    as_fitted = not data.ends_with_survey or (plan.interim_year and plan.interim_catch is None)
+    return int(data.years[-1]) + as_fitted
+
+
 def advise(fit: Fit, plan: Plan, withheld: str = "") -> Forecast:
-    data, points = fit.data, points_for(plan)
-    first_year = int(data.years[-1]) + 1
-    if data.last_catch_year < data.years[-1]:
-        # The year of the last survey is the interim year. The fit has already fished it at the status quo.
-        plan, first_year = replace(plan, interim_year=False), first_year - (plan.interim_catch is not None)
+    data, points, first_year = fit.data, points_for(plan), first_forecast_year(fit.data, plan)
+    plan = replace(plan, interim_year=False) if data.ends_with_survey else plan
     fished = fit.steps[fit.steps["f"] > 0]
     last_fished = None if data.fished[-1] else int(fished["year"].iloc[-1])
     last_rate = float(fished["f"].iloc[-STEPS:].mean())

@@ -28,6 +28,11 @@ class Observations:
     def last_catch_year(self) -> int:
         return int(self.catch.dropna().index[-1])
 
+    @property
+    def ends_with_survey(self) -> bool:
+        """Whether the last year has no catch yet."""
+        return bool(self.last_catch_year < self.years[-1])
+
     @cached_property
     def names(self) -> list[str]:
         return self.indices["index_name"].unique().tolist()

@@ -8,7 +8,7 @@ from scrbook.display.report import Report
 from scrbook.methods.production import figures, text
 from scrbook.methods.production.analysis import ProductionModel
 from scrbook.methods.production.residuals import residual_tests
-from scrbook.text.numbers import ices, three_figures
+from scrbook.text.numbers import ices, three_figures, with_range
 
 _HEADINGS = {"biomass": "Biomass (t)", "f": "F", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy", "msy": "MSY (t)"}
 _OUTCOMES = {
@@ -26,7 +26,7 @@ def method(report: Report, stock: ProductionModel) -> None:
 
 def _with_limits(table: pd.DataFrame, columns: list[str], ratio: bool = False) -> list[str]:
     rows = table[columns].to_numpy()
-    return [text.ranged((ices if ratio else three_figures)(value), *limits) for value, *limits in rows]
+    return [with_range((ices if ratio else three_figures)(value), *limits) for value, *limits in rows]
 
 
 def summary(report: Report, stock: ProductionModel) -> None:
@@ -75,7 +75,7 @@ def reference_points(report: Report, stock: ProductionModel) -> None:
     table = stock.reference_points
     shown = table.assign(
         value=[
-            text.ranged((ices if name.startswith(("F", "RR")) else three_figures)(value), lower, upper)
+            with_range((ices if name.startswith(("F", "RR")) else three_figures)(value), lower, upper)
             for name, value, lower, upper in table.drop(columns="note").to_numpy()
         ],
         note=table["note"].str.replace("*", "×"),

@@ -10,7 +10,7 @@ import pandas as pd
 from scrbook.advice import Plan
 from scrbook.errors import InputError
 from scrbook.methods.production.fit import Fit
-from scrbook.methods.production.forecast import advise
+from scrbook.methods.production.forecast import advise, first_forecast_year
 from scrbook.methods.production.priors import ON_THE_STOCK, Prior
 
 _LEAST_MOVE = 0.25  # on the log scale, so that a fixed value is tried too
@@ -21,7 +21,8 @@ _COLUMNS = ["b_bmsy", "f_fmsy", "msy", "zone", "catch", "catch_shift", "turns"]
 
 def outcome(fit: Fit, plan: Plan, base: dict[str, Any] | None = None) -> dict[str, Any]:
     """The status and the advice; and whether they differ from the `base`'s by enough to matter."""
-    found = {**fit.series.iloc[-1][_COLUMNS[:2]], "msy": math.exp(fit.log_points(fit.point.theta)[2])}
+    status = fit.series.T[first_forecast_year(fit.data, plan)]
+    found = {**status[_COLUMNS[:2]], "msy": math.exp(fit.log_points(fit.point.theta)[2])}
     try:
         advice = advise(fit, plan)
         found |= {"zone": advice.zone, "catch": advice.catch}

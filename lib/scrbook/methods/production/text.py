@@ -3,7 +3,7 @@
 from scrbook.advice import text as advice_text
 from scrbook.methods.production.analysis import ProductionModel
 from scrbook.methods.production.priors import meaning
-from scrbook.text.numbers import MISSING, ices, limits_of, three_figures
+from scrbook.text.numbers import ices, three_figures, with_range
 from scrbook.text.phrases import capitalized, listed, spans
 
 EQUATIONS = r"""
@@ -55,23 +55,18 @@ def method(stock: ProductionModel) -> list[list[str]]:
     return [inputs, assumed]
 
 
-def ranged(value: str, lower: float, upper: float) -> str:
-    low, high = limits_of(value, lower, upper)
-    return value if low in (MISSING, high) else f"{value} ({low}–{high})"
-
-
 def status(stock: ProductionModel) -> str:
     if stock._advice.withheld:
         return "The fit failed its checks, so its estimates are no basis for advice."
-    last = stock._fit.summary.iloc[-1]
-    b, f = (ranged(ices(last[n]), last[f"{n}_lower"], last[f"{n}_upper"]) for n in ("b_bmsy", "f_fmsy"))
+    last = stock._fit.summary.T[stock._status_year]
+    b, f = (with_range(ices(last[n]), last[f"{n}_lower"], last[f"{n}_upper"]) for n in ("b_bmsy", "f_fmsy"))
     fishing = f"F/Fmsy is {f}" if last["f"] else "the fishery is closed"
     return f"At the start of {last.name}, B/Bmsy is {b} and {fishing}."
 
 
 def msy(stock: ProductionModel) -> str:
     value, lower, upper = stock._fit.points.loc["MSY"]
-    return "" if stock._advice.withheld else f"MSY is {ranged(three_figures(value), lower, upper)} t."
+    return "" if stock._advice.withheld else f"MSY is {with_range(three_figures(value), lower, upper)} t."
 
 
 def summary(stock: ProductionModel) -> list[str]:
@@ -83,7 +78,7 @@ def summary(stock: ProductionModel) -> list[str]:
 
 
 def values(stock: ProductionModel) -> dict[str, str]:
-    last, points = stock._fit.summary.iloc[-1], stock._fit.points["estimate"]
+    last, points = stock._fit.summary.T[stock._status_year], stock._fit.points["estimate"]
     found = {
         str(name): (three_figures if "biomass" in str(name) else ices)(value) for name, value in last.items()
     }
