@@ -1,6 +1,7 @@
 """The tables and the figure that every method shows of its advice."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -87,7 +88,7 @@ def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     """As an agency prints them, with the advised row first."""
     if advice.withheld:
         return table[["scenario", "note"]].rename(columns={"scenario": "Option"})
-    table, terms = table.sort_values("advised", ascending=False, kind="stable"), advice.terms
+    table, terms = table.sort_values("scenario", key=partial(_places, advice), kind="stable"), advice.terms
     shown = {"Option": labels_of(table) + table["advised"].map({True: " (advised)", False: ""})}
     shown["Catch (t)"] = _catches(table, advice)
     shown[heading_of(terms.rate)] = table[terms.rate_column].map(ices)
@@ -105,6 +106,13 @@ def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:
     )
     shown |= {risk_heading(risk, name): table[risk].map(probability) for risk, name in limits.items()}
     return _filled(pd.DataFrame(shown | {"note": table["note"]}))
+
+
+def _places(advice: Advice, options: pd.Series) -> pd.Series:
+    """The advised row and the rest of its rule come first."""
+    framework = advice.points.framework
+    first = [advice.option, framework.row, *framework.leaf] if framework else []
+    return options.map(lambda name: [*first, name].index(name))
 
 
 def forecast_shown(advice: Forecast) -> pd.DataFrame:
@@ -126,7 +134,9 @@ def risks(report: Report, advice: Advice) -> None:
         return
     table = advice.table[["scenario", "year", "catch", *RISKS]]
     rows = table[table["year"] >= advice.option_year].dropna(subset="catch")
-    order = sorted(rows["scenario"].unique(), key=lambda name: name != advice.option)
+    order = (
+        rows["scenario"].drop_duplicates().sort_values(key=partial(_places, advice), kind="stable").tolist()
+    )
     shown = {"Option": labels_of(pd.DataFrame({"scenario": order}, order))}
     for risk, name in advice.points.limits.items():
         for year, each in rows.set_index("scenario").groupby("year")[risk]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scrbook.results import Result
-from scrbook.text.numbers import ices, probability, three_figures
+from scrbook.text.numbers import formatted, ices, probability, three_figures
 from scrbook.text.phrases import capitalized, listed, under
 
 Record = dict[str, Any]
@@ -118,16 +118,20 @@ def _rate(advice: Record, biomass: float) -> float:
     return float(np.interp(biomass, *np.array(advice["rule"]).T)) if advice["rule"] else advice["rate"]
 
 
+def roughly(tonnes: float) -> str:
+    return formatted(float(f"{round(tonnes, 1):.2g}"), ",.10g")
+
+
 def why(parts: dict[str, float], redone: Record, now: Record) -> list[str]:
     """The `causes` in words, the largest first."""
     words = {
         "stock": "the change in the stock",
-        "revision": "the revision of its earlier state",
+        "revision": "the revision of the earlier estimates",
         "settings": "changed settings, revised data or code",
     }
     least = max(now["catch"], *map(abs, parts.values())) / 200
     said = [
-        f"{words[cause]} {'adds' if size > 0 else 'takes away'} about {float(f'{abs(size):.2g}'):,.10g} t"
+        f"{words[cause]} {'adds' if size > 0 else 'takes away'} about {roughly(abs(size))} t"
         for cause, size in sorted(parts.items(), key=lambda part: -abs(part[1]))
         if abs(size) > least
     ]

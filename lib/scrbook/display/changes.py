@@ -19,7 +19,7 @@ from scrbook.display.tables import table_csv
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.results import Result
-from scrbook.text.numbers import amount, percent, three_figures
+from scrbook.text.numbers import amount, percent
 from scrbook.text.phrases import counted, listed, spans
 
 Series = Mapping[str, pd.Series]
@@ -49,7 +49,9 @@ def show_advice(
         f"that report with today's analysis of the data to {earlier.year}, and includes revised data and code. The "
         "revision applies the rule to today's estimate for that advice, and is approximate. The rest is the stock's."
     )
-    shown = table.assign(change=table["change"].round().map(three_figures))
+    shown = table.assign(
+        cause=["The stock", "Its revision", "The settings"], change=table["change"].map(advice.roughly)
+    )
     page.table(
         table, "advice_change", caption, show=shown, headings={"change": "Change (t)"}, supplement=True
     )

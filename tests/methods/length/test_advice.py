@@ -8,6 +8,7 @@ import pytest
 from scrbook.errors import InputError
 from scrbook.methods.length import Advice, Choices, LengthModel, Outlook, Stock
 from scrbook.methods.length.per_recruit import Fishery
+from scrbook.methods.length.text import results
 
 
 def flat_fishery(m, selectivity=1.0):
@@ -126,3 +127,32 @@ def test_a_catch_at_the_limit_of_the_stock_gets_no_interval(assessed):
 def test_a_bad_outlook_is_refused_by_name(assessed, change):
     with pytest.raises(InputError, match=f"{next(iter(change))} cannot be"):
         Advice(assessed.fit, replace(Outlook(), **change))
+
+
+def test_f_at_a_share_of_unfished_ssb_matches_the_closed_form():
+    # With one weight from age 0 on, SSB per recruit is 1 / (1 − exp(−Z)).
+    fishery = flat_fishery(0.3)
+    fishery.__dict__["spawning_weight"] = np.ones(201)
+    assert fishery.f_leaving(0.4) == pytest.approx(-np.log(1 - (1 - exp(-0.3)) / 0.4) - 0.3)
+    assert np.isnan(fishery.f_leaving(0.1))
+
+
+def test_a_framework_with_points_by_rule_and_an_interim_catch(assessed):
+    points = {"Blim": "lowest", "Btrigger": "9 * Blim", "Ftarget": "0.85 * Flim", "Flim": "F0.1"}
+    advice = assessed.advice(Outlook(framework="nafo", reference_points=points, interim_catch=9000))
+    summary, (row,) = assessed.summary, advice.catch_options.query("advised").itertuples()
+    lowest = summary.loc[summary["ssb"].idxmin(), ["ssb", "ssb_lower", "ssb_upper"]].tolist()
+    assert advice.reference_points.set_index("name").loc["Blim"].iloc[:3].tolist() == pytest.approx(lowest)
+    assert row.year == 2016
+    assert 0 < row.fbar == pytest.approx(0.85 * advice.f01 * (row.ssb - lowest[0]) / (8 * lowest[0]))
+    np.testing.assert_allclose(advice.forecast.query("year == 2015")["catch"], 9000)
+
+
+def test_without_a_framework_the_summary_quotes_the_users_target_and_its_risk(assessed):
+    advice = assessed.advice(Outlook(reference_points={"Ftarget": 0.9, "Flim": 1, "Blim": 12_000}))
+    risk = advice.catch_options.set_index("scenario").loc["Ftarget", "p_above_flim"]
+    said = " ".join(results.summary(assessed, advice))
+    assert not advice.catch_options["advised"].any()
+    assert "at Ftarget" in said
+    assert f"{risk:.0%}" in said
+    assert "F0.1" not in said
