@@ -171,7 +171,7 @@ class Advice(ABC):
 
     @property
     def record(self) -> dict[str, Any]:
-        """What run.json keeps. docs/results.md gives the keys."""
+        """What run.json keeps. docs/advice.md gives the keys."""
         from scrbook.advice.text import headline
 
         row = self.row

@@ -1,6 +1,5 @@
 """A data frame as a whole HTML table, and as CSV."""
 
-import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ import pandas as pd
 from scrbook.display.glossary import FORMS, heading, term_name
 from scrbook.text.formulas import FORMULA_START
 from scrbook.text.markup import escape, paragraph
-from scrbook.text.numbers import common_form, formatted, in_column, three_figures, with_range
+from scrbook.text.numbers import formatted, in_column, three_figures, with_range
 
 # Beyond these numbers of rows a table is folded on screen, and may break across pages.
 _FOLDED, _LONG = 20, 36
@@ -136,16 +135,6 @@ def ranged_column(table: pd.DataFrame, name: str, form: Callable[[float], str] =
     """Each value with the limits in `name`_lower and `name`_upper, just as a sentence would give them."""
     numbers = table.reindex(columns=[name, f"{name}_lower", f"{name}_upper"]).astype(float).to_numpy()
     return pd.Series([with_range(form(value), lower, upper) for value, lower, upper in numbers], table.index)
-
-
-def rounded_alike(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str]:
-    """A column and its limits, rounded alike to two figures of the usual distance between them; and their form."""
-    numbers = table[[name, f"{name}_lower", f"{name}_upper"]].astype(float)
-    gaps = (numbers[name] - numbers[f"{name}_lower"]).where(numbers[name] != 0, numbers[f"{name}_upper"])
-    if not (reach := gaps[gaps > 1e-6 * numbers[name].abs()].median()) > 0:
-        return numbers, common_form(numbers[name])
-    decimals = 1 - math.floor(math.log10(reach))
-    return numbers.round(decimals), f",.{max(decimals, 0)}f"
 
 
 def table_csv(frame: pd.DataFrame) -> bytes:
