@@ -10,7 +10,7 @@ import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs.cells.labels import join_labels, one_label, spelling_check
-from scrbook.inputs.choice import Choice, apply_rules, match_rules
+from scrbook.inputs.choice import Choice, RuleMatches, apply_rules, match_rules
 from scrbook.inputs.dataset import LOCATION, Dataset
 from scrbook.inputs.findings import quoted
 from scrbook.inputs.fishing_year import in_fishing_years, season_check
@@ -47,8 +47,12 @@ def assemble(
     exclude: Sequence[str] = (),
     strict: bool = True,
     optional_rules: Sequence[str] = (),
+    adjust: Callable[[Dataset, RuleMatches, FileColumns], tuple[Dataset, RuleMatches]] | None = None,
 ) -> Dataset:
-    """`screen` takes the place of the usual steps from the chosen rows to the records."""
+    """`screen` takes the place of the usual steps from the chosen rows to the records.
+
+    `adjust` may change what the rules do to the rows, before any is left out.
+    """
     rules, notation, fishery, meaning = parse_columns(name, schema, columns)
     tables: list[Table] = []
     for file in list_files(paths, name, sheet):
@@ -63,9 +67,11 @@ def assemble(
 
     data, inside = gaps.within_years(read, first_year, last_year)
     choice = Choice(include, exclude, strict, optional_rules)
-    data = apply_rules(
-        data, match_rules(read, choice, others.lookup, others.names, inside), choice.strict, inside
-    )
+    matched = match_rules(read, choice, others.lookup, others.names, inside)
+    if adjust and matched.unwanted:
+        read, matched = adjust(read, matched, others)
+        data, _ = gaps.within_years(read, first_year, last_year)
+    data = apply_rules(data, matched, choice.strict, inside)
     for label in {"survey", "index_name"} & {*schema.required}:
         remedy = f"Check that the column read as {label} names the series, or choose among them with include."
         enforce(name, "indices or surveys", data.frame[label].nunique(), remedy)
@@ -78,7 +84,9 @@ def assemble(
         frame[label] = frame[label].cat.remove_unused_categories()
     if "" in data.length_edges:  # for code that is given only the frame
         frame.attrs["length_edges"] = tuple(data.length_edges[""].tolist())
-    if joined := {name: groups for name, groups in joined.items() if name in frame and name != "tow"}:
+    if joined := {
+        name: groups for name, groups in joined.items() if name in frame and name not in ("tow", "station")
+    }:
         data = data.with_checks([spelling_check(frame, joined)])
     checks = [*data.checks, *series.screen(frame, schema, data.share_years)]
     if not schema.keys:  # only logbooks are confidential
@@ -141,7 +149,11 @@ def _join(dataset: str, tables: list[Table], schema: Schema) -> tuple[Dataset, d
         has = [name in frame and (name in schema.required or frame[name].notna().any()) for frame in frames]
         if not any(has):
             continue
-        if not all(has) and name not in ("tow", "distance", *working) and "index_name" not in schema.names:
+        if (
+            not all(has)
+            and name not in ("tow", "distance", "station", *working)
+            and "index_name" not in schema.names
+        ):
             lacking = tables[has.index(False)].findings
             if name in schema.keys:
                 raise InputError(f"{lacking.file}: no {name}, though another file has one. Add the column.")

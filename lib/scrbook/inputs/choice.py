@@ -59,6 +59,7 @@ class RuleMatches(NamedTuple):
     unwanted: dict[str, np.ndarray]  # by the reason for leaving them out
     outcomes: dict[str, Outcome]
     checks: list[Check]
+    columns: dict[str, str]  # that each reason is about
 
 
 def parse_rules(items: Sequence[str], is_column: Callable[[str], bool]) -> list[Rule]:
@@ -137,7 +138,7 @@ def match_rules(
     """`names` are the columns that `lookup` has, and `inside` marks the records of the chosen years."""
     known = {spelling(name) for name in names}
     applied = {spelling(outcome.column) for outcome in data.rules.values()}
-    matched, count = RuleMatches({}, {}, []), len(data.frame)
+    matched, count = RuleMatches({}, {}, [], {}), len(data.frame)
     kept: dict[tuple[str, str], tuple[list[str], np.ndarray]] = {}
     for kind, items in (("include", choice.include), ("exclude", choice.exclude)):
         for rule in parse_rules(
@@ -155,6 +156,7 @@ def match_rules(
             matched.outcomes[key] = outcome._replace(column=column, optional=rule.text in choice.optional)
             if kind == "exclude":
                 matched.unwanted[f"excluded by {rule.text}"] = marked
+                matched.columns[f"excluded by {rule.text}"] = column
                 continue
             if not choice.strict and outcome.status == "no match" and _is_amount(rule, data):
                 continue  # area=4T is meant for the tows, not for the strata's square miles
@@ -169,7 +171,10 @@ def match_rules(
             group = spelling(column), "" if rule.sign in ("=", "==") else rule.text
             texts, before = kept.get(group, ([], np.zeros(count, dtype=bool)))
             kept[group] = [*texts, rule.text], before | marked | ~has
-    included = {f"not included by {' or '.join(texts)}": ~wanted for texts, wanted in kept.values()}
+    included = {}
+    for (column, _), (texts, wanted) in kept.items():
+        reason = f"not included by {' or '.join(texts)}"
+        included[reason], matched.columns[reason] = ~wanted, column
     return matched._replace(unwanted=included | matched.unwanted)
 
 

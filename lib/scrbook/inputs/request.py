@@ -101,6 +101,7 @@ class Meaning(NamedTuple):
     sum_over: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     absent_rows: str = ""
+    unsexed: tuple[str, ...] = ()
 
 
 def setting(dataset: str, key: str, value: str) -> str:
@@ -171,7 +172,7 @@ def _rule(key: str, text: str, is_label: bool) -> Rule:
 
 
 def _setting(key: str, text: str) -> Any:
-    if key in ("sum_over", "ignore"):
+    if key in ("sum_over", "ignore", "unsexed"):
         return tuple(filter(None, re.split(" ?[+,] ?", text)))
     if key == "time_zone":
         try:

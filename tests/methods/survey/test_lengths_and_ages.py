@@ -50,10 +50,13 @@ def test_each_part_of_a_catch_is_raised_by_its_own_weight(survey_of, tows):
         survey_of(catches=catches, length_data="tow,length\n1,100\n").checks()
 
 
-def test_a_catch_with_no_lengths_takes_the_plain_mean_of_its_stratum(survey_of, tows, warnings_of):
+def test_a_catch_with_no_lengths_takes_the_shares_of_its_stratum(survey_of, tows, warnings_of):
     # A's three tows each stand for 3,333. The shares at 200 mm are 1 and 1/3, so tow 5 gets 2/3 of its 60.
     survey = survey_of(pd.concat([tows, tows[:1].assign(tow=5, weight=6, number=60)]), length_data=LENGTHS)
-    assert thousands(survey.at_length) == {200: (20 + 40) * 10 / 3, 210: (20 + 20) * 10 / 3 + 200}
+    plain = survey.with_settings(borrow_lengths="equally")
+    assert thousands(plain.at_length) == {200: (20 + 40) * 10 / 3, 210: (20 + 20) * 10 / 3 + 200}
+    # By catch, 20 of the 40 are of 200 mm.
+    assert thousands(survey.at_length) == {200: (20 + 30) * 10 / 3, 210: (20 + 30) * 10 / 3 + 200}
     assert "Catches without lengths" in warnings_of(survey)
 
 
@@ -63,8 +66,8 @@ def test_a_stratum_with_no_lengths_is_announced(survey_of, warnings_of):
         "omit strata with no lengths at all, which hold up to 50%"
         in warnings_of(survey)["Catches without lengths"]
     )
-    # For a part of the stock, B takes the mean share of the survey's tows: (0 + 2/3) / 2.
-    assert 1000 * survey.subset(sexes=["F"]).totals["number"][0] == pytest.approx(100 + 200 / 3)
+    # For a part of the stock, B takes the share in the survey's catches: 20 of 40.
+    assert 1000 * survey.subset(sexes=["F"]).totals["number"][0] == pytest.approx(100 + 200 / 2)
 
 
 def test_a_factor_on_each_animal_applies_after_raising_and_reaches_the_totals(survey_of):
@@ -115,7 +118,7 @@ def test_lengths_in_cm_and_sample_weights_in_grams_are_noticed(survey_of, tows, 
 @pytest.mark.parametrize(
     ("step", "message"),
     [
-        (lambda survey: survey.subset(sexes=["female"]), 'no animal has the sex "female"'),
+        (lambda survey: survey.subset(sexes=["2"]), 'no animal has the sex "2"'),
         (lambda survey: survey.subset(min_length=500), "No animal lies between"),
         (lambda survey: survey.with_lengths(None).subset(min_length=200), "Give length_data"),
         (lambda survey: survey.with_lengths(survey.records[-1][0], 15), "Give a multiple of that step"),

@@ -76,3 +76,29 @@ def test_the_exploitation_index_stands_in_the_year_of_the_catch(survey, tmp_path
     for lag, expected in ((0, {2020: 10 / 35}), (1, {2020: 10 / 50, 2021: 7 / 35})):
         ratios = survey.with_fishery(catches, lag).status.set_index("year")["exploitation"]
         assert ratios.dropna().to_dict() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("framework", "points", "zone", "catch"),
+    [
+        # The index of 35 is 3/4 of the way from 20 to 40, and 7/8 of the way from nothing.
+        ("dfo", {"LRP": "0.2 * mean 2016-2018", "USR": "2 * LRP"}, "Cautious", 35 * 0.2 * 3 / 4),
+        ("nafo", {"Blim": 36, "Btrigger": 50}, "Critical", 0),
+        ("ices", {"Blim": 20, "Btrigger": 40}, "between Blim and Btrigger", 35 * 0.2 * 7 / 8),
+        (None, {}, None, 35 * 0.2),
+    ],
+)
+def test_a_zone_and_a_catch_worked_by_hand(survey, framework, points, zone, catch):
+    advised = survey.with_reference_points(reference_points=points, framework=framework).advise(0.2)._advised
+    assert (advised["year"], advised["zone"], advised["catch"]) == (2021, zone, pytest.approx(catch))
+
+
+def test_blim_alone_gives_no_advice_and_may_stand_beside_other_points(survey, draws):
+    limited = survey.with_reference_points(blim_fraction=0.2, reference_years=[2016, 2018])
+    assert limited._advised is None
+    status = limited.with_reference_points(reference_points={"USR": "2 * LRP"}, framework="dfo").status
+    below = (draws.T < 0.4 * draws[:, :3].mean(axis=1)).mean(axis=1)
+    assert status["p_below_btrigger"].tolist() == pytest.approx(below, abs=0.005)
+    assert status["zone"].tolist() == ["Healthy"] * 4 + ["Cautious"]
+    with pytest.raises(InputError, match="Give it once"):
+        limited.with_reference_points(reference_points={"LRP": 5})

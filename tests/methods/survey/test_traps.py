@@ -145,7 +145,7 @@ def test_a_second_species_is_not_added_in_silence(survey_of, bare):
 def test_swept_areas_in_another_unit(survey_of, tows, three_years, warnings_of):
     with pytest.raises(InputError, match="not in the unit of the strata"):
         survey_of(tows.assign(swept_area=100_000)).checks()
-    assert any("30,000 trawlable units" in each.finding for each in survey_of().checks())
+    assert survey_of().stations.trawlable_units == pytest.approx(30_000)
     three_years.loc[8:, "swept_area"] /= 1.852**2
     assert "in 2020" in warnings_of(survey_of(three_years))["Swept area"]
 

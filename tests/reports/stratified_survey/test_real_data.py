@@ -82,3 +82,19 @@ def test_the_redfish(shared):
     assert_allclose(ours[["p_below_blim", "p_below_reference"]], theirs[["p_lrp", "p_bmsy"]], atol=0.015)
     fixed = survey.with_reference_points(blim=0.3 * 79_704).status.set_index("year").loc[theirs.index]
     assert_allclose(fixed["p_below_blim"], theirs["p_fixed_lrp"], atol=0.015)
+
+
+@pytest.mark.parametrize("name", ["baltic_2009", "north_sea_2009_old_layout"])
+def test_an_exchange_file_gives_the_cod_that_r_reads(shared, name):
+    folder = shared / "real/survey/datras"
+    catches = read_survey_records(
+        folder / f"{name}.csv.gz", name="catches", include=["SpecCode=164712"]
+    ).frame
+    ours = catches.set_index([catches["survey"].str[-1], catches["tow"].astype("str")])["number"]
+    theirs = pd.read_csv(folder / f"{name.removesuffix('_old_layout')}_cod.csv", dtype=str).query(
+        "HaulVal == 'V'"
+    )
+    hauls = theirs[["Country", "Ship", "Gear", "StNo", "HaulNo"]].fillna("").agg(":".join, axis="columns")
+    assert_allclose(
+        ours.reindex([theirs["Quarter"], hauls], fill_value=0), theirs["cod"].astype(float), rtol=1e-9
+    )

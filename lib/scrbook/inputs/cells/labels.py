@@ -42,7 +42,7 @@ def combined(labels: Sequence[pd.Categorical]) -> pd.Categorical:
 
 def read_labels(column: Column, name: str, findings: Findings) -> pd.Categorical:
     texts, missing = column.texts, matches(column.texts, _MISSING)
-    if name == "tow":  # a serial number: there may be any number of them, and -999 may be one
+    if name in ("tow", "station"):  # a serial number: there may be any number of them, and -999 may be one
         missing &= ~column.numeric
     else:
         column.limit_levels(findings, name)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from scrbook.errors import InputError
 from scrbook.inputs.findings import Findings, damaged, quoted
+from scrbook.inputs.forms.datras import is_exchange, read_exchange
 from scrbook.inputs.forms.excel import read_xls, read_xlsx
 from scrbook.inputs.forms.grid import Grid, HeaderSearch
 from scrbook.inputs.forms.lowestoft import COLUMNS, is_lowestoft, read_lowestoft
@@ -159,7 +160,9 @@ def _members(
         )
     fits = {name: search(grid.head) for name, grid in grids.items()}
     # If none will do, the nearest is refused with the reason.
-    read = [name for name in grids if fits[name].whole] or [max(fits, key=lambda name: fits[name][:3])]
+    read = [name for name in grids if fits[name].whole or grids[name].blocks] or [
+        max(fits, key=lambda name: fits[name][:3])
+    ]
     found = [(grids[name], Findings(name)) for name in read]
     if passed := [name for name in grids if name not in read]:
         found[0][1].note(
@@ -209,6 +212,8 @@ def _by_form(
     if re.match(rb"X\n\0\0\0|A\n[23]\n|RD[XA][23]\n", content):
         return read_r(name, content, encoding, part, search)
     text, encoding = decode(name, content, encoding)
+    if is_exchange(text):
+        return read_exchange(name, text, encoding)
     if is_lowestoft(text) and search([COLUMNS]).whole:
         return read_lowestoft(name, text, encoding)
     return read_text(name, text, encoding, search)

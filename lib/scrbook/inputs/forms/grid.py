@@ -145,6 +145,7 @@ class Grid:
     sheet: str = ""
     member: str = ""  # of an archive
     marks: Marks | None = None
+    blocks: tuple[tuple[str, "Grid"], ...] = ()  # of a file that holds several tables, each with its kind
 
     def rows(self, positions: Sequence[int] | np.ndarray) -> list[list[str]]:
         if not len(index := np.asarray(positions, dtype=np.int64)):

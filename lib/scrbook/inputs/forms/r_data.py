@@ -111,6 +111,11 @@ def _posixlt(fields: Any, attributes: Any) -> Any:
     return pd.to_datetime(pd.DataFrame(parts | {"day": _floats(fields["mday"])}), errors="coerce").array
 
 
+def _chron(days: Any, attributes: Any) -> Any:
+    month, day, year = _floats(attributes.get("origin", [1, 1, 1970])).astype(int)
+    return pd.to_datetime(np.floor(_floats(days)), unit="D", origin=pd.Timestamp(year, month, day))
+
+
 def _integer64(doubles: Any, attributes: Any) -> Any:
     """R's database drivers keep large integers in the bits of doubles, with the smallest as NA."""
     integers = np.ascontiguousarray(np.ma.getdata(doubles), dtype=float).view(np.int64)
@@ -134,6 +139,8 @@ def _spss(values: Any, attributes: Any) -> Any:
 
 _CLASSES: dict[str | bytes, Any] = {
     "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D"),
+    "dates": _chron,
+    "chron": _chron,
     "factor": _factor,
     "ordered": _factor,
     "POSIXct": _posixct,

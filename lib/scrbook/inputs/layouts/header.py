@@ -33,6 +33,16 @@ _ALIASES = {
     "unsexed": ("unknown", "u", "nunsexed", "undetermined", "juveniles"),
     "number": ("numbers",),
     "stratum": ("strata",),
+    "depth": ("depthm",),
+    "depth_min": ("mindepth", "mindepthm", "depthminm", "depthm1"),
+    "depth_max": ("maxdepth", "maxdepthm", "depthmaxm", "depthm2"),
+    "latitude_min": ("minlatitude", "minlat", "latmin", "latitudedd1"),
+    "latitude_max": ("maxlatitude", "maxlat", "latmax", "latitudedd2"),
+    "longitude_min": ("minlongitude", "minlon", "lonmin"),
+    "longitude_max": ("maxlongitude", "maxlon", "lonmax"),
+    "rectangle": ("rectangles", "statrec", "icesrectangle"),
+    "factor": ("factorweight", "weightfactor"),
+    "factor_number": ("factornumbers", "numberfactor"),
     "tow": ("set", "haul", "towno", "setno"),
     "distance": ("dist", "distancenm", "distancenmi", "towdistance", "distancetowed"),
 }
@@ -189,6 +199,8 @@ def _match(row: int, names: list[str], below: list[list[str]], schema: Schema, r
     given |= {"year", "month"} if "date" in header.found else set()
     given |= {header.across, schema.value, "survey"} if header.across else set()
     given |= {"survey"} if schema.across == "length" else set()  # most files of lengths hold one survey
+    if "swept_area" in schema.names and given & {"swept_area", "distance"}:  # the strata can place such a tow
+        given |= {"stratum"} if given & {"depth", "latitude", "rectangle"} else set()
     header.absent = [ours for ours in schema.required if ours not in given]
     return header
 
@@ -201,6 +213,10 @@ def _locate_ours(ours: str, header: Header, schema: Schema, locate: Callable[...
         index = header.heading("index")
         if own := locate(f"{index}_{ours}") or locate(f"{ours}_{index}"):
             return own
+    if ours == "swept_area" or (
+        ours == "area" and "design_year" in schema.names
+    ):  # the survey converts these
+        return locate(ours, tuple(spelling(ours) + unit for unit in ("km2", "nm2", "nmi2", "ha", "m2")))
     if ours == "index_name":
         return next(filter(None, map(locate, (ours, *_ALIASES[ours]))), [])
     return locate(ours, _ALIASES.get(ours, ()))

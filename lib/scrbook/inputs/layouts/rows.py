@@ -38,6 +38,15 @@ def record_rows(
     first = first or grid.column(0, header.names[0], slice(start, None))
     # A footnote with a comma may spill a number into the next column. "#12" may be a stratum.
     noted = (first.words(_NOTE) & ~first.words(f"{UNSAVED}|{ERROR}"))[first.codes] & ~(anchored & valued)
+    if (
+        not numbered and "date" not in keys
+    ):  # in a list of names, such as the strata, one may begin with a star
+        later = np.arange(count) < np.flatnonzero(valued & ~noted).max(initial=-1)
+        noted &= ~(
+            valued
+            & first.words(r"\*.*")[first.codes]
+            & (later | first.words(r"\*+ ?\S+|\*+\S+ \S+")[first.codes])
+        )
     record = (anchored | valued) & ~noted
     if header.classes:  # its headings are numbers, so a second header looks like a record
         suspects = np.flatnonzero(record & ~anchored)

@@ -1,5 +1,6 @@
 """A grid to tidy records, whatever its layout."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,16 +14,18 @@ from scrbook.inputs.cells.labels import combined, one_label, read_labels
 from scrbook.inputs.cells.numbers import PLUS_LENGTH, in_hours, lower_edges, read_numbers
 from scrbook.inputs.dataset import Source
 from scrbook.inputs.findings import Findings, place
+from scrbook.inputs.forms.datras import EXCHANGE
 from scrbook.inputs.forms.files import File, read_grids
 from scrbook.inputs.forms.grid import Column, Grid, spelling
 from scrbook.inputs.forms.lowestoft import LOWESTOFT
 from scrbook.inputs.forms.text import GUESSED
-from scrbook.inputs.layouts import conventions, marks, matrix, precision, statlant
+from scrbook.inputs.layouts import conventions, datras, marks, matrix, precision, statlant
 from scrbook.inputs.layouts.header import SEXES, STATLANT, Header, find_header, refusal
 from scrbook.inputs.layouts.rows import record_rows
 from scrbook.inputs.request import SCALES, WHOLE, Fishery, Notation, Rule, Rules, Schema
 
 _DATES_COMPARED = 2_000
+_WHOLE_DATE = r"[0-9]{1,4}([-/.])\w{1,3}\1[0-9]{2,4}(?:[ T].*)?"
 
 
 class Table(NamedTuple):
@@ -70,10 +73,12 @@ def read_tables(
     file: File, schema: Schema, rules: Rules, notation: Notation, fishery: Fishery, ignore: Sequence[str]
 ) -> Iterator[Table]:
     """A file holds one table, but an archive may hold several."""
-    for grid, findings, sha256 in read_grids(
+    for form_read, findings, sha256 in read_grids(
         file, notation.encoding, lambda r: find_header(r, schema, rules).fit
     ):
-        own = rules
+        grid, own = form_read, rules
+        if grid.blocks:
+            grid, own = datras.exchange_table(grid, schema, rules, findings)
         if grid.format.startswith(LOWESTOFT):  # its columns are ours already, so only a conversion applies
             own = {ours: rule._replace(column=ours) for ours, rule in rules.items() if ours == "index"}
         header = _header(grid, schema, own, findings)
@@ -107,10 +112,18 @@ def _header(grid: Grid, schema: Schema, rules: Rules, findings: Findings) -> Hea
         raise refusal(place(findings.file, line), header, schema, rules)
     parts: list[str] = [name for name in ("year", "month") if name in schema.names]
     unwanted = []
+    if "year" in header.found and "date" not in schema.names:
+        at = header.found["year"][0]
+        cells = [row[at] for row in grid.head[header.row + 1 :][:20] if any(row[at : at + 1])]
+        if cells and all(re.fullmatch(_WHOLE_DATE, cell) for cell in cells):
+            header.found["date"] = header.found["year"]
+            unwanted += [part for part in parts if part in header.found and header.found[part][0] == at]
+    if "swept_area" in schema.names and "stratum" in header.found and not grid.format.startswith(EXCHANGE):
+        unwanted += ["depth", "rectangle"]  # they serve only to find a tow's stratum
     if "date" in header.found and "date" not in schema.names:
         header.date, dates = header.found["date"][0], ("date", header.found["date"][1].column.casefold())
         unwanted += [part for part in parts if part in rules and rules[part].column.casefold() in dates]
-        if not unwanted and all(part in header.found for part in parts):
+        if not set(parts) & set(unwanted) and all(part in header.found for part in parts):
             unwanted.append("date")
     # Stratum means are already per standard tow.
     unwanted += ["tow", "distance"] if schema.across and not header.classes else []
@@ -249,5 +262,8 @@ def _keys(
         for part in (part for part in parts if part in data and not (part == "year" and header.split_years)):
             conventions.compare_with_date(part, np.asarray(data[part])[some], dates, notation, findings)
     if (wanted := [part for part in parts if part not in data]) and "date" in columns:
-        data |= read_dates(columns["date"], wanted, notation.date_order, notation.time_zone, findings)
+        spared = header.dates_ignored and not set(wanted) & set(schema.required)
+        faults = Findings(findings.file) if spared else findings
+        dated = read_dates(columns["date"], wanted, notation.date_order, notation.time_zone, faults)
+        data |= {} if spared and faults.faults else dated
     return data

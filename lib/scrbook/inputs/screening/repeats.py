@@ -1,6 +1,6 @@
 """Records that occur twice, in one file or in two. Each frame has a column "source", its file's number."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,9 +24,15 @@ def _overlap(frame: pd.DataFrame) -> str:
     return f"{counted(len(frame), 'record')} of {listed(frame['file'].unique())}{years}"
 
 
-def drop_repeats(data: Dataset, keys: Sequence[str], values: Sequence[str], others: FileColumns) -> Dataset:
+def drop_repeats(
+    data: Dataset,
+    keys: Sequence[str],
+    values: Sequence[str],
+    others: FileColumns,
+    remedy: Callable[[Dataset, np.ndarray, np.ndarray, FileColumns], str] | None = None,
+) -> Dataset:
     """An exact repeat is left out. Two values for one record are refused: either may be right."""
-    frame = data.frame
+    frame, remedy = data.frame, remedy or _remedy
     identity = row_hashes(frame[list(keys)])
     _, first, group = np.unique(identity, return_index=True, return_inverse=True)
     earlier = first[group]
@@ -35,7 +41,7 @@ def drop_repeats(data: Dataset, keys: Sequence[str], values: Sequence[str], othe
     if len(clashes := np.flatnonzero(content != content[earlier])):
         problems = [_clash(frame.iloc[i], frame.iloc[earlier[i]], keys, values) for i in clashes[:SHOWN]]
         problems += [f"There are {len(clashes) - SHOWN:,} more."] if len(clashes) > SHOWN else []
-        raise InputError("\n".join([*problems, _remedy(data, identity, clashes, others)]))
+        raise InputError("\n".join([*problems, remedy(data, identity, clashes, others)]))
     across = repeat & (frame["source"].to_numpy() != frame["source"].to_numpy()[earlier])
     within = repeat & ~across
     finding = "No record is repeated."
@@ -44,7 +50,7 @@ def drop_repeats(data: Dataset, keys: Sequence[str], values: Sequence[str], othe
         finding = f"Left out {counted(int(within.sum()), 'exact repeat')}, first at {place}."
     advice = "Check that no other record was meant there."
     if within.any() and _distinguishing(frame, identity, np.flatnonzero(within), others):
-        advice = _remedy(data, identity, np.flatnonzero(within), others)
+        advice = remedy(data, identity, np.flatnonzero(within), others)
     checks = [check("Duplicates", not within.any(), finding, advice, size=int(within.sum()) or None)]
     checks += _overlap_check(data, across, np.zeros_like(across))
     return data.drop(within, _IN_FILE).drop(across[~within], _IN_OTHER).with_checks(checks)

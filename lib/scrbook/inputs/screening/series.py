@@ -23,7 +23,7 @@ def screen(frame: pd.DataFrame, schema: Schema, share_years: tuple[int, ...]) ->
     checks = [
         check for name in ("year", "year_class") if name in frame for check in _stray_years(frame, name)
     ]
-    checks += _missing_codes(frame, [name for name in schema.measures if name in frame])
+    checks += _missing_codes(frame, schema)
     if "year" in frame and not schema.series:
         scaled = frame[~frame["year"].isin(share_years)] if share_years else frame
         checks += [*_unit_check(scaled, schema.value), *_last_year_check(frame, schema)]
@@ -53,9 +53,9 @@ def _stray_years(frame: pd.DataFrame, name: str) -> list[Check]:
     return [Check("Stray year", "warn", finding, advice, size=len(records), about=stray)]
 
 
-def _missing_codes(frame: pd.DataFrame, names: list[str]) -> list[Check]:
+def _missing_codes(frame: pd.DataFrame, schema: Schema) -> list[Check]:
     """SPSS declares codes such as 999 as missing, and an export to text forgets that."""
-    for name in names:
+    for name in (name for name in schema.measures if name in frame and not name.endswith("_max")):
         values, code = frame[name], frame[name].max()
         nines = code in (99, 999, 9999, 99_999, 999_999, 9_999_999)
         if nines and (values < code).sum() >= 10 and code > 3 * values[values < code].max():
@@ -65,6 +65,8 @@ def _missing_codes(frame: pd.DataFrame, names: list[str]) -> list[Check]:
                 f"first at {place_of(records.iloc[0])}."
             )
             advice = f"If that means not known, give exclude the rule {name}={code:.0f}."
+            if schema.series and "tow" in frame and "length" not in frame:  # that rule would make it a zero
+                advice = "If that means not known, leave those cells blank."
             return [Check("Codes for missing values", "warn", finding, advice, size=len(records))]
     return []
 

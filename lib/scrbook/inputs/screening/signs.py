@@ -18,12 +18,10 @@ Sign = tuple[str, str] | None  # a finding, and its remedy
 
 _FEW = 12  # values of a column that sorts records into kinds
 _BIAS = 0.2  # between two years, on the log scale
-_VALIDITY = (
+VALIDITY = (
     r"valid(?!name|aphia)|haulval|quality|^q[ac]|accept|perform|reject|delet|abort|satisf|damage|success"
 )
-_BAD = (
-    r"(?:in|not )valid|reject\w*|bad|fail\w*|void|abort\w*|delet\w*|cancel\w*|foul\w*|unsatisf\w*|duplicate"
-)
+BAD = r"(?:in|not )valid|reject\w*|bad|fail\w*|void|abort\w*|delet\w*|cancel\w*|foul\w*|unsatisf\w*|duplicate"
 _DURATION = r"dur|minutes|^mins?$|hours|towtime|towmin|swept|^effort"
 _RAISING = r"rais(?!ed)|subfac|expan|multipl|(?<!condition)factor|fraction|subsampl|scal(?:er|ing)"
 _BOOKKEEPING = (
@@ -112,9 +110,9 @@ def invalid(column: UnreadColumn) -> Sign:
     bad = [
         w
         for w in words
-        if re.fullmatch(_BAD, w, re.IGNORECASE) or (w.upper() == "I" and {"V", "v"} & {*words})
+        if re.fullmatch(BAD, w, re.IGNORECASE) or (w.upper() == "I" and {"V", "v"} & {*words})
     ]
-    if not bad and column.is_named(_VALIDITY):
+    if not bad and column.is_named(VALIDITY):
         bad = words[1:]
     if not bad and column.of_hauls and not column.follows_a_factor:  # a foul haul is entered as empty
         empty = (column.rows["_amount"] == 0).groupby(column.texts).mean()
@@ -140,6 +138,14 @@ def scale(column: UnreadColumn) -> Sign:
     # Mostly 1, and otherwise on one side of it, with fractions: a factor for the catches that were subsampled.
     subsampled = usual == 1 and (rest % 1 > 0).any() and ((rest > 1).all() or (rest < 1).all())
     if column.is_named(_RAISING) or subsampled:
+        if "tow" in column.schema.names and "length" in column.schema.names:  # the animals of a survey
+            if "raising_factor" not in column.schema.names:
+                return None
+            entry = setting(column.data.name, "raising_factor", name)
+            finding = (
+                f"{span}, like a raising factor. It matters if the parts of a catch were sampled unequally."
+            )
+            return finding, f"If it raises each sample to its catch, add {entry} to columns."
         key, factors = ("divide_by", 1 / numbers) if numbers.max() <= 1 else ("multiply_by", numbers)
         finding = f"{span}, like a raising factor. With it {column.effect(factors.fillna(1))}."
         return (

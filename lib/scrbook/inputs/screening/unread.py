@@ -20,7 +20,7 @@ _SAMPLE = 30_000  # rows, which show a pattern as well as a million do
 _SPECIES = (
     r"(?:valid)?(?:species|spp?|spec|aphia|taxon|art|especie|espece)(?:code|kode|name|id|fao)?|sci\w*name"
 )
-_PARTS = rf"{_SPECIES}|sex|gender|(?:size)?grade|size(?:class|category|group)"
+PARTS = rf"{_SPECIES}|sex|gender|(?:size)?grade|size(?:class|category|group)"
 
 
 class _Problem(NamedTuple):
@@ -128,7 +128,7 @@ def _possible_parts(names: list[str], rows: pd.DataFrame, others: FileColumns) -
     """The columns whose values recur, the likeliest first."""
     found = []
     for name in names:
-        texts, named = others.texts(name, rows), bool(re.fullmatch(_PARTS, spelling(name)))
+        texts, named = others.texts(name, rows), bool(re.fullmatch(PARTS, spelling(name)))
         if 1 < (count := texts.nunique()) <= (len(rows) if named else len(rows) / 2):
             found.append(((not named, count), name, texts))
     return {name: texts for _, name, texts in sorted(found, key=lambda each: each[0])}
@@ -207,7 +207,7 @@ def _split_tows(data: Dataset, rows: pd.DataFrame, names: list[str], others: Fil
 def _mixed(column: signs.UnreadColumn) -> signs.Sign:
     """Parts that share nothing in the data are known only by the name of their column."""
     levels = column.levels
-    if len(levels) < 2 or not re.fullmatch(_PARTS if column.of_tows else _SPECIES, spelling(column.name)):
+    if len(levels) < 2 or not re.fullmatch(PARTS if column.of_tows else _SPECIES, spelling(column.name)):
         return None
     finding = (
         f"{quoted(column.name)} is not read, but holds {listed(map(quoted, levels.index), 4)}. All were used."

@@ -47,6 +47,11 @@ class Ages:
             1 - ratio(given, design.sum_strata @ (design.sum_tows @ at_length.sum(axis=1)))
         ).round(9)
         self.has_ages = given > 0
+        counts = aged.groupby("year")["number"].sum()
+        self.aged = counts.reindex(design.years["year"], fill_value=0).to_numpy()  # how many, for each survey
+        if aged["survey"].notna().all():
+            counts = aged.groupby(["survey", "year"])["number"].sum()
+            self.aged = design.years.join(counts, on=["survey", "year"])["number"].fillna(0).to_numpy()
 
     def _joined(self, data: Dataset) -> pd.DataFrame:
         """Those of a tow that is not used still serve the year's key, if their year is known."""
@@ -55,8 +60,10 @@ class Ages:
             raise InputError("age_data has neither a year nor a tow. Name one in columns.")
         tow = tow_positions(data, stations.tows) if self.by_tow else np.full(len(frame), -1)
         self.orphans = frame[(tow == ORPHAN) & frame["tow"].notna()] if self.by_tow else frame[:0]
+        tow = np.where(tow < 0, tow, stations.sample_of_tow[tow.clip(0)])
         of_tow = stations.frame[["survey", "year"]].reindex(tow).set_axis(frame.index)
-        aged = frame.assign(tow=tow, number=frame.get("number", 1.0), year=frame.get("year", of_tow["year"]))
+        aged = frame.assign(tow=tow, number=frame.get("number", 1.0))
+        aged["year"] = of_tow["year"].fillna(frame.get("year", np.nan))
         named = "survey" in frame and "survey" in stations.tows.frame
         aged["survey"] = frame["survey"].astype("str") if named else of_tow["survey"]
         aged["class"] = class_of(frame["length"], edges[0], self.lengths.width)

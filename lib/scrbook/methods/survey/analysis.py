@@ -7,24 +7,28 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from scrbook.advice import IndexAdvice
 from scrbook.analysis.leave_one_out import LeaveOneOut, leave_one_out
 from scrbook.analysis.sampling import Sampling
 from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
 from scrbook.methods.survey import checks, estimates, record_checks
-from scrbook.methods.survey.coverage import coverage_table
+from scrbook.methods.survey.coverage import coverage_table, filled_in, filling
 from scrbook.methods.survey.design import SURVEY_YEAR
+from scrbook.methods.survey.stations import survey_years
 from scrbook.methods.survey.status import mean_of_surveys, status_table
 from scrbook.methods.survey.steps import SurveySteps
+from scrbook.methods.survey.trait_checks import on_traits
+from scrbook.methods.survey.traits import traits_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SurveyIndex(SurveySteps):
     """The swept-area indices of a stratified random survey. Each step gives a new analysis.
 
-    Its results are `totals`, `by_stratum`, `by_division`, `coverage`, `at_length`, `at_age`, `stratum_means`,
-    `index` and `status`. Biomass is in tonnes, and numbers are in millions.
+    Its results are `totals`, `by_stratum`, `by_division`, `coverage`, `traits`, `at_length`, `at_age`,
+    `stratum_means`, `index` and `status`. Biomass is in tonnes, and numbers are in millions.
 
     Args:
         tows: The tows, from `read_survey_records`.
@@ -34,6 +38,7 @@ class SurveyIndex(SurveySteps):
         conversions: Factors that multiply the catches of some vessels, gears or years.
         given_totals: The totals of years or surveys whose tows are not at hand.
         outlines: The strata's outlines, from `read_outlines`, for the map.
+        survey_year_start: The first month of a survey that runs over New Year.
 
     Example:
         >>> survey = SurveyIndex(tows, strata).with_lengths(lengths).subset(min_length=17)
@@ -47,7 +52,8 @@ class SurveyIndex(SurveySteps):
     def densities(self) -> pd.DataFrame:
         """A row for each tow, with its biomass (t) and number (millions) for each unit of area.
 
-        Beside them are its catch_weight (kg), catch_number, conversion factor, swept_area and stratum's area.
+        Beside them are its catch_weight (kg), catch_number, their conversion factors (factor and
+        factor_number), its swept_area and its stratum's area. The nets of one station are one row.
         """
         return estimates.densities(self.stations, self.lengths, self._subset)
 
@@ -84,7 +90,18 @@ class SurveyIndex(SurveySteps):
     @cached_property
     def breaks(self) -> pd.DataFrame:
         """The survey, year and kind of each change of vessel or gear that has no conversion factor."""
-        return checks.changes_of_vessel(self.stations)
+        return self.stations.converted.changes()
+
+    @cached_property
+    def traits(self) -> pd.DataFrame:
+        """What each survey was like: its season, vessel and gear, its catches, and how they were sampled."""
+        return traits_table(self.stations, self.lengths, self.ages)
+
+    @cached_property
+    def _filling(self) -> pd.DataFrame:
+        return (
+            filling(self.by_stratum, self.stations.strata, self.measure) if self.has_tows else pd.DataFrame()
+        )
 
     @cached_property
     def at_length(self) -> pd.DataFrame:
@@ -100,23 +117,85 @@ class SurveyIndex(SurveySteps):
 
     @cached_property
     def index(self) -> pd.DataFrame:
-        """By year, the mean of its surveys' totals."""
-        index = mean_of_surveys(self.totals, self.measure)
+        """By year, the mean of its surveys' totals, with any strata that were missed filled in."""
+        index = mean_of_surveys(filled_in(self.totals, self._filling, self.measure), self.measure)
         if not (index["index"] > 0).any():
             raise InputError(
                 "No tow caught anything. Check the catches, and the rules of include and exclude."
             )
         return index
 
+    @property
+    def _fishery(self) -> tuple[pd.Series, int]:
+        """The catches by year, and their lag."""
+        given = self._given("with_fishery")
+        if not given.get("catch_totals"):
+            return pd.Series(dtype=float), given.get("catch_lag", 0)
+        if self.measure != "biomass":
+            raise InputError("catch_totals are in tonnes, but the tows have no weights. Give weight_a.")
+        return given["catch_totals"].frame.set_index("year")["catch_t"], given["catch_lag"]
+
+    @property
+    def _cut_short(self) -> bool:
+        """Whether the last survey missed strata that no year has fished, which cannot be filled in."""
+        if not self.has_tows:
+            return False
+        strata, keys = self.stations.strata, ["survey", "stratum"]
+        fished = strata.set_index(keys).index.isin(self.by_stratum.set_index(keys).index)
+        known = (
+            strata["area"].where(fished, 0).groupby(strata["year"]).sum()
+            / strata.groupby("year")["area"].sum()
+        )
+        return (
+            len(known) > 1
+            and known.index[-1] == self.index.index[-1]
+            and known.iloc[-1] < 0.9 * known.iloc[-2]
+        )
+
+    @cached_property
+    def _standing(self) -> IndexAdvice:
+        index, (catches, lag) = self.index["index"], self._fishery
+        self._limit.require_within(index)
+        withheld = "the last survey missed strata that cannot be filled in" if self._cut_short else ""
+        if self.measure != "biomass":
+            withheld = "the index is of numbers, and a catch is in tonnes"
+        return IndexAdvice(
+            index,
+            self.index["index_se"],
+            (catches.rename(lambda year: year - lag) / index.where(index > 0)).dropna(),
+            year=int(index.index[-1]) + max(lag, 1),
+            plan=self._plan,
+            points=self._points,
+            harvest_rate=self._given("advise").get("harvest_rate"),
+            withheld=withheld,
+            takes_as_known=[
+                "the survey's catchability",
+                *(["the conversion factors"] if self.conversions else []),
+            ],
+        )
+
+    @property
+    def _advice(self) -> IndexAdvice | None:
+        """Blim alone gives a status, and no advice."""
+        plan, rate = self._plan, self._given("advise").get("harvest_rate")
+        asked = plan.framework or plan.reference_points or plan.stated_catches or rate is not None
+        return self._standing if asked else None
+
+    @property
+    def _advised(self) -> dict[str, Any] | None:
+        return self._advice.record if self._advice else None
+
+    @property
+    def biomass_points(self) -> dict[str, float]:
+        """The reference points that are levels of the index, by name."""
+        points = self._standing.points
+        return {
+            name: value for name, value in self._standing.values.items() if points[name].kind == "biomass"
+        }
+
     @cached_property
     def status(self) -> pd.DataFrame:
-        catches = pd.Series(dtype=float)
-        fishery = self._given("with_fishery")
-        if fishery.get("catch_totals"):
-            if self.measure != "biomass":
-                raise InputError("catch_totals are in tonnes, but the tows have no weights. Give weight_a.")
-            catches = fishery["catch_totals"].frame.set_index("year")["catch_t"]
-        return status_table(self.index, self._reference, catches, fishery.get("catch_lag", 0))
+        return status_table(self.index, self._standing, *self._fishery)
 
     @property
     def series(self) -> dict[str, pd.Series]:
@@ -146,12 +225,13 @@ class SurveyIndex(SurveySteps):
 
     @property
     def _in_force(self) -> dict[str, Any]:
-        reference = self._reference._asdict() | {"reference_years": None}
-        if self._reference.blim_fraction:
-            years = self._reference.reference_years or self.index.index[[0, -1]]
+        reference = self._limit._asdict() | {"reference_years": None}
+        if self._limit.blim_fraction:
+            years = self._limit.reference_years or self.index.index[[0, -1]]
             reference["reference_years"] = [int(year) for year in years]
         return {
             "width": self.width,
+            "survey_year_start": self.survey_year_start,
             "weight_a": self._given("with_lengths").get("weight_a"),
             "weight_b": self._given("with_lengths").get("weight_b", 3.0),
             "catch_lag": self._given("with_fishery").get("catch_lag", 0),
@@ -183,13 +263,20 @@ class SurveyIndex(SurveySteps):
     def choices(self) -> dict[str, list[Any]]:
         rules = [f"{name}={level}" for name, levels in self.parts.items() for level in levels]
         by_length: dict[str, list[Any]] = {"min_length": [], "max_length": []} if self.lengths else {}
-        return {"exclude": rules, "last_year": [], **by_length}
+        rate: dict[str, list[Any]] = {"harvest_rate": []} if self._given("advise").get("harvest_rate") else {}
+        return {"exclude": rules, "last_year": [], **by_length, **rate}
 
     def checks(self) -> list[Check]:
         """The checks of the records, the design and the reference point."""
-        found = checks.on_totals(self.totals, self.measure, self._reference, self.index)
+        found = checks.on_totals(self.totals, self.measure, self.index) + on_traits(self)
+        found += checks.on_points(self._points, self._limit, self.index)
         if self.has_tows:
-            found += checks.on_design(self.stations, self.coverage, self.breaks, self.samplings, self.measure)
+            found += checks.on_design(
+                self.stations, self.coverage, self._filling, self.samplings, self.measure
+            )
+            found += record_checks.on_choice(
+                self._as_read["tows"], self._placed, self._rules, self._inputs["strata"]
+            )
             found += record_checks.on_records(self.stations, self.lengths, self.ages)
         return found
 
@@ -197,7 +284,8 @@ class SurveyIndex(SurveySteps):
         """The same analysis of the surveys up to and including `year`."""
 
         def cut(data: Dataset | None) -> Dataset | None:
-            return data and data.drop(data.frame["year"] > year, f"after {year}")
+            start = self.survey_year_start if data is self.tows else 1
+            return data and data.drop(survey_years(data.frame, start) > year, f"after {year}")
 
         given = self.given_totals
         if given and self.tows and (given.frame["year"] > year).all():
@@ -229,7 +317,11 @@ class SurveyIndex(SurveySteps):
         def refit(_: str, stratum: str) -> pd.Series:
             # The user's rule or function may treat the other tows differently once this stratum is gone.
             strata = (self.without(stratum=stratum) if self._rules or self._functions else self).by_stratum
-            others = strata[strata["stratum"] != stratum].groupby(SURVEY_YEAR)[self.measure].sum()
+            strata = strata[strata["stratum"] != stratum]
+            others = strata.groupby(SURVEY_YEAR)[self.measure].sum()
+            if len(self._filling):
+                factors = filling(strata, self.stations.strata, self.measure).set_index(SURVEY_YEAR)["factor"]
+                others *= factors.reindex(others.index, fill_value=1)
             others = others.reindex(fished, fill_value=0).reindex(totals.index)
             index = others.where(totals[self.measure].notna()).groupby("year").mean(skipna=False)
             return index.where(index > 0)

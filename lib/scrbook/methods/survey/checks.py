@@ -1,21 +1,20 @@
 """Whether the years' totals can be compared with one another, and with the reference point."""
 
-from itertools import pairwise
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
+from scrbook.advice import Points
 from scrbook.analysis.sampling import NAME, Sampling
 from scrbook.checks import Check, check
 from scrbook.methods.survey.design import SURVEY_YEAR
 from scrbook.methods.survey.stations import Stations
-from scrbook.methods.survey.status import ReferencePoints
+from scrbook.methods.survey.status import Limit
 from scrbook.text.numbers import three_figures
 from scrbook.text.phrases import counted, listed, spans
 
 MOVES = 0.1  # a share of a year's total that is worth a warning
 _MOVES_LAST = 0.05  # the newest year is the one that advice rests on
-_JUMP = 50  # times; abundance itself can move more than tenfold
 
 
 def when(rows: pd.DataFrame, among: pd.DataFrame) -> str:
@@ -29,10 +28,8 @@ def up_to(share: float) -> str:
     return "under 1%" if share < 0.01 else f"up to {share:.0%}"
 
 
-def on_totals(
-    totals: pd.DataFrame, measure: str, reference: ReferencePoints, index: pd.DataFrame
-) -> list[Check]:
-    found = _jumps(totals, measure)
+def on_totals(totals: pd.DataFrame, measure: str, index: pd.DataFrame) -> list[Check]:
+    found = []
     if len(lost := totals[totals[measure].isna()]):
         finding = f"There is no {measure} for {when(lost, totals)}, for want of weights, lengths or sexes."
         found.append(Check("Years without an index", "warn", finding, "Look for those years in the files."))
@@ -46,30 +43,24 @@ def on_totals(
         )
         advice = "If the surveys differ in level or in area, run one at a time, with include survey=its name."
         found.append(check("Surveys combined", short.empty, finding, advice, size=len(short), see="totals"))
-    if reference.blim_fraction and not reference.reference_years:
-        first, last = index.index[[0, -1]]
-        finding = "The reference level is taken from all years, so Blim would follow the stock down."
-        advice = f"Set reference_years once, such as to {first},{last}."
-        found.append(Check("Reference years", "warn", finding, advice, see="status"))
     return found
 
 
-def _jumps(totals: pd.DataFrame, measure: str) -> list[Check]:
-    caught = totals[totals[measure] > 0]
-    sizes = np.exp(np.log(caught[measure]).groupby(caught["survey"]).diff().abs()).dropna()
-    if sizes.empty:
+def on_points(points: Points, limit: Limit, index: pd.DataFrame) -> list[Check]:
+    if not (moving := [name for name, each in points.items() if each.statistic and not each.span]):
         return []
-    rows = caught.loc[sizes.index[sizes >= _JUMP]]
-    finding = f"From one survey to the next, the {measure} moves by a factor of up to {sizes.max():,.1f}"
-    finding += f", which in {when(rows, totals)} is more like a change of unit." if len(rows) else "."
-    advice = "Look for a change of unit there, such as grams for kg."
-    return [check("Units", rows.empty, finding, advice, size=sizes.max(), see="totals")]
+    first, last = index.index[[0, -1]]
+    finding = f"The reference level is taken from all years, so {listed(moving)} would follow the stock down."
+    advice = f'Give each rule its years once, such as "mean {first}-{last}".'
+    if limit.blim_fraction and not limit.reference_years:
+        advice = f"Set reference_years once, such as to {first},{last}."
+    return [Check("Reference years", "warn", finding, advice, see="status")]
 
 
 def on_design(
     stations: Stations,
     coverage: pd.DataFrame,
-    breaks: pd.DataFrame,
+    filling: pd.DataFrame,
     samplings: dict[str, Sampling],
     measure: str,
 ) -> list[Check]:
@@ -88,12 +79,14 @@ def on_design(
                 name=NAME if len(samplings) == 1 else f"{NAME} ({name})",
             )
         )
+        if len(filled := filling[filling["survey"] == name]):
+            said = f"The index, the status and any advice use a filled-in total for {spans(filled['year'])}."
+            found[-1] = replace(found[-1], finding=f"{found[-1].finding} {said}")
     return [
         *found,
         _area(stations),
         _lone_tows(stations, coverage),
         _largest_tow(coverage, measure),
-        *_breaks(stations, breaks),
     ]
 
 
@@ -156,47 +149,3 @@ def _largest_tow(coverage: pd.DataFrame, measure: str) -> Check:
         finding += " Such a total, and its limits, rest on that one catch."
     advice = "Check that catch. If it is right, keep it: to drop large catches makes the index too low."
     return check("Largest tow", most.empty, finding, advice, size=shares.max(), see="coverage")
-
-
-def changes_of_vessel(stations: Stations) -> pd.DataFrame:
-    """Survey, year and what changed, where half of the tows or more passed to a vessel or gear with no factor."""
-    rows = []
-    for label in (label for label in ("vessel", "gear") if label in stations.frame):
-        factors = stations.conversions.frame if stations.conversions else pd.DataFrame()
-        converted = {name.casefold() for name in factors.get(label, pd.Series()).dropna()}
-        for survey, tows in stations.frame.groupby("survey"):
-            shares = pd.crosstab(tows["year"], tows[label], normalize="index")
-            typical = tows.groupby("year")["factor"].mean()
-            for before, year in pairwise(shares.index):
-                moved = shares.loc[year] - shares.loc[before]
-                old, new = moved.idxmin(), moved.idxmax()
-                allowed_for = {old.casefold(), new.casefold()} & converted or typical[year] != typical[before]
-                if moved.abs().sum() / 2 >= 0.5 and not allowed_for:
-                    rows.append((survey, year, label))
-    return pd.DataFrame(rows, columns=[*SURVEY_YEAR, "change"])
-
-
-def _breaks(stations: Stations, breaks: pd.DataFrame) -> list[Check]:
-    if not {"vessel", "gear"} & set(stations.frame) and not stations.conversions:
-        return []
-    findings = [
-        f"The {label} changed in {when(rows, stations.frame)}, with no conversion factor, so the index may shift there."
-        for label, rows in breaks.groupby("change")
-    ]
-    if idle := stations.idle_conversions:
-        findings.append(f"No tow has the vessel or gear of {counted(len(idle), 'conversion factor')}.")
-    advice = (
-        "Give conversions a factor for the old or the new one, spelt as in the tows; 1 if they fish alike."
-    )
-    advice += f" See {listed(idle)}." if idle else ""
-    finding = " ".join(findings) or "No change of vessel or gear lacks a conversion factor."
-    return [
-        check(
-            "Change of vessel or gear",
-            not findings,
-            finding,
-            advice,
-            size=len(breaks) + len(idle),
-            see="index",
-        )
-    ]

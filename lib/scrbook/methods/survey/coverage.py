@@ -7,6 +7,8 @@ from scrbook.analysis.sampling import Sampling
 from scrbook.methods.survey.design import SURVEY_YEAR
 from scrbook.methods.survey.stations import Stations
 
+_FILLED_FROM = 1.05  # a smaller gap cannot move the result, and the total stays as the agencies give it
+
 
 def coverage_table(stations: Stations, densities: np.ndarray, samplings: dict[str, Sampling]) -> pd.DataFrame:
     """A row for each survey and year. `densities` has one value for each tow, in the unit of the index."""
@@ -38,13 +40,12 @@ def area_fished(stations: Stations) -> pd.Series:
     return (fished / stations.strata.groupby(SURVEY_YEAR)["area"].sum()).round(12)
 
 
-def _gaps(fished: pd.DataFrame, in_force: pd.DataFrame, survey: str, sampling: Sampling) -> pd.DataFrame:
-    """By year: the share that its missing strata usually hold, and its total with them and on the common strata."""
-    totals, areas = (
-        each[each["survey"] == survey].pivot(index="stratum", columns="year", values=name)
-        for each, name in ((fished, "total"), (in_force, "area"))
-    )
-    areas, gaps = areas.reindex_like(totals), sampling.gaps.reindex_like(totals)
+def _pivoted(table: pd.DataFrame, survey: str, name: str) -> pd.DataFrame:
+    return table[table["survey"] == survey].pivot(index="stratum", columns="year", values=name)
+
+
+def _usual_share(totals: pd.DataFrame, areas: pd.DataFrame, gaps: pd.DataFrame) -> pd.Series:
+    """By year, the share of the total that its gaps usually hold."""
     seen = totals.mask(gaps)
     values, known = seen.fillna(0).to_numpy(), seen.notna().to_numpy(float)
     # Each total as a stratum's share times a year's level, fitted to the margins of what was seen.
@@ -53,7 +54,48 @@ def _gaps(fished: pd.DataFrame, in_force: pd.DataFrame, survey: str, sampling: S
         levels = values.sum(axis=0) / np.maximum(shares @ known, tiny)
         shares = values.sum(axis=1) / np.maximum(known @ levels, tiny)
     usual = areas.notna().astype(float).mul(shares, axis="index")
-    missed = usual.where(gaps, 0).sum() / usual.sum()
+    return usual.where(gaps, 0).sum() / usual.sum()
+
+
+def _gaps(fished: pd.DataFrame, in_force: pd.DataFrame, survey: str, sampling: Sampling) -> pd.DataFrame:
+    """By year: the share that its missing strata usually hold, and its total with them and on the common strata."""
+    totals = _pivoted(fished, survey, "total")
+    gaps = sampling.gaps.reindex_like(totals)
+    missed = _usual_share(totals, _pivoted(in_force, survey, "area").reindex_like(totals), gaps)
     common = totals.loc[sampling.common()].sum(skipna=False, min_count=1)
-    filled = seen.sum(min_count=1) / (1 - missed)
+    filled = totals.mask(gaps).sum(min_count=1) / (1 - missed)
     return pd.DataFrame({"usually_in_gaps": missed, "gaps_filled": filled, "on_common_strata": common})
+
+
+def filling(fished: pd.DataFrame, in_force: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """For each survey and year that missed enough strata to matter: what raises its total, and the CV of that.
+
+    A stratum that was fished and found empty is never filled in, since the stock may have left it.
+    """
+    rows = []
+    for survey in fished["survey"].unique():
+        totals = _pivoted(fished, survey, measure)
+        areas = _pivoted(in_force, survey, "area").reindex_like(totals)
+        gaps = _pivoted(fished, survey, "area").isna() & areas.notna()
+        shares = _usual_share(totals, areas, gaps) if gaps.any(axis=None) else pd.Series(dtype=float)
+        for year, share in shares[shares.between(1 - 1 / _FILLED_FROM, 1, "neither")].items():
+            # How well the same strata would have stood for the whole in the years that fished them all.
+            own = totals[areas[year].notna()]
+            own = own.loc[:, own[gaps[year][own.index]].notna().all()]
+            raised = np.log(
+                own.sum() / own[~gaps[year][own.index]].sum().where(lambda total: total > 0)
+            ).dropna()
+            cv = raised.std() * np.sqrt(1 + 1 / len(raised)) if len(raised) > 2 else share
+            rows.append((survey, year, 1 / (1 - share), cv))
+    return pd.DataFrame(rows, columns=[*SURVEY_YEAR, "factor", "cv"]).astype(
+        {"year": int, "factor": float, "cv": float}
+    )
+
+
+def filled_in(totals: pd.DataFrame, filling: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """The totals with the strata that were missed, and with the error of that in their SEs."""
+    if filling.empty:
+        return totals
+    by = totals[SURVEY_YEAR].merge(filling, "left").fillna({"factor": 1, "cv": 0})
+    se = by["factor"] * np.hypot(totals[f"{measure}_se"], by["cv"] * totals[measure])
+    return totals.assign(**{measure: by["factor"] * totals[measure], f"{measure}_se": se})

@@ -9,7 +9,8 @@ from scrbook.methods.survey.ages import Ages
 from scrbook.methods.survey.coverage import area_fished
 from scrbook.methods.survey.design import SURVEY_YEAR, summed
 from scrbook.methods.survey.lengths import Lengths, Subset
-from scrbook.methods.survey.stations import UNNAMED, Stations
+from scrbook.methods.survey.stations import Stations
+from scrbook.methods.survey.strata import UNNAMED
 from scrbook.text.phrases import spans
 
 MEASURES = ["biomass", "number"]
@@ -27,6 +28,8 @@ def _timing(stations: Stations) -> dict[str, np.ndarray]:
 def densities(stations: Stations, lengths: Lengths | None, subset: Subset) -> pd.DataFrame:
     if lengths:
         caught = lengths.caught(subset)
+    elif stations.converted.by_length:
+        raise InputError("conversions go by length, so they need the measured animals. Give length_data.")
     elif subset.is_whole:
         caught = stations.sum_parts @ stations.filled(stations.parts).to_numpy()
     else:
@@ -34,9 +37,9 @@ def densities(stations: Stations, lengths: Lengths | None, subset: Subset) -> pd
             "min_length, max_length and sexes choose among the measured animals. Give length_data."
         )
     tows = stations.frame.filter([*SURVEY_YEAR, "tow", "stratum", "division", "latitude", "longitude"])
-    tows[MEASURES] = stations.densities(caught) / [1e3, 1e6]
+    tows[MEASURES] = stations.densities_of(caught)
     tows[["catch_weight", "catch_number"]] = caught
-    return tows.join(stations.frame[["factor", "swept_area", "area"]])
+    return tows.join(stations.frame[["factor", "factor_number", "swept_area", "area"]])
 
 
 def _sum_of_strata(strata: pd.DataFrame, by: list[pd.Series]) -> pd.DataFrame:

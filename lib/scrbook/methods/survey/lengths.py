@@ -1,21 +1,25 @@
 """From the animals that were measured to what each tow caught, by length or of one part of the stock."""
 
+import re
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from scrbook.errors import InputError, did_you_mean
+from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of
+from scrbook.methods.survey import sexes as sexing
 from scrbook.methods.survey.design import ratio
 from scrbook.methods.survey.stations import ORPHAN, Stations, of_tows_used, tow_positions
 from scrbook.text.phrases import listed
 
 ROUND_MULTIPLES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _USUAL_CLASSES, _MOST_CLASSES = 100, 500
-_SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
+_RAISING = r"subfac|rais|expan|subsampl|sampl.*(?:frac|fact|ratio)|frac.*sampl"
+_MUCH_UNMEASURED = 0.05  # of a survey's total; with less, how lengths are borrowed can hardly bias it
 _STRAY = 5  # times the length that 99% of the records are under
 
 
@@ -32,7 +36,9 @@ class Subset(NamedTuple):
 
     @property
     def words(self) -> list[str]:
-        sexes = [_SEXES.get(sex.casefold(), f"sex {sex}") for sex in self.sexes]
+        sexes = [
+            said if (said := sexing.meaning(sex)).endswith("males") else f"sex {sex}" for sex in self.sexes
+        ]
         words = [f"of {listed(sexes)}"] if sexes else []
         words += [] if self.min_length is None else [f"of {self.min_length:g} mm or more"]
         return words + ([] if self.max_length is None else [f"under {self.max_length:g} mm"])
@@ -54,66 +60,123 @@ class Lengths:
     """`animals` has a row for each record that is used, with its row among the stations' parts."""
 
     def __init__(
-        self, stations: Stations, data: Dataset, width: float | None, weight_a: float | None, weight_b: float
+        self,
+        stations: Stations,
+        data: Dataset,
+        width: float | None,
+        weight_a: float | None,
+        weight_b: float,
+        borrow: str = "auto",
     ) -> None:
         if not 1 <= weight_b <= 5 or (weight_a is not None and not weight_a > 0):
             raise InputError("Give weight_a and weight_b for grams = a × mm^b, such as 0.0016 and 2.75.")
         self.stations, positions = stations, tow_positions(data, stations.tows)
         records, tows = of_tows_used(data, positions), positions[positions >= 0]
         self.orphans = data.frame[positions == ORPHAN]
-        part = _part_positions(records.frame, tows, stations.parts)
+        self._weight_a = weight_a
+        raising, factor = _factors(records, tows, stations.parts)
+        part = _part_positions(records.frame, tows, stations.parts, raising is not None)
         caught = np.append((stations.parts[["weight", "number"]] > 0).any(axis="columns"), False)[part]
         self.without_catch = records.frame[~caught]
         self.records = records.drop(~caught, "of a tow or part with no catch")
 
-        frame = self.records.frame
-        factor = frame.get("multiply_by", 1.0) / frame.get("divide_by", 1.0)
+        frame, tows = self.records.frame, tows[caught]
         self.animals = animals = frame.assign(
-            tow=tows[caught], part=part[caught], number=frame.get("number", 1.0), factor=factor
+            tow=stations.sample_of_tow[tows],
+            part=part[caught],
+            number=frame.get("number", 1.0),
+            factor=1.0 if factor is None else factor[caught],
         )
         animals["year"] = stations.frame["year"].to_numpy()[animals["tow"]]
+        # Which parts have a factor that only their lengths can give.
+        self._converted = np.full(len(stations.parts), bool((animals["factor"] != 1).any()))
+        if stations.converted.by_length:
+            animals["factor"] *= stations.converted.at_length(tows, animals["length"].to_numpy())
+            self._converted |= np.any([each for each, _ in stations.converted.by_length], axis=0)[
+                stations.parts["net"]
+            ]
         _refuse_faults(animals)
         step = recorded_step(animals)
         self.width, self.edges = _classes(animals["length"], step, width)
-        self._weights = animals["number"] * (animals["length"] + step / 2) ** weight_b
-        self.measured = self.sum_by_part(animals["number"])
+        self.has_raising_factors = raising is not None
+        # What each record stands for within its sample, whose size categories may have been sampled unequally.
+        self._counts = animals["number"] * (1 if raising is None else np.nan_to_num(raising[caught], nan=1))
+        self._weights = self._counts * (animals["length"] + step / 2) ** weight_b
+        self.measured, self._counted = self.sum_by_part(animals["number"]), self.sum_by_part(self._counts)
 
         parts = stations.parts
         kilograms = self.sum_by_part(self._weights) * (weight_a or np.nan) / 1000
         sample_weight = parts["sample_weight"].where(parts["sample_weight"] > 0)
         # The length-weight curve is the last resort, after the sample's own weight and the number caught.
-        sample_weight = sample_weight.mask(sample_weight.isna() & ~(parts["number"] > 0), kilograms)
-        self.raised = (parts["weight"] / sample_weight * self.measured).where(lambda count: count > 0)
+        self._by_curve = sample_weight.isna() & ~(parts["number"] > 0)
+        raised = parts["weight"] / sample_weight.mask(self._by_curve, kilograms) * self.measured
+        if raising is not None:
+            stated = self.sum_by_part(np.isfinite(raising[caught])) > 0
+            raised, self._by_curve = raised.mask(stated, self._counted), self._by_curve & ~stated
+        self.raised = raised.where(raised > 0)
         self.known = parts.assign(
             number=parts["number"].where(parts["number"] > 0).fillna(self.raised).fillna(parts["number"]),
-            weight=parts["weight"].fillna(parts["number"] * ratio(kilograms, self.measured)),
+            weight=parts["weight"].fillna(parts["number"] * ratio(kilograms, self._counted)),
         )
         self.amounts = stations.filled(self.known)
+        self.sizes = self.amounts["weight" if self.amounts["weight"].gt(0).any() else "number"]
+        much = stations.share_of_total(self.sizes, self.measured == 0) > _MUCH_UNMEASURED
+        self.by_catch = (much & (borrow == "auto")) | (borrow == "by_catch")  # for each survey
 
     def sum_by_part(self, values: pd.Series | np.ndarray) -> np.ndarray:
         return np.bincount(self.animals["part"], values, len(self.stations.parts))
+
+    @cached_property
+    def mean_length(self) -> pd.Series:
+        return pd.Series(ratio(self.sum_by_part(self._counts * self.animals["length"]), self._counted))
+
+    @cached_property
+    def weight_from_lengths(self) -> pd.Series:
+        """Over the weight of each part that was also counted. With no weight_a, the median part's is 1."""
+        number = self.known["number"].where((self.known["number"] > 0) & ~self._by_curve)
+        weight = self.stations.parts["weight"].where(lambda weights: weights > 0)
+        found = number * ratio(self.sum_by_part(self._weights), self._counted) / 1000 / weight
+        return found * self._weight_a if self._weight_a else found / found.dropna().median()
+
+    @cached_property
+    def sexed(self) -> np.ndarray | None:
+        """The share of each part's weight that has a sex."""
+        if "sex" not in self.animals:
+            return None
+        known = sexing.meanings(sex := self.animals["sex"]).notna().to_numpy()[sex.cat.codes]
+        return ratio(self.sum_by_part(self._weights * known), self.sum_by_part(self._weights), 0)
+
+    def third_sex(self, chosen: Sequence[str]) -> str:
+        """A label beside two sexes that is not chosen, and that many animals have. It may mean "not sexed"."""
+        sex = self.animals["sex"]
+        meanings, shares = sexing.meanings(sex)[:-1], self._weights.groupby(sex, observed=False).sum()
+        known = set(meanings.dropna())
+        usual = {"females", "males"} if "females" in known else {"1", "2"}
+        third = meanings.isin(known - usual - set(map(sexing.meaning, chosen))).to_numpy()
+        many = shares[third & (shares > 0.02 * shares.sum())]
+        return str(many.index[0]) if len(known) == 3 and usual <= known and len(many) else ""
 
     @cached_property
     def at_length(self) -> np.ndarray:
         """The number that each tow caught in each class."""
         animals, shape = self.animals, (len(self.measured), len(self.edges))
         cells = animals["part"] * shape[1] + class_of(animals["length"], self.edges[0], self.width)
-        counts = np.bincount(cells, animals["number"] * animals["factor"], np.prod(shape)).reshape(shape)
+        counts = np.bincount(cells, self._counts * animals["factor"], np.prod(shape)).reshape(shape)
         caught = self.raised.fillna(self.amounts["number"])
-        return self._by_tow(caught, ratio(counts, self.measured[:, None]), across_strata=False)
+        return self._by_tow(caught, ratio(counts, self._counted[:, None]), across_strata=False)
 
-    def caught(self, subset: Subset) -> np.ndarray:
-        """The weight and the number of that part of the stock in each tow."""
-        if subset.is_whole and (self.animals["factor"] == 1).all():
+    def caught(self, subset: Subset, unmeasured: np.ndarray | bool = False) -> np.ndarray:
+        """The weight and the number of that part of the stock in each tow. `unmeasured` parts borrow lengths."""
+        if subset.is_whole and not self._converted.any():
             return self.stations.sum_parts @ self.amounts.to_numpy()
-        counted = self.animals["factor"] * self._chosen(subset)
-        shares = {
-            name: ratio(self.sum_by_part(each * counted), self.sum_by_part(each))[:, None]
-            for name, each in (("weight", self._weights), ("number", self.animals["number"]))
-        }
-        return np.hstack(
-            [self._by_tow(self.amounts[name], share, across_strata=True) for name, share in shares.items()]
-        )
+        counted, columns = self.animals["factor"] * self._chosen(subset), []
+        for name, each in (("weight", self._weights), ("number", self._counts)):
+            shares = np.where(
+                unmeasured, np.nan, ratio(self.sum_by_part(each * counted), self.sum_by_part(each))
+            )
+            shares = np.where(self._converted | (not subset.is_whole), shares, 1)
+            columns.append(self._by_tow(self.amounts[name], shares[:, None], across_strata=True))
+        return np.hstack(columns)
 
     def _chosen(self, subset: Subset) -> pd.Series:
         """The share of each record that belongs to `subset`."""
@@ -127,30 +190,23 @@ class Lengths:
             )
         if not sexes:
             return chosen
-        if "sex" not in animals:
-            raise InputError("sexes is set, but length_data has no sex. Name it in columns.")
-        labels = {label.casefold(): label for label in animals["sex"].cat.categories}
-        for sex in (sex for sex in sexes if sex.casefold() not in labels):
-            raise InputError(f'sexes: no animal has the sex "{sex}". {did_you_mean(sex, labels.values())}')
-        wanted = animals["sex"].isin([labels[sex.casefold()] for sex in sexes]).astype(float)
-        sexed = animals["number"].where(animals["sex"].notna(), 0)
-        # An animal of no recorded sex is shared out like the others of its length in that year.
-        alike = [animals["year"], class_of(lengths, self.edges[0], self.width)]
-        usual = (wanted * sexed).groupby(alike).transform("sum") / sexed.groupby(alike).transform("sum")
-        usual = usual.fillna(0).where(sexed.groupby(animals["year"]).transform("sum") > 0)
-        return chosen * wanted.where(animals["sex"].notna(), usual)
+        return chosen * sexing.shares(
+            animals, self._counts, class_of(lengths, self.edges[0], self.width), sexes
+        )
 
     def _by_tow(self, amounts: pd.Series, shares: np.ndarray, across_strata: bool) -> np.ndarray:
         """Each part's amount times its `shares`, summed by tow.
 
-        A part that has none takes the plain mean of the shares of its stratum's tows. If no tow there has any,
-        it takes that of the survey's tows, or unless `across_strata` is left out.
+        A part that has none takes the mean shares of its stratum's tows, weighted by catch where `by_catch`.
+        If no tow there has any, it takes those of the survey's tows, or unless `across_strata` is left out.
         """
         design, sum_parts = self.stations.design, self.stations.sum_parts
         amount, known = amounts.to_numpy()[:, None], ~np.isnan(shares[:, :1])
         found = sum_parts @ np.where(known, amount * shares, 0)
         base, rest = sum_parts @ np.where(known, amount, 0), sum_parts @ np.where(known, 0, amount)
-        sums, counts = design.sum_tows @ ratio(found, base, 0), design.sum_tows @ np.where(base > 0, 1.0, 0)
+        by_catch = self.by_catch[design.year_of_tow, None]
+        weights = np.where(by_catch, self.stations.densities(base) * design.area_per_tow, base > 0)
+        sums, counts = design.sum_tows @ (weights * ratio(found, base, 0)), design.sum_tows @ weights
         in_survey = ratio(design.sum_strata @ sums, design.sum_strata @ counts)[design.year_of_stratum]
         usual = np.where(counts > 0, ratio(sums, counts), in_survey if across_strata else 0)
         lacking = np.flatnonzero(rest != 0)
@@ -158,15 +214,48 @@ class Lengths:
         return found
 
 
-def _part_positions(animals: pd.DataFrame, tows: np.ndarray, parts: pd.DataFrame) -> np.ndarray:
-    """Each record's row among `parts`, or -1."""
-    theirs = pd.DataFrame({"tow": tows, "part": animals.get("part", np.nan)}).astype({"part": object})
+def _factors(
+    records: Dataset, tows: np.ndarray, parts: pd.DataFrame
+) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """Each record's factor from its sample to its catch, and its factor on the catch itself.
+
+    multiply_by and divide_by are of the first kind if their heading says so, or if they give the numbers caught.
+    """
+    frame, factor = records.frame, None
+    raising = (
+        frame["raising_factor"].where(frame["raising_factor"] > 0).to_numpy()
+        if "raising_factor" in frame
+        else None
+    )
+    for name, power in (("multiply_by", 1), ("divide_by", -1)):
+        if name not in frame:
+            continue
+        values = (frame[name] ** power).to_numpy()
+        number = np.broadcast_to(frame.get("number", 1.0), len(frame))
+        sums = pd.DataFrame({"measured": number, "raised": number * values}).groupby(tows).sum()
+        caught = parts.groupby("net")["number"].sum().reindex(sums.index)
+        agrees = ((sums["raised"] / caught - 1).abs() < 0.05)[caught > 1.1 * sums["measured"]]
+        named = any(
+            re.search(_RAISING, each.columns.get(name, ""), re.IGNORECASE) for each in records.sources
+        )
+        if raising is None and (named or (len(agrees) >= 3 and agrees.mean() > 0.8)):
+            raising = np.where((values > 0) & (values < np.inf), values, np.nan)
+        else:
+            factor = values if factor is None else factor * values
+    return raising, factor
+
+
+def _part_positions(animals: pd.DataFrame, tows: np.ndarray, parts: pd.DataFrame, raised: bool) -> np.ndarray:
+    """Each record's row among `parts`, or -1. Samples that are `raised` by their own factors may share a catch."""
+    theirs = pd.DataFrame({"net": tows, "part": animals.get("part", np.nan)}).astype({"part": object})
     has = {"length_data": theirs["part"].notna().any(), "catches": parts["part"].notna().any()}
-    keys = ["tow", "part"] if all(has.values()) else ["tow"]
-    if parts.duplicated(keys).any() or (len(keys) == 1 and theirs.drop_duplicates().duplicated(keys).any()):
+    keys = ["net", "part"] if all(has.values()) else ["net"]
+    several = len(keys) == 1 and not raised and theirs.drop_duplicates().duplicated(keys).any()
+    if parts.duplicated(keys).any() or several:
         raise InputError(
             "Some catches were sampled in several parts, each of which is raised by itself, but there is no part "
             f"in {listed(name for name in has if not has[name])}. Add it, or name it in columns."
+            + (" Or name each sample's raising_factor there." if several else "")
         )
     ours = pd.MultiIndex.from_frame(parts[keys].fillna(""))
     return ours.get_indexer(pd.MultiIndex.from_frame(theirs[keys].fillna("")))

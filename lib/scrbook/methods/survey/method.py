@@ -7,6 +7,7 @@ from scrbook.display.session import drafting
 from scrbook.methods.survey import text
 from scrbook.methods.survey.analysis import SurveyIndex
 from scrbook.methods.survey.estimates import standard_tow
+from scrbook.text.numbers import three_figures
 from scrbook.text.phrases import spans
 
 _TOTAL = r"""
@@ -51,10 +52,17 @@ def show_particulars(report: Report, survey: SurveyIndex) -> None:
         if survey.given_totals
         else "",
     )
+    if survey.has_tows:
+        report.text(*_of_tows(survey))
     if survey.lengths:
+        weighted = survey.stations.design.years["year"][survey.lengths.by_catch]
         report.text(
-            "Each sample of lengths was raised to its catch, by weight where the sample was weighed and otherwise by "
-            "number. A catch with no lengths took the mean length shares of its stratum's measured tows.",
+            "Each sample of lengths was raised by its own factor, which does not change the weight caught."
+            if survey.lengths.has_raising_factors
+            else "Each sample of lengths was raised to its catch, by weight where the sample was weighed and "
+            "otherwise by number.",
+            "A catch with no lengths took the mean length shares of its stratum's measured tows"
+            + (f", weighted by their catches in {spans(weighted)}." if len(weighted) else "."),
             f"The {survey.quantity} was formed for each tow, with weight taken as proportional to length to "
             f"the power {settings['weight_b']:g}. The numbers at length and at age are of all animals."
             if not survey._subset.is_whole
@@ -77,6 +85,24 @@ def show_particulars(report: Report, survey: SurveyIndex) -> None:
     report.text(*_reference(survey))
 
 
+def _of_tows(survey: SurveyIndex) -> list[str]:
+    stations, said = survey.stations, []
+    said.append(
+        f"The median tow sweeps {stations.frame['swept_area'].median():.3g} in the unit of the strata, so the area "
+        f"fished holds {three_figures(stations.trawlable_units)} trawlable units."
+    )
+    if len(stations.frame) < len(stations.sample_of_tow):
+        said.append("The nets of one station count as one tow, with their catches and swept areas added.")
+    if survey.survey_year_start > 1:
+        said.append("The tows on either side of New Year count as one survey.")
+    if len(survey._filling):
+        said.append(
+            f"Strata that were missed in {spans(survey._filling['year'])} were filled in for the index, at their "
+            "usual share of the total. Its limits allow for how that share varies between years."
+        )
+    return said
+
+
 def _reference(survey: SurveyIndex) -> list[str]:
     settings, said = survey.settings, []
     if survey.totals["survey"].nunique() > 1:
@@ -91,6 +117,11 @@ def _reference(survey: SurveyIndex) -> list[str]:
     elif settings["blim"]:
         said.append(
             "The probability of being under Blim takes Blim as known, and the index as a Gamma variable."
+        )
+    elif any(each.statistic for each in survey._points.values()):
+        said.append(
+            "The probability of being under a reference point takes both the index and any years that set the "
+            "point as Gamma variables."
         )
     if text.exploitation(survey):
         lag = settings["catch_lag"]

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from scrbook.advice import items
 from scrbook.display.items import Presentation
 from scrbook.display.report import Report
 from scrbook.methods.survey import figures, method, tables, text
@@ -21,6 +22,15 @@ def _exploitation(report: Report, survey: SurveyIndex) -> None:
     if finding := text.exploitation(survey):
         caption = "The exploitation index: the fishery's catch over the survey's biomass."
         report.figure(figures.plot_exploitation(survey), "exploitation", caption, finding=finding)
+
+
+def _advice(report: Report, survey: SurveyIndex) -> None:
+    if advice := survey._advice:
+        report.section("Advice", 3)
+        report.show(survey, "reference_points")
+        if advice.option or advice.plan.stated_catches:
+            report.show(survey, "catch_options")
+        report.show(survey, "harvest_rule")
 
 
 def _distribution(report: Report, survey: SurveyIndex) -> None:
@@ -49,6 +59,9 @@ PRESENTATION = Presentation(
     items={
         "sampling": _sampling,
         "coverage": tables.show_coverage,
+        "traits": tables.show_traits,
+        **items.shared(lambda survey: survey._advice),
+        "advice": _advice,
         "method": method.show_method,
         "totals": tables.show_totals,
         **{name: partial(tables.save, name=name) for name in tables.SAVED},

@@ -1,20 +1,22 @@
 """Whether a survey's tables agree with one another, and what was filled in where they do not."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from scrbook.analysis import rules
 from scrbook.checks import Check, check
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of, quoted
-from scrbook.inputs.survey import TOW
+from scrbook.inputs.survey.names import CATCH, TOW, from_exchange
 from scrbook.methods.survey.ages import Ages
 from scrbook.methods.survey.checks import MOVES, up_to, when
 from scrbook.methods.survey.design import ratio
 from scrbook.methods.survey.lengths import Lengths
 from scrbook.methods.survey.stations import ORPHAN, Stations
-from scrbook.text.numbers import three_figures
+from scrbook.methods.survey.strata import OUTSIDE
 from scrbook.text.phrases import counted, listed, spans
 
 _STANDARDIZED = r"cpue|dens|(?<![a-z])(?:std|per(?![a-z]))|standard|km2|nm2|/ ?(?:h|nm|km)"
@@ -23,17 +25,41 @@ _LEAST_CONDITION, _MOST_CONDITION = 2e-7, 3e-3
 
 
 def on_records(stations: Stations, lengths: Lengths | None, ages: Ages | None) -> list[Check]:
-    found = [*_orphans(stations, lengths, ages), _catches(stations, lengths), _swept_areas(stations)]
+    found = [*_orphans(stations, lengths, ages), _catches(stations, lengths), *stations.units]
     found += _corrected_twice(stations)
     if lengths:
         found += [_unmeasured(lengths), _raising(lengths)]
     return [*found, _unaged(ages)] if ages else found
 
 
-def _by_year(stations: Stations, values: pd.Series) -> np.ndarray:
-    """What some amount of each part adds to each survey's total."""
-    by_tow = stations.sum_parts @ values.fillna(0).to_numpy(float)[:, None]
-    return stations.design.by_year(stations.densities(by_tow))[0][:, 0]
+def on_choice(read: Dataset, placed: Dataset, where: Sequence[rules.Rule], strata: Dataset) -> list[Check]:
+    """Whether the tows that were left out could bias the mean."""
+    tows, found = placed.frame, []
+    # A rule is on the catch if it chooses otherwise when the catches are dealt to other tows.
+    dealt = tows.assign(**{name: np.roll(tows[name], 1) for name in CATCH if name in tows})
+    on_catch = [
+        f"the rule {rules.wording(rule)}"
+        for rule in where
+        if (rules.holds(rule, tows, {}) != rules.holds(rule, dealt, {}))[
+            tows.filter(CATCH[:2]).notna().any(axis=1)
+        ].any()
+    ]
+    theirs = {source.columns.get(name, name).split(" ")[0] for source in read.sources for name in CATCH[:2]}
+    pattern = rf"cluded by (.*\b(?:{'|'.join(map(re.escape, {*CATCH[:2], *theirs}))}) ?(?:[<>]|!?=+ ?0\b).*)"
+    on_catch += [f"the rule {rule[1]}" for why in read.dropped if (rule := re.search(pattern, why, re.I))]
+    if on_catch:
+        finding = (
+            f"Tows were chosen by their catch, with {listed(on_catch)}. That biases the total: it is too high "
+            "without the small or empty catches, and too low without the large ones."
+        )
+        advice = "Remove the rule. Reject a tow only for how it was fished."
+        found.append(Check("Tows chosen by their catch", "warn", finding, advice))
+    if (outside := placed.dropped.get(OUTSIDE, 0)) and not any("cluded by" in why for why in strata.dropped):
+        share = outside / (outside + len(tows))
+        finding = f"Left out, as they lie in no stratum: {counted(outside, 'tow')}, or {share:.0%}."
+        advice = "Check the strata's limits. If those tows are outside the stock's area, nothing is amiss."
+        found.append(check("Tows outside the strata", share <= MOVES / 2, finding, advice, size=share))
+    return found
 
 
 def _at_most(shares: np.ndarray, years: pd.DataFrame) -> str:
@@ -105,7 +131,7 @@ def _catches(stations: Stations, lengths: Lengths | None) -> Check:
         # Where no numbers were recorded they all come from the lengths, whose gaps have a check of their own.
         guessed = amounts[name].where((known[name] != amounts[name]) & stations.parts[name].notna().any())
         if count := int((guessed > 0).sum()):
-            shares = ratio(_by_year(stations, guessed), _by_year(stations, amounts[name]), 0)
+            shares = ratio(stations.added(guessed), stations.added(amounts[name]), 0)
             said = f"The {name} of {counted(count, 'catch', 'catches')} was taken from the {other}"
             (doubts if shares.max() > MOVES else notes).append(f"{said}, for {_at_most(shares, years)}.")
     caught = known.loc[(known["weight"] > 0) | (known["number"] > 0), "tow"].nunique()
@@ -114,29 +140,10 @@ def _catches(stations: Stations, lengths: Lengths | None) -> Check:
     return check("Catches", not doubts, finding, advice, see="coverage")
 
 
-def _swept_areas(stations: Stations) -> Check:
-    tows, years = stations.frame, stations.design.years
-    usual = tows.groupby("survey")["swept_area"].transform("median")
-    relative = tows["swept_area"] / usual
-    by_year = relative.groupby(stations.design.year_of_tow).median()
-    finding = (
-        f"The median tow sweeps {tows['swept_area'].median():.3g} in the unit of the strata, so the area fished holds "
-        f"{three_figures(stations.trawlable_units)} trawlable units."
-    )
-    # Square km for square nautical miles is the smallest slip, at 3.4. Tows of half the usual time are common.
-    advice = "Look for another unit or a slip there. Correct it, or leave those tows out with exclude."
-    if len(odd := years[~by_year.between(1 / 3, 3)]):
-        finding += f" Tows are over three times larger or smaller in {when(odd, years)}."
-    elif len(odd := tows[~relative.between(1 / 8, 8)]):
-        finding += f" Over eight times larger or smaller: {_tows_of(odd)}."
-        advice = f"{_see(odd)} {advice}"
-    if len(odd):
-        finding += " Their densities may be wrong by as much."
-    return check("Swept area", odd.empty, finding, advice, size=len(odd))
-
-
 def _corrected_twice(stations: Stations) -> list[Check]:
     source = stations.catches or stations.tows
+    if from_exchange(source):
+        return []
     headings = {each.columns.get(name, "") for each in source.sources for name in ("weight", "number")}
     signs = [
         f"their heading is {quoted(each)}"
@@ -162,14 +169,13 @@ def _corrected_twice(stations: Stations) -> list[Check]:
 
 def _unmeasured(lengths: Lengths) -> Check:
     stations, design, years = lengths.stations, lengths.stations.design, lengths.stations.design.years
-    amount = lengths.amounts["weight" if lengths.amounts["weight"].gt(0).any() else "number"]
+    amount = lengths.sizes
     lacking = (lengths.measured == 0) & (amount > 0)
     finding = f"Of {counted(int((amount > 0).sum()), 'catch', 'catches')}, {lacking.sum():,} had no lengths."
     in_stratum = (design.sum_tows @ (stations.sum_parts @ lengths.measured))[design.stratum_of_tow]
     alone = in_stratum[stations.parts["tow"]] == 0
     filled, lost = (
-        ratio(_by_year(stations, amount.where(lacking & each)), _by_year(stations, amount), 0)
-        for each in (~alone, alone)
+        np.nan_to_num(stations.share_of_total(amount, lacking & each)) for each in (~alone, alone)
     )
     none = (lost == 1) | (
         np.isnan(lengths.at_length).any(axis=1) @ design.sum_tows.T @ design.sum_strata.T > 0
@@ -199,16 +205,17 @@ def _raising(lengths: Lengths) -> Check:
     measured = pd.Series(lengths.measured).where(lengths.measured > 0)
     number = lengths.amounts["number"].where(measured > 0)
     raised = lengths.raised.fillna(number)
-    cubes = lengths.sum_by_part(animals["number"] * animals["length"] ** 3) / measured
     by_part = pd.DataFrame(
-        {"factor": raised / measured, "condition": 1000 * lengths.amounts["weight"] / (raised * cubes)}
+        {
+            "factor": raised / measured,
+            "condition": 1000 * lengths.amounts["weight"] / (raised * lengths.mean_length**3),
+        }
     )
     by_year = by_part.where(by_part > 0).groupby(stations.design.year_of_tow[stations.parts["tow"]])
     factor, condition = by_year["factor"].quantile(0.1), by_year["condition"].median()
-    apart = pd.Series(ratio(_by_year(stations, raised), _by_year(stations, number), 1))
+    apart = pd.Series(ratio(stations.added(raised), stations.added(number), 1))
     signs = {
-        "The lengths raised by weight differ from the numbers caught by over a fifth": (apart - 1).abs()
-        > 0.2,
+        "The raised lengths differ from the numbers caught by over a fifth": (apart - 1).abs() > 0.2,
         "Samples exceed their catches": factor < 0.8,
         "The weights do not suit lengths in mm": (condition < _LEAST_CONDITION)
         | (condition > _MOST_CONDITION),
@@ -231,6 +238,13 @@ def _raising(lengths: Lengths) -> Check:
             "Each record was taken as one animal, but no length recurs in any sample, as if they were counts."
         )
         advice = 'Name the column of counts in columns, such as "length_data.number" = "frequency".'
+    factors = animals["factor"]
+    scaled_up = "multiply_by" in animals and factors.min() >= 1 and factors.nunique() > 20
+    if scaled_up and (factors.groupby(animals["part"]).nunique() <= 3).all():
+        doubts.append(
+            "multiply_by goes by sample, as a raising factor does, but it multiplied the catches too."
+        )
+        advice = 'If it raises each sample to its catch, name it as "length_data.raising_factor" instead.'
     if _ruled_by(lengths.records, ("length", "sex")):
         doubts.append("Animals were left out by length or sex before their samples were raised.")
         advice = "Choose a part of the stock with min_length, max_length and sexes, and not with include or exclude."

@@ -1,26 +1,59 @@
 """Tows joined to their strata, their catches and their conversion factors."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of
-from scrbook.inputs.survey import LISTED, TOW
-from scrbook.methods.survey.design import SURVEY_YEAR, Design, summing
-from scrbook.text.phrases import counted, listed, spans
+from scrbook.inputs.survey.names import LISTED, TOW, from_exchange
+from scrbook.methods.survey import strata as stratification
+from scrbook.methods.survey.conversions import Conversions
+from scrbook.methods.survey.design import SURVEY_YEAR, Design, ratio, summing
+from scrbook.methods.survey.strata import UNNAMED
+from scrbook.methods.survey.units import in_unit_of_strata
+from scrbook.text.phrases import counted, listed
 
-UNNAMED = "Survey"
 LEFT_OUT, ORPHAN = -1, -2  # in place of a tow's position
 # A survey's area over one tow's. Outside these, the two areas cannot be in one unit.
 _FEWEST_UNITS, _MOST_UNITS = 1e3, 1e9
 
 
+def _listed(tows: Dataset) -> pd.DataFrame:
+    every = tows.levels_read[LISTED].index.to_frame(index=False) if LISTED in tows.levels_read else tows.frame
+    return every[[key for key in TOW if key in tows.frame]].dropna().drop_duplicates()
+
+
+def with_years(records: Dataset, tows: Dataset) -> Dataset:
+    """Records that have no year take their tows', so that a new year is not taken for a revision."""
+    if "year" in records.frame or "tow" not in records.frame:
+        return records
+    every = _listed(tows)
+    keys = [key for key in every if key in records.frame]
+    years = records.frame[keys].merge(every[[*keys, "year"]], "left")["year"].to_numpy()
+    dated = replace(records, frame=records.frame.assign(year=years)).drop(np.isnan(years), "of no listed tow")
+    return replace(
+        dated, frame=dated.frame.astype({"year": int}), keys=records.keys and ("year", *records.keys)
+    )
+
+
+def survey_years(tows: pd.DataFrame, start: int) -> pd.Series:
+    """A survey that passes New Year is named by the year in which most of the tows fall."""
+    if start == 1:
+        return tows["year"]
+    if start not in range(2, 13) or "month" not in tows or tows["month"].isna().any():
+        raise InputError(
+            "survey_year_start is a month, from 1 to 12, and needs a month or a date for every tow."
+        )
+    late = tows["month"] >= start
+    return tows["year"] - ~late if late.mean() >= 0.5 else tows["year"] + late
+
+
 def tow_positions(records: Dataset, tows: Dataset) -> np.ndarray:
     """Each record's row among `tows`; or LEFT_OUT if its tow was read but is not used, or else ORPHAN."""
-    own = [key for key in TOW if key in tows.frame]
-    every = tows.levels_read[LISTED].index.to_frame(index=False) if LISTED in tows.levels_read else tows.frame
-    every = every[own].dropna().drop_duplicates()
+    own = list(every := _listed(tows))
     keys = [key for key in own if key in records.frame]
     if every.duplicated(keys).any():
         lacking = listed(key for key in own if key not in keys and every[key].nunique() > 1)
@@ -45,15 +78,11 @@ def without_rejected(records: Dataset, read: Dataset, selected: Dataset) -> Data
     return records.drop(rejected, "of a tow that is not used")
 
 
-def in_force(rows: pd.DataFrame, years: np.ndarray) -> np.ndarray:
-    """Whether each of `rows` holds in each of `years`. A blank sets no limit."""
-    limits = rows.reindex(columns=["year", "first_year", "last_year"]).to_numpy(float)
-    only, first, last = limits.T[:, :, None]
-    return ~(years < np.fmax(only, first)) & ~(years > np.fmin(only, last))
-
-
 class Stations:
-    """The tows that are used, in `frame`, and their catches, in `parts`: a row for each part of a catch."""
+    """The samples that are used, in `frame`, and their catches, in `parts`: a row for each part of a catch.
+
+    A sample is a tow, or the nets of one station. In `parts`, "tow" is its row, and "net" a row of `tows`.
+    """
 
     def __init__(
         self,
@@ -62,6 +91,7 @@ class Stations:
         catches: Dataset | None,
         conversions: Dataset | None,
         width: float | None,
+        year_start: int = 1,
     ) -> None:
         self.catches, self.conversions = catches, conversions
         ruled_out = set(strata.levels_read.get("stratum", ())) - set(strata.frame["stratum"])
@@ -71,13 +101,20 @@ class Stations:
         self.tows = tows.drop(unknown, "catch not known")
 
         frame = self.tows.frame
-        frame = frame.assign(survey=frame.get("survey", UNNAMED)).astype({"survey": "str", "stratum": "str"})
-        self.strata = _strata_by_year(strata, frame[SURVEY_YEAR].drop_duplicates())
+        frame = frame.assign(survey=frame.get("survey", UNNAMED), year=survey_years(frame, year_start))
+        frame = frame.astype({"survey": "str", "stratum": "str"})
+        self.strata = stratification.by_year(strata, frame[SURVEY_YEAR].drop_duplicates())
+        self.strata = self.strata.filter(["stratum", "division", "area", *SURVEY_YEAR])
         frame = frame.merge(self.strata, "left", on=[*SURVEY_YEAR, "stratum"])
-        _refuse_unknown_strata(frame, strata)
-        frame["swept_area"] = _swept_areas(frame, width)
-        frame["factor"], self.idle_conversions = _factors(frame, conversions)
-        self.frame, self.design = frame, Design(frame)
+        stratification.refuse_unknown(frame, strata)
+        if width is None and "width" in frame and from_exchange(tows):  # for a gear that was never measured
+            width = frame["width"].median()
+        scale, self.units = in_unit_of_strata(tows, strata)
+        frame["swept_area"] = _swept_areas(frame, width) * scale
+        self.converted = Conversions(frame, conversions)
+        frame = frame.assign(factor=self.converted.of_weight, factor_number=self.converted.of_number)
+        self.frame, self.sample_of_tow = _by_station(frame)
+        self.design = Design(self.frame)
         self.trawlable_units = float(self.design.years["area"].median() / frame["swept_area"].median())
         if not _FEWEST_UNITS < self.trawlable_units < _MOST_UNITS:
             raise InputError(
@@ -88,13 +125,31 @@ class Stations:
 
         self.catch_positions = tow_positions(catches, self.tows) if catches else np.arange(len(frame))
         parts = (catches or self.tows).frame.reindex(columns=["part", "weight", "number", "sample_weight"])
-        parts = parts.assign(tow=self.catch_positions).astype({"part": object})
-        self.parts = parts[parts["tow"] >= 0].reset_index(drop=True)
-        self.sum_parts = summing(self.parts["tow"], len(frame))
+        parts = parts.assign(net=self.catch_positions).astype({"part": object})
+        parts = parts[parts["net"] >= 0].reset_index(drop=True)
+        unweighed = (parts["weight"] == 0) & (parts["number"] > 0)
+        self.parts = parts.assign(
+            tow=self.sample_of_tow[parts["net"]], weight=parts["weight"].mask(unweighed)
+        )
+        self.sum_parts = summing(self.parts["tow"], len(self.frame))
 
-    def densities(self, catches: np.ndarray) -> np.ndarray:
-        """From what each tow caught, with any number of columns."""
-        return catches * (self.frame["factor"] / self.frame["swept_area"]).to_numpy()[:, None]
+    def densities(self, numbers: np.ndarray) -> np.ndarray:
+        """From the numbers that each tow caught, with any number of columns."""
+        return numbers * (self.frame["factor_number"] / self.frame["swept_area"]).to_numpy()[:, None]
+
+    def densities_of(self, caught: np.ndarray) -> np.ndarray:
+        """In tonnes and millions, from each tow's kg and number."""
+        factors = self.frame[["factor", "factor_number"]].div(self.frame["swept_area"], axis="index")
+        return caught * factors.to_numpy() / [1e3, 1e6]
+
+    def added(self, amounts: pd.Series) -> np.ndarray:
+        """What some amount of each part adds to each survey's total."""
+        by_tow = self.sum_parts @ amounts.fillna(0).to_numpy(float)[:, None]
+        return self.design.by_year(self.densities(by_tow))[0][:, 0]
+
+    def share_of_total(self, amounts: pd.Series, shares: pd.Series | np.ndarray) -> np.ndarray:
+        """For each survey, from a share of each part."""
+        return ratio(self.added(amounts * shares), self.added(amounts))
 
     def filled(self, parts: pd.DataFrame) -> pd.DataFrame:
         """Weight and number, with a blank in one filled from the other, at the mean weight in that survey."""
@@ -124,32 +179,21 @@ def _unknown_catches(tows: Dataset, catches: Dataset | None) -> np.ndarray:
     return np.isin(np.arange(len(tows.frame)), tow_positions(catches, tows)[blank])
 
 
-def _strata_by_year(strata: Dataset, surveys: pd.DataFrame) -> pd.DataFrame:
-    """The strata of each survey and year. Of two rows that hold for a stratum, the later replaces the earlier."""
-    rows = strata.frame
-    if len(empty := rows[~(rows["area"] > 0)]):
-        raise InputError(
-            f"{place_of(empty.iloc[0])}: stratum {empty['stratum'].iloc[0]} has an area of zero. "
-            "Give its area, or leave it out with exclude."
-        )
-    rows = rows.sort_values([name for name in ("year", "first_year") if name in rows], na_position="first")
-    holds = in_force(rows, surveys["year"].to_numpy())
-    if "survey" in rows:
-        holds &= rows[["survey"]].to_numpy(str) == surveys["survey"].to_numpy(str)
-    row, survey = np.nonzero(holds)
-    table = rows.filter(["stratum", "division", "area"]).iloc[row].astype({"stratum": "str"})
-    table = table.assign(**{name: surveys[name].array[survey] for name in SURVEY_YEAR})
-    return table.drop_duplicates([*SURVEY_YEAR, "stratum"], keep="last", ignore_index=True)
-
-
-def _refuse_unknown_strata(tows: pd.DataFrame, strata: Dataset) -> None:
-    if len(lost := tows[tows["area"].isna()]):
-        names = lost["stratum"].unique()
-        raise InputError(
-            f"{place_of(lost.iloc[0])}: {listed(source.path.name for source in strata.sources)} gives no area for "
-            f"stratum {listed(names)} in {spans(lost['year'])}, with {counted(len(lost), 'tow')}. "
-            f"Add the area, or give exclude the rule stratum={','.join(names[:20])}."
-        )
+def _by_station(tows: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
+    """A row for each sample, and each tow's row. The swept areas add up, each on its own net's scale."""
+    if "station" not in tows:
+        return tows, np.arange(len(tows))
+    alone = pd.Series(tows.index).where(tows["station"].isna())
+    keys = tows.filter([*SURVEY_YEAR, "stratum", "vessel", "station"]).assign(alone=alone)
+    sample = keys.groupby(list(keys), dropna=False, sort=False).ngroup()
+    swept = tows["swept_area"].groupby(sample).transform("sum")
+    factors = {
+        name: swept / (tows["swept_area"] / tows[name]).groupby(sample).transform("sum")
+        for name in ("factor", "factor_number")
+    }
+    return tows.assign(swept_area=swept, **factors)[~sample.duplicated()].reset_index(
+        drop=True
+    ), sample.to_numpy()
 
 
 def _swept_areas(tows: pd.DataFrame, width: float | None) -> pd.Series:
@@ -172,24 +216,3 @@ def _swept_areas(tows: pd.DataFrame, width: float | None) -> pd.Series:
             f"Correct it, or give exclude a rule such as tow={first['tow']} in {first['year']}."
         )
     return swept
-
-
-def _factors(tows: pd.DataFrame, conversions: Dataset | None) -> tuple[np.ndarray, list[str]]:
-    """The product of the factors that apply to each tow, and the places of those that name no tow's label."""
-    factors, idle = np.ones(len(tows)), list[str]()
-    if conversions is None:
-        return factors, idle
-    rows = conversions.frame
-    labels = [name for name in ("survey", "vessel", "gear") if name in rows]
-    if lacking := [name for name in labels if name not in tows]:
-        raise InputError(f"conversions are by {lacking[0]}, but the tows have none. Name it in columns.")
-    for (_, row), applies in zip(rows.iterrows(), in_force(rows, tows["year"].to_numpy()), strict=True):
-        if not row["factor"] > 0:
-            raise InputError(f"{place_of(row)}: the factor is zero. Give what the catch is multiplied by.")
-        in_years = applies.any()
-        for name, label in row[labels].dropna().items():
-            applies = applies & (tows[name].astype("str").str.casefold() == label.casefold()).to_numpy()
-        factors[applies] *= row["factor"]
-        if in_years and not applies.any():
-            idle.append(place_of(row))
-    return factors, idle

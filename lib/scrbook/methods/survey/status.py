@@ -1,26 +1,34 @@
-"""The index against a limit reference point, and the catch over the index."""
+"""The index against its reference points, and the catch over the index."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from scipy import special
 
+from scrbook.advice import IndexAdvice
 from scrbook.errors import InputError
-from scrbook.methods.survey.design import ratio, summed
+from scrbook.methods.survey.design import summed
 from scrbook.text.phrases import spans
 
 
-class ReferencePoints(NamedTuple):
-    """Blim is either given, or a fraction of the mean or highest index in some years."""
+class Limit(NamedTuple):
+    """The parameters that state Blim alone: as a number, or as a fraction of the mean or highest index."""
 
     blim: float | None = None
     blim_fraction: float | None = None
     reference_level: str = "mean"
     reference_years: tuple[int, ...] = ()
 
-    def check(self) -> None:
+    @property
+    def points(self) -> dict[str, float | str]:
+        """As reference_points would give it."""
+        self._check()
+        if self.blim_fraction:
+            years = "-".join(map(str, self.reference_years))
+            return {"Blim": f"{self.blim_fraction} * {self.reference_level} {years}".strip()}
+        return {} if self.blim is None else {"Blim": self.blim}
+
+    def _check(self) -> None:
         if self.blim is not None and self.blim_fraction is not None:
             raise InputError("blim and blim_fraction are both set. Give one of them.")
         if self.blim is not None and not 0 < self.blim < np.inf:
@@ -36,17 +44,13 @@ class ReferencePoints(NamedTuple):
                 "reference_level and reference_years need blim_fraction. Set it, such as to 0.3."
             )
 
-    def years(self, index: pd.DataFrame) -> pd.DataFrame:
-        """The rows of `index` that set the reference level."""
-        rows = index.dropna(subset="index")
-        first, last = self.reference_years or (rows.index.min(), rows.index.max())
-        if last > rows.index.max() or not (rows.loc[first:last, "index"] > 0).any():
+    def require_within(self, index: pd.Series) -> None:
+        first, last = self.reference_years or index.index[[0, -1]]
+        if last > index.index.max() or not (index.loc[first:last] > 0).any():
             raise InputError(
-                f"reference_years are {first} to {last}, but the index is for {spans(rows.index)}. "
+                f"reference_years are {first} to {last}, but the index is for {spans(index.index)}. "
                 "Give years within it."
             )
-        rows = rows.loc[first:last]
-        return rows.loc[[rows["index"].idxmax()]] if self.reference_level == "highest" else rows
 
 
 def mean_of_surveys(totals: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -58,45 +62,23 @@ def mean_of_surveys(totals: pd.DataFrame, measure: str) -> pd.DataFrame:
     return index.assign(surveys=known.groupby("year").size())
 
 
-def probability_below(value: ArrayLike, se: ArrayLike, level: ArrayLike, level_se: ArrayLike) -> np.ndarray:
-    """That one Gamma variable is less than another, which is a constant if its SE is zero."""
-    shape, scale = ratio(value, se) ** 2, ratio(np.square(se), value)
-    level_shape, level_scale = ratio(level, level_se) ** 2, ratio(np.square(level_se), level)
-    uncertain = special.betainc(shape, level_shape, ratio(level_scale, scale + level_scale))
-    below = np.where(np.equal(level_se, 0), special.gammainc(shape, ratio(level, scale)), uncertain)
-    return np.where(np.equal(value, 0), 1.0, below)
-
-
-def _below_fraction(index: pd.DataFrame, rows: pd.DataFrame, fraction: float) -> np.ndarray:
-    """The probability of being under that fraction of the mean of `rows`.
-
-    A year among them is no independent measure of their mean, so it is set against the others alone:
-    I < c (I + S) / n is I < c S / (n - c).
-    """
-    own = rows.reindex(index.index, fill_value=0)
-    share = ratio(fraction, len(rows) - np.where(index.index.isin(rows.index), fraction, 0))
-    others = rows["index"].sum() - own["index"]
-    others_se = np.sqrt((rows["index_se"] ** 2).sum() - own["index_se"].fillna(0) ** 2)
-    return probability_below(index["index"], index["index_se"], share * others, share * others_se)
-
-
-def status_table(
-    index: pd.DataFrame, reference: ReferencePoints, catches: pd.Series, lag: int
-) -> pd.DataFrame:
+def status_table(index: pd.DataFrame, advice: IndexAdvice, catches: pd.Series, lag: int) -> pd.DataFrame:
     """The exploitation index stands in the year of the catch, so there may be a row after the last survey."""
-    value, se = index["index"], index["index_se"]
     table = index.assign(blim=np.nan, relative_to_blim=np.nan, p_below_blim=np.nan, p_below_reference=np.nan)
-    if reference.blim is not None:
-        table = table.assign(
-            blim=reference.blim, p_below_blim=probability_below(value, se, reference.blim, 0)
-        )
-    elif fraction := reference.blim_fraction:
-        rows = reference.years(index)
-        table["blim"] = fraction * rows["index"].mean()
-        table["p_below_blim"] = _below_fraction(index, rows, fraction)
-        table["p_below_reference"] = _below_fraction(index, rows, 1)
-    table["relative_to_blim"] = value / table["blim"]
-    exploitation = (catches / value.where(value > 0).set_axis(value.index + lag)).dropna()
+    if name := advice.points.name("Blim"):
+        table = table.assign(blim=advice.values[name], p_below_blim=advice.p_below(name))
+        if (point := advice.points[name]).statistic:
+            years = point.years(advice.history)  # one year cannot be set against itself
+            below = advice.p_below(name, 1 / point.factor)
+            table["p_below_reference"] = below.drop(years if len(years) == 1 else [])
+    table["relative_to_blim"] = table["index"] / table["blim"]
+    exploitation = advice.exploitation.rename(lambda year: year + lag)
     table = table.reindex(table.index.union(exploitation.index))
     table = table.assign(catch_t=catches, exploitation=exploitation).astype({"surveys": "Int64"})
+    if trigger := advice.points.name("Btrigger"):
+        names, bounds = zip(*advice.zones, strict=True)
+        table["p_below_btrigger"] = advice.p_below(trigger)
+        table["zone"] = pd.Series(
+            np.take(names, np.searchsorted(bounds, index["index"], "right") - 1), index.index
+        )
     return table.rename_axis("year").reset_index()

@@ -1,10 +1,12 @@
 """The steps of a survey's analysis, and the records that they choose and join."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
+from scrbook.advice import FRAMEWORKS, Plan, Points
+from scrbook.advice.points import plain
 from scrbook.analysis import rules
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.steps import step
@@ -12,8 +14,9 @@ from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
 from scrbook.methods.survey.ages import Ages
 from scrbook.methods.survey.lengths import Lengths, Subset
-from scrbook.methods.survey.stations import Stations, of_tows_used, without_rejected
-from scrbook.methods.survey.status import ReferencePoints
+from scrbook.methods.survey.stations import Stations, of_tows_used, with_years, without_rejected
+from scrbook.methods.survey.status import Limit
+from scrbook.methods.survey.strata import placed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +28,7 @@ class SurveySteps(Analysis):
     conversions: Dataset | None = None
     given_totals: Dataset | None = None
     outlines: Dataset | None = field(default=None, kw_only=True)
+    survey_year_start: int = field(default=1, kw_only=True)
 
     _data = ("tows", "strata", "given_totals", "catches", "length_data", "age_data")
 
@@ -47,6 +51,8 @@ class SurveySteps(Analysis):
         class_width: float | None = None,
         weight_a: float | None = None,
         weight_b: float = 3.0,
+        *,
+        borrow_lengths: str = "auto",
     ) -> Self:
         """Raise the measured animals to their catches.
 
@@ -55,7 +61,12 @@ class SurveySteps(Analysis):
             class_width: Of the length classes, in mm. None takes the lengths' own step, or a round multiple of it.
             weight_a: In grams = a × mm^b. It is used only where a catch lacks a weight or a number.
             weight_b: That power, which also shares a catch's weight among its lengths.
+            borrow_lengths: How the measured tows of a stratum count for a catch that has no lengths:
+                "by_catch", or "equally" as in version 1.2. "auto" is by catch in a survey where such catches make
+                over 5% of the total, and otherwise equally, which is the agencies' convention.
         """
+        if borrow_lengths not in ("auto", "by_catch", "equally"):
+            raise InputError(f'borrow_lengths cannot be "{borrow_lengths}". Give auto, by_catch or equally.')
         return self
 
     @step(keeps=["_transformed", "_selected", "stations", "lengths", "ages"])
@@ -88,17 +99,46 @@ class SurveySteps(Analysis):
         blim_fraction: float | None = None,
         reference_level: str = "mean",
         reference_years: Sequence[int] | None = None,
+        *,
+        reference_points: Mapping[str, float | str] | None = None,
+        framework: str | None = None,
     ) -> Self:
-        """Set the limit reference point.
+        """Set the reference points. The first four arguments are another way to state Blim.
 
         Args:
             blim: The limit, in the unit of the index.
             blim_fraction: Or the limit as a fraction of the reference level.
             reference_level: "mean" or "highest", of the index in the reference years.
             reference_years: The first and the last of those; None takes all years.
+            reference_points: Numbers or rules, such as {"LRP": "0.3 * mean 1995-2010", "USR": "2 * LRP"}.
+            framework: "ices", "nafo" or "dfo", whose names, zones and harvest rule then apply.
         """
-        self._reference.check()
-        vars(self).pop("status", None)
+        _ = self._points
+        return self._without_status()
+
+    @step(keeps=None)
+    def advise(
+        self,
+        harvest_rate: float | None = None,
+        *,
+        tacs: Sequence[float] = (),
+        last_tac: float | None = None,
+        last_advice: float | None = None,
+    ) -> Self:
+        """Give a catch, as a harvest rate times the last index. Nothing is forecast.
+
+        Args:
+            harvest_rate: The share of the index to take. A framework's rule lowers it below the trigger.
+            tacs: Other catches to show, in tonnes.
+            last_tac: The TAC in force, for the percentage change.
+            last_advice: The catch that was last advised, for the same.
+        """
+        _ = self._plan
+        return self._without_status()
+
+    def _without_status(self) -> Self:
+        for name in ("status", "_standing"):
+            vars(self).pop(name, None)
         return self
 
     @step(keeps=None)
@@ -113,8 +153,7 @@ class SurveySteps(Analysis):
             raise InputError(
                 f"catch_lag cannot be {catch_lag}. Give 0, or 1 for the survey of the year before."
             )
-        vars(self).pop("status", None)
-        return self
+        return self._without_status()
 
     of = subset  # the names of version 1.2
     against = with_reference_points
@@ -125,20 +164,48 @@ class SurveySteps(Analysis):
         return Subset(**given)._replace(sexes=tuple(map(str, given.get("sexes", ()))))
 
     @property
-    def _reference(self) -> ReferencePoints:
-        given = self._given("with_reference_points")
-        return ReferencePoints(**given)._replace(reference_years=tuple(given.get("reference_years") or ()))
+    def _limit(self) -> Limit:
+        given = {k: v for k, v in self._given("with_reference_points").items() if k in Limit._fields}
+        return Limit(**given)._replace(reference_years=tuple(given.get("reference_years") or ()))
+
+    @property
+    def _plan(self) -> Plan:
+        given, catches = self._given("with_reference_points"), self._given("advise")
+        catches.pop("harvest_rate", None)
+        return Plan(
+            framework=given.get("framework"), reference_points=given.get("reference_points") or {}, **catches
+        )
+
+    @property
+    def _points(self) -> Points:
+        plan, limit = self._plan, self._limit.points
+        if limit and any(plain(name) == "blim" for name in plan.reference_points):
+            raise InputError(
+                "reference_points has the limit, and so has blim or blim_fraction. Give it once."
+            )
+        return Points({**limit, **plan.reference_points}, FRAMEWORKS.get(plan.framework))
+
+    @cached_property
+    def _placed(self) -> Dataset:
+        if not {"tows", "strata"} <= set(self._inputs):
+            raise InputError("A survey needs both tows and strata. Give a file of each.")
+        return placed(self._inputs["tows"], self._inputs["strata"])
 
     @cached_property
     def _selected(self) -> Dataset:
-        if not {"tows", "strata"} <= set(self._inputs):
-            raise InputError("A survey needs both tows and strata. Give a file of each.")
-        return rules.keep(self._inputs["tows"], self._rules, self._reasons, {})
+        return rules.keep(self._placed, self._rules, self._reasons, {})
 
     @cached_property
     def stations(self) -> Stations:
         inputs = self._inputs
-        return Stations(self._selected, inputs["strata"], inputs.get("catches"), self.conversions, self.width)
+        return Stations(
+            self._selected,
+            inputs["strata"],
+            inputs.get("catches"),
+            self.conversions,
+            self.width,
+            self.survey_year_start,
+        )
 
     @cached_property
     def lengths(self) -> Lengths | None:
@@ -151,6 +218,7 @@ class SurveySteps(Analysis):
             given["class_width"],
             given["weight_a"],
             given["weight_b"],
+            given["borrow_lengths"],
         )
 
     @cached_property
@@ -179,4 +247,5 @@ class SurveySteps(Analysis):
             (read.get("length_data"), self.lengths and self.lengths.records),
             (read.get("age_data"), self.ages and self.ages.records),
         ]
-        return [(given, used) for given, used in pairs if given and used]
+        tows = read["tows"]
+        return [(with_years(given, tows), with_years(used, tows)) for given, used in pairs if given and used]

@@ -21,8 +21,6 @@ _HEADINGS = {
     **{f"{name}_lower": "Lower 95%" for name in ("biomass", "number", "index")},
     **{f"{name}_upper": "Upper 95%" for name in ("biomass", "number", "index")},
     **{f"{name}_se": "SE" for name in ("biomass", "number", "index")},
-    "relative_to_blim": "Index over Blim",
-    "p_below_blim": "P(under Blim)",
     "catch_t": "Catch (t)",
     "exploitation": "Exploitation index",
 }
@@ -42,11 +40,14 @@ def show_totals(report: Report, survey: SurveyIndex) -> None:
     estimates = ["biomass", "biomass_se", "biomass_lower", "biomass_upper", "number", "number_se"]
     if survey.measure == "number":
         estimates = ["number", "number_se", "number_lower", "number_upper"]
-    shown = _shown(survey.totals, ["survey", "year", "tows", "area_fished", *estimates], estimates)
+    table = survey.totals
     caption = f"The {survey.quantity} in each survey, with standard errors and 95% limits."
-    report.table(
-        survey.totals, "totals", caption, show=shown, headings=_HEADINGS, forms={"area_fished": ".0%"}
-    )
+    if len(survey._filling):
+        factors = table[["survey", "year"]].merge(survey._filling, "left")["factor"]
+        table, estimates = table.assign(filled_in=factors * table[survey.measure]), [*estimates, "filled_in"]
+        caption += f" The last column has the {survey.measure} with the strata that were missed, as the index uses it."
+    shown = _shown(table, ["survey", "year", "tows", "area_fished", *estimates], estimates)
+    report.table(table, "totals", caption, show=shown, headings=_HEADINGS, forms={"area_fished": ".0%"})
 
 
 def show_divisions(report: Report, survey: SurveyIndex) -> None:
@@ -73,18 +74,20 @@ def show_status(report: Report, survey: SurveyIndex) -> None:
         report.table(table, "status", "The index by year.", show=[], supplement=True)
         return
     report.section("Status", 3)
-    columns = ["year", "index", "relative_to_blim", "p_below_blim", "catch_t", "exploitation"]
-    shown = _shown(table, columns, ["index"])
+    columns = ["year", "index", "relative_to_blim", "p_below_blim", "zone", "catch_t", "exploitation"]
+    shown = _shown(table, [name for name in columns if name in table], ["index"])
+    name = survey._points.name("Blim")
+    headings = {"relative_to_blim": f"Index over {name}", "p_below_blim": f"P(under {name})"}
     if "p_below_blim" in shown:
         shown["p_below_blim"] = shown["p_below_blim"].map(probability, na_action="ignore")
-    caption = "The index against Blim" if text.status(survey) else "The index"
+    caption = f"The index against {text.limit_name(survey)}" if text.status(survey) else "The index"
     caption += ", and the fishery's catch over it." if text.exploitation(survey) else "."
     report.table(
         table,
         "status",
         caption,
         show=shown,
-        headings=_HEADINGS | {"index": f"Index ({survey.unit})"},
+        headings=_HEADINGS | headings | {"index": f"Index ({survey.unit})"},
         forms={"relative_to_blim": ".2f", "exploitation": "ices", "catch_t": ",.0f"},
         finding=text.status(survey)
         or f"The catch is known for {spans(table.dropna(subset='exploitation')['year'])}.",
@@ -94,6 +97,27 @@ def show_status(report: Report, survey: SurveyIndex) -> None:
 def save(report: Report, survey: SurveyIndex, name: str) -> None:
     if survey.has_tows and len(table := getattr(survey, name)):
         report.table(table, name, SAVED[name], show=[], supplement=True)
+
+
+def show_traits(report: Report, survey: SurveyIndex) -> None:
+    if not survey.has_tows:
+        return
+    table = survey.traits
+    caption = "What each survey was like. A survey that is unlike the others may not be comparable with them."
+    if "measured" in table:
+        caption += (
+            " The shares measured and sexed are of the catch, and the share aged is of the measured animals."
+        )
+    headings = {
+        "empty_share": "Empty tows",
+        "mean_weight": "Mean weight (kg)",
+        "weight_from_lengths": "Weight from lengths over weight caught",
+    }
+    forms = dict.fromkeys(["empty_share", "measured", "sexed", "aged"], ".0%") | {
+        "weight_from_lengths": ".2f"
+    }
+    shown = _shown(table, list(table), [])
+    report.table(table, "traits", caption, show=shown, headings=headings, forms=forms, supplement=True)
 
 
 def show_coverage(report: Report, survey: SurveyIndex) -> None:

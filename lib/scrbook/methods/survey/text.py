@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from scrbook.advice import text as advised
 from scrbook.methods.survey.analysis import SurveyIndex
 from scrbook.methods.survey.checks import when
 from scrbook.text.numbers import amount, change, ices, percent, probability, three_figures, with_limits
@@ -17,7 +18,7 @@ def values(survey: SurveyIndex) -> dict[str, object]:
     if last["index_se"] > 0:
         limits = with_limits(*last[["index", "index_lower", "index_upper"]])
         found |= zip(("index", "index_lower", "index_upper"), limits, strict=True)
-    if len(index) > 1 and (before := index.iloc[-2])["index"] > 0:
+    if len(index) > 1 and (before := index.iloc[-2])["index"] > 0 and not survey._cut_short:
         ratio = last["index"] / before["index"]
         se = np.hypot(last["index_se"], ratio * before["index_se"]) / before["index"]
         found |= {"change": change(ratio, se), "previous_year": index.index[-2]}
@@ -28,7 +29,10 @@ def values(survey: SurveyIndex) -> dict[str, object]:
         found["p_below_blim"] = probability(below)
     if len(ratios := status["exploitation"].dropna()):
         found |= {"exploitation": ices(ratios.iloc[-1]), "exploitation_year": ratios.index[-1]}
-    return found
+    if not (advice := survey._advice):
+        return found
+    said = advised.values(advice)
+    return found | said | ({"limit": said["blim"]} if "blim" in said else {})
 
 
 def unit(survey: SurveyIndex) -> str:
@@ -37,7 +41,10 @@ def unit(survey: SurveyIndex) -> str:
 
 def headline(survey: SurveyIndex) -> str:
     said = values(survey)
-    sentence = f"The survey {survey.quantity} in {said['index_year']} is {said['index']} {unit(survey)}"
+    filled = survey._filling.query(f"year == {said['index_year']}") if survey.has_tows else ()
+    how = ", with the strata that were missed filled in," if len(filled) else ""
+    how = ", on only a part of the area," if survey._cut_short else how
+    sentence = f"The survey {survey.quantity} in {said['index_year']}{how} is {said['index']} {unit(survey)}"
     if "index_lower" in said:
         sentence += f" (95% limits {said['index_lower']} to {said['index_upper']})"
     if "change" in said:
@@ -45,13 +52,21 @@ def headline(survey: SurveyIndex) -> str:
     return f"{sentence}."
 
 
+def limit_name(survey: SurveyIndex) -> str:
+    name = survey._points.name("Blim")
+    return "the LRP" if name == "LRP" else name
+
+
 def status(survey: SurveyIndex) -> str:
     if "limit" not in (said := values(survey)):
         return ""
-    sentence = f"The index for {said['index_year']} is {said['relative_to_blim']} times Blim"
+    if survey._cut_short:
+        return f"No status is given for {said['index_year']}, since the strata that were missed cannot be filled in."
+    name = limit_name(survey)
+    sentence = f"The index for {said['index_year']} is {said['relative_to_blim']} times {name}"
     sentence += f" ({said['limit']} {unit(survey)})"
     if "p_below_blim" in said:
-        sentence += f", and the probability that it is under Blim is {said['p_below_blim']}"
+        sentence += f", and the probability that it is under {name} is {said['p_below_blim']}"
     return f"{sentence}."
 
 
@@ -64,15 +79,25 @@ def exploitation(survey: SurveyIndex) -> str:
 
 def _beyond_chance(survey: SurveyIndex) -> str:
     last = survey.index.tail(2)
-    if len(last) < 2 or not (last["index_se"] > 0).all():
+    if len(last) < 2 or survey._cut_short or not (last["index_se"] > 0).all():
         return ""
     apart = abs(np.diff(np.log(last["index"]))[0]) / np.hypot(*last["index_se"] / last["index"])
     return f"The difference is {'more than' if apart > 1.96 else 'within'} what sampling error can explain."
 
 
 def summary(survey: SurveyIndex) -> list[str]:
-    """The last index, its change and the stock's status."""
-    return [headline(survey), _beyond_chance(survey), status(survey), exploitation(survey)]
+    """Any advice, the last index, its change and the stock's status."""
+    said = [headline(survey), _beyond_chance(survey), status(survey), exploitation(survey)]
+    if not (advice := survey._advice):
+        return said
+    first, basis = advised.summary(advice)
+    if advice.no_catch:
+        return [first, *said] if advice.zone or advice.withheld else said
+    filled = survey.has_tows and advice.biomass_year in survey._filling["year"].to_numpy()
+    return [
+        " ".join([first, basis, *(["That index is filled in for strata that were missed."] * filled)]),
+        *said,
+    ]
 
 
 def _last(table: pd.DataFrame) -> pd.DataFrame:

@@ -19,14 +19,12 @@ from scrbook.inputs.screening import gaps, parts
 from scrbook.inputs.screening.file_columns import FileColumns
 from scrbook.inputs.screening.repeats import drop_repeats
 from scrbook.inputs.screening.unread import screen_unread
+from scrbook.inputs.survey import exchange, rules, tows, values
+from scrbook.inputs.survey.names import CATCH, LISTED, RANGES, TOW, from_exchange
 from scrbook.text.phrases import counted
 
-TOW = ("survey", "year", "tow")  # what names a tow, as far as a file has these columns
-LISTED = "lines of the tows"  # in levels_read: every tow of the files, even if a rule then left it out
-
-_LABELS = ("survey", "tow", "stratum", "division", "vessel", "gear", "part", "sex")
-_POSITION = ("latitude", "longitude")
-_CATCH = ("weight", "number", "sample_weight")
+_LABELS = ("survey", "tow", "stratum", "division", "vessel", "gear", "part", "sex", "station", "rectangle")
+_BOUNDS = tuple(f"{name}_{end}" for name in RANGES for end in ("min", "max"))
 _IN_FORCE = ("year", "first_year", "last_year")
 
 
@@ -38,7 +36,7 @@ class _Table(Schema):
 
     @property
     def signed(self) -> tuple[str, ...]:
-        return _POSITION
+        return (*RANGES, *_BOUNDS)
 
 
 def _table(required: tuple[str, ...], optional: tuple[str, ...], keys: tuple[str, ...] = ()) -> Schema:
@@ -57,18 +55,30 @@ _TABLES = {
             "vessel",
             "gear",
             "month",
-            *_POSITION,
-            *_CATCH,
+            "latitude",
+            "longitude",
+            *CATCH,
+            "depth",
+            "rectangle",
+            "station",
             *SCALES,
         ),
         TOW,
     ),
-    "catches": _table(("tow",), ("survey", "year", "part", *_CATCH, *SCALES), TOW),
-    "strata": _table(("stratum", "area"), ("survey", "division", *_IN_FORCE), ("survey", "stratum")),
-    "length_data": _table(("tow", "length"), ("survey", "year", "part", "sex", "number", *SCALES)),
+    "catches": _table(("tow",), ("survey", "year", "part", *CATCH, *SCALES), TOW),
+    "strata": _table(
+        ("stratum", "area"),
+        ("survey", "division", *_IN_FORCE, "design_year", *_BOUNDS, "rectangle"),
+        ("survey", "stratum"),
+    ),
+    "length_data": _table(
+        ("tow", "length"), ("survey", "year", "part", "sex", "number", "raising_factor", *SCALES)
+    ),
     "age_data": _table(("length", "age"), (*TOW, "number")),
     "conversions": _table(
-        ("factor",), ("survey", "vessel", "gear", *_IN_FORCE), ("survey", "vessel", "gear")
+        ("factor",),
+        ("survey", "vessel", "gear", *_IN_FORCE, "length", "factor_number"),
+        ("survey", "vessel", "gear"),
     ),
     "totals": _table(
         ("year", "biomass"),
@@ -85,12 +95,15 @@ def read_survey_records(paths: Paths, *, name: str = "tows", **options: Unpack[O
     Args:
         {shared}
         name: Which table, with its optional columns in brackets. Any may also have a survey.
-            "tows": year, tow, stratum, swept_area or distance, [width, vessel, gear, month, latitude,
-            longitude, weight, number, sample_weight]. "catches": tow, weight (kg) or number, [year, part,
-            sample_weight]. "strata": stratum, area, [division, first_year, last_year]. "length_data": tow,
-            length (mm), [year, number, part, sex, multiply_by]. "age_data": year or tow, length, age, [number].
-            "conversions": factor, [vessel, gear, year, first_year, last_year]. "totals": year, biomass (t),
-            and biomass_se or variance_of_mean with trawlable_units.
+            "tows": year, tow, stratum (or the depth, latitude or rectangle that gives it), swept_area or
+            distance, [width, vessel, gear, month, latitude, longitude, station, weight, number, sample_weight].
+            "catches": tow, weight (kg) or number, [year, part, sample_weight]. "strata": stratum, area,
+            [division, first_year, last_year, design_year, rectangle, and a _min and a _max of depth, latitude
+            and longitude]. "length_data": tow, length (mm), [year, number, part, sex, raising_factor,
+            multiply_by]. "age_data": year or tow, length, age, [number]. "conversions": factor, [factor_number,
+            length, vessel, gear, year, first_year, last_year]. "totals": year, biomass (t), and biomass_se or
+            variance_of_mean with trawlable_units. A DATRAS exchange file gives the tows, the catches, the
+            lengths or the ages.
 
     Example:
         >>> tows = read_survey_records("tows.csv", columns={"swept_area": "hectares / 100"})
@@ -98,34 +111,55 @@ def read_survey_records(paths: Paths, *, name: str = "tows", **options: Unpack[O
     """
     if name not in _TABLES:
         raise InputError(f'A survey has no table called "{name}". {did_you_mean(name, _TABLES)}')
-    return assemble(paths, name, _TABLES[name], _screen, **options)
+    return assemble(paths, name, _TABLES[name], _screen, adjust=rules.adjust, **options)
 
 
 def _screen(
     data: Dataset, read: pd.DataFrame, others: FileColumns, schema: Schema, meaning: Meaning
 ) -> Dataset:
+    fixed = from_exchange(data)  # its columns and units are known, and need no screening
+    data = exchange.screen(data, others) if fixed else values.in_our_units(data, others)
     if data.name in ("length_data", "age_data"):
         if data.name == "age_data":
-            data = data.drop(data.frame["age"].isna(), "not aged")
+            data = values.without_unread_ages(data)
         needed = [name for name in ("year", "number") if name in data.frame]
         data = gaps.complete(data, schema._replace(required=(*schema.required, *needed)))
-        return _with_unread(data, others, schema)
-    _refuse_blanks(data, [*schema.required, *(key for key in data.keys if key in TOW)])
-    if data.name in ("tows", "catches"):
-        data = _with_unread(parts.add_up(data, others, schema, meaning.sum_over), others, schema)
-        data = data.with_checks(_unread_weight(data, others))
+        others.ignored |= set(map(spelling, meaning.sum_over))
+        return data if fixed else _with_unread(values.as_samples(data, meaning.unsexed), others, schema)
+    placed = fixed or "stratum" not in data.frame  # the strata may then say where each tow lies
+    _refuse_blanks(
+        data,
+        [
+            name
+            for name in (*schema.required, *data.keys)
+            if name in (*TOW, *schema.required) and not (placed and name == "stratum")
+        ],
+    )
     if data.name == "tows":
+        data = tows.with_nets_added(data, others, meaning.sum_over)
         data = replace(data, levels_read={LISTED: read.set_index(list(data.keys))["line"]})
+    if data.name in ("tows", "catches"):
+        data = parts.add_up(data, others, schema, meaning.sum_over)
+        data = data if fixed else _with_unread(data, others, schema).with_checks(_unread_weight(data, others))
     # These keys may be blank: for a catch in one part, or a row that holds in all years.
-    further = _IN_FORCE if data.name == "conversions" else ("part", "year", "first_year")
+    further = (
+        (*_IN_FORCE, "length")
+        if data.name == "conversions"
+        else ("part", "year", "first_year", "design_year")
+    )
     if not (keys := [key for key in dict.fromkeys([*data.keys, *further]) if key in data.frame]):
         raise InputError(
             "conversions does not say which tows a factor is for. Add a vessel, a gear or years."
         )
-    values = [name for name in schema.names if name in data.frame and name not in keys]
+    if data.name == "strata":
+        data = values.one_row_a_stratum(data, keys)
+    if data.name == "conversions":
+        data = data.with_checks(_unread_factor(data, others))
+    compared = [name for name in schema.names if name in data.frame and name not in keys]
     if "year" in data.frame and data.frame["year"].notna().all():
         data = replace(data, frame=data.frame.astype({"year": "int64"}))
-    return drop_repeats(replace(data, keys=tuple(keys)), keys, values, others)
+    data = drop_repeats(replace(data, keys=tuple(keys)), keys, compared, others, tows.remedy)
+    return tows.with_stations(data, others) if data.name == "tows" else data
 
 
 def _refuse_blanks(data: Dataset, names: list[str]) -> None:
@@ -150,10 +184,25 @@ def _unread_weight(data: Dataset, others: FileColumns) -> list[Check]:
     return [Check("Weights", "warn", finding, advice)]
 
 
+def _unread_factor(data: Dataset, others: FileColumns) -> list[Check]:
+    likely = [name for name in others.unread if re.search("num|count|abund", name, re.IGNORECASE)]
+    if "factor_number" in data.frame or not (
+        likely := [n for n in likely if spelling(n) not in others.ignored]
+    ):
+        return []
+    finding = f"{quoted(likely[0])} is not read, so one factor converts both the weights and the numbers."
+    advice = (
+        f"Add {setting(data.name, 'factor_number', likely[0])} to columns; or name it under ignore there."
+    )
+    return [Check("Conversion of numbers", "warn", finding, advice)]
+
+
 def _with_unread(data: Dataset, others: FileColumns, schema: Schema) -> Dataset:
     """With the doubts about columns that were not read, such as a species or a mark of validity."""
     amount = next((data.frame[name] for name in ("weight", "number") if name in data.frame), 1.0)
     frame = data.frame.assign(year=data.frame.get("year", 0), amount=amount).fillna({"amount": 0})
+    if "_emptied" in frame:  # the rest of such a row is about another species
+        frame = frame[~frame["_emptied"]]
     judged = replace(data, frame=frame, keys=("year",))
     required = ("year", *(["stratum"] if "stratum" in frame else []), "amount")
     return data.with_checks(
