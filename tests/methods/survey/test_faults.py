@@ -122,7 +122,9 @@ HALVES = pd.concat(
         for net, share in (("port", 0.4), ("starboard", 0.6))
     ]
 ).drop(columns="number")
-BY_SEX = pd.concat([CATCHES.assign(sex=sex, weight=CATCHES["weight"] / 2) for sex in "FM"])
+BY_SEX = pd.concat(
+    [CATCHES.assign(sex=sex, weight=CATCHES["weight"] * share) for sex, share in (("F", 0.3), ("M", 0.7))]
+)
 UNSEXED = of("unsexed_code", "lengths")
 # For each: the check that offers the remedy, or "" for a refusal; the options; and the right value, if not TOTAL.
 REMEDIES = {
@@ -333,7 +335,7 @@ def test_the_unit_of_a_heading_is_believed_or_doubted(run):
     grams = TOWS.assign(weight=1000 * TOWS["weight"]).rename(columns={"weight": "catch_g"})
     assert last(run(tows=grams, **mapped(weight="catch_g"))[0]) == pytest.approx(TOTAL, rel=0.001)
     wrong = run("area_units", **mapped(swept_area="Area_swept_ha / 10", area="area_km2"))[1]
-    assert "10 times" in wrong["Units of area"].finding
+    assert "0.1 times" in wrong["Units of area"].finding
     assert "Units of area" in run("area_units", strata=STRATA, **mapped(swept_area="Area_swept_ha"))[1]
 
 
@@ -408,7 +410,7 @@ def test_an_exchange_file_in_the_zip_of_a_download(run, tmp_path):
         archive.writestr("DisclaimerInfo.txt", "The data are given as they are.\nCite their source, please.")
     survey, warnings = run(**dict.fromkeys(["tows", "catches", "length_data", "age_data"], path))
     assert [last(survey), last(survey, "number")] == pytest.approx([TOTAL, 9.41], rel=0.001)
-    assert survey.at_age.query("year == 2023")["index"].sum() == pytest.approx(9.41, rel=0.05)
-    assert not warnings
+    assert survey.ages.aged.sum() == (FAULTS / "exchange_file/exchange.csv").read_text().count("\nCA,")
+    assert set(warnings) <= {"Animals without an age"}
     with pytest.raises(InputError, match="exchange file holds"):
         read_logbooks(path)

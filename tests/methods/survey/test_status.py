@@ -97,7 +97,7 @@ def test_blim_alone_gives_no_advice_and_may_stand_beside_other_points(survey, dr
     limited = survey.with_reference_points(blim_fraction=0.2, reference_years=[2016, 2018])
     assert limited._advised is None
     status = limited.with_reference_points(reference_points={"USR": "2 * LRP"}, framework="dfo").status
-    below = (draws.T < 0.4 * draws[:, :3].mean(axis=1)).mean(axis=1)
+    below = (0.4 * draws[:, :3].mean(axis=1) > draws.T).mean(axis=1)
     assert status["p_below_btrigger"].tolist() == pytest.approx(below, abs=0.005)
     assert status["zone"].tolist() == ["Healthy"] * 4 + ["Cautious"]
     with pytest.raises(InputError, match="Give it once"):

@@ -73,7 +73,7 @@ class Lengths:
         self.stations, positions = stations, tow_positions(data, stations.tows)
         records, tows = of_tows_used(data, positions), positions[positions >= 0]
         self.orphans = data.frame[positions == ORPHAN]
-        self._weight_a = weight_a
+        self._weight_a, self._borrow = weight_a, borrow
         raising, factor = _factors(records, tows, stations.parts)
         part = _part_positions(records.frame, tows, stations.parts, raising is not None)
         caught = np.append((stations.parts[["weight", "number"]] > 0).any(axis="columns"), False)[part]
@@ -120,8 +120,11 @@ class Lengths:
         )
         self.amounts = stations.filled(self.known)
         self.sizes = self.amounts["weight" if self.amounts["weight"].gt(0).any() else "number"]
-        much = stations.share_of_total(self.sizes, self.measured == 0) > _MUCH_UNMEASURED
-        self.by_catch = (much & (borrow == "auto")) | (borrow == "by_catch")  # for each survey
+
+    def by_catch(self, unmeasured: np.ndarray | bool = False) -> np.ndarray:
+        """For each survey, whether a catch with no lengths borrows them weighted by catch."""
+        much = self.stations.share_of_total(self.sizes, (self.measured == 0) | unmeasured) > _MUCH_UNMEASURED
+        return (much & (self._borrow == "auto")) | (self._borrow == "by_catch")
 
     def sum_by_part(self, values: pd.Series | np.ndarray) -> np.ndarray:
         return np.bincount(self.animals["part"], values, len(self.stations.parts))
@@ -163,7 +166,9 @@ class Lengths:
         cells = animals["part"] * shape[1] + class_of(animals["length"], self.edges[0], self.width)
         counts = np.bincount(cells, self._counts * animals["factor"], np.prod(shape)).reshape(shape)
         caught = self.raised.fillna(self.amounts["number"])
-        return self._by_tow(caught, ratio(counts, self._counted[:, None]), across_strata=False)
+        return self._by_tow(
+            caught, ratio(counts, self._counted[:, None]), self.by_catch(), across_strata=False
+        )
 
     def caught(self, subset: Subset, unmeasured: np.ndarray | bool = False) -> np.ndarray:
         """The weight and the number of that part of the stock in each tow. `unmeasured` parts borrow lengths."""
@@ -175,7 +180,11 @@ class Lengths:
                 unmeasured, np.nan, ratio(self.sum_by_part(each * counted), self.sum_by_part(each))
             )
             shares = np.where(self._converted | (not subset.is_whole), shares, 1)
-            columns.append(self._by_tow(self.amounts[name], shares[:, None], across_strata=True))
+            columns.append(
+                self._by_tow(
+                    self.amounts[name], shares[:, None], self.by_catch(unmeasured), across_strata=True
+                )
+            )
         return np.hstack(columns)
 
     def _chosen(self, subset: Subset) -> pd.Series:
@@ -194,7 +203,9 @@ class Lengths:
             animals, self._counts, class_of(lengths, self.edges[0], self.width), sexes
         )
 
-    def _by_tow(self, amounts: pd.Series, shares: np.ndarray, across_strata: bool) -> np.ndarray:
+    def _by_tow(
+        self, amounts: pd.Series, shares: np.ndarray, by_catch: np.ndarray, across_strata: bool
+    ) -> np.ndarray:
         """Each part's amount times its `shares`, summed by tow.
 
         A part that has none takes the mean shares of its stratum's tows, weighted by catch where `by_catch`.
@@ -204,7 +215,7 @@ class Lengths:
         amount, known = amounts.to_numpy()[:, None], ~np.isnan(shares[:, :1])
         found = sum_parts @ np.where(known, amount * shares, 0)
         base, rest = sum_parts @ np.where(known, amount, 0), sum_parts @ np.where(known, 0, amount)
-        by_catch = self.by_catch[design.year_of_tow, None]
+        by_catch = by_catch[design.year_of_tow, None]
         weights = np.where(by_catch, self.stations.densities(base) * design.area_per_tow, base > 0)
         sums, counts = design.sum_tows @ (weights * ratio(found, base, 0)), design.sum_tows @ weights
         in_survey = ratio(design.sum_strata @ sums, design.sum_strata @ counts)[design.year_of_stratum]

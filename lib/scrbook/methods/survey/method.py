@@ -55,7 +55,7 @@ def show_particulars(report: Report, survey: SurveyIndex) -> None:
     if survey.has_tows:
         report.text(*_of_tows(survey))
     if survey.lengths:
-        weighted = survey.stations.design.years["year"][survey.lengths.by_catch]
+        weighted = survey.stations.design.years["year"][survey.lengths.by_catch()]
         report.text(
             "Each sample of lengths was raised by its own factor, which does not change the weight caught."
             if survey.lengths.has_raising_factors

@@ -80,27 +80,28 @@ def placed(tows: Dataset, strata: Dataset) -> Dataset:
     keys = frame.assign(survey=frame.get("survey", UNNAMED)).astype({"survey": "str"})
     labels = pd.Series(index=frame.index, dtype="str")
     for key, rows in by_year(strata, keys[SURVEY_YEAR].drop_duplicates()).groupby(SURVEY_YEAR):
-        own = frame[(keys[SURVEY_YEAR] == key).all(axis="columns")]
-        # An upper limit belongs to the next stratum, if there is one.
-        inside, touching = (_inside(own, rows, by, ends) for ends in ("left", "both"))
+        own = frame[(keys[SURVEY_YEAR] == list(key)).all(axis="columns")]
+        within, touching = (_limits_met(own, rows, by, ends) for ends in ("left", "both"))
+        inside, touching = within == len(by), touching == len(by)
         if len(twice := own[inside.sum(axis=0) > 1]):
             both = rows["stratum"][inside[:, own.index.get_loc(twice.index[0])]]
             raise InputError(
                 f"{place_of(twice.iloc[0])}: the tow lies in both stratum {listed(both)}. "
                 "Give the strata limits that do not overlap."
             )
-        best = rows["stratum"].to_numpy()[(2 * inside + touching).argmax(axis=0)]
+        # An upper limit belongs to the next stratum, if there is one.
+        best = rows["stratum"].to_numpy()[np.where(touching, within, -1).argmax(axis=0)]
         labels[own.index] = pd.Series(best, own.index).where(touching.any(axis=0))
     return replace(tows, frame=frame.assign(stratum=labels.astype("category"))).drop(labels.isna(), OUTSIDE)
 
 
-def _inside(tows: pd.DataFrame, strata: pd.DataFrame, by: list[str], ends: str) -> np.ndarray:
-    """A row for each stratum, and a column for each tow."""
-    inside = np.ones((len(strata), len(tows)), dtype=bool)
+def _limits_met(tows: pd.DataFrame, strata: pd.DataFrame, by: list[str], ends: str) -> np.ndarray:
+    """In how many of the ways `by` each tow lies in each stratum, with a row for each stratum."""
+    met = np.zeros((len(strata), len(tows)), dtype=int)
     for name in by:
         if name == "rectangle":
             lists = strata[name].astype("str").fillna("").str.upper().str.findall(r"[^\s,;|+]+")
-            inside &= np.array([tows[name].astype("str").str.upper().isin(each) for each in lists])
+            met += np.array([tows[name].astype("str").str.upper().isin(each) for each in lists])
             continue
         limits = strata.reindex(columns=[f"{name}_min", f"{name}_max"]).to_numpy(float)
         values = tows[name].to_numpy(float)
@@ -109,5 +110,5 @@ def _inside(tows: pd.DataFrame, strata: pd.DataFrame, by: list[str], ends: str) 
         limits = np.where(limits[:, :1] > limits[:, 1:], limits[:, ::-1], limits)
         low, high = limits.T[:, :, None]
         below = values < high if ends == "left" else values <= high
-        inside &= ((values >= low) | np.isnan(low)) & (below | np.isnan(high))
-    return inside
+        met += ((values >= low) | np.isnan(low)) & (below | np.isnan(high))
+    return met
