@@ -100,7 +100,12 @@ def _inputs(record: Record) -> dict[str, tuple[Any, str]]:
     found: dict[str, tuple[Any, str]] = {}
     for name, each in record.get("inputs", {}).items():
         files = listed(file["name"] for file in each["files"])
-        found[f"{name}: as read"] = each["checksum"], f"{files} (checksum {each['checksum'][:8]})"
+        origin = f"(checksum {each['checksum'][:8]})"
+        if runs := [
+            run for run in record.get("sources", ()) if f"run:{run}/" in str(record["parameters"].get(name))
+        ]:
+            origin = f"of {listed(runs)}, as read on {record['created'][:10]}"
+        found[f"{name}: as read"] = each["checksum"], f"{files} {origin}"
         found[f"{name}: years"] = (years := spans(map(int, each["years"]))), years
         counts = {"used": each["records_used"]} | {f"left out, {k}": n for k, n in each["dropped"].items()}
         found |= {

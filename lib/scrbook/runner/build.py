@@ -194,7 +194,7 @@ def _result(
         record |= {
             "fingerprint": wanted,
             "analysis": analysis,
-            "earlier_fingerprint": freshness.earlier_fingerprint(run_folder, year),
+            "earlier_fingerprint": freshness.earlier_fingerprint(out / run.name, year),
         }
         files, notes = make_files()
         stop.check()

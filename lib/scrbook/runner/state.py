@@ -27,7 +27,7 @@ UNCHECKED = "not checked"  # since its files cannot be found from here
 
 _EARLIER_VERSION = "It was built by another version of scrbook, and perhaps from other data."
 _REWORDED = (
-    "Its data and settings are unchanged, but its text or the software has changed since it was built."
+    "Its data and settings are unchanged, but something else has changed, such as its text or the software."
 )
 _UNREADABLE = "Its files or settings can no longer be read."
 _MOST_FEEDS = 64
@@ -128,7 +128,7 @@ class States:
         if record.get("version", __version__) != __version__:
             return replace(state, kind=OUT_OF_DATE, why=_EARLIER_VERSION)
         if record.get("earlier_fingerprint") != freshness.earlier_fingerprint(
-            result.folder.parent, result.year
+            self.out / run.name, result.year
         ):
             return replace(state, kind=OUT_OF_DATE, why="The earlier result that it follows has changed.")
         if repeating.lacks_files(run):

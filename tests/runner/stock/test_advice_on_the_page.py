@@ -69,7 +69,7 @@ def test_zones_tacs_options_and_what_is_taken_as_known(advised):
         ["TAC of 9,755 t", "9,755", "2.0", "100", "+550%", ">99%"],
     ]
     for said in (
-        "Critical, Cautious and Healthy",
+        "Critical; Cautious; Healthy",
         "take as known natural mortality",
         "Btrigger 2,500",
         "Flim 0.5",

@@ -54,7 +54,7 @@ def stock_body(stock: Stock, members: Sequence[Member]) -> str:
 
 
 def _headline(member: Member) -> str:
-    """A paper may set a year class against another mean than its table and our panel do, and the page must not."""
+    """A year class is worded as our table has it. Up to version 1.2, its headline could use another mean."""
     if (classes := quantities.year_classes(member)) is None:
         return str(member.result.record["headline"]) if member.result else ""
     years, of = classes.frame.index, f" of {group}" if (group := classes.frame.attrs["group"]) else ""
@@ -69,7 +69,7 @@ def _simulated(result: Result | None) -> bool:
 
 
 def _linked(text: str, member: Member, *anchors: str) -> str:
-    link = member.link(*anchors)
+    link = text and member.link(*anchors)
     return f'<a href="{link}">{markup.escape(text)}</a>' if link else markup.escape(text)
 
 
@@ -104,12 +104,14 @@ def _overview(panels: Sequence[Quantity], tacs: Mapping[int, float]) -> str:
         caption += " Dashed lines are the series as last reported."
     for each in panels:
         if each.zones:
-            caption += f" The shaded zones are, from the lowest: {listed(name for name, _ in each.zones)}."
+            caption += f" The shaded zones are, from the lowest: {'; '.join(name for name, _ in each.zones)}."
         if each.title == "Catch" and tacs:
             caption += " Black marks are TACs."
     if marked := [each.title for each in panels if each.ahead]:
         words = ("the advised catch" if each == "Catch" else "the forecast biomass" for each in marked)
-        caption += f" A diamond marks {listed(words)}."
+        caption += (
+            f" Diamonds mark {listed(words)}." if len(marked) > 1 else f" A diamond marks {listed(words)}."
+        )
     alt = f"Panels of {listed(each.label for each in panels)} by year."
     return _figure(figures.overview(panels, tacs), "overview", caption, alt, [each.member for each in panels])
 
@@ -142,6 +144,17 @@ def _points(quantity: Quantity) -> str:
 def _latest(panels: Sequence[Quantity]) -> str:
     if not panels:
         return ""
+    rows = []
+    for each in panels:
+        rows.append(each)
+        if each.ahead and each.title == "Biomass":  # the headline speaks of this one
+            frame = pd.DataFrame({"value": each.ahead[1]}, [each.ahead[0]]).reindex(
+                columns=each.frame.columns
+            )
+            rows.append(
+                replace(each, label=f"{each.label}, forecast", frame=frame, points={}, table="catch_options")
+            )
+    panels = rows
     values, points = list(map(_last_value, panels)), list(map(_points, panels))
     to_values = [_at_table(text, each.member, each.table) for text, each in zip(values, panels, strict=True)]
     to_points = [

@@ -59,8 +59,10 @@ def write_stocks(
         shown.append((stock, troubles(members)))
     if shown and not pandoc.program():
         warnings.append(f"The stocks' pages have no Word copy. {pandoc.REMEDY}")
+    pages = [out / STOCKS / f"{stock.name}.html" for stock, _ in shown]
     for page in (out / STOCKS).glob("*.html"):
-        if page.stem not in [stock.name for stock, _ in shown]:
+        # On Windows and Macs, a name that has changed only its letter case is the same file.
+        if not any(each.exists() and page.samefile(each) for each in pages):
             with suppress(OSError):
                 _retire(page, out, config)
     return shown, warnings
