@@ -132,6 +132,7 @@ def test_the_author_is_told_of_the_lines_that_are_not_shown_and_of_no_others():
     source = (
         "# A\nb[^1]\n\n[^1]: Cited.\n\n[^2]: Never cited.\n\n|a|b|\n|-|-|\n|1|2|3|\n\n$x$\n\n$\\nosuch x$"
     )
+    source += "\n\n![A [b] map.](a.png){#m width=50%}\n\nSee ![it](<a b.png>), [this](https://a.org/b_(c)) and {{x}}."
     said = omissions(Manuscript(Path("text.md"), source), read(source))
     assert [int(re.search("line ([0-9]+)", each)[1]) for each in said] == [6, 10, 14]
     for path in [
