@@ -42,7 +42,7 @@ def stock_body(stock: Stock, members: Sequence[Member]) -> str:
         lead=next((each for each, result in built if result.record["headline"]), None),
         latest=_latest(panels),
         known=known and f"The limits and risks of {lead.label} take as known {listed(known, len(known))}.",
-        overview=_overview(panels, dict(sorted(tacs.items()))),
+        overview=_overview(panels, dict(sorted(tacs.items())), lead),
         options=_catch_options(members),
         assessments=_assessments(members),
         indices=_indices(members, [each.member for each in panels if each.title == "Biomass"]),
@@ -94,7 +94,7 @@ def _figure(plot: Plot, name: str, caption: str, alt: str, members: Sequence[Mem
     )
 
 
-def _overview(panels: Sequence[Quantity], tacs: Mapping[int, float]) -> str:
+def _overview(panels: Sequence[Quantity], tacs: Mapping[int, float], lead: Member) -> str:
     if not panels:
         return ""
     caption = f"{listed(each.title.lower() for each in panels).capitalize()}."
@@ -112,6 +112,9 @@ def _overview(panels: Sequence[Quantity], tacs: Mapping[int, float]) -> str:
         caption += (
             f" Diamonds mark {listed(words)}." if len(marked) > 1 else f" A diamond marks {listed(words)}."
         )
+    for each in panels:
+        if len({other.member.name for other in panels}) > 1 and each.member is not lead:
+            caption += f" The {each.title.lower()} is from {each.member.label}."
     alt = f"Panels of {listed(each.label for each in panels)} by year."
     return _figure(figures.overview(panels, tacs), "overview", caption, alt, [each.member for each in panels])
 
