@@ -157,7 +157,7 @@ def test_each_reports_panel_opens_and_answers(name, run_cells):
     assert "does not differ" in panel.words.value
     inputs = [each for control in panel.controls.values() for each in control.inputs]
     box = next((each for each in inputs if each.value is False), None)
-    (box or inputs[0]).value = True if box else "0.5"
+    (box or inputs[0]).value = True if box else "n=3" if "priors" in panel.controls else "0.5"
     assert "largest difference" in panel.words.value
     (case,) = tomllib.loads(toml_of(panel))["runs"].values()
     assert case["parameters"]
