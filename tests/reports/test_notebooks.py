@@ -11,6 +11,7 @@ from scrbook.display import document
 from scrbook.display.items import Items
 from scrbook.display.report import Report
 from scrbook.methods.length.optimizer import minimize
+from scrbook.methods.production import search
 from scrbook.methods.year_classes.mixtures.fit import fit_mixture
 from scrbook.parameters import presentation
 from scrbook.runner.run import Run, read_cells
@@ -93,7 +94,7 @@ def fits_while_showing(monkeypatch):
 
         return fit
 
-    for function in (solve, minimize, fit_mixture, fit_line):
+    for function in (solve, minimize, search.minimize, fit_mixture, fit_line):
         for module in [each for name, each in sys.modules.items() if name.startswith("scrbook.")]:
             if vars(module).get(function.__name__) is function:
                 monkeypatch.setattr(module, function.__name__, watched(function))
@@ -116,6 +117,7 @@ def fits_while_showing(monkeypatch):
 
 
 QUICK = {
+    "production_model": {"starts": 1, "peels": 1},
     "flemish_cap_cpue": {"method": "recommended", "last_year": 1998, "peels": 1},
     "greenland_cpue": {"peels": 1},
     "cod_year_class": {"stock": "4TVn", "peels": 1, "hindcast_years": 2},

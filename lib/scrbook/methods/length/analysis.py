@@ -150,7 +150,8 @@ class LengthAssessment(Analysis):
         """Name other estimates to draw beside these. They have no part in the fit.
 
         Args:
-            comparison: Another assessment, from `read_series`: year, with ssb in tonnes, fbar or both.
+            comparison: Another assessment, from `read_series`: year, with ssb in tonnes, fbar or both; or a
+                production model's biomass and f.
             published: Table 1 of Nielsen et al. (2015), in the same columns.
         """
         changed = copy(self)

@@ -136,6 +136,9 @@ def comparison_series(other: Dataset) -> dict[str, pd.DataFrame]:
     """Another assessment's series, under its legend."""
     file = other.sources[0].path
     if not {"ssb", "fbar"} & set(other.frame):
+        if "biomass" in other.frame:  # as a production model gives it
+            renamed = other.values.rename(columns={"biomass": "ssb", "f": "fbar"})
+            return {"Other assessment (of all the exploitable biomass)": renamed}
         raise InputError(f"{file.name} has neither ssb nor fbar. Name your columns for them in columns.")
     return {"Other assessment": other.values}
 

@@ -119,13 +119,12 @@ def one_step(tests: pd.DataFrame) -> Iterator[Check]:
 
 def production(fit: Fit) -> Iterator[Check]:
     if len(runs := residuals.recent_production(fit)):
-        first, shock, z = runs.loc[runs["z"].idxmin()]
+        first, z = runs.loc[runs["z"].idxmin()]
         passed = bool(z > _POOR_SCORE)
         finding = "No run of recent years has produced less than chance allows."
         if not passed:
             finding = (
-                f"Since {first:.0f}, the stock has grown {-math.expm1(shock):.0%} a year less than the production "
-                f"curve expects, which is {-z:.1f} standard errors."
+                f"Since {first:.0f}, the stock has produced less than its curve, by {-z:.1f} standard errors."
             )
         meaning = "If productivity has fallen, the reference points are out of date and the forecast is too hopeful."
         remedy = "Do not count on the growth that is forecast. Compare a run from a later first_year."

@@ -10,6 +10,7 @@ from scrbook.advice import MSY_FRAMEWORKS, Estimates, Forecast, Logs, Model, Pla
 from scrbook.methods.production.equations import DT, OWN
 from scrbook.methods.production.fit import Fit
 from scrbook.methods.production.observations import STEPS, Observations
+from scrbook.methods.production.priors import meaning
 
 TERMS = Terms("biomass", "F", "biomass", "f")
 _ESTIMATED = ("Bmsy", "Fmsy", "MSY", "K")
@@ -84,11 +85,9 @@ def advise(fit: Fit, plan: Plan, withheld: str = "") -> Forecast:
 
     known = _estimates(fit, plan, first_year, any(each.statistic for each in points.values()))
     years = fit.series.index.tolist()
-    model = Model(
-        known, state, first_year, {"biomass": years, "rate": years[:-1]}, ("Fmsy",), last_fished=last_fished
-    )
-    assumed = ["the catches' level", "a production curve and catchabilities that do not change"]
-    assumed += [f"the fixed value of {name}" for name in fit.likelihood.fixed]
+    model = Model(known, state, first_year, {"biomass": years, "rate": years[:-1]}, last_fished=last_fished)
+    assumed = ["the completeness of the catches", "constant productivity", "constant catchability"]
+    assumed += [meaning(name) for name in fit.likelihood.fixed]
     return Forecast(model, plan, points, terms=TERMS, withheld=withheld, takes_as_known=assumed)
 
 

@@ -65,6 +65,8 @@ def observe(
             )
     if not indices["year"].between(catch.index.min(), catch.index.max()).any():
         raise InputError("The catches and the indices have no year in common. Check the years of both files.")
+    if (indices["index_name"] == "catch").any():
+        raise InputError('An index cannot be named "catch". Give it another name, in a column index_name.')
     by_index = indices["index_name"]
     timing = indices["timing"].fillna(indices["timing"].groupby(by_index).transform("median"))
     if not timing.dropna().between(0, 1).all():

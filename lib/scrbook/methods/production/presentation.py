@@ -5,6 +5,7 @@ import pandas as pd
 from scrbook.advice import items
 from scrbook.display.items import Presentation
 from scrbook.display.report import Report
+from scrbook.display.tables import ranged_column
 from scrbook.methods.production import figures, text
 from scrbook.methods.production.analysis import ProductionModel
 from scrbook.methods.production.residuals import residual_tests
@@ -24,17 +25,10 @@ def method(report: Report, stock: ProductionModel) -> None:
         report.text(*paragraph)
 
 
-def _with_limits(table: pd.DataFrame, columns: list[str], ratio: bool = False) -> list[str]:
-    rows = table[columns].to_numpy()
-    return [with_range((ices if ratio else three_figures)(value), *limits) for value, *limits in rows]
-
-
 def summary(report: Report, stock: ProductionModel) -> None:
     table = stock.summary
-    shown = {
-        _HEADINGS[name]: _with_limits(table, [name, f"{name}_lower", f"{name}_upper"], name != "biomass")
-        for name in ("biomass", "f", "b_bmsy", "f_fmsy")
-    }
+    shown = {_HEADINGS["biomass"]: ranged_column(table, "biomass")}
+    shown |= {_HEADINGS[name]: ranged_column(table, name, ices) for name in ("f", "b_bmsy", "f_fmsy")}
     caption = "Exploitable biomass and fishing mortality at the start of each year, with 95% limits."
     report.table(table, "summary", caption, show=table[["year"]].assign(**shown))
 
@@ -62,7 +56,9 @@ def estimates(report: Report, stock: ProductionModel) -> None:
         report.figure(figures.priors(with_priors), "priors", caption)
     shown = table[["parameter"]].assign(
         meaning=table["parameter"].map(text.described),
-        estimate=_with_limits(table, ["estimate", "lower", "upper"]),
+        estimate=ranged_column(
+            table.rename(columns={"lower": "estimate_lower", "upper": "estimate_upper"}), "estimate"
+        ),
         prior=[
             "none" if pd.isna(sd) else f"{median:,g}, {f'log SD {sd:g}' if sd else 'fixed'}"
             for median, sd in table[["prior_median", "prior_sd"]].to_numpy()
@@ -81,8 +77,9 @@ def reference_points(report: Report, stock: ProductionModel) -> None:
         note=table["note"].str.replace("*", "×"),
     )
     caption = "Reference points, with 95% limits. MSY and each biomass are in tonnes, and each F is per year."
-    finding = text.status(stock) if stock._advice.withheld else ""
-    report.table(table, "reference_points", caption, show=shown[["name", "value", "note"]], finding=finding)
+    report.table(
+        table, "reference_points", caption, show=shown[["name", "value", "note"]], finding=text.points(stock)
+    )
 
 
 def residuals(report: Report, stock: ProductionModel) -> None:

@@ -53,7 +53,7 @@ def parameter_names(indices: Sequence[str]) -> list[str]:
 
 def meaning(name: str) -> str:
     kind, _, index = name.partition(".")
-    return f"{MEANINGS[kind]} of {index}" if index else MEANINGS[kind]
+    return f"{MEANINGS[kind]} of the index {index}" if index else MEANINGS[kind]
 
 
 def in_force(

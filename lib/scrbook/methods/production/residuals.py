@@ -72,7 +72,7 @@ def residual_tests(residuals: pd.DataFrame) -> pd.DataFrame:
 
 
 def recent_production(fit: Fit) -> pd.DataFrame:
-    """For each run of years up to the last: its `first_year`, its mean `shock` a year, and the score `z`.
+    """For each run of years up to the last: its `first_year`, and the score `z` of its shocks to biomass.
 
     The score is that for a lasting change in growth from that year. Its variance is what the shocks would have
     had, less what the data leave unknown, and less what r, K, n and the catchabilities can absorb.
@@ -86,5 +86,5 @@ def recent_production(fit: Fit) -> pd.DataFrame:
         total = (in_states @ point.response + in_theta)[absorbing]
         unknown = in_states @ point.solve(in_states) + total @ covariance @ total
         variance = length * np.exp(2 * point.theta[3]) - unknown
-        rows.append((years[-length], shocks / length, shocks / np.sqrt(variance) if variance > 0 else 0.0))
-    return pd.DataFrame(rows, columns=["first_year", "shock", "z"])
+        rows.append((years[-length], shocks / np.sqrt(variance) if variance > 0 else 0.0))
+    return pd.DataFrame(rows, columns=["first_year", "z"])

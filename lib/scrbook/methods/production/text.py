@@ -29,7 +29,8 @@ def method(stock: ProductionModel) -> list[list[str]]:
         for name, each in data.indices.groupby("index_name")
     ]
     inputs = [
-        f"The model was fitted to the catches of {spans(data.catch.dropna().index)}, and to {listed(series)}."
+        f"The model was fitted to the catches of {spans(data.catch.dropna().index)}, and to "
+        f"the {'index' if len(series) == 1 else 'indices'} {listed(series)}."
     ]
     if not data.fished.all():
         inputs.append(
@@ -67,6 +68,12 @@ def status(stock: ProductionModel) -> str:
 def msy(stock: ProductionModel) -> str:
     value, lower, upper = stock._fit.points.loc["MSY"]
     return "" if stock._advice.withheld else f"MSY is {with_range(three_figures(value), lower, upper)} t."
+
+
+def points(stock: ProductionModel) -> str:
+    bmsy, fmsy = stock._fit.points["estimate"][["Bmsy", "Fmsy"]]
+    said = f"Bmsy is {three_figures(bmsy)} t, and Fmsy is {ices(fmsy)}."
+    return status(stock) if stock._advice.withheld else said
 
 
 def summary(stock: ProductionModel) -> list[str]:

@@ -155,11 +155,12 @@ def recruitment(model: LengthModel) -> str:
 
 
 def against_other(model: LengthModel, other: pd.DataFrame) -> str:
-    """Nothing, unless the other assessment has an SSB for some of the same years."""
-    ratios = (model.fit.series["ssb"] / other.set_index("year").get("ssb", np.nan)).dropna()
+    """Nothing, unless the other assessment has an SSB or a biomass for some of the same years."""
+    name, words = ("ssb", "that") if "ssb" in other else ("biomass", "the exploitable biomass")
+    ratios = (model.fit.series["ssb"] / other.set_index("year").get(name, np.nan)).dropna()
     if ratios.empty:
         return ""
-    return f"In the median year, SSB is {change(ratios.median(), 0.05)} that of the other assessment."
+    return f"In the median year, SSB is {change(ratios.median(), 0.05)} {words} of the other assessment."
 
 
 def against_earlier_method(model: LengthModel, other: LengthModel) -> list[str]:
