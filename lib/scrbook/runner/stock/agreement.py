@@ -23,9 +23,9 @@ def agreement(biomasses: Mapping[str, tuple[Member, pd.Series]]) -> tuple[str, s
     # Zones of different names belong to different points or frameworks.
     if (
         all(each.get("zone") for each in advice)
-        and len({str([z[0] for z in each["zones"]]) for each in advice}) == 1
+        and len({str([_plain(z[0]) for z in each["zones"]]) for each in advice}) == 1
     ):
-        verdicts["the zone"] = len({each["zone"] for each in advice}) == 1
+        verdicts["the zone"] = len({_plain(each["zone"]) for each in advice}) == 1
         if not verdicts["the zone"]:
             said.append(f"The stock is {listed(_zone(each) for each in members)}.")
     if all(each.get("catch") is not None for each in advice) and len({each["year"] for each in advice}) == 1:
@@ -42,6 +42,10 @@ def agreement(biomasses: Mapping[str, tuple[Member, pd.Series]]) -> tuple[str, s
     return f"The assessments {verdict or 'have too little in common to be compared'}.", " ".join(
         filter(None, said)
     )
+
+
+def _plain(zone: str) -> str:
+    return zone.replace("MSY Btrigger", "Btrigger")
 
 
 def _zone(member: Member) -> str:
