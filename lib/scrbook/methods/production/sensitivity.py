@@ -61,13 +61,13 @@ def _moves(fit: Fit, swept: Sequence[str]) -> Iterator[tuple[str, str, dict[str,
 def by_prior(fit: Fit, plan: Plan, swept: Sequence[str]) -> pd.DataFrame:
     """A row for the fit as it is, and for each change to a prior. `swept` names the swept-area indices."""
     base = outcome(fit, plan)
-    rows = [{"prior": "", "change": "as given", **base}]
+    rows = [{"prior": "", "change": "as given", "note": "", **base}]
     for name, change, moved in _moves(fit, swept):
         other = fit.refit(fit.data, {k: v for k, v in {**fit.likelihood.priors, **moved}.items() if v})
         found = outcome(other, plan, base) if other and other.converged else {"note": "no proper optimum"}
         medians = {each.median for each in moved.values() if each}
         median = medians.pop() if len(medians) == 1 else math.nan
-        rows.append({"prior": name, "change": change, "median": median, "turns": False} | found)
+        rows.append({"prior": name, "change": change, "median": median, "turns": False, "note": ""} | found)
     return pd.DataFrame(rows, columns=["prior", "change", "median", *_COLUMNS, "note"])
 
 
