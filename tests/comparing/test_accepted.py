@@ -156,3 +156,16 @@ def test_a_confidential_answer_covers_one_vessel_and_stores_no_name(tmp_path, mo
     found, stored = years(skua, petrel, stored=before)
     assert found == ["accepted", "warn"]
     assert [name for name in ("skua", "petrel", "oxab", "1976") if name in json.dumps(stored).lower()] == []
+
+
+def test_an_answer_to_a_stratum_with_one_tow_covers_no_other_in_that_year():
+    def lone(*strata):
+        rows = [
+            (2020, f"{s}{tow}", s, 0.03, 10.0 + tow) for s in "ABC" for tow in range(1 if s in strata else 3)
+        ]
+        tows = dataset(pd.DataFrame(rows, columns=["year", "tow", "stratum", "swept_area", "weight"]))
+        areas = dataset(pd.DataFrame({"stratum": list("ABC"), "area": 1000.0}))
+        return named(SurveyIndex(tows, areas).checks())["Strata with one tow"]
+
+    found, _ = years(lone("A"), lone("B"), reasons={"Strata with one tow": "Weather."})
+    assert found == ["accepted", "warn"]

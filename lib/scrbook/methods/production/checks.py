@@ -85,7 +85,14 @@ def _precision(fit: Fit, year: int) -> Check:
     remedy += " Give token catches as 0." if len(_tokens(fit)) else ""
     status: Any = "fail" if widest > _TOO_WIDE else "warn"
     return check(
-        "Precision of the status", widest <= _WIDE, finding, remedy, status, size=widest, see="summary"
+        "Precision of the status",
+        widest <= _WIDE,
+        finding,
+        remedy,
+        status,
+        size=widest,
+        see="summary",
+        about=(),
     )
 
 

@@ -130,7 +130,10 @@ def _lone_tows(stations: Stations, coverage: pd.DataFrame) -> Check:
     if len(much := coverage[shares > MOVES]):
         finding += f" The limits are too narrow in {when(much, coverage)}."
     advice = "Join each to a like stratum, in the tows and the strata, and add their areas."
-    return check("Strata with one tow", much.empty, finding, advice, size=shares.max(), see="coverage")
+    about = [f"stratum {row.stratum} in {row.year}" for row in lone.merge(much[SURVEY_YEAR]).itertuples()]
+    return check(
+        "Strata with one tow", much.empty, finding, advice, size=shares.max(), see="coverage", about=about
+    )
 
 
 def _largest_tow(coverage: pd.DataFrame, measure: str) -> Check:
@@ -148,4 +151,5 @@ def _largest_tow(coverage: pd.DataFrame, measure: str) -> Check:
     if len(most):
         finding += " Such a total, and its limits, rest on that one catch."
     advice = "Check that catch. If it is right, keep it: to drop large catches makes the index too low."
-    return check("Largest tow", most.empty, finding, advice, size=shares.max(), see="coverage")
+    about = [f"tow {row.largest_tow} in {row.year}" for row in most.itertuples()]
+    return check("Largest tow", most.empty, finding, advice, size=shares.max(), see="coverage", about=about)
