@@ -226,7 +226,7 @@ class Report(Items):
             rescale: Whether they are indices that have no unit.
         """
         if then := self._keep_series(series, rescale):
-            self._show_changes(then, series, partial(refit, then.year), rescale)
+            self._show_changes(then, series, lambda: refit(then.year), rescale)
 
     def _keep_series(self, series: Series, rescale: bool) -> Result | None:
         """If an earlier result is to be compared with, begin that section, and give the result."""
