@@ -43,7 +43,7 @@ def test_real_stocks_have_spicts_status_and_limits(shared, guided, stock, config
     theirs = pd.read_csv(folder / "spict.csv", index_col=[0, 1]).loc[config]
     last = fit.summary.iloc[-1]
     ours = [fit.points.loc["MSY"], last.filter(like="b_bmsy"), last.filter(like="f_fmsy")]
-    np.testing.assert_allclose(ours, theirs.loc[["msy", "b_bmsy", "f_fmsy"]], rtol=0.02)
+    np.testing.assert_allclose(ours, theirs.loc[["msy", "b_bmsy", "f_fmsy"]], rtol=0.005)
 
 
 @pytest.fixture(scope="module")

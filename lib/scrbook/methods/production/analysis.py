@@ -11,6 +11,7 @@ from scrbook.advice import Forecast, Plan
 from scrbook.analysis import rules
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut
+from scrbook.analysis.retrospective import Retrospective
 from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.errors import InputError, did_you_mean
@@ -306,9 +307,13 @@ class ProductionModel(Analysis):
         """Other records may cover other years."""
         return replace(self, _base=None) if self._base else self
 
+    def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
+        """B/Bmsy and F/Fmsy as they would have stood in each of the last `peels` years, if the fit converged."""
+        return super().retrospective(peels if self._fit.converged else 0)
+
     def leave_one_out(self) -> dict[str, LeaveOneOut]:
         """B/Bmsy and F/Fmsy without each index in turn, if there are several."""
-        return super().leave_one_out() if len(self._observations.names) > 1 else {}
+        return super().leave_one_out() if len(self._observations.names) > 1 and self._fit.converged else {}
 
     def __repr__(self) -> str:
         data = self._observations

@@ -44,9 +44,9 @@ class Observations:
 
     @cached_property
     def index_steps(self) -> np.ndarray:
-        """The point of the grid at or before each index value."""
+        """The point of the grid nearest to each index value, as spict's results show it to choose."""
         time = self.indices["year"] - self.years[0] + self.indices["timing"]
-        return np.floor(time.to_numpy(dtype=float) * STEPS + 1e-6).astype(int)
+        return np.rint(time.to_numpy(dtype=float) * STEPS).astype(int)
 
 
 def observe(

@@ -78,7 +78,7 @@ def points(stock: ProductionModel) -> str:
 
 def summary(stock: ProductionModel) -> list[str]:
     if stock._advice.withheld:
-        failed = [f"{each.finding} {each.advice}" for each in stock._acceptance if each.status == "fail"]
+        failed = [each.finding for each in stock._acceptance if each.status == "fail"]
         return [stock._advised["sentence"], failed[0]]
     _, *rest = advice_text.summary(stock._advice)
     return [stock._advised["sentence"], status(stock), msy(stock), *rest]
