@@ -33,7 +33,10 @@ def harvest_rule(advice: Advice) -> Plot:
         axes.plot(biomass, [rule.rate(each) for each in biomass], color=INK, linewidth=2, label="The rule")
     if limit := advice.points.limits.get("p_above_flim"):
         axes.axhline(advice.values[limit], color=ORANGE, linestyle="--", linewidth=1, label=limit)
-    axes.plot(path["biomass"], path["rate"], "o-", color=BLUE, linewidth=0.8, alpha=0.8, label="Past years")
+    if len(path):
+        axes.plot(
+            path["biomass"], path["rate"], "o-", color=BLUE, linewidth=0.8, alpha=0.8, label="Past years"
+        )
     if not advice.no_catch:
         place, label = (advice.biomass, advice.row[terms.rate_column]), f"In {advice.option_year}"
         axes.plot(*place, "*", color=ORANGE, markersize=14, markeredgecolor=INK, clip_on=False, label=label)

@@ -41,9 +41,8 @@ def points_shown(advice: Advice) -> pd.DataFrame:
 def harvest_rule(report: Report, advice: Advice) -> None:
     if advice.zones and not advice.withheld and (advice.rule or advice.points.framework):
         rule = "The harvest rule, and the" if advice.rule else "The"
-        caption = (
-            f"{rule} stock's path through the zones: {advice.terms.rate} against {advice.terms.biomass}."
-        )
+        path = "path through" if len(advice.history["rate"]) else "place among"
+        caption = f"{rule} stock's {path} the zones: {advice.terms.rate} against {advice.terms.biomass}."
         report.figure(figures.harvest_rule(advice), "harvest_rule", caption)
 
 

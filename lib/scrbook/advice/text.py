@@ -1,6 +1,7 @@
 """The advice in words."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -25,6 +26,10 @@ def headline(advice: Advice) -> str:
     else:
         catch = f"the catch in {year} would be {three_figures(advice.row['catch'])} t {under(advice.option)}"
     notable = risks(advice)
+    if zone and not isinstance(advice, Forecast):  # where the index stands does not depend on the catch
+        if standing := risks(advice, RISKS[:2]):
+            zone += f", with {standing.replace(advice.terms.biomass, 'it')}"
+        notable = risks(advice, RISKS[2:])
     return capitalized(f"{zone + ', and ' if zone else ''}{catch}{', with ' + notable if notable else ''}.")
 
 
@@ -36,13 +41,13 @@ def _zone(advice: Advice) -> str:
     return f"{advice.terms.biomass} in {advice.biomass_year} is {place}"
 
 
-def risks(advice: Advice) -> str:
+def risks(advice: Advice, among: Sequence[str] = RISKS) -> str:
     """Those over 5%, such as "a risk of 37% that SSB is below Blim in 2027"."""
     row, terms = advice.row, advice.terms
     when = f" in {advice.option_year + 1}" if isinstance(advice, Forecast) else ""
     said: list[str] = []
     for risk, name in advice.points.limits.items():
-        if row[risk] > NOTABLE_RISK:
+        if risk in among and row[risk] > NOTABLE_RISK:
             event = f"{terms.rate} exceeds {name}"
             if risk != "p_above_flim":
                 event = f"it is below {name}" if said else f"{terms.biomass} is below {name}{when}"
