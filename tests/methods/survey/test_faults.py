@@ -92,7 +92,7 @@ def follow(said, options):
     """The options with the first remedy that the words offer."""
     reading = dict(options.get("reading", {}))
     forms = {
-        "columns": r'(?:[Aa]dd|name it as) "?([\w.]+)"? = "([^"]+)"',
+        "columns": r'(?:[Aa]dd|Write) "?([\w.]+)"? = "([^"]+)"',
         "exclude": r'give exclude the rules? (?:"([^"]+)"|(\S+?)\.?(?: |$))',
         "include": r"(?:give include the rule|include, such as) (\S+=[^.]*?)(?:\.|, or)",
         "start": r"Set survey_year_start to (\d+)",
@@ -220,6 +220,36 @@ REMEDIES = {
         "biomass",
         2590,
     ),
+    "a stray length": (
+        "",
+        {
+            "length_data": pd.concat([LENGTHS, LENGTHS[-1:].assign(length=9999)]),
+            "subset": {"min_length": 350},
+        },
+        "biomass",
+        2590,
+    ),
+    "lengths headed cm": (
+        "Length unit",
+        {
+            "length_data": LENGTHS.assign(length=LENGTHS["length"] // 10).rename(
+                columns={"length": "fork_cm"}
+            ),
+            "subset": {"max_length": 350},
+            **mapped(length="fork_cm"),
+        },
+        "biomass",
+        TOTAL - 2589.7,
+    ),
+    "a year that is not the date's": (
+        "Year and date",
+        {
+            "tows": TOWS.assign(
+                date=TOWS["year"].astype(str) + "-07-01",
+                year=TOWS["year"].mask(LAST & (TOWS["tow"] < 4), 2024),
+            )
+        },
+    ),
     "3 for not sexed": (
         "Sex",
         {"length_data": UNSEXED.replace({"sex": {"M": "1", "F": "2", "U": "3"}}), "subset": {"sexes": ["2"]}},
@@ -248,6 +278,24 @@ def test_the_parts_of_a_catch_are_added_as_the_refusal_says(run):
         run(tows=BARE, catches=BY_SEX)
     options = follow(str(refusal.value).partition("Only if")[2], {"tows": BARE, "catches": BY_SEX})
     assert last(run(**options)[0]) == pytest.approx(TOTAL, rel=0.001)
+
+
+def test_an_unnamed_raising_factor_is_known_by_the_numbers_caught_or_else_doubted(run):
+    lengths = of("raising_factor", "lengths").rename(columns={"SubFactor": "multiply_by"})
+    assert last(run(length_data=lengths)[0]) == pytest.approx(TOTAL, rel=0.001)
+    weighed = TOWS.drop(columns="number")
+    assert "raising_factor" in run(tows=weighed, length_data=lengths)[1]["Raising of lengths"].advice
+    survey, _ = run(tows=weighed, length_data=lengths.rename(columns={"multiply_by": "raising_factor"}))
+    assert [last(survey), last(survey, "number")] == pytest.approx([TOTAL, 9.41], rel=0.001)
+
+
+def test_a_rule_on_species_keeps_tows_whose_catches_are_in_another_file(run):
+    rows = of("species_rows_in_tows", "tows")
+    tables = {
+        "tows": rows.drop(columns=["weight", "number"]),
+        "catches": rows[["year", "tow", "species", "weight"]],
+    }
+    assert last(run(**tables, reading={"include": ["species=plaice"]})[0]) == pytest.approx(1620, rel=0.001)
 
 
 def test_nets_joined_by_sum_over_keep_both_swept_areas(run):
@@ -391,7 +439,7 @@ def test_strata_that_are_not_a_column(run, tows, strata):
 
 def test_a_starred_stratum_and_a_time_given_as_the_year(run):
     star = {"stratum": {105: "*Deep"}}
-    times = pd.to_datetime(TOWS["year"], format="%Y") + pd.to_timedelta(4000 + TOWS["tow"], unit="h")
+    times = pd.to_datetime(TOWS["year"].astype(str), format="%Y") + pd.to_timedelta(4000 + TOWS["tow"], unit="h")
     tows = TOWS.replace(star).drop(columns="year").assign(start=times)
     survey, _ = run(tows=tows, strata=STRATA.replace(star), **mapped(tows__year="start"))
     assert last(survey) == pytest.approx(TOTAL, rel=0.001)

@@ -27,7 +27,7 @@ def adjust(read: Dataset, matched: RuleMatches, others: FileColumns) -> tuple[Da
             unwanted[reason] = species.isin(species[named]).to_numpy() == reason.startswith("exc")
     amounts = [name for name in CATCH if name in read.frame]
     ruled = {why: column for why, column in matched.columns.items() if spelling(column) in unread}
-    if read.name not in ("tows", "catches") or not amounts or not ruled:
+    if read.name not in ("tows", "catches") or not ruled:
         return read, matched._replace(unwanted=unwanted)
 
     frame = read.frame.copy()
@@ -37,7 +37,7 @@ def adjust(read: Dataset, matched: RuleMatches, others: FileColumns) -> tuple[Da
     for reason, column in ruled.items():
         texts = others.texts(column, frame)
         if _marks_validity(column, texts[unwanted[reason]]):
-            if read.name == "catches":
+            if read.name == "catches" and amounts:
                 frame.loc[unwanted.pop(reason), amounts] = np.nan
                 others.ignored.add(spelling(column))
         elif _tells_parts(column, texts, tow):

@@ -105,6 +105,11 @@ def _of_tows(survey: SurveyIndex) -> list[str]:
 
 def _reference(survey: SurveyIndex) -> list[str]:
     settings, said = survey.settings, []
+    if survey._plan.framework == "dfo":
+        said.append(
+            "LRP is the limit reference point, USR the upper stock reference, and RR the removal reference, "
+            "which is the highest acceptable harvest rate."
+        )
     if survey.totals["survey"].nunique() > 1:
         said.append("The index is the mean of each year's surveys.")
     if fraction := settings["blim_fraction"]:

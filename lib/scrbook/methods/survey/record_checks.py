@@ -244,7 +244,7 @@ def _raising(lengths: Lengths) -> Check:
         doubts.append(
             "multiply_by goes by sample, as a raising factor does, but it multiplied the catches too."
         )
-        advice = 'If it raises each sample to its catch, name it as "length_data.raising_factor" instead.'
+        advice = "If it raises each sample to its catch, call that column raising_factor instead."
     if _ruled_by(lengths.records, ("length", "sex")):
         doubts.append("Animals were left out by length or sex before their samples were raised.")
         advice = "Choose a part of the stock with min_length, max_length and sexes, and not with include or exclude."
