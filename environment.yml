@@ -6,7 +6,7 @@ dependencies:
   - python>=3.11
   - filelock>=3.15.1
   - ipykernel>=6.29
-  - ipython>=8.18
+  - ipython>=8.20
   - ipywidgets>=8.1
   - jinja2>=3.1
   - jupyter_client>=8.6
@@ -16,7 +16,7 @@ dependencies:
   - matplotlib>=3.10
   - nbclient>=0.10
   - nbconvert>=7.16.5
-  - nbformat>=5.10
+  - nbformat>=5.10.4
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=3.0
