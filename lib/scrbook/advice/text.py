@@ -92,7 +92,8 @@ def rule(advice: Advice) -> str:
     points, biomass = advice.points, advice.terms.biomass
     framework, limit, trigger = points.framework or ICES, points.name("Blim"), points.name("Btrigger")
     top = ices(line.high[1])
-    top = f"{points.target} ({top})" if advice.values.get(points.target) == line.high[1] else top
+    if advice.values.get(points.target) == line.high[1]:
+        top = f"{points.target} ({point_value(advice, points.target)})"
     whose = (
         "ICES's MSY rule" if framework.key == "ices" else f"Under {framework.agency}'s framework, the rule"
     )

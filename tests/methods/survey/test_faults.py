@@ -439,7 +439,9 @@ def test_strata_that_are_not_a_column(run, tows, strata):
 
 def test_a_starred_stratum_and_a_time_given_as_the_year(run):
     star = {"stratum": {105: "*Deep"}}
-    times = pd.to_datetime(TOWS["year"].astype(str), format="%Y") + pd.to_timedelta(4000 + TOWS["tow"], unit="h")
+    times = pd.to_datetime(TOWS["year"].astype(str), format="%Y") + pd.to_timedelta(
+        4000 + TOWS["tow"], unit="h"
+    )
     tows = TOWS.replace(star).drop(columns="year").assign(start=times)
     survey, _ = run(tows=tows, strata=STRATA.replace(star), **mapped(tows__year="start"))
     assert last(survey) == pytest.approx(TOTAL, rel=0.001)
