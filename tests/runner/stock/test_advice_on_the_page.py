@@ -105,7 +105,10 @@ def test_of_two_assessments_one_leads_and_the_page_says_whether_they_agree(
     )
     words = page().words
     assert f"The {leader} says so. (From" in words
-    assert "The assessments disagree on the recent trend and the zone, but agree on the catch." in words
+    assert (
+        "The assessments disagree on the recent trend and the zone, but agree on the catch (to within 25%)."
+        in words
+    )
     # Bmsy is 1,000 t, and Fmsy 0.1.
     assert all((said in words) == (leader == "rates") for said in ("Blim 0.3", "F/Fmsy", "Flim 1"))
     assert ("NAFO rule" in words) == (leader == "model")

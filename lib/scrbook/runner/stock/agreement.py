@@ -30,7 +30,9 @@ def agreement(biomasses: Mapping[str, tuple[Member, pd.Series]]) -> tuple[str, s
             said.append(f"The stock is {listed(_zone(each) for each in members)}.")
     if all(each.get("catch") is not None for each in advice) and len({each["year"] for each in advice}) == 1:
         catches = [each["catch"] for each in advice]
-        verdicts["the catch"] = max(catches) <= _CATCH_RATIO * min(catches)
+        verdicts[f"the catch (to within {_CATCH_RATIO - 1:.0%})"] = max(catches) <= _CATCH_RATIO * min(
+            catches
+        )
         words = listed(f"{three_figures(each.advice['catch'])} t by {each.label}" for each in members)
         said.append(f"The catch for {advice[0]['year']} is {words}.")
     said += [f"{capitalized(each.label)} fails a check." for each in members if each.unfit]
