@@ -6,6 +6,7 @@ Most share one survey, whose total in 2023 is 3,458.5 t; a folder holds only the
 
 import re
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,17 @@ def of(case, name):
 LENGTHS = of("unread_age_code", "lengths")
 
 
+@cache
+def read_once(path, name):
+    return read_survey_records(path, name=name, strict=False)
+
+
+def read_table(path, name, reading):
+    if not reading and path.is_relative_to(FAULTS):
+        return read_once(path, name)
+    return read_survey_records(path, name=name, strict=False, **reading or {})
+
+
 @pytest.fixture
 def run(tmp_path):
     """A case's files, with any frames in their place. It gives the analysis, and its warnings by name."""
@@ -41,9 +53,7 @@ def run(tmp_path):
             if isinstance(table, pd.DataFrame):
                 table.to_csv(paths[name], index=False)
         paths.pop("exchange", None)
-        read = {
-            n: read_survey_records(path, name=n, strict=False, **reading or {}) for n, path in paths.items()
-        }
+        read = {n: read_table(path, n, reading) for n, path in paths.items()}
         given = [read.get(name) for name in ("tows", "strata", "catches")]
         survey = SurveyIndex(*given, conversions=read.get("conversions"), survey_year_start=year_start)
         survey = survey.with_lengths(read.get("length_data")).with_ages(read.get("age_data"))
@@ -337,6 +347,22 @@ def test_only_the_standard_vessel_needs_no_factor(run, vessels, conversions, yea
     tows = TOWS.assign(vessel=np.take(list(vessels), TOWS["year"] - 2018))
     survey, _ = run(tows=tows, conversions=pd.DataFrame(conversions))
     assert survey.breaks["year"].tolist() == ([year] if year else [])
+
+
+def test_a_factor_on_the_lengths_answers_for_a_new_vessel(run):
+    lengths = of("conversion_by_length", "lengths").eval("multiply_by = 1 - 0.3 * (year > 2020)")
+    assert not run(tows=of("conversion_by_length", "tows"), length_data=lengths)[1]
+
+
+def test_one_survey_that_slips_into_the_numbers_of_the_next(run):
+    late = (TOWS["year"] == 2022) & (TOWS["stratum"] > 103)
+    dates = (TOWS["year"].astype(str) + "-11-20").mask(late, "2023-01-05")
+    options = {"tows": TOWS.assign(date=dates).drop(columns="year")}
+    with pytest.raises(InputError) as refusal:
+        run(**options)
+    options = follow(str(refusal.value), options)
+    survey, warnings = run(**follow(run(**options)[1]["Season"].advice, options))
+    assert (last(survey), warnings) == (pytest.approx(TOTAL, rel=0.001), {})
 
 
 def test_a_third_vessel(run):

@@ -73,6 +73,8 @@ def remedy(data: Dataset, identity: np.ndarray, repeats: np.ndarray, others: Fil
     theirs = others.tables[frame["source"].iloc[0]].source.columns
     ours = [theirs[name] for name in ("vessel", "stratum") if name in theirs and data.name == "tows"]
     texts = {name: others.texts(name, frame) for name in (*ours, *others.unread)}
+    if "month" in theirs:  # as when a survey runs into the next one's year
+        texts[theirs["month"]] = frame["month"].astype("category")
     telling = [name for name in texts if pairs(paired(keys, texts[name])) <= 0.7 * pairs(keys)]
     if not telling or (
         frame.groupby(keys)["source"].nunique().min() > 1 and not set(telling) & set(ours[:1])
@@ -88,7 +90,7 @@ def remedy(data: Dataset, identity: np.ndarray, repeats: np.ndarray, others: Fil
         return (
             f'They differ in {quoted(name)}. To keep those surveys apart, add survey = "{entry}" to columns.'
         )
-    trip = named(_TRIP) or (theirs["vessel"] if theirs.get("vessel") in telling else None)
+    trip = named(_TRIP) or next((theirs[n] for n in ("vessel", "month") if theirs.get(n) in telling), None)
     elsewhere = theirs.get("stratum") in telling and not named(f"^(?:{PARTS})$")
     if of_tows and (trip or elsewhere):
         name = trip or fewest

@@ -14,7 +14,7 @@ from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
 from scrbook.methods.survey import checks, estimates, record_checks
-from scrbook.methods.survey.coverage import coverage_table, filled_in, filling
+from scrbook.methods.survey.coverage import coverage_table, cut_short, filled_in, filling
 from scrbook.methods.survey.design import SURVEY_YEAR
 from scrbook.methods.survey.stations import survey_years
 from scrbook.methods.survey.status import mean_of_surveys, status_table
@@ -90,7 +90,16 @@ class SurveyIndex(SurveySteps):
     @cached_property
     def breaks(self) -> pd.DataFrame:
         """The survey, year and kind of each change of vessel or gear that has no conversion factor."""
-        return self.stations.converted.changes()
+        changes = self.stations.converted.changes()
+        if changes.empty or not self.lengths or not {"multiply_by", "divide_by"} & set(self.lengths.animals):
+            return changes
+        # A factor on the measured animals that begins or ends in that year is the conversion.
+        animals, design = self.lengths.animals, self.stations.design
+        scaled = (animals["factor"] != 1).groupby(design.year_of_tow[animals["tow"]]).mean()
+        converted = design.years[
+            scaled.reindex(design.years.index).groupby(design.years["survey"]).diff().abs() > 0.5
+        ]
+        return changes[~changes.set_index(SURVEY_YEAR).index.isin(converted.set_index(SURVEY_YEAR).index)]
 
     @cached_property
     def traits(self) -> pd.DataFrame:
@@ -137,20 +146,7 @@ class SurveyIndex(SurveySteps):
 
     @property
     def _cut_short(self) -> bool:
-        """Whether the last survey missed strata that no year has fished, which cannot be filled in."""
-        if not self.has_tows:
-            return False
-        strata, keys = self.stations.strata, ["survey", "stratum"]
-        fished = strata.set_index(keys).index.isin(self.by_stratum.set_index(keys).index)
-        known = (
-            strata["area"].where(fished, 0).groupby(strata["year"]).sum()
-            / strata.groupby("year")["area"].sum()
-        )
-        return (
-            len(known) > 1
-            and known.index[-1] == self.index.index[-1]
-            and known.iloc[-1] < 0.9 * known.iloc[-2]
-        )
+        return self.has_tows and cut_short(self.stations, self.index.index[-1])
 
     @cached_property
     def _standing(self) -> IndexAdvice:

@@ -40,6 +40,15 @@ def area_fished(stations: Stations) -> pd.Series:
     return (fished / stations.strata.groupby(SURVEY_YEAR)["area"].sum()).round(12)
 
 
+def cut_short(stations: Stations, year: int) -> bool:
+    """Whether that year missed strata which no year has fished, and which therefore cannot be filled in."""
+    strata, keys = stations.strata, ["survey", "stratum"]
+    fished = strata.set_index(keys).index.isin(stations.design.strata.set_index(keys).index)
+    areas = strata.assign(fished=strata["area"] * fished).groupby("year")[["fished", "area"]].sum()
+    shares = areas["fished"] / areas["area"]
+    return bool((shares / shares.shift()).get(year, 1) < 0.9)
+
+
 def _pivoted(table: pd.DataFrame, survey: str, name: str) -> pd.DataFrame:
     return table[table["survey"] == survey].pivot(index="stratum", columns="year", values=name)
 

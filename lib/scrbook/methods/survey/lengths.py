@@ -1,6 +1,5 @@
 """From the animals that were measured to what each tow caught, by length or of one part of the stock."""
 
-import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import pandas as pd
 from scrbook.errors import InputError
 from scrbook.inputs.dataset import Dataset
 from scrbook.inputs.findings import place_of
+from scrbook.methods.survey import samples
 from scrbook.methods.survey import sexes as sexing
 from scrbook.methods.survey.design import ratio
 from scrbook.methods.survey.stations import ORPHAN, Stations, of_tows_used, tow_positions
@@ -18,7 +18,6 @@ from scrbook.text.phrases import listed
 
 ROUND_MULTIPLES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _USUAL_CLASSES, _MOST_CLASSES = 100, 500
-_RAISING = r"subfac|rais|expan|subsampl|sampl.*(?:frac|fact|ratio)|frac.*sampl"
 _MUCH_UNMEASURED = 0.05  # of a survey's total; with less, how lengths are borrowed can hardly bias it
 _STRAY = 5  # times the length that 99% of the records are under
 
@@ -74,8 +73,8 @@ class Lengths:
         records, tows = of_tows_used(data, positions), positions[positions >= 0]
         self.orphans = data.frame[positions == ORPHAN]
         self._weight_a, self._borrow = weight_a, borrow
-        raising, factor = _factors(records, tows, stations.parts)
-        part = _part_positions(records.frame, tows, stations.parts, raising is not None)
+        raising, factor = samples.factors(records, tows, stations.parts)
+        part = samples.part_positions(records.frame, tows, stations.parts, raising is not None)
         caught = np.append((stations.parts[["weight", "number"]] > 0).any(axis="columns"), False)[part]
         self.without_catch = records.frame[~caught]
         self.records = records.drop(~caught, "of a tow or part with no catch")
@@ -223,53 +222,6 @@ class Lengths:
         lacking = np.flatnonzero(rest != 0)
         found[lacking] += rest[lacking] * usual[design.stratum_of_tow[lacking]]
         return found
-
-
-def _factors(
-    records: Dataset, tows: np.ndarray, parts: pd.DataFrame
-) -> tuple[np.ndarray | None, np.ndarray | None]:
-    """Each record's factor from its sample to its catch, and its factor on the catch itself.
-
-    multiply_by and divide_by are of the first kind if their heading says so, or if they give the numbers caught.
-    """
-    frame, factor = records.frame, None
-    raising = (
-        frame["raising_factor"].where(frame["raising_factor"] > 0).to_numpy()
-        if "raising_factor" in frame
-        else None
-    )
-    for name, power in (("multiply_by", 1), ("divide_by", -1)):
-        if name not in frame:
-            continue
-        values = (frame[name] ** power).to_numpy()
-        number = np.broadcast_to(frame.get("number", 1.0), len(frame))
-        sums = pd.DataFrame({"measured": number, "raised": number * values}).groupby(tows).sum()
-        caught = parts.groupby("net")["number"].sum().reindex(sums.index)
-        agrees = ((sums["raised"] / caught - 1).abs() < 0.05)[caught > 1.1 * sums["measured"]]
-        named = any(
-            re.search(_RAISING, each.columns.get(name, ""), re.IGNORECASE) for each in records.sources
-        )
-        if raising is None and (named or (len(agrees) >= 3 and agrees.mean() > 0.8)):
-            raising = np.where((values > 0) & (values < np.inf), values, np.nan)
-        else:
-            factor = values if factor is None else factor * values
-    return raising, factor
-
-
-def _part_positions(animals: pd.DataFrame, tows: np.ndarray, parts: pd.DataFrame, raised: bool) -> np.ndarray:
-    """Each record's row among `parts`, or -1. Samples that are `raised` by their own factors may share a catch."""
-    theirs = pd.DataFrame({"net": tows, "part": animals.get("part", np.nan)}).astype({"part": object})
-    has = {"length_data": theirs["part"].notna().any(), "catches": parts["part"].notna().any()}
-    keys = ["net", "part"] if all(has.values()) else ["net"]
-    several = len(keys) == 1 and not raised and theirs.drop_duplicates().duplicated(keys).any()
-    if parts.duplicated(keys).any() or several:
-        raise InputError(
-            "Some catches were sampled in several parts, each of which is raised by itself, but there is no part "
-            f"in {listed(name for name in has if not has[name])}. Add it, or name it in columns."
-            + (" Or name each sample's raising_factor there." if several else "")
-        )
-    ours = pd.MultiIndex.from_frame(parts[keys].fillna(""))
-    return ours.get_indexer(pd.MultiIndex.from_frame(theirs[keys].fillna("")))
 
 
 def _refuse_faults(animals: pd.DataFrame) -> None:
