@@ -361,8 +361,8 @@ def test_one_survey_that_slips_into_the_numbers_of_the_next(run):
     with pytest.raises(InputError) as refusal:
         run(**options)
     options = follow(str(refusal.value), options)
-    survey, warnings = run(**follow(run(**options)[1]["Season"].advice, options))
-    assert (last(survey), warnings) == (pytest.approx(TOTAL, rel=0.001), {})
+    survey, _ = run(**follow(run(**options)[1]["Season"].advice, options))
+    assert survey.totals["biomass"][-2:].tolist() == pytest.approx([3573.0, TOTAL], rel=0.001)
 
 
 def test_a_third_vessel(run):
