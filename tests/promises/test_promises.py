@@ -75,14 +75,18 @@ def test_a_stock_of_version_1_2_serves_for_another_year(tmp_path):
     for run, stored in before.items():
         assert contents(results / run / "2014") == stored
         assert "What changed since 2014" in prose(results / run / "2015")
-        assert "No setting has changed." in prose(results / run / "2015")
+        assert ("No setting has changed." in prose(results / run / "2015")) == (run != "survey")
     # The MSY rule's catch in the stored catch_options.csv.
     advice, assessed = record(results / "assessment/2015")["advice"], results / "assessment/2015"
     assert advice["last_advice"] == pytest.approx(9151.87)
     assert table(assessed, "catch_options")["advice_change"].notna().any()
     parts = table(assessed, "advice_change").set_index("cause")["change"]
     assert [parts.sum(), parts["settings"]] == pytest.approx([advice["catch"] - 9151.87, 0], abs=1)
-    assert table(results / "survey/2015", "revisions")["from_the_rest"].abs().max() < 1e-9
+    # Only the year that missed strata is revised, and the report names the cause.
+    revised = table(results / "survey/2015", "revisions").query("abs(from_the_rest) > 1e-9")
+    assert set(revised["year"]) == {2010}
+    changed = table(results / "survey/2015", "changed_settings").set_index("setting")
+    assert changed.loc["missed strata", ["earlier", "now"]].tolist() == ["left out", "filled in"]
     assert "Surveys from 2006 to 2015 were analysed." in prose(results / "survey/2015")
     answers = [
         each["accepted"] for each in record(results / "survey/2015")["checks"] if each["status"] != "pass"

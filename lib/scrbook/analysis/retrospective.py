@@ -32,7 +32,9 @@ class Retrospective:
         failed = self.peels.loc[self.peels["note"] != "", "last_year"].tolist()
         if len(failed) == len(self.peels):
             return Check(
-                name, "warn", "The series is too short to judge revisions: no peel could be compared."
+                name,
+                "warn",
+                "No peel could be compared, so revisions cannot be judged. The series may be too short.",
             )
         rho = f"{self.rho:+.2f}".replace("-", "−") if round(self.rho, 2) else "0.00"
         finding = f"Mohn's rho is {rho} over {counted(len(self.peels) - len(failed), 'peel')}."

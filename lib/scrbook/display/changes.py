@@ -131,7 +131,10 @@ def show_settings(page: Document, earlier: Result, now: Record) -> None:
     )
     # A setting that the earlier release lacked is a change only if it is not at its default.
     # Or if the method has since been corrected, and the report says what that setting then amounted to.
-    former = REPORTS.get(now["report"], {}).get("former_settings", {}).get(before.get("method"), {})
+    about = REPORTS.get(now["report"], {})
+    former = about.get("former_settings", {}).get(before.get("method"), {})
+    if "specification" not in earlier.record:
+        former = former | about.get("former_specification", {})
     before = dict.fromkeys(now.get("not_default", ()), "its default") | former | before
     rows = [(name, before[name], value) for name, value in after.items() if before.get(name, value) != value]
     if not rows:

@@ -490,3 +490,29 @@ def test_an_exchange_file_in_the_zip_of_a_download(run, tmp_path):
     assert set(warnings) <= {"Animals without an age"}
     with pytest.raises(InputError, match="exchange file holds"):
         read_logbooks(path)
+
+
+def test_the_remedy_for_hauls_in_which_the_species_was_not_recorded(run, tmp_path):
+    """It gives the total of the same file without those hauls."""
+
+    def written(name, keep_hauls):
+        lines = []
+        for line in (FAULTS / "exchange_file/exchange.csv").read_text().splitlines():
+            cells = line.split(",")
+            if is_header := cells[0] == "RecordType":
+                header = cells
+            unrecorded = cells[header.index("HaulNo")] in ("1", "2", "7")
+            if "HaulVal" in header:
+                line += ",StdSpecRecCode" if is_header else f",{int(not unrecorded)}"
+            if not unrecorded or (keep_hauls and cells[0] == "HH"):
+                lines.append(line)
+        (tmp_path / name).write_text("\n".join(lines))
+        return dict.fromkeys(["tows", "catches"], tmp_path / name)
+
+    given, right = written("given.csv", True), last(run(**written("without.csv", False))[0])
+    survey, warnings = run(**given)
+    assert last(survey) < 0.99 * right
+    rule = warnings["Species recorded"].advice.partition("include the rule ")[2].removesuffix(".")
+    survey, warnings = run(**given, reading={"include": [rule]})
+    assert last(survey) == pytest.approx(right)
+    assert "Species recorded" not in warnings

@@ -59,6 +59,19 @@ def test_strata_that_were_not_fished(survey_of, three_years, warnings_of):
     )
 
 
+def test_the_remedy_for_a_stratum_that_joins_gives_a_series_on_one_area(survey_of, three_years):
+    def advice(survey):
+        return next(each.advice for each in survey.checks() if each.name == "Survey area")
+
+    strata = "stratum,area,first_year\nA,1000,2018\nB,2000,2020\n"
+    tows = three_years.query("stratum == 'A' or year == 2020")
+    rule = advice(survey_of(tows, strata)).partition("exclude the rule ")[2].removesuffix(".")
+    mended = survey_of(tows, strata, reading={"exclude": [rule]})
+    assert (biomass(mended), advice(mended)) == ([20, 20, 20], "")
+    redrawn = "stratum,area,first_year,last_year\nA,1000,2018,2020\nB,2000,2018,2019\nB,3000,2020,2020\n"
+    assert advice(survey_of(three_years, redrawn)) == ""
+
+
 def test_strata_that_were_never_fished(survey_of, tows, warnings_of):
     assert "67% of the area" in warnings_of(survey_of(tows[:2]))["Survey area"]
 

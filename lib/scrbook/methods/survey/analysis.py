@@ -240,7 +240,8 @@ class SurveyIndex(SurveySteps):
     @property
     def _model(self) -> dict[str, str]:
         total = f"sum over strata of area * mean({'factor * ' if self.conversions else ''}catch / swept_area)"
-        return {"formula": f"{self.measure} = {total if self.has_tows else 'the given total'}"}
+        filled = {"missed strata": "filled in"} if len(self._filling) else {}
+        return {"formula": f"{self.measure} = {total if self.has_tows else 'the given total'}"} | filled
 
     @property
     def _presentation(self) -> Any:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from scrbook.advice import Points
@@ -108,7 +109,14 @@ def _area(stations: Stations) -> Check:
         findings.append(
             f"The area of the strata changes in {when(moved, strata)}, by up to {changes.max():.0%}."
         )
-        remedies.append("For a series on one area, keep the strata that all years have, with include.")
+        years = strata[ever].groupby(["survey", "stratum"])["year"].transform("nunique")
+        partial = strata[ever]["stratum"][years < strata[ever].groupby("survey")["year"].transform("nunique")]
+        common = strata[ever & ~strata["stratum"].isin(partial)].groupby(SURVEY_YEAR)["area"].sum()
+        # To leave strata out is no remedy where they were redrawn.
+        first = common.groupby("survey").transform("first")
+        if len(common) == len(areas) and np.allclose(common, first, rtol=0.005):
+            rule = f"stratum={','.join(map(str, partial.unique()))}"
+            remedies.append(f"For a series on one area, give exclude the rule {rule}.")
         findings.append("The totals before and after are of different areas.")
     size = max(share, changes.max() if len(changes) else 0)
     finding = " ".join(findings) or "Every stratum has been fished, and their area does not change."
