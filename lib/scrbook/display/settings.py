@@ -42,8 +42,12 @@ class Settings:
         """Note an analysis's own values, which its method or an edited cell may have chosen."""
         for name in (name for name in self.values if name in in_force and self.declared[name].kind != "Path"):
             self.applied.pop(name, None)
-            if describe(in_force[name]) != describe(self.values[name]):
-                self.applied[name] = in_force[name]
+            value = in_force[name]
+            # A value for each stock must read as stored results have it, or it would seem to have changed.
+            if isinstance(value, dict) and self.declared[name].container != "dict":
+                value = {stock: describe(each) for stock, each in value.items()}
+            if describe(value) != describe(self.values[name]):
+                self.applied[name] = value
 
     @property
     def sources(self) -> dict[str, Result]:
