@@ -77,7 +77,8 @@ def test_every_command_serves_it(scrbook, tmp_path):
 @pytest.mark.parametrize("name", REPORTS)
 def test_outside_its_folder_only_the_compatibility_module_names_a_report(name):
     files = [path for path in (ROOT / "lib").rglob("*.*") if path.suffix != ".pyc" and name not in path.parts]
-    assert {path.parent.name for path in files if name in path.read_text(encoding="utf-8")} <= {
-        "compat",
-        "paths",
-    }
+    # Several reports may take the worked stock's simulated data, which lie in the survey's folder.
+    naming = [
+        path for path in files if re.search(f'(?<!SIMULATED / "){name}', path.read_text(encoding="utf-8"))
+    ]
+    assert {path.parent.name for path in naming} <= {"compat", "paths"}

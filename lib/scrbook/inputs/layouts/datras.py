@@ -35,7 +35,7 @@ def exchange_table(grid: Grid, schema: Schema, rules: Rules, findings: Findings)
     if schema.required not in tables:
         raise InputError(
             f"{findings.file}: a DATRAS exchange file holds hauls, lengths and ages, and not this table. "
-            "Give it as tows to the report stratified_survey."
+            "Give it as tows to the survey's report."
         )
     table = tables[schema.required](grid, findings.file).sort_index()
     own = {name: rule for name, rule in rules.items() if name in ("stratum", "station")}
