@@ -1,6 +1,5 @@
 """A method's tables and figures, which a notebook asks for by name; and the notebook's own estimate beside ours."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,7 @@ import pandas as pd
 
 from scrbook.analysis.base import Analysis
 from scrbook.checks import check
-from scrbook.display.refits import RefitSections
+from scrbook.display.refits import RefitSections, suffixed
 from scrbook.errors import InputError, did_you_mean
 from scrbook.text.phrases import counted, in_sentence
 
@@ -19,9 +18,8 @@ from scrbook.text.phrases import counted, in_sentence
 class Presentation:
     """All that a report can show or say of one kind of analysis. Each entry reads its results, and fits nothing."""
 
-    items: Mapping[
-        str, Callable[[Any, Any], None]
-    ]  # given the report and the analysis; silent if it does not apply
+    # Each is given the report and the analysis, and shows nothing if it does not apply.
+    items: Mapping[str, Callable[[Any, Any], None]]
     findings: Mapping[str, Callable[[Any], str]]  # for the tables and figures that a notebook makes itself
     summary: Callable[[Any], list[str]]
     values: Callable[[Any], Mapping[str, object]]  # for the placeholders of the author's text
@@ -82,7 +80,7 @@ class Items(RefitSections):
             )
             return
         finding = _agreement(judged, in_sentence(quantity), tolerance, len(table) - len(judged))
-        name = "_".join(["worked", *re.findall("[a-z0-9]+", quantity.lower())])
+        name = suffixed("worked", quantity)
         advice = (
             "If you have changed the analysis, make the same change where the notebook works it. "
             "If not, the library is at fault: do not use this result."

@@ -45,7 +45,7 @@ class RefitSections(InputSections):
             "is the mean relative difference between each shorter fit's last value and the full fit's for that year."
         )
         for name, retro in (analysis.peeled if peeled is None else peeled).items():
-            file = _suffixed("retrospective", short[name])
+            file = suffixed("retrospective", short[name])
             self.retrospective(
                 retro, analysis.label(name), name=file, rescaled=analysis.relative, paper=paper
             )
@@ -59,7 +59,7 @@ class RefitSections(InputSections):
             self.section("Leaving out one part of the data", 3)
         for name, left_out in refits.items():
             suffix = short[name] if len(refits) > 1 or analysis.relative else ""
-            self.leave_one_out(left_out, analysis.label(name), name=_suffixed("leave_one_out", suffix))
+            self.leave_one_out(left_out, analysis.label(name), name=suffixed("leave_one_out", suffix))
 
     def retrospective(
         self,
@@ -121,5 +121,5 @@ class RefitSections(InputSections):
         show_leave_one_out(self, left_out, quantity, name=name)
 
 
-def _suffixed(name: str, suffix: str) -> str:
+def suffixed(name: str, suffix: str) -> str:
     return "_".join([name, *re.findall("[a-z0-9]+", suffix.lower())])

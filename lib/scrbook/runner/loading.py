@@ -19,7 +19,7 @@ from scrbook.parameters import Parameter, convert, find, reference_in
 from scrbook.results import NOTEBOOK_ONLY, OUTPUT_KEY, year_folders
 from scrbook.runner import chain
 from scrbook.runner.config import CONFIG, Config, read_config
-from scrbook.runner.run import Cell, Given, Run
+from scrbook.runner.run import Cell, Given, Run, texts_in
 from scrbook.runner.state import States
 from scrbook.runner.whereabouts import notebook_folder
 from scrbook.text.phrases import listed
@@ -102,14 +102,9 @@ def _find_own_paths(namespace: MutableMapping[str, Any]) -> None:
         for each in own:
             with suppress(InputError):  # it may be found from the working folder instead
                 value = convert(each, each.default, folder)
-                paths = (
-                    value.values()
-                    if isinstance(value, dict)
-                    else value
-                    if isinstance(value, list)
-                    else [value]
-                )
-                if all(Path(path.partition("#")[0]).exists() or reference_in(path) for path in paths):
+                if all(
+                    Path(path.partition("#")[0]).exists() or reference_in(path) for path in texts_in(value)
+                ):
                     namespace[each.name] = value
 
 
@@ -158,9 +153,8 @@ def _load_parameters(name: str, namespace: MutableMapping[str, Any], config: Con
         values["earlier_results"] = values["earlier_results"] or str(config.out / name)
     # Notebooks of version 1.1 call load_run themselves, and some of their defaults are not today's.
     usual = run.declared if in_report or not unlike(run) else declared
-    if (
-        run.report not in REPORTS
-    ):  # Jupyter saves each edit into the run's own notebook, so go by the first state
+    # Jupyter saves each edit into a run's own notebook, so the first state of its cell has the defaults.
+    if run.report not in REPORTS:
         usual = usual | next(declarations(namespace))
     # An edit wins, and so does what papermill was given, as -p does over the config.
     edited = [key for key in values if key in injected or _is_edited(usual[key], namespace)]

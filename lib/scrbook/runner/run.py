@@ -108,7 +108,7 @@ class Run:
         found = []
         with suppress(InputError):  # a fault in the parameters fails this run alone, when it is built
             for name, value in self.values.items():
-                texts = _texts(value) if self.declared[name].kind == "Path" else ()
+                texts = texts_in(value) if self.declared[name].kind == "Path" else ()
                 found += [(name, *named) for named in map(reference_in, texts) if named]
         return found
 
@@ -154,7 +154,9 @@ class Run:
             if name in apart_from:
                 continue
             kind = self.declared[name].kind
-            for text in _texts(self.resolved(value)) if kind == "Path" or self.report not in REPORTS else ():
+            for text in (
+                texts_in(self.resolved(value)) if kind == "Path" or self.report not in REPORTS else ()
+            ):
                 if reference_in(text):  # its run has yet to be built
                     continue
                 # A path may go on into the file, as in export.zip#book.xlsx#Sheet.
@@ -192,7 +194,7 @@ def cells_of(notebook: Any) -> list[Cell]:
     return [Cell(c["cell_type"], "".join(c["source"]), tuple(c["metadata"].get("tags", ()))) for c in cells]
 
 
-def _texts(value: Any) -> Iterable[str]:
+def texts_in(value: Any) -> Iterable[str]:
     items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
     return [item for item in items if isinstance(item, str)]
 
