@@ -20,7 +20,8 @@ _ANCHOR = (
     "prior on catchability would settle it: add to priors a median and an SD for q.{}, from what is known of "
     "the gear."
 )
-# spict's guidelines allow limits that span one order of magnitude. To the nearest order, that ends at 32.
+# spict's guidelines allow a factor of 10. Its handbook advises on the albacore, whose limits span 18, so the
+# limit for withholding advice was put above that. It is our own choice, and was not tested by simulation.
 _WIDE, _TOO_WIDE = 10, 10**1.5
 _NO_SCALE = 100  # the upper limit of K over its lower
 _RESIDUAL_ALARMS = 0.02  # the chance that any test of any series warns of a sound model
