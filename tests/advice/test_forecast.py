@@ -56,7 +56,6 @@ def test_an_interim_catch_and_the_changes(pond):
     shown = items.options_shown(advice.options(), advice).set_index("Option")
     assert shown.iloc[0][["SSB change", "TAC change", "Advice change"]].tolist() == ["+3.3%", "−25%", "+20%"]
     assert shown.loc["TAC of 1,234 t", "Catch (t)"] == "1,234"
-    assert advice.biomass_after([3000, 1800]) == pytest.approx(6200)
     assert figures.harvest_rule(advice).axes[0].lines[0].get_ydata()[-1] == 0.4
 
 

@@ -21,8 +21,10 @@ An index forecasts nothing, and gives its values with their standard errors:
   and "reference_points";
 - its summary begins with `text.summary(advice)`, and its placeholders include `text.values(advice)`.
 
-All uncertainty passes through `Estimates.spread`, so a mixture of fits need only supply that. A hindcast calls
-`Forecast.biomass_after` with the catches that were taken.
+All uncertainty passes through `Estimates.spread`. A model that forecasts also makes two kinds of refit:
+
+    past = hindcast.hindcast(advice, peeled, catches, peels)  # shown by items.hindcast, with its check
+    table = assumptions.rests_on(advice, cases, usual_catch)  # shown by items.assumptions
 """
 
 from scrbook.advice.base import Advice, Plan, Terms

@@ -87,7 +87,7 @@ class Forecast(Advice):
 
     @property
     def _biomasses(self) -> pd.Series:
-        ahead = {self.model.first_year: self._at(self._estimates.logs)[0].first.biomass}
+        ahead = {self.model.first_year: self.start.biomass}
         return pd.Series(self.history["biomass"].to_dict() | ahead | {self.option_year: self.biomass})
 
     @property
@@ -96,12 +96,19 @@ class Forecast(Advice):
         years = self._projected(self._estimates.logs, {self.option: self._options[self.option]})
         return math.nan if self.withheld else float(years[int(self.plan.has_interim), 1])
 
-    def biomass_after(self, catches: Sequence[float]) -> float:
-        """At the start of the year after these `catches`, which are taken from the forecast's first year on."""
-        year = self._at(self._estimates.logs)[0].first
-        for tonnes in catches:
-            year = year.after(rows.rate_for(year, tonnes))
-        return year.biomass
+    @property
+    def start(self) -> Year:
+        """The stock at the start of the forecast."""
+        return self._at(self._estimates.logs)[0].first
+
+    def scaled(self, factor: float) -> "Forecast":
+        """The advice for a stock that is this multiple of its estimate, with the same reference points."""
+
+        def state(logs: Logs) -> State:
+            estimated = self.model.state(logs)
+            return replace(estimated, first=rows.Scaled(estimated.first, factor))
+
+        return replace(self, model=replace(self.model, state=state))
 
     @property
     def status_quo(self) -> str:

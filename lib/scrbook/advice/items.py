@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 
 from scrbook.advice import figures, text
+from scrbook.advice.assumptions import most, yardstick
 from scrbook.advice.base import RISKS, Advice
 from scrbook.advice.forecast import Forecast
+from scrbook.advice.hindcast import Hindcast
 from scrbook.display.report import Report
 from scrbook.display.tables import ranged_column
 from scrbook.text.numbers import MISSING, ices, probability, stated, three_figures, with_range
-from scrbook.text.phrases import capitalized, listed
+from scrbook.text.phrases import capitalized, listed, under
 
 
 def shared(advice_of: Callable[[Any], Advice | None]) -> dict[str, Callable[[Report, Any], None]]:
@@ -147,6 +149,67 @@ def risks(report: Report, advice: Advice) -> None:
     )
     arranged = pd.DataFrame(shown).reset_index(drop=True)
     report.table(table, "risks", caption, show=arranged, supplement=not advice.points.framework)
+
+
+def assumptions(report: Report, advice: Forecast, table: pd.DataFrame) -> None:
+    """`table` is from `rests_on`. It is empty if the advice is withheld."""
+    if len(table) < 2:
+        return
+    terms, against = advice.terms, yardstick(advice)[0]
+    shown = {
+        "Assumption": table["assumption"].map(heading_of),
+        "Changed to": table["change"],
+        f"{heading_of(terms.biomass)} ({terms.unit})": table["biomass"].map(three_figures),
+        "Status": table["status"].map(ices),
+        "Zone": table["zone"].fillna("").map(capitalized),
+        "Catch (t)": table["catch"].map(three_figures),
+        "Matters": table["matters"].map({True: "yes", False: ""}),
+        "note": table["note"],
+    }
+    caption = (
+        f"What the advice rests on: the result with each assumption changed alone. The status is {terms.biomass} in "
+        f"{advice.option_year} over {against}, and the catch is that {under(advice.option)}. A change matters if it "
+        "alters the zone, or the catch by a quarter."
+    )
+    if any(not (each.statistic or each.estimate) for each in advice.points.values()):
+        caption += " Reference points that were given as numbers are held, though they too would change."
+    report.section("What the advice rests on", 3)
+    arranged = _filled(pd.DataFrame(shown))
+    report.table(table, "assumptions", caption, show=arranged, finding=most(advice, table))
+
+
+def hindcast(report: Report, past: Hindcast | None, remedy: str) -> None:
+    """`remedy` is for the check."""
+    if past is None:
+        return
+    table, biomass = past.table, past.advice.terms.biomass
+    shown = table[["last_catch_year", "year"]].assign(
+        **{name: table[name].map(three_figures) for name in ("catch", "forecast", "estimate")},
+        ratio=table["ratio"].map(ices),
+        note=table["note"],
+    )
+    headings = {
+        "last_catch_year": "Catches to",
+        "catch": "Catch taken (t)",
+        "forecast": "Forecast (t)",
+        "estimate": "Today's estimate (t)",
+    }
+    caption = (
+        f"A hindcast of forecasts: {biomass} at the start of each year, as forecast from the data of two years "
+        "earlier and the catch that was then taken. Each forecast is put on this run's scale over the early years."
+    )
+    report.section("Hindcast of forecasts", 3)
+    finding = f"{past.finding} {past.consequence}" if past.too_high else past.finding
+    report.table(
+        table,
+        "hindcast",
+        caption,
+        show=shown,
+        headings=headings,
+        finding=finding,
+        supplement=not past.too_high,
+    )
+    report.check(past.check(remedy))
 
 
 def risk_heading(risk: str, name: str) -> str:

@@ -23,6 +23,24 @@ class Year(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class Scaled:
+    """A stock that is some multiple of another, and answers to a rate of fishing alike."""
+
+    year: Year
+    factor: float
+
+    @property
+    def biomass(self) -> float:
+        return self.factor * self.year.biomass
+
+    def catch(self, rate: float) -> float:
+        return self.factor * self.year.catch(rate)
+
+    def after(self, rate: float) -> "Scaled":
+        return Scaled(self.year.after(rate), self.factor)
+
+
+@dataclass(frozen=True, eq=False)
 class State:
     """The stock at one value of the model's logarithms."""
 

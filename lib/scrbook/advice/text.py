@@ -8,6 +8,7 @@ import pandas as pd
 from scrbook.advice.base import RISKS, Advice
 from scrbook.advice.forecast import Forecast
 from scrbook.advice.frameworks import ICES
+from scrbook.advice.hindcast import Hindcast
 from scrbook.advice.points import RATE_AT_LIMIT
 from scrbook.text.numbers import ices, probability, stated, three_figures
 from scrbook.text.phrases import capitalized, listed, under
@@ -31,6 +32,13 @@ def headline(advice: Advice) -> str:
             zone += f", with {standing.replace(advice.terms.biomass, 'it')}"
         notable = risks(advice, RISKS[2:])
     return capitalized(f"{zone + ', and ' if zone else ''}{catch}{', with ' + notable if notable else ''}.")
+
+
+def despite(sentence: str, past: Hindcast | None) -> str:
+    """The headline, with what a hindcast takes back."""
+    if past is None or not past.too_high:
+        return sentence
+    return f"{sentence} But recent forecasts were too high. {past.consequence}"
 
 
 def _zone(advice: Advice) -> str:
