@@ -1,5 +1,6 @@
 """Indices of abundance, each with a CV in all of its years or in none."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -36,6 +37,11 @@ def screen_indices(
         which = _which(data.frame[lacking])
         data = data.with_note(f"The median CV of the other years stands in for a zero or empty one: {which}.")
     return replace(data, frame=data.frame.assign(cv=filled))
+
+
+def says_numbers(name: str) -> bool:
+    """Whether an index's name says that it counts animals. "Abundance" is said of biomass too."""
+    return bool(re.search(r"number|(?<![a-z])(counts?|num)(?![a-z])", name, re.IGNORECASE))
 
 
 def _which(records: pd.DataFrame) -> str:
