@@ -59,7 +59,7 @@ def test_the_assumption_that_matters_most(pond):
     cases = [("growth", pond(7700, **ICES)), ("mortality", pond(2400, **ICES)), ("a dome", "no optimum")]
     table = assumptions.rests_on(base, [assumptions.Case(name, "x", each) for name, each in cases], 1000)
     assert table["catch"].tolist()[:3] == pytest.approx([2800, 3080, 0.4 * 0.8 * 2400])
-    assert table["status"][2] == pytest.approx(0.8)
+    assert table["status"][2] == pytest.approx(2400 / (2000 / 0.2))  # over the pond's own Bmsy
     assert table["matters"].tolist() == [False, False, True, False]
     assert "mortality" in assumptions.most(base, table) and "768 t" in assumptions.most(base, table)
     assert "growth" not in assumptions.most(base, table.head(2))

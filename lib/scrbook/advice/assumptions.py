@@ -45,6 +45,8 @@ def rests_on(base: Forecast, cases: Iterable[Case], usual_catch: float) -> pd.Da
 
 def yardstick(advice: Forecast) -> tuple[str, float]:
     """The name and the value of what the status is measured against."""
+    if "Bmsy" in advice.points.estimated:
+        return "Bmsy", advice.model.state(advice.model.estimates.logs).estimate("Bmsy")
     for name in filter(None, map(advice.points.name, ("Bmsy", "Btrigger", "Blim"))):
         return name, advice.values[name]
     past = advice.history["biomass"]
@@ -66,7 +68,8 @@ def result(advice: Forecast, row: Any) -> str:
 
 def most(advice: Forecast, table: pd.DataFrame) -> str:
     """The sentence on the assumption that matters most. A change of zone outweighs one of catch."""
-    tried = table.dropna(subset="catch_shift").sort_values(["matters", "catch_shift"], kind="stable")
+    tried = table.iloc[1:].dropna(subset="status")
+    tried = tried.sort_values(["matters", "catch_shift"], kind="stable", na_position="first")
     if tried.empty:
         return ""
     row, count = next(tried.tail(1).itertuples()), tried["assumption"].nunique()

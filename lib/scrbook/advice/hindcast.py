@@ -118,7 +118,7 @@ def hindcast(advice: Forecast, peeled: Callable[[int], Forecast], catches: pd.Se
     """
     today = advice.history["biomass"]
     rows: list[dict[str, Any]] = []
-    latest = min(today.index[-1], advice.model.first_year)
+    latest = min(today.index[-1], advice.model.first_year, catches.dropna().index[-1] + 1)
     for year in range(latest, latest - peels, -1):
         row: dict[str, Any] = {
             "last_catch_year": year - 2,

@@ -85,7 +85,7 @@ class Points(Mapping[str, Point]):
         framework: Framework | None = None,
         estimated: Sequence[str] = (),
     ) -> None:
-        self.framework, self._estimated = framework, estimated
+        self.framework, self.estimated = framework, estimated
         if len(given) > MOST_POINTS:
             raise _refused(f"{len(given):,} values", f"Give at most {MOST_POINTS}.")
         self._names: dict[str, str] = {}
@@ -219,7 +219,7 @@ class Points(Mapping[str, Point]):
             if span and span[0] > span[1]:
                 raise _refused(given, "Give the earlier year first.")
             return Point(kind, 1, found[1].lower(), span)
-        other, estimates = self.name(term), {plain(each): each for each in self._estimated}
+        other, estimates = self.name(term), {plain(each): each for each in self.estimated}
         # In Fmsy = "0.9 * Fmsy", the second is the model's.
         if other and not (other == name and plain(term) in estimates):
             return self._parsed(other, waiting)
@@ -233,7 +233,7 @@ class Points(Mapping[str, Point]):
             raise _refused(given, _FORMS)
         known = [
             *(each for each in self._given if each != name),
-            *self._estimated,
+            *self.estimated,
             "lowest",
             "highest",
             "mean",

@@ -262,7 +262,8 @@ class Analysis(ABC):
             peels: The years to peel off in the retrospective. The results are `peeled` and `left_out`.
         """
         require_peels(peels)
-        vars(self).pop("peeled", None)
+        for name in ("peeled", "hindcast"):  # these depend on `peels`
+            vars(self).pop(name, None)
         for name in self._refits:
             getattr(self, name)
         return self
