@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import signal, special
 
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
@@ -25,6 +25,7 @@ class Case:
     """A shrimp-like stock. One year class in seven is a tenth of what it would have been."""
 
     k: float = 0.4  # of von Bertalanffy's curve, with an asymptote of 30 mm
+    timing: float = 0.0  # of the survey, as a share of the year
     cv: float = 0.0  # of length at age; 0 for an SD that rises from 1.1 mm by 0.1 mm a year
     growth_sd: float = 0.025  # of log mean length, for years and again for year classes
     drift: float = 0.0  # in log mean length, from the first year to the last
@@ -36,6 +37,8 @@ class Case:
     modes: int = 4
     oldest: int = 8
     mortality: float = 0.7
+    # If given, the humps are not ages, but sexes or grounds. Each keeps this share of last year's departure.
+    persistence: float | None = None
 
 
 CASES = {
@@ -48,8 +51,11 @@ CASES = {
     "Lengths drift by 20%": Case(drift=0.2),
     "Broad modes (CV 12%)": Case(cv=0.12),
     "Fast growth (k 0.8): ages 2 and over merge": Case(k=0.8),
+    "A survey in autumn": Case(timing=0.7),
     "Six modes fitted": Case(modes=6),
     "The gear misses age 1": Case(l50=21),
+    "The gear misses age 1, and k is 0.3": Case(l50=21, k=0.3),
+    "Modes that do not follow year classes": Case(persistence=0.7),
     "A slow grower, with several ages to a mode": Case(k=0.15, cv=0.1, l50=8, oldest=20, mortality=0.2),
     "Survey noise of 0.5": Case(year_sd=0.5),
     "Even recruitment (SD 0.2, none weak)": Case(recruit_sd=0.2, weak=1),
@@ -70,12 +76,17 @@ def draw(rng: np.random.Generator, case: Case) -> tuple[Dataset, Dataset, pd.Ser
     born = YEARS[:, None] - ages - classes[0]
     survival = -np.cumsum(rng.normal(case.mortality, 0.1, (len(classes), len(ages))), axis=1)
     numbers = np.exp(recruits[born] + survival[born, ages - 1] + rng.normal(0, case.year_sd, (len(YEARS), 1)))
+    if case.persistence is not None:
+        # Half of a hump's variance is the whole stock's.
+        shocks = rng.normal(0, 0.3, numbers.shape) + rng.normal(0, 0.3, (len(YEARS), 1))
+        departures = signal.lfilter([1], [1, -case.persistence], shocks, axis=0)
+        numbers *= np.exp(departures - recruits[born])
 
     growth = rng.normal(0, case.growth_sd, len(classes))[born] + rng.normal(
         0, case.growth_sd, (len(YEARS), 1)
     )
     growth += np.linspace(-0.5, 0.5, len(YEARS))[:, None] * case.drift
-    mean = 30 * (1 - np.exp(-case.k * (ages + 0.3))) * np.exp(growth)
+    mean = 30 * (1 - np.exp(-case.k * (ages + 0.3 + case.timing))) * np.exp(growth)
     sd = case.cv * mean if case.cv else np.broadcast_to(1 + 0.1 * ages, mean.shape)
     at_length = np.diff(special.ndtr((np.r_[LOWER, np.inf] - mean[..., None]) / sd[..., None]))
     caught = 1e6 * numbers[..., None] * at_length * special.expit((LOWER + 0.25 - case.l50) / 1.2)

@@ -38,6 +38,7 @@ class Survey:
     by_year: float = 0
     by_year_and_age: float = 0
     by_year_and_part: float = 0
+    youngest: Sequence[float] = ()  # multiply the errors that are an age's own, from the youngest age on
     median: float = 12
     last_catchability: float = 1  # of the last survey
     late_mortality: float = 0  # added in each of the last five years
@@ -46,6 +47,7 @@ class Survey:
     richest_lost: float | None = None  # what is written for the richest part in the last year
     constant: float | str = "auto"
     periods: Sequence[int] | None = None
+    limits: str = "by_age"
 
 
 def draw(rng: np.random.Generator, case: Survey) -> tuple[pd.DataFrame, pd.Series]:
@@ -57,8 +59,9 @@ def draw(rng: np.random.Generator, case: Survey) -> tuple[pd.DataFrame, pd.Serie
     year, part, age = np.meshgrid(years, range(case.parts), ages, indexing="ij")
     richness = np.sort(rng.normal(0, 0.7, case.parts))[part] + rng.normal(0, 0.3, shape[1:])
     logs = strength.to_numpy()[year - age - classes[0]] + richness - 0.3 * (age - ages.mean())
-    logs += rng.normal(0, case.noise, shape) + rng.normal(0, case.by_year, (shape[0], 1, 1))
-    logs += rng.normal(0, case.by_year_and_age, (shape[0], 1, shape[2]))
+    noisier = np.r_[case.youngest, np.ones(len(ages) - len(case.youngest))]
+    logs += noisier * rng.normal(0, case.noise, shape) + rng.normal(0, case.by_year, (shape[0], 1, 1))
+    logs += noisier * rng.normal(0, case.by_year_and_age, (shape[0], 1, shape[2]))
     logs += rng.normal(0, case.by_year_and_part, (*shape[:2], 1))
     logs -= case.late_mortality * np.minimum((year - LAST_YEAR + 5).clip(0), age - ages[0])
     catch = np.exp(logs) * np.where(year == LAST_YEAR, case.last_catchability, 1)
@@ -92,14 +95,14 @@ def checks_of(analysis: Analysis, refits: bool) -> list[Check]:
 def from_indices(case: Survey, refits: bool, seed: int) -> Trial:
     frame, strength = draw(np.random.default_rng(seed), case)
     data = read(read_survey_indices, frame.rename(columns={"part": "survey", "catch": "index"}))
-    return judged(YearClasses(data), strength, data.checks, refits)
+    return judged(YearClasses(data).model(limits=case.limits), strength, data.checks, refits)
 
 
 def stratified(case: Survey, rng: np.random.Generator) -> tuple[StratifiedYearClasses, pd.Series]:
     frame, strength = draw(rng, case)
     data = read(read_stratum_catches, frame.rename(columns={"part": "stratum", "catch": "mean_per_tow"}))
     return StratifiedYearClasses(data, "X").select(periods=case.periods).model(
-        constant=case.constant
+        constant=case.constant, limits=case.limits
     ), strength
 
 
@@ -124,14 +127,19 @@ def forecast(case: Survey, refits: bool, seed: int) -> Trial:
 
 
 def from_lengths(
-    case: modal_simulation.Case, refits: bool, seed: int, percent: bool = False, **known: Any
+    case: modal_simulation.Case,
+    refits: bool,
+    seed: int,
+    percent: bool = False,
+    limits: str = "by_age",
+    **known: Any,
 ) -> Trial:
     lengths, _, strength = modal_simulation.draw(np.random.default_rng(seed), case)
     frame = lengths.values
     if percent:
         frame["number"] *= 100 / frame.groupby("year")["number"].transform("sum")
     data = read(read_survey_lengths, frame)
-    classes = YearClasses(data).split(case.modes, **known)
+    classes = YearClasses(data).split(case.modes, **known).model(limits=limits)
     rivals = classes.other_modes if refits else None
     return judged(classes, strength, [*data.checks, *(rivals.checks() if rivals else [])], refits)
 
@@ -148,7 +156,10 @@ SHRIMP, SLOW = (
     modal_simulation.CASES["A slow grower, with several ages to a mode"],
 )
 UNSEEN = modal_simulation.CASES["The gear misses age 1"]
-SAMPLED, ODD, AGES = "What was sampled", "Odd survey", "Modes are ages"
+SLOWER = modal_simulation.CASES["The gear misses age 1, and k is 0.3"]
+UNRELATED = modal_simulation.CASES["Modes that do not follow year classes"]
+SAMPLED, ODD, AGES, NOISE = "What was sampled", "Odd survey", "Modes are ages", "Noise by age"
+NOISY: dict[str, Any] = {"youngest": [3, 1.5], "by_year_and_age": 0.2}
 
 
 def indices(name: str, *causes: str, **changes: Any) -> Row:
@@ -178,7 +189,10 @@ ROWS = [
     indices("Sound: 4 surveys, 30 years, a tenth missed", parts=4, years=30, missing=0.1),
     indices("Sound: a survey's ages share an error, SD 0.3", by_year_and_part=0.3),
     indices("Sound: the surveys share an error by age, SD 0.3", by_year_and_age=0.3),
+    indices("Sound: the youngest age is three times as noisy", **NOISY),
+    indices("Sound, pooled limits: 2 surveys, 20 years", limits="pooled"),
     lengths("Sound: lengths, 25 years", SHRIMP),
+    indices("Pooled limits: the youngest age is three times as noisy", NOISE, limits="pooled", **NOISY),
     indices("Last year's catchability is a third", ODD, last_catchability=1 / 3),
     indices("One survey missed in the last year", SAMPLED, richest_lost=np.nan),
     indices("One survey written as zeros", SAMPLED, "Zeros", "Sudden zeros", richest_lost=0),
@@ -188,6 +202,8 @@ ROWS = [
     lengths("Lengths of a slow grower", SLOW, AGES),
     lengths("The gear misses age 1", UNSEEN, AGES),
     lengths("The same, with growth given", UNSEEN, AGES, growth=[30, 0.4, -0.3]),
+    lengths("The gear misses age 1, and k is 0.3", SLOWER, AGES),
+    lengths("Modes that do not follow year classes", UNRELATED, AGES),
     strata("Sound: 6 strata, 10 years", parts=6, years=10),
     strata("Sound: 12 strata, 20 years, constant 0.5", constant=0.5),
     strata("Sound: 25 strata, 35 years, 3% missed", parts=25, years=35, missing=0.03),
@@ -195,7 +211,10 @@ ROWS = [
     strata("Sound: a year shares an error, SD 0.2", by_year=0.2),
     strata("Sound: the same, with five-year periods", by_year=0.2, periods=range(2001, 2020, 5)),
     strata("Sound: a tenth of the means are zeros", detection=0.18),
+    strata("Sound: the youngest age is three times as noisy", **NOISY),
+    strata("Sound, pooled limits: strata share an error by age", by_year_and_age=0.2, limits="pooled"),
     strata("Sound: RCT3's forecast", trial=forecast),
+    strata("Pooled limits: the youngest age is three times as noisy", NOISE, limits="pooled", **NOISY),
     strata("RCT3, richest strata missed in the last year", SAMPLED, trial=forecast, richest_lost=np.nan),
     strata("Richest strata written as zeros", SAMPLED, "Sudden zeros", richest_lost=0),
     strata("Last year's catchability is a half", ODD, last_catchability=0.5),

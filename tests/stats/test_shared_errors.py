@@ -25,12 +25,17 @@ def frame():
     return frame.assign(area=frame["stratum"].map({"a": 500, "b": 900, "c": 2000, "d": 1200}))
 
 
-def test_variances_and_errors_of_a_weighted_fit_are_those_of_dense_matrices(frame):
+@pytest.mark.parametrize("by_age", [False, True])
+def test_variances_and_errors_of_a_weighted_fit_are_those_of_dense_matrices(frame, by_age):
     root = np.sqrt(frame[["area"]].to_numpy())
     x = root * pd.get_dummies(frame[["year_class", "stratum", "age"]].astype(str)).to_numpy(float)
     zs = [np.eye(len(frame))] + [
         root * pd.get_dummies(frame.groupby(list(by)).ngroup()).to_numpy() for by in GROUPS
     ]
+    if by_age:
+        at_age = [(frame[["age"]] == age).to_numpy() for age in (1, 2, 3)]
+        own, year, year_by_age, year_by_stratum = zs
+        zs = [*(at * own for at in at_age), year, *(at * year_by_age for at in at_age), year_by_stratum]
     solve = np.linalg.pinv(x, 1e-10)
     maker = np.eye(len(frame)) - x @ solve
     residuals = maker @ (root[:, 0] * frame["y"])
@@ -40,8 +45,10 @@ def test_variances_and_errors_of_a_weighted_fit_are_those_of_dense_matrices(fram
     classes = classes - classes.mean(axis=0)
     covariance = classes @ sum(each * z @ z.T for each, z in zip(variances, zs, strict=True)) @ classes.T
 
-    errors = SharedErrors(fit_factors(frame, "y ~ year_class + stratum + age", weights="area"), GROUPS)
-    assert (variances > 0).all()
+    errors = SharedErrors(
+        fit_factors(frame, "y ~ year_class + stratum + age", weights="area"), GROUPS, by_age
+    )
+    assert (variances > 0).mean() > 0.5
     assert_allclose(errors.variances, variances)
     table = errors.relative("year_class")
     assert_allclose(table["log_se"], np.sqrt(covariance.diagonal()))

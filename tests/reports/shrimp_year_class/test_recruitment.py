@@ -54,6 +54,8 @@ def test_the_forecasts_are_the_classes_that_the_lengths_were_drawn_from(result):
     assert_allclose(forecast, RECRUITS.loc[2011:], rtol=0.2)
     later = table(result, "later_predictions").set_index("year")["predicted"]
     assert later[2014] == pytest.approx(RECRUITS[2011] ** 0.5, rel=0.1)
+    assert record(result)["values"]["age_caveat"] in record(result)["headline"]
+    assert "unproven" in record(result)["headline"]
     assert "RCT3 puts the recruitment of the 2013 class" in prose(result)
     assert (table(result, "rct3_hindcast_scores").eval("rct3 < past_mean")).all()
     assert [check["name"] for check in record(result)["checks"] if check["status"] != "pass"] == []

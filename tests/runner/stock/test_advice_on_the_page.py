@@ -163,6 +163,8 @@ def test_a_year_class_is_worded_one_way(monkeypatch):
     words = page().words
     assert "is 1.40 (0.50–2.00) times the geometric mean" in words
     assert "32%" not in words
+    store("rates", headline="The 2019 year class is strong.", values={"age_caveat": "the ages are unproven"})
+    assert "classes, but the ages are unproven." in page().words
 
 
 @pytest.mark.parametrize(

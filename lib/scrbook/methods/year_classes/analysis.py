@@ -128,12 +128,16 @@ class YearClasses(StrengthAnalysis):
         return self
 
     @step()
-    def model(self, formula: str = YearClassModel.formula, variance: str = "common") -> Self:
+    def model(
+        self, formula: str = YearClassModel.formula, variance: str = "common", *, limits: str = "pooled"
+    ) -> Self:
         """State the model, which is fitted by REML.
 
         Args:
             formula: Of log(index), in year_class and any of the columns survey, age and survey_age.
             variance: Which errors share a variance: "common", "survey" or "survey_age".
+            limits: "pooled" takes every age to be as noisy as the others. "by_age" gives the two youngest ages
+                variances of their own. The estimates are the same either way.
         """
         return self
 
@@ -267,7 +271,7 @@ class YearClasses(StrengthAnalysis):
     def _in_force(self) -> dict[str, Any]:
         model = self.fitted
         used = {"ages": list(model.ages), "min_observations": model.min_observations}
-        used |= {"zeros": model.zeros, "variance": model.variance}
+        used |= {"zeros": model.zeros, "variance": model.variance, "limits": model.limits}
         return used | ({"spread": self.modal.form.spread} if self.modal else {})
 
     @property

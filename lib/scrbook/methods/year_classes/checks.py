@@ -14,11 +14,12 @@ from scrbook.analysis.retrospective import on_scale_of
 from scrbook.checks import Check, caveat, check
 from scrbook.errors import InputError
 from scrbook.inputs import Dataset
-from scrbook.stats.shared_errors import Columns, SharedErrors
+from scrbook.stats.shared_errors import Columns
 from scrbook.text.phrases import counted, listed, spans
 
 if TYPE_CHECKING:
     from scrbook.methods.year_classes.model import YearClassModel
+    from scrbook.methods.year_classes.strength import StrengthModel
 
 AGE_RULE = "age in ages"
 _OLDEST = 200
@@ -26,6 +27,7 @@ MOST_DROPPED = 1 / 3  # of the records, by a setting that the user did not give
 COUNT_RULE = "observations >= min_observations"
 FALSE_ALARMS = 0.01  # of each test
 LEAST_CHANGE = 0.1  # in a year class, that counts as moving it
+_MOST_WIDENING = 1.2  # of the newest class's standard error, that does not matter
 _WEAKEST_LINK = 1.5
 _MOST_INDICES = 1000  # that are tested one by one, which takes their number cubed
 VARIANCES = {"survey": "each survey", "survey_age": "each survey and age"}
@@ -99,16 +101,49 @@ def age_checks(
     return checks
 
 
-def odd_survey_check(errors: SharedErrors, *groups: Columns) -> Check:
+def limits_checks(model: StrengthModel) -> Iterator[Check]:
+    """The newest class has been seen only at the youngest ages, which are often the noisiest."""
+    if model.limits == "by_age":
+        return
+    newest, frame = model.relative.index[-1], model.fit.data
+    ages = frame.loc[frame["year_class"] == newest, "age"]
+    fuller = model._errors_by_age
+    widening = fuller.relative("year_class")["log_se"].iloc[-1] / model.relative["log_se"].iloc[-1]
+    finding = (
+        f"The {newest} class has been seen at {'ages' if ages.nunique() > 1 else 'age'} {spans(ages)}. With "
+        f"variances by age, its standard error would be {widening:.2f} times as large"
+    )
+    p = model.errors.chance_of_widening(fuller, "year_class") if widening > _MOST_WIDENING else None
+    yield caveat(
+        "Noise by age",
+        p is None or p > FALSE_ALARMS,
+        f"{finding}." if p is None else f"{finding} (p = {p:.2g}).",
+        "Its limits are too narrow.",
+        "Set limits to by_age.",
+        size=widening,
+        about=(),
+    )
+
+
+def odd_survey_check(model: StrengthModel, *groups: Columns, from_modes: bool = False) -> Check:
     """The model has no effect of year, so a survey that fished oddly would pass for year classes.
 
     Each of `groups` is a way to divide the records, such as by year, or by survey and year.
     """
     name, found = "Odd survey", []
+    frame = model.fit.data.assign(residual=model.fit.pearson_residuals)
     for columns in groups:
-        table = errors.outliers(columns).dropna().reset_index()
+        table = model._pooled_errors.outliers(columns)
+        if "age" in columns and model.limits == "by_age":
+            # An index is judged against its own age's scatter, unless it is so far out that it makes that scatter.
+            table["p"] = table["p"].where(table["share"] > 0.5, model.errors.outliers(columns)["p"])
+        if from_modes:
+            # An odd survey moves all its modes. One alone is far out when a weak class takes in its neighbours.
+            residuals = frame.groupby(list(columns), observed=True)["residual"]
+            table["p"] = table["p"].where(residuals.median() / residuals.mean() > 0.5, 1)
+        table = table.dropna().reset_index()
         # The last year decides the newest class, so it has as much of the risk as all the others together.
-        table["p"] *= table.groupby(table["year"] == errors.fit.data["year"].max())["p"].transform("size")
+        table["p"] *= table.groupby(table["year"] == frame["year"].max())["p"].transform("size")
         found += [row for _, row in table.nsmallest(1, "p").iterrows()]
     worst = min(found, key=lambda row: row["p"], default=None)
     if worst is None or worst["p"] > FALSE_ALARMS / len(groups):
@@ -135,7 +170,7 @@ def model_checks(model: YearClassModel) -> list[Check]:
     if frame["survey"].nunique() > 1:
         groups.append(("survey", "year"))
     # An index from modes cannot have been mistyped, and that of a weak class is always rough.
-    if not model._from_modes and len(frame) <= _MOST_INDICES:
+    if model._modal is None and len(frame) <= _MOST_INDICES:
         groups.append((*groups[-1], "age"))
     return [
         _sampling(model),
@@ -143,7 +178,8 @@ def model_checks(model: YearClassModel) -> list[Check]:
         _left_out(model),
         *_links(model),
         _variances(model),
-        odd_survey_check(model.errors, *groups),
+        *limits_checks(model),
+        odd_survey_check(model, *groups, from_modes=model._modal is not None),
     ]
 
 
@@ -280,7 +316,9 @@ def _variances(model: YearClassModel) -> Check:
         f"A variance for {VARIANCES[best]} fits better (p = {p[best]:.2g}). It would change the {other.index[-1]} "
         f"class by {ratios['relative'] - 1:+.0%}, and its standard error by {ratios['log_se'] - 1:+.0%}."
     ).replace(" -", " −")
-    size = max(abs(np.log(ratios["relative"])), np.log(ratios["log_se"]) / 2)
+    # Limits by age already allow for that move. From modes, one weak class can make its whole age seem noisy.
+    excused = best == "survey_age" and (model.limits == "by_age" or model._modal is not None)
+    size = max(0 if excused else abs(np.log(ratios["relative"])), np.log(ratios["log_se"]) / 2)
     advice = f"Set variance to {best}."
     return check(
         name, size < np.log1p(LEAST_CHANGE), finding, advice, size=size, see="variance_models", about=[best]

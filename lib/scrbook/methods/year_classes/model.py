@@ -56,7 +56,7 @@ def usual_selection(
         "ages_chosen": ages is not None or modal is not None,
         "min_observations": min_observations,
         "surveys_up_to": modal and (lambda year: modal.up_to(year).indices),
-        "_from_modes": modal is not None,
+        "_modal": modal,
     }
 
 
@@ -80,10 +80,11 @@ class YearClassModel(StrengthModel):
     zeros: str = "drop"
     formula: str = "log(index) ~ survey_age + year_class"
     ages_chosen: bool = False
-    _from_modes: bool = False
+    _modal: ModalAnalysis | None = None  # that the indices come from
     _rules: Sequence[rules.Rule] = tuple(REASONS)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         require_ages("ages", self.ages)
         for name, known in (("variance", _VARIANCE_GROUPS), ("zeros", ("drop", "half_minimum"))):
             if (value := getattr(self, name)) not in known:

@@ -13,7 +13,7 @@ from scrbook.analysis.retrospective import Retrospective, require_year, retrospe
 from scrbook.analysis.rules import Rule
 from scrbook.analysis.sampling import Sampling
 from scrbook.checks import Check
-from scrbook.errors import InputError
+from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
 from scrbook.stats.factor import FactorFit
 from scrbook.stats.factor.formula import variables
@@ -23,6 +23,7 @@ from scrbook.text.phrases import listed
 _BEYOND_CHANCE = 2.5  # standard errors of the mean revision
 _NEVER_EXCUSED = 1.5  # a mean revision by this factor should be read, however wide the limits
 _LARGEST_SCATTER = 1.8  # times what the errors imply
+_LIMITS = ("pooled", "by_age")
 Levels = tuple[tuple[str, Any], ...]  # each a column, and one of its values
 
 
@@ -60,14 +61,20 @@ class StrengthModel(ABC):
     """A linear model of log catches with an effect for each year class, fitted when first asked for a result.
 
     `surveys_up_to(year)` gives records that would have been different in that year, as indices from lengths would.
+    `limits` is "pooled", or "by_age" to give the two youngest ages error variances of their own.
     """
 
     _usual_terms: ClassVar[Sequence[str]]
     _sharing: ClassVar[Sequence[Columns]]  # the records that agree in one of these share an error
 
     surveys_up_to: Callable[[int], Dataset] | None = None
+    limits: str = "pooled"
     _rules: Sequence[Rule] = ()
     _omitted: Levels = ()  # left out after the rules, so that the rules choose as they did before
+
+    def __post_init__(self) -> None:
+        if self.limits not in _LIMITS:
+            raise InputError(f'limits cannot be "{self.limits}". {did_you_mean(self.limits, _LIMITS)}')
 
     if TYPE_CHECKING:
 
@@ -99,8 +106,16 @@ class StrengthModel(ABC):
         return int(self.sampling.frame["year"].max())
 
     @cached_property
-    def errors(self) -> SharedErrors:
+    def _pooled_errors(self) -> SharedErrors:
         return SharedErrors(self.fit, self._sharing)
+
+    @cached_property
+    def _errors_by_age(self) -> SharedErrors:
+        return SharedErrors(self.fit, self._sharing, by_age=True)
+
+    @property
+    def errors(self) -> SharedErrors:
+        return self._errors_by_age if self.limits == "by_age" else self._pooled_errors
 
     @cached_property
     def relative(self) -> pd.DataFrame:

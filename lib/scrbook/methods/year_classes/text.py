@@ -8,6 +8,7 @@ import pandas as pd
 
 from scrbook.analysis.retrospective import Retrospective, on_scale_of
 from scrbook.methods.year_classes.checks import COUNT_RULE, VARIANCES
+from scrbook.methods.year_classes.mixtures.ageing import age_caveat
 from scrbook.methods.year_classes.model import YearClassModel
 from scrbook.methods.year_classes.strength import Revisions, StrengthModel
 from scrbook.stats.factor.formula import SPLINE, parse_formula, variables
@@ -142,6 +143,7 @@ def values(model: YearClassModel, retro: Retrospective | None = None) -> dict[st
     recent = _over_mean(model).tail(3)
     sides = {"above": recent.index[recent >= 1], "below": recent.index[recent < 1]}
     return newest_class(model, _over_mean(model), retro) | {
+        "age_caveat": age_caveat(model._modal) if model._modal else "",
         "observations": counted(model.strength["observations"].iloc[-1], "observation"),
         "recent_classes": ", and ".join(
             f"the {listed(years)} year {'classes are' if len(years) > 1 else 'class is'} {side} the mean"
@@ -157,7 +159,7 @@ def summary(model: YearClassModel, retro: Retrospective | None = None) -> list[s
     found = values(model, retro) | newest_class(model, ratios, retro)
     sentences = [
         "The {newest_class} year class, the newest estimated, is {change} the geometric mean of the "
-        "{year_classes} classes.",
+        "{year_classes} classes" + (", but {age_caveat}." if found["age_caveat"] else "."),
         "It rests on {observations}, and is {over_geometric_mean} times that mean (95% limits {lower_95} "
         "to {upper_95}).",
     ]
@@ -194,6 +196,13 @@ def equation(model: YearClassModel) -> str:
     )
 
 
+def by_age(model: StrengthModel) -> str:
+    """A further sentence for the Method, or nothing."""
+    return " The 95% limits give the two youngest ages error variances of their own." * (
+        model.limits == "by_age"
+    )
+
+
 def method(model: YearClassModel) -> str:
     records = model.records.frame
     surveys = records["survey"].astype(str).unique()
@@ -210,6 +219,7 @@ def method(model: YearClassModel) -> str:
     )
     if COUNT_RULE in model._rules:
         said += f" A year class needs {counted(model.min_observations, 'observation')}."
+    said += by_age(model)
     if model.zeros != "drop":
         said += (
             " An index of zero has no logarithm, and becomes half the smallest index of its survey and age."

@@ -58,9 +58,10 @@ def _headline(member: Member) -> str:
     if (classes := quantities.year_classes(member)) is None:
         return str(member.result.record["headline"]) if member.result else ""
     years, of = classes.frame.index, f" of {group}" if (group := classes.frame.attrs["group"]) else ""
+    caveat = member.result and member.result.record.get("values", {}).get("age_caveat")
     return (
         f"The {years[-1]} year class{of}, the newest estimated, is {_last_value(classes)} times the geometric "
-        f"mean of the {years[0]}–{years[-1]} classes."
+        f"mean of the {years[0]}–{years[-1]} classes{f', but {caveat}' if caveat else ''}."
     )
 
 

@@ -4,8 +4,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
+from scrbook import YearClasses
 from scrbook.errors import InputError
 from scrbook.inputs import read_survey_lengths
+from scrbook.methods.year_classes import text
 from scrbook.methods.year_classes.mixtures import fit_modes, modal_checks, other_modes
 from scrbook.methods.year_classes.mixtures.likelihood import Form, Likelihood, Modes
 from scrbook.methods.year_classes.mixtures.samples import split_samples
@@ -170,6 +172,8 @@ def test_the_index_is_refitted_with_one_mode_more_and_one_fewer(plain):
         (survey(means=[10, 14, 21, 27]), {}, "Modes a year apart", "speeds up"),
         (survey(means=[6.5, 19, 26, 30]), {}, "Modes are ages", "seems younger"),
         (survey(means=[21, 24.5, 27.5, 30], sd=0.7), {}, "Modes are ages", "seems older"),
+        # Ages 3 to 6 of the curve 30 (1 − exp(−0.25 age)), whose first mode is under five times the step.
+        (survey(means=[15.8, 19, 21.4, 23.3], sd=0.7), {}, "Modes are ages", "seems older"),
         (survey(), {"mean_lengths": {"2003 2": 20, "2004 3": 19}}, "Year classes grow", "2001"),
         (
             pd.concat([survey(range(2000, 2011)), year_of(2011, np.ones(6), [7, 12, 15, 19, 28, 31], 0.5)]),
@@ -201,7 +205,38 @@ def test_modes_two_years_apart_are_noticed_with_no_ages_known():
     frame = pd.concat(
         [year_of(year, classes[year - 2 * np.arange(1, 5)].to_numpy()) for year in range(2000, 2014)]
     )
-    assert "each mode seems to hold several ages" in warned(fit_modes(dataset(frame)))["Modes are ages"]
+    assert "may not measure recruitment" in warned(fit_modes(dataset(frame)))["Modes are ages"]
+
+
+def test_modes_that_rise_and_fall_together_warn_whichever_year_is_the_last():
+    rng, years = np.random.default_rng(0), range(1996, 2016)
+    logs = rng.normal(0, 0.4, (len(years), 1)).cumsum(axis=0) + rng.normal(0, 0.15, (len(years), 4))
+    modal = fit_modes(dataset(pd.concat(map(year_of, years, 500 * np.exp(logs)))))
+    assert all("too weak" in warned(modal.up_to(year))["Modes are ages"] for year in years[-4:])
+
+
+@pytest.mark.parametrize(
+    ("known", "unproven"),
+    [
+        ({}, True),
+        ({"known_lengths": {"6": 28}}, True),
+        ({"known_lengths": {"1": 17}}, True),
+        ({"known_lengths": {"2": 17.5}}, False),
+    ],
+)
+def test_the_headline_calls_the_ages_unproven_unless_known_ones_bear_them_out(known, unproven):
+    headline = text.summary(YearClasses(dataset(survey())).split(4, **known).fitted)[0]
+    assert ("unproven" in headline) == unproven
+
+
+def test_one_mode_that_is_far_out_is_no_odd_survey():
+    def odd_survey(factors):
+        rng, years = np.random.default_rng(0), range(1999, 2015)
+        numbers = [at_age(y) * rng.lognormal(0, 0.1, 4) * (factors if y == 2006 else 1) for y in years]
+        classes = YearClasses(dataset(pd.concat(map(year_of, years, numbers)))).split(4)
+        return named(classes.checks())["Odd survey"].status
+
+    assert (odd_survey([1, 1, 10, 1]), odd_survey(3)) == ("pass", "warn")
 
 
 # MEANS lie on the curve 35 (1 − 0.75^(age + 0.311)), at ages 1 to 4.
@@ -220,7 +255,8 @@ def test_the_modes_of_the_real_perch_are_not_taken_for_ages(shared):
     folder = shared / "real/survey/alaska_ocean_perch"
     frame = pd.read_csv(folder / "published_at_length.csv").query("length_mm > 0").assign(survey="trawl")
     lengths = dataset(frame.rename(columns={"length_mm": "length", "total": "number"}))
-    assert "Too few surveys are a year apart" in warned(fit_modes(lengths))["Modes are ages"]
+    assert "seems older" in warned(fit_modes(lengths))["Modes are ages"]
+    assert "Too few surveys are a year apart" in warned(fit_modes(lengths, first_age=3))["Modes are ages"]
     aged = (
         pd.read_csv(folder / "published_at_age.csv")
         .query("3 <= age <= 6")

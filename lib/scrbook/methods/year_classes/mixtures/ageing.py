@@ -13,7 +13,10 @@ from scrbook.text.phrases import listed
 _NAME = "Modes are ages"
 _LEAST_PAIRS = 8
 _LEAST_CORRELATION = 0.3
-_FIRST_LENGTHS = (0.6, 5)  # the least and the most at age 1, as multiples of the next year's growth
+_CLEARLY_HIGHER = 0.1  # of two correlations
+_SHORTEST_FIRST = 0.6  # at age 1, as a multiple of the next year's growth
+_MOST_EXTRA_YEARS = 1.6  # of growth beyond an age: a survey late in the year, and a t0 below zero
+_USUAL_SLOWING = 0.75  # a year's growth over the year before's
 _GIVE_AGES = "Give growth or known_lengths to test the modes against."
 _USE_AGES = (
     "If the modes are a year apart but misnamed, set first_age. If each holds several ages, lengths cannot give "
@@ -23,7 +26,7 @@ _USE_AGES = (
 
 def age_check(modal: ModalAnalysis) -> Check:
     """Against any known lengths or growth; and by whether a strong class moves on one mode in a year."""
-    known = bool(modal.known_lengths or modal.growth)
+    known = _ages_known(modal)
     if faults := [fault for fit in modal.mixtures for fault in _against_known(modal, fit)]:
         return Check(
             _NAME,
@@ -32,26 +35,34 @@ def age_check(modal: ModalAnalysis) -> Check:
             _USE_AGES,
         )
     if not known and (faults := [fault for fit in modal.mixtures for fault in _odd_first_mode(modal, fit)]):
-        return Check(_NAME, "warn", " ".join(faults), f"Check first_age. {_GIVE_AGES}", see="lengths")
+        return Check(_NAME, "warn", " ".join(faults), f"{_GIVE_AGES} {_USE_AGES}", see="lengths")
     proof = "The modes agree with the known lengths at age."
     if not known:
-        proof = "No aged animals or growth curve confirm the modes, and the age of the first is assumed."
-    following = _following(modal)
-    if np.isnan(following[1]):
+        proof = (
+            "The ages are unproven. Lengths alone cannot show that the gear catches the youngest age, and if it "
+            "does not, every class is misnamed."
+        )
+    pairs = _successive(modal)
+    if len(whole := pairs.drop(columns="two_years_before").dropna()) < _LEAST_PAIRS:
         finding = (
             f"{proof} Too few surveys are a year apart to show a class moving from one mode to the next."
         )
         return caveat(_NAME, known, finding, "The index may not measure recruitment.", _GIVE_AGES)
-    best = int(following.idxmax())
-    finding = f"{proof} A mode's log index correlates with the next mode's a year later at {following[1]:.2f}"
-    if best == 0:
-        finding += f", but at {following[0]:.2f} in the same year: the modes rise and fall together."
-    elif best == 2:
-        finding += f", but at {following[2]:.2f} two years later: each mode seems to hold several ages."
-    elif following[1] < _LEAST_CORRELATION:
-        finding += ", too weakly for a class to be followed."
+    one, two = pairs.corr(min_periods=_LEAST_PAIRS).loc["index", ["year_before", "two_years_before"]]
+    # Modes that are not ages also correlate a year apart, if they rise and fall together and change slowly.
+    others = whole[["same_year", "own_last"]].assign(constant=1.0).to_numpy()
+    both = whole[["index", "year_before"]]
+    partial = (both - others @ np.linalg.lstsq(others, both, rcond=None)[0]).corr().iloc[0, 1]
+    finding = f"{proof} A mode's log index correlates with the next mode's a year later at {one:z.2f}"
+    allowing = f"at {partial:z.2f} once the modes' shared changes and persistence are allowed for"
+    # In a short series, chance alone gives more than the least correlation one time in twenty.
+    if not partial >= max(_LEAST_CORRELATION, 1.645 / np.sqrt(len(whole) - 3)):
+        finding += f", and {allowing}. That is too weak for a class to be followed."
+    elif one < two + _CLEARLY_HIGHER:
+        finding += f", and at {two:z.2f} two years later, so each mode may hold several ages."
     else:
-        return Check(_NAME, "pass", f"{finding}, as it should.")
+        finding += f", and {allowing}. Year classes would do that, but so can modes that hold several ages."
+        return Check(_NAME, "pass", finding.replace(" -", " −"))
     advice = "The survey's noise may hide the year classes." if known else f"{_GIVE_AGES} {_USE_AGES}"
     return Check(
         _NAME,
@@ -62,30 +73,56 @@ def age_check(modal: ModalAnalysis) -> Check:
     )
 
 
+def age_caveat(modal: ModalAnalysis) -> str:
+    """A clause for the headline; none if known ages bear the modes out."""
+    if age_check(modal).status != "pass":
+        return "the ages are unproven, and the length modes may not be these year classes"
+    return "" if _ages_known(modal) else "the ages are unproven, since they come from length modes alone"
+
+
+def _ages_known(modal: ModalAnalysis) -> bool:
+    """The length of an age that has no mode of its own can contradict the modes, but cannot confirm them."""
+    known = {each.age for each in modal.known_lengths}
+    return bool(modal.growth or known & set(modal.ages))
+
+
 def _odd_first_mode(modal: ModalAnalysis, fit: Mixture) -> Iterator[str]:
-    """Growth slows with age, but not abruptly, so the step to the second mode says roughly how old the first is."""
-    age, (first, second, *older) = modal.first_ages[fit.samples.name], fit.usual.mean
-    too_young = age >= 1 and first < _FIRST_LENGTHS[0] * (second - first)
-    too_old = age <= 1 and first > _FIRST_LENGTHS[1] * (second - first)
-    if older and (too_young or too_old):
+    """Growth slows with age, but not abruptly, so the steps between the modes say roughly how old the first is."""
+    age, means = modal.first_ages[fit.samples.name], fit.usual.mean[:-1]
+    steps = np.diff(means)
+    if not len(steps) or steps[0] <= 0:
+        return
+    # The years that von Bertalanffy's curve through the first three modes takes to reach the first from zero.
+    slowing = np.clip(steps[1] / steps[0], 0.3, 0.99) if len(steps) > 1 else _USUAL_SLOWING
+    years = np.log1p(means[0] / steps[0] * (1 - slowing)) / -np.log(slowing)
+    too_young = age >= 1 and means[0] < _SHORTEST_FIRST * steps[0]
+    # A guided season takes its ages from the longest one, whose modes are better known.
+    too_old = age <= 1 and not fit.likelihood.guide and years > age + _MOST_EXTRA_YEARS
+    if too_young or too_old:
         yield (
-            f"The first mode{modal._where(fit)} lies at {first:.3g} mm and the next at {second:.3g}, so it seems "
+            f"The first mode{modal._where(fit)} lies at {means[0]:.3g} mm and the next at {means[1]:.3g}, so it seems "
             f"{'younger' if too_young else 'older'} than the age of {age} that is assumed."
+            + ("" if too_young else " The gear may miss the youngest animals, or the modes may not be ages.")
         )
 
 
-def _following(modal: ModalAnalysis) -> pd.Series:
-    """The correlation of each mode's log index with the next mode's 0, 1 and 2 years later, pooled over modes."""
+def _successive(modal: ModalAnalysis) -> pd.DataFrame:
+    """Each mode's standardized log index, beside the next smaller mode's in three years and its own a year before."""
     frame = modal.indices.values.astype({"survey": str})
     logs = np.log(frame.set_index(["survey", "age", "year"])["index"])
     by_mode = logs.groupby(["survey", "age"])
     scores = (logs - by_mode.transform("mean")) / by_mode.transform("std")
 
-    def next_mode(years: int) -> pd.Series:
-        later = pd.MultiIndex.from_arrays([frame["survey"], frame["age"] + 1, frame["year"] + years])
-        return scores.reindex(later).set_axis(scores.index)
+    def earlier(modes: int, years: int) -> np.ndarray:
+        keys = [frame["survey"], frame["age"] - modes, frame["year"] - years]
+        return scores.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy()
 
-    return pd.Series([scores.corr(next_mode(years), min_periods=_LEAST_PAIRS) for years in range(3)])
+    return scores.to_frame().assign(
+        same_year=earlier(1, 0),
+        year_before=earlier(1, 1),
+        two_years_before=earlier(1, 2),
+        own_last=earlier(0, 1),
+    )
 
 
 def _against_known(modal: ModalAnalysis, fit: Mixture) -> list[str]:

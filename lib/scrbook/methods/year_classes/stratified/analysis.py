@@ -82,6 +82,8 @@ class StratifiedYearClasses(StrengthAnalysis):
         constant: float | str = 0.5,
         weighted: bool | None = None,
         blocks: Sequence[int] | None = None,
+        *,
+        limits: str = "pooled",
     ) -> Self:
         """State the model of ln(catch per tow + constant), which is fitted by least squares.
 
@@ -90,6 +92,8 @@ class StratifiedYearClasses(StrengthAnalysis):
             constant: In the unit of the catches; or "auto" for 5% of the median of those that are not zero.
             weighted: Whether to weight by stratum area.
             blocks: The first year of each span that is also fitted alone. None for the periods, or every five years.
+            limits: "pooled" takes every age to be as noisy as the others. "by_age" gives the two youngest ages
+                variances of their own. The estimates are the same either way.
         """
         return self
 
@@ -144,7 +148,9 @@ class StratifiedYearClasses(StrengthAnalysis):
         stocks = [Stock(self.stocks)] if isinstance(self.stocks, str) else self.stocks
         own = self._given("select") | self._given("model") | self._given("standardize")
         own.pop("where", None)
-        form: dict[str, Any] = {name: own.pop(name) for name in ("terms", "constant") if name in own}
+        form: dict[str, Any] = {
+            name: own.pop(name) for name in ("terms", "constant", "limits") if name in own
+        }
         form |= {"_rules": self._rules, "_omitted": self._omitted}
         if self._functions:
             form["surveys_up_to"] = lambda year: self._rechosen(last_year=year)._inputs["survey"]

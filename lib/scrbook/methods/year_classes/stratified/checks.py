@@ -13,6 +13,7 @@ from scrbook.methods.year_classes.checks import (
     LEAST_CHANGE,
     MOST_DROPPED,
     age_checks,
+    limits_checks,
     odd_survey_check,
     survey_interval_fault,
 )
@@ -35,7 +36,8 @@ def stock_checks(model: StratifiedModel, refits: bool = True, rct3: Rct3 | None 
         *_selection(model),
         _zeros(model),
         _constant(model),
-        odd_survey_check(model.errors, ("year",)),
+        *limits_checks(model),
+        odd_survey_check(model, ("year",)),
     ]
     return [replace(each, name=f"{each.name} ({model.stock.name})") for each in checks]
 

@@ -49,6 +49,7 @@ class StratifiedModel(StrengthModel):
     _rules: Sequence[Rule] = field(default=tuple(REASONS), kw_only=True)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         require_ages("ages", self.stock.ages or ())
         if self.constant != AUTO and (isinstance(self.constant, str) or not 0 < self.constant < np.inf):
             raise InputError(f"constant is {self.constant}. Give a positive number, such as 0.5, or auto.")
@@ -158,6 +159,7 @@ class StratifiedModel(StrengthModel):
             "blocks": stock.blocks or self._block_starts,
             "weighted": stock.weighted,
             "constant": self.constant,
+            "limits": self.limits,
             "standard_age": standard["age"],
             "standard_stratum": standard["stratum"],
             "standard_period": stock.standard_period or int(standard["period"].partition("–")[0]),

@@ -9,7 +9,7 @@ from scrbook.methods.year_classes.calibration import Rct3
 from scrbook.methods.year_classes.calibration.tables import forecast_sentence, newest_forecast
 from scrbook.methods.year_classes.stratified import distribution
 from scrbook.methods.year_classes.stratified.model import Models, StratifiedModel
-from scrbook.methods.year_classes.text import model_equation, newest_class, sentence
+from scrbook.methods.year_classes.text import by_age, model_equation, newest_class, sentence
 from scrbook.text.numbers import formatted
 from scrbook.text.phrases import counted, listed, spans
 
@@ -100,6 +100,7 @@ def method(model: StratifiedModel) -> str:
         f"Standard predictions are for age {standard['age']} in stratum {standard['stratum']}, {standard['period']}"
         + "".join(f", with {name} {level}" for name, level in list(standard.items())[3:])
         + "."
+        + by_age(model)
     )
 
 
