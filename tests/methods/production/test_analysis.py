@@ -44,6 +44,7 @@ def test_the_albacores_catches_are_those_printed_in_spicts_handbook(shared):
     stock = real(shared, "polacheck_albacore", {})
     catches = stock.catch_options.set_index("scenario")["catch"].round(1)
     assert (catches["status quo"], catches["Fmsy"], round(advised(stock), 1)) == (24.7, 21.3, 19.3)
+    assert "factor of 18" in stock._advised["sentence"]  # the handbook's limits of F/Fmsy
 
 
 @pytest.mark.parametrize("name", ["polacheck_hake", "iceland_shrimp_arnarfjordur"])
@@ -76,6 +77,7 @@ def test_a_scale_that_a_closure_leaves_open_withholds_the_advice_until_catchabil
     assert "q.survey" in flagged(stock)["Scale of the stock"].advice
     assert stock.catch_options["catch"].isna().all()
     assert stock._advised["catch"] is None
+    assert stock.assumptions.empty and stock.hindcast is None
     assert advised(stock.model(priors=guided() | {"q": [1, 0.3]})) > 0
 
 
@@ -84,7 +86,8 @@ def test_a_second_optimum_with_other_advice_is_named(shared, guided):
     stock = stock.transform(
         lambda rows: rows.assign(catch_t=rows["catch_t"] * (rows["catch_t"] > 10)), of="totals"
     )
-    assert "Other optima" in flagged(stock)
+    assert "Choice of optimum" in flagged(stock)
+    assert "optimum" in stock._advised["sentence"]
 
 
 def test_a_sound_stock_passes_and_its_limits_hold_the_simulated_values(sound):
@@ -103,6 +106,12 @@ def test_a_survey_in_the_wrong_unit_and_a_prior_that_the_data_deny_are_named(mod
     assert "Catchability (survey)" in flagged(stock)
 
 
+def test_a_stock_that_renews_itself_within_months_gets_no_advice(model_of, small_stock):
+    stock = model_of(*small_stock, r=6)
+    assert flagged(stock)["Shape of the production curve"].status == "fail"
+    assert stock._advised["zone"] is None
+
+
 def test_a_run_of_poor_production_is_found(model_of, small_stock):
     falling = 0.72 ** np.maximum(small_stock[0]["year"] - 2018, 0)
     totals, indices = small_stock
@@ -110,6 +119,40 @@ def test_a_run_of_poor_production_is_found(model_of, small_stock):
         totals.assign(catch_t=totals["catch_t"] * falling), indices.assign(index=indices["index"] * falling)
     )
     assert named(stock.checks())["Recent production"].status == "warn"
+    assert "production" in stock._advised["sentence"]
+    stock = stock.diagnose(peels=4)
+    assert stock.hindcast.too_high and stock.hindcast.consequence in stock._advised["sentence"]
+
+
+def test_the_hindcast_shares_the_retrospectives_peels_and_passes_a_sound_stock(sound):
+    stock = sound.diagnose(peels=3)
+    assert stock.hindcast.table["year"].tolist() == [2022, 2023, 2024]
+    assert stock.hindcast.check("").status == "pass"
+    assert stock.hindcast.ratio == pytest.approx(1, abs=0.15)  # the stock's shocks have an SD of 0.05
+    assert sorted(stock._peels) == [2020, 2021, 2022]
+    assert stock.diagnose(peels=0).hindcast is None
+
+
+@pytest.mark.parametrize("lag", [1, 2])
+def test_a_hindcast_after_a_last_survey_ends_with_the_last_catch(model_of, small_stock, lag):
+    totals, indices = small_stock
+    table = model_of(totals.iloc[:-lag], indices).diagnose(peels=3).hindcast.compared
+    assert table["year"].tolist() == [year - lag for year in (2022, 2023, 2024)]
+    assert table["catch"].tolist() == pytest.approx(totals["catch_t"].iloc[-3 - lag : -lag].tolist())
+
+
+def test_the_status_among_the_assumptions_is_b_over_bmsy(sound, model_of, small_stock):
+    table = sound.assumptions.set_index(["assumption", "change"])["status"]
+    assert table["as run", ""] == pytest.approx(sound.summary["b_bmsy"].iloc[-1])
+    afresh = model_of(*small_stock, r="none").summary["b_bmsy"].iloc[-1]
+    assert table["the prior on r", "no such prior"] == pytest.approx(afresh, rel=1e-3)
+
+
+def test_an_index_of_numbers_is_named_and_is_no_swept_area_biomass(model_of, small_stock):
+    totals, indices = small_stock
+    stock = model_of(totals, indices.assign(index_name="survey_numbers", index=200 * indices["index"]))
+    assert list(flagged(stock)) == ["Index of numbers"]
+    assert "numbers" in stock._advised["sentence"]
 
 
 def test_a_closure_in_force_has_no_f_and_still_gets_advice(model_of, small_stock):

@@ -8,6 +8,9 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 
 from scrbook.advice import Forecast, Plan
+from scrbook.advice.assumptions import rests_on
+from scrbook.advice.hindcast import Hindcast, hindcast
+from scrbook.advice.text import despite
 from scrbook.analysis import rules
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut
@@ -16,14 +19,14 @@ from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.errors import InputError, did_you_mean
 from scrbook.inputs import Dataset
+from scrbook.inputs.screening.indices import says_numbers
 from scrbook.methods.production import checks, forecast, residuals, sensitivity
 from scrbook.methods.production.fit import Fit, fit_from_starts
 from scrbook.methods.production.observations import Observations, observe
 from scrbook.methods.production.priors import Prior, in_force
 from scrbook.methods.production.search import STARTS
-from scrbook.text.phrases import listed
 
-_USUAL_STARTS = 6
+_USUAL_STARTS, _USUAL_PEELS = 6, 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +46,7 @@ class ProductionModel(Analysis):
 
     relative: ClassVar[bool] = False
     _data = ("indices", "totals")
+    _refits = ("peeled", "left_out", "hindcast")
 
     indices: Dataset
     totals: Dataset
@@ -140,6 +144,7 @@ class ProductionModel(Analysis):
         if stated is None:
             of_survey = frame["file"].astype(str).str.contains(r"\btotals\.csv")
             stated = [*frame["index_name"][of_survey], *(name for name in known if "survey" in name.lower())]
+            stated = [name for name in stated if not says_numbers(name)]
         for name in set(stated) - set(known):
             raise InputError(f'swept_area names "{name}", which is no index. {did_you_mean(name, known)}')
         return [name for name in self._observations.names if name in stated]
@@ -184,7 +189,7 @@ class ProductionModel(Analysis):
 
     @cached_property
     def _acceptance(self) -> list[Check]:
-        return checks.acceptance(self._fit, self._status_year)
+        return checks.acceptance(self._fits, self._status_year)
 
     @cached_property
     def _advice(self) -> Forecast:
@@ -193,13 +198,16 @@ class ProductionModel(Analysis):
 
     @property
     def _advised(self) -> dict[str, Any]:
-        record, doubts = self._advice.record, []
-        if not self._advice.withheld:
-            turning = self.prior_sensitivity.query("turns")["prior"].unique()
-            doubts += [f"the prior{'s' * (len(turning) > 1)} on {listed(turning)}"] if len(turning) else []
-            doubts += ["which optimum is chosen"] if len(checks.rivals(self._optima)) else []
-        but = f"; but this turns on {' and on '.join(doubts)}." if doubts else "."
-        return record | {"sentence": record["sentence"].removesuffix(".") + but}
+        """Its sentence carries every warning, but a peel's only if `diagnose` has made the peels."""
+        record, made = self._advice.record, vars(self)
+        if self._advice.withheld:
+            return record
+        past, peeled = made.get("hindcast"), made.get("peeled", {}).values()
+        found = [*self.checks(), *(each.check() for each in peeled if len(each.peels))]
+        if past and past.too_high:  # that says the same, and what it means for the catch
+            found = [each for each in found if each.name != "Recent production"]
+        sentence = despite(record["sentence"], past)
+        return record | {"sentence": f"{sentence} {checks.caution(found, self.assumptions)}".strip()}
 
     @property
     def reference_points(self) -> pd.DataFrame:
@@ -219,36 +227,46 @@ class ProductionModel(Analysis):
         return self._advice.options()
 
     @cached_property
-    def prior_sensitivity(self) -> pd.DataFrame:
-        """The status and the advice with each prior lowered, raised or removed. It is empty if a check fails."""
-        return (
-            pd.DataFrame()
-            if self._advice.withheld
-            else sensitivity.by_prior(self._fit, self._plan, self._swept)
-        )
+    def assumptions(self) -> pd.DataFrame:
+        """B/Bmsy and the catch with each prior moved or removed, and at any rival optimum; empty if a check fails."""
+        if self._advice.withheld:
+            return pd.DataFrame()
+        cases = sensitivity.cases(self._fits, self._plan, self._swept)
+        return rests_on(self._advice, cases, self._fit.points["estimate"]["MSY"])
 
     @cached_property
-    def _optima(self) -> pd.DataFrame:
-        return sensitivity.by_start(self._fits, self._plan)
+    def hindcast(self) -> Hindcast | None:
+        """The forecasts of the retrospective's peels, beside today's estimates; None with no peels or no advice."""
+        peels, data = self._given("diagnose").get("peels", _USUAL_PEELS), self._observations
+        if not peels or self._advice.withheld:
+            return None
+
+        def peeled(years: int) -> Forecast:
+            # It has no interim year, since its first year takes the catch that was really taken.
+            first_year = self._status_year - years
+            peel = self.up_to(first_year if data.ends_with_survey else first_year - 1)
+            return forecast.advise(peel._usable_fit, Plan(framework="ices"))
+
+        return hindcast(self._advice, peeled, data.catch, peels)
 
     def checks(self) -> list[Check]:
         fit, found = self._fit, list(self._acceptance)
         if not self._advice.withheld:
-            found += [
-                *checks.priors(self.prior_sensitivity),
-                *checks.conflicts(fit),
-                *checks.optima(self._optima),
-            ]
+            found += [*checks.assumptions(self._advice, self.assumptions), *checks.conflicts(fit)]
             found += checks.catchability(fit, self._swept, self._given("model").get("swept_area") is not None)
         if fit.converged:
             found += [*checks.production(fit), *checks.one_step(residuals.residual_tests(self.residuals))]
-        return [*found, *checks.token_catches(fit)]
+        return [*found, *checks.token_catches(fit), *checks.numbers(fit.data.names)]
+
+    @property
+    def _usable_fit(self) -> Fit:
+        if self._base and not self._fit.stationary:
+            raise InputError("the fit did not converge")
+        return self._fit
 
     @cached_property
     def series(self) -> dict[str, pd.Series]:
-        if self._base and not self._fit.stationary:
-            raise InputError("the fit did not converge")
-        table = self._fit.series.loc[: self._status_year]
+        table = self._usable_fit.series.loc[: self._status_year]
         f_fmsy = table["f_fmsy"].loc[: self._observations.last_catch_year]
         return {"B/Bmsy": table["b_bmsy"], "F/Fmsy": f_fmsy.where(f_fmsy > 0)}
 
@@ -287,13 +305,20 @@ class ProductionModel(Analysis):
 
         If the last survey follows the last catch, so it does then, and a catch rate ends with the catch.
         """
-        year, cut = min(year, self.last_year), {}
-        late = self._observations.ends_with_survey
-        for name, read in self._as_read.items():
-            years = read.frame["year"]
-            ends = years.groupby(read.frame.get("index_name", 0 * years)).transform("max")
-            cut[name] = read.drop(years > year - (late & (ends == self.last_year - 1)), f"after {year}")
-        return replace(self, **cut, _base=self._base or self, _end=year)  # type: ignore[arg-type]
+        year, cut, data = min(year, self.last_year), {}, self._observations
+        if year not in self._peels:
+            for name, read in self._as_read.items():
+                years = read.frame["year"]
+                ends = years.groupby(read.frame.get("index_name", 0 * years)).transform("max")
+                lags = ends.between(data.last_catch_year, self.last_year - 1)
+                cut[name] = read.drop(years > year - lags, f"after {year}")
+            self._peels[year] = replace(self, **cut, _base=self._base or self, _end=year)  # type: ignore[arg-type]
+        return self._peels[year]
+
+    @cached_property
+    def _peels(self) -> dict[int, Self]:
+        """By last year, so that the retrospective and the hindcast share their fits."""
+        return {}
 
     @property
     def _labels(self) -> list[dict[str, list[Any]]]:
@@ -307,7 +332,7 @@ class ProductionModel(Analysis):
         """Other records may cover other years."""
         return replace(self, _base=None) if self._base else self
 
-    def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
+    def retrospective(self, peels: int = _USUAL_PEELS) -> dict[str, Retrospective]:
         """B/Bmsy and F/Fmsy as they would have stood in each of the last `peels` years, if the fit converged."""
         return super().retrospective(peels if self._fit.converged else 0)
 

@@ -1,17 +1,21 @@
 """spict's acceptance checks, and those for the ways in which a production model is known to mislead."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
 
+from scrbook.advice import Forecast
+from scrbook.advice.assumptions import result
 from scrbook.checks import Check, caveat, check
+from scrbook.inputs.screening.indices import says_numbers
 from scrbook.methods.production import residuals
 from scrbook.methods.production.fit import Fit
 from scrbook.methods.production.priors import ON_THE_STOCK, meaning
+from scrbook.methods.production.sensitivity import OPTIMUM, PRIOR
 from scrbook.text.numbers import ices, three_figures
-from scrbook.text.phrases import counted, listed, spans
+from scrbook.text.phrases import capitalized, counted, listed, spans
 
 _GUIDE = (
     "Fix n at 2, and give priors on r, bkfrac, sdb, sdi and sdc, as the config that scrbook init writes does."
@@ -20,19 +24,47 @@ _ANCHOR = (
     "prior on catchability would settle it: add to priors a median and an SD for q.{}, from what is known of "
     "the gear."
 )
-# spict's guidelines allow a factor of 10. Its handbook advises on the albacore, whose limits span 18, so the
-# limit for withholding advice was put above that. It is our own choice, and was not tested by simulation.
-_WIDE, _TOO_WIDE = 10, 10**1.5
-_NO_SCALE = 100  # the upper limit of K over its lower
+# Upper limits over lower. spict's guidelines accept 10, but in benchmarks/production_acceptance.py the advice was
+# no more often wrong up to 100. Beyond that, for the status or for K, about half of it was wrong by over twofold.
+_WIDE, _TOO_WIDE = 10, 100
+_FASTEST = 2  # the Fmsy at which the formulas for the stochastic reference points fail
 _RESIDUAL_ALARMS = 0.02  # the chance that any test of any series warns of a sound model
 _POOR_SCORE = -2.5
 _CONFLICT = 2.33  # a right prior is so far out once in fifty times
-_RIVAL = 5  # an optimum whose objective is worse by more is no rival
 _TOKEN = 0.02  # of the median of the earlier catches
+# What the headline says of each warning, by the check's name.
+_DOUBTS = {
+    "Precision of the status": "the limits of the status span a factor of {size:.0f}",
+    "Priors": "the fit is fragile",
+    "Prior against the data": "a prior disagrees with the data",
+    "Catchability": "a survey's catchability is implausible",
+    "Recent production": "recent production has been poor",
+    "One-step residuals": "the residuals have not passed their tests",
+    "Retrospective pattern": "the retrospective has not passed its test",
+    "Token catches": "token catches were fitted as real ones",
+    "Index of numbers": "an index of numbers was fitted as biomass",
+}
 
 
-def acceptance(fit: Fit, year: int) -> list[Check]:
-    """Those whose failure withholds the advice."""
+def caution(found: Iterable[Check], assumptions: pd.DataFrame) -> str:
+    """The sentence that qualifies the headline, or nothing."""
+    turning = assumptions.query("matters")["assumption"].unique()
+    priors = [each.removeprefix(PRIOR) for each in turning if each != OPTIMUM]
+    turns = [f"the prior{'s' * (len(priors) > 1)} on {listed(priors)}"] if priors else []
+    turns += [OPTIMUM] if OPTIMUM in turning else []
+    doubts = [f"it turns on {' and on '.join(turns)}"] if turns else []
+    warned = {each.name.partition(" (")[0]: each.size for each in found if each.status != "pass"}
+    doubts += [words.format(size=warned[name]) for name, words in _DOUBTS.items() if name in warned]
+    return f"Treat the advice with caution: {'; '.join(doubts)}." if doubts else ""
+
+
+def acceptance(fits: list[Fit], year: int) -> list[Check]:
+    """Those whose failure withholds the advice. `fits` has one for each search, with the chosen one first.
+
+    spict's checks of the residuals and the retrospective only warn: sound stocks fail them by chance, and the advice
+    of most simulated stocks that failed them was still usable.
+    """
+    fit = fits[0]
     if not fit.converged:
         finding = (
             "No search ended at an optimum with finite standard errors. The data and the priors leave the scale of "
@@ -40,19 +72,15 @@ def acceptance(fit: Fit, year: int) -> list[Check]:
         )
         remedy = "" if "r" in fit.likelihood.priors else f"{_GUIDE} "
         remedy += f"If the scale is at fault, a {_ANCHOR.format(fit.data.names[0])}"
-        return [Check("Convergence", "fail", finding, remedy, see="starts")]
-    found = "The search ended at an optimum, where every standard error is finite."
-    return [
-        Check("Convergence", "pass", found, see="starts"),
-        _scale(fit),
-        _precision(fit, year),
-        _shape(fit),
-    ]
+        return [Check("Convergence", "fail", finding, remedy)]
+    searches = f"{fits.count(fit)} of {len(fits)} searches" if len(fits) > 1 else "The search"
+    found = f"{searches} ended at this optimum, where every standard error is finite."
+    return [Check("Convergence", "pass", found), _scale(fit), _precision(fit, year), _shape(fit)]
 
 
 def _scale(fit: Fit) -> Check:
     _, lower, upper = fit.points.loc["K"]
-    passed = bool(upper / lower <= _NO_SCALE)
+    passed = bool(upper / lower <= _TOO_WIDE)
     finding = f"The 95% limits of K span a factor of {_factor(upper / lower)}."
     if not passed:
         finding += (
@@ -98,12 +126,14 @@ def _precision(fit: Fit, year: int) -> Check:
 
 
 def _shape(fit: Fit) -> Check:
-    share = math.exp(-fit.point.theta[2] / math.expm1(fit.point.theta[2]))
-    finding = f"Production peaks at {ices(share)} of K. spict's guidelines accept 0.1 to 0.9."
-    remedy = "Fix n at 2 in priors, or give it a narrower prior."
-    return check(
-        "Shape of the production curve", 0.1 <= share <= 0.9, finding, remedy, "fail", see="production"
-    )
+    n = math.exp(fit.point.theta[2])
+    share, fmsy = n ** (1 / (1 - n)), fit.points["estimate"]["Fmsy"]
+    finding = f"Production peaks at {ices(share)} of K, and spict's guidelines accept 0.1 to 0.9."
+    if fmsy > _FASTEST:
+        finding += f" Fmsy is {ices(fmsy)}, and yearly data cannot follow a stock that renews itself so fast."
+    passed = 0.1 <= share <= 0.9 and fmsy <= _FASTEST
+    remedy = "Fix n at 2 in priors, and give a prior on r."
+    return check("Shape of the production curve", passed, finding, remedy, "fail", see="production")
 
 
 def one_step(tests: pd.DataFrame) -> Iterator[Check]:
@@ -173,41 +203,42 @@ def token_catches(fit: Fit) -> Iterator[Check]:
         yield Check("Token catches", "warn", finding, remedy, size=len(years), see="fit")
 
 
-def _result(row: Mapping[Any, Any]) -> str:
-    catch = (
-        "" if math.isnan(row["catch"]) else f"{three_figures(row['catch'])} t" if row["catch"] else "no catch"
-    )
-    return f"{catch + ' at ' if catch else ''}a B/Bmsy of {ices(row['b_bmsy'])} ({row['zone']})"
-
-
-def priors(table: pd.DataFrame) -> Iterator[Check]:
-    """One check for each prior that the zone or the advice turns on, so that each is answered by itself."""
-    base, *moved = table.to_dict("records")
-    turning = table[table["turns"]].sort_values("catch_shift", ascending=False).drop_duplicates("prior")
-    for row in turning.to_dict("records"):
-        name = row["prior"]
-        change = row["change"] + ("" if math.isnan(row["median"]) else f" to {three_figures(row['median'])}")
+def numbers(indices: Iterable[str]) -> Iterator[Check]:
+    if named := [f'"{name}"' for name in indices if says_numbers(name)]:
         finding = (
-            f"The {'advice' if row['zone'] == base['zone'] else 'zone'} turns on the prior on {name}, {meaning(name)}. "
-            f"With that prior {change}, the result is {_result(row)}, in place of {_result(base)}."
+            f"To judge by the name, {listed(named)} is an index of numbers, but the model takes it as one of biomass. "
+            "Numbers rise with a good year class long before the biomass does."
         )
-        remedy = "State the evidence for that prior, and show the meeting both results."
+        remedy = "Give the index by weight, or leave it out with exclude. If it is a biomass, rename it."
+        yield Check("Index of numbers", "warn", finding, remedy, see="fit")
+
+
+def assumptions(advice: Forecast, table: pd.DataFrame) -> Iterator[Check]:
+    """One check for each assumption that the zone or the advice turns on, so that each is answered by itself."""
+    base, *cases = table.itertuples()
+    turning = table.query("matters").sort_values("catch_shift", ascending=False).drop_duplicates("assumption")
+    for row in turning.itertuples():
+        subject = name = str(row.assumption)
+        remedy = "The data cannot choose between them. A prior on an index's catchability q, or on r, may."
+        if name != OPTIMUM:
+            subject += f", {meaning(name.removeprefix(PRIOR))}"
+            remedy = "State the evidence for that prior, and show the meeting both results."
+        finding = (
+            f"The {'advice' if row.zone == base.zone else 'zone'} turns on {subject}. With {row.change}, the catch "
+            f"is {result(advice, row)}. As run, it is {result(advice, base)}."
+        )
+        size = turning["catch_shift"][row.Index] or None
         yield Check(
-            f"Prior on {name}",
-            "warn",
-            finding,
-            remedy,
-            size=row["catch_shift"] or None,
-            see="prior_sensitivity",
+            capitalized(name.removeprefix("the ")), "warn", finding, remedy, size=size, see="assumptions"
         )
-    if turning.empty and moved:
-        fitted = int(table["b_bmsy"].count()) - 1
+    if turning.empty and cases:
+        fitted = int(table["status"].count()) - 1
         finding = (
-            f"Of {counted(len(moved), 'refit')} with a prior moved or removed, {fitted} found an optimum. None changed "
-            "the zone, or the catch by a quarter."
+            f"Of {counted(len(cases), 'refit')} with other priors or from other starts, {fitted} found an optimum. "
+            "None changed the zone, or the catch by a quarter."
         )
         remedy = f"The fit is fragile. {_GUIDE}"
-        yield check("Priors", fitted >= len(moved) / 2, finding, remedy, see="prior_sensitivity")
+        yield check("Priors", fitted >= len(cases) / 2, finding, remedy, see="assumptions")
 
 
 def conflicts(fit: Fit) -> Iterator[Check]:
@@ -227,21 +258,3 @@ def conflicts(fit: Fit) -> Iterator[Check]:
                 yield Check(
                     f"Prior against the data ({name})", "warn", finding, remedy, size=abs(score), see="priors"
                 )
-
-
-def rivals(optima: pd.DataFrame) -> pd.DataFrame:
-    return optima[optima["turns"] & (optima["nll_change"] < _RIVAL)]
-
-
-def optima(table: pd.DataFrame) -> Iterator[Check]:
-    if (total := int(table["starts"].sum())) > 1:
-        others = rivals(table).to_dict("records")
-        best = table.to_dict("records")[0]
-        finding = f"Of {total} searches, {best['starts']} ended at this optimum."
-        if others:
-            finding += (
-                f" A second optimum, whose negative log likelihood differs by only "
-                f"{ices(abs(others[0]['nll_change']))}, gives {_result(others[0])}, in place of {_result(best)}."
-            )
-        remedy = "The data cannot choose between them. A prior on an index's catchability q, or on r, may."
-        yield check("Other optima", not others, finding, remedy, see="starts")

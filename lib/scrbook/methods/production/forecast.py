@@ -83,7 +83,7 @@ def advise(fit: Fit, plan: Plan, withheld: str = "") -> Forecast:
             np.exp(error + logs["walk"]).tolist(),
         )
 
-    known = _estimates(fit, plan, first_year, any(each.statistic for each in points.values()))
+    known = _estimates(fit, plan, first_year)
     years = fit.series.index.tolist()
     model = Model(known, state, first_year, {"biomass": years, "rate": years[:-1]}, last_fished=last_fished)
     assumed = ["the completeness of the catches", "constant productivity", "constant catchability"]
@@ -91,8 +91,7 @@ def advise(fit: Fit, plan: Plan, withheld: str = "") -> Forecast:
     return Forecast(model, plan, points, terms=TERMS, withheld=withheld, takes_as_known=assumed)
 
 
-def _estimates(fit: Fit, plan: Plan, first_year: int, with_past: bool) -> Estimates:
-    """The past years' errors take most of the time, and only some rules for reference points need them."""
+def _estimates(fit: Fit, plan: Plan, first_year: int) -> Estimates:
     point, count, ahead = fit.point, len(fit.series), plan.forecast_years
     start = OWN * (first_year - fit.data.years[0])
     shock, shock_in_states, shock_in_theta = fit.shocks_since(first_year)  # 0, unless a survey saw that year
@@ -108,15 +107,12 @@ def _estimates(fit: Fit, plan: Plan, first_year: int, with_past: bool) -> Estima
     if not fit.converged:
         return Estimates(logs, None)
     places = np.r_[start, start + 1, OWN * np.arange(count), OWN * np.arange(count - 1) + 1]
-    wanted = np.arange(len(places) if with_past else 2)
     in_states = np.zeros((4 + len(places) + 1, len(point.states)))
-    in_states[4 + wanted, places[wanted]], in_states[-1] = 1, shock_in_states
-    total = in_states @ point.response + np.eye(len(in_states), len(point.theta)) * (
-        np.arange(len(point.theta)) < 4
-    )
+    in_states[4 + np.arange(len(places)), places], in_states[-1] = 1, shock_in_states
+    total = in_states @ point.response
+    total[:4, :4] = np.eye(4)
     total[-1] += shock_in_theta
-    covariance, used = total @ fit.covariance @ total.T, in_states.any(axis=1)
-    covariance[np.ix_(used, used)] += in_states[used] @ point.solve(in_states[used].T)
+    covariance = total @ fit.covariance @ total.T + in_states @ point.solve(in_states.T)
 
     sdb, sdf = np.exp(point.theta[3:5])
     covariance[-1, -1] += sdb**2 * (first_year > fit.data.years[-1])

@@ -11,12 +11,7 @@ from scrbook.methods.production.analysis import ProductionModel
 from scrbook.methods.production.residuals import residual_tests
 from scrbook.text.numbers import ices, three_figures, with_range
 
-_HEADINGS = {"biomass": "Biomass (t)", "f": "F", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy", "msy": "MSY (t)"}
-_OUTCOMES = {
-    "headings": _HEADINGS | {"catch": "Advice (t)", "turns": "Matters", "nll_change": "Worse by"},
-    "forms": {"b_bmsy": "ices", "f_fmsy": "ices", "nll_change": ".2f"},
-    "supplement": True,
-}
+_HEADINGS = {"biomass": "Biomass (t)", "f": "F", "b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
 
 
 def method(report: Report, stock: ProductionModel) -> None:
@@ -93,53 +88,18 @@ def residuals(report: Report, stock: ProductionModel) -> None:
         report.table(tests, "residual_tests", caption, forms={"*": "p"}, headings=headings, supplement=True)
 
 
-def _outcomes(report: Report, table: pd.DataFrame, name: str, caption: str) -> None:
-    words = {
-        each: table[each].map({True: "yes", False: "no"}) for each in ("turns", "converged") if each in table
-    }
-    rounded = {each: table[each].map(three_figures) for each in ("msy", "catch", "median") if each in table}
-    shown = table.drop(columns="catch_shift").assign(**words, **rounded)
-    caption += " A result matters if it changes the zone, or the advice by a quarter."
-    report.table(table, name, caption, show=shown, **_OUTCOMES)  # type: ignore[arg-type]
+def assumptions(report: Report, stock: ProductionModel) -> None:
+    items.assumptions(report, stock._advice, stock.assumptions)
 
 
-def prior_sensitivity(report: Report, stock: ProductionModel) -> None:
-    if len(stock.prior_sensitivity) > 1:
-        report.section("Other priors", 3)
-        caption = (
-            "The result with each prior's median moved by one SD, and without each prior on the stock itself."
-        )
-        _outcomes(report, stock.prior_sensitivity, "prior_sensitivity", caption)
+def hindcast(report: Report, stock: ProductionModel) -> None:
+    remedy = "Productivity may have fallen. Show the meeting both catches, and try a later first_year."
+    items.hindcast(report, stock.hindcast, remedy)
 
 
-def starts(report: Report, stock: ProductionModel) -> None:
-    report.section("Other starts", 3)
-    table = stock._optima
-    table = table.assign(catch=float("nan"), zone=None) if stock._advice.withheld else table
-    _outcomes(
-        report,
-        table,
-        "starts",
-        "Where the searches ended, with the negative log likelihood over the first's.",
-    )
-
-
+_OWN = (method, summary, fit, production, estimates, reference_points, residuals, assumptions, hindcast)
 PRESENTATION = Presentation(
-    items=items.shared(lambda stock: stock._advice)
-    | {
-        each.__name__: each
-        for each in (
-            method,
-            summary,
-            fit,
-            production,
-            estimates,
-            reference_points,
-            residuals,
-            prior_sensitivity,
-            starts,
-        )
-    },
+    items=items.shared(lambda stock: stock._advice) | {each.__name__: each for each in _OWN},
     findings={"status": text.status},
     summary=text.summary,
     values=text.values,

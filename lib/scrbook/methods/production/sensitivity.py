@@ -1,84 +1,56 @@
-"""What the advice would be under other priors, and at other optima."""
+"""The cases of the table of assumptions: other priors, and other optima."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
-
-import pandas as pd
 
 from scrbook.advice import Plan
-from scrbook.errors import InputError
+from scrbook.advice.assumptions import Case
 from scrbook.methods.production.fit import Fit
-from scrbook.methods.production.forecast import advise, first_forecast_year
-from scrbook.methods.production.priors import ON_THE_STOCK, Prior
+from scrbook.methods.production.forecast import advise
+from scrbook.methods.production.priors import ON_THE_STOCK, Prior, Priors
+from scrbook.text.numbers import ices, three_figures
 
+PRIOR, OPTIMUM = "the prior on ", "the choice of optimum"
 _LEAST_MOVE = 0.25  # on the log scale, so that a fixed value is tried too
 _TRAWL = Prior(1 / 3, 0.5)  # its 95% limits end just under a catchability of 1
-_TURNS = 0.25
-_COLUMNS = ["b_bmsy", "f_fmsy", "msy", "zone", "catch", "catch_shift", "turns"]
+_RIVAL = 5  # an optimum whose objective is worse by more is no rival
 
 
-def outcome(fit: Fit, plan: Plan, base: dict[str, Any] | None = None) -> dict[str, Any]:
-    """The status and the advice; and whether they differ from the `base`'s by enough to matter."""
-    status = fit.series.T[first_forecast_year(fit.data, plan)]
-    found = {**status[_COLUMNS[:2]], "msy": math.exp(fit.log_points(fit.point.theta)[2])}
-    try:
-        advice = advise(fit, plan)
-        found |= {"zone": advice.zone, "catch": advice.catch}
-    except InputError:  # this stock cannot give the interim catch, or puts the reference points out of order
-        found |= {"zone": None, "catch": math.nan}
-    base = base or found
-    # Beside a closure any catch is an infinite change, so a small one is judged against a part of the MSY.
-    shift = abs(found["catch"] - base["catch"]) / max(found["catch"], base["catch"], base["msy"] / 4)
-    # A stock that sits on a boundary would cross it for any reason.
-    crosses = found["zone"] not in (None, base["zone"]) and abs(found["b_bmsy"] / base["b_bmsy"] - 1) > 0.05
-    return found | {"catch_shift": shift, "turns": bool(shift > _TURNS or crosses)}
+def cases(fits: list[Fit], plan: Plan, swept: Sequence[str]) -> Iterator[Case]:
+    """`fits` has the chosen optimum first, and `swept` names the swept-area indices."""
+    best, *others = dict.fromkeys(fits)
+    for name, change, priors in _other_priors(best, swept):
+        fit = best.refit(best.data, priors)
+        yield Case(PRIOR + name, change, advise(fit, plan) if fit and fit.converged else "no proper optimum")
+    for fit in others:
+        if fit.stationary and (worse := fit.point.value - best.point.value) < _RIVAL:
+            change = f"another optimum, whose negative log likelihood differs by {ices(abs(worse))}"
+            yield Case(OPTIMUM, change, advise(fit, plan))
 
 
-def _moves(fit: Fit, swept: Sequence[str]) -> Iterator[tuple[str, str, dict[str, Prior | None]]]:
-    """The name of a prior, what is done to it, and the priors that this changes."""
-    priors = fit.likelihood.priors
+def _other_priors(fit: Fit, swept: Sequence[str]) -> Iterator[tuple[str, str, Priors]]:
+    """The name of a prior, what it is changed to, and all the priors after that."""
+    priors = dict(fit.likelihood.priors)
     groups = {name: [name] for name in priors}
     # Several catchabilities' priors hold the scale together, so that no one of them seems to.
     if len(catchabilities := [name for name in priors if name.startswith("q.")]) > 1:
         groups["q"] = catchabilities
     for group, names in groups.items():
-        for change, sign in (("lowered", -1), ("raised", 1)):
-            factors = {name: math.exp(sign * max(priors[name].sd, _LEAST_MOVE)) for name in names}
-            yield (
-                group,
-                change,
-                {n: Prior(priors[n].median * factor, priors[n].sd) for n, factor in factors.items()},
-            )
+        for sign in (-1, 1):
+            moved = {name: _moved(priors[name], sign) for name in names}
+            yield group, _described(moved), priors | moved
         if group.partition(".")[0] in ON_THE_STOCK:
-            yield group, "removed", dict.fromkeys(names)
+            yield group, "no such prior", {name: each for name, each in priors.items() if name not in names}
     # To have no prior is a choice too, if it lets a survey catch more than there is.
     if not catchabilities and any(fit.estimates["estimate"][f"q.{name}"] > 1 for name in swept):
-        yield "q", "set", {f"q.{name}": _TRAWL for name in swept}
+        added = {f"q.{name}": _TRAWL for name in swept}
+        yield "q", f"{_described(added)} in place of no prior", priors | added
 
 
-def by_prior(fit: Fit, plan: Plan, swept: Sequence[str]) -> pd.DataFrame:
-    """A row for the fit as it is, and for each change to a prior. `swept` names the swept-area indices."""
-    base = outcome(fit, plan)
-    rows = [{"prior": "", "change": "as given", "note": "", **base}]
-    for name, change, moved in _moves(fit, swept):
-        other = fit.refit(fit.data, {k: v for k, v in {**fit.likelihood.priors, **moved}.items() if v})
-        found = outcome(other, plan, base) if other and other.converged else {"note": "no proper optimum"}
-        medians = {each.median for each in moved.values() if each}
-        median = medians.pop() if len(medians) == 1 else math.nan
-        rows.append({"prior": name, "change": change, "median": median, "turns": False, "note": ""} | found)
-    return pd.DataFrame(rows, columns=["prior", "change", "median", *_COLUMNS, "note"])
+def _moved(prior: Prior, sign: int) -> Prior:
+    return Prior(prior.median * math.exp(sign * max(prior.sd, _LEAST_MOVE)), prior.sd)
 
 
-def by_start(fits: list[Fit], plan: Plan) -> pd.DataFrame:
-    """A row for each place at which a search ended, with the chosen one first."""
-    base, rows = outcome(fits[0], plan), []
-    for fit, count in Counter(fits).items():
-        row = {
-            "starts": count,
-            "nll_change": fit.point.value - fits[0].point.value,
-            "converged": fit.converged,
-        }
-        rows.append(row | (outcome(fit, plan, base) if fit.stationary else {"turns": False}))
-    return pd.DataFrame(rows, columns=["starts", "nll_change", "converged", *_COLUMNS])
+def _described(priors: Priors) -> str:
+    kind = "a median" if any(each.sd for each in priors.values()) else "a fixed value"
+    return f"{kind} of {' or '.join(dict.fromkeys(three_figures(each.median) for each in priors.values()))}"

@@ -1,6 +1,7 @@
 """The production model's method and results, in words."""
 
 from scrbook.advice import text as advice_text
+from scrbook.advice.assumptions import most
 from scrbook.methods.production.analysis import ProductionModel
 from scrbook.methods.production.priors import meaning
 from scrbook.text.numbers import ices, three_figures, with_range
@@ -81,7 +82,13 @@ def summary(stock: ProductionModel) -> list[str]:
         failed = [each.finding for each in stock._acceptance if each.status == "fail"]
         return [stock._advised["sentence"], failed[0]]
     _, *rest = advice_text.summary(stock._advice)
-    return [stock._advised["sentence"], status(stock), msy(stock), *rest]
+    return [
+        stock._advised["sentence"],
+        status(stock),
+        msy(stock),
+        *rest,
+        most(stock._advice, stock.assumptions),
+    ]
 
 
 def values(stock: ProductionModel) -> dict[str, str]:
