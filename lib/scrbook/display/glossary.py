@@ -34,7 +34,9 @@ HEADINGS = {
 
 # Forms are those of numbers.formatted. Any other column gets as many decimals as its values need.
 FORMS = {
-    **dict.fromkeys(["age", "compared_at", "last_year", "line", "month", "year", "year_class"], ".0f"),
+    **dict.fromkeys(
+        ["age", "compared_at", "last_catch_year", "last_year", "line", "month", "year", "year_class"], ".0f"
+    ),
     **dict.fromkeys(["estimate", "lsmean", "se", "se_mean"], ".4f"),
     **dict.fromkeys(["f", "f_type1", "t"], ",.2f"),
     **dict.fromkeys(["p", "p_type1"], "p"),

@@ -204,8 +204,10 @@ class ProductionModel(Analysis):
             return record
         past, peeled = made.get("hindcast"), made.get("peeled", {}).values()
         found = [*self.checks(), *(each.check() for each in peeled if len(each.peels))]
-        if past and past.too_high:  # that says the same, and what it means for the catch
-            found = [each for each in found if each.name != "Recent production"]
+        if past and past.too_high:  # it says what these do, and what that means for the catch
+            found = [
+                each for each in found if each.name not in ("Recent production", "Retrospective pattern")
+            ]
         sentence = despite(record["sentence"], past)
         return record | {"sentence": f"{sentence} {checks.caution(found, self.assumptions)}".strip()}
 

@@ -20,6 +20,7 @@ from scrbook.text.phrases import capitalized, counted, listed, spans
 _GUIDE = (
     "Fix n at 2, and give priors on r, bkfrac, sdb, sdi and sdc, as the config that scrbook init writes does."
 )
+IF_POOR = "Do not count on the growth that is forecast. Compare a run from a later first_year."
 _ANCHOR = (
     "prior on catchability would settle it: add to priors a median and an SD for q.{}, from what is known of "
     "the gear."
@@ -55,7 +56,7 @@ def caution(found: Iterable[Check], assumptions: pd.DataFrame) -> str:
     doubts = [f"it turns on {' and on '.join(turns)}"] if turns else []
     warned = {each.name.partition(" (")[0]: each.size for each in found if each.status != "pass"}
     doubts += [words.format(size=warned[name]) for name, words in _DOUBTS.items() if name in warned]
-    return f"Treat the advice with caution: {'; '.join(doubts)}." if doubts else ""
+    return f"Treat this result with caution: {'; '.join(doubts)}." if doubts else ""
 
 
 def acceptance(fits: list[Fit], year: int) -> list[Check]:
@@ -165,8 +166,7 @@ def production(fit: Fit) -> Iterator[Check]:
                 f"Since {first:.0f}, the stock has produced less than its curve, by {-z:.1f} standard errors."
             )
         meaning = "If productivity has fallen, the reference points are out of date and the forecast is too hopeful."
-        remedy = "Do not count on the growth that is forecast. Compare a run from a later first_year."
-        yield caveat("Recent production", passed, finding, meaning, remedy, size=abs(z), see="production")
+        yield caveat("Recent production", passed, finding, meaning, IF_POOR, size=abs(z), see="production")
 
 
 def catchability(fit: Fit, swept: Iterable[str], stated: bool) -> Iterator[Check]:

@@ -6,7 +6,7 @@ from scrbook.advice import items
 from scrbook.display.items import Presentation
 from scrbook.display.report import Report
 from scrbook.display.tables import ranged_column
-from scrbook.methods.production import figures, text
+from scrbook.methods.production import checks, figures, text
 from scrbook.methods.production.analysis import ProductionModel
 from scrbook.methods.production.residuals import residual_tests
 from scrbook.text.numbers import ices, three_figures, with_range
@@ -93,8 +93,7 @@ def assumptions(report: Report, stock: ProductionModel) -> None:
 
 
 def hindcast(report: Report, stock: ProductionModel) -> None:
-    remedy = "Productivity may have fallen. Show the meeting both catches, and try a later first_year."
-    items.hindcast(report, stock.hindcast, remedy)
+    items.hindcast(report, stock.hindcast, f"Productivity may have fallen. {checks.IF_POOR}")
 
 
 _OWN = (method, summary, fit, production, estimates, reference_points, residuals, assumptions, hindcast)
