@@ -16,7 +16,7 @@ from scrbook.methods.length.checks import fit as tests
 from scrbook.methods.length.checks.level import level_checks
 from scrbook.methods.length.fit import LengthFit, fit_lengths
 from scrbook.methods.length.parameters import Model
-from scrbook.methods.length.refits import fits_by_m, peel, profile_m
+from scrbook.methods.length.refits import fits_by_m, peel, peeler, profile_m
 from scrbook.reports.skagerrak_length_model.recommended_stand_in import SimulatedStock
 from scrbook.reports.skagerrak_length_model.stand_in import recovery
 
@@ -42,7 +42,8 @@ def raised(fit: LengthFit) -> list[Check]:
         *level_checks(fit),
     ]
     found += [
-        each.check(f"Retrospective {name}") for name, each in peel(fit, 5, fit.model.data.peeled).items()
+        each.check(f"Retrospective {name}")
+        for name, each in peel(fit, 5, peeler(fit, fit.model.data.peeled)).items()
     ]
     found.append(
         tests.profile_check(profile_m(fit, fits_by_m(fit, [0.8, 1.2])), 0.75, tests.critical_difference(fit))

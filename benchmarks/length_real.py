@@ -15,7 +15,7 @@ from scrbook.checks import Check
 from scrbook.inputs import read_catch_totals, read_lengths
 from scrbook.methods.length import Choices, LengthModel, Observations, Stock, observe
 from scrbook.methods.length.fit import LengthFit, fit_lengths
-from scrbook.methods.length.refits import JITTER_SD, SAME_OPTIMUM, peel, shift
+from scrbook.methods.length.refits import JITTER_SD, SAME_OPTIMUM, peel, peeler, shift
 from scrbook.methods.length.start import with_best_growth
 from scrbook.reports.skagerrak_length_model.paper import table1
 
@@ -66,7 +66,7 @@ def returning_starts(fit: LengthFit, sd: float, scan: bool) -> int:
 
 def every_check(model: LengthModel) -> list[Check]:
     """Those of a whole report: of the fit, of five peels and of the profile over M."""
-    peeled = peel(model.fit, 5, model.data.peeled)
+    peeled = peel(model.fit, 5, peeler(model.fit, model.data.peeled))
     found = [
         each.check(f"Retrospective pattern ({name})")
         for name, each in zip(("SSB", "Fbar"), peeled.values(), strict=True)

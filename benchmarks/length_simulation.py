@@ -14,7 +14,7 @@ from scrbook.methods.length import Choices, LengthModel, Stock, observe
 from scrbook.methods.length.fit import fit_lengths
 from scrbook.methods.length.parameters import Model
 from scrbook.methods.length.per_recruit import Fishery
-from scrbook.methods.length.refits import peel
+from scrbook.methods.length.refits import peel, peeler
 from scrbook.reports.skagerrak_length_model.stand_in import SPREAD, K, recovery, simulate, simulated_stock
 
 OTHER_CHOICES = [
@@ -47,7 +47,10 @@ def scores(results: list[pd.DataFrame]) -> pd.DataFrame:
 def advice_recovery(model: LengthModel) -> pd.DataFrame:
     """F0.1, and the first forecast year at F0.1, beside what the simulated stock would give."""
     state, advice = simulated_stock()[1], model.advice()
-    to_20, fishery = (Fishery(Stock(), state["selectivity"][0], K, SPREAD, age) for age in (20, 4))
+    to_20, fishery = (
+        Fishery(Stock(), state["selectivity"][0], K, SPREAD, age, m=Stock().natural_mortality)
+        for age in (20, 4)
+    )
     f01, numbers = to_20.f01(), state["numbers"][-1]
     left = numbers * np.exp(-fishery.mortality(f01))
     true = {
@@ -76,7 +79,7 @@ def main(count: int) -> None:
         raised.update(
             f"{check.status}: {check.name}" for check in every_check(model) if check.status != "pass"
         )
-        rhos.append(peel(model.fit, 5, data.peeled)["ssb"].rho)
+        rhos.append(peel(model.fit, 5, peeler(model.fit, data.peeled))["ssb"].rho)
     print(f"The whole assessment, on {count} data sets\n{scores(results).to_string()}")
     print(f"Checks that did not pass: {dict(raised)}")
     print(

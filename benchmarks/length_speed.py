@@ -17,7 +17,7 @@ import length_other_stocks
 import numpy as np
 import pandas as pd
 from length_real import real_observations
-from length_stocks import STOCKS, draw
+from length_stocks import Stock, draw
 from threadpoolctl import threadpool_limits
 
 from scrbook.methods.length import choices_for, observe, stock_for
@@ -122,7 +122,10 @@ def our_seconds(model: Model) -> float:
 
 def models() -> dict[str, Model]:
     catch, totals, survey = SimulatedStock().sample().values()
-    closure, whole = draw(STOCKS["closure"], 0), {"catch_lengths": None, "survey_lengths": None}
+    closure, whole = (
+        draw(Stock(closed=(2009, 2010, 2011, 2019, 2020)), 0),
+        {"catch_lengths": None, "survey_lengths": None},
+    )
     data = {
         "paper, stand-in": observe(*simulate().values()),
         "recommended, stand-in": observe(catch, survey, totals, **whole),

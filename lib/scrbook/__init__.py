@@ -26,6 +26,7 @@ _HOMES = {
     "read_indices": "inputs",
     "read_lengths": "inputs",
     "read_logbooks": "inputs",
+    "read_natural_mortality": "inputs",
     "read_outlines": "inputs",
     "read_series": "inputs",
     "read_strata": "inputs",

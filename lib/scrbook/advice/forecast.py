@@ -214,7 +214,10 @@ class Forecast(Advice):
         def held(name: str, option: Option) -> Option:
             if option.in_tonnes or not (option.held or wanders):
                 return option
-            return replace(option, rate=lambda now: self._chosen[name][now.i])
+            if wanders or not option.follows:
+                return replace(option, rate=lambda now: self._chosen[name][now.i])
+            point, value = option.follows, self.values[option.follows]
+            return replace(option, rate=lambda now: self._chosen[name][now.i] * (now.points[point] / value))
 
         options = {name: held(name, each) for name, each in self._offered.items()}
         if (framework := self.points.framework) and framework.percentile:

@@ -19,7 +19,8 @@ from scrbook.text.phrases import counted, spans
 NAME = "Hindcast of forecasts"
 FEWEST = 3  # forecasts
 EARLY = 0.6  # the first part of the years, over which a peel is put on the full fit's scale
-# The forecasts' mean error warns beyond this many standard errors of one forecast, and beyond this factor.
+# The forecasts' mean error warns beyond this many standard errors of one forecast, if the stock was overestimated
+# by this factor too. Both were set on simulated stocks.
 CHANCE, LEAST_BIAS = 1.0, 1.1
 _REACH = 20.0  # no stock is sought further than this factor from its estimate
 _COLUMNS = ["last_catch_year", "year", "catch", "forecast", "estimate", "ratio", "stock_share", "note"]
@@ -30,7 +31,7 @@ class Hindcast:
     """One-year forecasts from earlier data and the catch that was really taken, beside today's estimates.
 
     In `table`, `stock_share` is the multiple of its estimate that the stock would have had to be, for that forecast
-    to come true. It is far nearer to lognormal than the `ratio`, which a large catch can drive to zero.
+    to come true. It is nearer to 1 than the `ratio`, since a fixed catch magnifies an error.
     """
 
     advice: Forecast
@@ -64,8 +65,9 @@ class Hindcast:
 
     @property
     def too_high(self) -> bool:
-        bias = -math.log(self.share) if len(self.compared) >= FEWEST else 0
-        return bias > math.log(LEAST_BIAS) and bias > CHANCE * self.error
+        if len(self.compared) < FEWEST or self.share > 1 / LEAST_BIAS:
+            return False
+        return math.log(self.ratio) > CHANCE * self.error
 
     @cached_property
     def corrected(self) -> Forecast:

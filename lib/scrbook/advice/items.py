@@ -14,7 +14,7 @@ from scrbook.advice.hindcast import Hindcast
 from scrbook.display.report import Report
 from scrbook.display.tables import ranged_column
 from scrbook.text.numbers import MISSING, ices, probability, stated, three_figures, with_range
-from scrbook.text.phrases import capitalized, listed, under
+from scrbook.text.phrases import capitalized, counted, listed, under
 
 
 def shared(advice_of: Callable[[Any], Advice | None]) -> dict[str, Callable[[Report, Any], None]]:
@@ -151,8 +151,8 @@ def risks(report: Report, advice: Advice) -> None:
     report.table(table, "risks", caption, show=arranged, supplement=not advice.points.framework)
 
 
-def assumptions(report: Report, advice: Forecast, table: pd.DataFrame) -> None:
-    """`table` is from `rests_on`. It is empty if the advice is withheld."""
+def assumptions(report: Report, advice: Forecast, table: pd.DataFrame, minor: str = "") -> None:
+    """`table` is from `rests_on`. It is empty if the advice is withheld. A `minor` assumption shows if it matters."""
     if len(table) < 2:
         return
     terms, against = advice.terms, yardstick(advice)[0]
@@ -174,7 +174,9 @@ def assumptions(report: Report, advice: Forecast, table: pd.DataFrame) -> None:
     if any(not (each.statistic or each.estimate) for each in advice.points.values()):
         caption += " Reference points that were given as numbers are held, though they too would change."
     report.section("What the advice rests on", 3)
-    arranged = _filled(pd.DataFrame(shown))
+    if (hidden := (table["assumption"] == minor) & ~table["matters"]).any():
+        caption += f" The download also has {counted(hidden.sum(), 'lesser change')} to {minor}."
+    arranged = _filled(pd.DataFrame(shown)[~hidden])
     report.table(table, "assumptions", caption, show=arranged, finding=most(advice, table))
 
 

@@ -69,6 +69,7 @@ class Option:
     impossible: str = ""  # why its rate may be missing
     # A rate chosen from the estimated biomass is chosen once: the stock's errors then show in what it leaves.
     held: bool = False
+    follows: str = ""  # the point whose error such a rate shares
     in_tonnes: bool = False
 
 
@@ -106,7 +107,7 @@ def by_rules(points: Points, values: Mapping[str, float]) -> dict[str, Option]:
                 return chosen
             return 0.0 if now.year.after(0).biomass <= limit else rate_leaving(now.year, limit)
 
-        return Option(rate, "the interim catch cannot be taken", held=True)
+        return Option(rate, "the interim catch cannot be taken", held=True, follows=points.target)
 
     if not (rule := points.rule(values)):
         return {}

@@ -52,7 +52,7 @@ class LengthModel(Fitted):
 
     @cached_property
     def retrospectives(self) -> dict[str, Retrospective]:
-        return refits.peel(self.fit, self.peels, self.data.peeled)
+        return refits.peel(self.fit, self.peels, refits.peeler(self.fit, self.data.peeled))
 
     def series_up_to(self, year: int, last_catch_year: int) -> pd.DataFrame:
         return refits.fit_part(self.fit, self.data.until(last_catch_year, year)).series

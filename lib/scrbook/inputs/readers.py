@@ -184,6 +184,30 @@ def read_indices(paths: Paths, *, name: str = "indices", **options: Unpack[Optio
 
 
 @with_shared_arguments
+def read_natural_mortality(
+    paths: Paths, *, name: str = "natural_mortality_data", **options: Unpack[Options]
+) -> Dataset:
+    """Read m, per year, with year, age or both, from a long table or a matrix of years by ages.
+
+    Args:
+        {shared}
+
+    Example:
+        >>> read_natural_mortality("predation.csv", columns={"m": "M_total"})
+    """
+    absent = []
+    for keys in (("year", "age"), ("year",), ("age",)):
+        schema = Schema((*keys, "m"), keys=keys, across="age" if len(keys) > 1 else "", series=True)
+        try:
+            return assemble(paths, name, schema, **options)
+        except InputError as error:
+            if "no column" not in str(error):
+                raise
+            absent.append(error)
+    raise InputError(f"{name} needs m, with year, age or both. {absent[1]}")
+
+
+@with_shared_arguments
 def read_series(
     paths: Paths,
     *,

@@ -14,7 +14,7 @@ from scrbook.methods.length.text import results
 def flat_fishery(m, selectivity=1.0):
     """Every age fished and weighing alike, so that yield per recruit is W F / (F + M)."""
     stock = Stock(natural_mortality=m, length_zero=29 - 1e-9)
-    return Fishery(stock, np.full(5, selectivity), k=1, spread=1, oldest_age=200)
+    return Fishery(stock, np.full(5, selectivity), k=1, spread=1, oldest_age=200, m=stock.natural_mortality)
 
 
 @pytest.mark.parametrize(("m", "selectivity"), [(0.2, 1), (0.75, 1), (1.5, 1), (0.75, 0.5)])

@@ -87,7 +87,9 @@ def test_the_risk_to_blim_is_that_found_by_drawing_stocks_and_taking_the_catch(a
     row, below = advice.catch_options.iloc[1], []
     for x in np.random.default_rng(1).multivariate_normal(fit.point.x, fit.covariance, 600):
         state = fit.likelihood.evaluate(x)
-        fishery = Fishery(Stock(), state["selectivity"][0], float(state["k"]), float(state["spread"]), 4)
+        fishery = Fishery(
+            Stock(), state["selectivity"][0], float(state["k"]), float(state["spread"]), 4, m=0.75
+        )
         numbers, grid = np.r_[advice.recruits, state["survivors"]], np.linspace(0, 8, 200)
         fbar = np.interp(row["catch"], fishery.catch(numbers, grid), grid)
         below.append((numbers * np.exp(-fishery.mortality(fbar)))[:-1] @ fishery.spawning_weight[1:] < 12_000)

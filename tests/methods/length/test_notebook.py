@@ -39,6 +39,14 @@ def test_the_worked_estimates_agree_under_other_settings(parameters):
     assert verdicts(**parameters) == ["pass"] * 3
 
 
+def test_the_worked_estimates_agree_with_a_season_and_m_by_year_and_age(tmp_path):
+    (file := tmp_path / "m.csv").write_text(
+        "year,0,1,2\n2014,1.1,0.9,0.7\n2015,1.2,1,0.8\n", encoding="utf-8"
+    )
+    given = {"natural_mortality": 0.75, "natural_mortality_data": [file], "fishing_months": [11, 3]}
+    assert verdicts(method="recommended", **given) == ["pass"] * 3
+
+
 def test_a_fault_in_the_catch_equation_is_caught(monkeypatch):
     by_step = equations._catch_by_step
     monkeypatch.setattr(equations, "_catch_by_step", lambda numbers, f, z: by_step(numbers, f, 1.001 * z))

@@ -4,7 +4,7 @@ import pytest
 from scrbook import LengthAssessment, read_indices
 from scrbook.inputs import read_catch_totals, read_lengths
 from scrbook.methods.length import Choices, LengthModel, choices_for, observe, stock_for
-from scrbook.methods.length.refits import peel
+from scrbook.methods.length.refits import peel, peeler
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +57,7 @@ def test_the_recommended_method_is_fit_for_advice(frames):
     assert model.fit.nll == pytest.approx(-2728.60068, abs=1e-3)  # TMB, benchmarks/length_tmb_recommended.cpp
     assert not model.failures
     assert model.starts.query("start == 'jitter'")["at_best"].all()
-    assert all(abs(each.rho) < 0.2 for each in peel(model.fit, 5, data.peeled).values())
+    assert all(abs(each.rho) < 0.2 for each in peel(model.fit, 5, peeler(model.fit, data.peeled)).values())
     assert model.fit.catch_ratios.between(0.9, 1.1).all()
     assert model.advice().catch_options.filter(like="catch").notna().all(axis=None)
 
@@ -93,3 +93,24 @@ def test_the_anchoveta_follows_its_accepted_assessment(shared):
     assert not assessment.fitted.failures
     assert ours.corr(accepted) >= 0.8
     assert 0.5 < (ours / accepted).median() < 2
+
+
+def test_the_sardines_prior_anchors_its_level_and_the_remedy_works(shared):
+    # The settings are those of the data's own notes. The survey's L50 ran to 166 mm in version 1.2, which failed.
+    folder = shared / "real" / "lengths" / "chile_sardina_austral"
+    lengths = (read_lengths(folder / f"{name}.csv") for name in ("catch", "survey"))
+    others = read_catch_totals(folder / "totals.csv"), read_indices(folder / "indices.csv")
+    assessment = LengthAssessment(*lengths, *others, method="recommended").biology(
+        natural_mortality=0.83, length_infinity=177, length_zero=19, weight_a=7.2501e-06, weight_b=2.9883,
+        maturity_l50=135.24, maturity_slope=0.1918, maturity_from_age=0, fbar_ages=(2, 4),
+    )  # fmt: skip
+    priors = {"index_catchability": {"survey": 0.65}, "index_catchability_sd": {"survey": 0.15}}
+    assessment = assessment.select(as_shares=["catch", "survey"]).model(
+        selectivity_breaks=[2010, 2013], **priors
+    )
+    accepted = pd.read_csv(folder / "accepted.csv", index_col="year")["ssb_1jan"]
+    for prior, held in ((None, ["warn"]), ([100, 10], [])):
+        stock = assessment.model(survey_l50=prior).search(jitters=0)
+        assert not stock.fitted.failures
+        assert [each.status for each in stock.checks() if each.name == "Survey selectivity"] == held
+        assert 0.5 < (stock.series["SSB (t)"] / accepted).median() < 2

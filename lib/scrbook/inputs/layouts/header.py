@@ -26,6 +26,7 @@ _ALIASES = {
     "effort": ("efforth", "efforthr", "efforthrs", "efforthours"),
     "catch_t": ("catchtonnes",),
     "length": ("lengthmm", "lengthcm"),
+    "m": ("naturalmortality", "natmor", "mortality"),
     "index_name": ("series", "survey", "name", "fleet"),
     "se_log": ("logse",),
     "females": ("female", "f", "nfemale", "nfemales"),

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from scrbook.advice import Estimates, Forecast, Logs, Model, State
+from scrbook.advice.hindcast import Hindcast, hindcast
 from scrbook.checks import Check, check
 from scrbook.methods.length.fit import LARGEST_LOG_SE, LengthFit
 from scrbook.methods.length.options import KINDS, Outlook, Year
@@ -17,8 +18,11 @@ from scrbook.methods.length.per_recruit import LARGEST_F01, Fishery, FisheryByLe
 from scrbook.text.phrases import listed
 
 FAILED = "the fit failed its checks"
-TAKEN_AS_KNOWN = ("M", "maturity", "the form of the model")
+TAKEN_AS_KNOWN = ("maturity", "the form of the model")
+M_LEVERAGE = 4  # the most by which a log catch is expected to move, for a step in log M
 FURTHEST_POINT = 10  # a given biomass this many times beyond the stock's whole range is in another unit
+
+Results = dict[str, tuple[np.ndarray, np.ndarray]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,20 +36,30 @@ class Advice:
 
     @cached_property
     def _shared(self) -> Forecast:
+        return self._forecast(self._estimates)
+
+    @property
+    def _without_errors(self) -> Forecast:
+        """For a refit, of which only the estimates are wanted."""
+        return self._forecast(Estimates(self._logs, None))
+
+    def _forecast(self, estimates: Estimates) -> Forecast:
         model, data = self.fit.model, self.fit.model.data
         described = Model(
-            self._estimates,
+            estimates,
             self._state,
             first_year=data.last_catch_year + 1,
             past={"biomass": data.years.tolist(), "rate": data.fished_years.tolist()},
             targets=["F0.1"],
             catches={"fixed catch": self.fixed_catch},
             last_fished=model.last_fished if self.reopening else None,
-            largest_log_se=LARGEST_LOG_SE,
+            # The prior on M widens the limits, and does not make the approximation any worse.
+            largest_log_se=math.hypot(LARGEST_LOG_SE, M_LEVERAGE * model.stock.natural_mortality_sd),
         )
         withheld = "" if self.with_intervals else FAILED
+        known = TAKEN_AS_KNOWN if model.stock.natural_mortality_sd else ("M", *TAKEN_AS_KNOWN)
         return Forecast(
-            described, self.outlook, self.outlook._points, withheld=withheld, takes_as_known=TAKEN_AS_KNOWN
+            described, self.outlook, self.outlook._points, withheld=withheld, takes_as_known=known
         )
 
     @property
@@ -79,8 +93,39 @@ class Advice:
     @property
     def newest(self) -> float:
         """The numbers at the first age in the first forecast year."""
-        logs = self._estimates.logs
+        logs = self._logs
         return math.exp(logs.get("newest", logs["recruits"])[0])
+
+    @property
+    def mortality(self) -> pd.Series:
+        """M by age, for the forecast and the reference points: that of the forecast's first year."""
+        model = self.fit.model
+        ages = np.arange(model.stock.ages[0], self.outlook.oldest_age + 1)
+        return pd.Series(model.stock._mortality([model.data.last_catch_year + 1], ages)[0], ages)
+
+    @cached_property
+    def _unseen(self) -> tuple[list[int], float, float]:
+        """The classes that the summary withholds; and their share of the advised catch, and of the SSB left.
+
+        Each class is named by the year of its recruitment.
+        """
+        model, shared = self.fit.model, self._shared
+        stock, first = model.stock, model.data.last_catch_year + 1
+        recruited = first - stock.age_range[1:] + stock.recruitment_age
+        born = recruited - stock.recruitment_age + stock.ages[0]
+        unseen = np.isin(recruited, model.data.years[self.fit.unseen("recruitment")])
+        unseen |= np.isin(born, model.data.years[self.fit.unseen("births")]) & (
+            recruited > model.data.years[-1]
+        )
+        without = self._logs | {"survivors": np.where(unseen, -np.inf, self._logs["survivors"])}
+        rates, results = shared._chosen[shared.option][: 1 + self.outlook.has_interim], []
+        for year in (self._state(logs).first for logs in (without, self._logs)):
+            for rate in rates:
+                tonnes, year = year.catch(rate), year.after(rate)
+            results.append(np.array([tonnes, year.biomass]))
+        with np.errstate(invalid="ignore"):
+            catch, ssb = np.nan_to_num(1 - results[0] / results[1])
+        return sorted(recruited[unseen].tolist()), catch, ssb
 
     @property
     def reopening(self) -> bool:
@@ -95,11 +140,11 @@ class Advice:
     @property
     def recruits(self) -> float:
         """The numbers at the first age that each forecast year is given."""
-        return math.exp(self._estimates.logs["recruits"][0])
+        return math.exp(self._logs["recruits"][0])
 
     @property
     def f01(self) -> float:
-        return self._fishery(self._estimates.logs, self.outlook.oldest_age).f01()
+        return self._fishery(self._logs, self.outlook.oldest_age).f01()
 
     @cached_property
     def fixed_catch(self) -> float:
@@ -112,7 +157,7 @@ class Advice:
     @cached_property
     def curve(self) -> pd.DataFrame:
         """Grams per recruit at the first age, far enough to show F0.1."""
-        fishery = self._fishery(self._estimates.logs, self.outlook.oldest_age)
+        fishery = self._fishery(self._logs, self.outlook.oldest_age)
         fbar = np.linspace(0, np.nanmax([self.outlook.largest_f, 1.1 * self.f01]), 201)
         grams = 1e6 / fishery.stock.number_unit
         columns = {"yield": fishery.yield_per_recruit(fbar), "ssb": fishery.ssb_per_recruit(fbar)}
@@ -184,28 +229,29 @@ class Advice:
 
     def _fishery(self, logs: Logs, oldest_age: int) -> Fishery:
         selectivity = tuple(np.exp(logs["selectivity"]))
-        return self._fisheries(selectivity, math.exp(logs["k"][0]), math.exp(logs["spread"][0]), oldest_age)
+        k, spread, m = (math.exp(logs[name][0]) for name in ("k", "spread", "m"))
+        return self._fisheries(selectivity, k, spread, m, oldest_age)
 
     @cached_property
     def _fisheries(self) -> Callable[..., Fishery]:
         """Most nudges move only numbers, and find their fishery and its F0.1 ready."""
-        model = self.fit.model
+        model, mortality = self.fit.model, self.mortality.to_numpy()
 
         @cache
-        def fishery(selectivity: tuple[float, ...], k: float, spread: float, oldest_age: int) -> Fishery:
+        def fishery(
+            selectivity: tuple[float, ...], k: float, spread: float, m: float, oldest_age: int
+        ) -> Fishery:
             basis = (model.stock, np.array(selectivity), k, spread, oldest_age)
-            return (
-                FisheryByLength(*basis, model.grids["catch"].edges, model.steps)
-                if model.by_length
-                else Fishery(*basis)
-            )
+            by_age = m * mortality[: oldest_age + 1 - model.stock.ages[0]]
+            if model.by_length:
+                return FisheryByLength(*basis, model.grids["catch"].edges, model.season, m=by_age)
+            return Fishery(*basis, m=by_age)
 
         return fishery
 
-    @cached_property
-    def _estimates(self) -> Estimates:
-        """The logarithms that advice depends on, and their covariance."""
-        model, fitted = self.fit.model, self.fit.log_results
+    def _taken_from(self, fitted: Results) -> Results:
+        """The logarithms that advice depends on, each with its slopes."""
+        model = self.fit.model
         results = {name: fitted[name] for name in ("survivors", "selectivity", "k", "spread")}
         # The last year with a real fishery, and the last year, which are mostly one.
         rows = np.unique([model.last_fished, model.data.last_catch_year]) - model.data.years[0]
@@ -219,12 +265,35 @@ class Advice:
         closed = model.data.closed[: len(model.data.fished_years)]
         results["past_biomass"] = fitted["ssb"]
         results["past_rate"] = np.where(closed, -np.inf, fitted["fbar"][0]), fitted["fbar"][1]
-        slopes = np.vstack([slope for _, slope in results.values()])
-        # Year classes not yet born are as variable as those of the past.
-        unborn = self.outlook.forecast_years + 1
-        variation = np.var(fitted["youngest"][0], ddof=1) * np.eye(unborn)
-        logs = {name: value for name, (value, _) in results.items()} | {"deviations": np.zeros(unborn)}
+        return results
+
+    @cached_property
+    def _logs(self) -> Logs:
+        """With "m", the true M over the assumed, and the "deviations" of the year classes not yet born."""
+        logs = {name: value for name, (value, _) in self._taken_from(self.fit.log_results).items()}
+        return logs | {"m": np.zeros(1), "deviations": np.zeros(self.outlook.forecast_years + 1)}
+
+    @cached_property
+    def _estimates(self) -> Estimates:
         if not self.with_intervals:  # the covariance is the costly part
-            return Estimates(logs, None)
-        covariance = block_diag(slopes @ self.fit.covariance @ slopes.T, variation)
-        return Estimates(logs, covariance, self.fit.degrees_of_freedom)
+            return Estimates(self._logs, None)
+        fit = self.fit
+        # The prior on M is one more source of error, with a variance of 1.
+        fitted = {
+            name: (value, np.c_[slopes, fit.by_m[name]]) for name, (value, slopes) in fit.log_results.items()
+        }
+        of_m = np.r_[np.zeros(len(fit.point.x)), fit.model.stock.natural_mortality_sd]
+        slopes = np.vstack([*(slope for _, slope in self._taken_from(fitted).values()), of_m])
+        # Year classes not yet born are as variable as those of the past.
+        variation = np.var(fitted["youngest"][0], ddof=1) * np.eye(len(self._logs["deviations"]))
+        covariance = block_diag(slopes @ block_diag(fit.covariance, 1) @ slopes.T, variation)
+        return Estimates(self._logs, covariance, fit.degrees_of_freedom)
+
+
+def hindcast_of(advice: Advice, earlier: Callable[[int], LengthFit], peels: int) -> Hindcast:
+    """`earlier` gives the fit as it stood some years before."""
+    given = advice.outlook
+    plain = Outlook(oldest_age=given.oldest_age, recruitment_years=given.recruitment_years, forecast_years=1)
+    weights = advice.fit.catch_weights.set_index("year")
+    taken = weights["reported"].fillna(weights["from_lengths"])
+    return hindcast(advice._shared, lambda years: Advice(earlier(years), plain)._without_errors, taken, peels)

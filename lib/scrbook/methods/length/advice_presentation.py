@@ -3,12 +3,16 @@
 import pandas as pd
 
 from scrbook.advice import items
+from scrbook.advice.assumptions import most
+from scrbook.advice.text import despite
 from scrbook.display.report import Report
 from scrbook.methods.length import tables
 from scrbook.methods.length.analysis import LengthAssessment
+from scrbook.methods.length.assumptions import OPEN_CHOICE
 from scrbook.methods.length.figures import advice as figures
 from scrbook.methods.length.tables import STYLE, in_three_figures, with_intervals
 from scrbook.methods.length.text import advice as text
+from scrbook.methods.length.text import results
 
 
 def yield_per_recruit(report: Report, assessment: LengthAssessment) -> None:
@@ -43,11 +47,41 @@ def forecast(report: Report, assessment: LengthAssessment) -> None:
         report.figure(figure, "forecast", caption, finding=text.forecast_finding(assessment.advice))
 
 
-def catch_options_by_m(report: Report, assessment: LengthAssessment) -> None:
+def assumptions(report: Report, assessment: LengthAssessment) -> None:
+    items.assumptions(report, assessment.advice._shared, assessment.assumptions, minor=OPEN_CHOICE)
+
+
+def hindcast(report: Report, assessment: LengthAssessment) -> None:
+    remedy = (
+        "The usual cause is a rising natural mortality: if you have evidence of one, give M by year in "
+        "natural_mortality_data. Unreported catch and a rising catchability look the same. Until the cause is in the "
+        "model, lean on the lower catch."
+    )
+    items.hindcast(report, assessment.hindcast, remedy)
+
+
+def summary(assessment: LengthAssessment) -> list[str]:
+    """A draft has made no refits, and says nothing of them."""
+    made, advice = vars(assessment), assessment.advice
+    doubts = [despite("", made.get("hindcast")).strip()]
+    if len(made.get("assumptions", ())):
+        doubts.append(most(advice._shared, assessment.assumptions))
+    return results.summary(assessment.fitted, advice, doubts)
+
+
+def catch_options_by_m(report: Report, assessment: LengthAssessment, shown: bool = True) -> None:
     table = assessment.fitted.options_by_m(assessment.outlook)
-    report.text(*text.under_each_m(table, assessment.outlook, assessment.advice._shared.option))
+    if shown:
+        report.text(*text.under_each_m(table, assessment.outlook, assessment.advice._shared.option))
     caption = f"The catch in {assessment.advice.option_year} under each option and each M, in tonnes."
-    report.table(table, "catch_options_by_m", caption, show=catches_by_m(table), supplement=True, **STYLE)
+    report.table(
+        table,
+        "catch_options_by_m",
+        caption,
+        show=catches_by_m(table) if shown else [],
+        supplement=True,
+        **STYLE,
+    )
 
 
 def catches_by_m(table: pd.DataFrame) -> pd.DataFrame:

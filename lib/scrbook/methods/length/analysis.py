@@ -1,6 +1,6 @@
 """The length-based assessment as one value, from the records as read to the advice."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -8,14 +8,16 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
+from scrbook.advice import text as advice_text
+from scrbook.advice.hindcast import Hindcast
 from scrbook.analysis.base import Analysis
 from scrbook.analysis.leave_one_out import LeaveOneOut, leave_one_out
 from scrbook.analysis.retrospective import Retrospective
 from scrbook.analysis.steps import step
 from scrbook.checks import Check
 from scrbook.inputs import Dataset
-from scrbook.methods.length import cuts, defaults, refits
-from scrbook.methods.length.advice import Advice
+from scrbook.methods.length import assumptions, cuts, defaults, mortality, refits
+from scrbook.methods.length.advice import Advice, hindcast_of
 from scrbook.methods.length.checks.fit import result_checks
 from scrbook.methods.length.fit import LengthFit, main_series
 from scrbook.methods.length.model import LengthModel
@@ -46,7 +48,7 @@ _SELECTION = (
 
 
 def _names(*kinds: Any) -> list[str]:
-    return [each.name for kind in kinds for each in fields(kind)]
+    return [each.name for kind in kinds for each in fields(kind) if not each.name.startswith("_")]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +61,7 @@ class LengthAssessment(Analysis):
         catch: Numbers at length in the catch, from `read_lengths`.
         survey: The same for the survey.
         totals: The yearly catch in tonnes, from `read_catch_totals`.
-        indices: Indices of biomass without lengths, from `read_indices`. They need the recommended method.
+        indices: Indices of biomass or numbers without lengths, from `read_indices`. They need the recommended method.
         method: "paper", or "recommended", which selects by length.
 
     Example:
@@ -71,7 +73,7 @@ class LengthAssessment(Analysis):
     relative: ClassVar[bool] = False
 
     _data = ("catch", "survey", "totals", "indices")
-    _refits = ("peeled", "left_out", "_sensitivities")
+    _refits = ("peeled", "hindcast", "left_out", "_sensitivities", "assumptions")
 
     catch: Dataset
     survey: Dataset
@@ -97,15 +99,17 @@ class LengthAssessment(Analysis):
         """
         return self
 
-    @step(takes=[*_names(Stock), *defaults.OGIVE])
+    @step(takes=[*_names(Stock), *defaults.OGIVE, mortality.NAME])
     def biology(self, **settings: Any) -> Self:
         """State what is known of the stock. What is not given is the Skagerrak shrimp's, with a warning.
 
         Args:
-            settings: `natural_mortality`, per year; `length_infinity` and `length_zero`, in mm;
+            settings: `natural_mortality`, per year; `natural_mortality_sd`, the SD of a lognormal prior on it;
+                `natural_mortality_data`, from `read_natural_mortality`; `length_infinity` and `length_zero`, in mm;
                 `growth_rate_bounds`; `weight_a` and `weight_b`, for grams from mm; `maturity` by age, or
-                `maturity_l50`, `maturity_slope` and `maturity_from_age`; `ages` and `fbar_ages`, the first and
-                last; `recruitment_age`; and `number_unit`, the animals in one unit of the catch.
+                `maturity_l50`, `maturity_slope` and `maturity_from_age`; `ssb_share`, such as 0.5 for females;
+                `ages` and `fbar_ages`, the first and last; `recruitment_age`; and `number_unit`, the animals in
+                one unit of the catch.
         """
         return self
 
@@ -116,7 +120,8 @@ class LengthAssessment(Analysis):
         Args:
             settings: `selectivity_breaks` and `catchability_breaks`, as years; `plus_group`; `survey_correlation`
                 and `catch_correlation`; `f_walk_sd`, `penalty_sd` and `catch_total_sd`. Under the
-                recommended method also `index_catchability` and `index_catchability_sd`, by index, and `model_form`.
+                recommended method also `index_catchability` and `index_catchability_sd`, by index,
+                `survey_l50`, `fishing_months` and `model_form`.
                 Under the paper's, `error_scale`, `oldest_start`, `selectivity_flat_from` and `catchability_flat_from`.
         """
         return self
@@ -206,7 +211,13 @@ class LengthAssessment(Analysis):
     @cached_property
     def stock(self) -> Stock:
         """The biology in force."""
-        return defaults.stock_for(self.method, **self._set("biology"))
+        given = self._set("biology")
+        stock = defaults.stock_for(self.method, **self._set("biology", but=mortality.NAME))
+        if mortality.NAME not in given:
+            return stock
+        return mortality.with_schedule(
+            stock, given[mortality.NAME].values, self.data, "natural_mortality" in given
+        )
 
     @cached_property
     def form(self) -> Form:
@@ -269,7 +280,27 @@ class LengthAssessment(Analysis):
     def _sensitivities(self) -> list[pd.DataFrame]:
         """The fits at other values of M, of the last age and of the open choices, which `fitted` keeps."""
         model = self.fitted
+        model.profile_checks()
         return [model.profile, model.by_last_age, *([model.sensitivity] if self._compares_choices else [])]
+
+    @cached_property
+    def assumptions(self) -> pd.DataFrame:
+        """What the advice rests on: the status and the catch with each assumption changed. Empty if a check fails."""
+        if self.fitted.failures:
+            return pd.DataFrame()
+        by_choice = self.fitted._fits_by_choice if self._compares_choices else {}
+        return assumptions.rests_on(self.advice, self.fitted._risen, by_choice)
+
+    @cached_property
+    def hindcast(self) -> Hindcast | None:
+        """Earlier years' forecasts beside today's estimates. None without peels, or if a check fails."""
+        if self.fitted.failures or not (peels := self._given("diagnose").get("peels", 5)):
+            return None
+        return hindcast_of(self.advice, self._earlier, peels)
+
+    @cached_property
+    def _earlier(self) -> Callable[[int], LengthFit]:
+        return refits.peeler(self.fitted.fit, lambda years: self.up_to(self.last_year - years).data)
 
     @cached_property
     def series(self) -> dict[str, pd.Series]:
@@ -285,7 +316,8 @@ class LengthAssessment(Analysis):
     @property
     def _advised(self) -> dict[str, Any]:
         if self._base is None or "advice" in vars(self):
-            return self.advice._shared.record
+            record = self.advice._shared.record
+            return record | {"sentence": advice_text.despite(record["sentence"], vars(self).get("hindcast"))}
         sound = all(each.status != "fail" for each in result_checks(self._refit))
         return Advice(self._refit, self.outlook, sound)._shared.record
 
@@ -299,12 +331,25 @@ class LengthAssessment(Analysis):
 
     @property
     def _in_force(self) -> dict[str, Any]:
-        given = {name: value for step in self._steps for name, value in self._set(step).items()}
-        chosen = {f"{name}_lengths": each.edges[[0, -2]].tolist() for name, each in self.data.sources.items()}
+        given = {
+            name: value
+            for step in self._steps
+            for name, value in self._set(step, mortality.NAME).items()
+            if name != "where"
+        }
+        chosen: dict[str, Any] = {
+            f"{name}_lengths": each.edges[[0, -2]].tolist() for name, each in self.data.sources.items()
+        }
         if not self.form.revised:
             chosen = {name: list(limits) for name, limits in PAPER_LENGTHS.items()}
         chosen["recruitment_years"] = self.outlook.classes_for(self.form)
-        follows = {"index_follows": {each.name: each.follows for each in self.data.indices}}
+        follows = {
+            "index_follows": {
+                each.name: each.follows + "_numbers" * each.in_numbers for each in self.data.indices
+            }
+        }
+        if self.stock._multiples is not None:  # the stock's own value is then a mean
+            chosen["natural_mortality"] = given.get("natural_mortality")
         return defaults.in_force(self.stock, self.form) | chosen | given | follows | {"method": self.method}
 
     @property
@@ -365,7 +410,7 @@ class LengthAssessment(Analysis):
 
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:
         """SSB and Fbar as they would have stood in each of the last `peels` years of catch."""
-        found = refits.peel(self.fitted.fit, peels, lambda years: self.up_to(self.last_year - years).data)
+        found = refits.peel(self.fitted.fit, peels, self._earlier)
         return dict(zip(self.short_names, found.values(), strict=True))
 
     def leave_one_out(self) -> dict[str, LeaveOneOut]:

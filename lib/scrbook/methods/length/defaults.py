@@ -67,7 +67,9 @@ def paper_model(model: LengthModel, biology: dict[str, Any], form: dict[str, Any
 
 def in_force(stock: Stock, choices: Form) -> dict[str, Any]:
     """The value of each setting that this run's method has."""
-    values = vars(stock) | vars(choices)
+    values = {
+        name: value for name, value in (vars(stock) | vars(choices)).items() if not name.startswith("_")
+    }
     if stock.maturity_l50 is None:
         del values["maturity_slope"]
     else:
@@ -78,6 +80,8 @@ def in_force(stock: Stock, choices: Form) -> dict[str, Any]:
 def borrowed_biology(stock: Stock, choices: Form, biology: dict[str, Any]) -> list[Check]:
     """A check for each part of the biology, which warns where a Skagerrak default stands in for the user's."""
     values, given, found = in_force(stock, choices), _given(biology), []
+    if stock._multiples is not None:
+        given["natural_mortality"] = stock.natural_mortality
     for part, (words, settings) in _BIOLOGY.items():
         names = [name for name in settings if name in values]
         unset = [name for name in names if name not in given]

@@ -14,10 +14,10 @@ from scrbook.methods.length.lengths import Grid
 from scrbook.methods.length.parameters import Model
 from scrbook.methods.length.selection import (
     STEPS,
+    gear_curve,
     length_key,
-    logistic,
     mid_steps,
-    selected_weight,
+    selected,
     spawning_weight,
     whole_range_key,
 )
@@ -35,7 +35,7 @@ class Fishing:
     catch: ca.MX
     catch_weight: ca.MX
     survey: ca.MX
-    index_biomass: ca.MX  # the tonnes that each value of each index follows
+    index_biomass: ca.MX  # the tonnes or numbers that each value of each index follows
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,10 @@ def project(model: Model, p: dict[str, ca.MX]) -> State:
     # Until a survey that follows the last catch, F stays as it was.
     closed = data.closed[np.minimum(np.arange(len(data.years)), len(data.fished_years) - 1)]
     fbar = ca.exp(latest_log_fbar(model, p)) * ca.DM(np.where(closed, 0.0, 1.0))
-    found = (_by_length if model.by_length else _by_age)(model, p, fbar, k, spread)
+    m = ca.DM(stock._mortality(data.years))
+    found = (_by_length if model.by_length else _by_age)(model, p, fbar, m, k, spread)
     last = len(data.fished_years) - 1
-    alive = found.numbers[last, :].T * ca.exp(-found.f[last, :].T - stock.natural_mortality)
+    alive = found.numbers[last, :].T * ca.exp(-found.f[last, :].T - m[last, :].T)
     oldest = alive[-2] + alive[-1] if model.choices.plus_group else alive[-2]
     mature = spawning_weight(stock, stock.age_range, k, spread, model.by_length)
     return State(
@@ -73,12 +74,12 @@ def latest_log_fbar(model: Model, p: dict[str, ca.MX]) -> ca.MX:
     return p["fbar"][np.maximum(model.open.cumsum() - 1, 0).tolist(), 0]
 
 
-def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> Fishing:
+def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, m: ca.DM, k: ca.MX, spread: ca.MX) -> Fishing:
     stock, ages = model.stock, model.stock.age_range
     selectivity, catchability = (_extended(ca.exp(logs), len(ages)) for logs in log_patterns(model, p))
     selectivity = selectivity / ca.repmat(selectivity @ ca.DM(stock.fbar_weights), 1, len(ages))
     f = ca.repmat(fbar, 1, len(ages)) * selectivity[model.period("selectivity"), :]
-    z = f + stock.natural_mortality
+    z = f + m
     numbers = _numbers(model, p, z)
     in_step, lengths = _catch_by_step(numbers, f, z), stock.length_at(mid_steps(ages), k)
     alive = numbers * ca.exp(-z * ca.DM(np.tile(_timing(model)[:, None], len(ages))))
@@ -95,26 +96,28 @@ def _by_age(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca
     )
 
 
-def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread: ca.MX) -> Fishing:
-    stock, ages, m = model.stock, model.stock.age_range, model.stock.natural_mortality
+def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, m: ca.DM, k: ca.MX, spread: ca.MX) -> Fishing:
+    stock, ages = model.stock, model.stock.age_range
     grid, period, steps = model.grids["catch"], model.period("selectivity"), model.steps
     edges, fitted, middles = grid.edges, grid.fitted, grid.middles
     fleet, gear = (ca.exp(by_period(model, p, block)) for block in ("selectivity", "catchability"))
     key = whole_range_key(stock, ages, k, spread, edges, steps)
-    curve = logistic(middles, fleet[:, 0], fleet[:, 1])
+    curve = gear_curve(stock, middles, fleet[:, 0], fleet[:, 1])
     over_year = ca.sparsify(ca.DM(np.tile(np.eye(len(ages)), (steps, 1)) / steps))  # the mean over the steps
-    selected = (key @ curve.T).T
-    scale = selected @ (over_year @ ca.DM(stock.fbar_weights))
+    in_season = ca.DM(np.diag(model.season.repeat(len(ages))))
+    fished = ca.sparsify(in_season) @ key if (model.season != 1).any() else key
+    chosen = (fished @ curve.T).T
+    scale = chosen @ (over_year @ ca.DM(stock.fbar_weights))
     f_full = fbar / scale[period, 0]  # of an animal that is fully selected
-    f_step = ca.repmat(f_full, 1, key.size1()) * selected[period, :]
-    f, z_step = f_step @ over_year, f_step + m
+    f_step = ca.repmat(f_full, 1, key.size1()) * chosen[period, :]
+    f, z_step = f_step @ over_year, f_step + ca.repmat(m, 1, steps)
     numbers = _numbers(model, p, f + m)
     alive = [numbers]
     for survival in ca.horzsplit(ca.exp(z_step / -steps), len(ages)):
         alive.append(alive[-1] * survival)
     exposed = (ca.horzcat(*alive[:-1]) - ca.horzcat(*alive[1:])) / z_step
     caught = ca.repmat(f_full, 1, len(middles[fitted])) * curve[period, fitted]
-    weighed = (key @ (curve.T * ca.DM(np.tile(stock.weight_at(middles)[:, None], curve.size1())))).T
+    weighed = (fished @ (curve.T * ca.DM(np.tile(stock.weight_at(middles)[:, None], curve.size1())))).T
 
     def alive_at(timing: np.ndarray, rows: list[int]) -> ca.MX:
         past = np.clip(steps * timing[:, None] - np.arange(steps), 0, 1).repeat(len(ages), axis=1)
@@ -126,7 +129,7 @@ def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread:
         return ca.sum2(alive_at(index.table["timing"].to_numpy(), rows) * weights)
 
     def catchability(lengths: np.ndarray) -> ca.MX:
-        shares = logistic(lengths, gear[:, 0], gear[:, 1])
+        shares = gear_curve(stock, lengths, gear[:, 0], gear[:, 1])
         return shares * ca.repmat(gear[:, 2], 1, len(lengths)) if model.survey_counts else shares
 
     surveyed = model.grids["survey"]
@@ -139,11 +142,11 @@ def _by_length(model: Model, p: dict[str, ca.MX], fbar: ca.MX, k: ca.MX, spread:
     )
     found = catchability(surveyed.middles[surveyed.fitted])[model.period("catchability"), :]
     return Fishing(
-        selectivity=selected @ over_year / ca.repmat(scale, 1, len(ages)),
+        selectivity=chosen @ over_year / ca.repmat(scale, 1, len(ages)),
         catchability=catchability(model.data.survey.middles),
         f=f,
         numbers=numbers,
-        catch=_pooled(exposed @ key[:, fitted] * caught, grid),
+        catch=_pooled(exposed @ fished[:, fitted] * caught, grid),
         catch_weight=ca.sum2(exposed * weighed[period, :]) * f_full,
         survey=_pooled(at_survey * found, surveyed),
         index_biomass=ca.vertcat(ca.MX(0, 1), *map(biomass, model.data.indices)),
@@ -157,17 +160,25 @@ def _pooled(numbers: ca.MX, grid: Grid) -> ca.MX:
 
 
 def _index_weights(model: Model, index: Index, curves: ca.MX, k: ca.MX, spread: ca.MX) -> ca.MX:
-    """The index's years by ages: the tonnes that it follows in a unit of numbers. `curves` are by period."""
+    """The index's years by ages: what it follows in a unit of numbers. `curves` are by period."""
     stock, ages = model.stock, model.stock.age_range
     periods = np.array(model.period("selectivity" if index.follows == "fleet" else "catchability"))
     pairs = np.c_[index.table["timing"], periods[index.years - model.data.years[0]]]
     distinct, which = np.unique(pairs, axis=0, return_inverse=True)
 
+    def value(length: ca.MX) -> ca.MX:
+        size = 1 + 0 * length if index.in_numbers else stock.weight_at(length)
+        return size if index.follows == "mature" else size * stock._within_reach(length)
+
     def weights(timing: float, period: int) -> ca.MX:
-        if index.follows == "mature":
-            return spawning_weight(stock, ages, k, spread, averaged=True, timing=timing)
         mean = stock.length_at(ca.DM(ages + timing), k)
-        return selected_weight(stock, mean, spread, curves[period, 0], float(np.log(19)) / curves[period, 1])
+        if index.follows != "mature":
+            return selected(value, mean, spread, curves[period, 0], float(np.log(19)) / curves[period, 1])
+        if stock.maturity_l50 is not None:
+            each = selected(value, mean, spread, stock.maturity_l50, stock.maturity_slope)
+        else:
+            each = value(mean) if index.in_numbers else stock.mean_weight(mean, spread)
+        return each * ca.DM(stock.mature(ages))
 
     return ca.horzcat(*(weights(timing, int(period)) for timing, period in distinct)).T[which.tolist(), :]
 

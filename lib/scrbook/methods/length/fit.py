@@ -1,6 +1,6 @@
 """One maximum of the likelihood, with its estimates, errors and residuals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ LARGEST_LOG_SE = 1.0  # an interval from a seventh of the estimate to seven time
 # Less curvature than this is a standard error above 100 on the log scale: the data say nothing.
 FLAT = 1e-4
 UNSEEN_STEP = 0.9
+M_NUDGE = 1e-5
 SERIES = ("ssb", "fbar", "recruitment")
 
 
@@ -129,9 +130,30 @@ class LengthFit:
             factor = np.exp(self.t_quantile * log_se)
         return {name: value, f"{name}_lower": value / factor, f"{name}_upper": value * factor}
 
+    @cached_property
+    def by_m(self) -> dict[str, np.ndarray]:
+        """How far one SD of the prior on M moves each of the `log_results`, and the parameters, "x".
+
+        The data are not allowed to move M. What lengths seem to say of it turns on the form of the model, such as
+        how the SD of length grows with age, so M is taken at the prior's median and its error is passed on whole.
+        """
+        stock, x = self.model.stock, self.point.x
+        here = {name: value for name, (value, _) in self.log_results.items()} | {"x": x}
+        if not stock.natural_mortality_sd:
+            return {name: np.zeros_like(value) for name, value in here.items()}
+        nudged = replace(stock, natural_mortality=stock.natural_mortality * np.exp(M_NUDGE))
+        likelihood = Likelihood(replace(self.model, stock=nudged))
+        x = x - self.inverse_hessian @ (likelihood.value_and_gradient(x)[1] - self.point.gradient)
+        there = {name: value for name, (value, _) in likelihood.log_results(x).items()} | {"x": x}
+        return {name: (there[name] - here[name]) / M_NUDGE * stock.natural_mortality_sd for name in here}
+
     def log_se(self, name: str) -> np.ndarray:
+        """Given M."""
         slopes = self.log_results[name][1]
         return np.sqrt(((slopes @ self.covariance) * slopes).sum(axis=1))
+
+    def whole_log_se(self, name: str) -> np.ndarray:
+        return np.hypot(self.log_se(name), self.by_m[name])
 
     def unseen(self, name: str) -> np.ndarray:
         """For "births" or "recruitment", the years of whose class the data say too little for a number."""
@@ -164,6 +186,7 @@ class LengthFit:
             "numbers": state["numbers"],
             "f": np.where(years[:, None] <= model.data.last_catch_year, state["f"], np.nan),
             "ssb": state["numbers"] * state["spawning_weight"],
+            "m": model.stock._mortality(years),
         }
         index = pd.MultiIndex.from_product([years, ages], names=["year", "age"])
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
@@ -173,7 +196,7 @@ class LengthFit:
         """The series with 95% intervals, by the delta method on the log scale."""
         table = pd.DataFrame(index=self.series.index)
         for name in SERIES:
-            se = self.log_se(name)
+            se = self.whole_log_se(name)
             table = table.assign(
                 **self.interval(name, self.series[name], pd.Series(se, table.index[: len(se)]))
             )
@@ -182,7 +205,7 @@ class LengthFit:
     @property
     def parameters(self) -> pd.DataFrame:
         """Every estimate on its natural scale, with a 95% interval."""
-        x, reach = self.point.x, self.t_quantile * np.sqrt(np.diag(self.covariance))
+        x, reach = self.point.x, self.t_quantile * np.sqrt(np.diag(self.covariance) + self.by_m["x"] ** 2)
         columns = {"estimate": x, "estimate_lower": x - reach, "estimate_upper": x + reach}
         table = pd.DataFrame({"parameter": self.model.names})
         for column, values in columns.items():

@@ -1,4 +1,4 @@
-"""Indices of biomass, which need no lengths of their own."""
+"""Indices of biomass or of numbers, which need no lengths of their own."""
 
 import re
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from scrbook.errors import InputError, did_you_mean
+from scrbook.inputs.screening.indices import says_numbers
 from scrbook.methods.length.settings import require
 
 SURVEY = "survey"  # also the name of the index that the survey's own numbers give
@@ -21,6 +22,8 @@ class Index:
     name: str
     follows: str
     table: pd.DataFrame  # by year: index, cv (NaN throughout, or nowhere) and timing
+    in_numbers: bool = False
+    stated: bool = True  # whether index_follows names it
 
     @property
     def years(self) -> np.ndarray:
@@ -42,7 +45,7 @@ def arrange_indices(
         table = frame[names == name].set_index("year").sort_index()[["index", "cv", "timing"]].astype(float)
         valid = table.index.is_unique and (table["index"] > 0).all()
         require(valid, f'The index "{name}"', "used", "Give it one value above zero for each of its years.")
-        followed = _followed(name, follows)
+        followed, in_numbers = _followed(name, follows)
         usual = survey_timing.median() if followed == SURVEY else np.nan
         timing = table["timing"]
         if followed == SURVEY:
@@ -51,19 +54,22 @@ def arrange_indices(
         fraction = "Give a fraction of the year, from 0 to 1."
         require(timing.between(0, 1).all(), f'The timing of "{name}"', f"{timing.max():g}", fraction)
         cv = table["cv"].where(table["cv"] > 0)
-        found.append(Index(name, followed, table.assign(timing=timing, cv=cv.fillna(cv.median()))))
+        table = table.assign(timing=timing, cv=cv.fillna(cv.median()))
+        found.append(Index(name, followed, table, in_numbers, name in follows))
     return tuple(found)
 
 
-def _followed(name: str, follows: Mapping[str, str]) -> str:
+def _followed(name: str, follows: Mapping[str, str]) -> tuple[str, bool]:
+    """What it follows, and whether in numbers."""
     if name in follows:
-        given = follows[name]
-        require(given in FOLLOWS, "index_follows", f"{name}={given}", did_you_mean(given, FOLLOWS))
-        return given
+        given, known = follows[name], [kind + unit for unit in ("", "_numbers") for kind in FOLLOWS]
+        require(given in known, "index_follows", f"{name}={given}", did_you_mean(given, known))
+        return given.removesuffix("_numbers"), given.endswith("_numbers")
     for kind, pattern in FOLLOWS.items():
         if re.search(pattern, name, re.IGNORECASE):
-            return kind
+            return kind, says_numbers(name)
     raise InputError(
         f'The name of the index "{name}" does not say what it follows. Set index_follows to {name}=fleet for a '
-        f"catch rate, {name}=survey for what the survey selects, or {name}=mature for spawning biomass."
+        f"catch rate, {name}=survey for what the survey selects, or {name}=mature for spawning biomass. "
+        f"For an index of numbers, add _numbers, as in {name}=survey_numbers."
     )

@@ -1,7 +1,7 @@
 """The model of Nielsen et al. (2015), fitted: the best optimum, its checks, and what may be reported."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.errors import did_you_mean
-from scrbook.methods.length import refits
+from scrbook.methods.length import mortality, refits
 from scrbook.methods.length.advice import FAILED, Advice
 from scrbook.methods.length.checks import fit as checks
 from scrbook.methods.length.checks.data import data_checks
@@ -19,7 +19,6 @@ from scrbook.methods.length.observations import Observations
 from scrbook.methods.length.options import Outlook
 from scrbook.methods.length.parameters import Model
 from scrbook.methods.length.settings import Choices, Form, Stock, require
-from scrbook.text.phrases import listed
 
 MOST_JITTERS, MOST_MULTIPLES = 500, 30
 M_MULTIPLES = (0.4, 0.6, 0.8, 1.2, 1.4, 1.6)
@@ -87,10 +86,17 @@ class LengthModel:
         return list(self._fit_checks)
 
     def profile_checks(self) -> list[Check]:
+        found = (
+            [checks.rise_check(self.fit, self._risen)] if self._model.by_length and not self.fit.fault else []
+        )
         if not self.m_multiples:
-            return []
-        chance = checks.critical_difference(self.fit)
-        return [checks.profile_check(self.profile, self.stock.natural_mortality, chance)]
+            return found
+        m, sd = self.stock.natural_mortality, self.stock.natural_mortality_sd
+        return [checks.profile_check(self.profile, m, checks.critical_difference(self.fit), sd), *found]
+
+    @cached_property
+    def _risen(self) -> LengthFit:
+        return fit_lengths(replace(self._model, stock=mortality.rising(self.stock, self.data)), near=self.fit)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -134,17 +140,17 @@ class LengthModel:
             rows = advice.forecast[advice.forecast["year"] == advice.option_year]
             note = rows["note"].replace(f"not advice: {FAILED}", "")
             rows = rows.assign(m=fit.model.stock.natural_mortality, note=note)
-            failed = [each.name for each in checks.result_checks(fit) if each.status == "fail"]
-            fault = "the main fit failed its checks" if self.failures else fit.fault
-            if failed and not fault:
-                fault = f"fails {listed(failed)}"
-            if fault:
+            if fault := "the main fit failed its checks" if self.failures else checks.unsound(fit):
                 rows = rows.assign(fbar=np.nan, catch=np.nan, ssb_next=np.nan, note=f"withheld: {fault}")
             tables.append(rows[["m", "scenario", "year", "fbar", "catch", "ssb_next", "note"]])
         return pd.concat(tables, ignore_index=True)
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
+        return refits.by_choice(self.fit, self._fits_by_choice)
+
+    @cached_property
+    def _fits_by_choice(self) -> dict[str, LengthFit]:
         return refits.vary_choices(self.fit)
 
     def advice(self, outlook: Outlook | None = None) -> Advice:

@@ -116,6 +116,14 @@ class Model:
         """Of a year's catch. An animal of many ages grows little in one, so fewer steps serve, at half the cost."""
         return STEPS // 2 if self.choices.revised and len(self.stock.age_range) >= MANY_AGES else STEPS
 
+    @property
+    def season(self) -> np.ndarray:
+        """The fishing effort in each step, with a mean of 1."""
+        if not (months := getattr(self.choices, "fishing_months", ())):
+            return np.ones(self.steps)
+        fished = (np.arange(1, 13) - months[0]) % 12 <= (months[1] - months[0]) % 12
+        return fished.repeat(self.steps).reshape(self.steps, 12).mean(axis=1) / fished.mean()
+
     @cached_property
     def grids(self) -> dict[str, Grid]:
         return {name: each.grid(self.stock.length_infinity) for name, each in self.data.sources.items()}
@@ -137,6 +145,22 @@ class Model:
     def survey_counts(self) -> bool:
         """Whether the survey's numbers are an index, with a catchability; if not, they are only shares."""
         return bool(self.data.counted("survey").any())
+
+    @cached_property
+    def survey_ceiling(self) -> np.ndarray | None:
+        """For each period, the most that the survey's L50 may be, if a prior on its catchability needs a limit.
+
+        Catchability is that of the top of the curve. If half the survey's biomass were less than half selected, few
+        animals would reach that top, and the prior would say nothing of the stock.
+        """
+        following = {SURVEY} | {each.name for each in self.data.indices if each.follows == SURVEY}
+        if getattr(self.choices, "survey_l50", ()) or not following & self.choices.priors.keys():
+            return None
+        survey = self.data.survey
+        tonnes = np.nan_to_num(survey.numbers * self.stock.weight_at(survey.middles))[survey.sampled]
+        shares = pd.DataFrame(tonnes / tonnes.sum(axis=1, keepdims=True))
+        below = shares.groupby(np.array(self.period("catchability"))[survey.sampled]).mean().cumsum(axis=1)
+        return np.array([np.interp(0.5, row, survey.edges[1:]) for row in below.to_numpy()])
 
     def index_periods(self, index: Index) -> np.ndarray:
         """For each of its years, the year from which its catchability holds. The survey's breaks are its own."""

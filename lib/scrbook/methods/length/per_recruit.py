@@ -1,13 +1,13 @@
 """Yield and spawning biomass per recruit, F0.1 and Fmax."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scrbook.methods.length.selection import logistic, spawning_weight, whole_range_key
+from scrbook.methods.length.selection import gear_curve, spawning_weight, whole_range_key
 from scrbook.methods.length.settings import Stock
 
 CATCH_TIME = 1 / 3  # the catch is weighed this far into the year, when about half of it has been taken
@@ -23,6 +23,7 @@ class Fishery:
     k: float
     spread: float
     oldest_age: int
+    m: np.ndarray | float = field(kw_only=True)  # for each of `ages`, or for all
 
     @cached_property
     def ages(self) -> np.ndarray:
@@ -41,7 +42,7 @@ class Fishery:
         return spawning_weight(self.stock, self.ages, self.k, self.spread, averaged=False).full().ravel()
 
     def mortality(self, fbar: ArrayLike) -> np.ndarray:
-        return np.multiply.outer(fbar, self.selectivity) + self.stock.natural_mortality
+        return np.multiply.outer(fbar, self.selectivity) + self.m
 
     def catch(self, numbers: np.ndarray, fbar: ArrayLike) -> np.ndarray:
         """Baranov's equation, in tonnes."""
@@ -96,16 +97,21 @@ class FisheryByLength(Fishery):
     """`fitted_selectivity` is the fleet's L50 and width. The catch is taken step by step, as in the fit."""
 
     edges: np.ndarray
-    steps: int
+    season: np.ndarray  # the effort in each step
+
+    @property
+    def steps(self) -> int:
+        return len(self.season)
 
     @cached_property
     def _by_step(self) -> tuple[np.ndarray, np.ndarray]:
         """Steps by ages: F for an Fbar of 1, and the same times the mean weight of what it catches."""
         middles = (self.edges[:-1] + self.edges[1:]) / 2
         key = whole_range_key(self.stock, self.ages, self.k, self.spread, self.edges, self.steps).full()
-        caught = key * logistic(middles, *self.fitted_selectivity).full()
+        caught = key * gear_curve(self.stock, middles, *self.fitted_selectivity).full()
         f, weighed = (
-            each.reshape(self.steps, -1) for each in (caught.sum(1), caught @ self.stock.weight_at(middles))
+            self.season[:, None] * each.reshape(self.steps, -1)
+            for each in (caught.sum(1), caught @ self.stock.weight_at(middles))
         )
         scale = f.mean(axis=0)[: len(self.stock.age_range)] @ self.stock.fbar_weights
         return f / scale, weighed / scale
@@ -120,7 +126,7 @@ class FisheryByLength(Fishery):
 
     def catch(self, numbers: np.ndarray, fbar: ArrayLike) -> np.ndarray:
         f, weighed = (np.multiply.outer(fbar, each) / self.steps for each in self._by_step)
-        z = f + self.stock.natural_mortality / self.steps
+        z = f + self.m / self.steps
         by_age = (weighed / z * (1 - np.exp(-z)) * np.exp(z - np.cumsum(z, axis=-2))).sum(axis=-2)
         return (by_age * numbers).sum(axis=-1)
 

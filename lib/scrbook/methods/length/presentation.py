@@ -153,7 +153,9 @@ def estimates(report: Report, assessment: LengthAssessment) -> None:
         model.parameters, "estimates", caption + tables.intervals(model), show=shown, supplement=True
     )
     at_age, unit = tables.at_age(model), model.stock.unit
-    caption = f"Numbers at age on 1 January, in {unit}; empty where not yet seen. The download has F too."
+    caption = (
+        f"Numbers at age on 1 January, in {unit}; empty where not yet seen. The download has F and M too."
+    )
     shown = tables.numbers_at_age(at_age, model.choices.plus_group)
     report.table(at_age, "at_age", caption, show=shown, supplement=True)
 
@@ -164,30 +166,37 @@ def starts(report: Report, assessment: LengthAssessment) -> None:
     report.table(model.starts, "starts", caption, show=tables.starts(model), supplement=True, **STYLE)
 
 
-def profile_m(report: Report, assessment: LengthAssessment) -> None:
-    """If the last age is too young for M, its effect is shown too."""
+def profile_m(report: Report, assessment: LengthAssessment, shown: bool = True) -> None:
+    """With the effect of a last age that is too young for M. Tables that are not `shown` are only saved."""
     model, columns = assessment.fitted, ["nll_change", "k", "ssb", "fbar", "note"]
     report.check(*model.profile_checks())
     caption = "The likelihood and the last SSB at each M that gave a proper optimum."
     report.figure(stock_figures.profile(model.profile), "profile_m", caption, supplement=True)
     caption = "The fit at other values of M, with the last SSB and Fbar."
-    shown = tables.in_three_figures(model.profile[["m", *columns]], "ssb")
-    report.table(model.profile, "profile_m", caption, show=shown, supplement=True, **STYLE)
-    advice_presentation.catch_options_by_m(report, assessment)
+    rows = tables.in_three_figures(model.profile[["m", *columns]], "ssb")
+    report.table(model.profile, "profile_m", caption, show=rows if shown else [], supplement=True, **STYLE)
+    advice_presentation.catch_options_by_m(report, assessment, shown)
     if len(table := model.by_last_age):
-        report.text(results.with_older_ages(table))
-        shown = tables.in_three_figures(table[["last_age", *columns]], "ssb")
+        report.text(results.with_older_ages(table) if shown else "")
+        rows = tables.in_three_figures(table[["last_age", *columns]], "ssb")
         caption = "The fit with a last age that suits M, with the last SSB and Fbar."
-        report.table(table, "last_age", caption, show=shown, supplement=True, **STYLE)
+        report.table(table, "last_age", caption, show=rows if shown else [], supplement=True, **STYLE)
 
 
-def choices(report: Report, assessment: LengthAssessment) -> None:
+def choices(report: Report, assessment: LengthAssessment, shown: bool = True) -> None:
     if assessment._compares_choices:
         table = assessment.fitted.sensitivity
-        report.section("The open choices", 3)
-        report.text(results.sensitivity(table))
+        if shown:
+            report.section("The open choices", 3)
+            report.text(results.sensitivity(table))
         caption = "Each choice changed alone. SSB and Fbar are ratios to this run's, in the median year and the last."
-        report.table(table, "choices", caption, supplement=True, **STYLE)
+        report.table(table, "choices", caption, show=None if shown else [], supplement=True, **STYLE)
+
+
+def profile(report: Report, assessment: LengthAssessment) -> None:
+    """The table of assumptions says what these tables do. A failed fit has none, and they may show its cause."""
+    for item in (profile_m, choices):
+        item(report, assessment, shown=bool(assessment.fitted.failures))
 
 
 def _section(title: str, item: Item, introduction: str = "") -> Item:
@@ -229,16 +238,17 @@ PRESENTATION = Presentation(
         ),
         "profile_m": _section(
             "Natural mortality",
-            profile_m,
-            "$M$ is assumed, not estimated. The model is fitted again at other values, to show how far the results "
-            "rest on it.",
+            profile,
+            "$M$ is assumed, not estimated. The model is fitted again at other values, to show whether the data pull "
+            "against it.",
         ),
-        "choices": choices,
+        "assumptions": advice_presentation.assumptions,
+        "hindcast": advice_presentation.hindcast,
     },
     findings={
         "stock": lambda assessment: results.stock(assessment.fitted),
         "summary": lambda assessment: results.recruitment(assessment.fitted),
     },
-    summary=lambda assessment: results.summary(assessment.fitted, assessment.advice),
+    summary=advice_presentation.summary,
     values=lambda assessment: results.values(assessment.fitted, assessment.advice),
 )

@@ -80,22 +80,29 @@ def fit_part(fit: LengthFit, data: Observations, nearby: bool = False) -> Length
     return proper_fit(model, fit)
 
 
-def peel(fit: LengthFit, peels: int, peeled: Callable[[int], Observations]) -> dict[str, Retrospective]:
-    """A retrospective for SSB and one for Fbar. `peeled` gives the data as they stood some years earlier."""
+def peeler(fit: LengthFit, peeled: Callable[[int], Observations]) -> Callable[[int], LengthFit]:
+    """The fit as it stood some years earlier, made once. `peeled` gives the data as they then stood."""
     data = fit.model.data
 
     @cache
-    def refit(year: int) -> pd.DataFrame:
-        if year not in data.years[data.has_catch]:
+    def refit(years: int) -> LengthFit:
+        if (year := data.last_catch_year - years) not in data.years[data.has_catch]:
             raise InputError(f"no catch in {year}")
-        return fit_part(fit, peeled(data.last_catch_year - year)).series
+        return fit_part(fit, peeled(years))
+
+    return refit
+
+
+def peel(fit: LengthFit, peels: int, earlier: Callable[[int], LengthFit]) -> dict[str, Retrospective]:
+    """A retrospective for SSB and one for Fbar. `earlier` is from `peeler`."""
+    last = fit.model.data.last_catch_year
 
     def compare(name: str) -> Retrospective:
         def fished(series: pd.DataFrame) -> pd.Series:
             return series[name][series[name] > 0]  # a closed year's F is not an estimate
 
         found = retrospective(
-            fished(fit.series), lambda year: fished(refit(year)), data.last_catch_year, peels
+            fished(fit.series), lambda year: fished(earlier(last - year).series), last, peels
         )
         # Later years remove only that part of the last value's variance which earlier values lack.
         variances = fit.log_se(name) ** 2
@@ -138,8 +145,8 @@ def vary_last_age(fit: LengthFit, age: int) -> pd.DataFrame:
     )
 
 
-def vary_choices(fit: LengthFit) -> pd.DataFrame:
-    """How far each open choice, changed alone, moves the results; under the paper's method, its literal form too."""
+def vary_choices(fit: LengthFit) -> dict[str, LengthFit]:
+    """The fit with each open choice changed alone; under the paper's method, its literal form too."""
     choices, last_age = fit.model.choices, fit.model.stock.ages[-1]
     alternatives: dict[str, Sequence[Any]] = {
         "error_scale": ERROR_SCALES,
@@ -152,8 +159,7 @@ def vary_choices(fit: LengthFit) -> pd.DataFrame:
     }
     if fit.model.by_length:
         alternatives["penalty_sd"] = (0.3, 1.2) if choices.revised else (0.25, 1.0)
-    changes: dict[str, dict[str, Any]] = {"as run": {}}
-    changes |= {
+    changes: dict[str, dict[str, Any]] = {
         f"{name} = {str(value).lower()}": {name: value}
         for name, values in alternatives.items()
         for value in values
@@ -161,13 +167,17 @@ def vary_choices(fit: LengthFit) -> pd.DataFrame:
     }
     if not fit.model.by_length:
         changes["literal form"] = LITERAL | {"catchability_flat_from": last_age}
-    rows = []
-    for label, change in changes.items():
-        other = (
-            fit_lengths(replace(fit.model, choices=replace(choices, **change)), near=fit) if change else fit
-        )
-        rows.append({"choice": label, **shift(other, fit), "note": other.fault})
-    return pd.DataFrame(rows)
+    return {
+        label: fit_lengths(replace(fit.model, choices=replace(choices, **change)), near=fit)
+        for label, change in changes.items()
+    }
+
+
+def by_choice(fit: LengthFit, others: dict[str, LengthFit]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"choice": label, **shift(other, fit), "note": other.fault}
+        for label, other in ({"as run": fit} | others).items()
+    )
 
 
 def shift(fit: LengthFit, base: LengthFit) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Lengths at age, and gear that selects by length. These take CasADi's symbols and plain numbers alike."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import casadi as ca
@@ -37,21 +38,25 @@ def whole_range_key(
     return length_key(stock.length_at(mid_steps(ages, steps), k), spread, np.r_[-1e9, edges[1:-1], 1e9])
 
 
-def spawning_weight(
-    stock: Stock, ages: np.ndarray, k: Any, spread: Any, averaged: bool, timing: float = 0
-) -> Any:
+def gear_curve(stock: Stock, lengths: np.ndarray, l50: Any, width: Any) -> Any:
+    """A row for each curve."""
+    curve = logistic(lengths, l50, width)
+    return curve * ca.DM(np.tile(stock._within_reach(lengths), (curve.size1(), 1))) if stock._dome else curve
+
+
+def spawning_weight(stock: Stock, ages: np.ndarray, k: Any, spread: Any, averaged: bool) -> Any:
     """Mature tonnes in a unit of numbers at each age: `averaged` over its lengths, or at its mean length."""
-    mean = stock.length_at(ca.DM(ages + timing), k)
+    mean = stock.length_at(ca.DM(ages), k)
     if stock.maturity_l50 is None:
         weight = stock.mean_weight(mean, spread) if averaged else stock.weight_at(mean)
     else:
-        weight = selected_weight(stock, mean, spread, stock.maturity_l50, stock.maturity_slope)
-    return weight * ca.DM(stock.mature(ages))
+        weight = selected(stock.weight_at, mean, spread, stock.maturity_l50, stock.maturity_slope)
+    return weight * ca.DM(stock.ssb_share * stock.mature(ages))
 
 
-def selected_weight(stock: Stock, mean: Any, spread: Any, l50: Any, slope: Any) -> Any:
-    """For each mean length, the tonnes in a unit of numbers that a logistic curve selects."""
+def selected(value: Callable[[Any], Any], mean: Any, spread: Any, l50: Any, slope: Any) -> Any:
+    """For each mean length, how much of a `value` at length, such as weight, a logistic curve selects."""
     points, density = _NORMAL_POINTS, np.exp(-(_NORMAL_POINTS**2) / 2)
     lengths = ca.repmat(mean, 1, len(points)) + spread * ca.DM(np.tile(points, (mean.numel(), 1)))
     share = (1 + ca.tanh(slope * (lengths - l50) / 2)) / 2
-    return (stock.weight_at(lengths) * share) @ ca.DM(density / density.sum())
+    return (value(lengths) * share) @ ca.DM(density / density.sum())

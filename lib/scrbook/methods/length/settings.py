@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from scrbook.errors import InputError, did_you_mean
 
@@ -57,6 +58,7 @@ class Stock:
     fbar_ages: Sequence[int] = (1, 3)
     recruitment_age: int = 1
     natural_mortality: float = 0.75
+    natural_mortality_sd: float = 0.0  # of a lognormal prior; 0 takes M as known
     length_infinity: float = 29.0
     length_zero: float = 0.0
     weight_a: float = 0.0016  # grams = a * length ** b
@@ -66,6 +68,10 @@ class Stock:
     maturity_l50: float | None = None  # if given, `maturity` is multiplied by a logistic curve in length
     maturity_slope: float = 1.025
     growth_rate_bounds: Sequence[float] | None = None  # of k; None takes them from the ages
+    ssb_share: float = 1.0  # of the mature biomass of both sexes
+    # If M varies: its multiples of natural_mortality, years by ages. Beyond the table, the nearest value holds.
+    _multiples: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+    _dome: float = field(default=0.0, repr=False)  # for a refit: the share of the largest that the gears miss
 
     def __post_init__(self) -> None:
         ages = whole_range("ages", self.ages, "0,4")
@@ -79,6 +85,12 @@ class Stock:
         for name in ("natural_mortality", "length_infinity", "weight_a", "weight_b", "number_unit"):
             require_positive(name, getattr(self, name))
         require_positive("maturity_slope", self.maturity_slope)
+        sd, remedy = (
+            self.natural_mortality_sd,
+            "Give the SD of the log of M, such as 0.3, or none to take M as known.",
+        )
+        require(0 <= sd <= 1, "natural_mortality_sd", sd, remedy)
+        require(0 < self.ssb_share <= 1, "ssb_share", self.ssb_share, "Give a share up to 1, such as 0.5.")
         if (l50 := self.maturity_l50) is not None:
             reached = f"Give a length that the animals reach, below {self.length_infinity:g} mm."
             require(0 < l50 < self.length_infinity, "maturity_l50", l50, reached)
@@ -116,10 +128,24 @@ class Stock:
     def mature(self, ages: np.ndarray) -> np.ndarray:
         return np.append(self.maturity, 1.0)[np.minimum(ages - self.ages[0], len(self.maturity))]
 
+    def _mortality(self, years: Sequence[int] | np.ndarray, ages: np.ndarray | None = None) -> np.ndarray:
+        """M, years by ages."""
+        ages = self.age_range if ages is None else ages
+        if (table := self._multiples) is None:
+            return np.full((len(years), len(ages)), self.natural_mortality)
+        nearest = table.reindex(index=years, method="nearest").reindex(columns=ages, method="nearest")
+        return self.natural_mortality * nearest.to_numpy()
+
     # The rest use operators alone, so that they take arrays and CasADi's symbols alike.
 
     def length_at(self, age: Any, k: Any) -> Any:
         return self.length_infinity - (self.length_infinity - self.length_zero) * math.e ** (-k * age)
+
+    def _within_reach(self, length: Any) -> Any:
+        """The dome's descending limb, which falls over the last third of the asymptotic length."""
+        if not self._dome:
+            return 1.0
+        return 1 - self._dome / (1 + 19 ** ((5 / 6 - length / self.length_infinity) * 6))
 
     def weight_at(self, length: Any) -> Any:
         """Tonnes in one unit of numbers. The square keeps a normal curve's tail below zero defined."""
@@ -212,6 +238,8 @@ class Recommended(Form):
     plus_group: bool = True
     penalty_sd: float = 0.6
     model_form: str = "revised"
+    survey_l50: Sequence[float] = ()  # the mean and the SD of a normal prior, in mm
+    fishing_months: Sequence[int] = ()  # the first and the last; none for all the year
     # By index: the median of a lognormal prior on its catchability, and the SD of its logarithm.
     index_catchability: Mapping[str, float] = field(default_factory=dict)
     index_catchability_sd: Mapping[str, float] = field(default_factory=dict)
@@ -219,6 +247,12 @@ class Recommended(Form):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._require_one_of("model_form", MODEL_FORMS)
+        prior = list(self.survey_l50)
+        valid = len(prior) in (0, 2) and all(0 < each < math.inf for each in prior)
+        require(valid, "survey_l50", prior, "Give a length and its SD, in mm, such as 14,2.")
+        months = list(self.fishing_months)
+        valid = len(months) in (0, 2) and set(months) <= set(range(1, 13))
+        require(valid, "fishing_months", months, "Give the first and the last month, such as 4,9 or 11,2.")
         for name in ("index_catchability", "index_catchability_sd"):
             for index, value in getattr(self, name).items():
                 require(0 < value < math.inf, name, f"{index}={value:g}", "Give a number above zero.")

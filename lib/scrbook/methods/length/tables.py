@@ -108,7 +108,7 @@ def indices_shown(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def at_age(model: LengthModel) -> pd.DataFrame:
-    table = model.fit.at_age[["numbers", "f"]].reset_index()
+    table = model.fit.at_age[["numbers", "f", "m"]].reset_index()
     unseen = table["year"].isin(model.unseen_births) & (table["age"] == model.stock.ages[0])
     return table.assign(numbers=table["numbers"].mask(unseen))
 

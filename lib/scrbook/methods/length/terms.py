@@ -18,6 +18,7 @@ UNSEEN_SD = 2.0
 EXTRA_SD = 0.1
 # Without CVs, the extra SD is nearly all of it. The floor keeps the stock from running through every point.
 LEAST_INDEX_SD, FREE_EXTRA_SD = 0.1, 0.5
+CEILING_SD = 0.005  # of the asymptotic length
 HALF_LOG_TAU = float(np.log(2 * np.pi) / 2)
 
 Term = tuple[ca.MX, ca.MX | float]
@@ -127,7 +128,7 @@ def recruit_penalty(model: Model, p: dict[str, ca.MX], state: State) -> ca.MX:
     mean = ca.sum1(recruits) / recruits.numel()
     if not sd:
         return ca.MX(0, 1) if model.data.has_catch[-1] else (recruits[-1] - mean) / UNSEEN_SD
-    z = state.f[0, : p["initial"].numel()].T + model.stock.natural_mortality
+    z = (state.f[0, :] + ca.DM(model.stock._mortality(model.data.years[:1])))[: p["initial"].numel()].T
     earlier = p["initial"] + ca.cumsum(z)  # the first year's older ages, as they were at the first age
     if model.choices.revised:
         return _steps(ca.vertcat(earlier[::-1], recruits)) / sd
@@ -145,7 +146,10 @@ def other_penalties(model: Model, p: dict[str, ca.MX]) -> ca.MX:
         return ca.vertcat(*terms)
     # A survey that catches the smallest animals well says little of where its curve rises.
     gear, size = by_period(model, p, "catchability"), model.stock.length_infinity
-    terms += [(ca.exp(gear[:, 0]) - size / 2) / (size / 3), gear[:, 1] - np.log(size / 6)]
+    l50, (mean, sd) = ca.exp(gear[:, 0]), getattr(choices, "survey_l50", ()) or (size / 2, size / 3)
+    terms += [(l50 - mean) / sd, gear[:, 1] - np.log(size / 6)]
+    if model.survey_ceiling is not None:
+        terms.append(ca.fmax(l50 - ca.DM(model.survey_ceiling), 0) / (CEILING_SD * size))
     catchabilities = [(name, p["index_q"][i]) for i, (name, _) in enumerate(model.index_catchabilities)]
     if model.survey_counts:
         catchabilities.append((SURVEY, gear[:, 2]))

@@ -15,6 +15,10 @@ from scrbook.text.phrases import spans
 SURVEY_LEVEL, SURVEY_RUN, SURVEY_YEAR = (1.25, 1.5), (1.5, 2.0), (2.0, 3.0)
 CATCH_LEVEL, CATCH_YEAR = (1.1, 1.25), (1.25, 2.0)
 LAST_YEARS, STRETCH, DRIFT_ALPHA = 3, 5, 0.05
+_OTHER_MODEL = (
+    "If that does not mend it, the lengths contradict this trend, as they do when growth or M has changed. Give M by "
+    "year in natural_mortality_data, or use the report production_model, which needs no lengths."
+)
 
 
 def survey_checks(fit: LengthFit) -> list[Check]:
@@ -27,7 +31,12 @@ def survey_checks(fit: LengthFit) -> list[Check]:
     checks = [each for own in found.values() for each in own]
     if any(found[name] and all(each.status != "fail" for each in found[name]) for name in current):
         return [replace(each, status="warn") if each.status == "fail" else each for each in checks]
-    return checks
+    if not fit.model.by_length:
+        return checks
+    return [
+        replace(each, advice=f"{each.advice} {_OTHER_MODEL}") if each.status == "fail" else each
+        for each in checks
+    ]
 
 
 def _is_current(fit: LengthFit, table: pd.DataFrame) -> bool:

@@ -3,8 +3,10 @@
 import numpy as np
 
 from scrbook.checks import Check, check
+from scrbook.inputs.screening.indices import says_numbers
 from scrbook.methods.length.checks.fit import graded
 from scrbook.methods.length.fit import LengthFit
+from scrbook.methods.length.indices import Index
 from scrbook.text.phrases import counted, spans
 
 # Grams over the cube of the length in mm: from a pipefish to a lobster that is measured by its carapace.
@@ -45,7 +47,34 @@ def data_checks(fit: LengthFit) -> list[Check]:
             finding += f"{spans(data.years[holes.any(axis=1)])} had no number, and counted as not measured."
             advice = 'If none was caught, write 0, or set absent_rows = "zero" in columns.'
             found.append(Check(f"Absent classes, {name}", "warn", finding, advice, size=holes.sum()))
-    return [*found, _weights(fit)]
+    return [*found, *filter(None, map(_unit, data.indices)), *_schedule(fit), _weights(fit)]
+
+
+def _unit(index: Index) -> Check | None:
+    """Numbers rise and fall sooner than biomass, so a name that says numbers must not be passed over."""
+    name, follows = index.name, index.follows
+    if not says_numbers(name) or (index.in_numbers and index.stated):
+        return None
+    taken = (
+        "so it was fitted as numbers, and not as biomass"
+        if index.in_numbers
+        else "but it was fitted as biomass"
+    )
+    finding = f"The name of the index {name} says that it is of numbers, {taken}."
+    advice = (
+        f"If it is of numbers, set index_follows to {name}={follows}_numbers. If it is of biomass, rename it."
+    )
+    return Check(f"Unit of the index ({name})", "warn", finding, advice)
+
+
+def _schedule(fit: LengthFit) -> list[Check]:
+    table, years = fit.model.stock._multiples, fit.model.data.fished_years
+    if table is None or len(table) == 1 or not len(late := years[years > table.index[-1]]):
+        return []
+    finding = f"The values of M end in {table.index[-1]}, and that year's were used for {spans(late)}."
+    return [
+        Check("Years of M", "warn", finding, "Add those years to natural_mortality_data.", size=len(late))
+    ]
 
 
 def _catch_in_every_year(fit: LengthFit) -> Check:

@@ -9,6 +9,7 @@ from scipy import special
 from scrbook.checks import Check, caveat, check
 from scrbook.methods.length.checks import agreement
 from scrbook.methods.length.fit import GRADIENT_LIMIT, LARGEST_LOG_SE, LengthFit
+from scrbook.methods.length.mortality import RISE_WORDS
 from scrbook.text.phrases import listed
 
 HIGH_F, IMPLAUSIBLE_F = 2.0, 3.0
@@ -17,7 +18,7 @@ AGREEING_STARTS = 0.9
 LIKELIHOOD_95 = float(special.chdtri(1, 0.05)) / 2
 LIKELIHOOD_99 = float(special.chdtri(1, 0.01)) / 2
 LARGEST_CORRELATION = 0.3
-SHORTEST_PERIOD, TREND_ALPHA = 3, 0.01
+SHORTEST_PERIOD, TREND_ALPHA, SHUFFLES = 3, 0.005, 2000
 GOOD_SURVEY_R2, POOR_SURVEY_R2 = 0.3, 0.0
 TRY_RECOMMENDED = 'Try method "recommended", which selects by length.'
 
@@ -169,6 +170,12 @@ def result_checks(fit: LengthFit) -> list[Check]:
     ]
 
 
+def unsound(fit: LengthFit) -> str:
+    """Why a refit is no basis for advice; empty if it is one."""
+    failed = [] if fit.fault else [each.name for each in result_checks(fit) if each.status == "fail"]
+    return f"fails {listed(failed)}" if failed else fit.fault
+
+
 def residual_checks(fit: LengthFit) -> list[Check]:
     checks = []
     for source, breaks in (("catch", "selectivity_breaks"), ("survey", "catchability_breaks")):
@@ -221,48 +228,77 @@ def residual_checks(fit: LengthFit) -> list[Check]:
 
 
 def largest_shift(errors: pd.DataFrame) -> tuple[int, float, float]:
-    """The year that best splits residuals (years by classes) in two; the share of variance; a Bonferroni p."""
-    centred = errors - errors.mean()
-    before, classes = centred.notna().cumsum(), errors.shape[1]
-    total, count = (centred**2).sum().sum(), centred.count()
-    between = (centred.fillna(0).cumsum() ** 2 * count / (before * (count - before)).replace(0, np.nan)).sum(
-        axis=1
-    )
-    shares = between.shift().iloc[SHORTEST_PERIOD : 1 - SHORTEST_PERIOD] / total
-    share, df = shares.max(), count.sum() - 2 * classes
-    p = special.fdtrc(classes, df, share / classes / ((1 - share) / df))
-    return int(shares.idxmax()), float(share), float(min(1, p * len(shares)))
+    """The year that best splits residuals (years by classes) in two; the share of their variance; and its p.
+
+    The p comes from shuffling the years, so it holds whatever the correlation between a year's classes.
+    """
+    centred = (errors - errors.mean()).fillna(0).to_numpy()
+    years = len(centred)
+    shuffled = np.random.default_rng(0).random((SHUFFLES, years)).argsort()
+    before = np.arange(SHORTEST_PERIOD, years - SHORTEST_PERIOD + 1)
+    sums = centred[np.r_[[np.arange(years)], shuffled]].cumsum(axis=1)[:, before - 1]
+    shares = (sums**2).sum(axis=-1) * years / (before * (years - before)) / (centred**2).sum()
+    p = np.mean(shares.max(axis=1) >= shares[0].max() - 1e-12)
+    return int(errors.index[before[shares[0].argmax()]]), float(shares[0].max()), float(p)
+
+
+def overconfidence(fit: LengthFit) -> float:
+    """The likelihood is too sure of the stock's level, which M moves, by as many times as the sandwich shows."""
+    level = fit.log_results["ssb"][1].mean(axis=0)
+    return float(np.fmax(1, level @ fit.covariance @ level / (level @ fit.inverse_hessian @ level)))
 
 
 def critical_difference(fit: LengthFit) -> float:
     """The gain in log likelihood that another M may have by chance."""
-    if not fit.model.by_length:
-        return LIKELIHOOD_95
-    # The likelihood is too sure of the stock's level, which M moves, by as much as the sandwich shows.
-    level = fit.log_results["ssb"][1].mean(axis=0)
-    return LIKELIHOOD_99 * float(
-        np.fmax(1, level @ fit.covariance @ level / (level @ fit.inverse_hessian @ level))
+    return LIKELIHOOD_99 * overconfidence(fit) if fit.model.by_length else LIKELIHOOD_95
+
+
+def rise_check(fit: LengthFit, risen: LengthFit) -> Check:
+    """The lengths show a rising M in some stocks whose hindcast is too noisy to."""
+    gain, chance = fit.nll - risen.nll if risen.converged else 0, LIKELIHOOD_95 * overconfidence(fit)
+    finding = f"An M that {RISE_WORDS} fits no better."
+    if gain > 0:
+        finding = f"An M that {RISE_WORDS} fits better, by {gain:.1f} in log likelihood. Chance allows {chance:.1f}."
+    return caveat(
+        "Rising natural mortality",
+        gain < chance,
+        finding,
+        "If M has risen, the forecast is too hopeful.",
+        "See that row among the assumptions. If you have evidence of a rise, give M by year in natural_mortality_data.",
+        size=max(gain, 0) or None,
+        see="assumptions",
     )
 
 
-def profile_check(profile: pd.DataFrame, assumed: float, chance: float = LIKELIHOOD_95) -> Check:
+def profile_check(
+    profile: pd.DataFrame, assumed: float, chance: float = LIKELIHOOD_95, sd: float = 0
+) -> Check:
+    """With a prior of this `sd`, the intervals already allow for any M within its 95% limits."""
     sound = profile[profile["note"] == ""]
     if len(sound) < 2:
         return Check(
             "Natural mortality", "warn", "No other M gave a sound fit.", "The effect of M is unknown."
         )
     best = sound.loc[sound["nll_change"].idxmin()]
-    finding = f"Of the values tried, the assumed {assumed:g} fits best."
-    if best["nll_change"] < 0:
-        gap = f"{-best['nll_change']:.1f}" if best["nll_change"] < -0.1 else "less than 0.1"
-        finding = f"M = {best['m']:.3g} fits better than {assumed:g}, by {gap} in log likelihood."
+    allowed = sound.loc[np.log(sound["m"] / assumed).abs() <= 1.96 * sd, "nll_change"]
+    gain = min([0, *allowed]) - best["nll_change"]
+    rival = "any within the prior's 95% limits" if sd else f"{assumed:g}"
+    finding = f"Of the values tried, the assumed {assumed:.3g} fits best."
+    if gain > 0:
+        gap = f"{gain:.1f}" if gain > 0.1 else "less than 0.1"
+        finding = f"M = {best['m']:.3g} fits better than {rival}, by {gap} in log likelihood."
         finding += f" A gap under {chance:.1f} is within chance."
+    elif best["nll_change"] < 0:
+        finding = (
+            f"Of the values tried, M = {best['m']:.3g} fits best, which is within the prior's 95% limits."
+        )
     return caveat(
         "Natural mortality",
-        best["nll_change"] > -chance,
+        gain < chance,
         finding,
         "The data pull against the assumed M, or against the form of the model, so the level of the stock is in doubt.",
-        "See what M does to SSB and the catch options, and check natural_mortality against other sources.",
-        size=-best["nll_change"] or None,
+        "See what M does to SSB and the catch options, and check natural_mortality against other sources."
+        + ("" if sd else " Set natural_mortality_sd, so that the intervals allow for its error."),
+        size=gain or None,
         see="profile_m",
     )

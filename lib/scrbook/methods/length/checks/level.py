@@ -15,12 +15,16 @@ PENALTY_EFFECT = 1.25  # the factor by which a penalty of twice the SD may move 
 YEARS_UNSURVEYED = 2
 # A mode is unfitted if it holds this share of the survey, and this many times what the fit gives it.
 MODE_SHARE, MODE_EXCESS = 0.01, 2.0
+# A tail is no mode. Where each animal keeps its own growth, the longest few are always more than the fit has.
+TAIL_SHARE = 0.05
 PRIOR_CONFLICT = 3  # SDs of the prior
 ABSOLUTE_CATCHABILITY = (0.05, 5.0)
 
 
 def level_checks(fit: LengthFit) -> list[Check]:
     found = [_last_survey(fit), _last_age(fit.model.stock), _unfitted_mode(fit), *_catchability(fit)]
+    if (ceiling := fit.model.survey_ceiling) is not None:
+        found.append(_survey_curve(fit, ceiling))
     if fit.model.by_length and fit.model.choices.penalty_sd and not fit.undetermined:
         found.append(_penalty(fit))
     return found
@@ -93,6 +97,9 @@ def _unfitted_mode(fit: LengthFit) -> Check:
     # Each run of classes in which the survey, over all its years, has far more than the fit.
     over = np.r_[False, observed > MODE_EXCESS * fitted, False]
     runs = [slice(*ends) for ends in np.flatnonzero(np.diff(over)).reshape(-1, 2)]
+    beside = np.r_[0, observed, 0]
+    peaks = (observed > beside[:-2]) & (observed >= beside[2:]) & (observed > observed.max() / 100)
+    runs = [each for each in runs if peaks[each].any() or observed[each].sum() >= TAIL_SHARE]
     run = max(runs, key=lambda each: observed[each].sum(), default=slice(0, 0))
     share = observed[run].sum()
     finding = "The fit follows every mode of the survey's lengths."
@@ -110,6 +117,20 @@ def _unfitted_mode(fit: LengthFit) -> Check:
     )
 
 
+def _survey_curve(fit: LengthFit, ceiling: np.ndarray) -> Check:
+    l50 = np.exp(fit.point.x[fit.model.blocks["catchability"]]).reshape(len(ceiling), -1)[:, 0]
+    worst = np.argmax(l50 / ceiling)
+    return caveat(
+        "Survey selectivity",
+        bool(l50[worst] < ceiling[worst]),
+        f"The survey's L50 is {l50[worst]:.3g} mm, and half its biomass is of animals under {ceiling[worst]:.3g} mm.",
+        "The fit would put the L50 higher still, where the prior on catchability would anchor nothing. So it was held "
+        "there, and the level of the stock may be too high.",
+        "Give the gear's L50 and its SD in survey_l50. If the survey has changed, set catchability_breaks too.",
+        see="selectivity",
+    )
+
+
 def _catchability(fit: LengthFit) -> list[Check]:
     """For each index that has a prior, or whose size suggests that it is in tonnes."""
     model, values = fit.model, fit.model.split(np.exp(fit.point.x))
@@ -120,7 +141,9 @@ def _catchability(fit: LengthFit) -> list[Check]:
     in_tonnes = [
         each.name
         for each in model.data.indices
-        if each.follows != "fleet" and 0.2 < each.table["index"].median() / usual_catch < 100
+        if each.follows != "fleet"
+        and not each.in_numbers
+        and 0.2 < each.table["index"].median() / usual_catch < 100
     ]
     found = []
     for name in dict.fromkeys(name for name, _ in pairs if name in in_tonnes or name in model.choices.priors):

@@ -63,16 +63,44 @@ def projection(advice: Advice) -> list[str]:
         f"Each {'later year' if advice.keeps_newest else 'year'} adds {_animals(advice.recruits, model.stock)} at age "
         f"{age}, the {usual} of {spans(advice.recruitment_years)}."
     )
+    words += [unseen(advice), _mortality(advice)]
     words.append(f"The fixed catch is {stated(advice.fixed_catch)} t.")
     if not advice.with_intervals:
         return [
-            *words,
+            *filter(None, words),
             "The fit failed its checks, so its options are withheld, and its projection is not advice.",
         ]
+    errors = "the errors of the fit and of M" if model.stock.natural_mortality_sd else "the errors of the fit"
     return [
-        *words,
-        "Intervals hold the errors of the fit, and new year classes as variable as those of the past.",
+        *filter(None, words),
+        f"Intervals hold {errors}, and new year classes as variable as those of the past.",
     ]
+
+
+def unseen(advice: Advice, least: float = 0.005) -> str:
+    """On any recruitment that the forecast uses though it is withheld, if its share is at `least` this."""
+    years, catch, ssb = advice._unseen if advice.with_intervals else ([], 0, 0)
+    if max(catch, ssb) < least:
+        return ""
+    return (
+        f"Recruitment in {spans(years)} is too uncertain to be given, yet the forecast uses the fit's guess at it, "
+        f"which makes up {catch:.0%} of the catch in {advice.option_year} and {ssb:.0%} of the SSB that is left."
+    )
+
+
+def _mortality(advice: Advice) -> str:
+    stock, first = advice.fit.model.stock, advice.years[0]
+    if (table := stock._multiples) is None:
+        return ""
+    year = f" of {min(first, table.index[-1])}" if len(table) > 1 else ""
+    return f"The forecast and the reference points take the M{year}, which is {by_age(advice.mortality)}."
+
+
+def by_age(m: pd.Series) -> str:
+    if m.round(9).nunique() == 1:
+        return ices(m.iloc[0])
+    settled = m.index[m.round(9) != round(m.iloc[-1], 9)][-1] + 1
+    return f"{ices(m.iloc[0])} at age {m.index[0]} and {ices(m.iloc[-1])} from age {settled}"
 
 
 def _animals(number: float, stock: Stock) -> str:

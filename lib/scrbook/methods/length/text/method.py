@@ -1,7 +1,12 @@
 """The method of this run, in equations and words."""
 
+from calendar import month_name
+
+import pandas as pd
+
 from scrbook.methods.length import Choices, LengthModel
 from scrbook.methods.length.terms import EXTRA_SD, FREE_EXTRA_SD, LEAST_INDEX_SD
+from scrbook.methods.length.text.advice import by_age
 from scrbook.text.numbers import stated
 from scrbook.text.phrases import counted, listed, spans
 
@@ -53,13 +58,13 @@ Each is fitted in two parts: its weight, and its shares at length. Year classes,
 $\sigma_L$ and the errors' spread are estimated by maximum likelihood.
 Intervals come from the delta method on the log scale,
 with a sandwich covariance that takes the errors of the shares and of the survey biomass from the residuals."""
-_INDICES = r"""An index $i$ is lognormal about $q_i B_{i,y}$, where $B_{i,y}$ is the biomass that it follows,
+_INDICES = r"""An index $i$ is lognormal about $q_i B_{i,y}$, where $B_{i,y}$ is the biomass or number that it follows,
 at its time of year. Its log has a variance of $\ln(1 + \mathrm{CV}^2) + \omega_i^2$, and $q_i$ and the extra standard
 deviation $\omega_i$ are estimated."""
 _FOLLOWED = {
     "survey": "what the survey selects",
     "fleet": "what the fleet selects",
-    "mature": "the mature biomass",
+    "mature": "the mature stock",
 }
 
 
@@ -73,12 +78,15 @@ def equations(model: LengthModel) -> str:
 def paragraphs(model: LengthModel) -> list[list[str]]:
     """What was fitted, what was taken as known, and how the data were weighed."""
     stock, last = model.stock, f"{model.stock.ages[-1]}{'+' if model.choices.plus_group else ''}"
+    share = "" if stock.ssb_share == 1 else f"{stated(100 * stock.ssb_share)}% of "
     biology = [
-        f"Ages run from {stock.ages[0]} to {last}, M is {stock.natural_mortality:g} a year, and length grows from "
+        f"Ages run from {stock.ages[0]} to {last}, and length grows from "
         f"{stock.length_zero:g} towards {stock.length_infinity:g} mm.",
         f"Weight in grams is {stated(stock.weight_a)} times the length in mm to the power "
         f"{stock.weight_b:g}, and the catch is counted in {stock.unit}.",
         f"{_maturity(model)}.",
+        f"SSB is {share}the mature biomass of both sexes.",
+        *_mortality(model),
     ]
     return [[*_fitted(model), *_indices(model)], biology, [*_errors(model), *_penalties(model)]]
 
@@ -97,6 +105,12 @@ def _fitted(model: LengthModel) -> list[str]:
         if (shares := source.sampled & ~data.counted(name)).any():
             when = f" in {spans(data.years[shares])}" if data.counted(name).any() else ""
             words.append(f"The {name}'s lengths give only shares{when}.")
+    if months := getattr(model.choices, "fishing_months", ()):
+        words.append(
+            f"The fleet fishes from {month_name[months[0]]} to {month_name[months[1]]}, and F is zero in other months."
+        )
+    elif form.by_length:
+        words.append("The fleet is taken to fish evenly through the year.")
     if data.closed.any():
         words.append(f"The fishery was closed in {spans(data.years[data.closed])}, so F is zero then.")
     for name, starts in form.period_starts.items():
@@ -112,15 +126,33 @@ def _fitted(model: LengthModel) -> list[str]:
 def _indices(model: LengthModel) -> list[str]:
     words = []
     for each in model.data.indices:
+        unit = ", in numbers" if each.in_numbers else ", by weight"
         without = "" if each.has_cvs else f"; it has no CVs, so they are taken as {LEAST_INDEX_SD:g}"
         words.append(
-            f"The index {each.name}, for {spans(each.years)}, follows {_FOLLOWED[each.follows]}{without}."
+            f"The index {each.name}, for {spans(each.years)}, follows {_FOLLOWED[each.follows]}{unit}{without}."
         )
     for name, (median, sd) in model.choices.priors.items():
         words.append(
             f"The catchability of {name} has a lognormal prior, with a median of {median:g} and an SD of {sd:g}."
         )
     return words
+
+
+def _mortality(model: LengthModel) -> list[str]:
+    stock, years = model.stock, model.data.fished_years
+    first, last = (by_age(pd.Series(each, stock.age_range)) for each in stock._mortality(years[[0, -1]]))
+    words = f"M is {stock.natural_mortality:g} a year."
+    if stock._multiples is not None:
+        words = f"M was given by age: {first}."
+        if len(stock._multiples) > 1:
+            words = f"M was given by year. In {years[0]} it is {first}, and in {years[-1]} it is {last}."
+    if not (sd := stock.natural_mortality_sd):
+        return [words, "All intervals and risks are conditional on it."]
+    prior = (
+        f"Its level has a lognormal prior with a log SD of {sd:g}. The fit is made at the prior's median, and that "
+        "error is carried into every interval and risk by the delta method."
+    )
+    return [words, prior]
 
 
 def _maturity(model: LengthModel) -> str:
@@ -167,4 +199,6 @@ def _penalties(model: LengthModel) -> list[str]:
         )
     if not by_age:
         words.append("Weak priors hold the survey's curve within the lengths that the stock has.")
+    if prior := getattr(choices, "survey_l50", ()):
+        words.append(f"Its L50 has a normal prior with a mean of {prior[0]:g} mm and an SD of {prior[1]:g}.")
     return words

@@ -1,16 +1,22 @@
 """What the length model found, in words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from scrbook.advice import text as shared_text
 from scrbook.methods.length import Advice, LengthModel
-from scrbook.methods.length.text.advice import catches, limits, ranged
-from scrbook.text.numbers import change, ices, percent
+from scrbook.methods.length.advice import TAKEN_AS_KNOWN
+from scrbook.methods.length.text.advice import catches, limits, ranged, unseen
+from scrbook.text.numbers import change, ices, percent, stated
 from scrbook.text.phrases import counted, listed, spans, under
 
+_NOTABLE_SHARE = 0.1
 
-def summary(model: LengthModel, advice: Advice) -> list[str]:
+
+def summary(model: LengthModel, advice: Advice, doubts: Sequence[str] = ()) -> list[str]:
+    """`doubts` are what the refits have found of the advice."""
     if model.failures:
         return [
             "This fit failed its checks, and gives no basis for advice.",
@@ -20,13 +26,22 @@ def summary(model: LengthModel, advice: Advice) -> list[str]:
         ]
     shared = advice._shared
     stock = [_ssb(model, advice), _fbar(model, advice)]
-    known = f"Ranges are 95% intervals, which take {listed(shared.takes_as_known)} as known{_doubts(model)}."
+    known = [unseen(advice, _NOTABLE_SHARE), _ranges(model, advice)]
     headline, *at_limit = shared_text.summary(shared)
     if shared.rule:
-        return [headline, *at_limit, *stock, catches(advice, [shared.status_quo]), known]
+        return [headline, *doubts, *at_limit, *stock, catches(advice, [shared.status_quo]), *known]
     risks = shared_text.risks(shared)
     risks = risks and f"The catch {under(shared.option)} carries {risks}."
-    return [*stock, catches(advice), risks, *at_limit, known]
+    return [*stock, catches(advice), risks, *at_limit, *doubts, *known]
+
+
+def _ranges(model: LengthModel, advice: Advice) -> str:
+    stock = model.stock
+    if sd := stock.natural_mortality_sd:
+        of_m = f"allow for a prior on M with a log SD of {sd:g}, and"
+    else:
+        of_m = f"are conditional on {f'an M of {stock.natural_mortality:g}' if stock._multiples is None else 'M'}, and"
+    return f"Ranges are 95% intervals, which {of_m} take {listed(TAKEN_AS_KNOWN)} as known{_doubts(model)}."
 
 
 def _ssb(model: LengthModel, advice: Advice) -> str:
@@ -36,7 +51,9 @@ def _ssb(model: LengthModel, advice: Advice) -> str:
     levels = sorted(advice.points("ssb").items(), key=lambda point: rank.get(point[0], 2))[:2]
     levels = levels or [(f"its mean for {spans(rows.index)}", rows["ssb"].mean())]
     against = listed(f"{change(rows['ssb'].iloc[-1] / tonnes, se)} {name}" for name, tonnes in levels)
-    return f"SSB on 1 January {rows.index[-1]} is {ranged(rows.iloc[-1], 'ssb', ' t')}, {against}."
+    share = model.stock.ssb_share
+    whose = "both sexes" if share == 1 else f"{stated(100 * share)}% of that of both sexes"
+    return f"SSB ({whose}) on 1 January {rows.index[-1]} is {ranged(rows.iloc[-1], 'ssb', ' t')}, {against}."
 
 
 def _fbar(model: LengthModel, advice: Advice) -> str:
