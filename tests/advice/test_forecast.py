@@ -62,9 +62,7 @@ def test_an_interim_catch_and_the_changes(pond):
 def test_a_model_with_bmsy_has_default_points_and_the_35th_percentile(pond):
     advice = pond(4000, MSY_FRAMEWORKS, framework="ices")
     assert advice.values == pytest.approx({"Blim": 3000, "MSY Btrigger": 5000, "Fmsy": 0.2})
-    assert advice.record["catch"] == pytest.approx(
-        0.16 * 4000 * np.exp(-0.38532 * np.linalg.norm([0.15, 0.1, 0.1])), 1e-5
-    )
+    assert advice.record["catch"] == pytest.approx(0.16 * 4000 * np.exp(-0.38532 * np.hypot(0.15, 0.1)), 1e-5)
     assert pond(2900, MSY_FRAMEWORKS, framework="ices").record["catch"] == 0
     assert pond(9000, MSY_FRAMEWORKS, framework="nafo").record["catch"] == pytest.approx(0.17 * 9000)
 

@@ -69,7 +69,8 @@ def result(advice: Forecast, row: Any) -> str:
 def most(advice: Forecast, table: pd.DataFrame) -> str:
     """The sentence on the assumption that matters most. A change of zone outweighs one of catch."""
     tried = table.iloc[1:].dropna(subset="status")
-    tried = tried.sort_values(["matters", "catch_shift"], kind="stable", na_position="first")
+    tried = tried.assign(crosses=tried["matters"] & (tried["zone"].fillna("") != (advice.zone or "")))
+    tried = tried.sort_values(["crosses", "matters", "catch_shift"], kind="stable", na_position="first")
     if tried.empty:
         return ""
     row, count = next(tried.tail(1).itertuples()), tried["assumption"].nunique()

@@ -32,9 +32,11 @@ class Model:
     targets: Sequence[str] = ()  # estimated rates that always have a row, such as "F0.1"
     catches: Mapping[str, float] = field(default_factory=dict)  # further rows, each a catch in tonnes
     last_fished: int | None = None  # the year of `State.last_fished`
-    largest_log_se: float = (
-        math.inf
-    )  # beyond it, a linear approximation says nothing, and no limits are given
+    # Beyond this, a linear approximation says nothing, and no limits are given.
+    largest_log_se: float = math.inf
+    # If true, the error of a reference point enters the limits of its rate and its catch. The stock that is left is
+    # still that of the rate as estimated, which is the one that would be fished.
+    uncertain_targets: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,7 +133,15 @@ class Forecast(Advice):
         """Each option by year: the rate, the catch, and the biomass at the start of that year and of the next."""
         options, biomass = self._options, self.terms.biomass_column
         names = [self.terms.rate_column, "catch", biomass, f"{biomass}_next"]
-        spread = self._estimates.spread(lambda logs: self._projected(logs, options))
+        aimed = np.repeat([name in self._aimed for name in options], len(self.years))
+
+        def results(logs: Logs) -> np.ndarray:
+            found = self._projected(logs, options)
+            if aimed.any():
+                found[aimed, :2] = self._projected(logs, self._aimed)[:, :2]
+            return found
+
+        spread = self._estimates.spread(results)
         vague = spread.log_se > self.model.largest_log_se
         lower, upper = (np.where(vague, np.nan, spread.quantile(p)) for p in (0.025, 0.975))
         frame = pd.MultiIndex.from_product([options, self.years], names=["scenario", "year"]).to_frame(False)
@@ -212,12 +222,9 @@ class Forecast(Advice):
         wanders = self._at(self._estimates.logs)[0].rate_errors is not None
 
         def held(name: str, option: Option) -> Option:
-            if option.in_tonnes or not (option.held or wanders):
+            if option.in_tonnes or not (option.held or wanders or name in self._aimed):
                 return option
-            if wanders or not option.follows:
-                return replace(option, rate=lambda now: self._chosen[name][now.i])
-            point, value = option.follows, self.values[option.follows]
-            return replace(option, rate=lambda now: self._chosen[name][now.i] * (now.points[point] / value))
+            return replace(option, rate=lambda now: self._chosen[name][now.i])
 
         options = {name: held(name, each) for name, each in self._offered.items()}
         if (framework := self.points.framework) and framework.percentile:
@@ -225,6 +232,18 @@ class Forecast(Advice):
             catches = self._estimates.spread(lambda logs: self._projected(logs, rule)[:, 1])
             options[self.option] = rows.taking(catches.quantile(framework.percentile).tolist())
         return options
+
+    @cached_property
+    def _aimed(self) -> dict[str, Option]:
+        """The options whose rates move with their reference points."""
+        state, points = self._at(self._estimates.logs)
+
+        def aimed(name: str, target: Callable[[Situation], float]) -> Option:
+            shares = self._chosen[name] / target(Situation(state, points, state.first, 0))
+            return Option(lambda now: shares[now.i] * target(now))
+
+        offered = self._offered if self.model.uncertain_targets else {}
+        return {name: aimed(name, each.target) for name, each in offered.items() if each.target}
 
     @cached_property
     def _status_quo_rate(self) -> float:

@@ -69,8 +69,10 @@ class Option:
     impossible: str = ""  # why its rate may be missing
     # A rate chosen from the estimated biomass is chosen once: the stock's errors then show in what it leaves.
     held: bool = False
-    follows: str = ""  # the point whose error such a rate shares
     in_tonnes: bool = False
+    target: Callable[[Situation], float] | None = (
+        None  # the reference point to which its rate is proportional
+    )
 
 
 def taking(tonnes: Sequence[float]) -> Option:
@@ -85,12 +87,15 @@ def times(multiplier: float) -> Option:
 
 
 def at_estimate(name: str) -> Option:
-    return Option(lambda now: now.state.estimate(name), f"no {name}")
+    def rate(now: Situation) -> float:
+        return now.state.estimate(name)
+
+    return Option(rate, f"no {name}", target=rate)
 
 
 def at_points(points: Points) -> dict[str, Option]:
     def at(name: str) -> Option:
-        return Option(lambda now: now.points[name])
+        return Option(lambda now: now.points[name], target=lambda now: now.points[name])
 
     rates = [name for name, each in points.items() if each.kind == "rate"]
     return {name: at(name) for name in rates if name != points.name(RATE_AT_LIMIT)}
@@ -107,7 +112,9 @@ def by_rules(points: Points, values: Mapping[str, float]) -> dict[str, Option]:
                 return chosen
             return 0.0 if now.year.after(0).biomass <= limit else rate_leaving(now.year, limit)
 
-        return Option(rate, "the interim catch cannot be taken", held=True, follows=points.target)
+        return Option(
+            rate, "the interim catch cannot be taken", held=True, target=lambda now: now.points[points.target]
+        )
 
     if not (rule := points.rule(values)):
         return {}

@@ -149,6 +149,10 @@ def basis(advice: Advice) -> list[str]:
             "Each risk is for the option's catch in tonnes, taken whatever the stock turns out to be; the "
             f"intervals are for its {advice.terms.rate}, unless the catch is fixed."
         )
+    if isinstance(advice, Forecast) and advice.model.uncertain_targets and not advice.withheld:
+        words.append(
+            "Where a catch is set by a reference point, its interval includes the error of that point."
+        )
     return words
 
 

@@ -87,6 +87,14 @@ def test_a_rule_carries_the_error_of_its_target(wrong_m):
     )
 
 
+def test_what_is_left_is_that_of_the_rate_as_estimated(wrong_m):
+    """The oracle is the same rate, given as a number."""
+    given = wrong_m.forecast(reference_points={"Fmsy": wrong_m.advice.f01})
+    left = ["ssb_next", "ssb_next_lower", "ssb_next_upper"]
+    assert option(given, "F0.1")[left].tolist() == pytest.approx(option(given)[left].tolist())
+    assert option(given, "F0.1")["catch_upper"] > 1.3 * option(given)["catch_upper"]
+
+
 def test_a_rising_m_is_named_and_m_by_year_mends_it(tmp_path):
     stock = assess("m_rises")
     found = stock.hindcast.check("")

@@ -55,6 +55,7 @@ class Advice:
             last_fished=model.last_fished if self.reopening else None,
             # The prior on M widens the limits, and does not make the approximation any worse.
             largest_log_se=math.hypot(LARGEST_LOG_SE, M_LEVERAGE * model.stock.natural_mortality_sd),
+            uncertain_targets=bool(model.stock.natural_mortality_sd),
         )
         withheld = "" if self.with_intervals else FAILED
         known = TAKEN_AS_KNOWN if model.stock.natural_mortality_sd else ("M", *TAKEN_AS_KNOWN)

@@ -29,7 +29,7 @@ OPEN_CHOICE = "the form of the model"
 def rests_on(advice: Advice, risen: LengthFit, by_choice: dict[str, LengthFit]) -> pd.DataFrame:
     """`risen` is the fit with a rising M, and `by_choice` has those with each open choice changed."""
     fit = advice.fit
-    cases = [_case("a steady natural mortality", f"an M that {RISE_WORDS}", risen, advice.outlook)]
+    cases = [_case("the trend in natural mortality", f"an M that {RISE_WORDS}", risen, advice.outlook)]
     for assumption, change, changed in _changes(fit.model):
         try:
             cases.append(_case(assumption, change, fit_lengths(changed(), near=fit), advice.outlook))
