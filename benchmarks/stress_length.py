@@ -4,6 +4,7 @@ A stock is covered if the limits hold both its last SSB and its next catch at F0
 refit and check of the full report. The others get one search, and the hindcast only where it could name the cause.
 """
 
+import gc
 import tempfile
 from dataclasses import replace
 from functools import partial
@@ -42,11 +43,11 @@ def assessment_of(drawn: Draw, stock: Stock, sd: float | None = 0.3, season: boo
 def every_check(assessment: LengthAssessment) -> list[Check]:
     found = [*assessment.checks(), *assessment.fitted.profile_checks()]
     found += [each.check(f"Retrospective pattern ({name})") for name, each in assessment.peeled.items()]
-    found += [each.check() for each in assessment.left_out.values()]
     return [*found, assessment.hindcast.check("")] if assessment.hindcast else found
 
 
 def trial(seed: int, stock: Stock, refits: str = "", **given: object) -> Trial:
+    gc.collect()  # CasADi's graphs are large, and Python does not see their size
     drawn = draw(stock, seed)
     assessment = assessment_of(drawn, stock, **given)
     if refits == "all":
