@@ -75,6 +75,30 @@ def trends_differ(rng: Rng) -> pd.DataFrame:
     return fished(rng, by_area(hauls, np.exp(rng.normal(0, 0.15, (10, 4)).cumsum(axis=0))))
 
 
+def levels_come_and_go(rng: Rng, factor: str = "month", sd: float = 0.25, **size: int) -> pd.DataFrame:
+    """Each year fishes a run of 4 of the 12 levels, which starts anywhere. Each level of each year has its own rate."""
+    hauls = design(rng, **size)
+    starts = rng.integers(9, size=hauls["year"].max() + 1)
+    hauls[factor] = starts[hauls["year"]] + rng.integers(4, size=len(hauls))
+    vessels = rng.lognormal(0, 0.25, hauls["vessel"].max() + 1)[hauls["vessel"]]
+    own = shared(rng, hauls, [factor, "year"], sd)
+    hauls["power"] = vessels * rng.lognormal(0, 0.25, 12)[hauls[factor]] * own
+    return fished(rng, hauls)
+
+
+def all_months_differ(rng: Rng) -> pd.DataFrame:
+    """The truth is the mean over the year's months."""
+    hauls = design(rng)
+    own = rng.lognormal(0, 0.25, (10, 12))
+    return fished(
+        rng,
+        hauls.assign(
+            density=hauls["density"] * own[hauls["year"], hauls["month"]],
+            stock=hauls["stock"] * own.mean(axis=1)[hauls["year"]],
+        ),
+    )
+
+
 def trips_and_no_vessel(rng: Rng) -> pd.DataFrame:
     trips = design(rng, 80, vessels=1)
     hauls = trips.loc[trips.index.repeat(12)].reset_index(names="trip")
@@ -132,7 +156,7 @@ def trial(simulate: Callable[[Rng], pd.DataFrame], method: str, by_size: bool, s
     truth = hauls.groupby("season" if "season" in hauls else "year")["stock"].first()
     hauls = hauls.drop(columns=["density", "stock", "power", "season"], errors="ignore")
     hauls = hauls.assign(year=hauls["year"] + FIRST_YEAR, month=hauls["month"] + 1, area=hauls["area"] + 1)
-    terms = [name for name in ("year", "vessel", "month", "area") if name in hauls]
+    terms = [name for name in ("year", "vessel", "month", "gear", "area") if name in hauls]
     with tempfile.TemporaryDirectory() as folder:
         hauls.to_parquet(file := Path(folder, "logbooks.parquet"))
         logbooks = read_logbooks(file, **CatchRates.columns_for(terms))
@@ -156,6 +180,7 @@ def greenland(
 
 
 SMALL = {"records": 300, "vessels": 3, "years": 5}
+MOVING = ("Independent records", "Comparable years")  # a season may move so far that no month links its year
 ROWS = [
     flemish("Sound: 300 records, 3 vessels, 5 years", partial(sound, **SMALL)),
     flemish("Sound: 1,500 records, a year missing", a_year_missing),
@@ -165,12 +190,38 @@ ROWS = [
     flemish("Sound, `paper`: independent records", partial(sound, vessel_years=0), method="paper"),
     flemish("Depleted areas are abandoned", abandoned_areas, "What was sampled"),
     flemish("The areas' trends differ", trends_differ, "Area-by-year"),
+    flemish("The season moves, and months are alike in all years", partial(levels_come_and_go, sd=0)),
+    flemish("The season moves, and months differ by year", levels_come_and_go, *MOVING),
+    flemish("The same, with an SD of 0.1", partial(levels_come_and_go, sd=0.1), *MOVING),
+    flemish("The same, in 300 records", partial(levels_come_and_go, **SMALL), *MOVING),
+    flemish(
+        "All months are fished, and differ by year",
+        all_months_differ,
+        "Independent records",
+    ),
+    flemish(
+        "Gears come and go, and differ by year",
+        partial(levels_come_and_go, factor="gear"),
+        *MOVING,
+    ),
+    flemish(
+        "Areas come and go, and differ by year",
+        partial(levels_come_and_go, factor="area"),
+        "Area-by-year",
+        "What was sampled",
+    ),
     flemish("An area is suddenly all zeros", an_area_all_zeros, "What was sampled"),
     flemish("Trips, and no vessel column", trips_and_no_vessel, "Independent records"),
     flemish("One vessel's last effort is in minutes", effort_in_minutes, "Plausible catch rates"),
     flemish("False zeros begin abruptly", false_zeros, "Sudden zeros"),
     flemish("New Year splits the season", winter_season, "Fishing year"),
     flemish("`paper`: vessels have good and bad years", sound, "Independent records", method="paper"),
+    flemish(
+        "`paper`: the season moves, and months differ by year",
+        levels_come_and_go,
+        *MOVING,
+        method="paper",
+    ),
     flemish("`paper`: more zeros each year", more_zeros_each_year, "Zeros left out", method="paper"),
     greenland("Sound: 300 records, 3 vessels, 5 years", partial(sound, **SMALL)),
     greenland("Sound: 1,000 records, a quarter zeros", partial(unsorted_hauls, share=0)),
@@ -183,5 +234,6 @@ ROWS = [
         "70% of the last year's hauls are unsorted", partial(unsorted_hauls, share=0.7), "Size categories"
     ),
     greenland("Depleted areas are abandoned", abandoned_areas, "What was sampled"),
+    greenland("The season moves, and months differ by year", levels_come_and_go, *MOVING),
     greenland("Trips, and no vessel column", trips_and_no_vessel, "Independent records"),
 ]

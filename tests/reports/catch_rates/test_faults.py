@@ -10,7 +10,7 @@ from scipy import stats
 
 from scrbook import CatchRates, read_logbooks
 from scrbook.methods.catch_rates.residuals import areas_sampled, unfished_areas
-from support import dataset, named
+from support import dataset, named, table
 
 FAULTS = Path(__file__).with_name("faults")
 
@@ -39,12 +39,12 @@ def test_abandoned_areas_are_named_and_held_at_their_last_estimate():
     found = warnings(rates)["What was sampled"]
     assert "In 2019 that is 67% of the area" in found.finding
     result = rates.results["total"]
-    table = unfished_areas(result, areas_sampled(result, rates.records.frame))
+    unfished = unfished_areas(result, areas_sampled(result, rates.records.frame))
     # By hand, from each area's plain catch rates. The truth is lower still, as the areas fell after they were left.
     sums = rates.records.frame.groupby(["year", "area"], observed=True)[["catch", "effort"]].sum()
     held = (sums["catch"] / sums["effort"]).unstack().ffill().sum(axis="columns")
-    assert_allclose(table["index_if_held"], held / stats.gmean(held), rtol=0.06)
-    assert table["index_if_held"].iloc[-1] < 0.9 < 1 < table["index"].iloc[-1]
+    assert_allclose(unfished["index_if_held"], held / stats.gmean(held), rtol=0.06)
+    assert unfished["index_if_held"].iloc[-1] < 0.9 < 1 < unfished["index"].iloc[-1]
 
     rule = found.advice.partition("with include ")[2].removesuffix(".")
     logbooks = read_logbooks(
@@ -108,6 +108,35 @@ def test_without_trips_the_months_are_offered_and_one_vessel_is_as_none():
     _, lower, upper = last_ratio(followed)
     assert lower < 1.045 < upper
     assert "Independent records" not in warnings(followed)
+
+
+def test_a_season_that_moves_gets_limits_that_hold(run_report):
+    given = {"method": "recommended", "exclude": "none", "terms": "year,vessel,month,area", "peels": 1}
+    folder = run_report("flemish_cap_cpue", data=FAULTS / "season_moves/logbooks.csv", **given)
+    last = table(folder, "canonical_index").iloc[-1]
+    assert last["lower"] < 1.047 < last["upper"]
+    assert "sd month:year" in table(folder, "variance_components")["parameter"].tolist()
+
+
+@pytest.mark.parametrize("by_size", [False, True])
+@pytest.mark.parametrize("factor", ["month", "gear"])
+def test_any_term_whose_levels_come_and_go_is_added_or_else_offered(factor, by_size):
+    hauls = pd.read_csv(FAULTS / "season_moves/logbooks.csv").rename(columns={"month": factor})
+    logbooks, random = (
+        dataset(hauls.assign(catch_large=hauls["catch"] / 2)),
+        ["vessel:year", f"{factor}:year"],
+    )
+    rates = CatchRates(logbooks, by_size=by_size)
+    assert rates.settings["random"] == random
+    assert all(each.fit.random == random for each in rates.results.values())
+    assert "Independent records" not in warnings(rates)
+
+    as_released = rates.model(random=["vessel:year"])
+    assert warnings(as_released)["Independent records"].advice == f"Set random to {','.join(random)}."
+    if not by_size:
+        last = as_released.results["total"].canonical.iloc[-1]
+        assert_allclose(last[["index", "lower", "upper"]], [0.82, 0.70, 0.95], atol=0.005)
+        assert f"{factor}:year" in warnings(CatchRates(logbooks, "paper"))["Independent records"].advice
 
 
 def test_few_vessel_years_get_students_t():

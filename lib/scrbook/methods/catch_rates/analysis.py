@@ -1,6 +1,7 @@
 """A catch-rate analysis as one value: the selection, the model and the rule for outliers."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -17,12 +18,13 @@ from scrbook.errors import InputError
 from scrbook.inputs import Dataset
 from scrbook.methods.catch_rates import summaries, worked
 from scrbook.methods.catch_rates.checks import size_checks
-from scrbook.methods.catch_rates.index import AnyFit
+from scrbook.methods.catch_rates.index import AnyFit, shared_errors
 from scrbook.methods.catch_rates.model import MixedRateModel, RateModel, RateModelBase
 from scrbook.methods.catch_rates.selection import Cells, Hauls, core_fleet
 from scrbook.methods.catch_rates.settings import USUAL_FACTORS, RateSettings
 from scrbook.methods.catch_rates.standardization import Standardization, outlier_rule, standardize
 from scrbook.methods.catch_rates.text import SIZES, Units
+from scrbook.methods.catch_rates.variation import untreated_variation
 from scrbook.stats.stacking import stacked
 
 _MOST_CHOICES = 12
@@ -98,8 +100,31 @@ class CatchRates(RateSettings):
         }
 
     @cached_property
-    def _first_fits(self) -> dict[str, AnyFit]:
-        return {size: model.fit(self.selection.rates[size]) for size, model in self._models.items()}
+    def _first_fits(self) -> dict[str, tuple[RateModelBase, AnyFit]]:
+        """Each series' model and fit. Unless the random terms were given, those that the fits lack are added."""
+        rates = self.selection.rates
+        fits = {size: (model, model.fit(rates[size])) for size, model in self._models.items()}
+        if not self._finds_random:
+            return fits
+        lacking = dict.fromkeys(
+            term
+            for _, fit in fits.values()
+            if fit.converged and shared_errors(fit)
+            for term, each in untreated_variation(fit).items()
+            if each.matters
+        )
+        if lacking:
+            with suppress(InputError):  # the first model then stands, and a check says what it lacks
+                random = [*self._chosen.random, *lacking]
+                models = {size: replace(model, random=random) for size, model in self._models.items()}  # type: ignore[call-arg]
+                fuller = {size: (model, model.fit(rates[size])) for size, model in models.items()}
+                if all(fit.converged for _, fit in fuller.values()):
+                    return fuller
+        return fits
+
+    @property
+    def _finds_random(self) -> bool:
+        return self.method == "recommended" and self._given("model").get("random", "auto") == "auto"
 
     @property
     def records(self) -> Dataset:
@@ -111,8 +136,7 @@ class CatchRates(RateSettings):
     def results(self) -> dict[str, Standardization]:
         """The fits, index and influences of the "total" catch, and of any "large" sizes."""
         where, limit, results = self._outlier_rules, self._chosen.outlier_limit, {}
-        for size, first in self._first_fits.items():
-            model = self._models[size]
+        for size, (model, first) in self._first_fits.items():
             results[size] = standardize(model, first.data, outlier_rule(model, where, limit), first=first)
         return results
 
@@ -168,6 +192,8 @@ class CatchRates(RateSettings):
         settings = super()._in_force
         if self.method == "recommended":
             settings["family"] = " and ".join(dict.fromkeys(model.family for model in self._models.values()))
+        if self._finds_random:
+            settings["random"] = list(self._first_fits["total"][1].random)
         return settings
 
     @property
@@ -278,7 +304,7 @@ class CatchRates(RateSettings):
         }
 
     def __repr__(self) -> str:
-        settings = ", ".join(
-            f"{name}={value!r}" for name, value in self.settings.items() if value is not None
-        )
+        # The random terms that the data call for are known only after a fit, and this makes none.
+        chosen = super()._in_force | ({"random": "auto"} if self._finds_random else {})
+        settings = ", ".join(f"{name}={value!r}" for name, value in chosen.items() if value is not None)
         return f"CatchRates({settings})\n\n{self.records!r}"

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from scrbook.analysis.retrospective import on_scale_of
 from scrbook.analysis.sampling import Sampling
@@ -70,43 +69,6 @@ def implied_index(result: Standardization, by: str) -> pd.DataFrame:
     )
     table["index"] = table["index"].mul(result.canonical.set_index("year")["index"], level="year")
     return table.reset_index()[["year", by, "index", "records"]]
-
-
-def yearly_variation(fit: Estimates, factor: str) -> tuple[float, float, float]:
-    """How far the levels of `factor` have good and bad years that the fit takes for independent errors.
-
-    From a one-way analysis of the residuals by level and year: the SD of those years on the log scale, the p of its F
-    test, and the factor by which it widens the error of a typical year. NaN where the data cannot tell.
-    """
-    used = fit.basis.informative & fit.data[factor].notna().to_numpy()
-    response, mean, weights = fit.response[used], fit.fitted[used], fit.weights[used]
-    if fit.family == "normal":
-        residuals = response - mean
-    else:
-        residuals, weights = response / mean - 1, weights * mean ** (2 - fit.power)
-    frame = fit.data.loc[used, ["year", factor]].assign(weight=weights, total=weights * residuals)
-    cells = frame.groupby(["year", factor], observed=True).sum()
-    between = float((cells["total"] ** 2 / cells["weight"]).sum())
-    df = len(cells) - frame["year"].nunique()
-    if factor in fit.design.factors:
-        df -= frame[factor].nunique() - 1
-    df_within = len(frame) - fit.basis.rank - df
-    within = (weights @ residuals**2 - between) / max(df_within, 1)
-    if min(df, df_within) < 1 or within <= 0:
-        return np.nan, np.nan, np.nan
-    # The effects of year and of the factor absorb part of each cell's own, and most of a heavy cell's.
-    free = cells["weight"].copy()
-    for margin in ["year", factor] if factor in fit.design.factors else ["year"]:
-        free *= 1 - cells["weight"] / cells["weight"].groupby(margin, observed=True).transform("sum")
-    variance = max(between - df * within, 0) / free.sum()
-    crowding = (cells["weight"] ** 2).groupby("year").sum() / cells["weight"].groupby("year").sum()
-    claimed = weights @ residuals**2 / (df + df_within)
-    widening = np.sqrt((within + variance * crowding.median()) / claimed)
-    return (
-        float(np.sqrt(variance)),
-        float(special.fdtrc(df, df_within, between / df / within)),
-        float(widening),
-    )
 
 
 def areas_sampled(result: Standardization, offered: pd.DataFrame) -> Sampling | None:

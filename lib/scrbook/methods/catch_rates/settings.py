@@ -124,7 +124,8 @@ class RateSettings(Analysis):
                 "gamma", "tweedie" or "delta"; None takes the Tweedie if over 2% of the records are zeros.
             weights: For the paper's method, the column that the variance is divided by, or None. "auto" is
                 "effort", but None by size.
-            random: The random terms. "auto" is ["vessel:year"], if vessel is among the terms.
+            random: The random terms. "auto" is ["vessel:year"], if vessel is among the terms; and with it any such
+                as "month:year", whose absence would make the limits too narrow.
             effort_power: The variance falls with effort to this power. "auto" estimates it.
             reml: Whether to fit by REML. None does so if there is a random term.
             limits: Whether the recommended method's are by Student's "t", as for "auto", or "normal".

@@ -17,12 +17,16 @@ from scrbook.methods.catch_rates.residuals import (
     influential,
     unfished_areas,
     usual_shares,
-    yearly_variation,
 )
 from scrbook.methods.catch_rates.standardization import Standardization
+from scrbook.methods.catch_rates.variation import (
+    ALPHA,
+    is_one_record_each,
+    untreated_variation,
+    yearly_variation,
+)
 
-# Variation must be both real and large enough to matter.
-_ALPHA, _WIDENING, _AREA_SD = 0.01, 1.2, 0.1
+_AREA_SD = 0.1
 # One record must move its year by both, the second in standard errors.
 _MOST_INFLUENCE, _MOST_ERRORS = 0.1, 1.5
 _TAIL, _TAIL_SHARE = 3, 0.02  # a normal distribution puts 0.27% beyond
@@ -46,24 +50,26 @@ def fit_checks(result: Standardization, unread: Sequence[str]) -> list[Check]:
 
 def _independence(result: Standardization, unread: Sequence[str]) -> list[Check]:
     name, fit = "Independent records", parts_of(result.fit)[0]
-    if shared_errors(fit):
-        return []
-    term, finding, size = _grouping(fit.data, unread), "", None
-    if "vessel" in fit.data and fit.data["vessel"].nunique() > 1:
-        if len(fit.data) < 1.5 * fit.data.groupby(["vessel", "year"], observed=True).ngroups:
-            return []  # a record is about a vessel's whole year already
-        sd, p, widening = yearly_variation(fit, "vessel")
-        if p >= _ALPHA or widening <= _WIDENING:
-            return [
-                Check(name, "pass", "Single vessels show no good or bad years that would widen the limits.")
-            ]
-        if not np.isnan(p):
-            term, size = "vessel:year", widening
-            finding = (
-                f"The vessels have good and bad years of their own (SD {sd:.2f} on the log scale), but the records "
-                f"are taken as independent. The limits should be about {widening:.1f} times as wide."
-            )
-    finding = finding or (
+    measured = untreated_variation(fit)
+    if lacking := {term: each for term, each in measured.items() if each.matters}:
+        finding = " ".join(
+            f"Each {term.partition(':')[0]} has good and bad years of its own (SD {each.sd:.2f} on the log scale), "
+            f"which the model leaves out. The limits should be about {each.widening:.1f} times as wide."
+            for term, each in lacking.items()
+        )
+        random = ",".join([*fit.random, *lacking])
+        advice = f"Set {'random' if result.is_mixed else 'method to recommended, and random'} to {random}."
+        found = Check(name, "warn", finding, advice, size=max(each.widening for each in lacking.values()))
+    else:
+        found = Check(name, "pass", "Single vessels show no good or bad years that would widen the limits.")
+    if "vessel:year" in measured and (lacking or not shared_errors(fit)):
+        return [found]
+    several = "vessel" in fit.data and fit.data["vessel"].nunique() > 1
+    if shared_errors(fit) or (several and is_one_record_each(fit.data)):
+        return [found] if lacking else []
+    # With no vessels to compare, a trip's error would pass for its month's.
+    term = _grouping(fit.data, unread)
+    finding = (
         "The records are taken as independent, since no vessels can be compared within years. Records of one trip "
         "or season seldom are, so the limits are likely to be too narrow."
     )
@@ -73,7 +79,7 @@ def _independence(result: Standardization, unread: Sequence[str]) -> list[Check]
         advice = f"Add {term} to random."
     else:
         advice = f"Set method to recommended, and random to {term}."
-    return [Check(name, "warn", finding, advice, size=size)]
+    return [Check(name, "warn", finding, advice)]
 
 
 def _grouping(records: pd.DataFrame, unread: Sequence[str]) -> str:
@@ -93,7 +99,7 @@ def _area_trends(result: Standardization) -> list[Check]:
     sd, p, _ = yearly_variation(parts_of(result.fit)[0], "area")
     if np.isnan(p):
         return []
-    passed = p >= _ALPHA or sd <= _AREA_SD
+    passed = p >= ALPHA or sd <= _AREA_SD
     finding = (
         f"The areas' trends differ (SD {sd:.2f} on the log scale), so the index depends on how the areas are "
         "weighted. Here each counts by its records."

@@ -135,6 +135,16 @@ def fitted_terms(result: Standardization, unit: str) -> str:
     return f"The terms are {terms}. The model is fitted to {counted(len(result.records), unit)}"
 
 
+def added_random(terms: Sequence[str]) -> str:
+    if not terms:
+        return ""
+    levels = listed(f"each {variables(term)[0]}" for term in terms)
+    return (
+        f"The records show that {levels} has good and bad years of its own, which do not average out within a "
+        f"year, so the model has gained {listed(map(term_name, terms))}."
+    )
+
+
 def record_rules(selection: Cells | Hauls, units: Units) -> str:
     """The usual rules that are in force, and what the model cannot fit. The report adds the user's own."""
     limit = selection.min_effort if ENOUGH_EFFORT in selection.where else 0
@@ -191,6 +201,7 @@ def method(report: Report, rates: CatchRates) -> None:
         other_family(rates.results),
         core_rule(used.core_years, used.core_records),
         fitted_terms(total, unit) + (" of the total catch." if rates.by_size else "."),
+        added_random([term for term in total.fit.random if term not in used.random] * rates._finds_random),
         record_rules(rates.selection, Units(*rates.units)),
         outlier_rules(unit, total.model.kind_of_residual, used.outlier_limit, rates._outlier_rules),
         size_categories(rates.results) if rates.by_size else f"The index is relative to {total.relative_to}.",
