@@ -85,6 +85,15 @@ def slip_in_a_catch(tables: Tables, rng: np.random.Generator) -> None:
     tables["tows"].loc[rng.choice(tables["tows"].index[in_last(tables)]), "weight"] *= 1000
 
 
+def lognormal_patches(sd: float, tables: Tables, rng: np.random.Generator) -> None:
+    tables["tows"]["weight"] *= rng.lognormal(-(sd**2) / 2, sd, len(tables["tows"]))
+
+
+def rare_patches(tables: Tables, rng: np.random.Generator) -> None:
+    """Three tows in a hundred meet 30 times the density of the rest."""
+    tables["tows"]["weight"] *= np.where(rng.random(len(tables["tows"])) < 0.03, 30, 1) / (0.97 + 0.03 * 30)
+
+
 def unmeasured(tables: Tables, _: np.random.Generator) -> None:
     """No lengths from the two deeper zones, where the females are."""
     deep = tables["tows"].loc[in_last(tables) & (tables["tows"]["stratum"] > 200), "tow"]
@@ -96,6 +105,7 @@ def row(case: str, *causes: str, **options: object) -> Row:
     return Row("stratified_survey", case, partial(trial, **options), causes)
 
 
+PATCHY = ("Patchy catches", "Largest tow")
 ROWS = [
     row("Sound, 36 tows a year", tows=3),
     row("Sound, 60 tows a year"),
@@ -103,7 +113,11 @@ ROWS = [
     row("Sound, female biomass, with lengths and ages", females=True),
     row("Sound, no catch rows for empty tows", fault=partial(catches_apart, 0)),
     row("Sound, a new vessel with its factor", fault=partial(new_vessel, True)),
-    row("Very patchy catches (CV 2 within strata)", "Largest tow", patchiness=2.0),
+    row("Very patchy catches (CV 2 within strata)", *PATCHY, patchiness=2.0),
+    row("Patchier still (CV 3)", *PATCHY, patchiness=3.0),
+    row("Lognormal catches, SD 1.5", *PATCHY, fault=partial(lognormal_patches, 1.5), patchiness=0.1),
+    row("Lognormal catches, SD 2", *PATCHY, fault=partial(lognormal_patches, 2), patchiness=0.1),
+    row("3% of tows meet 30 times the density", *PATCHY, fault=rare_patches),
     row("One stratum of 12 missed", "What was sampled", fault=partial(strata_missed, 1)),
     row("Four strata missed", "What was sampled", fault=partial(strata_missed, 4)),
     row("Half the strata have one tow", "Strata with one tow", fault=one_tow_strata),

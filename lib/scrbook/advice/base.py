@@ -139,6 +139,11 @@ class Advice(ABC):
         return reached[-1] if reached and not self.withheld else None
 
     @property
+    def biases(self) -> dict[str, float]:
+        """For each point that chance has made much too high or low, about what multiple it is of the true one."""
+        return {}
+
+    @property
     def reference_points(self) -> pd.DataFrame:
         """With 95% limits where a rule makes a point uncertain, and a note on where each comes from."""
         lower, upper = self._point_limits
@@ -146,6 +151,8 @@ class Advice(ABC):
         table = table.assign(value_lower=lower, value_upper=upper, note=list(map(self._origin, self.points)))
         certain = [not (each.statistic or each.estimate) for each in self.points.values()]
         table.loc[certain, ["value_lower", "value_upper"]] = math.nan
+        for name, bias in self.biases.items():
+            table.loc[table["name"] == name, "note"] += f"; probably {too_far(bias)}"
         return table
 
     def _origin(self, name: str) -> str:
@@ -212,6 +219,10 @@ class Advice(ABC):
         if self.withheld or math.isfinite(self.row["catch"]):
             return self.withheld
         return str(self.row["note"]) if self.option else "no harvest rate is stated"
+
+
+def too_far(bias: float) -> str:
+    return f"about {max(bias, 1 / bias):.1f} times too {'high' if bias > 1 else 'low'}"
 
 
 def _stored(value: float) -> float | None:

@@ -16,6 +16,9 @@ from scrbook.advice.points import History, Points
 from scrbook.errors import InputError
 
 STATED_RATE = "harvest rate"
+_NOTABLE_BIAS = 1.2
+_BEYOND_CHANCE = 3.5  # standard errors from the mean of the years
+_FEWEST_YEARS = 3
 _TERMS = Terms("the index", "the harvest rate", "index", "harvest_rate")
 
 
@@ -69,6 +72,15 @@ class IndexAdvice(Advice):
         values = self.points.worked(level, lambda name: math.nan)
         self.points.check(values)
         return values
+
+    @cached_property
+    def biases(self) -> dict[str, float]:
+        found = {}
+        for name, point in self.points.items():
+            if point.kind == "biomass" and point.statistic in ("highest", "lowest"):
+                years = slice(*point.span or (None,))
+                found[name] = extreme_bias(self.index.loc[years], self.se.loc[years], point.statistic)
+        return {name: bias for name, bias in found.items() if max(bias, 1 / bias) > _NOTABLE_BIAS}
 
     @property
     def rule(self) -> HarvestRule | None:
@@ -143,6 +155,31 @@ class IndexAdvice(Advice):
             else:
                 table[risk] = self.p_below(name)[self.biomass_year]
         return table
+
+
+def extreme_bias(index: pd.Series, se: pd.Series, extreme: str) -> float:
+    """About what multiple the "highest" or "lowest" of noisy values is of the highest or lowest true one.
+
+    The logarithms are shrunk towards their mean until they vary only as much as the true ones are estimated to
+    (Louis 1984). A stock that has changed by much more than its sampling error is hardly shrunk at all.
+    """
+    known, sign = (index > 0) & (se > 0), 1 if extreme == "highest" else -1
+    if known.sum() < _FEWEST_YEARS or not known[(sign * index).idxmax()]:
+        return 1.0
+    # A Gamma's logarithm is too low on average, and has this variance.
+    shape, logs = (index / se)[known].to_numpy() ** 2, sign * np.log(index[known].to_numpy())
+    low_by, errors = np.log(shape) - special.digamma(shape), special.polygamma(1, shape)
+    # The variance of the true logarithms is that of greatest restricted likelihood, or zero if AIC prefers that.
+    variances = np.linspace(0, np.ptp(logs), 200)[:, None] ** 2
+    weights = 1 / (variances + errors)
+    means = (weights * logs).sum(axis=1, keepdims=True) / weights.sum(axis=1, keepdims=True)
+    deviance = (weights * (logs - means) ** 2 - np.log(weights)).sum(axis=1) + np.log(weights.sum(axis=1))
+    best = np.argmin(deviance + 2 * (variances[:, 0] > 0))
+    apart, at = logs - means[best], logs.argmax()
+    if apart[at] > _BEYOND_CHANCE * np.sqrt(max(errors[at], errors.mean())):
+        return 1.0
+    shrunk = apart * np.sqrt(variances[best] * weights[best]) + sign * np.median(low_by)
+    return float(np.exp(sign * max(apart[at] - shrunk.max(), 0)))
 
 
 def probability_below(value: ArrayLike, se: ArrayLike, level: ArrayLike, level_se: ArrayLike) -> np.ndarray:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from scrbook.advice.base import RISKS, Advice
+from scrbook.advice.base import RISKS, Advice, too_far
 from scrbook.advice.forecast import Forecast
 from scrbook.advice.frameworks import ICES
 from scrbook.advice.hindcast import Hindcast
@@ -31,7 +31,21 @@ def headline(advice: Advice) -> str:
         if standing := risks(advice, RISKS[:2]):
             zone += f", with {standing.replace(advice.terms.biomass, 'it')}"
         notable = risks(advice, RISKS[2:])
-    return capitalized(f"{zone + ', and ' if zone else ''}{catch}{', with ' + notable if notable else ''}.")
+    said = f"{zone + ', and ' if zone else ''}{catch}{', with ' + notable if notable else ''}."
+    return capitalized(f"{said} {biases(advice)}" if zone and advice.biases else said)
+
+
+def biases(advice: Advice) -> str:
+    """Which points owe much to the sampling error of one year."""
+    alike: dict[tuple[str, int, str], list[str]] = {}
+    for name, bias in advice.biases.items():
+        point = advice.points[name]
+        alike.setdefault((point.statistic, point.years(advice.history)[0], too_far(bias)), []).append(name)
+    return " ".join(
+        f"{listed(names)} {'is' if len(names) == 1 else 'are'} probably {size}, since {year} was the {extreme} "
+        "year largely through sampling error."
+        for (extreme, year, size), names in alike.items()
+    )
 
 
 def despite(sentence: str, past: Hindcast | None) -> str:

@@ -8,12 +8,14 @@ import re
 import zipfile
 from functools import cache
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from scrbook import InputError, SurveyIndex, read_logbooks, read_survey_records
+from scrbook import InputError, SurveyIndex, read_indices, read_logbooks, read_survey_records
+from scrbook.methods.survey.tables import show_totals
 
 FAULTS = Path(__file__).with_name("faults")
 TOTAL = 3458.5
@@ -421,6 +423,19 @@ def test_strata_that_were_missed_are_filled_in_for_the_status_and_the_advice(run
     assert row["p_below_blim"] < 0.5
     assert survey._advised["catch"] == pytest.approx(0.1 * row["index"])
     assert "filled in" in survey._presentation.summary(survey)[0]
+
+
+def test_a_model_reads_the_totals_that_are_filled_in(run, tmp_path):
+    survey, report = run("unfished_strata_status")[0], Mock()
+    show_totals(report, survey)
+    report.table.call_args.args[0].to_csv(path := tmp_path / "totals.csv", index=False)
+    read = read_indices(path)
+    assert read.frame["index"].iloc[-1] == pytest.approx(15_672, rel=0.15)
+    assert read.frame["cv"].tolist() == pytest.approx(list(survey.index["index_se"] / survey.index["index"]))
+    assert "filled in" in " ".join(read.sources[0].notes)
+    assert read_indices(path, columns={"index": "biomass"}).frame["index"].iloc[-1] == pytest.approx(
+        last(survey)
+    )
 
 
 def test_an_empty_stratum_is_not_filled_in_and_an_unknown_one_withholds_the_advice(run):

@@ -102,3 +102,39 @@ def test_blim_alone_gives_no_advice_and_may_stand_beside_other_points(survey, dr
     assert status["zone"].tolist() == ["Healthy"] * 4 + ["Cautious"]
     with pytest.raises(InputError, match="Give it once"):
         limited.with_reference_points(reference_points={"LRP": 5})
+
+
+def noisy(survey_of, truth, cv=0.35):
+    biomass = truth * np.random.default_rng(0).gamma(cv**-2, cv**2, len(truth))
+    totals = {"year": range(2001, 2001 + len(truth)), "biomass": biomass, "biomass_se": cv * biomass}
+    return survey_of(None, None, totals=pd.DataFrame(totals))
+
+
+@pytest.mark.parametrize("extreme", ["highest", "lowest"])
+def test_the_extreme_year_of_a_steady_stock_is_named_with_its_bias(survey_of, extreme):
+    points = {"Blim": f"0.3 * {extreme} 2001-2020", "Btrigger": "2 * Blim"}
+    survey = noisy(survey_of, np.full(20, 1000.0)).with_reference_points(reference_points=points)
+    advice, (found,) = survey._advice, survey.checks()
+    bias = advice.values["Blim"] / 300  # the true Blim
+    assert advice.biases == pytest.approx({"Blim": bias, "Btrigger": bias}, rel=0.15)
+    size = f"{found.size:.1f} times"
+    assert size in advice.record["sentence"]
+    assert size in advice.reference_points["note"][0]
+    assert " ".join(survey._presentation.summary(survey)).count(size) == 1
+
+    followed = survey.with_reference_points(reference_points={"Blim": found.advice.split('"')[1]})
+    assert followed.biomass_points["Blim"] == pytest.approx(300, rel=0.15)
+    assert not followed.checks()
+
+
+def test_a_status_without_advice_says_so_too(survey_of):
+    survey = noisy(survey_of, np.full(20, 1000.0)).with_reference_points(None, 0.3, "highest", [2001, 2020])
+    (found,) = survey.checks()
+    assert found.finding in " ".join(survey._presentation.summary(survey))
+    assert not survey.with_settings(reference_level="mean").checks()
+
+
+@pytest.mark.parametrize("truth", [np.geomspace(1000, 50, 20), np.repeat([1000, 80], [15, 5])])
+def test_the_lowest_year_of_a_collapse_is_real(survey_of, truth):
+    points = {"Blim": "lowest 2001-2020"}
+    assert not noisy(survey_of, truth).with_reference_points(reference_points=points).checks()

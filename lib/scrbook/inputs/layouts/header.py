@@ -209,7 +209,7 @@ def _match(row: int, names: list[str], below: list[list[str]], schema: Schema, r
 def _locate_ours(ours: str, header: Header, schema: Schema, locate: Callable[..., list[int]]) -> list[int]:
     """A column under our own name, or under one that can mean nothing else."""
     if "index_name" in schema.names and ours == "index":
-        return locate(ours) or locate("biomass") or locate("cpue")
+        return locate(ours) or locate("filled_in") or locate("biomass") or locate("cpue")
     if "index_name" in schema.names and "index" in header.found:  # such as biomass_se beside biomass
         index = header.heading("index")
         if own := locate(f"{index}_{ours}") or locate(f"{ours}_{index}"):

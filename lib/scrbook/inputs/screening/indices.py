@@ -31,6 +31,8 @@ def screen_indices(
         advice = "Give a small value, such as half the least that could be seen; or leave the cell empty."
         data = data.with_checks([Check("Index of zero", "warn", finding, advice, size=int(zero.sum()))])
         data = data.drop(zero, "index of zero")
+    if any(source.columns.get("index") == "filled_in" for source in data.sources):
+        data = data.with_note("A survey missed some strata, and its totals are read with those filled in.")
     cv = data.frame["cv"].where(data.frame["cv"] > 0)
     filled = cv.fillna(cv.groupby(data.frame["index_name"]).transform("median"))
     if (lacking := cv.isna() & filled.notna()).any():

@@ -16,9 +16,10 @@ from scrbook.inputs.dataset import Dataset
 from scrbook.methods.survey import checks, estimates, record_checks
 from scrbook.methods.survey.coverage import coverage_table, cut_short, filled_in, filling
 from scrbook.methods.survey.design import SURVEY_YEAR
+from scrbook.methods.survey.patchiness import Patchiness, patchiness
 from scrbook.methods.survey.stations import survey_years
-from scrbook.methods.survey.status import mean_of_surveys, status_table
-from scrbook.methods.survey.steps import SurveySteps
+from scrbook.methods.survey.status import fishery, mean_of_surveys, standing, status_table
+from scrbook.methods.survey.steps import WEIGHT_B, SurveySteps
 from scrbook.methods.survey.trait_checks import on_traits
 from scrbook.methods.survey.traits import traits_table
 
@@ -135,47 +136,24 @@ class SurveyIndex(SurveySteps):
         return index
 
     @property
-    def _fishery(self) -> tuple[pd.Series, int]:
-        """The catches by year, and their lag."""
-        given = self._given("with_fishery")
-        if not given.get("catch_totals"):
-            return pd.Series(dtype=float), given.get("catch_lag", 0)
-        if self.measure != "biomass":
-            raise InputError("catch_totals are in tonnes, but the tows have no weights. Give weight_a.")
-        return given["catch_totals"].frame.set_index("year")["catch_t"], given["catch_lag"]
-
-    @property
     def _cut_short(self) -> bool:
         return self.has_tows and cut_short(self.stations, self.index.index[-1])
 
     @cached_property
-    def _standing(self) -> IndexAdvice:
-        index, (catches, lag) = self.index["index"], self._fishery
-        self._limit.require_within(index)
-        withheld = "the last survey missed strata that cannot be filled in" if self._cut_short else ""
-        if self.measure != "biomass":
-            withheld = "the index is of numbers, and a catch is in tonnes"
-        return IndexAdvice(
-            index,
-            self.index["index_se"],
-            (catches.rename(lambda year: year - lag) / index.where(index > 0)).dropna(),
-            year=int(index.index[-1]) + max(lag, 1),
-            plan=self._plan,
-            points=self._points,
-            harvest_rate=self._given("advise").get("harvest_rate"),
-            withheld=withheld,
-            takes_as_known=[
-                "the survey's catchability",
-                *(["the conversion factors"] if self.conversions else []),
-            ],
+    def _patchiness(self) -> Patchiness | None:
+        return (
+            patchiness(self.stations.design, self.densities[self.measure].to_numpy())
+            if self.has_tows
+            else None
         )
+
+    @cached_property
+    def _standing(self) -> IndexAdvice:
+        return standing(self)
 
     @property
     def _advice(self) -> IndexAdvice | None:
-        """Blim alone gives a status, and no advice."""
-        plan, rate = self._plan, self._given("advise").get("harvest_rate")
-        asked = plan.framework or plan.reference_points or plan.stated_catches or rate is not None
-        return self._standing if asked else None
+        return self._standing if self._asks_for_advice else None
 
     @property
     def _advised(self) -> dict[str, Any] | None:
@@ -191,7 +169,7 @@ class SurveyIndex(SurveySteps):
 
     @cached_property
     def status(self) -> pd.DataFrame:
-        return status_table(self.index, self._standing, *self._fishery)
+        return status_table(self.index, self._standing, *fishery(self))
 
     @property
     def series(self) -> dict[str, pd.Series]:
@@ -229,8 +207,8 @@ class SurveyIndex(SurveySteps):
             "width": self.width,
             "survey_year_start": self.survey_year_start,
             "weight_a": self._given("with_lengths").get("weight_a"),
-            "weight_b": self._given("with_lengths").get("weight_b", 3.0),
-            "catch_lag": self._given("with_fishery").get("catch_lag", 0),
+            "weight_b": self._given("with_lengths").get("weight_b", WEIGHT_B),
+            "catch_lag": fishery(self)[1],
             "class_width": self.lengths and self.lengths.width,
             "key_width": self.ages and self.ages.width,
             **self._subset._asdict() | {"sexes": list(self._subset.sexes)},
@@ -267,6 +245,8 @@ class SurveyIndex(SurveySteps):
         """The checks of the records, the design and the reference point."""
         found = checks.on_totals(self.totals, self.measure, self.index) + on_traits(self)
         found += checks.on_points(self._points, self._limit, self.index)
+        found += checks.on_extremes(self._standing, self._limit) if self._points else []
+        found += checks.on_patchiness(self._patchiness, self.index, self.unit.removesuffix("s"))
         if self.has_tows:
             found += checks.on_design(
                 self.stations, self.coverage, self._filling, self.samplings, self.measure

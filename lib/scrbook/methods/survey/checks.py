@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from scrbook.advice import Points
+from scrbook.advice import IndexAdvice, Points, text
 from scrbook.analysis.sampling import NAME, Sampling
 from scrbook.checks import Check, check
 from scrbook.methods.survey.design import SURVEY_YEAR
+from scrbook.methods.survey.patchiness import Patchiness
 from scrbook.methods.survey.stations import Stations
 from scrbook.methods.survey.status import Limit
 from scrbook.text.numbers import three_figures
@@ -56,6 +57,57 @@ def on_points(points: Points, limit: Limit, index: pd.DataFrame) -> list[Check]:
     if limit.blim_fraction and not limit.reference_years:
         advice = f"Set reference_years once, such as to {first},{last}."
     return [Check("Reference years", "warn", finding, advice, see="status")]
+
+
+def on_extremes(advice: IndexAdvice, limit: Limit) -> list[Check]:
+    if not (biases := advice.biases):
+        return []
+    name = next(iter(biases))
+    point = advice.points[name]
+    first, last = point.span or advice.index.index[[0, -1]]
+    rule = f'"{point.factor:g} * mean {first}-{last}"'.replace('"1 * ', '"')
+    remedy = f"Take a mean over several years: give {name} the rule {rule}"
+    if limit.blim_fraction and name == advice.points.name("Blim"):
+        remedy = "Set reference_level to mean"
+    without = three_figures(advice.values[name] / biases[name])
+    remedy += f". Or give {name} as a number, which without the bias is about {without}."
+    size = max(max(bias, 1 / bias) for bias in biases.values())
+    return [Check("Extreme reference year", "warn", text.biases(advice), remedy, size=size, see="status")]
+
+
+def on_patchiness(patchy: Patchiness | None, index: pd.DataFrame, unit: str) -> list[Check]:
+    if not patchy:
+        return []
+    finding = (
+        f"With catches this patchy, the limits hold the true total about {patchy.coverage:.0%} of the time."
+    )
+    if patchy.matters:
+        finding += f" {wider_limits(patchy, index, unit)} Any probability for the status is also too sure."
+    advice = (
+        "Quote the limits that allow for the patches, and judge the stock by several years together. "
+        "Keep the large catches: only more tows, or strata that fit the patches, can narrow the limits."
+    )
+    return [
+        check(
+            "Patchy catches",
+            not patchy.matters,
+            finding.replace("  ", " "),
+            advice,
+            size=1 - patchy.coverage,
+            about=(),
+        )
+    ]
+
+
+def wider_limits(patchy: Patchiness, index: pd.DataFrame, unit: str) -> str:
+    row = index.reindex([patchy.year]).iloc[0]
+    if not row["index"] > 0:
+        return ""
+    lower = np.fmin(row["index_lower"], patchy.lower * row["index"])
+    upper = np.fmax(row["index_upper"], patchy.upper * row["index"])
+    if (lower, upper) == (row["index_lower"], row["index_upper"]):
+        return f"Those for {patchy.year} are wide enough even so."
+    return f"Limits for {patchy.year} that allow for this are {three_figures(lower)} to {three_figures(upper)} {unit}."
 
 
 def on_design(

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from scipy import sparse, special
 
 SURVEY_YEAR = ["survey", "year"]
-_RESAMPLES = 1000
 _LEAST_DF = 3  # with fewer, the limits would span all that is conceivable
 
 
@@ -52,21 +51,6 @@ class Design:
         """Each survey's total, and its standard error."""
         totals, variances = self.by_stratum(densities)
         return self.sum_strata @ totals, np.sqrt(self.sum_strata @ variances)
-
-    def resampled_coverage(self, densities: np.ndarray) -> float:
-        """How often the limits hold a year's total, when each stratum's tows are drawn again from themselves."""
-        random, covered = np.random.default_rng(0), []
-        totals = self.by_year(densities[:, None])[0][:, 0]
-        for year in np.flatnonzero(totals > 0):
-            total, variance, spread = np.zeros((3, _RESAMPLES))
-            for stratum in np.flatnonzero(self.year_of_stratum == year):
-                own = self.areas[stratum] * densities[self.stratum_of_tow == stratum]
-                drawn, df = random.choice(own, (len(own), _RESAMPLES)), max(len(own) - 1, 1)
-                added = drawn.var(axis=0) / df
-                total, variance, spread = total + drawn.mean(axis=0), variance + added, spread + added**2 / df
-            lower, upper = gamma_limits(total, np.sqrt(variance), ratio(variance**2, spread))
-            covered.append(np.mean((lower <= totals[year]) & (totals[year] <= upper)))
-        return float(np.mean(covered)) if covered else np.nan
 
 
 def gamma_limits(total: ArrayLike, se: ArrayLike, df: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

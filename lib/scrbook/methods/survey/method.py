@@ -1,9 +1,6 @@
 """The Method section, which says what was done in this run."""
 
-import numpy as np
-
 from scrbook.display.report import Report
-from scrbook.display.session import drafting
 from scrbook.methods.survey import text
 from scrbook.methods.survey.analysis import SurveyIndex
 from scrbook.methods.survey.estimates import standard_tow
@@ -36,14 +33,12 @@ def show_method(report: Report, survey: SurveyIndex) -> None:
 def show_particulars(report: Report, survey: SurveyIndex) -> None:
     """What was done beyond the stratified mean."""
     settings = survey.settings
-    if survey.has_tows and not drafting():
-        covered = survey.stations.design.resampled_coverage(survey.densities[survey.measure].to_numpy())
-        if np.isfinite(covered):
-            report.text(
-                f"When each year's tows were drawn again from themselves, these limits held that year's total "
-                f"{covered:.0%} of the time. They can be expected to hold the true total less often, "
-                "since a sample seldom includes the densest patches, and to miss it mostly by being too low."
-            )
+    if patchy := survey._patchiness:
+        report.text(
+            f"The survey of {patchy.year} was simulated with catches as patchy as those of all years. These limits "
+            f"then held the true total {patchy.coverage:.0%} of the time, and missed it mostly by being too low. "
+            "They will hold it less often if there are denser patches than any tow has met."
+        )
     report.text(
         "Catches were multiplied by conversion factors, whose own error is not included."
         if survey.conversions

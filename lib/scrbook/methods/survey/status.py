@@ -1,6 +1,6 @@
 """The index against its reference points, and the catch over the index."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,9 @@ from scrbook.advice import IndexAdvice
 from scrbook.errors import InputError
 from scrbook.methods.survey.design import summed
 from scrbook.text.phrases import spans
+
+if TYPE_CHECKING:
+    from scrbook.methods.survey.analysis import SurveyIndex
 
 
 class Limit(NamedTuple):
@@ -60,6 +63,39 @@ def mean_of_surveys(totals: pd.DataFrame, measure: str) -> pd.DataFrame:
     shares = known[measure] / count, known[f"{measure}_se"] / count, known[f"{measure}_df"].fillna(np.inf)
     index = summed("index", *shares, known["year"]).drop(columns="index_df")
     return index.assign(surveys=known.groupby("year").size())
+
+
+def fishery(survey: "SurveyIndex") -> tuple[pd.Series, int]:
+    """The catches by year, and their lag."""
+    given = survey._given("with_fishery")
+    if not given.get("catch_totals"):
+        return pd.Series(dtype=float), given.get("catch_lag", 0)
+    if survey.measure != "biomass":
+        raise InputError("catch_totals are in tonnes, but the tows have no weights. Give weight_a.")
+    return given["catch_totals"].frame.set_index("year")["catch_t"], given["catch_lag"]
+
+
+def standing(survey: "SurveyIndex") -> IndexAdvice:
+    """The index against its points, which gives the status and any advice."""
+    index, (catches, lag) = survey.index["index"], fishery(survey)
+    survey._limit.require_within(index)
+    withheld = "the last survey missed strata that cannot be filled in" if survey._cut_short else ""
+    if survey.measure != "biomass":
+        withheld = "the index is of numbers, and a catch is in tonnes"
+    return IndexAdvice(
+        index,
+        survey.index["index_se"],
+        (catches.rename(lambda year: year - lag) / index.where(index > 0)).dropna(),
+        year=int(index.index[-1]) + max(lag, 1),
+        plan=survey._plan,
+        points=survey._points,
+        harvest_rate=survey._given("advise").get("harvest_rate"),
+        withheld=withheld,
+        takes_as_known=[
+            "the survey's catchability",
+            *(["the conversion factors"] if survey.conversions else []),
+        ],
+    )
 
 
 def status_table(index: pd.DataFrame, advice: IndexAdvice, catches: pd.Series, lag: int) -> pd.DataFrame:

@@ -18,6 +18,8 @@ from scrbook.methods.survey.stations import Stations, of_tows_used, with_years, 
 from scrbook.methods.survey.status import Limit
 from scrbook.methods.survey.strata import placed
 
+WEIGHT_B = 3.0
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SurveySteps(Analysis):
@@ -50,7 +52,7 @@ class SurveySteps(Analysis):
         length_data: Dataset | None,
         class_width: float | None = None,
         weight_a: float | None = None,
-        weight_b: float = 3.0,
+        weight_b: float = WEIGHT_B,
         *,
         borrow_lengths: str = "auto",
     ) -> Self:
@@ -175,6 +177,12 @@ class SurveySteps(Analysis):
         return Plan(
             framework=given.get("framework"), reference_points=given.get("reference_points") or {}, **catches
         )
+
+    @property
+    def _asks_for_advice(self) -> bool:
+        """Blim alone gives a status, and no advice."""
+        plan, rate = self._plan, self._given("advise").get("harvest_rate")
+        return bool(plan.framework or plan.reference_points or plan.stated_catches or rate is not None)
 
     @property
     def _points(self) -> Points:

@@ -5,6 +5,7 @@ import pandas as pd
 from scrbook.display.report import Report
 from scrbook.methods.survey import text
 from scrbook.methods.survey.analysis import SurveyIndex
+from scrbook.methods.survey.coverage import filled_in
 from scrbook.text.numbers import percent, probability
 from scrbook.text.phrases import spans
 
@@ -43,8 +44,9 @@ def show_totals(report: Report, survey: SurveyIndex) -> None:
     table = survey.totals
     caption = f"The {survey.quantity} in each survey, with standard errors and 95% limits."
     if len(survey._filling):
-        factors = table[["survey", "year"]].merge(survey._filling, "left")["factor"]
-        table, estimates = table.assign(filled_in=factors * table[survey.measure]), [*estimates, "filled_in"]
+        filled = filled_in(table, survey._filling, survey.measure)
+        table = table.assign(filled_in=filled[survey.measure], filled_in_se=filled[f"{survey.measure}_se"])
+        estimates.append("filled_in")
         caption += f" The last column has the {survey.measure} with the strata that were missed, as the index uses it."
     shown = _shown(table, ["survey", "year", "tows", "area_fished", *estimates], estimates)
     report.table(table, "totals", caption, show=shown, headings=_HEADINGS, forms={"area_fished": ".0%"})

@@ -5,7 +5,7 @@ import pandas as pd
 
 from scrbook.advice import text as advised
 from scrbook.methods.survey.analysis import SurveyIndex
-from scrbook.methods.survey.checks import when
+from scrbook.methods.survey.checks import when, wider_limits
 from scrbook.text.numbers import amount, change, ices, percent, probability, three_figures, with_limits
 from scrbook.text.phrases import counted
 
@@ -49,6 +49,11 @@ def headline(survey: SurveyIndex) -> str:
         sentence += f" (95% limits {said['index_lower']} to {said['index_upper']})"
     if "change" in said:
         sentence += f", {said['change']} that of {said['previous_year']}"
+    if (patchy := survey._patchiness) and patchy.matters and "index_lower" in said:
+        sentence += (
+            f". The catches are so patchy that such limits hold only about {patchy.coverage:.0%} of the time"
+        )
+        return f"{sentence}. {wider_limits(patchy, survey.index, unit(survey))}".strip()
     return f"{sentence}."
 
 
@@ -57,7 +62,7 @@ def limit_name(survey: SurveyIndex) -> str:
     return "the LRP" if name == "LRP" else name
 
 
-def status(survey: SurveyIndex) -> str:
+def status(survey: SurveyIndex, with_bias: bool = True) -> str:
     if "limit" not in (said := values(survey)):
         return ""
     if survey._cut_short:
@@ -67,7 +72,7 @@ def status(survey: SurveyIndex) -> str:
     sentence += f" ({said['limit']} {unit(survey)})"
     if "p_below_blim" in said:
         sentence += f", and the probability that it is under {name} is {said['p_below_blim']}"
-    return f"{sentence}."
+    return f"{sentence}. {advised.biases(survey._standing) if with_bias else ''}".strip()
 
 
 def exploitation(survey: SurveyIndex) -> str:
@@ -82,13 +87,17 @@ def _beyond_chance(survey: SurveyIndex) -> str:
     if len(last) < 2 or survey._cut_short or not (last["index_se"] > 0).all():
         return ""
     apart = abs(np.diff(np.log(last["index"]))[0]) / np.hypot(*last["index_se"] / last["index"])
-    return f"The difference is {'more than' if apart > 1.96 else 'within'} what sampling error can explain."
+    if apart > 1.96 and survey._patchiness and survey._patchiness.matters:
+        return ""  # the standard errors cannot be trusted so far
+    return f"The change in the index is {'more than' if apart > 1.96 else 'within'} what sampling error can explain."
 
 
 def summary(survey: SurveyIndex) -> list[str]:
     """Any advice, the last index, its change and the stock's status."""
-    said = [headline(survey), _beyond_chance(survey), status(survey), exploitation(survey)]
-    if not (advice := survey._advice):
+    advice = survey._advice
+    standing = status(survey, with_bias=not (advice and advice.zone))  # or else the advice has said it
+    said = [headline(survey), _beyond_chance(survey), standing, exploitation(survey)]
+    if not advice:
         return said
     first, basis = advised.summary(advice)
     if advice.no_catch:
