@@ -9,7 +9,7 @@ VENV_PYTHON := .venv/bin/python
 endif
 INSTALL := $(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: reports quick test lint lab benchmarks gallery
+.PHONY: reports quick test lint lab benchmarks gallery reference
 
 reports: .venv/installed
 	$(VENV_PYTHON) -m scrbook run
@@ -34,6 +34,9 @@ benchmarks: .venv/installed
 
 gallery: .venv/installed
 	$(VENV_PYTHON) docs/gallery.py
+
+reference: .venv/installed
+	$(VENV_PYTHON) docs/reference.py
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
