@@ -186,6 +186,12 @@ class Advice:
         )
 
     def checks(self) -> list[Check]:
+        """
+        Checks:
+            Reference points: Warns if a biomass reference point that was given as a number lies over
+                {FURTHEST_POINT} times beyond the whole range of SSB. It is probably in another unit.
+                Remedy: Give `reference_points` in tonnes and on this assessment's scale, or as rules.
+        """
         ssb, points = self.fit.series["ssb"], self.outlook.points("ssb")
         far = [
             n for n, v in points.items() if not ssb.min() / FURTHEST_POINT < v < ssb.max() * FURTHEST_POINT

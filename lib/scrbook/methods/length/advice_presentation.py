@@ -55,7 +55,7 @@ def hindcast(report: Report, assessment: LengthAssessment) -> None:
     remedy = (
         "The usual cause is a rising natural mortality: if you have evidence of one, give M by year in "
         "natural_mortality_data. Unreported catch and a rising catchability look the same. Until the cause is in the "
-        "model, lean on the lower catch."
+        "model, prefer the lower catch."
     )
     items.hindcast(report, assessment.hindcast, remedy)
 

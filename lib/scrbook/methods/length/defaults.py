@@ -78,7 +78,13 @@ def in_force(stock: Stock, choices: Form) -> dict[str, Any]:
 
 
 def borrowed_biology(stock: Stock, choices: Form, biology: dict[str, Any]) -> list[Check]:
-    """A check for each part of the biology, which warns where a Skagerrak default stands in for the user's."""
+    """A check for each part of the biology, which warns where a Skagerrak default stands in for the user's.
+
+    Checks:
+        Biology: <part>: Warns if M, growth, the length-weight relation or maturity was left at the Skagerrak
+            shrimp's value, in a run on your own data. SSB and the advice rest on each.
+            Remedy: Set the parameters that it names, even to the same values.
+    """
     values, given, found = in_force(stock, choices), _given(biology), []
     if stock._multiples is not None:
         given["natural_mortality"] = stock.natural_mortality

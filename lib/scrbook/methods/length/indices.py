@@ -70,6 +70,6 @@ def _followed(name: str, follows: Mapping[str, str]) -> tuple[str, bool]:
             return kind, says_numbers(name)
     raise InputError(
         f'The name of the index "{name}" does not say what it follows. Set index_follows to {name}=fleet for a '
-        f"catch rate, {name}=survey for what the survey selects, or {name}=mature for spawning biomass. "
+        f"catch rate, {name}=survey for an index with the survey's selectivity, or {name}=mature for spawning biomass. "
         f"For an index of numbers, add _numbers, as in {name}=survey_numbers."
     )

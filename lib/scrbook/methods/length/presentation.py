@@ -232,15 +232,15 @@ PRESENTATION = Presentation(
         "starts": _section(
             "Other starts",
             starts,
-            "Each way of matching ages to the modes in the lengths is an optimum of its own. Growth starts look for "
+            "Each way of matching ages to the modes in the lengths is a local optimum. Growth starts look for "
             "these across a wide range of $k$. Jittered starts disturb every parameter of the best fit, and should "
             "come back to it.",
         ),
         "profile_m": _section(
             "Natural mortality",
             profile,
-            "$M$ is assumed, not estimated. The model is fitted again at other values, to show whether the data pull "
-            "against it.",
+            "$M$ is assumed, not estimated. This likelihood profile refits the model at other values, to show "
+            "whether the data conflict with the assumed one.",
         ),
         "assumptions": advice_presentation.assumptions,
         "hindcast": advice_presentation.hindcast,

@@ -22,7 +22,34 @@ _OTHER_MODEL = (
 
 
 def survey_checks(fit: LengthFit) -> list[Check]:
-    """Three checks for each series of abundance. Where they conflict, one that is followed is enough for advice."""
+    """Three checks for each series of abundance. Where they conflict, one that is followed is enough for advice.
+
+    Checks:
+        Survey level: Warns if the fitted survey biomass differs from the observed by a factor of
+            {SURVEY_LEVEL[0]:g}, in the sum over the years or in the mean log ratio, and fails at
+            {SURVEY_LEVEL[1]:g}. The size of the stock is then in doubt. No check of a survey or an index fails if
+            the fit follows another current index.
+            Remedy: If the survey changed, set `catchability_breaks`. Otherwise check the catches,
+            `natural_mortality` and any prior in `index_catchability`.
+        Survey trend: Warns if the fitted and observed survey biomass differ by a factor of {SURVEY_RUN[0]:g} over
+            {STRETCH} consecutive surveys, or if their ratio drifts by that factor over the series with p <
+            {DRIFT_ALPHA}. It fails at {SURVEY_RUN[1]:g}.
+            Remedy: If the survey changed, set `catchability_breaks`. If M has changed, give it by year in
+            `natural_mortality_data`, or use `production_model`, which needs no lengths.
+        Survey in the last years: Warns if the fitted and observed survey biomass differ by a factor of
+            {SURVEY_RUN[0]:g} over the last {LAST_YEARS} surveys, or of {SURVEY_YEAR[0]:g} in the last one. It fails
+            at {SURVEY_RUN[1]:g} and {SURVEY_YEAR[1]:g}. The advice rests most on these years.
+            Remedy: Check the last surveys and catches, and set `catchability_breaks` if the survey changed.
+        Index level (<index>): The test of "Survey level", for an index in `indices` that has at least {LAST_YEARS}
+            values.
+            Remedy: Check `index_follows`, and any prior in `index_catchability`.
+        Index trend (<index>): The test of "Survey trend", for an index in `indices`.
+            Remedy: If its catchability changed, give the later years another `index_name`. Otherwise check
+            `index_follows`, and whether M has changed.
+        Index in the last years (<index>): The test of "Survey in the last years", for an index that has a value in
+            the last {STRETCH} years.
+            Remedy: Check its last values. If its catchability changed, give the later years another `index_name`.
+    """
     series = {
         str(name): table.set_index("year") for name, table in fit.indices.groupby("index_name", sort=False)
     }
@@ -50,7 +77,7 @@ def _series_checks(fit: LengthFit, name: str, table: pd.DataFrame) -> list[Check
     title, what = ("Survey {}", "survey biomass") if own else (f"Index {{}} ({name})", f"index {name}")
     see = "indices" if fit.model.data.indices else "survey_biomass"
     if not fit.model.by_length:
-        advice = 'This method can let the survey go. Try method "recommended", or set catchability_breaks.'
+        advice = 'This method can lose the trend of the survey. Try method "recommended", or set catchability_breaks.'
     elif name in fit.model.choices.priors:
         advice = (
             "Check its prior in index_catchability, the catches, and whether its catchability has changed."
@@ -69,8 +96,8 @@ def _series_checks(fit: LengthFit, name: str, table: pd.DataFrame) -> list[Check
         drift, p = _drift(logs)
         finding = (
             f"The ratio of the fitted {what} to the observed drifts by a factor of {np.exp(drift):.2f} over the "
-            f"series ({'p < 0.001' if p < 0.001 else f'p = {p:.3f}'}). Its furthest over {STRETCH} values is "
-            f"{np.exp(stretch.mean()):.2f}, in {spans(stretch.index)}."
+            f"series ({'p < 0.001' if p < 0.001 else f'p = {p:.3f}'}). Over {STRETCH} consecutive values, the "
+            f"ratio is furthest from 1 at {np.exp(stretch.mean()):.2f}, in {spans(stretch.index)}."
         )
         gaps = [(drift if p < DRIFT_ALPHA else 0, SURVEY_RUN), (stretch.mean(), SURVEY_RUN)]
         found.append(_graded(title.replace("{}", "trend", 1), gaps, finding, advice, see))
@@ -87,6 +114,15 @@ def _series_checks(fit: LengthFit, name: str, table: pd.DataFrame) -> list[Check
 
 
 def catch_check(fit: LengthFit) -> Check:
+    """
+    Checks:
+        Fit to the catch weight: Warns if the fitted weight of the catch differs from the observed by a factor of
+            {CATCH_LEVEL[0]:g} over all years or over the last {LAST_YEARS}, or of {CATCH_YEAR[0]:g} in one year. It
+            fails at {CATCH_LEVEL[1]:g} and {CATCH_YEAR[1]:g}. SSB and the catch options scale with the fitted
+            catch.
+            Remedy: Check those catches. Lower `catch_total_sd`, or change from the paper's method to the
+            recommended one.
+    """
     logs = _logs(fit.catch_ratios)
     worst, level = logs.abs().idxmax(), max(logs.mean(), logs.tail(LAST_YEARS).mean(), key=abs)
     remedy = (
@@ -96,9 +132,9 @@ def catch_check(fit: LengthFit) -> Check:
         "Fit to the catch weight",
         [(level, CATCH_LEVEL), (logs[worst], CATCH_YEAR)],
         f"The fitted weight of the catch is {_times(logs.mean())} the observed over all years, and "
-        f"{_times(logs.tail(LAST_YEARS).mean())} in the last {LAST_YEARS}. The furthest year is {worst}, at "
+        f"{_times(logs.tail(LAST_YEARS).mean())} in the last {LAST_YEARS}. The worst year is {worst}, at "
         f"{_times(logs[worst])}.",
-        f"The size of the stock and of the catch options follow from it. Check those catches, or {remedy}.",
+        f"SSB and the catch options scale with the fitted catch. Check those catches, or {remedy}.",
         "catch_weight",
     )
 

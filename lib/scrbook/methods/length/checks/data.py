@@ -14,6 +14,21 @@ CONDITION = (1e-7, 3e-3)
 
 
 def data_checks(fit: LengthFit) -> list[Check]:
+    """
+    Checks:
+        Length range: Warns if 5% of the numbers in the catch or the survey lie outside the length classes that are
+            fitted, and fails if half do.
+            Remedy: Widen `catch_lengths` and `survey_lengths`, unless you mean to leave those animals out.
+        Later surveys: Warns if surveys or indices run more than a year past the last catch. They are left out, so
+            the result is not the present stock.
+            Remedy: Give the later catches, as lengths or in `catch_totals`, with 0 for a closure.
+        Closures: Warns if a year has a total catch of 0 and also numbers at length. The numbers are fitted, and the
+            year is not taken as closed.
+            Remedy: Correct the total, or leave out that year's lengths with `exclude`.
+        Absent classes, <source>: Warns if a length class in the middle of a year's distribution has no number. It
+            counts as not measured, whereas a class absent from either end counts as zero.
+            Remedy: If none was caught, write 0, or set `absent_rows = "zero"` in `columns`.
+    """
     data = fit.model.data
     outside = {name: source.outside for name, source in data.sources.items()}
     found = [
@@ -51,7 +66,14 @@ def data_checks(fit: LengthFit) -> list[Check]:
 
 
 def _unit(index: Index) -> Check | None:
-    """Numbers rise and fall sooner than biomass, so a name that says numbers must not be passed over."""
+    """Numbers rise and fall sooner than biomass, so a name that says numbers must not be passed over.
+
+    Checks:
+        Unit of the index (<index>): Warns if an index's name says that it counts animals, and `index_follows` does
+            not confirm that. Numbers rise and fall sooner than biomass, so the unit changes the fit.
+            Remedy: Set `index_follows` to survey_numbers, fleet_numbers or mature_numbers. If it is a biomass
+            index, rename it.
+    """
     name, follows = index.name, index.follows
     if not says_numbers(name) or (index.in_numbers and index.stated):
         return None
@@ -68,6 +90,12 @@ def _unit(index: Index) -> Check | None:
 
 
 def _schedule(fit: LengthFit) -> list[Check]:
+    """
+    Checks:
+        Years of M: Warns if the catches run past the last year of `natural_mortality_data`. The later years take
+            that year's M.
+            Remedy: Add those years to the file.
+    """
     table, years = fit.model.stock._multiples, fit.model.data.fished_years
     if table is None or len(table) == 1 or not len(late := years[years > table.index[-1]]):
         return []
@@ -78,6 +106,12 @@ def _schedule(fit: LengthFit) -> list[Check]:
 
 
 def _catch_in_every_year(fit: LengthFit) -> Check:
+    """
+    Checks:
+        Catch in every year: Warns if a year has neither numbers at length nor a total catch. Its F then rests on
+            the other years.
+            Remedy: Give that year in `catch_totals`, with 0 for a closure.
+    """
     data = fit.model.data
     unknown = (data.years <= data.last_catch_year) & ~data.counted("catch") & np.isnan(data.totals)
     blind = sorted({*data.years[unknown].tolist(), *data.empty_catches})
@@ -93,7 +127,19 @@ def _catch_in_every_year(fit: LengthFit) -> Check:
 
 
 def _weights(fit: LengthFit) -> Check:
-    """Against the totals where both are known, and else against what an animal of that length can weigh."""
+    """Against the totals where both are known, and else against what an animal of that length can weigh.
+
+    Checks:
+        Catch weight: Warns if the weight of the catch at length differs from the reported total by a factor of 1.1
+            in the median year (a sum-of-products check), and fails at 1.5. The cause is usually a unit, and SSB
+            scales with it.
+            Remedy: Check `number_unit`, `weight_a` and `weight_b`, and that the totals are in tonnes. If the
+            numbers are only those of samples, set `as_shares`.
+        Weight at length: Made where no year has both numbers and a total. Warns if the weight in grams at the
+            catch's mean length, over the cube of that length in mm, is outside {CONDITION[0]:.7f} to
+            {CONDITION[1]:g}, the range from a pipefish to a lobster.
+            Remedy: Give `weight_a` for grams from mm, not from cm.
+    """
     table, stock, length = fit.catch_weights.query("reported > 0"), fit.model.stock, fit.model.data.catch.mean
     ratio = (table["from_lengths"] / table["reported"]).dropna()
     grams = stock.weight_a * length**stock.weight_b

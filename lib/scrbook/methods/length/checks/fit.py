@@ -20,7 +20,7 @@ LIKELIHOOD_99 = float(special.chdtri(1, 0.01)) / 2
 LARGEST_CORRELATION = 0.3
 SHORTEST_PERIOD, TREND_ALPHA, SHUFFLES = 3, 0.005, 2000
 GOOD_SURVEY_R2, POOR_SURVEY_R2 = 0.3, 0.0
-TRY_RECOMMENDED = 'Try method "recommended", which selects by length.'
+TRY_RECOMMENDED = 'Try method "recommended", whose selectivity is by length.'
 
 
 def graded(name: str, good: bool, usable: bool, finding: str, advice: str, **details: Any) -> Check:
@@ -39,7 +39,7 @@ def remedy(fit: LengthFit, names: list[str]) -> str:
         return f"Use more years or fewer ages. {TRY_RECOMMENDED}"
     if blocks & {"selectivity", "catchability"}:
         return (
-            "The lengths do not show where a gear begins to select. Fit the smaller classes too, in catch_lengths "
+            "The lengths do not show where selectivity begins to rise. Fit the smaller classes too, in catch_lengths "
             "and survey_lengths; drop a break that leaves few years; and check length_infinity."
         )
     if blocks & {"catch_sd", "survey_sd", "biomass_sd"}:
@@ -57,6 +57,31 @@ def remedy(fit: LengthFit, names: list[str]) -> str:
 
 
 def optimum_checks(fit: LengthFit) -> list[Check]:
+    """
+    Checks:
+        Convergence: Fails if the largest gradient of the length model's likelihood is {GRADIENT_LIMIT:g} or more.
+            The search stopped short of an optimum.
+            Remedy: As for "Hessian". The report's advice depends on the parameters at fault.
+        Hessian: Fails if the Hessian is not positive definite, and names the parameters that the data do not
+            determine.
+            Remedy: For growth, check `length_infinity` and `ages`. For selectivity, fit the smaller length classes
+            too. For the size of the stock, give `index_catchability` or another index.
+        Bounds: Fails if an estimate is at a bound. With A for the last age plus one, k is bounded by 0.3/A and 12/A
+            (at most 3); the SD of length at age by 0.002 and 0.25 of L∞ − L0; Fbar by 0.0001 (less for a small
+            catch) and 20; L50 by 0.01 and 1.2 of L∞; L95 − L50 by 0.003 and 2 of L∞; and the SD of the survey's log
+            biomass by 0.02 and 3.
+            Remedy: As for "Hessian". If k is known, give `growth_rate_bounds`, which replaces its bounds.
+        Plausible estimates: Fails if k is outside 0.4/A to 9/A (at most 2), with A the last age plus one, unless
+            `growth_rate_bounds` is set; if the SD of length at age is outside 0.005 to 0.2 of L∞ − L0; if the SD of
+            the survey's log biomass is outside 0.04 to 2; or if the SD of the errors at length is under 1% of that
+            of the values fitted.
+            Remedy: Check `length_infinity`, `length_zero` and `ages`. An error SD near zero means too few years, or
+            smoothed data.
+        Standard errors: Fails if the standard error of log SSB or log Fbar is {LARGEST_LOG_SE:g} or more in any
+            year, for the assumed M. The data then do not fix the size of the stock.
+            Remedy: Give a prior on a survey's catchability in `index_catchability`, or another index, and check the
+            catches.
+    """
     flat, bounded, model = fit.undetermined, fit.at_bounds, fit.model
     fished = (model.open & ~model.token)[: len(model.data.fished_years)]
     largest = np.max([fit.log_se("ssb").max(), fit.log_se("fbar")[fished].max()])
@@ -106,6 +131,15 @@ def optimum_checks(fit: LengthFit) -> list[Check]:
 
 
 def start_checks(starts: pd.DataFrame) -> list[Check]:
+    """
+    Checks:
+        Jittered starts: Warns if under {AGREEING_STARTS:.0%} of the jittered starts return to the best optimum, or
+            if none was tried, and fails under half. A better optimum may have been missed.
+            Remedy: Raise `jitters`, and read the table of starts.
+        Other optima: Warns if another local optimum is within {LIKELIHOOD_95:.2f} of the best in log likelihood.
+            The data cannot choose between them, and the intervals describe only the best.
+            Remedy: Compare their results, and give `growth_rate_bounds` if k is known.
+    """
     jittered = starts.loc[starts["start"] == "jitter", "at_best"]
     rivals = starts[starts["converged"] & ~starts["at_best"]].sort_values("nll_change")
     finding, gap = "No start ended at another optimum.", np.inf
@@ -135,11 +169,23 @@ def start_checks(starts: pd.DataFrame) -> list[Check]:
 
 
 def result_checks(fit: LengthFit) -> list[Check]:
+    """
+    Checks:
+        Fishing mortality: Warns if Fbar exceeds {HIGH_F:g} in any year, and fails above {IMPLAUSIBLE_F:g}. Few
+            fisheries reach that, so the model is probably misreading a change in the lengths.
+            Remedy: Set `selectivity_breaks` where the residuals shift, check the last years' data, and use the
+            recommended method.
+        Fit to the <source>: Warns if R² of the numbers at length is under {GOOD_R2:g} for the catch or
+            {GOOD_SURVEY_R2:g} for the survey, and fails under {POOR_R2:g} or {POOR_SURVEY_R2:g}.
+            Remedy: Check that `length_infinity` and `ages` suit the stock, and use the recommended method.
+    """
     fbar, by_length = fit.series["fbar"], fit.model.by_length
     high = (
         "Check the last years' catches and survey"
         if by_length
-        else ("With one pattern at age, the model reads more small animals in the catch as a higher F")
+        else (
+            "With one selectivity for all years, the model reads more small animals in the catch as a higher F"
+        )
     )
     pointer = "" if by_length else f" {TRY_RECOMMENDED}"
     limits = {"catch": (GOOD_R2, POOR_R2), "survey": (GOOD_SURVEY_R2, POOR_SURVEY_R2)}
@@ -150,7 +196,7 @@ def result_checks(fit: LengthFit) -> list[Check]:
             fbar.max() <= IMPLAUSIBLE_F,
             f"The highest Fbar is {fbar.max():.2f}, in {fbar.idxmax()}.",
             f"Few fisheries reach this. {high}: see the residual trends, and set selectivity_breaks where the "
-            f"pattern changed.{pointer}",
+            f"selectivity changed.{pointer}",
             size=fbar.max(),
         ),
         *(
@@ -177,6 +223,17 @@ def unsound(fit: LengthFit) -> str:
 
 
 def residual_checks(fit: LengthFit) -> list[Check]:
+    """
+    Checks:
+        Residual trend, <source>: Warns if the residuals at length shift between earlier and later years, with p <
+            {TREND_ALPHA} in {SHUFFLES:,} permutations of the years, and names the year. The model misses a change
+            over time, so its intervals are too narrow.
+            Remedy: If gear, sampling or season changed then, add the year to `selectivity_breaks` (catch) or
+            `catchability_breaks` (survey).
+        Residual correlation, <source>: Under the paper's method, warns if a correlation of {LARGEST_CORRELATION} or
+            more is left between neighbouring length classes. The intervals are then too narrow.
+            Remedy: Compare with `catch_correlation` or `survey_correlation` set to neighbour.
+    """
     checks = []
     for source, breaks in (("catch", "selectivity_breaks"), ("survey", "catchability_breaks")):
         rows = fit.at_length[fit.at_length["source"] == source]
@@ -186,12 +243,14 @@ def residual_checks(fit: LengthFit) -> list[Check]:
         if len(errors) >= 2 * SHORTEST_PERIOD:
             year, share, p = largest_shift(errors)
             finding = (
-                f"The {source}'s residuals shift most from {year}, which holds {share:.0%} of their variance"
+                f"The {source}'s residuals shift most from {year}, and that shift explains {share:.0%} of their "
+                "variance"
             )
             advice = f"If gear, sampling or season changed then, add {year} to {breaks}."
             if any(abs(year - given) <= 1 for given in getattr(fit.model.choices, breaks)):
                 advice = (
-                    f"The {breaks} given do not absorb it, so it may be a change in growth or within ages."
+                    f"The {breaks} given do not remove the shift, so growth or the selectivity within an age may "
+                    "have changed."
                 )
             if not fit.model.by_length:
                 advice += f" {TRY_RECOMMENDED}"
@@ -217,7 +276,7 @@ def residual_checks(fit: LengthFit) -> list[Check]:
                 correlation < LARGEST_CORRELATION,
                 f"A correlation of {correlation:z.2f} is left between the {source}'s neighbouring length classes.",
                 "The data hold less information than the model assumes, so the intervals are too narrow.",
-                "Lean on the ends of the intervals."
+                "Treat the intervals as the least that the uncertainty can be."
                 if allowed
                 else f'Compare with {source}_correlation set to "neighbour".',
                 size=abs(correlation),
@@ -254,16 +313,27 @@ def critical_difference(fit: LengthFit) -> float:
 
 
 def rise_check(fit: LengthFit, risen: LengthFit) -> Check:
-    """The lengths show a rising M in some stocks whose hindcast is too noisy to."""
+    """The lengths show a rising M in some stocks whose hindcast is too noisy to.
+
+    Checks:
+        Rising natural mortality: Under the recommended method, warns if an M that {RISE_WORDS} fits better by more
+            than chance: {LIKELIHOOD_95:.2f} in log likelihood, times the ratio of the sandwich variance of the
+            stock's level to the Hessian's. If M has risen, the forecast is too high.
+            Remedy: Read that row of the table of assumptions. If you have evidence of a rise, give M by year in
+            `natural_mortality_data`.
+    """
     gain, chance = fit.nll - risen.nll if risen.converged else 0, LIKELIHOOD_95 * overconfidence(fit)
     finding = f"An M that {RISE_WORDS} fits no better."
     if gain > 0:
-        finding = f"An M that {RISE_WORDS} fits better, by {gain:.1f} in log likelihood. Chance allows {chance:.1f}."
+        finding = (
+            f"An M that {RISE_WORDS} fits better, by {gain:.1f} in log likelihood. A gain under {chance:.1f} is "
+            "within chance."
+        )
     return caveat(
         "Rising natural mortality",
         gain < chance,
         finding,
-        "If M has risen, the forecast is too hopeful.",
+        "If M has risen, the forecast is too high.",
         "See that row among the assumptions. If you have evidence of a rise, give M by year in natural_mortality_data.",
         size=max(gain, 0) or None,
         see="assumptions",
@@ -273,7 +343,15 @@ def rise_check(fit: LengthFit, risen: LengthFit) -> Check:
 def profile_check(
     profile: pd.DataFrame, assumed: float, chance: float = LIKELIHOOD_95, sd: float = 0
 ) -> Check:
-    """With a prior of this `sd`, the intervals already allow for any M within its 95% limits."""
+    """With a prior of this `sd`, the intervals already allow for any M within its 95% limits.
+
+    Checks:
+        Natural mortality: Warns if another M in the likelihood profile fits better by {LIKELIHOOD_95:.2f} in log
+            likelihood, or if no other M can be fitted. Under the recommended method the limit is
+            {LIKELIHOOD_99:.2f}, times the ratio of the sandwich variance of the stock's level to the Hessian's.
+            With a prior, only an M outside its 95% limits counts. A wrong M often passes.
+            Remedy: Check `natural_mortality` against other sources, and set `natural_mortality_sd`.
+    """
     sound = profile[profile["note"] == ""]
     if len(sound) < 2:
         return Check(
@@ -296,7 +374,7 @@ def profile_check(
         "Natural mortality",
         gain < chance,
         finding,
-        "The data pull against the assumed M, or against the form of the model, so the level of the stock is in doubt.",
+        "The data conflict with the assumed M, or with the form of the model, so the level of the stock is in doubt.",
         "See what M does to SSB and the catch options, and check natural_mortality against other sources."
         + ("" if sd else " Set natural_mortality_sd, so that the intervals allow for its error."),
         size=gain or None,

@@ -36,6 +36,12 @@ def least_last_age(stock: Stock) -> int:
 
 
 def _last_age(stock: Stock) -> Check:
+    """
+    Checks:
+        Last age: Warns if the last age is under {LIFESPAN}/M. Animals grow no further in the model, so the level of
+            the stock may be wrong. The table of assumptions shows the effect of a later one.
+            Remedy: Raise the last of `ages`, and check that `fbar_ages` still suits.
+    """
     last, m = stock.ages[-1], stock.natural_mortality
     finding = f"With an M of {m:g}, {math.exp(-m * last):.0%} of unfished animals reach the last age, {last}."
     if last < least_last_age(stock):
@@ -48,6 +54,14 @@ def _last_age(stock: Stock) -> Check:
 
 
 def _last_survey(fit: LengthFit) -> Check:
+    """
+    Checks:
+        Recent surveys: Warns if there was no survey in the last {YEARS_UNSURVEYED} years or more; a catch rate does
+            not count as one. The last SSB then rests on the fishery's data, and on the assumption that F and
+            recruitment change slowly.
+            Remedy: Give a later survey or index. Otherwise rely on the lower limit, or on the SSB of the last year
+            surveyed.
+    """
     data = fit.model.data
     surveys = [
         data.years[data.survey.sampled],
@@ -61,12 +75,19 @@ def _last_survey(fit: LengthFit) -> Check:
             f"There was no survey in {spans(since)}, so the last SSB rests on the fishery's data, and on the "
             "assumption that F and recruitment change slowly."
         )
-    advice = f"Give a later survey or index if there is one. Otherwise lean on the lower limit, or on {last}'s SSB."
+    advice = f"Give a later survey or index if there is one. Otherwise rely on the lower limit, or on {last}'s SSB."
     return check("Recent surveys", len(since) < YEARS_UNSURVEYED, finding, advice, size=len(since) or None)
 
 
 def _penalty(fit: LengthFit) -> Check:
-    """One Newton step shows where the optimum would go if the penalty had a quarter of its weight."""
+    """One Newton step shows where the optimum would go if the penalty had a quarter of its weight.
+
+    Checks:
+        Penalty on year classes: Under the recommended method, warns if doubling `penalty_sd` would change the last
+            SSB by a factor of {PENALTY_EFFECT}. The last SSB then rests on the assumed variability of recruitment
+            as much as on the data.
+            Remedy: Show the result with twice the `penalty_sd` too. If `model_form` is original, set it to revised.
+    """
     slopes, errors = fit.slopes["recruits"], fit.state["recruits_errors"]
     step = np.linalg.lstsq(fit.hessian - 0.75 * slopes.T @ slopes, 0.75 * slopes.T @ errors)[0]
     change = float(np.clip(fit.log_results["ssb"][1][-1] @ step, -5, 5))
@@ -76,18 +97,26 @@ def _penalty(fit: LengthFit) -> Check:
         "as large."
     )
     advice = (
-        f"Show it with penalty_sd {2 * choices.penalty_sd:g} too."
+        f"Show the result with penalty_sd {2 * choices.penalty_sd:g} too."
         if choices.revised
-        else 'The last year classes are held up or down by the mean. Set model_form to "revised", which follows them.'
+        else 'The penalty pulls the last year classes towards the mean. Set model_form to "revised".'
     )
     passed = abs(change) < math.log(PENALTY_EFFECT)
-    meaning = "So it rests on that assumption as much as on the data."
+    meaning = "So the last SSB rests on the penalty as much as on the data."
     return caveat(
         "Penalty on year classes", passed, finding, meaning, advice, size=abs(change), see="choices"
     )
 
 
 def _unfitted_mode(fit: LengthFit) -> Check:
+    """
+    Checks:
+        Modes in the survey: Warns if a run of length classes holds {MODE_SHARE:.0%} of the survey's numbers, and
+            over {MODE_EXCESS:g} times what the fit gives it. A tail with no mode counts only from {TAIL_SHARE:.0%}.
+            Ages may be matched to the wrong lengths.
+            Remedy: Check the first of `ages`, `length_zero`, `length_infinity` and the survey's timing, or leave
+            those lengths out with `survey_lengths`.
+    """
     survey = fit.model.data.survey
     observed, fitted = (
         np.mean(numbers / numbers.sum(axis=1, keepdims=True), axis=0)
@@ -118,6 +147,13 @@ def _unfitted_mode(fit: LengthFit) -> Check:
 
 
 def _survey_curve(fit: LengthFit, ceiling: np.ndarray) -> Check:
+    """
+    Checks:
+        Survey selectivity: Made when the survey's catchability has a prior and `survey_l50` is unset. Warns if the
+            L50 is held at its limit, the length that halves the survey's biomass. The level of the stock may then
+            be too high.
+            Remedy: Give the gear's L50 and its SD in `survey_l50`.
+    """
     l50 = np.exp(fit.point.x[fit.model.blocks["catchability"]]).reshape(len(ceiling), -1)[:, 0]
     worst = np.argmax(l50 / ceiling)
     return caveat(
@@ -132,7 +168,15 @@ def _survey_curve(fit: LengthFit, ceiling: np.ndarray) -> Check:
 
 
 def _catchability(fit: LengthFit) -> list[Check]:
-    """For each index that has a prior, or whose size suggests that it is in tonnes."""
+    """For each index that has a prior, or whose size suggests that it is in tonnes.
+
+    Checks:
+        Catchability (<index>): Warns if an index's catchability is {PRIOR_CONFLICT} SDs from its prior. With no
+            prior, it warns outside {ABSOLUTE_CATCHABILITY[0]:g} to {ABSOLUTE_CATCHABILITY[1]:g}, for a survey index
+            whose size suggests tonnes. The level of the stock is then in doubt.
+            Remedy: Check the index's unit, M and the ages, or give a prior in `index_catchability`. If the index
+            has no unit, accept the warning.
+    """
     model, values = fit.model, fit.model.split(np.exp(fit.point.x))
     pairs = [(name, q) for (name, _), q in zip(model.index_catchabilities, values["index_q"], strict=True)]
     if model.by_length and model.survey_counts:
@@ -153,10 +197,10 @@ def _catchability(fit: LengthFit) -> list[Check]:
             median, sd = model.choices.priors[name]
             low, high = median * np.exp(PRIOR_CONFLICT * sd * np.array([-1, 1]))
             finding += f", where its prior has a median of {median:g}."
-            advice = "The data pull against the prior. Check that the index is in tonnes, and check M and the ages."
+            advice = "The data conflict with the prior. Check that the index is in tonnes, and check M and the ages."
         else:
             low, high = ABSOLUTE_CATCHABILITY
-            finding += ", as a share of the tonnes that it follows."
+            finding += ", as a share of the biomass that it measures."
             advice = (
                 "If the index is in tonnes, the level of the stock is not credible. Give a prior, as in "
                 f"index_catchability {name}=1. If it has no unit, accept this warning."

@@ -73,7 +73,7 @@ def projection(advice: Advice) -> list[str]:
     errors = "the errors of the fit and of M" if model.stock.natural_mortality_sd else "the errors of the fit"
     return [
         *filter(None, words),
-        f"Intervals hold {errors}, and new year classes as variable as those of the past.",
+        f"Intervals include {errors}, and let future recruitment vary as much as past recruitment did.",
     ]
 
 
@@ -120,10 +120,11 @@ def under_each_m(table: pd.DataFrame, outlook: Outlook, option: str = "F0.1") ->
         )
     if given := [*outlook.points("ssb"), *outlook.points("fbar")]:
         words.append(
-            f"The points given as numbers ({listed(given)}) are held, though they too would change with M."
+            f"The reference points given as numbers ({listed(given)}) are held fixed, though they too would "
+            "change with M."
         )
     if len(given) < len(outlook.reference_points):
-        words.append("The points given as rules are worked again at each M.")
+        words.append("The reference points given as rules are recalculated at each M.")
     for note, rows in lost.groupby("note", sort=False):
         words.append(f"There are no options at M = {listed(f'{m:.3g}' for m in rows['m'])} ({note}).")
     return words

@@ -19,7 +19,7 @@ _CORRELATIONS = {
 _GROWTH = r"""Length at age $t$ is normal, with standard deviation $\sigma_L$ about
 $L_\infty - (L_\infty - L_0) e^{-kt}$.
 Let $P_l(t)$ be its share in length class $l$."""
-_BY_AGE = r"""The stock is followed by age, and seen by length. Fishing mortality at age $a$ in year $y$ is
+_BY_AGE = r"""The model is structured by age, and fitted to lengths. Fishing mortality at age $a$ in year $y$ is
 a selectivity times that year's level, and each year class declines with it and with natural mortality $M$:
 
 $$F_{a,y} = s_a \bar{F}_y, \qquad Z_{a,y} = F_{a,y} + M, \qquad N_{a+1,y+1} = N_{a,y} e^{-Z_{a,y}}.$$
@@ -33,12 +33,12 @@ The animals grow while they are fished, so the catch is summed over ten steps of
 $$\hat{C}_{l,y} = \sum_{i=0}^{9} \sum_a P_l(a + i \Delta + \Delta / 2)
 \frac{F_{a,y}}{Z_{a,y}} (1 - e^{-Z_{a,y} \Delta}) N_{a,y} e^{-Z_{a,y} i \Delta}.$$
 
-Year classes, $\bar{F}_y$, $s_a$, $Q_a$, $k$, $\sigma_L$ and the errors' spread are estimated by maximum likelihood.
+Year classes, $\bar{F}_y$, $s_a$, $Q_a$, $k$, $\sigma_L$ and the error variances are estimated by maximum likelihood.
 Intervals come from the delta method on the log scale."""
-_BY_LENGTH = r"""The stock is followed by age, and both fished and surveyed by length. This keeps
-the population and growth of Nielsen et al. (2015), and changes what is selected and how the data are weighed.
+_BY_LENGTH = r"""The model is structured by age, and its selectivity is by length. It keeps
+the population and growth of Nielsen et al. (2015), and changes the selectivity and the weighting of the data.
 
-GROWTH The fleet and the survey each select by a logistic curve, $s_l$ and $u_l$, of the form
+GROWTH The fleet and the survey each have a logistic selectivity, $s_l$ and $u_l$, of the form
 
 $$s_l = \frac{1}{1 + 19^{-(l - L_{50}) / (L_{95} - L_{50})}}.$$
 
@@ -54,16 +54,17 @@ The catch, and a survey with catchability $q$ at time $\tau$, are expected to be
 $$\hat{C}_{l,y} = c \bar{F}_y s_l \sum_t P_l(t) N_{t,y} \frac{1 - e^{-Z_{t,y} \Delta}}{Z_{t,y}},
 \qquad \hat{I}_{l,y} = q u_l \sum_a P_l(a + \tau) N_{a + \tau,y}.$$
 
-Each is fitted in two parts: its weight, and its shares at length. Year classes, $\bar{F}_y$, both curves, $q$, $k$,
-$\sigma_L$ and the errors' spread are estimated by maximum likelihood.
+Each is fitted in two parts: its total weight, and its length composition, or shares at length.
+Year classes, $\bar{F}_y$, both selectivity curves, $q$, $k$,
+$\sigma_L$ and the error variances are estimated by maximum likelihood.
 Intervals come from the delta method on the log scale,
 with a sandwich covariance that takes the errors of the shares and of the survey biomass from the residuals."""
 _INDICES = r"""An index $i$ is lognormal about $q_i B_{i,y}$, where $B_{i,y}$ is the biomass or number that it follows,
 at its time of year. Its log has a variance of $\ln(1 + \mathrm{CV}^2) + \omega_i^2$, and $q_i$ and the extra standard
 deviation $\omega_i$ are estimated."""
 _FOLLOWED = {
-    "survey": "what the survey selects",
-    "fleet": "what the fleet selects",
+    "survey": "the stock under the survey's selectivity",
+    "fleet": "the stock under the fleet's selectivity",
     "mature": "the mature stock",
 }
 
@@ -147,7 +148,7 @@ def _mortality(model: LengthModel) -> list[str]:
         if len(stock._multiples) > 1:
             words = f"M was given by year. In {years[0]} it is {first}, and in {years[-1]} it is {last}."
     if not (sd := stock.natural_mortality_sd):
-        return [words, "All intervals and risks are conditional on it."]
+        return [words, "All intervals and risks are conditional on M."]
     prior = (
         f"Its level has a lognormal prior with a log SD of {sd:g}. The fit is made at the prior's median, and that "
         "error is carried into every interval and risk by the delta method."
@@ -198,7 +199,7 @@ def _penalties(model: LengthModel) -> list[str]:
             f"Penalties with an SD of {choices.penalty_sd:g} hold log year classes to their mean{patterns}."
         )
     if not by_age:
-        words.append("Weak priors hold the survey's curve within the lengths that the stock has.")
+        words.append("Weak priors hold the survey's selectivity curve within the lengths that the stock has.")
     if prior := getattr(choices, "survey_l50", ()):
         words.append(f"Its L50 has a normal prior with a mean of {prior[0]:g} mm and an SD of {prior[1]:g}.")
     return words

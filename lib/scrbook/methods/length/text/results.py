@@ -93,7 +93,7 @@ def values(model: LengthModel, advice: Advice) -> dict[str, str]:
 def _doubts(model: LengthModel) -> str:
     warned = [check.name for check in model.fit_checks() if check.status == "warn"]
     if any(name.startswith("Residual") for name in warned):
-        return "; the residuals show that this form does not fully hold, so they are too narrow"
+        return "; the residuals show that the model does not fully hold, so the intervals are too narrow"
     return f"; the fit has {counted(len(warned), 'warning')}" if warned else ""
 
 
@@ -103,7 +103,7 @@ def with_older_ages(table: pd.DataFrame) -> str:
     if older["note"]:
         return f"With a last age of {older['last_age']} the fit has no proper optimum: {older['note']}."
     return (
-        f"It rests on the last age too. With {older['last_age']} in place of {ours}, SSB is "
+        f"The level of the stock rests on the last age too. With {older['last_age']} in place of {ours}, SSB is "
         f"{ices(older['ssb_ratio'])} times as large in the median year, "
         f"and {ices(older['last_ssb_ratio'])} in the last."
     )
@@ -193,8 +193,9 @@ def against_earlier_method(model: LengthModel, other: LengthModel) -> list[str]:
         f"{change(ratio.median(), 0.05)} this one in the median year and "
         f"{change(ratio.iloc[-1], 0.05)} it in {ratio.index[-1]}, and an Fbar in {fished} of "
         f"{ices(theirs['fbar'][fished])} against {ices(ours['fbar'][fished])}.",
-        "They differ because it selects by age, so that it cannot catch the larger animals of an age first, and "
-        "because it fits numbers at length, where a change in the shape of the catch can outweigh the survey's trend.",
+        "They differ because its selectivity is by age, so that it cannot catch the larger animals of an age "
+        "first, and because it fits numbers at length, where a change in the shape of the catch can outweigh the "
+        "survey's trend.",
         f"It also {listed(words for words, true in also.items() if true)}." if any(also.values()) else "",
         f"Its fit fails the checks {failed}, so its series is no basis for advice." if failed else "",
     ]
