@@ -101,7 +101,7 @@ def test_withheld_advice_gives_no_number(pond):
         ({"interim_catch": 5, "forecast_years": 1}, "forecast_years"),
         ({"tacs": [-1]}, "tacs"),
         ({"reference_points": {"Blim": "lowest 1990-2000"}}, "only for 2020–2024"),
-        ({"reference_points": {"Blim": "highest", "Btrigger": "mean"}}, "Blim is the lower"),
+        ({"reference_points": {"Blim": "highest", "Btrigger": "mean"}}, "Blim must not exceed Btrigger"),
     ],
 )
 def test_a_bad_plan_is_refused(pond, parameters, words):

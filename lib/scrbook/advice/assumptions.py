@@ -76,5 +76,5 @@ def most(advice: Forecast, table: pd.DataFrame) -> str:
     row, count = next(tried.tail(1).itertuples()), tried["assumption"].nunique()
     catch = "the advised catch" if advice.points.framework else f"the catch {under(advice.option)}"
     if not row.matters:
-        return f"None of the {count} assumptions that were varied changes the zone, or {catch} by a quarter."
+        return f"None of the {count} assumptions that were varied changes the zone, or changes {catch} by a quarter."
     return f"The advice rests most on {row.assumption}: with {row.change}, {catch} would be {result(advice, row)}."

@@ -99,7 +99,17 @@ class Hindcast:
         return f"{start}the catch for {advice.option_year} should be {now}, not {was}."
 
     def check(self, remedy: str) -> Check:
-        """`remedy` names the model's usual cause, and what to do."""
+        """`remedy` names the model's usual cause, and what to do.
+
+        Checks:
+            Hindcast of forecasts: Each retrospective peel forecasts one year with the catch that was really taken.
+                Warns if those forecasts exceed today's estimates, on average, by more than the standard error of
+                one forecast, and the stock was overestimated by a factor of {LEAST_BIAS}; or if fewer than {FEWEST}
+                can be made. The headline then gives the catch for a stock that is overestimated as much again,
+                which is only a partial correction.
+                Remedy: Prefer the lower catch until the cause is in the model. The usual causes are a rising M, a
+                fall in productivity, unreported catch and a rising catchability.
+        """
         if len(self.compared) < FEWEST:
             advice = "Raise peels if the series is long enough. Otherwise treat the forecast as untested."
             return Check(NAME, "warn", self.finding, advice, see="hindcast", about=())

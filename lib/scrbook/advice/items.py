@@ -29,7 +29,7 @@ def shared(advice_of: Callable[[Any], Advice | None]) -> dict[str, Callable[[Rep
 def reference_points(report: Report, advice: Advice) -> None:
     if advice.points:
         table = advice.reference_points
-        caption = "Reference points, with 95% limits for those that a rule takes from this run's results."
+        caption = "Reference points. Those that a rule derives from this run's results have 95% limits."
         report.table(table, "reference_points", caption, show=points_shown(advice))
 
 
@@ -145,7 +145,8 @@ def risks(report: Report, advice: Advice) -> None:
             shown[f"{risk_heading(risk, name)} {when}"] = each.reindex(order).map(probability)
     caption = (
         f"The risks of each option, if its catches are taken in tonnes: for {advice.terms.biomass} at the start "
-        f"of each year, and for {advice.terms.rate} during it. The download has each under the year of the catch."
+        f"of each year, and for {advice.terms.rate} during it. The download lists each risk under the year of the "
+        "catch."
     )
     arranged = pd.DataFrame(shown).reset_index(drop=True)
     report.table(table, "risks", caption, show=arranged, supplement=not advice.points.framework)
@@ -167,12 +168,14 @@ def assumptions(report: Report, advice: Forecast, table: pd.DataFrame, minor: st
         "note": table["note"],
     }
     caption = (
-        f"What the advice rests on: the result with each assumption changed alone. The status is {terms.biomass} in "
-        f"{advice.option_year} over {against}, and the catch is that {under(advice.option)}. A change matters if it "
-        "alters the zone, or the catch by a quarter."
+        f"Sensitivity analysis: the result with each assumption changed alone. The status is {terms.biomass} in "
+        f"{advice.option_year} divided by {against}, and the catch is that {under(advice.option)}. A change "
+        "matters if it alters the zone, or alters the catch by a quarter."
     )
     if any(not (each.statistic or each.estimate) for each in advice.points.values()):
-        caption += " Reference points that were given as numbers are held, though they too would change."
+        caption += (
+            " Reference points that were given as numbers are held fixed, though they too would change."
+        )
     report.section("What the advice rests on", 3)
     if (hidden := (table["assumption"] == minor) & ~table["matters"]).any():
         caption += f" The download also has {counted(hidden.sum(), 'lesser change')} to {minor}."
@@ -198,7 +201,7 @@ def hindcast(report: Report, past: Hindcast | None, remedy: str) -> None:
     }
     caption = (
         f"A hindcast of forecasts: {biomass} at the start of each year, as forecast from the data of two years "
-        "earlier and the catch that was then taken. Each forecast is put on this run's scale over the early years."
+        "earlier and the catch that was then taken. Each forecast is rescaled so that its early years match this run's."
     )
     report.section("Hindcast of forecasts", 3)
     finding = f"{past.finding} {past.consequence}" if past.too_high else past.finding

@@ -244,7 +244,9 @@ class Points(Mapping[str, Point]):
         for pair in (*_ORDERED, ("Ftarget", "RR"), (RATE_AT_LIMIT, self.target or "RR")):
             low, high = map(self.name, pair)
             if low in values and high in values and values[low] > values[high] * (1 + 1e-9):
-                raise _refused(f"{low}={values[low]:g},{high}={values[high]:g}", f"{low} is the lower.")
+                raise _refused(
+                    f"{low}={values[low]:g},{high}={values[high]:g}", f"{low} must not exceed {high}."
+                )
 
 
 def _factored(text: str) -> tuple[float, str]:

@@ -128,7 +128,7 @@ def rule(advice: Advice) -> str:
         words += f" It gives no catch below {limit}."
     elif framework.spares_limit and limit:
         words += (
-            f" It takes no more than leaves {biomass} at {limit}, and nothing if {biomass} would be under "
+            f" The catch is cut to what leaves {biomass} at {limit}, and is zero if {biomass} would be under "
             f"{limit} anyway."
         )
     if framework.percentile:
@@ -136,7 +136,10 @@ def rule(advice: Advice) -> str:
             f" The advice is the {100 * framework.percentile:.0f}th percentile of the catch at that rate."
         )
     if framework.leaf:
-        words += " The edges of the leaf bound the rates that the framework allows in the Cautious zone."
+        words += (
+            " The edges of the leaf, the band around that line, bound the rates that the framework allows in the "
+            "Cautious zone."
+        )
     if framework.key == "dfo" and not points.name(RATE_AT_LIMIT):
         words += f" DFO leaves the rates below the {trigger} to each stock's plan; that zero is assumed here."
     return words
@@ -160,8 +163,9 @@ def basis(advice: Advice) -> list[str]:
         words.append(f"Each catch is a harvest rate times {advice.terms.biomass}. Nothing is forecast.")
     elif advice.points.limits and not advice.withheld:
         words.append(
-            "Each risk is for the option's catch in tonnes, taken whatever the stock turns out to be; the "
-            f"intervals are for its {advice.terms.rate}, unless the catch is fixed."
+            "Each risk assumes that the option's catch in tonnes is taken whatever the stock turns out to be, as "
+            f"a TAC is. Each interval assumes that the option's {advice.terms.rate} is met, unless its catch is "
+            "fixed."
         )
     if isinstance(advice, Forecast) and advice.model.uncertain_targets and not advice.withheld:
         words.append(

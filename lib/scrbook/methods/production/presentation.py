@@ -79,7 +79,10 @@ def reference_points(report: Report, stock: ProductionModel) -> None:
 
 def residuals(report: Report, stock: ProductionModel) -> None:
     report.section("Residuals", 3)
-    caption = "Each observation against its prediction from all the earlier ones, in standard deviations."
+    caption = (
+        "One-step-ahead residuals: each observation against its prediction from all the earlier ones, in "
+        "standard deviations."
+    )
     report.figure(figures.residuals(stock.residuals), "residuals", caption, supplement=True)
     report.table(stock.residuals, "residuals", caption, show=[], supplement=True)
     if len(tests := residual_tests(stock.residuals)):

@@ -51,6 +51,14 @@ def size_checks(
 
 
 def _size_categories(selection: Cells | Hauls, unit: str) -> list[Check]:
+    """
+    Checks:
+        Size categories: In `greenland_cpue`, warns if the catch of large sizes exceeds the total in over
+            {_MOST_EXCESS:.0%} of the records; or if sizes are estimated for over {_MOST_ESTIMATED:.0%} of a year's
+            catches, or dropped for over a quarter. The limits do not allow for that.
+            Remedy: Check `catch_large` and `catch_unsorted`, and their units. The recommended method can estimate
+            missing sizes, with `unsorted`.
+    """
     if "large" not in selection.with_zeros:
         return []
     total, large = selection.with_zeros["total"], selection.with_zeros["large"]
@@ -78,6 +86,13 @@ def _size_categories(selection: Cells | Hauls, unit: str) -> list[Check]:
 
 
 def _zero_effort(cells: Cells, total: Standardization) -> Check:
+    """
+    Checks:
+        Catch without effort: Under the paper's method of `greenland_cpue`, hauls with a catch and zero effort are
+            summed into their cells, and inflate the rates. Warns if leaving them out moves a year's index by over
+            {_LEAST_CHANGE:.0%}.
+            Remedy: If zero means that effort was not reported, set `zero_effort` to drop.
+    """
     name, hauls = "Catch without effort", cells.records.frame
     if not (count := int(((hauls["effort"] <= 0) & (hauls["catch"] > 0)).sum())):
         return Check(name, "pass", "Every catch in the cells has its effort.")
@@ -111,6 +126,11 @@ def _series_checks(
 
 
 def _convergence(result: Standardization) -> list[Check]:
+    """
+    Checks:
+        Convergence: Fails if the catch-rate model did not converge. Every row of the index is then empty.
+            Remedy: Look for extreme catch rates, or use fewer terms.
+    """
     if result.model.family == "normal":
         return []
     if result.converged:
@@ -123,6 +143,13 @@ def _convergence(result: Standardization) -> list[Check]:
 
 
 def _comparable_years(result: Standardization) -> Check:
+    """
+    Checks:
+        Comparable years: Fails if no vessel or other level links the last year, or more than one year, to the
+            reference year, as after a complete change of fleet. Such years have no index.
+            Remedy: Add records that span the groups of years, drop the term that separates them, or run each group
+            alone.
+    """
     name, (linked, *apart) = "Comparable years", result.year_groups
     if not apart:
         return Check(name, "pass", f"Every year can be compared with {result.relative_to}.")
@@ -140,6 +167,16 @@ def _comparable_years(result: Standardization) -> Check:
 
 
 def _coverage(result: Standardization, only_zeros: list[int], last_data_year: int, unit: str) -> Check:
+    """
+    Checks:
+        Records by year: Warns if the last year has fewer than {_FEWEST_RECORDS} records after selection. An earlier
+            gap or thin year is only reported.
+            Remedy: See what was left out. If the last year's records are not all in, set `last_year` to the year
+            before.
+        Cells by year: The test of "Records by year", under the paper's method of `greenland_cpue`, which fits
+            cells.
+            Remedy: As for "Records by year".
+    """
     counts = result.index.set_index("year")["records"]
     counts = counts.reindex(range(counts.index[0], max(last_data_year, counts.index[-1]) + 1), fill_value=0)
     counts = counts.drop(only_zeros, errors="ignore")
@@ -159,7 +196,15 @@ def _coverage(result: Standardization, only_zeros: list[int], last_data_year: in
 
 
 def _plausibility(result: Standardization, unit: str) -> Check:
-    """A lone poor catch is common. A wrong unit shows as a very high rate, or in most of a vessel's year."""
+    """A lone poor catch is common. A wrong unit shows as a very high rate, or in most of a vessel's year.
+
+    Checks:
+        Plausible catch rates: A rate is suspect if it is over {FOLD} times, and 4 robust SDs, from its year's
+            median. A low one counts only if half of that vessel's year is suspect. Warns if leaving them out moves
+            a year's index by over {_LEAST_CHANGE:.0%} and over its standard error, or if they raise a year's mean
+            rate {_MOST_INFLATION} times.
+            Remedy: Look for a wrong unit of effort or catch in those records, and correct or exclude them.
+    """
     name, records = "Plausible catch rates", result.records
     odd, by = implausible(records), ["vessel", "year"] if "vessel" in records else ["year"]
     if len(odd):
@@ -171,7 +216,7 @@ def _plausibility(result: Standardization, unit: str) -> Check:
         )
         odd = odd[(odd["times_median"] > 1) | (shares[odd.index] >= 0.5)]
     if odd.empty:
-        return Check(name, "pass", "No catch rate looks like a slip, or like one in another unit.")
+        return Check(name, "pass", "No catch rate looks like an error of entry, or like one in another unit.")
     moved, errors = pd.Series(dtype=float), result.canonical.set_index("year")["se"]
     with suppress(InputError):
         without = result.of(~records.index.isin(odd.index), quick=True).series
@@ -179,7 +224,7 @@ def _plausibility(result: Standardization, unit: str) -> Check:
     undue = moved[moved > errors[moved.index].clip(lower=_LEAST_CHANGE)]
     groups = odd.groupby(by, observed=True).size().sort_values(ascending=False, kind="stable").reset_index()
     where = [f"{' in '.join(map(str, row[:-1]))} ({row[-1]:,})" for row in groups.to_numpy()]
-    found = f"The catch rate is over {FOLD} times from its year's median in {counted(len(odd), unit)}"
+    found = f"The catch rate differs from its year's median by a factor of over {FOLD} in {counted(len(odd), unit)}"
     if len(moved):
         worst = (undue if len(undue) else moved).idxmax()
         effect = f"Without them, the index for {worst} moves by {moved[worst]:.0%}."
@@ -194,7 +239,7 @@ def _plausibility(result: Standardization, unit: str) -> Check:
         name,
         undue.empty and inflated.empty and len(moved) > 0,
         f"{found}: {listed(where, 4)}. {effect}",
-        "Look for a wrong unit of effort or catch in those records, and mend or exclude them.",
+        "Look for a wrong unit of effort or catch in those records, and correct or exclude them.",
         size=len(odd),
         see="implausible_records",
         about=[each.rpartition(" (")[0] for each in where],
@@ -203,7 +248,13 @@ def _plausibility(result: Standardization, unit: str) -> Check:
 
 
 def _disclosure(result: Standardization) -> list[Check]:
-    """With no vessel's effect taken out, the index of a year of few vessels is about their own rate."""
+    """With no vessel's effect taken out, the index of a year of few vessels is about their own rate.
+
+    Checks:
+        Few vessels: In a confidential report, warns if a year has under three vessels and the model has no vessel
+            term. That year's index then gives their catch rate away.
+            Remedy: Add vessel to `terms`, or exclude that year.
+    """
     years = [year for year in result.withheld_years if year in result.years]
     if not years or len(years) == len(result.years) or "vessel" in (*result.terms, *result.fit.random):
         return []

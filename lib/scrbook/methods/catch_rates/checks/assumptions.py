@@ -49,12 +49,21 @@ def fit_checks(result: Standardization, unread: Sequence[str]) -> list[Check]:
 
 
 def _independence(result: Standardization, unread: Sequence[str]) -> list[Check]:
+    """
+    Checks:
+        Independent records: Warns if the residuals show an interaction of year with vessel, month or another factor
+            (p < {ALPHA}) that the model lacks, and that would widen the limits 1.2 times. It also warns if no
+            random term is shared within years and no vessels can be compared. The limits are then too narrow.
+            Remedy: Use the recommended method, and add the term that the report names to `random`, such as
+            month:year or trip:year.
+    """
     name, fit = "Independent records", parts_of(result.fit)[0]
     measured = untreated_variation(fit)
     if lacking := {term: each for term, each in measured.items() if each.matters}:
         finding = " ".join(
-            f"Each {term.partition(':')[0]} has good and bad years of its own (SD {each.sd:.2f} on the log scale), "
-            f"which the model leaves out. The limits should be about {each.widening:.1f} times as wide."
+            f"Each {term.partition(':')[0]} has good and bad years of its own (an interaction with year, with an "
+            f"SD of {each.sd:.2f} on the log scale), which the model leaves out. The limits should be about "
+            f"{each.widening:.1f} times as wide."
             for term, each in lacking.items()
         )
         random = ",".join([*fit.random, *lacking])
@@ -93,6 +102,13 @@ def _grouping(records: pd.DataFrame, unread: Sequence[str]) -> str:
 
 
 def _area_trends(result: Standardization) -> list[Check]:
+    """
+    Checks:
+        Area-by-year variation: Under the recommended method, warns if the model lacks area:year and the areas'
+            trends differ by an SD over {_AREA_SD} on the log scale, with p < {ALPHA}. The index then depends on how
+            the areas are weighted.
+            Remedy: Add area:year to `random`, and give `area_sizes` if you have them.
+    """
     terms = [*result.model.terms, *result.fit.random]
     if "area" not in result.fit.data or has_year_by_area(terms):
         return []
@@ -111,6 +127,12 @@ def _area_trends(result: Standardization) -> list[Check]:
 
 
 def _one_record(result: Standardization) -> Check:
+    """
+    Checks:
+        Influential records: Under the recommended method, warns if leaving out one record would move its year's
+            index by over {_MOST_INFLUENCE:.0%}, and by over {_MOST_ERRORS} standard errors.
+            Remedy: Check the table of influential records, and correct or exclude any that is wrong.
+    """
     top, errors = influential(result), result.canonical.set_index("year")["se"]
     change, year = top["change"].abs(), top["year"]
     undue = (change > _MOST_INFLUENCE) & (np.log1p(top["change"]).abs() > _MOST_ERRORS * year.map(errors))
@@ -119,7 +141,7 @@ def _one_record(result: Standardization) -> Check:
         "Influential records",
         not undue.any(),
         f"Leaving out one record would move the index for {year[worst]} by {change[worst]:.0%}.",
-        "Check the most influential records, and mend or exclude any that is wrong.",
+        "Check the most influential records, and correct or exclude any that is wrong.",
         size=float(change[worst]),
         see="influential_records",
         public_finding="One record moves the index unduly."
@@ -129,10 +151,16 @@ def _one_record(result: Standardization) -> Check:
 
 
 def _tails(residuals: np.ndarray, kind: str) -> Check:
+    """
+    Checks:
+        Residual tails: Warns if over {_TAIL_SHARE:.0%} of the quantile residuals, or for least squares the
+            studentized ones, lie beyond ±{_TAIL}. Outliers then count for more than the model supposes.
+            Remedy: Look at the residual plots, and compare with an `outlier_limit` of 3 or 4.
+    """
     beyond = int((np.abs(residuals) > _TAIL).sum())
     passed = beyond <= max(1, _TAIL_SHARE * len(residuals))
     finding = f"{beyond:,} of {len(residuals):,} {kind} residuals lie beyond ±{_TAIL}"
-    finding += "." if passed else ", so extreme records count for more than the model supposes."
+    finding += "." if passed else ", so outliers count for more than the model supposes."
     advice = "Look at the residual plots and at those records, and compare with an outlier_limit of 3 or 4."
     return check("Residual tails", passed, finding, advice, size=beyond / len(residuals))
 
@@ -146,7 +174,15 @@ def _share_left(result: Standardization, sampling: Sampling) -> float:
 
 
 def sampling_check(result: Standardization, offered: pd.DataFrame) -> list[Check]:
-    """A model fills in an area with no records from the others, which hides serial depletion."""
+    """A model fills in an area with no records from the others, which hides serial depletion.
+
+    Checks:
+        What was sampled: For catch rates, warns if the fleet has left over {_MOST_LEFT:.0%} of the area; or if
+            holding each unfished area at its last estimate moves the last index by over {_LEAST_CHANGE:.0%}, and by
+            over its standard error. The index may then hide serial depletion (hyperstability).
+            Remedy: Report the table `unfished_areas` beside the index, or `include` only the areas that were always
+            fished.
+    """
     if (sampling := areas_sampled(result, offered)) is None:
         return []
     last, how = result.years[-1], "With each such area held at its last estimate (Walters 2003)"

@@ -22,6 +22,18 @@ _ENOUGH_RECORDS = 20  # for a year's share of zeros to say something
 
 
 def selection_checks(logbooks: Dataset, selection: Cells | Hauls) -> list[Check]:
+    """
+    Checks:
+        Records left out: Warns if the rules for records, such as `min_effort`, leave out over {MOST_RECORDS:.0%} of
+            the records or {_MOST_CATCH:.0%} of the catch. It fails if the usual rules alone keep under
+            {_LEAST_KEPT:.0%} of the catch that has effort. The index may not stand for the whole fishery.
+            Remedy: Check that `min_effort` suits your unit of effort. For single hauls or days, give 0.
+        Core fleet: Warns if the core fleet has under {_LEAST_KEPT:.0%} of any year's catch.
+            Remedy: Lower `core_years` or `core_records`.
+        Exclusions: Warns if the default `exclude` of `flemish_cap_cpue`, "{PAPER_EXCLUSION}", removes any of your
+            records. That rule was made for the paper's own data.
+            Remedy: Set `exclude` to none.
+    """
     fleet, usable = selection.hauls, selection.usable
     own = any(rule not in REASONS for rule in selection.where)
     catch = fleet.frame["catch"]
@@ -76,6 +88,16 @@ def years_of_zeros(offered: pd.DataFrame) -> list[int]:
 
 
 def zero_checks(result: Standardization, offered: pd.DataFrame, unit: str) -> list[Check]:
+    """
+    Checks:
+        Years with only zeros: Warns if nothing was caught in a year, which then has no index, and fails if that is
+            the last year. The empty cell may hide a collapse.
+            Remedy: Check that the zeros are real, and report them.
+        Zeros left out: A Gamma or lognormal model leaves out zero catches. Warns if the share of records with a
+            catch differs by a factor of {_ZEROS_MATTER} between years of {_ENOUGH_RECORDS} records or more, with p
+            < {_ALPHA}, and fails at {_ZEROS_MISLEAD}. The trend is biased by that factor.
+            Remedy: Use the recommended method, with `family` tweedie.
+    """
     empty = years_of_zeros(offered)
     years = check(
         "Years with only zeros",
@@ -102,8 +124,8 @@ def zero_checks(result: Standardization, offered: pd.DataFrame, unit: str) -> li
         public += " Their share differs between years, which biases the index."
         finding += (
             f" Their share goes from {yearly.iloc[0]:.0%} in {yearly.index[0]} to {yearly.iloc[-1]:.0%} in "
-            f"{yearly.index[-1]}. Without them {yearly.idxmax()} stands about {bias:.2f} times too high against "
-            f"{yearly.idxmin()}."
+            f"{yearly.index[-1]}. Without them, the index for {yearly.idxmax()} is about {bias:.2f} times too "
+            f"high relative to {yearly.idxmin()}."
         )
     advice = f"Set {'family to tweedie' if result.is_mixed else 'method to recommended'}, which fits the zeros too."
     status: Status = "fail" if bias > _ZEROS_MISLEAD else "warn"
@@ -121,6 +143,13 @@ def _shares_differ(zeros: pd.Series, records: pd.Series) -> bool:
 
 
 def outlier_checks(result: Standardization, unit: str) -> list[Check]:
+    """
+    Checks:
+        Outliers: Warns if the rule for outliers removes over {_MANY_OUTLIERS:.0%} of the records, and fails over
+            {_TOO_MANY_OUTLIERS:.0%}. That is more than stray errors, and makes the limits too narrow.
+            Remedy: Compare with a higher `outlier_limit`, or none. The deviance residual grows with effort, so its
+            limit depends on the unit of effort.
+    """
     paper, share = not result.is_mixed, result.removed / len(result.records)
     if not paper and not result.removed:
         return []

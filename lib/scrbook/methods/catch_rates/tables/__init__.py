@@ -14,9 +14,11 @@ from scrbook.methods.catch_rates.text import SIZES, UNNAMED, Units
 
 _MOST_RECORDS = 25
 _LISTS = {
-    "implausible_records": f"Catch rates over {FOLD} times from their year's median. They are not left out for that.",
+    "implausible_records": f"Catch rates that differ over {FOLD}-fold from their year's median. "
+    "That alone does not remove them.",
     "outliers": "The outliers that were left out, with their residuals in the first fit.",
-    "influential_records": "The most influential records, and about how leaving each out would change its year.",
+    "influential_records": "The most influential records, and about how much leaving each out "
+    "would change its year's index.",
 }
 
 

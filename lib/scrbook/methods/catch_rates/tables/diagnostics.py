@@ -22,7 +22,8 @@ _MOST_LINES = 8
 def last_change(report: Report, rates: CatchRates) -> None:
     report.section("Why the rate moved in the last year", 3)
     report.text(
-        "The nominal rate changes when the stock does, and also when the fleet changes its ways.",
+        "The nominal rate changes when the stock does, and also when the fleet changes its vessels, seasons or "
+        "grounds.",
         supplement=True,
     )
     for series, result in each_series(rates):
@@ -119,7 +120,8 @@ def influence_of(report: Report, table: pd.DataFrame, series: str = "") -> None:
             f"The effects of {listed(tangled)} cannot be told apart, so they are shown together, with no CDI plot."
         )
     caption = (
-        "The influence of each term (Bentley et al. 2012). Above 1, that year's mix raised the nominal rate."
+        "The influence of each term (Bentley et al. 2012). Above 1, that year's mix of the term's levels raised "
+        "the nominal rate."
     )
     caption += report.thin_note
     label, alt = named("influence", caption, series), "A line for each term, showing its influence by year."
@@ -217,9 +219,7 @@ def implied_index(report: Report, table: pd.DataFrame, result: Standardization, 
     lines = {str(level): table[table[by] == level].set_index("year")["index"] for level in sizes.index}
     cut = f" The {_MOST_LINES} with most records are shown." if table[by].nunique() > _MOST_LINES else ""
     cut += report.thin_note
-    caption = (
-        f"The index as each {by} implies it: the year's value times the {by}'s mean residual in that year."
-    )
+    caption = f"The implied index of each {by}: the year's value times the {by}'s mean residual in that year."
     name, alt = f"implied_index_by_{by}", f"A panel for each {by}, with its implied index beside the whole."
     figure = figures.implied_figure(lines, canonical.set_index("year")["index"], heading(by))
     report.figure(figure, *named(name, caption + cut, series), alt=alt, supplement=True)

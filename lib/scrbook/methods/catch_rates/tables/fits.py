@@ -138,7 +138,7 @@ def residuals_in_time(report: Report, fit: FactorFit, series: str) -> None:
 def variance_components(report: Report, table: pd.DataFrame, series: str = "") -> None:
     words = table["parameter"].str.replace(r"^sd ", "SD of ", regex=True).map(term_name).map(heading)
     caption = (
-        "The random terms' standard deviations (SD) on the scale of the link, and the spread of the records"
+        "The random terms' standard deviations (SD) on the scale of the link, and other variance parameters"
     )
     shown = table.assign(parameter=words)
     report.table(

@@ -151,9 +151,12 @@ def strongest_term(tests: pd.DataFrame, series: str) -> str:
     change = tests.set_index(tests["term"].map(term_name))["aic_change"].dropna()
     if change.empty:
         return ""
-    said = f"The model{_OF[series]} rests most on {change.idxmax()}: without it, AIC moves by {change.max():+,.0f}"
+    said = (
+        f"The model{_OF[series]} rests most on {change.idxmax()}: without that term, AIC changes by "
+        f"{change.max():+,.0f}"
+    )
     idle = change.index[change < 1e-3]
-    return f"{said}; it gains nothing from {listed(idle)}." if len(idle) else f"{said}."
+    return f"{said}; the model gains nothing from {listed(idle)}." if len(idle) else f"{said}."
 
 
 def variances(table: pd.DataFrame, series: str) -> str:

@@ -141,7 +141,7 @@ def added_random(terms: Sequence[str]) -> str:
     levels = listed(f"each {variables(term)[0]}" for term in terms)
     return (
         f"The records show that {levels} has good and bad years of its own, which do not average out within a "
-        f"year, so the model has gained {listed(map(term_name, terms))}."
+        f"year, so the model has gained {listed(map(term_name, terms))} as random."
     )
 
 
