@@ -14,7 +14,7 @@ from scrbook.bundled import FOLDERS, PUBLISHED
 from scrbook.confidential import WITHHELD
 from scrbook.confidential.suppression import thin
 from scrbook.inputs import Dataset
-from scrbook.text.phrases import counted, spans
+from scrbook.text.phrases import spans
 
 # Sums of these say what kind of revision a year has had.
 _SUMMED = ("catch", "effort", "index", "mean_per_tow", "number", "catch_t")
@@ -56,14 +56,6 @@ class Input:
     @property
     def notes(self) -> list[str]:
         return [f"{source.path.name}: {note}" for source in self.read.sources for note in source.notes]
-
-    def sentence(self, named: bool) -> str:
-        read, used = counted(self.used.records_read, "record"), len(self.used.frame)
-        kind = self.read.name.removesuffix("data").replace("_", " ").strip()
-        years = f", for {self.years}" if self.years else ""
-        if named and kind:
-            return f"For the {kind}, the analysis starts from {used:,} of {read}{years}."
-        return f"Of {read} read, the analysis starts from {used:,}{years}."
 
     def files(self) -> pd.DataFrame:
         rows = [

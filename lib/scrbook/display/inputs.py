@@ -11,6 +11,7 @@ from scrbook.checks import Check
 from scrbook.confidential.concealment import RULES, original_of
 from scrbook.display.confidential import ConfidentialDocument
 from scrbook.display.data_record import Input
+from scrbook.display.description import SUBJECTS, describe_data
 from scrbook.display.tables import table_csv
 from scrbook.inputs import Dataset, check_rules
 from scrbook.inputs.dataset import Reading
@@ -66,12 +67,12 @@ class InputSections(ConfidentialDocument):
             self._concealment.check_text(self._text.source)
 
     def data(self) -> None:
-        """Show each registered input: its files, and its records used and left out."""
+        """Describe each registered input in words, and list its files and its records used and left out."""
         self._rule_checks()  # a rule that matches nothing need not wait for the analysis
         inputs = list(self._inputs.values())
-        data = [each for each in inputs if not each.supporting]
-        said = " ".join(each.sentence(len(data) > 1) for each in data)
-        if said:
+        unit, concealed = self._settings.values.get("catch_unit"), self._concealment is not None
+        described = [each.used for each in inputs if not each.supporting or each.read.name in SUBJECTS]
+        if said := describe_data(described, unit, concealed):
             self._emit(f"<p>{markup.escape(said)}{markup.place_to_cite('records')}</p>", said)
         self.text(*(f'Some of the data come from the analysis "{name}".' for name in self._settings.sources))
         files = pd.concat([each.files() for each in inputs])
