@@ -9,6 +9,7 @@ class Execution:
     draft: bool = False
     case: bool = False
     tables: dict[str, str] = field(default_factory=dict)  # for each file of another run, its run:NAME/TABLE
+    base_results: str | None = None  # of a case, the folder of its base's years
 
 
 current = Execution()

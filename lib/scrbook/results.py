@@ -38,6 +38,11 @@ class Result:
     def year(self) -> int:
         return int(self.record["last_data_year"])
 
+    @property
+    def last_advice(self) -> float | None:
+        """The catch with which its advice was compared."""
+        return (self.record.get("advice") or {}).get("last_advice")
+
     def file(self, name: str) -> Path:
         """Such as tables/index.csv. Version 1.2's export from JupyterLab put all the files in one folder."""
         path, flat = self.folder / name, self.folder / Path(name).name

@@ -168,3 +168,22 @@ def test_a_case_says_when_its_data_choose_another_family(tmp_path, monkeypatch, 
     notice = "came out as tweedie here but as gamma in the base"
     assert notice in capsys.readouterr().out
     assert notice in prose(Path("reports/_drafts/a/2003"))
+
+
+def test_a_case_is_set_against_the_advice_that_its_base_last_gave(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("scrbook.toml").write_text(
+        'runs.base = { report = "stratified_survey", parameters.harvest_rate = 0.2 }'
+    )
+    case = ["run", "base", "-p", "harvest_rate", "0.3", "--as", "more", "--draft"]
+    assert main(case) == 0
+    assert record(folder := Path("reports/_drafts/more/2025"))["advice"]["last_advice"] is None
+    # Last year's result arrives only now, as a copy of a draft with an advice of its own.
+    earlier = shutil.copytree("reports/_drafts/base/2025", "reports/base/2024")
+    then = record(Path(earlier))
+    then |= {"draft": False, "last_data_year": 2024}
+    then["advice"] |= {"year": then["advice"]["year"] - 1, "catch": 1234.0}
+    Path(earlier, "run.json").write_text(json.dumps(then | {"fingerprint": "", "analysis": ""}))
+    assert main(case) == 0
+    assert record(folder)["advice"]["last_advice"] == 1234
+    assert "Advice change" in prose(folder)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from scrbook import execution
 from scrbook.comparing import earlier
 from scrbook.comparing.advice import advice_of, is_advised
 from scrbook.display import changes, shown_settings
@@ -59,7 +60,9 @@ class Recorded(Items):
 
     def _last_advice(self, year: int) -> float | None:
         """The catch that the stored result before this one advised, for a year before `year`."""
-        then = earlier.find(self._settings.values.get("earlier_results"), self._record())
+        # The advice that was given is the base's, and never a case's own.
+        place = execution.current.base_results or self._settings.values.get("earlier_results")
+        then = earlier.find(place, self._record())
         advice = advice_of(then) if then else None
         return advice["catch"] if advice and is_advised(advice) and advice["year"] < year else None
 

@@ -46,7 +46,9 @@ def environment(run: Run, out: Path, scratch: Path) -> dict[str, str]:
     # One thread, so that the last digit does not depend on the machine's number of cores.
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
     tables = {path: reference for reference, path in run.source_tables.items()}
-    told = json.dumps(asdict(Execution(str(out), run.draft, bool(run.base), tables)))
+    base = out / run.ancestors[-1].name if run.base and not run.values.get("earlier_results") else None
+    years = str(base) if base and base.is_dir() else None
+    told = json.dumps(asdict(Execution(str(out), run.draft, bool(run.base), tables, years)))
     return {**threads, **os.environ, "SCRBOOK_EXECUTION": told, "IPYTHONDIR": str(scratch)}
 
 

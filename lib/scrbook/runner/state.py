@@ -144,6 +144,7 @@ class States:
         unchanged = (
             exact
             and against.get("fingerprint") == (base and base.record["fingerprint"])
+            and against.get("last_advice") == (base and base.last_advice)  # which a case takes over
             and record.get("alias_key", key) == key  # a result's aliases are of no use without their key
             and self._intact(result)
         )

@@ -37,6 +37,7 @@ def label(run: Run, notebook: Any, record: Record, base: Result | None) -> None:
 
             findings, opening = against_base(record, base.record | {"advice": advice_of(base)})
             record["against"] |= {key: base.record[key] for key in ("fingerprint", "analysis")}
+            record["against"]["last_advice"] = base.last_advice
             notices = [
                 f"The {name} was not set, and came out as {records.shown(record, name)} here but as "
                 f"{records.shown(base.record, name)} in the base. Set it to compare like with like."
