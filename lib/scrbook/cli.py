@@ -9,7 +9,6 @@ import io
 import os
 import signal
 import sys
-import textwrap
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,11 +18,10 @@ from typing import Any
 
 from scrbook.bundled import REPORTS, citation_of
 from scrbook.errors import InputError
-from scrbook.parameters import describe
 from scrbook.results import KEPT
-from scrbook.runner.config import Config
+from scrbook.runner.config import CONFIG, Config
 from scrbook.runner.selection import as_case, load_config, select_runs
-from scrbook.text.phrases import listed
+from scrbook.text.phrases import capitalized, listed
 from scrbook.version import __version__
 
 _PLAIN_SIGNS = str.maketrans(
@@ -75,81 +73,136 @@ def _in_plain_signs(error: Any) -> tuple[str, int]:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="scrbook",
-        description="Reproducible fisheries reports.",
-        epilog="Exit status: 0 done, 2 bad input or parameters, 1 anything else.",
+        description="Reproducible fisheries reports. To start, type scrbook init my-stocks. "
+        "A run is one report with its parameters, under a name in scrbook.toml.",
+        epilog="Type scrbook COMMAND --help for a command's options. The exit status is 0 when done, 2 for bad "
+        "input or parameters, and 1 for anything else. A failed check is part of a finished report, and gives 0.",
     )
     parser.add_argument("--version", action="version", version=f"scrbook {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def add(command: object, summary: str) -> argparse.ArgumentParser:
+    def add(command: object, summary: str, more: str = "") -> argparse.ArgumentParser:
         name = getattr(command, "__name__", "").lstrip("_")
+        description = f"{capitalized(summary)}. {more}".strip()
         # An abbreviated flag that works today would break when a similar one is added.
-        subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        subparser = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
         subparser.set_defaults(command=command)
         return subparser
 
-    add(_list, "list the reports, or one report's parameters").add_argument(
-        "report", nargs="?", metavar="REPORT"
+    add(
+        _init,
+        "make a working folder, with a simulated stock to start from",
+        "It writes scrbook.toml, sample data, the notebooks and a text for each run. It never overwrites a file.",
+    ).add_argument("folder", type=Path, metavar="DIR", help="the folder, which may be new or existing")
+    add(_list, "list the runs or reports, or explain the parameters of one").add_argument(
+        "report",
+        nargs="?",
+        metavar="NAME",
+        help="a run, report or notebook whose parameters to explain, or a stock whose runs to list. With no name, "
+        "the runs of scrbook.toml are listed; or the built-in reports, if this folder has no such file",
     )
-    run = add(_run, "build reports")
-    check = add(_check, "read the inputs without fitting, and print what was understood")
+    check = add(_check, "read the input files without fitting, and print how they were understood")
+    run = add(
+        _run,
+        "build reports",
+        "A run whose tables another run reads is built first, and a failure stops only the runs that read from "
+        "the failed one. A run is skipped if its result is intact and nothing that it depends on has changed: "
+        "its files' contents, parameters, notebook and base, the runs that it reads, last year's result, scrbook "
+        "and the installed libraries.",
+    )
     compare = add(_compare, "set stored results side by side, on one page")
-    compare.add_argument("results", nargs="+", metavar="RESULT", help="a run's name, or a result folder")
-    restore = add(_restore, "put a kept result back in its place")
-    restore.add_argument("folder", type=Path, metavar="DIR", help=f"a folder in {KEPT}")
-    for each in (run, check, compare, restore):
-        each.add_argument(
-            "--config", type=Path, metavar="FILE.toml", help="default: scrbook.toml, if it is here"
-        )
-    for each in (run, compare, restore):
-        each.add_argument("--out", type=Path, metavar="DIR", help="default: the config's, or reports")
+    compare.add_argument(
+        "results",
+        nargs="+",
+        metavar="RESULT",
+        help="two or more names of runs or cases, or result folders such as survey/2024. "
+        "Each is compared with the first",
+    )
+    restore = add(_restore, "put back a result that a later run replaced")
+    restore.add_argument(
+        "folder",
+        type=Path,
+        metavar="DIR",
+        help=f"the kept result's folder, under {KEPT} in the output folder",
+    )
+    add(
+        _verify,
+        "compare scrbook's results with the numbers printed in the papers",
+        "The exit status is 1 if a difference has no known explanation.",
+    )
     for each in (run, check):
         each.add_argument(
             "names",
             nargs="*",
-            metavar="REPORT",
-            help="a report, a run or stock of the config, or a notebook; default: all",
+            metavar="NAME",
+            help="a run or stock of the config, a built-in report, or a notebook's path. Default: every run of the "
+            "config but its samples; or every built-in report, if there is no config",
         )
         each.add_argument(
             "-p",
             nargs=2,
             action="append",
             default=[],
-            metavar=("NAME", "VALUE"),
-            help="set a parameter; write a list as a,b,c",
+            metavar=("PARAMETER", "VALUE"),
+            help="set a parameter, in each chosen run that has it. Write a list as 1,2,3, or repeat -p; pairs as "
+            '"effort=minutes / 60,catch=kg"; and a table of another run as run:survey/at_length. The value none '
+            "unsets a parameter (write null where none is one of its choices), and auto leaves it to the method, "
+            "where that is its default. A path starts from the current folder, and in a list of "
+            "files * matches any text",
+        )
+    for each in (run, check, compare, restore):
+        each.add_argument(
+            "--config",
+            type=Path,
+            metavar="FILE.toml",
+            help="the config, which names the runs and stocks. Default: scrbook.toml, if it is in the current folder",
+        )
+    for each in (run, compare, restore):
+        each.add_argument(
+            "--out",
+            type=Path,
+            metavar="DIR",
+            help="the output folder. Default: the config's out, or else reports",
         )
     run.add_argument(
-        "--as", dest="case", metavar="NAME", help="keep this as a case of its own, beside the run"
+        "--as",
+        dest="case",
+        metavar="CASE",
+        help="save the one chosen run, with its -p changes, as a sensitivity case of this name. The case is compared "
+        "with the run, whose own result stays as it is. No run or report may have that name",
     )
     run.add_argument(
-        "--follow", action="store_true", help="also build what rests on it, as cases if it is one"
-    )
-    run.add_argument("--draft", action="store_true", help="only the result and the checks of the main fit")
-    run.add_argument(
-        "--jobs", type=int, metavar="N", help="runs at a time; default: one for each core, up to 4"
+        "--follow",
+        action="store_true",
+        help="also build the runs that read the chosen runs' tables. After a case, each is built as a case too",
     )
     run.add_argument(
-        "--force", action="store_true", help="rebuild even what is unchanged, or an earlier year's record"
+        "--draft",
+        action="store_true",
+        help="give a quick answer: only the result and the checks of the main fit, with no refits or Word file. "
+        "A draft never replaces a finished result",
     )
-    add(_init, "make a working folder: notebooks, sample data, scrbook.toml").add_argument(
-        "folder", type=Path, metavar="DIR"
+    run.add_argument(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="how many runs to build at a time. Default: one for each core, up to 4",
     )
-    add(_verify, "compare our results with the numbers printed in the papers")
+    run.add_argument(
+        "--force",
+        action="store_true",
+        help="build a run even if it is unchanged, and replace a protected result: an earlier year's, or one from your "
+        "own data that sample data would replace. Changes are noticed in the files and folders that parameters name "
+        "and, for a notebook of your own, in the .py files beside it or the config, or in a folder there that "
+        "your code names. Use --force if your notebook reads any other file",
+    )
     return parser
 
 
 def _list(options: argparse.Namespace) -> int:
-    if options.report is None:
-        print("\n".join(f"{name:<23} {about['summary']}" for name, about in REPORTS.items()))
-        return 0
-    (run,) = select_runs(load_config(None), [options.report])
-    group = ""
-    for name, parameter in run.declared.items():
-        if group != (group := parameter.group):
-            print(f"\n--- {group} ---")
-        held = {"list": "list of ", "dict": "pairs of name="}.get(parameter.container, "")
-        print(f"{name} ({held}{parameter.kind.lower()}; default: {describe(parameter.default)})")
-        print(textwrap.fill(parameter.meaning, 100, initial_indent="    ", subsequent_indent="    "))
+    from scrbook.runner.listing import listing
+
+    print(listing(load_config(None), options.report))
     return 0
 
 
@@ -174,6 +227,7 @@ def _run(options: argparse.Namespace) -> int:
     from scrbook.runner import chain
     from scrbook.runner.build import build_all
     from scrbook.runner.starter import unused_edit
+    from scrbook.runner.stock.members import from_summary
 
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs is {options.jobs}. Give 1 or more.")
@@ -197,6 +251,9 @@ def _run(options: argparse.Namespace) -> int:
         print(f"Add --follow to carry this through to {listed(run.name for run in later)}.")
     if 0 in statuses:
         print(f"Open {index}")
+    for stock in config.stocks.values():  # its page, and a message above, have said what the fault is
+        if stock.summary and any(run.name in stock.runs for run in runs) and not from_summary(stock).result:
+            statuses.add(2)
     return 1 if 1 in statuses else max(statuses)
 
 
@@ -258,9 +315,19 @@ def _check(options: argparse.Namespace) -> int:
 def _init(options: argparse.Namespace) -> int:
     from scrbook.runner.starter import make_working_folder
 
-    for name, written in make_working_folder(options.folder).items():
+    files = make_working_folder(options.folder)
+    for name, written in files.items():
         print(f"{'wrote' if written else 'kept '} {name}")
-    print(f"Next, in {options.folder}: scrbook run")
+    if not files[CONFIG]:
+        print(f"\nYour {CONFIG} is as it was. Next, in {options.folder}: scrbook run")
+        return 0
+    print(
+        f"\nThe folder holds one simulated stock, ready to run. Next, in {options.folder}:",
+        "  1. Type scrbook run, and open reports/index.html.",
+        f"  2. Open {CONFIG}, whose comments say what to change for your own stock.",
+        "  3. Type scrbook check to see how your files are read, and then scrbook run again.",
+        sep="\n",
+    )
     return 0
 
 

@@ -1,7 +1,9 @@
 """What the command refuses, and what it says."""
 
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -82,9 +84,54 @@ def test_init_never_overwrites(tmp_path):
     assert {path.stem for path in tmp_path.glob("notebooks/*")} == {*REPORTS, "tutorial"}
 
 
-def test_every_run_of_the_starter_config_finds_its_data(capsys):
-    assert main(["init", "new"]) == main(["check", "--config", "new/scrbook.toml"]) == 0
-    assert "excluded by country=ICE" in capsys.readouterr().out
+STOCK = ["survey", "rates", "recruits", "assessment", "production"]
+# The other runs that version 1.2's init wrote.
+SAMPLES = [
+    *("shrimp_year_class", "flemish_cap_cpue", "flemish_cap_without_iceland"),
+    *("greenland_cpue", "cod_year_class", "skagerrak_length_model"),
+]
+
+
+def headings(said):
+    return [line for line in said.splitlines() if not line.startswith(" ")]
+
+
+def test_a_new_folder_is_about_its_stock_and_the_samples_answer_to_their_names(capsys):
+    assert main(["init", "."]) == 0
+    capsys.readouterr()
+    assert main(["check"]) == 0
+    assert headings(capsys.readouterr().out) == STOCK
+    assert main(["list"]) == main(["list", "north"]) == 0
+    assert re.findall(r"^  (\w+)", capsys.readouterr().out, re.M) == STOCK * 2
+    assert main(["check", *SAMPLES]) == 0
+    assert headings(said := capsys.readouterr().out) == SAMPLES
+    assert "excluded by country=ICE" in said
+    runs = read_config(Path("scrbook.toml")).runs
+    assert runs["flemish_cap_without_iceland"].values["method"] == "recommended"
+    assert len({runs[name].values["text"] for name in STOCK} - {None}) == len(STOCK)
+
+
+def test_every_commented_line_of_the_stock_is_a_setting_that_it_takes():
+    assert main(["init", "."]) == 0
+    config = Path("scrbook.toml")
+    config.write_text(re.sub(r"^# (?=[\w.]+ = )", "", config.read_text(), flags=re.M))
+    values = {run.name: run.values for run in select_runs(read_config(config), [])}
+    assert values["assessment"]["fishing_months"] == [4, 9]
+    assert all(each["species"] for each in values.values())
+
+
+def test_a_sample_can_be_inherited_from_replaced_or_put_in_a_stock(tmp_path):
+    (tmp_path / "sub").mkdir()
+    samples, path = tmp_path / "sub/s.toml", tmp_path / "sub/c.toml"
+    samples.write_text("".join(f'runs.{name}.report = "greenland_cpue"\n' for name in "abc"))
+    path.write_text(
+        'samples = "s.toml"\nruns.mine.inherits = "a"\nruns.b.report = "cod_year_class"\nstocks.s.runs = ["c"]'
+    )
+    chosen = {run.name: run.report for run in select_runs(read_config(path), [])}
+    assert chosen == {"mine": "greenland_cpue", "b": "cod_year_class", "c": "greenland_cpue"}
+    samples.unlink()
+    with pytest.raises(InputError, match=r"s\.toml.*delete that line"):
+        read_config(path)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -74,7 +74,7 @@ def test_two_years_in_a_working_folder(scrbook, tmp_path):
 
     surveys.query("year == 2006").to_csv(file.with_name("surveys_2006.csv"), index=False)
     file.write_text(file.read_text().replace("autumn,2001,2,9090", "autumn,2001,2,19090"))
-    config = work / "scrbook.toml"
+    config = work / "samples.toml"
     heading = "[runs.shrimp_year_class.parameters]\n"
     config.write_text(config.read_text().replace(heading, f'{heading}zeros = "half_minimum"\n'))
     scrbook("run", "shrimp_year_class", folder=work)

@@ -64,6 +64,11 @@ class Items(RefitSections):
             quantity: What they are, such as "CPUE index". It names the table and the check.
             note: A sentence on what was worked, if that is another method or only part of the data.
             tolerance: The largest relative difference that rounding and the fits' stopping rules can explain.
+
+        Checks:
+            Worked estimate (<quantity>): Fails if the estimate that the notebook works out step by step differs from
+                the library's by more than rounding can explain. Remedy: If you changed the analysis, make the same
+                change in the cell that works it out. Otherwise the library is at fault: do not use the result.
         """
         worked, ours = _by_words(worked), _by_words(library)
         labels = ours.index.union(worked.index, sort=False)
@@ -82,7 +87,7 @@ class Items(RefitSections):
         finding = _agreement(judged, in_sentence(quantity), tolerance, len(table) - len(judged))
         name = suffixed("worked", quantity)
         advice = (
-            "If you have changed the analysis, make the same change where the notebook works it. "
+            "If you have changed the analysis, make the same change in the notebook's cell that works it out. "
             "If not, the library is at fault: do not use this result."
         )
         agrees = bool(judged.max() <= tolerance)

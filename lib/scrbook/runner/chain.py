@@ -98,7 +98,7 @@ def resting_on(names: Iterable[str], config: Config) -> list[Run]:
     reached, found = set(names), []
     while more := [
         run
-        for run in config.runs.values()
+        for run in (config.runs[name] for name in config.own)
         if run.name not in reached and any(name in reached for _, name, _ in run.references)
     ]:
         found += more

@@ -18,7 +18,7 @@ CONFIG = "scrbook.toml"
 DEFAULT_OUT = "reports"
 LONGEST_LINE = 60  # of runs that each inherit from the last, or read its tables
 
-_TOP_KEYS = {"format_version": int, "title": str, "out": str, "runs": dict, "stocks": dict}
+_TOP_KEYS = {"format_version": int, "title": str, "out": str, "samples": str, "runs": dict, "stocks": dict}
 _RUN_KEYS = {"report": str, "inherits": str, "parameters": dict}
 _STOCK_KEYS = {
     "title": str,
@@ -71,6 +71,12 @@ class Config:
     folder: Path = field(default_factory=Path.cwd)
     stocks: dict[str, Stock] = field(default_factory=dict)
     from_file: bool = True  # or else `runs` are the built-in reports, for want of a config
+    samples: frozenset[str] = frozenset()  # those of `runs` that are built only when they are named
+
+    @property
+    def own(self) -> list[str]:
+        """The runs that a command takes if it is given no name."""
+        return [name for name in self.runs if name not in self.samples]
 
     @property
     def defined(self) -> dict[str, Run]:
@@ -88,7 +94,10 @@ def read_config(path: Path) -> Config:
         raise InputError(
             f'{path} lists no run. Add one, such as [runs.my_stock] with report = "{next(iter(REPORTS))}".'
         )
-    stocks = table.get("stocks", {})
+    stocks, folder = table.get("stocks", {}), path.absolute().parent
+    _check_runs(entries, path)
+    samples = {name: each for name, each in _samples(table, path).items() if name not in entries}
+    entries = entries | samples
     for kind, names in (("runs", entries), ("stocks", stocks)):
         if len({name.casefold() for name in names}) < len(names):
             raise InputError(
@@ -96,15 +105,31 @@ def read_config(path: Path) -> Config:
             )
         for name in names:
             check_name(name, f"{path}: ")
-    for name, entry in entries.items():
-        _check_keys(
-            entry, _RUN_KEYS, f"{path}, [runs.{name}]", f" A parameter goes under [runs.{name}.parameters]."
-        )
-    folder = path.absolute().parent
     stocks = {name: _stock(name, entry, entries, path) for name, entry in stocks.items()}
     runs = {name: _resolve(name, entries, stocks, path, ()) for name in entries}
     out = folder / Path(table.get("out", DEFAULT_OUT)).expanduser()
-    return Config(runs, out, table.get("title"), folder, stocks)
+    apart = frozenset(samples).difference(*(stock.runs for stock in stocks.values()))
+    return Config(runs, out, table.get("title"), folder, stocks, samples=apart)
+
+
+def _samples(table: dict[str, Any], path: Path) -> dict[str, Any]:
+    """The runs of the file that `samples` names. Their paths start from the config's folder, as all others do."""
+    if "samples" not in table:
+        return {}
+    if not (file := path.parent / table["samples"]).is_file():
+        raise InputError(
+            f'{path} has samples = "{table["samples"]}", but there is no such file. '
+            "If you do not need the samples, delete that line."
+        )
+    _check_keys(samples := _parse(file), {"runs": dict}, str(file))
+    _check_runs(entries := samples.get("runs", {}), file)
+    return entries
+
+
+def _check_runs(entries: dict[str, Any], path: Path) -> None:
+    for name, entry in entries.items():
+        hint = f" A parameter goes under [runs.{name}.parameters]."
+        _check_keys(entry, _RUN_KEYS, f"{path}, [runs.{name}]", hint)
 
 
 def refuse_reserved(name: str, where: str = "") -> None:

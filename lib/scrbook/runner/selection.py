@@ -26,7 +26,7 @@ def load_config(path: Path | None) -> Config:
 def select_runs(config: Config, names: Sequence[str], pairs: Sequence[Sequence[str]] = ()) -> list[Run]:
     """Each -p pair goes to the runs that have such a parameter, and at least one must."""
     stocks = {name: stock.runs for name, stock in config.stocks.items() if name not in config.runs}
-    names = [each for name in names or config.runs for each in stocks.get(name, [name])]
+    names = [each for name in names or config.own for each in stocks.get(name, [name])]
     runs = [_named(config, name) for name in dict.fromkeys(names)]
     if len({run.name for run in runs}) < len(runs):
         raise InputError(

@@ -1,5 +1,6 @@
-"""scrbook init: a working folder with the notebooks, sample data, a config and a text for each report."""
+"""scrbook init: a working folder with the notebooks, sample data, a config and a text for each run."""
 
+import tomllib
 from pathlib import Path
 
 from scrbook.bundled import DATA, FOLDERS, NOTEBOOKS, REPORTS, SIMULATED
@@ -8,6 +9,13 @@ from scrbook.runner.config import CONFIG
 from scrbook.runner.run import Run, read_cells
 from scrbook.text.manuscript import starter_text
 
+_SAMPLES = "samples.toml"
+# A sample keeps the settings that it was first written with, so that its name always gives the same result.
+_ABOUT_SAMPLES = """\
+# A sample run of each paper's report, on its own data. One is built only if you name it: `scrbook run NAME`.
+# To start a run of your own from one, copy it into scrbook.toml. A run there replaces a sample of the same name.
+# A data file with the column `origin` is SIMULATED, and each report made from it says so.
+"""
 _DOCUMENT = """\
 confidential = true
 text = "text/{report}.md"
@@ -28,8 +36,14 @@ def make_working_folder(folder: Path) -> dict[str, bool]:
         samples |= {path.name: path for path in sorted((FOLDERS / report).glob("*.csv"))}
         samples |= {name: DATA / path for name, path in about.get("samples", {}).items()}
         sources |= {f"data/{report}/{name}": path for name, path in samples.items()}
-    contents = {CONFIG: _config().encode(), **{name: path.read_bytes() for name, path in sources.items()}}
-    contents |= {f"text/{report}.md": starter_text(report).encode() for report in REPORTS}
+    stock = (SIMULATED / "worked_stock.toml").read_text(encoding="utf-8")
+    opening = Path(__file__).with_name("starter.toml").read_text(encoding="utf-8")
+    configs = {CONFIG: f"{opening}\n{stock}", _SAMPLES: _samples(stock)}
+    contents = {name: text.encode() for name, text in configs.items()}
+    contents |= {name: path.read_bytes() for name, path in sources.items()}
+    for run in (run for text in configs.values() for run in tomllib.loads(text)["runs"].values()):
+        if name := run.get("parameters", {}).get("text"):
+            contents[name] = starter_text(run["report"]).encode()
     written = {}
     for name, content in contents.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -42,9 +56,8 @@ def make_working_folder(folder: Path) -> dict[str, bool]:
     return written
 
 
-def _config() -> str:
-    parts = [Path(__file__).with_name("starter.toml").read_text(encoding="utf-8")]
-    parts.append(stock := (SIMULATED / "worked_stock.toml").read_text(encoding="utf-8"))
+def _samples(stock: str) -> str:
+    parts = [_ABOUT_SAMPLES]
     for report in REPORTS:
         own = FOLDERS / report / "starter.toml"
         if not own.exists() and f'report = "{report}"' in stock:

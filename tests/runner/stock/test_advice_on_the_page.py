@@ -7,6 +7,7 @@ import pytest
 
 from runner.stock.test_page import CONFIG, FALLING, RESULTS, YEARS, page, store, work  # noqa: F401
 from scrbook.cli import main
+from scrbook.runner import build
 from scrbook.runner.config import Stock
 from scrbook.runner.stock.accepted_model import read_summary
 
@@ -128,6 +129,21 @@ def test_a_summary_file_leads_with_our_indices_beside_it(advised):
     Path("sam.csv").write_text(SAM.replace("12100", "12k"))
     assert 'The SAM assessment cannot be read. sam.csv, line 3: "12k" is not a number' in page().words
     assert main(["check", "north"]) == 2
+
+
+def test_a_bad_summary_file_is_bad_input_to_the_runs_of_its_stock(advised, monkeypatch, capsys):
+    monkeypatch.setattr(build, "build_all", lambda *_: [build.Outcome(0, "")])
+    configure('summary = "sam.csv"')
+    Path("sam.csv").write_text(SAM)
+    assert main(["run"]) == 0
+    Path("sam.csv").write_text(SAM.replace("12100", "12k"))
+    assert [main(["run", *names]) for names in ([], ["north"], ["survey"], ["cod_year_class"])] == [
+        2,
+        2,
+        2,
+        0,
+    ]
+    assert '"12k" is not a number' in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
