@@ -153,11 +153,14 @@ def odd_survey_check(model: StrengthModel, *groups: Columns, from_modes: bool = 
     if "survey" in worst:
         which, rule = f"The {worst['survey']} survey", f"survey={worst['survey']} in {year}"
     ages = f" at age {int(worst['age'])}" if "age" in worst else ""
+    look = "Check its records and their unit."
+    if from_modes:
+        look += " Look at its modes too, since that of a weak class may have taken in its neighbours."
     return Check(
         name,
         "warn",
         f"{which} of {year} caught {ratio} times what the others imply{ages}, which biases the classes that it saw.",
-        f'Check its records and their unit. To leave it out, add "{rule}" to exclude.',
+        f'{look} To leave it out, add "{rule}" to exclude.',
         size=abs(np.log(worst["ratio"])),
         about=[f"{which} of {year}"],
         see="residuals",
