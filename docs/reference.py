@@ -14,9 +14,11 @@ from typing import Any
 
 import scrbook
 from check_entries import entries, faults
-from scrbook import cli
+from scrbook import cli, inputs
 from scrbook.analysis.base import Analysis
 from scrbook.bundled import NOTEBOOKS, REPORTS
+from scrbook.inputs.arguments import _SHARED
+from scrbook.limits import LIMITS
 from scrbook.parameters import Parameter, describe, parse_cell
 from scrbook.text.manuscript import COMMON_VALUES, KINDS
 
@@ -56,8 +58,8 @@ def contents(headings: Iterable[str]) -> str:
 
 
 def declared(report: str) -> dict[str, Parameter]:
-    cells = json.loads((NOTEBOOKS / f"{report}.ipynb").read_text(encoding="utf-8"))["cells"]
-    (cell,) = (each for each in cells if "parameters" in each["metadata"].get("tags", ()))
+    notebook = json.loads((NOTEBOOKS / f"{report}.ipynb").read_text(encoding="utf-8"))
+    (cell,) = (each for each in notebook["cells"] if "parameters" in each["metadata"].get("tags", ()))
     return parse_cell("".join(cell["source"]))
 
 
@@ -141,8 +143,12 @@ def call(name: str, value: Any) -> str:
     return f"{name}{inspect.Signature(shown)}"
 
 
+def arguments(meanings: dict[str, str]) -> str:
+    return "\n".join(f"- {code(names.split(', '))}: {plain(words)}" for names, words in meanings.items())
+
+
 def explained(value: Any) -> Iterator[str]:
-    """A docstring as Markdown, without the entries that checks.md has."""
+    """A docstring as Markdown, without its checks or the arguments that all readers share."""
     for part in re.split(r"\n\n(?=\S)", inspect.getdoc(value) or ""):
         head, _, body = part.partition(":\n    ")
         body = body.replace("\n    ", "\n")
@@ -150,9 +156,16 @@ def explained(value: Any) -> Iterator[str]:
             yield "```python\n" + re.sub(r"(?m)^(>>>|\.\.\.) ", "", body) + "\n```"
         elif head in ("Args", "Attributes"):
             items = (each.partition(":") for each in re.split(r"\n(?=\S)", body))
-            yield "\n".join(f"- {code(names.split(', '))}: {plain(words)}" for names, _, words in items)
-        elif head != "Checks":
+            yield arguments(
+                {names: words for names, _, words in items if words.strip() != _SHARED.get(names)}
+            )
+        elif not body:
             yield plain(part)
+        elif head != "Checks":
+            items = (each.partition(": ") for each in re.split(r"\n(?=\S)", body))
+            yield f"{head}:\n\n" + "\n".join(
+                f"- **{plain(name)}.** {plain(words)}" for name, _, words in items
+            )
 
 
 def members(kind: type, apart_from: type = object) -> Iterator[str]:
@@ -177,9 +190,22 @@ def names_page() -> Iterator[str]:
     door = {name: getattr(scrbook, name) for name in scrbook.__all__ if name != "__version__"}
     yield "# Public names"
     yield MADE.format("the docstrings")
-    yield "Import each with `from scrbook import`. [Every analysis](#every-analysis) also has some members in common."
+    yield "Import each with `from scrbook import`."
+    yield "What [every analysis](#every-analysis) and [every reader](#every-reader) has in common is given once."
     yield table(["Name", "What it is"], ((contents([k]), next(explained(v))) for k, v in door.items()))
     yield from ("## Every analysis", plain(inspect.getdoc(Analysis)), *members(Analysis))
+    yield from ("## Every reader", *list(explained(inputs))[1:], "The readers share these arguments:")
+    yield arguments(_SHARED)
+    for heading, stage in {
+        "File formats": inputs.forms,
+        "Layouts": inputs.layouts,
+        "Values": inputs.cells,
+    }.items():
+        yield from (f"### {heading}", *list(explained(stage))[1:])
+    yield from (
+        "### Limits",
+        table(["Of", "At most"], ((what, f"{most:,}") for what, most in LIMITS.items())),
+    )
     for name, value in door.items():
         yield f"## {name}"
         if value is not scrbook.InputError:
@@ -197,13 +223,11 @@ def commands_page() -> Iterator[str]:
     yield "`scrbook COMMAND --help` prints the same words, and `scrbook --version` prints the version."
     yield plain(parser.epilog)
     for name, command in commands.choices.items():
-        arguments = [each for each in command._actions if each.dest != "help"]
-        arguments.sort(key=lambda each: bool(each.option_strings))
+        taken = [each for each in command._actions if each.dest != "help"]
+        taken.sort(key=lambda each: bool(each.option_strings))
         yield from (f"## scrbook {name}", plain(sentence(command.description)))
-        if arguments:
-            yield table(
-                ["Argument", "Meaning"], ((f"`{typed(e)}`", plain(sentence(e.help))) for e in arguments)
-            )
+        if taken:
+            yield table(["Argument", "Meaning"], ((f"`{typed(e)}`", plain(sentence(e.help))) for e in taken))
         if command.epilog:
             yield plain(command.epilog)
 

@@ -1,4 +1,11 @@
-"""How much a series depends on any one survey, fleet, area or stratum."""
+"""How much a series depends on any one survey, fleet, area or stratum.
+
+Checks:
+    Dependence on one part of the data: Warns if leaving out one vessel, area, survey or stratum moves the last
+        value by over {_LIMIT:.0%}, or if no part can be left out. The built-in reports show those refits without
+        this check; a program gets it from the `check()` of a result of `leave_one_out()`.
+        Remedy: Check the data of that part, and show the result without it.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass

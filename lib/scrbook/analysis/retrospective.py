@@ -1,4 +1,11 @@
-"""Refits with the last years peeled off, and Mohn's rho."""
+"""Refits with the last years peeled off, and Mohn's rho.
+
+Checks:
+    Retrospective pattern: Warns if Mohn's rho is beyond ±{RHO_LIMIT}, which means that the newest estimate has
+        tended to be revised in one direction. It also warns if the revisions go both ways but average over
+        {_LARGEST_REVISION:.0%} in size, or if no peel could be compared.
+        Remedy: Expect this year's estimate to be revised likewise, and say so with the result.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,12 @@
-"""What was sampled in each year, and whether what was not could move the result."""
+"""What was sampled in each year, and whether what was not could move the result.
+
+Checks:
+    What was sampled: Warns if a survey, stratum or area was missed in some year, or is suddenly all zeros, and the
+        result moves too far once that is allowed for; or if there is then no result to compare. A change in
+        coverage would be mistaken for one in the stock. Each method has its own limit, which is given with its
+        checks below.
+        Remedy: Follow the warning's advice, which depends on the report, and show the result both ways.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

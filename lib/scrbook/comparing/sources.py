@@ -1,4 +1,10 @@
-"""What a run says of the runs whose tables it reads."""
+"""What a run says of the runs whose tables it reads.
+
+Checks:
+    Source run <name>: Warns if a run whose tables this run reads, directly or through other runs, has a warning
+        that you have not accepted. Fails if that run has a failed check.
+        Remedy: Deal with the checks in that run's own report. A warning that you accept there is not passed on.
+"""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,10 @@
-"""What earlier versions' notebooks and programs call for year classes from a stratified survey."""
+"""What earlier versions' notebooks and programs call for year classes from a stratified survey.
+
+Checks:
+    Formulations (<stock>): In a copy of an earlier version's cod_year_class notebook, warns if the year-class index
+        has a correlation under 0.9 with that from another choice of periods or weights.
+        Remedy: Look at the formulations compared, and give the reason for your choice.
+"""
 
 from collections.abc import Iterable, Mapping
 

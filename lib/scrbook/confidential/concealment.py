@@ -1,4 +1,13 @@
-"""Logbooks made fit for a confidential report, before any model sees them."""
+"""Logbooks made fit for a confidential report, before any model sees them.
+
+Checks:
+    Hidden columns: Warns if `hide_columns` names a column that was not read from the logbooks. If you meant another
+        column, its labels are still shown.
+        Remedy: Correct the name in `hide_columns`, or remove it.
+    Names in the text: Warns if your own text holds a name from the logbooks, such as a vessel's. The report shows
+        its alias instead, and the words around that alias may give the vessel away.
+        Remedy: Take the name out. If it is meant as an ordinary word, list it under ordinary_words in scrbook.key.
+"""
 
 import html
 import re

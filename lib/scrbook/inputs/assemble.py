@@ -1,4 +1,13 @@
-"""The files of one input, taken through the stages and joined into one dataset."""
+"""The files of one input, taken through the stages and joined into one dataset.
+
+Checks:
+    Column mapping: Warns if a file lacks a column that `columns` names. The column with scrbook's own name is then
+        read, with no conversion of its unit; if there is none, that quantity is not read.
+        Remedy: Correct the entry. If it is meant for one input only, write its key like "survey_data.number".
+    No <column>: Warns if one file of an input lacks an optional column that another file has. That file's records
+        get missing values there.
+        Remedy: Add the column to that file, if the analysis uses it.
+"""
 
 from calendar import month_name
 from collections import Counter

@@ -1,4 +1,11 @@
-"""The rules of `include` and `exclude`. They are parsed, never evaluated."""
+"""The rules of `include` and `exclude`. They are parsed, never evaluated.
+
+Checks:
+    Choice of records: Warns if a rule of `include` or `exclude` matches no record in the chosen years, or lists a
+        value that no record has. It also warns if some files lack the column of an `include` rule, since all their
+        records are then kept.
+        Remedy: Correct or remove the rule, or add the column to those files.
+"""
 
 import math
 import operator

@@ -34,7 +34,17 @@ def _has_fishing_years(table: Table) -> bool:
 
 
 def season_check(frame: pd.DataFrame, tables: list[Table], start: int) -> list[Check]:
-    """Warn if a year's records are the end of one season and the start of the next."""
+    """Warn if a year's records are the end of one season and the start of the next.
+
+    Checks:
+        Fishing year: Warns if the year starts within the fishing season, with at least {_SPLIT:.0%} of the records
+            on each side, so that each year's index blends two seasons. A season ends at a pause of two closed
+            months or four quiet ones. Years without dates are taken for calendar years if the first or last holds
+            half a season, or if the catch rates show it. The check also warns if `fishing_year_start` seems to have
+            shifted years that were fishing years already.
+            Remedy: Set `fishing_year_start` to the season's first month. If the file has fishing years already,
+            name that column fishing_year.
+    """
     if "month" not in frame or all(map(_has_fishing_years, tables)):
         return []
     fished = frame.loc[frame["month"].notna() & (frame["effort"] > 0)]

@@ -1,4 +1,14 @@
-"""One set of length classes for all the years of a survey or a fishery."""
+"""One set of length classes for all the years of a survey or a fishery.
+
+Checks:
+    Length classes: Warns if the width of the length classes changes over the years. All years are then pooled to
+        the edges that they share, which blurs the modes.
+        Remedy: Give the finer classes for every year, or keep only their years with `first_year` and `last_year`.
+    Plus group: Warns if the last length class has no +, but on average holds at least 2% of the numbers and 1.3
+        times as many as the class below, and exceeds that class in 70% of the years. It is read as an ordinary
+        class, though it may hold all the larger animals.
+        Remedy: If it is a plus group, write it like 24+.
+"""
 
 from dataclasses import replace
 

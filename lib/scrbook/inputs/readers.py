@@ -45,6 +45,10 @@ _INDICES = Schema(
 def read_survey_indices(paths: Paths, *, name: str = "data", **options: Unpack[Options]) -> Dataset:
     """Read survey, year, age and index, from a long table, a matrix or a Lowestoft file.
 
+    In a Lowestoft survey.dat, each fleet is a survey, and the index is the value divided by the effort. Negative
+    values and NA are missing, and a biomass fleet (age -1) is left out. Extra columns and trailing comments are
+    ignored.
+
     Args:
         {shared}
 
@@ -66,6 +70,20 @@ def read_logbooks(
     **options: Unpack[Options],
 ) -> Dataset:
     """Read year, catch (kg), effort (hours) and the factors, from hauls, monthly sums or STATLANT 21B.
+
+    The columns month, vessel, gear, country, area, catch_large and catch_unsorted are read if they are there.
+
+    STATLANT 21B, with the column names of any decade:
+        Catch: Species 632 and 639 (Pandalus) where the main species is 72, converted to kg. For another stock, give
+            NAFO's codes as species and main_species in `columns`. Catch of an unknown month is left out, and its
+            tonnage is noted.
+        Effort: Hours, or days with effort = "days" in `columns`. It is 0 where none was reported.
+        Vessel: The country and tonnage class, such as ISL_TC6.
+        Country and gear: Letter codes for the shrimp fleets. Any other code appears like code192.
+        Area: NAFO's division code, such as 33. All divisions are read, so choose yours with `include`, by code or
+            by name, such as area=3M.
+        Rows with the same key: They are summed. Rows that differ in the Effort flag stay apart, so that catch
+            without reported effort does not raise a catch rate.
 
     Args:
         {shared}
@@ -97,6 +115,10 @@ def read_stratum_catches(
 ) -> Dataset:
     """Read year, stratum, age, mean_per_tow and any stock, from stratum means or from one row a tow.
 
+    A table of tows has year, stratum, any stock, tow and distance, and a column for each age. Each catch is
+    multiplied by `standard_distance` over the tow's distance, and the tows of a stratum are averaged. A tow without
+    a distance counts as standard. Records that are left out are counted once for each tow and age.
+
     Args:
         {shared}
         standard_distance: The nautical miles to which each tow's catch is scaled, if the file has distances.
@@ -127,7 +149,22 @@ def read_strata(paths: Paths, *, name: str = "strata", **options: Unpack[Undated
 def read_lengths(paths: Paths, *, name: str = "catch_data", **options: Unpack[Options]) -> Dataset:
     """Read year, length (lower edge, mm), number and any timing, from a long table or a matrix.
 
-    The sexes may stand side by side, and the last class may be a plus group, such as "24+".
+    What a file may have:
+        A plus group: It is written 24+, 24plus or >=24, and has no upper edge. If it differs by year, all years are
+            pooled to the lowest.
+        Classes such as 10-11: The first number is the lower edge.
+        Classes that widen towards the ends: Each runs to the next lower edge. Any other gap is a class without a
+            row.
+        Classes whose width changes over the years: All years are pooled to the edges that they share, with a
+            warning. It is an error if they share too few.
+        The sexes side by side: Headings such as f22 and m22, or columns females, males and unsexed, are added. For
+            a column sex, give sum_over in `columns`.
+        Centimetres: A heading "Length (cm)" or length_cm, or classes headed like "10 cm", are converted to mm. Give
+            the biology in mm.
+        Percentages or shares: The length model then needs a total or an index for their scale, and
+            `read_survey_lengths` warns.
+        Errors: A length far beyond the others and over twice the next, a length between the edges of the others,
+            and years in another unit are refused, with the line.
 
     Args:
         {shared}
@@ -173,6 +210,18 @@ def read_indices(paths: Paths, *, name: str = "indices", **options: Unpack[Optio
 
     Only year and index are needed: the name is otherwise the file's, and cv and timing are NaN. The CV may come
     from a standard error, so a catch-rate report's index.csv and a survey's totals.csv serve as they are.
+
+    The name may be headed series or survey, and the index biomass or cpue. A survey's filled_in, which allows for
+    strata that were missed, is preferred to its biomass. A catch-rate report's index is named cpue, or cpue_large
+    and cpue_total. A year with an empty index is left out; so is one with a zero, with a warning.
+
+    The CV, by the column that gives the precision:
+        cv: As given, as a fraction.
+        se_log: √(exp(se²) − 1).
+        index_se or biomass_se: The standard error divided by the index.
+        se: Either of those two, as the columns lower and upper or its size show. In doubt it is se_log, with a
+            warning.
+        Zero or empty in some years, as in a reference year: The median CV of that index's other years.
 
     Args:
         {shared}
@@ -243,7 +292,7 @@ def read_outlines(
 
     Args:
         {shared}
-        path: The GeoJSON file, in degrees.
+        path: The GeoJSON file, in degrees. Holes in its polygons are ignored.
         label: The property that names a polygon, such as "stratum".
 
     Example:

@@ -1,4 +1,13 @@
-"""Years, months, ages and dates."""
+"""Years, months, ages and dates.
+
+Checks:
+    Two-digit years: Warns if a column has years of both two and four digits. Two digits are read as 1950 to 2049,
+        though they may be a slip or a code for an unknown year.
+        Remedy: Write every year with four digits, or leave an unknown one blank.
+    Time zone: Warns if times are in UTC, and over 5% of them fall from 11:00 on the last day of a month; or if any
+        does, and the times look like local midnights. Those records may belong to the next month.
+        Remedy: Add the zone to `columns`, such as time_zone = "Europe/Oslo", or "UTC".
+"""
 
 import calendar
 import re

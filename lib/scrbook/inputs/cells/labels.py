@@ -1,4 +1,14 @@
-"""Labels stay text. Those that differ in letter case are joined; those that differ more are only reported."""
+"""Labels stay text. Those that differ in letter case are joined; those that differ more are only reported.
+
+Checks:
+    The label "NA": Warns if a column of labels holds NA, which is then read as a name, so that all such records
+        count as one vessel, gear or stratum. An area or a country may be called NA without a warning.
+        Remedy: If it means "not known", leave those cells blank. In R, write the file with na = "".
+    Spelling of labels: Warns if labels differ only in letter case (they are joined), or only in accents,
+        punctuation or leading zeros (they are kept apart). It also warns if a spreadsheet seems to have turned a
+        code into a number or a date, such as 64E2 into 6400.
+        Remedy: Give each thing one spelling, and import codes into a spreadsheet as text.
+"""
 
 import re
 import unicodedata

@@ -1,4 +1,13 @@
-"""Numbers in any country's spelling. "1,234" is read only when something shows what it means."""
+"""Numbers in any country's spelling. "1,234" is read only when something shows what it means.
+
+Checks:
+    Durations: Warns if a column mixes durations, such as 4:30, with plain numbers, or if `columns` converts
+        durations to anything but days. Durations are read as hours, so some of the effort may be in the wrong unit.
+        Remedy: Give the whole column one format, and convert only what is not in hours.
+    Decimal mark: Warns if a number such as 1,234 could be read either way, and the rest of the file does not settle
+        it or contradicts the `decimal` that you set. The wrong reading is out by a factor of 1,000.
+        Remedy: Add decimal = "," or decimal = "." to `columns`, or save the file without thousands separators.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,11 @@
-"""From a path to the cells of its table. A file's form is told by its content, never by its name."""
+"""From a path to the cells of its table. A file's form is told by its content, never by its name.
+
+Checks:
+    Archive: Warns if a file in a zip archive was not read because it has only some of the required columns. Its
+        records, perhaps a whole year, are then missing.
+        Remedy: Give that file the same header as the others. If it is not wanted, name the files that are, as in
+        "export.zip#2024.csv".
+"""
 
 import bz2
 import gzip

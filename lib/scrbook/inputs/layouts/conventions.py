@@ -1,4 +1,25 @@
-"""Doubts about what one file's values stand for: its years, its lengths and its names."""
+"""Doubts about what one file's values stand for: its years, its lengths and its names.
+
+Checks:
+    Year and date: Warns if the column of years disagrees with the column of dates in over {_STRADDLING[year]:.1%}
+        of the rows. The column of years is used.
+        Remedy: Add year = "date" to `columns` to use the dates, or ignore = "date" to keep the years.
+    Month and date: Warns if the column of months disagrees with the column of dates in over
+        {_STRADDLING[month]:.0%} of the rows. The column of months is used.
+        Remedy: Add month = "date" to `columns` to use the dates, or ignore = "date" to keep the months.
+    Length midpoints: Warns if the lengths lie halfway between round numbers, or their heading calls them midpoints,
+        and half a class is at least {_SLIGHT:.0%} of the median length. They are read as lower edges, which makes
+        each animal half a class too long. It also warns if lengths = "middles" meets round numbers.
+        Remedy: Add lengths = "middles" or lengths = "edges" to `columns`, for each input that needs it.
+    Length unit: Warns if you name a column of lengths in `columns` whose heading says cm, and give no conversion.
+        The lengths are then read as mm.
+        Remedy: End the entry with "* 10". To work in cm throughout, with every setting in cm too, end it with "*
+        1".
+    Encoding: Warns if a file is not Unicode and has labels with accents. It is read as Windows-1252 (Western
+        European), so those names may be wrong.
+        Remedy: If the names in the finding are right, add encoding = "cp1252" to `columns`. Otherwise give the true
+        encoding there.
+"""
 
 import re
 

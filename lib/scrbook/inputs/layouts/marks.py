@@ -1,4 +1,10 @@
-"""What a workbook's formulas and merged cells mean for the columns that are read."""
+"""What a workbook's formulas and merged cells mean for the columns that are read.
+
+Checks:
+    Formulas: Warns if an xlsx workbook seems to have been saved before its formulas were calculated. Only the saved
+        values are read, and these may be zeros or out of date.
+        Remedy: Open the workbook in Excel or LibreOffice, recalculate all of it (Ctrl+Shift+Alt+F9), and save it.
+"""
 
 import numpy as np
 

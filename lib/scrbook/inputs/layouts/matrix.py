@@ -1,4 +1,16 @@
-"""Matrices, with ages, lengths or years as columns, to one record a cell."""
+"""Matrices, with ages, lengths or years as columns, to one record a cell.
+
+Checks:
+    Tow distance: Warns if a table with one row for each tow has a column that looks like a distance, but was not
+        read. No catch is then scaled to the standard tow.
+        Remedy: Name the column in `columns`, in nautical miles, such as distance = "km / 1.852".
+    Columns not read: Warns if a heading of a matrix holds a digit, but cannot be read as one age, length or year.
+        That column is left out.
+        Remedy: If the column belongs to the matrix, give it its age, length or year alone as its heading.
+    Blank cells: Warns if a matrix of numbers at length or catches at age has blank cells. They are taken as
+        missing, so a mean is too high if they stand for zeros.
+        Remedy: Write 0 where none were caught, and NA where the number is unknown.
+"""
 
 import re
 from itertools import pairwise

@@ -1,4 +1,16 @@
-"""The name of a survey or an index whose file has no column for it."""
+"""The name of a survey or an index whose file has no column for it.
+
+Checks:
+    Survey names: Warns if a file with no survey column became a separate survey, with its own catchability, though
+        it may continue or revise another file. Its years overlap with no other survey's, or its name differs from
+        another file's only in the years.
+        Remedy: If the files hold one survey, add survey = "'Autumn'", with its name, to `columns`. If not, give
+        each file a survey column.
+    Index names: Warns if a file with no index_name column became a separate index, with its own catchability,
+        though it may continue or revise another file. The signs are those of "Survey names".
+        Remedy: If the files hold one index, add "indices.index_name" = "'acoustic'", with its name, to `columns`.
+        If not, give each file an index_name column.
+"""
 
 import re
 from collections import defaultdict

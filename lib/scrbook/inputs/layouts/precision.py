@@ -1,4 +1,10 @@
-"""The CV of an index, from whichever measure of its precision a file has."""
+"""The CV of an index, from whichever measure of its precision a file has.
+
+Checks:
+    Scale of the SE: Warns if a column headed se could be the standard error of the index or of its logarithm, and
+        no limits show which. It is taken as that of the logarithm, so the CVs may be wrong.
+        Remedy: Name the column se_log or index_se.
+"""
 
 import numpy as np
 import pandas as pd

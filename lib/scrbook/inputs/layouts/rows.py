@@ -1,4 +1,14 @@
-"""Tell the records under a header from blank rows, notes, totals and rows that are out of step."""
+"""Tell the records under a header from blank rows, notes, totals and rows that are out of step.
+
+Checks:
+    Text among the records: Warns if a line between the records cannot be read as a record, or a line below them is
+        mostly numbers. The line is skipped, though it may be a record, a change of unit or the start of another
+        table.
+        Remedy: Write a record like the others, convert a unit in `columns`, and put each table in its own file.
+    Short rows: Warns if rows of a text file end before the header does, though they reach every column that is
+        read. If a cell was lost earlier in such a row, its values are in the wrong columns.
+        Remedy: Check those lines, and give each row a cell for each column.
+"""
 
 import re
 from collections.abc import Callable

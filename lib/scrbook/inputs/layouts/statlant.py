@@ -1,4 +1,10 @@
-"""NAFO's STATLANT 21B: months as columns, and catch and effort in rows of their own."""
+"""NAFO's STATLANT 21B: months as columns, and catch and effort in rows of their own.
+
+Checks:
+    Repeated rows: Warns if a row of STATLANT 21B repeats an earlier one exactly. The two are added, so that catch
+        or effort may count twice.
+        Remedy: Remove any row that was entered twice.
+"""
 
 import re
 

@@ -1,4 +1,13 @@
-"""What is not there: years that were not asked for, missing values, and rows left out because they were zero."""
+"""What is not there: years that were not asked for, missing values, and rows left out because they were zero.
+
+Checks:
+    Missing values: Warns if over {_MUCH_MISSING:.0%} of the records, or all those of the last year, were left out
+        for a missing value. An age that is never reported, and an earlier survey that was not made, do not count.
+        Remedy: If a blank cell means zero, or "the same as above", fill it in.
+    Zero rows: Warns if a long table by age holds no zero, and {_FEW_ABSENT:.0%} or more of its rows are absent.
+        They are taken as unknown, so a mean is too high if the export left out the zeros.
+        Remedy: Add absent_rows = "zero" or absent_rows = "missing" to `columns`.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,10 @@
-"""Indices of abundance, each with a CV in all of its years or in none."""
+"""Indices of abundance, each with a CV in all of its years or in none.
+
+Checks:
+    Index of zero: Warns if an index of abundance is zero in some year. A zero has no logarithm and is left out, so
+        the stock may look larger in that year than it was.
+        Remedy: Give a small value, such as half the smallest that could be observed, or leave the cell empty.
+"""
 
 import re
 from dataclasses import replace

@@ -80,7 +80,15 @@ def add_up(data: Dataset, others: FileColumns, schema: Schema, names: Sequence[s
 
 
 def join_merged(data: Dataset, others: FileColumns, schema: Schema, expected: bool) -> Dataset:
-    """A workbook's merged cell of catch or effort holds one amount, so its rows are one record."""
+    """A workbook's merged cell of catch or effort holds one amount, so its rows are one record.
+
+    Checks:
+        Merged cells: Warns if rows of a workbook share a merged cell of catch or effort, but differ in a column
+            that is not read, such as the species. They are joined into one record, in which the merged amount
+            counts once.
+            Remedy: If all those rows are wanted, name that column as sum_over in `columns`. Otherwise choose among
+            them with `include`.
+    """
     frame = data.frame
     merged = {name: frame[f"_merged_{name}"] for name in schema.measures if f"_merged_{name}" in frame}
     again = {n: top.notna() & frame.duplicated(["source", f"_merged_{n}"]) for n, top in merged.items()}

@@ -1,4 +1,16 @@
-"""Records that occur twice, in one file or in two. Each frame has a column "source", its file's number."""
+"""Records that occur twice, in one file or in two. Each frame has a column "source", its file's number.
+
+Checks:
+    Duplicates: Warns if a record is repeated in its file. In logbooks the repeats are kept, since two hauls can be
+        alike; they warn only if they have a catch, agree in every column, are far more than rounding gives by
+        chance, and make up {_FEW_REPEATS:.0%} of some year's records. In other tables an exact repeat is counted
+        once.
+        Remedy: Remove what was entered twice, and check that no other record was meant there.
+    Overlapping files: Warns if two logbook files have records of the same fleet and time with different catch or
+        effort. Both are used, so a revised record counts twice. A record that is the same in two files is counted
+        once, with no warning.
+        Remedy: If one file revises another, remove the older records.
+"""
 
 from collections.abc import Callable, Sequence
 

@@ -1,4 +1,25 @@
-"""Signs of trouble that only the whole series shows: a change of unit, a stray year, a year that is not over."""
+"""Signs of trouble that only the whole series shows: a change of unit, a stray year, a year that is not over.
+
+Checks:
+    Stray year: Warns if one or two years lie over 40 years from the rest, such as 1903 for 1993. Beside three or
+        more other years, a gap of over 15 years is enough, or of over 5 if the stray years have few records. They
+        are used as written.
+        Remedy: Correct the year, or leave it out with `exclude`.
+    Codes for missing values: Warns if the largest value in a column is 99, 999 or the like, and over three times
+        the next largest. It is used as a real value.
+        Remedy: If it means "not known", leave those cells blank, or use the rule of `exclude` that the warning
+        gives.
+    Units: Warns if a step from one year to the next looks like a change of unit. The median and the 90th percentile
+        of the catch rate must both move {_JUMPS[effort][0]}-fold; or a mean index or number {_ABUNDANCE_JUMP}-fold
+        (more in an erratic series); or a total catch between {_JUMPS[catch_t][0]}-fold and
+        {_JUMPS[catch_t][1]:,}-fold. Smaller factors, such as pounds for kg, are not detected.
+        Remedy: Give every year the same unit. If the change is real, give your reason in `accepted`.
+    Last year: Warns if the last year looks incomplete. Either its logbooks end before months that held 15% of the
+        records in the {_RECENT} years before, or it has under half the logbook records, length classes or catch of
+        the lowest of those years. It does not warn if chance explains the gap, or if a catch or number of at most
+        {_CLOSED:.0%} of that lowest year's shows a closure.
+        Remedy: Treat that year's result as provisional, or set `last_year` to the year before.
+"""
 
 from calendar import month_name
 from itertools import pairwise

@@ -1,4 +1,11 @@
-"""Numbers that are shares of each year's total, and so say nothing of abundance."""
+"""Numbers that are shares of each year's total, and so say nothing of abundance.
+
+Checks:
+    Same total: Warns if a survey's numbers at length or age add up to the same total in every year, or to 1, 100 or
+        1,000 in some. Such shares say nothing of abundance, and a strong year class makes its neighbours look weak.
+        Remedy: Give the numbers themselves. Or add a column of each year's total, and name it in `columns`, as in
+        multiply_by = "total / 100".
+"""
 
 from dataclasses import replace
 

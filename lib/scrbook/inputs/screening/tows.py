@@ -1,4 +1,15 @@
-"""Tows to the mean catch per standard tow in each stratum."""
+"""Tows to the mean catch per standard tow in each stratum.
+
+Checks:
+    Duplicates: In a table of catch at age by tow, warns if a tow's number recurs within a year and stratum. All
+        those rows are averaged as separate tows.
+        Remedy: Remove any tow that was entered twice.
+    Tow distance: Warns if the median tow is over {_FAR_FROM_STANDARD} times longer or shorter than
+        `standard_distance`, which suggests another unit; kilometres are too near to be detected. It also warns if
+        {_FEW_UNKNOWN:.0%} of a year's tows have no distance, since they are taken as standard tows.
+        Remedy: Convert to nautical miles in `columns`, such as distance = "metres / 1852", and fill in missing
+        distances.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,41 @@
-"""Columns that are not read, but may change what the rows mean. Each gets one diagnosis at most."""
+"""Columns that are not read, but may change what the rows mean. Each gets one diagnosis at most.
+
+Checks:
+    Other columns: Passes if no column that was left unread gives "Split records", "Mixed records", "Invalid
+        records", "Unread scale" or "Change over the years". These are signs, not proof: a column of codes with no
+        telling name or pattern passes. In a file of over {_SAMPLE:,} rows, a sample is searched.
+        Remedy: None is needed. To stop any of those warnings for a column that does not matter, name it as ignore
+        in `columns`.
+    Split records: Warns if logbook rows of one fleet and time share their effort more often than chance explains,
+        or if several rows seem to be one tow. An unread column, such as a size grade, usually tells them apart. The
+        effort then counts more than once, and the catch rate is too low.
+        Remedy: Keep one kind of row with `include`, or name that column as sum_over in `columns`.
+    Mixed records: Warns if an unread column is named for species and holds several. Among tows, a column of sex or
+        size grade also counts. All the rows are used as if they were of one kind.
+        Remedy: Keep one kind with `include`. If they are parts of one catch, name that column as sum_over in
+        `columns`.
+    Invalid records: Warns if an unread column is named for validity, holds words such as "rejected", or marks a few
+        hauls that are nearly all empty. Those records are used, and the finding says how far they move a year's
+        mean.
+        Remedy: Leave them out with `exclude`, such as HaulVal=I.
+    Unread scale: Warns if an unread column looks like a raising factor or a tow's duration. It is named for one, or
+        is mostly 1 and otherwise fractional, or the catches rise in proportion to it. The catches are used without
+        it.
+        Remedy: Unless the catches allow for it already, name it as multiply_by or divide_by in `columns`; for a
+        survey's measured animals, as raising_factor.
+    Change over the years: Warns if an unread column, such as the gear, has one value in some years and another in
+        others. It also warns if that column's values differ in catch rate, and their changing mix moves one year
+        against another by {signs._BIAS} on the log scale, which is about a fifth. Such a change would be mistaken for one
+        in the stock.
+        Remedy: Add the column to `terms`, make a survey of each value in `columns`, or keep one value with
+        `include`.
+    Hidden rows: Warns if a workbook hides or filters out some of the rows. They are read like any others.
+        Remedy: To leave them out, add hidden_row=yes to `exclude`. To keep them, add ignore = "hidden_row" to
+        `columns`.
+    Pooled divisions: Warns if STATLANT records of several divisions are used, and `include` does not name them.
+        They may hold several stocks.
+        Remedy: Name your stock's divisions in `include`, such as area=3M.
+"""
 
 import re
 from typing import NamedTuple
@@ -48,8 +85,8 @@ def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Ch
             continue
         column = signs.UnreadColumn(name, others.texts(name, sample), sample, data, schema, others)
         # Whoever has excluded some of its values has seen the column, but may have missed a species.
-        for check, test in list(_TESTS.items())[: 1 if spelling(name) in ruled else None]:
-            if sign := test(column):
+        for check, test in _TESTS.items():
+            if (test is _mixed or spelling(name) not in ruled) and (sign := test(column)):
                 problems.append(_Problem(check, name, *sign))
                 break
     for kind in dict.fromkeys(problem.check for problem in problems):

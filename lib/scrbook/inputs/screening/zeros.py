@@ -1,4 +1,12 @@
-"""Catches of zero that begin or end at once, as when a form starts to write 0 for "not weighed"."""
+"""Catches of zero that begin or end at once, as when a form starts to write 0 for "not weighed".
+
+Checks:
+    Sudden zeros: Warns if the share of logbook records with no catch steps up or down between two years and stays
+        there. The step must be {_ERRORS} standard errors, and {_MANY:.0%} of the records more than the other
+        catches explain. A change in recording would be mistaken for one in the stock.
+        Remedy: If those zeros mean "not weighed", leave their catch blank, or add a rule such as "catch=0 from
+        2010" to `exclude`.
+"""
 
 import numpy as np
 import pandas as pd

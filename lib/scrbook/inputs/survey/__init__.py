@@ -1,4 +1,13 @@
-"""The tables of a trawl survey: tows, catches, strata, and the animals that were measured and aged."""
+"""The tables of a trawl survey: tows, catches, strata, and the animals that were measured and aged.
+
+Checks:
+    Weights: Warns if only numbers were read, though a column looks like weights. The index is then of numbers, and
+        not of biomass.
+        Remedy: Name that column as weight in `columns`, or as ignore if it is not wanted.
+    Conversion of numbers: Warns if `conversions` has an unread column that looks like a factor for numbers. One
+        factor then converts both the weights and the numbers.
+        Remedy: Name that column as factor_number in `columns`, or as ignore if it is not wanted.
+"""
 
 import re
 from dataclasses import replace

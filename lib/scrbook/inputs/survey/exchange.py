@@ -1,4 +1,18 @@
-"""The records of a DATRAS exchange file that count, and what was filled in for them."""
+"""The records of a DATRAS exchange file that count, and what was filled in for them.
+
+Checks:
+    Weights: In a DATRAS exchange file, warns if over {_MUCH:.0%} of a year's catch weight was worked out from the
+        lengths. That is done where a weight is missing, or is tenfold off what its lengths imply. The numbers
+        caught are not affected.
+        Remedy: Say so in the report.
+    Swept areas filled in: In a DATRAS exchange file, warns if over {_MUCH:.0%} of the hauls lack a distance or a
+        wing spread. A missing distance is the duration times the speed, and a missing speed or spread is that
+        gear's median.
+        Remedy: Read the totals as a relative index, since their level rests on the spreads that were measured.
+    Species recorded: In a DATRAS exchange file, warns if some hauls did not record all the standard species. Such a
+        haul is taken as empty where it has no row for your species, which may lower the index.
+        Remedy: If your species was not recorded there, add StdSpecRecCode=1 to `include`.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,10 @@
-"""What a rule of include or exclude means in a table whose rows are catches, and not tows."""
+"""What a rule of include or exclude means in a table whose rows are catches, and not tows.
+
+Checks:
+    Renamed species: Warns if another name occurs only in the first or last years, never in a tow with the species
+        that you chose, and while that species is rarer. If it is the same species, its catches were taken as zeros.
+        Remedy: Give both names in the rule of `include`.
+"""
 
 import re
 from dataclasses import replace

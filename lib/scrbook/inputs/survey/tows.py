@@ -1,4 +1,10 @@
-"""Which rows are one tow, and which tows are one sample."""
+"""Which rows are one tow, and which tows are one sample.
+
+Checks:
+    Paired tows: Warns if most tows share a station with one or two others, by a column that was not read. Each
+        counts as an independent sample, so the limits are too narrow if the nets were towed together.
+        Remedy: Name that column as "tows.station" in `columns`, or as "tows.ignore" if the tows are independent.
+"""
 
 import re
 from collections.abc import Sequence

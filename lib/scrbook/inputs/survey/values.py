@@ -1,4 +1,14 @@
-"""Values that do not mean what they seem to: codes for "unknown", and amounts in a stated unit."""
+"""Values that do not mean what they seem to: codes for "unknown", and amounts in a stated unit.
+
+Checks:
+    Codes for missing values: In `age_data`, warns if a year has at least three animals of age 0, and over a tenth
+        of them, that are longer than the median of the second age above 0. That year's zeros are then left out as
+        unread ages, except for animals shorter than any older one.
+        Remedy: Leave an unread age blank.
+    Areas of strata: Warns if each stratum has a row for each rectangle, all with one area that could be a single
+        ICES rectangle's. It is taken as the whole stratum's area, so the totals may be far too low.
+        Remedy: Give each stratum one row, with its whole area, and its rectangles in one cell.
+"""
 
 import re
 from collections.abc import Sequence
