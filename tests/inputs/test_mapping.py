@@ -80,7 +80,7 @@ def test_origin_marks_simulated_data(write):
 
 def test_a_report_brings_its_own_keys(write, refusal, monkeypatch):
     columns = {"tags.recaptures": "n", "releases": "m"}
-    assert "not one of our names" in refusal(read_logbooks, write(OURS), columns=columns)
+    assert "that scrbook knows" in refusal(read_logbooks, write(OURS), columns=columns)
     monkeypatch.setitem(bundled.REPORTS, "tagging", {"inputs": {"tags": ["releases", "recaptures"]}})
     assert len(read_logbooks(write(OURS), columns=columns).frame) == 1
 

@@ -50,11 +50,17 @@ class Retrospective:
         if abs(self.rho) > RHO_LIMIT:
             finding += f" The newest estimate has tended to be revised {'down' if self.rho > 0 else 'up'}."
             return Check(
-                name, "warn", finding, "Treat this year's with the same caution.", size=abs(self.rho)
+                name,
+                "warn",
+                finding,
+                "Expect this year's estimate to be revised likewise.",
+                size=abs(self.rho),
             )
         if (size := self.peels["relative_difference"].abs().mean()) > _LARGEST_REVISION:
             finding += f" The revisions go both ways, and average {size:.0%} in size."
-            return Check(name, "warn", finding, "Expect this year's estimate to move as much.", size=size)
+            return Check(
+                name, "warn", finding, "Expect this year's estimate to be revised as much.", size=size
+            )
         return Check(name, "pass", finding)
 
     def __repr__(self) -> str:

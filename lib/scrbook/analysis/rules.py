@@ -107,7 +107,7 @@ def transformed(
         was = before[column].iloc[rows] if column in before else values
         if is_numeric_dtype(was) and _unusable(values) > _unusable(was):
             raise InputError(
-                f"{name} gives {column} a value that is empty, negative or not a number. Mend it."
+                f"{name} gives {column} a value that is empty, negative or not a number. Correct the function."
             )
         if not is_numeric_dtype(was):
             frame[column] = values.astype("category")

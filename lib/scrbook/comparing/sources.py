@@ -56,7 +56,9 @@ def carried_checks(sources: Mapping[str, Record]) -> list[Check]:
         start = f'Some of the data come from the analysis "{name}", which'
         if own["fail"]:
             finding = f"{start} fails {counted(len(own['fail']), 'check')}: {listed(own['fail'])}."
-            found[CARRIED + name] = Check(CARRIED + name, "fail", finding, f"Mend {name} first.")
+            found[CARRIED + name] = Check(
+                CARRIED + name, "fail", finding, f"Deal with the failure in {name} first."
+            )
         elif own["warn"]:
             finding = f"{start} has {counted(len(own['warn']), 'warning')}: {listed(own['warn'])}."
             found[CARRIED + name] = Check(

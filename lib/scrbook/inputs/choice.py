@@ -226,7 +226,7 @@ def apply_rules(data: Dataset, matched: RuleMatches, strict: bool, inside: np.nd
         if not strict and not (remaining & ~unwanted).any():
             raise InputError(
                 f"{data.name}: no record is left; the last were {reason}. If the rule is for another "
-                "input, put that input's name and a point before it."
+                "input, put that input's name before it, as in survey_data.year=2004."
             )
         data = data.drop(unwanted[remaining], reason)
         remaining &= ~unwanted

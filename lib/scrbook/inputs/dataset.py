@@ -151,7 +151,7 @@ class Dataset:
         """
         if self.reading is None or self.reading.frame is not self.frame:
             raise InputError(
-                "It needs the files to be read again, which would undo the changes made to their records. "
+                "This change needs the files to be read again, which would undo the changes made to their records. "
                 "Change the parameter, and run the notebook."
             )
         return self.reading.read(**self.reading.options | options)

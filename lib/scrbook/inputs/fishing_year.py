@@ -22,7 +22,7 @@ def in_fishing_years(table: Table, start: int) -> Table:
     if "month" not in frame:
         raise InputError(
             f"{table.findings.file}: it has no month or date, so its years cannot start in {month_name[start]}. "
-            'Add one. If its years are fishing years already, head them "fishing_year".'
+            'Add one. If its years are fishing years already, name that column "fishing_year".'
         )
     years = (frame["year"] - (frame["month"] < start)).where(frame["month"].notna())
     return table._replace(frame=frame.assign(year=years))
@@ -56,7 +56,7 @@ def season_check(frame: pd.DataFrame, tables: list[Table], start: int) -> list[C
             f"The records before {month_name[start]} were moved to the year before, but their catch rates go "
             "with those of the year that the file gives."
         )
-        advice = 'If the file has fishing years already, head them "fishing_year".'
+        advice = 'If the file has fishing years already, name that column "fishing_year".'
         return [Check("Fishing year", "warn", finding, advice)]
     shares = fished["month"].value_counts(normalize=True).reindex(range(1, 13), fill_value=0)
     if (season := _season(shares)) is None:
@@ -76,7 +76,7 @@ def season_check(frame: pd.DataFrame, tables: list[Table], start: int) -> list[C
     )
     advice = f"Set fishing_year_start to {opens}."
     if not dated:
-        advice += ' If the file has fishing years already, head them "fishing_year" instead.'
+        advice += ' If the file has fishing years already, name that column "fishing_year" instead.'
     return [Check("Fishing year", "warn", finding, advice, size=share)]
 
 

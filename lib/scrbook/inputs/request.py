@@ -134,7 +134,9 @@ def parse_columns(name: str, schema: Schema, columns: object) -> tuple[Rules, No
             remedy = (
                 f"Write {text} = {quoted(key)}." if text.casefold() in known else did_you_mean(key, known)
             )
-            raise InputError(f"columns: {quoted(key)} is not one of our names. {remedy}")
+            raise InputError(
+                f"columns: {quoted(key)} is not a column or setting that scrbook knows. {remedy}"
+            )
     notation, fishery = (
         Notation(*map(stated.pop, Notation._fields)),
         Fishery(*map(stated.pop, Fishery._fields)),
@@ -158,7 +160,10 @@ def _rule(key: str, text: str, is_label: bool) -> Rule:
     if constant := re.fullmatch(r"'(.+)'", text):
         if is_label:
             return Rule(text, constant=constant[1])
-        raise InputError(f"columns: {key} = {quoted(text)} gives a label, but {key} is none. Name a column.")
+        raise InputError(
+            f"columns: {key} = {quoted(text)} gives one label to all records, but {key} is not a label. "
+            "Name a column, without the single quotes."
+        )
     column, factors = text, {"*": 1.0, "/": 1.0}
     if not is_label and key not in (*WHOLE, "date"):
         if first := re.fullmatch(rf"({PLAIN_NUMBER}) ?\* ?(.+)", column):

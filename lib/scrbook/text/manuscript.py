@@ -111,7 +111,9 @@ class Manuscript:
             for kind, name in _PLACEHOLDER.findall(text):
                 found.append(each := Placeholder(kind.lower(), name, number))
                 if each.kind == "section" and not _PLACEHOLDER.fullmatch(text.strip()):
-                    raise InputError(f"{self.place(number)}: {each} is not alone. Give it a line of its own.")
+                    raise InputError(
+                        f"{self.place(number)}: {each} shares its line with other text. Give it a line of its own."
+                    )
         return found
 
     def with_marks(self, mark: Callable[[Placeholder], str]) -> str:
@@ -124,7 +126,7 @@ class Manuscript:
         for each in self.placeholders():
             where = f"{self.place(each.line)}: {each}"
             if each.kind not in (kinds := (*KINDS, "finding", "section")) and each.kind:
-                raise InputError(f"{where} is no placeholder. {did_you_mean(each.kind, kinds)}")
+                raise InputError(f"{where} is not a placeholder. {did_you_mean(each.kind, kinds)}")
             if not each.kind and each.name in unset:
                 remedy = "Set species or area" if each.name == "subject" else "Check the settings"
                 remedy = f"Set the parameter {each.name}" if each.name in DOCUMENT_PARAMETERS else remedy
@@ -150,7 +152,9 @@ def read_captions(
     for item, words in given.items():
         kind, _, name = (each.strip() for each in item.lower().partition(":"))
         if kind not in KINDS or not name:
-            raise InputError(f'captions: "{item}" is not of the form table:name or figure:name. Write it so.')
+            raise InputError(
+                f'captions: "{item}" names no table or figure. Write it like table:name or figure:name.'
+            )
         if (names := known.get(kind)) is not None and not is_among(name, names):
             raise InputError(f'captions: there is no {kind} "{name}". {did_you_mean(name, names)}')
         if not (words := str(words).strip()):

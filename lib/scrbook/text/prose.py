@@ -120,7 +120,7 @@ def pictures(text: Manuscript, body: Element, folder: Path) -> dict[Element, Pat
             raise InputError(f"{where}: a picture's path has a placeholder. Give the path in full.")
         if re.match(r"[A-Za-z]{2,}:|[/\\]{2}", name):
             raise InputError(
-                f"{where}: pictures are not fetched. Save it in the working folder, and name that."
+                f"{where}: pictures are not fetched from the web. Save it in the working folder, and give that path."
             )
         paths = [(home / name.replace("\\", "/")).resolve() for home in (text.path.parent, folder)]
         if not (inside := [path for path in paths if path.is_relative_to(folder.resolve())]):

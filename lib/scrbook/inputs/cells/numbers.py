@@ -136,7 +136,7 @@ def _mark(
             "Decimal mark",
             f"{quoted(text)} on line {column.lines[first]}, column {quoted(column.name)}, "
             f"was read as {value:g}.",
-            f"It could be meant otherwise. If it is, correct it. {_SET_DECIMAL}",
+            f"If that is the wrong value, correct the cell. {_SET_DECIMAL}",
         )
     return mark
 

@@ -85,7 +85,7 @@ def lower_edges_of(
         if not offsets.any() and not named:
             finding = f"the lengths are round numbers, so as middles their classes start at {classes[0] - width / 2:g}."
             advice = (
-                "If the entry lengths in columns is for another input, put that input's name before its key."
+                'If lengths = "middles" is meant for another input, write its key like "survey_data.lengths".'
             )
             findings.warn("Length midpoints", finding, advice)
         return (lengths - width / 2).round(6)
@@ -111,7 +111,7 @@ def warn_of_length_unit(header: Header, findings: Findings) -> None:
         findings.warn(
             "Length unit",
             f"the lengths of {quoted(heading)} were taken as millimetres.",
-            f'Write length = "{heading}{step}" in columns. If every setting is in cm too, end it with "* 1".',
+            f'Write length = "{heading}{step}" in columns. To keep cm, with all settings in cm, use "* 1".',
         )
 
 

@@ -97,7 +97,7 @@ def _note_headings(header: Header, findings: Findings) -> None:
         findings.warn(
             "Columns not read",
             f"{listed(map(quoted, unread))} could not be read as one {header.across}.",
-            f"If such a column belongs to the matrix, head it with its {header.across} alone.",
+            f"If such a column belongs to the matrix, give it its {header.across} alone as its heading.",
         )
 
 

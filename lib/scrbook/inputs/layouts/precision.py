@@ -62,6 +62,6 @@ def _is_of_the_log(frame: pd.DataFrame, index: pd.Series, header: Header, findin
         findings.warn(
             "Scale of the SE",
             f"{quoted(heading)} was taken as the SE of the index's logarithm, though it may be that of the index.",
-            'Head it "se_log" if that is right, and "index_se" if it is not.',
+            'Name the column "se_log" if that is right, and "index_se" if it is not.',
         )
     return True

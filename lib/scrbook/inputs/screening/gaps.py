@@ -123,6 +123,6 @@ def absent_rows(
     )
     advice = (
         f"If rows are left out where none were caught, add {setting(data.name, 'absent_rows', 'zero')} to "
-        'columns; if they are unknown, give "missing" there.'
+        'columns. If they are unknown, write "missing" in place of "zero".'
     )
     return data.with_checks([Check("Zero rows", "warn", finding, advice, size=share)])

@@ -31,10 +31,12 @@ def screen_indices(
     data = drop_repeats(replace(data, frame=frame), data.keys, ["index", "cv", "timing"], others)
     if (zero := data.frame["index"] == 0).any():
         finding = (
-            f"The index is zero for {_which(data.frame[zero])}. That has no logarithm and was left out, "
-            "so the stock may look larger then than it was."
+            f"The index is zero for {_which(data.frame[zero])}. A zero has no logarithm and was left out, "
+            "so the stock may look larger at that time than it was."
         )
-        advice = "Give a small value, such as half the least that could be seen; or leave the cell empty."
+        advice = (
+            "Give a small value, such as half the smallest that could be observed, or leave the cell empty."
+        )
         data = data.with_checks([Check("Index of zero", "warn", finding, advice, size=int(zero.sum()))])
         data = data.drop(zero, "index of zero")
     if any(source.columns.get("index") == "filled_in" for source in data.sources):

@@ -127,7 +127,7 @@ def _unit_check(frame: pd.DataFrame, value: str) -> list[Check]:
     finding = f"The {what} {listed(jumps, 4) or 'shows no change of unit from year to year'}."
     advice = (
         "Look for a change of unit there, such as tonnes for kg or minutes for hours, and give every year one "
-        "unit. If the change is real, say so in accepted."
+        "unit. If the change is real, give your reason in the parameter accepted."
     )
     return [check("Units", not jumps, finding, advice, size=max(jumps.values(), default=None))]
 

@@ -74,7 +74,7 @@ class UnreadColumn:
         now = amount.groupby(years).sum() / effort.groupby(years).sum()
         mended = (amount * scale * kept).groupby(years).sum() / (effort * kept).groupby(years).sum()
         if (change := (mended / now - 1).replace(np.inf, np.nan).dropna()).empty:
-            return "whole years would go"
+            return "whole years would be lost"
         year = change.abs().idxmax()
         return f"the mean of a year would move by up to {change[year]:+.0%}, in {year}"
 
@@ -122,7 +122,7 @@ def invalid(column: UnreadColumn) -> Sign:
     marked = column.texts.isin(bad)
     finding = (
         f"{quoted(column.name)} is not read, but may mark records as invalid: {marked.mean():.1%} of the rows "
-        f"have {listed(map(quoted, bad))}. Without them {column.effect(kept=1.0 - marked)}."
+        f"have {listed(map(quoted, bad))}. Without them, {column.effect(kept=1.0 - marked)}."
     )
     return finding, f"To leave them out, give exclude the rule {column.name}={','.join(bad)}."
 
@@ -147,7 +147,7 @@ def scale(column: UnreadColumn) -> Sign:
             )
             return finding, f"If it raises each sample to its catch, add {entry} to columns."
         key, factors = ("divide_by", 1 / numbers) if numbers.max() <= 1 else ("multiply_by", numbers)
-        finding = f"{span}, like a raising factor. With it {column.effect(factors.fillna(1))}."
+        finding = f"{span}, like a raising factor. If it were applied, {column.effect(factors.fillna(1))}."
         return (
             finding,
             f"If the values are not raised yet, add {setting(column.data.name, key, name)} to columns.",
@@ -159,7 +159,8 @@ def scale(column: UnreadColumn) -> Sign:
         column.is_named(_DURATION) or (column.of_tows and _acts_as_effort(column, numbers.fillna(usual)))
     ):
         return None
-    finding = f"{span}, like the length of a tow. Per {usual:g} of it, {column.effect((usual / numbers).fillna(1))}."
+    effect = column.effect((usual / numbers).fillna(1))
+    finding = f"{span}, like the length of a tow. With every tow scaled to {usual:g}, {effect}."
     entry = setting(column.data.name, "divide_by", f"{name} / {usual:g}")
     return finding, f"If the catches are not per standard tow yet, add {entry} to columns."
 
@@ -204,7 +205,7 @@ def _goes_with_years(column: UnreadColumn) -> Sign:
         where = f" within {series} {quoted(label)}" if series else ""
         finding = (
             f"{quoted(name)} is not read, but changes{where}: {listed(periods, 4)}. "
-            "If it affects what is caught, that passes for a change in the stock."
+            "If it affects what is caught, that will be mistaken for a change in the stock."
         )
         if series != "survey":
             return (

@@ -76,7 +76,7 @@ def _distance_checks(data: Dataset, by_tow: list[bool], standard: float) -> list
         advice = 'Check the unit, and convert it in columns, such as distance = "metres / 1852".'
         return [Check("Tow distance", "warn", finding, advice)]
     if unknown:
-        finding += f" Taken as standard for want of a distance: {counted(unknown, 'tow')}."
+        finding += f" A missing distance was taken as the standard one, for {counted(unknown, 'tow')}."
     share = tows["distance"].isna().groupby(tows["year"]).mean().max()
     advice = "Fill in the distances, if they are known."
     return [check("Tow distance", share < _FEW_UNKNOWN, finding, advice, size=share or None)]

@@ -25,8 +25,8 @@ Checks:
         survey's measured animals, as raising_factor.
     Change over the years: Warns if an unread column, such as the gear, has one value in some years and another in
         others. It also warns if that column's values differ in catch rate, and their changing mix moves one year
-        against another by {signs._BIAS} on the log scale, which is about a fifth. Such a change would be mistaken for one
-        in the stock.
+        by {signs._BIAS} on the log scale, which is about a fifth. Such a change would be mistaken for
+        one in the stock.
         Remedy: Add the column to `terms`, make a survey of each value in `columns`, or keep one value with
         `include`.
     Hidden rows: Warns if a workbook hides or filters out some of the rows. They are read like any others.
@@ -61,7 +61,7 @@ PARTS = rf"{_SPECIES}|sex|gender|(?:size)?grade|size(?:class|category|group)"
 
 
 class _Problem(NamedTuple):
-    check: str
+    name: str  # of the check
     column: str
     finding: str
     advice: str
@@ -89,8 +89,8 @@ def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Ch
             if (test is _mixed or spelling(name) not in ruled) and (sign := test(column)):
                 problems.append(_Problem(check, name, *sign))
                 break
-    for kind in dict.fromkeys(problem.check for problem in problems):
-        first, *rest = (problem for problem in problems if problem.check == kind)
+    for kind in dict.fromkeys(problem.name for problem in problems):
+        first, *rest = (problem for problem in problems if problem.name == kind)
         # Several columns of one split, such as a species' code and its name, are one finding.
         second = [rest[0]] if rest and kind != "Split records" else []
         finding = " ".join(problem.finding for problem in (first, *second))
@@ -98,7 +98,7 @@ def screen_unread(data: Dataset, others: FileColumns, schema: Schema) -> list[Ch
             finding += f" Likewise {listed(more)}."
         ignore = setting(data.name, "ignore", " + ".join(problem.column for problem in (first, *rest)))
         advice = first.advice + f" If it does not matter, add {ignore} to columns."
-        checks.append(Check(kind, "warn", finding, advice, size=1 + len(rest)))
+        checks.append(Check(first.name, "warn", finding, advice, size=1 + len(rest)))
     if names and not problems:
         finding = f"No sign that {listed(map(quoted, names))}, not read, would change what the records mean."
         checks.append(Check("Other columns", "pass", finding))

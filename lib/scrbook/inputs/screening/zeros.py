@@ -31,12 +31,12 @@ def zeros_check(frame: pd.DataFrame) -> list[Check]:
         year, other = ordered.index[step], "before" if side == "from" else "after"
         finding = (
             f"Catches of zero are {many:.0%} of the records {side} {year}, but {few:.1%} {other}, and the other "
-            "catches do not explain so sudden a change. If the recording changed, that passes for a change in "
-            "the stock."
+            "catches do not explain so sudden a change. If the recording changed, that will be mistaken for "
+            "a change in the stock."
         )
         advice = (
             f'If those zeros mean "not weighed", give exclude the rule "catch=0 {side} {year}". '
-            'If empty hauls were left out in the other years, give it "catch=0".'
+            'If empty hauls were left out in the other years, use the rule "catch=0".'
         )
         if few >= _SOME:  # those rules would take the real zeros too
             advice = 'If some of those zeros mean "not weighed", leave their catch blank in the file.'

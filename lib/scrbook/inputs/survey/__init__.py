@@ -189,7 +189,7 @@ def _unread_weight(data: Dataset, others: FileColumns) -> list[Check]:
     finding = (
         f"No weights were read, though there is a column {quoted(likely[0])}, so the index is of numbers."
     )
-    advice = f"Add {setting(data.name, 'weight', likely[0])} to columns; or name it under ignore there."
+    advice = f"Add {setting(data.name, 'weight', likely[0])} to columns, or name it as ignore there."
     return [Check("Weights", "warn", finding, advice)]
 
 
@@ -200,9 +200,7 @@ def _unread_factor(data: Dataset, others: FileColumns) -> list[Check]:
     ):
         return []
     finding = f"{quoted(likely[0])} is not read, so one factor converts both the weights and the numbers."
-    advice = (
-        f"Add {setting(data.name, 'factor_number', likely[0])} to columns; or name it under ignore there."
-    )
+    advice = f"Add {setting(data.name, 'factor_number', likely[0])} to columns, or name it as ignore there."
     return [Check("Conversion of numbers", "warn", finding, advice)]
 
 

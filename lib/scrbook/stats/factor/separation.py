@@ -26,7 +26,7 @@ class Separation:
     def __post_init__(self) -> None:
         if self.records.all():
             raise InputError(
-                "The terms tell exactly which records are zeros, which leaves nothing to estimate. "
+                "The terms tell exactly which records are zeros (complete separation), so nothing can be estimated. "
                 "Use fewer terms, or check that there are both zeros and catches."
             )
 

@@ -104,7 +104,9 @@ def spline(frame: pd.DataFrame, name: str, start: int) -> Spline:
     # Tied quantiles make one knot, and so fewer degrees of freedom.
     knots = np.unique(np.quantile(x, np.linspace(0, 1, int(df or _SPLINE_DF) + 1)))
     if len(knots) < 2:
-        raise InputError(f'"{variable}" is {x[0]:g} in every record, so it has no curve. Leave out {name}.')
+        raise InputError(
+            f'"{variable}" is {x[0]:g} in every record, so no spline can be fitted. Leave out {name}.'
+        )
     return Spline(name, variable, knots, x, start)
 
 
