@@ -66,7 +66,9 @@ def entries() -> list[Named]:
 def _entries_in(docstring: str, file: str) -> Iterator[tuple[str, str]]:
     if section := re.search(r"(?m)^( *)Checks:\n((?:\1 +\S.*\n?|\n)+)", docstring):
         for entry in re.split(r"\n+(?=\S)", dedent(section[2]).strip()):
-            entry = re.sub(r"\{(\w+\.)?_?[A-Z][^{}]*\}", lambda each: each[0].format_map(_constants(file)), entry)
+            entry = re.sub(
+                r"\{(\w+\.)?_?[A-Z][^{}]*\}", lambda each: each[0].format_map(_constants(file)), entry
+            )
             # A name may hold a colon, as "Biology: growth" does, but the words begin with a capital.
             name, *words = re.split(r": (?![a-z<])", " ".join(entry.split()), maxsplit=1)
             yield name, "".join(words)

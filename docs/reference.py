@@ -5,20 +5,19 @@ import inspect
 import json
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
-from statistics import mode
 from typing import Any
 
 import scrbook
 from check_entries import entries, faults
-from scrbook import cli, inputs
+from scrbook import cli, inputs, limits
 from scrbook.analysis.base import Analysis
 from scrbook.bundled import NOTEBOOKS, REPORTS
 from scrbook.inputs.arguments import _SHARED
-from scrbook.limits import LIMITS
 from scrbook.parameters import Parameter, describe, parse_cell
 from scrbook.text.manuscript import COMMON_VALUES, KINDS
 
@@ -31,7 +30,7 @@ GROUPS = {
     "Catch rates": ["methods/catch_rates"],
     "Year classes": ["methods/year_classes"],
     "Length model": ["methods/length"],
-    "Stratified survey": ["methods/survey", "inputs/survey", "inputs/screening/tows"],
+    "Stratified survey": ["methods/survey", "inputs/survey"],
     "Production model": ["methods/production"],
     "Advice": ["advice"],
     "Confidential results": ["confidential"],
@@ -77,11 +76,9 @@ def placeholders(values: dict[str, str]) -> str:
 def parameters_page() -> Iterator[str]:
     cells = {report: declared(report) for report in REPORTS}
     heads = ["Parameter", "Type", "Default", "Meaning"]
-    shared = [
-        mode(parameter_row(cell[name]) for cell in cells.values())
-        for name in next(iter(cells.values()))
-        if all(name in cell for cell in cells.values())
-    ]
+    in_all = set.intersection(*map(set, cells.values()))
+    rows = Counter(parameter_row(cell[name]) for cell in cells.values() for name in cell if name in in_all)
+    shared = [row for row, count in rows.items() if count > len(cells) / 2]
     yield "# Parameters and placeholders"
     yield MADE.format("a notebook's parameters cell, or the report's `report.toml`")
     yield (
@@ -175,15 +172,20 @@ def members(kind: type, apart_from: type = object) -> Iterator[str]:
         for name, each in inspect.getmembers(kind)
         if name[0] != "_"
         and not (
-            hasattr(apart_from, name) and inspect.getdoc(getattr(apart_from, name)) == inspect.getdoc(each)
+            hasattr(apart_from, name)
+            and inspect.getdoc(each) in (None, inspect.getdoc(getattr(apart_from, name)))
         )
     }
     results = {name: each for name, each in own.items() if isinstance(each, property | cached_property)}
     if results:
-        yield table(["Result", "Gives"], ((f"`{k}`", " ".join(explained(v))) for k, v in results.items()))
+        yield table(["Attribute", "Gives"], ((f"`{k}`", " ".join(explained(v))) for k, v in results.items()))
     for name, each in own.items():
         if inspect.isfunction(each):
-            yield from (f"### `.{call(name, each)}`", *explained(each))
+            yield f"### {'' if kind is Analysis else kind.__name__ + '.'}{name}"
+            if each.__name__ in own.keys() - {name}:
+                yield f"An earlier name for `{each.__name__}`."
+            else:
+                yield from (f"`{call(name, each)}`", *explained(each))
 
 
 def names_page() -> Iterator[str]:
@@ -204,8 +206,9 @@ def names_page() -> Iterator[str]:
         yield from (f"### {heading}", *list(explained(stage))[1:])
     yield from (
         "### Limits",
-        table(["Of", "At most"], ((what, f"{most:,}") for what, most in LIMITS.items())),
+        table(["Of", "At most"], ((what, f"{most:,}") for what, most in limits.LIMITS.items())),
     )
+    yield from list(explained(limits))[1:]
     for name, value in door.items():
         yield f"## {name}"
         if value is not scrbook.InputError:
@@ -220,8 +223,8 @@ def commands_page() -> Iterator[str]:
     (commands,) = (each for each in parser._actions if isinstance(each, argparse._SubParsersAction))
     yield "# Commands"
     yield MADE.format("the help in `lib/scrbook/cli.py`")
-    yield "`scrbook COMMAND --help` prints the same words, and `scrbook --version` prints the version."
-    yield plain(parser.epilog)
+    yield "`scrbook --version` prints the version."
+    yield from (plain(parser.description), plain(parser.epilog))
     for name, command in commands.choices.items():
         taken = [each for each in command._actions if each.dest != "help"]
         taken.sort(key=lambda each: bool(each.option_strings))

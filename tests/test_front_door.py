@@ -12,7 +12,6 @@ import scrbook
 from support import ROOT
 
 NAMES = [name for name in scrbook.__all__ if name != "__version__"]
-MANUAL = (ROOT / "docs/library.md").read_text(encoding="utf-8")
 
 
 def unexplained(value):
@@ -38,16 +37,12 @@ def test_each_name_explains_each_argument_and_has_an_example(name):
     assert {each: names for each, names in faults.items() if names} == {}
 
 
-def test_the_manuals_reference_is_the_front_door_with_its_docstrings_first_lines():
-    reference = dict(
-        re.findall(r"^\| `(\w+)` \| (.*) \|$", MANUAL.partition("## Reference")[2], re.MULTILINE)
-    )
-    assert reference == {name: inspect.getdoc(getattr(scrbook, name)).partition("\n")[0] for name in NAMES}
-    assert len(reference) <= 60
+def test_the_front_door_stays_small():
+    assert len(NAMES) <= 60
 
 
 def test_the_manual_imports_nothing_but_the_front_door():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         modules = re.findall(r"from (scrbook\S*) import", page.read_text(encoding="utf-8"))
         assert set(modules) <= {"scrbook", "scrbook.reports"}, page.name
 

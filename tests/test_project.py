@@ -170,7 +170,7 @@ def test_the_links_of_the_docs_lead_to_files():
     for page in [
         ROOT / "README.md",
         ROOT / "reports/README.md",
-        *ROOT.glob("docs/*.md"),
+        *ROOT.glob("docs/**/*.md"),
         *ROOT.glob("data/**/*.md"),
     ]:
         text = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"))

@@ -1,4 +1,9 @@
-"""Sizes far above real use, beyond which a file is refused before it fills the memory."""
+"""Sizes far above real use, beyond which a file is refused before it fills the memory.
+
+The bytes of a zip archive are those of all its files together. Rows are counted for a whole input, cells for one file,
+labels for one column of a file, and indices or surveys after `include` and `exclude`. The last two limits are for the
+pictures and the brackets, lists and quotations of your own text.
+"""
 
 from scrbook.errors import InputError
 

@@ -92,7 +92,7 @@ class Analysis(ABC):
 
     @property
     def short_names(self) -> dict[str, str]:
-        """For each series that is refitted, what tells its tables and checks from another's."""
+        """For each series that is refitted, the word that is added to the names of its tables and checks."""
         return {name: name if len(self.series) > 1 else "" for name in self.series}
 
     def label(self, name: str) -> str:
@@ -275,7 +275,7 @@ class Analysis(ABC):
 
     @cached_property
     def left_out(self) -> dict[str, LeaveOneOut]:
-        """What `leave_one_out` gives, made once."""
+        """The result of `leave_one_out()`, which is kept once it has been made."""
         return self.leave_one_out()
 
     def retrospective(self, peels: int = 5) -> dict[str, Retrospective]:

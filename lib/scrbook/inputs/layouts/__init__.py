@@ -14,10 +14,10 @@ Rows:
     Several files: Their forms and layouts may differ. A survey or index with no column for its name takes that of
         its sheet or file. Files whose names differ only in their years, and whose years do not overlap, are one
         survey; to keep them apart, give them a survey column.
-    Repeats: A record that is the same in two files is counted once. Within a file, repeated logbook rows and tows
-        of catch at age are kept, and any other repeat is counted once. Elsewhere than in logbooks and within one
-        file of such tows, two different values for one record are an error, which names any column that tells them
-        apart.
+    The same record twice: In two files, it is counted once. Within one file, logbook rows and tows of catch at age
+        are kept, and any other record is counted once.
+    Two values for one record: Logbook rows are taken as two hauls, and so are such tows within one file. Anywhere
+        else it is an error, which names any column that tells them apart.
     Other columns: They are not used, but are searched for signs that they matter. A column origin that holds
         "simulated" marks the data as simulated.
 """

@@ -101,6 +101,44 @@ _TABLES = {
 def read_survey_records(paths: Paths, *, name: str = "tows", **options: Unpack[Options]) -> Dataset:
     """Read one of the tables of a stratified survey, for `SurveyIndex`.
 
+    Files as agencies keep them:
+        A sex of U, 0, X, 9 or "unknown": It means not sexed, though where there are only 0 and 1, each is a sex.
+            Name any other such code in `columns`, as unsexed = "3". F and Female are one sex.
+        An age of 99, or of 0 for animals as long as adults: Those rows are not aged. 99 is an age only if more
+            animals are over 80.
+        A weight of 0 beside a positive number: The weight is not known, and is taken from the number.
+        A row for each species in the tows: A rule on the species in `include` keeps the tows that caught none, as
+            empty.
+        A mark of validity in the catches: A rule on it leaves out the tow, and does not make it empty.
+        Tow numbers that recur by vessel or cruise: They are refused until `columns` has an entry such as tow =
+            "vessel + tow". Each file then needs that column.
+        Two nets at one station: They are one sample if `columns` names their station, or has sum_over = "net".
+            Their catches and swept areas are added. A column headed station is used unasked only if it joins most
+            tows in twos or threes.
+        A factor from each sample to its catch: Name it as raising_factor. It raises the lengths and never the
+            catch, and may differ by size category. If none is above 1, they are the fractions sampled.
+        Headings with units, such as Area_swept_ha, area_km2 or catch_g: They are converted. A conversion of your
+            own stands, with a warning if the areas' headings contradict it.
+        Lengths in both cm and mm, with a column LngtCode or length_unit: Those in cm are converted.
+        Tows with no stratum: Each is placed by its depth, latitude, longitude or rectangle. In the strata, a blank
+            sets no limit, and an upper limit belongs to the next stratum if there is one. A tow in no stratum is
+            left out and counted, and one in two strata is refused.
+        A stratum's rectangles: They may be in one cell, as "44F1 44F2", or have a row each. Their areas are then
+            added, unless every stratum repeats one area.
+
+    DATRAS exchange files, zipped or not:
+        Layout: Those of downloads from 2010 and 2018 are read. The one headed RecordHeader, with longer names, is
+            not.
+        Species: The column species is the ValidAphiaID or, in the old layout, the SpecCode. A rule on SpecCode
+            takes in the species' other codes.
+        Hauls: A haul is its year, quarter, country, ship, gear, station and number. Each quarter is a survey. Rules
+            may name any column, as in Quarter=1.
+        Validity: HaulVal V and N (no oxygen, and so no fish) count, unless `include` names HaulVal. A catch with
+            SpecVal 0 is not known.
+        Numbers: HLNoAtLngt × SubFactor, and × HaulDur / 60 for the data type C. With no lengths, TotalNo.
+        Weights: CatCatchWgt, once for each category. One that is missing, or tenfold off its lengths, is worked out
+            from them, at the species' median weight for its length cubed.
+
     Args:
         {shared}
         name: Which table, with its optional columns in brackets. Any may also have a survey.
