@@ -65,15 +65,18 @@ class SurveyIndex(SurveySteps):
 
     @cached_property
     def totals(self) -> pd.DataFrame:
+        """For each survey and year, the swept-area biomass and number, with standard errors and 95% limits."""
         found = estimates.totals(self.stations, self.by_stratum) if self.has_tows else None
         return estimates.with_given(found, self._inputs.get("given_totals"))
 
     @cached_property
     def by_stratum(self) -> pd.DataFrame:
+        """The tows, biomass and number of each stratum, for each survey and year."""
         return estimates.by_stratum(self.stations, self.densities)
 
     @cached_property
     def by_division(self) -> pd.DataFrame:
+        """The totals of each division; empty if the strata have no column division."""
         return estimates.by_division(self.by_stratum)
 
     @cached_property
@@ -86,6 +89,7 @@ class SurveyIndex(SurveySteps):
 
     @cached_property
     def coverage(self) -> pd.DataFrame:
+        """For each survey and year, the strata and area that were fished, and what the gaps do to the total."""
         return coverage_table(self.stations, self.densities[self.measure].to_numpy(), self.samplings)
 
     @cached_property
@@ -115,14 +119,17 @@ class SurveyIndex(SurveySteps):
 
     @cached_property
     def at_length(self) -> pd.DataFrame:
+        """The numbers at length, after `with_lengths`."""
         return estimates.at_length(self.lengths) if self.lengths else pd.DataFrame()
 
     @cached_property
     def at_age(self) -> pd.DataFrame:
+        """The numbers at age, after `with_ages`."""
         return estimates.at_age(self.ages) if self.ages else pd.DataFrame()
 
     @cached_property
     def stratum_means(self) -> pd.DataFrame:
+        """Each stratum's mean catch per tow at age, as `read_stratum_catches` takes it; after `with_ages`."""
         return estimates.stratum_means(self.ages) if self.ages else pd.DataFrame()
 
     @cached_property
@@ -169,6 +176,7 @@ class SurveyIndex(SurveySteps):
 
     @cached_property
     def status(self) -> pd.DataFrame:
+        """The index by year, against any reference points, with the exploitation index after `with_fishery`."""
         return status_table(self.index, self._standing, *fishery(self))
 
     @property
@@ -182,6 +190,7 @@ class SurveyIndex(SurveySteps):
 
     @property
     def unit(self) -> str:
+        """The unit of the index: "t" or "millions"."""
         return "t" if self.measure == "biomass" else "millions"
 
     @property

@@ -205,6 +205,7 @@ class SurveySteps(Analysis):
 
     @cached_property
     def stations(self) -> Stations:
+        """The tows that are used, joined to their strata and catches."""
         inputs = self._inputs
         return Stations(
             self._selected,
@@ -217,6 +218,7 @@ class SurveySteps(Analysis):
 
     @cached_property
     def lengths(self) -> Lengths | None:
+        """The measured animals, raised to their catches; None before `with_lengths`."""
         if "length_data" not in self._inputs:
             return None
         given = self._given("with_lengths")
@@ -231,6 +233,7 @@ class SurveySteps(Analysis):
 
     @cached_property
     def ages(self) -> Ages | None:
+        """The age-length keys, and each tow's numbers at age; None before `with_ages`."""
         if "age_data" not in self._inputs:
             return None
         if self.lengths is None:
