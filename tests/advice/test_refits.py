@@ -45,6 +45,13 @@ def test_forecasts_that_came_true_or_were_low_or_on_another_scale_pass(pond, tim
     assert past.check("").status == "pass"
 
 
+def test_the_share_is_a_milder_judge_than_the_ratio(pond):
+    past = hindcast(pond(**ICES), earlier(pond, 1.2), CATCHES, 3)
+    vars(past)["error"] = vars(mild := replace(past, by_share=True))["error"] = 0.2
+    assert np.log(1.2) < 0.2 < np.log((5 / 4 * 7.4 / 6 * 9.8 / 8) ** (1 / 3))
+    assert past.too_high and not mild.too_high
+
+
 def test_too_few_forecasts_are_no_pass(pond):
     def unfit(years):
         raise InputError("too few years. Give more.")

@@ -36,6 +36,7 @@ class Hindcast:
 
     advice: Forecast
     table: pd.DataFrame
+    by_share: bool = False  # judge the `share`, for a model in which the `ratio` raises too many false alarms
 
     @property
     def compared(self) -> pd.DataFrame:
@@ -67,7 +68,7 @@ class Hindcast:
     def too_high(self) -> bool:
         if len(self.compared) < FEWEST or self.share > 1 / LEAST_BIAS:
             return False
-        return math.log(self.ratio) > CHANCE * self.error
+        return math.log(1 / self.share if self.by_share else self.ratio) > CHANCE * self.error
 
     @cached_property
     def corrected(self) -> Forecast:
@@ -106,7 +107,8 @@ class Hindcast:
                 Warns if those forecasts exceed today's estimates, on average, by more than the standard error of
                 one forecast, and the stock was overestimated by a factor of {LEAST_BIAS}; or if fewer than {FEWEST}
                 can be made. The headline then gives the catch for a stock that is overestimated as much again,
-                which is only a partial correction.
+                which is only a partial correction. For the production model, it is the stock's overestimate that must
+                exceed that standard error.
                 Remedy: Prefer the lower catch until the cause is in the model. The usual causes are a rising M, a
                 fall in productivity, unreported catch and a rising catchability.
         """
