@@ -297,7 +297,9 @@ def _check(options: argparse.Namespace) -> int:
                 print(f"{run.name}\n{describe_inputs(fed)}", flush=True)
             else:
                 sources = listed(each.name for each in run.sources)
-                print(f"{run.name}\n  Not read yet: it rests on {sources}, which must be built first.")
+                print(
+                    f"{run.name}\n  Not read yet: it rests on {sources}, which scrbook run must build first."
+                )
         except InputError as error:
             print(f"{run.name} failed: {error}", file=sys.stderr)
             status = 2

@@ -72,7 +72,7 @@ def test_a_draft_has_the_full_runs_result_and_no_more(out):
     draft, full = out / "_drafts/quick/2006", out / "young/2006"
     assert record(draft)["series"] == record(full)["series"]
     assert record(draft)["checks"]
-    assert "Draft. It stops at the result" in prose(draft)
+    assert "Draft. It has only the result" in prose(draft)
     assert {path.name for path in draft.iterdir() if path.is_file()} == {"report.html", "run.json"}
     assert "retrospective" in record(full)["tables"].keys() - record(draft)["tables"].keys()
 
@@ -138,7 +138,7 @@ def test_beside_a_confidential_result_only_the_series_of_another_is_shown(out, c
     ("other", "message"),
     [
         ("yung", 'Did you mean "young"'),
-        ("young/2006", "but itself"),
+        ("young/2006", "two or more"),
         ({"report": "flemish_cap_cpue", "series": {"CPUE index": {"2000": 1}}}, "no series in common"),
         ({"series": {"Year-class strength": {"1950": 1}}}, "no year in common"),
         ({"series": {}}, "no series to compare"),

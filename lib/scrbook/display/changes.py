@@ -45,9 +45,10 @@ def show_advice(
     page.text(said, *advice.why(parts, redone, now))
     table = pd.DataFrame({"cause": list(parts), "change": list(parts.values())})
     caption = (
-        f"Why the catch has changed since the {earlier.year} report, in tonnes. The part from settings compares "
-        f"that report with today's analysis of the data to {earlier.year}, and includes revised data and code. The "
-        "revision applies the rule to today's estimate for that advice, and is approximate. The rest is the stock's."
+        f"Why the catch has changed since the {earlier.year} report, in tonnes. The part from the settings "
+        f"compares that report with today's analysis of the data to {earlier.year}, and includes revised data and "
+        "code. The part from the revision applies the harvest rule to today's estimate of the stock on which that "
+        "advice was based, and is approximate. The rest comes from the change in the stock itself."
     )
     shown = table.assign(
         cause=["The stock", "Its revision", "The settings"], change=table["change"].map(advice.roughly)
@@ -72,7 +73,7 @@ def show_series(
     except InputError as error:
         refitted = {}
         page.text(
-            f"The revisions cannot be split, since today's data cannot be fitted to {earlier.year}: {error}"
+            f"The revisions cannot be split by cause, since today's data cannot be fitted to {earlier.year}: {error}"
         )
     nothing = pd.Series(dtype=float)
     split = {

@@ -123,5 +123,9 @@ def _agreement(differences: pd.Series, quantity: str, tolerance: float, unjudged
     if apart.empty:
         left = f" The data cannot estimate {counted(unjudged, 'other')}." if unjudged else ""
         return f"{subject} agrees with the library's, in {values}.{left}"
-    worst = f"by {apart.max():.2g} of its value" if np.isfinite(apart.max()) else "which one of them lacks"
+    worst = (
+        f"by {apart.max():.2g} of its value"
+        if np.isfinite(apart.max())
+        else "for which only one of the two has a value"
+    )
     return f"{subject} differs from the library's in {len(apart):,} of {values}, most for {apart.idxmax()}, {worst}."

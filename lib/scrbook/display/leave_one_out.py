@@ -47,7 +47,7 @@ def show_leave_one_out(
             "last_value": f"Value for {last}",
             "last_change": f"Change for {last}",
             "largest_change": "Largest change",
-            "largest_at": "Which is for",
+            "largest_at": "Year of that change",
         },
         forms={"last_change": "change", "largest_change": "change", "largest_at": ".0f"},
         supplement=True,
@@ -76,7 +76,7 @@ def _sentences(left_out: LeaveOneOut, quantity: str) -> list[str]:
         sentences.append(f"There is no value for {last} without {parts}.")
     if left_out.untried:
         rest = listed(f"{counted(n, 'level')} of {factor}" for factor, n in left_out.untried.items())
-        sentences.append(f"Only the largest were tried, which leaves {rest}.")
+        sentences.append(f"Only the largest parts of the data were left out in turn, and not {rest}.")
     return sentences
 
 

@@ -80,7 +80,9 @@ class RefitSections(InputSections):
             paper: The paper's figure that this one follows.
         """
         if retro.peels.empty:
-            self.text("No years were peeled off in this run.", supplement=True)
+            self.text(
+                "This run has no retrospective analysis, since no years were peeled off.", supplement=True
+            )
             return
         by, finding = heading(next(iter(retro.series.values())).index.name or "year"), retro.check().finding
         caption = f"{quantity} as estimated from data ending in each of the last years."

@@ -115,13 +115,14 @@ class Report(Recorded):
         """
         same, other = (int((comparison["verdict"] == verdict).sum()) for verdict in ("reproduced", "differs"))
         outcome = (
-            f"Of the values that follow from them, {same:,} are reproduced and {counted(other, 'differs', 'differ')}. "
+            f"Of the results that follow from those numbers, {same:,} are reproduced and "
+            f"{counted(other, 'differs', 'differ')}. "
             "To be reproduced, a value must match to the printed digits, allowing for the rounding of its inputs."
         )
         self.text(
             f"This comparison uses only the numbers printed in {self._citation}, whatever data the rest of "
             "this report rests on.",
-            outcome if same + other else "None of its results can be recomputed from them.",
+            outcome if same + other else "None of the paper's results can be recomputed from those numbers.",
         )
         caption = "The printed values beside ours. The saved table lists every value."
         shown = verdicts.by_item(comparison)
@@ -174,7 +175,7 @@ class Report(Recorded):
             method = "Recommended method, beside that of" if recommended else "Method of"
             facts.append(f"{method} {self._citation}.")
         if concealment:
-            facts.append("Vessels' names and own figures are withheld.")
+            facts.append("Vessels' names, and each vessel's own catch and effort, are withheld.")
         inputs = [each for each in self._inputs.values() if each.kind == self._kind]
         files = [source.path.name for each in inputs for source in each.read.sources]
         notice = front.data_notice(self._kind, files, self._citation)

@@ -14,7 +14,7 @@ from scrbook.display import canvas
 from scrbook.display.canvas import INK, ORANGE, Plot
 from scrbook.display.document import Document
 
-CAPTION = "What was sampled: the number of records in each year. A blank has none."
+CAPTION = "What was sampled: the number of records in each year. A blank cell has no records."
 ALT = "A grid with a column for each year, shaded by the number of records, and blank where there are none."
 _MOST_LEVELS_NAMED = 3
 _MOST_LABELS = 30
@@ -55,7 +55,7 @@ def _in_brief(sampling: Sampling) -> str:
     if gaps.any(axis="columns").sum() > _MOST_LEVELS_NAMED:
         return (
             f"Of {gaps.size:,} combinations of {sampling.by} and year, {gaps.sum(axis=None):,} were not sampled, or "
-            f"were suddenly all zeros. {sampling.absent_years()}"
+            f"had only zeros where earlier years had catches. {sampling.absent_years()}"
         ).rstrip()
     return sampling.description() if len(gaps) > 1 or gaps.any(axis=None) else sampling.absent_years()
 

@@ -294,10 +294,11 @@ def _guard(run_folder: Path, year: int, kind: str, mistyped: list[Path]) -> None
     later = [at for at, folder in year_folders(run_folder).items() if at > year and folder not in mistyped]
     if later or kind != "own":
         why = (
-            f"is an earlier year's record, since {later[-1]} lies beside it (move that away if it is a mistake)"
+            f"is an earlier year's record, since there is a result for {later[-1]} (if that is a mistake, move it away)"
             if later
-            else "holds results from your own data"
+            else "holds results from your own data, and this run is on sample data"
         )
         raise InputError(
-            f"{folders.shortened(target)} {why}. Name a case with --as, or replace it with --force."
+            f"{folders.shortened(target)} {why}. Save this run as a case with --as, "
+            "or replace that result with --force."
         )

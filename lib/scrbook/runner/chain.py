@@ -33,7 +33,9 @@ def linker(known: Mapping[str, Run]) -> Callable[[Run], Run]:
         if id(run) in done:
             return done[id(run)][1]
         if run.name in resting:
-            raise InputError(f"Runs rest on each other in a circle ({' → '.join(path)}). Break it.")
+            raise InputError(
+                f"Runs rest on each other in a circle ({' → '.join(path)}). Remove one of these links."
+            )
         sources = {}
         for parameter, name, table in run.references:
             where = f'{run.name}: {parameter} is "run:{name}/{table}", but'

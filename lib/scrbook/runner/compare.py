@@ -26,7 +26,7 @@ from scrbook.runner.state import CHANGED, FAILED, State, States
 
 _CAUTIONS = {
     FAILED: "failed when it was last run, so its result is older",
-    CHANGED: "is not the config's result",
+    CHANGED: "was changed on the command line, and is not the config's result",
 }
 
 
@@ -36,7 +36,7 @@ def compare(names: Sequence[str], config: Config, out: Path) -> tuple[Path, list
     found = [_find(name, config, states) for name in names]
     results = [result for result, _ in found]
     if len({result.folder.resolve() for result in results}) < max(len(results), 2):
-        raise InputError("There is nothing to compare a result with but itself. Name two or more, once each.")
+        raise InputError("A comparison needs different results. Name two or more, once each.")
     secret = any(result.record.get("confidential") for result in results)
     hidden = [secret and exposes(result.record) for result in results]
     labels = _labels(results, hidden, out)
@@ -83,8 +83,8 @@ def _refuse_other_bases(named: Sequence[State]) -> None:
             if (bases.get(case["base"]) or then) != then:
                 old = (case if one.stale else record)["run"]
                 raise InputError(
-                    f"{old} is out of date, so {case['run']} and {record['run']} differ in more than the case. "
-                    f"Run {old} again. To compare them as they are, name their folders, such as "
+                    f"{old} is out of date, so {case['run']} and {record['run']} differ in more than the case's own "
+                    f"changes. Run {old} again. To compare them as they are, name their folders, such as "
                     f"{case['run']}/{case['last_data_year']}."
                 )
 

@@ -165,7 +165,8 @@ def _stock(name: str, entry: Any, runs: dict[str, Any], path: Path) -> Stock:
         () if "summary" in entry else sorted({"summary_name", "framework", "reference_points"} & set(entry))
     ):
         raise InputError(
-            f"{where}: {key} is for a summary file, and there is none. Give summary, or set it in a run's parameters."
+            f"{where}: {key} applies only to a summary file from other software, and this stock has none. "
+            "Name that file with summary, or move the line to a run's parameters."
         )
     given = {"title": name} | entry | {"runs": names, "tacs": {}}
     for year, tonnes in entry.get("tacs", {}).items():
@@ -227,12 +228,16 @@ def _resolve(
     its_stocks = tuple(each.name for each in stocks.values() if name in each.runs)
     if (base := entry.get("inherits")) is None:
         if "report" not in entry:
-            raise InputError(f"{where} has neither report nor inherits. Say which report it runs.")
+            raise InputError(
+                f'{where} has neither report nor inherits. Add a line such as report = "{next(iter(REPORTS))}".'
+            )
         return Run(name, entry["report"], folder, given, stocks=its_stocks)
     if base not in entries:
         raise InputError(f'{where}: there is no run "{base}" to inherit from. {did_you_mean(base, entries)}')
     if base in (*heirs, name):
-        raise InputError(f"{where}: runs inherit in a circle ({' → '.join([*heirs, name, base])}). Break it.")
+        raise InputError(
+            f"{where}: runs inherit in a circle ({' → '.join([*heirs, name, base])}). Remove one of these links."
+        )
     if len(heirs) >= LONGEST_LINE:
         raise InputError(
             f"{path}: {heirs[0]} inherits through more than {LONGEST_LINE} runs in a line. "

@@ -124,7 +124,7 @@ def publish(out: Path, run: str, year: int, files: Mapping[str, bytes], carry_ov
         return target
     except PermissionError:
         raise RunError(
-            f"{target} cannot be replaced, and is as it was. Close its files in Word, Excel or any other "
+            f"{target} cannot be replaced, and has been left as it was. Close its files in Word, Excel or any other "
             "program, check that you may write there, and run again."
         ) from None
     finally:

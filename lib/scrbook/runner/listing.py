@@ -11,6 +11,9 @@ from scrbook.runner.selection import select_runs
 from scrbook.text.phrases import listed
 
 _CONTAINERS = {"list": "list of ", "dict": "pairs of name="}
+_LEGEND = """
+Set a parameter in scrbook.toml, under [runs.NAME.parameters], or for one command with -p PARAMETER VALUE.
+An int is a whole number, a float is any number, a str is text, and a bool is true or false."""
 
 
 def listing(config: Config, name: str | None) -> str:
@@ -56,4 +59,4 @@ def _parameters(run: Run) -> str:
         lines.append(textwrap.fill(parameter.meaning, 100, initial_indent="    ", subsequent_indent="    "))
         if name in given:
             lines.append(f"    The run {run.name} sets it to {describe(given[name])}.")
-    return "\n".join(lines) or f"{run.report} has no parameters."
+    return "\n".join([*lines, _LEGEND]) if run.declared else f"{run.report} has no parameters."

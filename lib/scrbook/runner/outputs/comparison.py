@@ -94,6 +94,6 @@ def _values(comparison: Comparison, name: str) -> str:
     frame = pd.DataFrame(columns).sort_index().rename_axis(comparison.by).reset_index()
     caption = f"Simulated data. {name}" if comparison.simulated else name
     if comparison.rescaled:
-        caption += f", on the scale of {comparison.first}. The download has each as it was reported"
+        caption += f", on the scale of {comparison.first}. The download has each series before rescaling"
     caption += "."
     return table_html(frame, markup.escape(caption), headings, forms)

@@ -13,7 +13,7 @@ from scrbook.text import markup
 Record = dict[str, Any]
 
 _DRAFT = (
-    "It stops at the result and the checks of the main fit. Run without --draft before anything rests on it."
+    "It has only the result and the checks of the main fit. Run it without --draft before you rely on it."
 )
 
 

@@ -47,7 +47,8 @@ def notes(record: dict[str, Any]) -> list[str]:
         )
     if moved := record.get("moved"):
         said.append(
-            f"Your text is the whole outline, so the supplement has the rest of {listed(moved)}. "
+            f"Your text has headings of its own, so it sets the document's outline, and the supplement has the "
+            f"rest of {listed(moved)}. "
             f"A line such as {{{{section:{moved[0]}}}}} brings a section into your text."
         )
     return said

@@ -41,7 +41,8 @@ def stock_body(stock: Stock, members: Sequence[Member]) -> str:
         simulated=listed(each.label for each, result in built if _simulated(result)),
         lead=next((each for each, result in built if result.record["headline"]), None),
         latest=_latest(panels),
-        known=known and f"The limits and risks of {lead.label} take as known {listed(known, len(known))}.",
+        known=known
+        and f"The limits and risks of {lead.label} allow for no error in {listed(known, len(known))}.",
         overview=_overview(panels, dict(sorted(tacs.items())), lead),
         options=_catch_options(members),
         assessments=_assessments(members),
@@ -188,7 +189,7 @@ def _assessments(members: Sequence[Member]) -> dict[str, str]:
     verdict, words = agreement(found)
     frame, _ = quantities.on_one_scale({name: values for name, (_, values) in found.items()})
     caption, sources = (
-        "Each assessment's biomass, over its geometric mean.",
+        "Each assessment's biomass, divided by its geometric mean.",
         [each for each, _ in found.values()],
     )
     figure = _figure(figures.indices(frame), "assessments", caption, f"A line for each. {verdict}", sources)
@@ -208,8 +209,12 @@ def _indices(members: Sequence[Member], in_biomass_panel: Sequence[Member]) -> d
         return {}
     frame, shared = quantities.on_one_scale({name: values for name, (_, values) in found.items()})
     trends, disagree = quantities.recent_trends(frame)
-    years = f"the years that all share, from {shared[0]} to {shared[-1]}" if shared else "its own years"
-    caption = f"Each index over its geometric mean in {years}."
+    years = (
+        f"the years that all the indices share, from {shared[0]} to {shared[-1]}"
+        if shared
+        else "its own years"
+    )
+    caption = f"Each index, divided by its geometric mean in {years}."
     figure = _figure(figures.indices(frame), "indices", caption, f"A line for each index. {trends}", sources)
     return {"disagree": "The indices disagree." if disagree else "", "trends": trends, "figure": figure}
 
@@ -223,9 +228,11 @@ def _catch_options(members: Sequence[Member]) -> dict[str, object]:
         name = _at_table(capitalized(member.label), member, "catch_options")
         if shown is None:
             reason = "it fails a check" if member.unfit else member.advice.get("withheld")
-            others.append(f"{name} gives none{f', since {markup.escape(reason)}' if reason else ''}.")
+            others.append(
+                f"{name} gives no catch options{f', since {markup.escape(reason)}' if reason else ''}."
+            )
         elif member is not members[0] and (members[0].has("summary") or found["table"]):
-            others.append(f"{name} has options of its own, but does not lead this page.")
+            others.append(f"{name} has catch options of its own, but does not lead this page.")
         else:
             found = {"year": shown[0], "table": _options_table(member, *shown)}
     return found | {"others": others} if found["table"] or others else {}
@@ -243,11 +250,11 @@ def _options_table(member: Member, year: int, cells: pd.DataFrame) -> str:
     mark = '<strong class="scr-mark">Simulated data.</strong> ' if _simulated(member.result) else ""
     said = [f"{mark}Catch options for {year}, from {_sources([member])}."]
     if (interim := member.advice.get("interim_catch")) is not None:
-        said.append(f"Each takes {interim:,.10g} t in {year - 1}.")
+        said.append(f"Each option assumes a catch of {interim:,.10g} t in {year - 1}.")
     if cells["Catch (t)"].str.contains("(", regex=False).any():
         said.append("Intervals are 95%.")
     if not member.current:
-        said.append("They are not current.")
+        said.append("These options are not current.")
     return grid_html(columns, " ".join(said))
 
 

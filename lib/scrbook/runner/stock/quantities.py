@@ -47,7 +47,7 @@ _LABELS = {
     "f": "F",
     "f_fmsy": "F/Fmsy",
     "fbar": "Fbar",
-    "exploitation": "Catch over the survey index",
+    "exploitation": "Catch divided by the survey index",
     "relative": "Year-class strength (geometric mean 1)",
 }
 _RELATIVE_TO = {"b_bmsy": "biomass", "f_fmsy": "f"}
