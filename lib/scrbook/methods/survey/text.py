@@ -7,7 +7,6 @@ from scrbook.advice import text as advised
 from scrbook.methods.survey.analysis import SurveyIndex
 from scrbook.methods.survey.checks import when, wider_limits
 from scrbook.text.numbers import amount, change, ices, percent, probability, three_figures, with_limits
-from scrbook.text.phrases import counted
 
 
 def values(survey: SurveyIndex) -> dict[str, object]:
@@ -114,15 +113,12 @@ def _last(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def sampling(survey: SurveyIndex) -> str:
-    table, strata = survey.coverage, survey.by_stratum["stratum"].nunique()
+    table = survey.coverage
     least = table.loc[[table["area_fished"].idxmin()]]
     share = least["area_fished"].iloc[0]
-    fished = (
-        "all of the area was fished in every survey"
-        if share == 1
-        else f"coverage was lowest in {when(least, table)}, at {percent(share)} of the area"
-    )
-    return f"There are {counted(table['tows'].sum(), 'tow')} in {counted(strata, 'stratum', 'strata')}, and {fished}."
+    if share == 1:
+        return "All of the area was fished in every survey."
+    return f"Coverage was lowest in {when(least, table)}, at {percent(share)} of the area."
 
 
 def index(survey: SurveyIndex) -> str:
