@@ -31,6 +31,15 @@ def up_to(share: float) -> str:
 
 
 def on_totals(totals: pd.DataFrame, measure: str, index: pd.DataFrame) -> list[Check]:
+    """
+    Checks:
+        Years without an index: Warns if a survey has no total in some year, because it lacks the weights, lengths
+            or sexes that the index needs.
+            Remedy: Look for that year's records in the files.
+        Surveys combined: With several surveys, the index is their mean in each year. Warns if a year lacks one of
+            them, which may shift the level of the index.
+            Remedy: If the surveys differ in level or in area, run one at a time, with `include`.
+    """
     found = []
     if len(lost := totals[totals[measure].isna()]):
         finding = f"There is no {measure} for {when(lost, totals)}, for want of weights, lengths or sexes."
@@ -49,6 +58,13 @@ def on_totals(totals: pd.DataFrame, measure: str, index: pd.DataFrame) -> list[C
 
 
 def on_points(points: Points, limit: Limit, index: pd.DataFrame) -> list[Check]:
+    """
+    Checks:
+        Reference years: Warns if a reference point is taken from all the years of the index. It would then follow a
+            falling stock down.
+            Remedy: Set `reference_years` once, or give each rule in `reference_points` its years, as in "mean
+            1995-2010".
+    """
     if not (moving := [name for name, each in points.items() if each.statistic and not each.span]):
         return []
     first, last = index.index[[0, -1]]
@@ -60,6 +76,13 @@ def on_points(points: Points, limit: Limit, index: pd.DataFrame) -> list[Check]:
 
 
 def on_extremes(advice: IndexAdvice, limit: Limit) -> list[Check]:
+    """
+    Checks:
+        Extreme reference year: The highest of noisy values is too high, and the lowest too low. Warns if sampling
+            error has probably biased a reference point that is set by such a year, by a factor of over 1.2. A year
+            that is over 3.5 standard errors from the mean of the years is taken as real.
+            Remedy: Base the point on a mean over several years, or give it as a number.
+    """
     if not (biases := advice.biases):
         return []
     name = next(iter(biases))
@@ -76,13 +99,18 @@ def on_extremes(advice: IndexAdvice, limit: Limit) -> list[Check]:
 
 
 def on_patchiness(patchy: Patchiness | None, index: pd.DataFrame, unit: str) -> list[Check]:
+    """
+    Checks:
+        Patchy catches: Made if at least 30 tows have a catch. Warns if, in simulated surveys with catches as skewed
+            as these, the 95% limits cover the true total under 90% of the time. The truth is then mostly above
+            them. The summary gives wider limits for the last year; the tables keep the usual ones.
+            Remedy: Quote the wider limits, and judge the stock by several years together. Keep the large catches.
+    """
     if not patchy:
         return []
-    finding = (
-        f"With catches this patchy, the limits hold the true total about {patchy.coverage:.0%} of the time."
-    )
+    finding = f"With catches this patchy, the 95% limits cover the true total about {patchy.coverage:.0%} of the time."
     if patchy.matters:
-        finding += f" {wider_limits(patchy, index, unit)} Any probability for the status is also too sure."
+        finding += f" {wider_limits(patchy, index, unit)} Any probability for the status is also too certain."
     advice = (
         "Quote the limits that allow for the patches, and judge the stock by several years together. "
         "Keep the large catches: only more tows, or strata that fit the patches, can narrow the limits."
@@ -117,6 +145,14 @@ def on_design(
     samplings: dict[str, Sampling],
     measure: str,
 ) -> list[Check]:
+    """
+    Checks:
+        What was sampled: For a stratified survey, warns if the strata that were missed, at their usual share, would
+            move the last total by {_MOVES_LAST:.0%}, or another by {MOVES:.0%}. The index, the status and any
+            advice use the filled-in total.
+            Remedy: Compare years by `on_common_strata` in coverage.csv, or leave those strata or years out with
+            `exclude`.
+    """
     found = []
     for name, rows in coverage.set_index("year").groupby("survey"):
         limits = pd.Series(MOVES, rows.index).mask(rows.index == rows.index.max(), _MOVES_LAST)
@@ -144,6 +180,13 @@ def on_design(
 
 
 def _area(stations: Stations) -> Check:
+    """
+    Checks:
+        Survey area: Warns if over {MOVES:.0%} of the strata's area was never fished, or if their area changes by as
+            much between surveys. The totals are then of a part of the area, or of different areas.
+            Remedy: Use `exclude` to leave out the strata that are no part of the survey, or that only some years
+            have.
+    """
     strata = stations.strata
     fished = pd.MultiIndex.from_frame(stations.frame[["survey", "stratum"]])
     ever = pd.MultiIndex.from_frame(strata[["survey", "stratum"]]).isin(fished)
@@ -176,6 +219,12 @@ def _area(stations: Stations) -> Check:
 
 
 def _lone_tows(stations: Stations, coverage: pd.DataFrame) -> Check:
+    """
+    Checks:
+        Strata with one tow: A stratum with one tow adds no variance. Warns if such strata hold over {MOVES:.0%} of
+            a year's total, since its standard error is then too small.
+            Remedy: Join each to a similar stratum, in the tows and in the strata, and add their areas.
+    """
     strata = stations.design.strata
     if (lone := strata[strata["tows"] == 1]).empty:
         return Check("Strata with one tow", "pass", "Every stratum that was fished had two tows or more.")
@@ -189,7 +238,7 @@ def _lone_tows(stations: Stations, coverage: pd.DataFrame) -> Check:
     )
     if len(much := coverage[shares > MOVES]):
         finding += f" The limits are too narrow in {when(much, coverage)}."
-    advice = "Join each to a like stratum, in the tows and the strata, and add their areas."
+    advice = "Join each to a similar stratum, in the tows and the strata, and add their areas."
     about = [f"stratum {row.stratum} in {row.year}" for row in lone.merge(much[SURVEY_YEAR]).itertuples()]
     return check(
         "Strata with one tow", much.empty, finding, advice, size=shares.max(), see="coverage", about=about
@@ -197,6 +246,12 @@ def _lone_tows(stations: Stations, coverage: pd.DataFrame) -> Check:
 
 
 def _largest_tow(coverage: pd.DataFrame, measure: str) -> Check:
+    """
+    Checks:
+        Largest tow: Warns if one tow makes over half of a year's total, and gives the total without it.
+            Remedy: Check that catch. If it is right, keep it: dropping large catches as outliers makes the index
+            too low.
+    """
     shares = coverage["in_largest_tow"].fillna(0)
     most, unit = coverage[shares > 0.5], "t" if measure == "biomass" else "million"
     named = (most[::-1][:3] if len(most) else coverage.loc[[shares.idxmax()]]).iterrows()

@@ -18,7 +18,7 @@ A stratum with one tow adds no variance. The trawl does not catch all that lies 
 _GIVEN = "Each survey has a total $T$, with a variance $V$.\n"
 _LIMITS = r"""The 95% limits are those of a Gamma distribution with mean $T$, and so are never negative. Its standard
 deviation is $\sqrt{V}$, widened as Student's $t$ widens normal limits, on the degrees of freedom of
-Satterthwaite (1946). The limits allow for the choice of stations alone, and not for changes in catchability.
+Satterthwaite (1946). The limits allow for sampling error alone, and not for changes in catchability.
 """
 
 
@@ -36,8 +36,8 @@ def show_particulars(report: Report, survey: SurveyIndex) -> None:
     if patchy := survey._patchiness:
         report.text(
             f"The survey of {patchy.year} was simulated with catches as patchy as those of all years. These limits "
-            f"then held the true total {patchy.coverage:.0%} of the time, and missed it mostly by being too low. "
-            "They will hold it less often if there are denser patches than any tow has met."
+            f"then covered the true total {patchy.coverage:.0%} of the time, and missed it mostly by being too low. "
+            "They will cover it less often if there are denser patches than any tow has met."
         )
     report.text(
         "Catches were multiplied by conversion factors, whose own error is not included."
@@ -56,7 +56,7 @@ def show_particulars(report: Report, survey: SurveyIndex) -> None:
             if survey.lengths.has_raising_factors
             else "Each sample of lengths was raised to its catch, by weight where the sample was weighed and "
             "otherwise by number.",
-            "A catch with no lengths took the mean length shares of its stratum's measured tows"
+            "A catch with no lengths took the mean length composition of its stratum's measured tows"
             + (f", weighted by their catches in {spans(weighted)}." if len(weighted) else "."),
             f"The {survey.quantity} was formed for each tow, with weight taken as proportional to length to "
             f"the power {settings['weight_b']:g}. The numbers at length and at age are of all animals."
@@ -68,10 +68,11 @@ def show_particulars(report: Report, survey: SurveyIndex) -> None:
         )
     if ages := survey.ages:
         report.text(
-            f"Lengths became ages by each tow's own age-length key, in classes of {ages.width:g} mm, and by the year's "
-            "key where a tow had no age in a class."
+            f"Lengths were converted to ages by each tow's own age-length key, in classes of {ages.width:g} mm, "
+            "and by the year's key where a tow had no age in a class."
             if ages.by_tow
-            else "Lengths became ages by one key for each year, in which each aged animal counts alike.",
+            else "Lengths were converted to ages by one age-length key for each year, in which each aged animal "
+            "counts alike.",
         )
         tow = standard_tow(survey.stations)
         report.text(
@@ -126,5 +127,5 @@ def _reference(survey: SurveyIndex) -> list[str]:
     if text.exploitation(survey):
         lag = settings["catch_lag"]
         survey_year = {0: "the same year", 1: "the year before"}.get(lag, f"{lag} years before")
-        said.append(f"The exploitation index is the fishery's catch over the index of {survey_year}.")
+        said.append(f"The exploitation index is the fishery's catch divided by the index of {survey_year}.")
     return said

@@ -20,7 +20,7 @@ def _sampling(report: Report, survey: SurveyIndex) -> None:
 
 def _exploitation(report: Report, survey: SurveyIndex) -> None:
     if finding := text.exploitation(survey):
-        caption = "The exploitation index: the fishery's catch over the survey's biomass."
+        caption = "The exploitation index: the fishery's catch divided by the survey's biomass."
         report.figure(figures.plot_exploitation(survey), "exploitation", caption, finding=finding)
 
 

@@ -33,7 +33,15 @@ def on_records(stations: Stations, lengths: Lengths | None, ages: Ages | None) -
 
 
 def on_choice(read: Dataset, placed: Dataset, where: Sequence[rules.Rule], strata: Dataset) -> list[Check]:
-    """Whether the tows that were left out could bias the mean."""
+    """Whether the tows that were left out could bias the mean.
+
+    Checks:
+        Tows chosen by their catch: Warns if a rule keeps or drops tows by their weight or number. The total is too
+            high without the small or empty catches, and too low without the large ones.
+            Remedy: Remove the rule. Reject a tow only for how it was fished.
+        Tows outside the strata: Warns if over 5% of the tows lie in no stratum, and so are left out.
+            Remedy: Check the strata's limits. If those tows are outside the stock's area, accept the warning.
+    """
     tows, found = placed.frame, []
     # A rule is on the catch if it chooses otherwise when the catches are dealt to other tows.
     dealt = tows.assign(**{name: np.roll(tows[name], 1) for name in CATCH if name in tows})
@@ -81,6 +89,13 @@ def _animals(records: pd.DataFrame, kind: str) -> str:
 
 
 def _orphans(stations: Stations, lengths: Lengths | None, ages: Ages | None) -> list[Check]:
+    """
+    Checks:
+        Records without a tow: Warns if a catch or a measured animal matches no tow, or a measured animal matches no
+            catch. Those records are left out, so the index may be too low.
+            Remedy: Correct the tow's number, or add the tow or its catch. If those tows were rejected, accept the
+            warning.
+    """
     if not stations.catches and not lengths:
         return []
     lost, sentences = [], []
@@ -94,7 +109,7 @@ def _orphans(stations: Stations, lengths: Lengths | None, ages: Ages | None) -> 
                 f"Left out, as no such {what} is listed: {_animals(rows, 'measured')} of {_tows_of(rows)}."
             )
     if ages and len(rows := ages.orphans):
-        sentences.append(f"The years' keys include {_animals(rows, 'aged')} of no listed tow.")
+        sentences.append(f"The yearly age-length keys include {_animals(rows, 'aged')} of no listed tow.")
     finding = " ".join(sentences) or "Every catch and animal belongs to a listed tow."
     remedy = "Correct the number, or add the tow or its catch. If those tows were rejected, nothing is amiss."
     advice = " ".join([*map(_see, lost), remedy])
@@ -112,6 +127,13 @@ def _ruled_by(data: Dataset | None, columns: tuple[str, ...]) -> bool:
 
 
 def _catches(stations: Stations, lengths: Lengths | None) -> Check:
+    """
+    Checks:
+        Catches: Warns if over 1% of a year's catches are blank, so that their tows are left out; if no tow of a
+            year has a catch; if a rule on the catch's size has emptied a tow; or if over {MOVES:.0%} of a year's
+            weight was estimated from numbers, or the reverse.
+            Remedy: Fill in the catches, with 0 for none. Leave out a tow or a year with `exclude`.
+    """
     years, known = stations.design.years, lengths.known if lengths else stations.parts
     doubts, notes = list[str](), list[str]()
     advice = "Fill in the catches, with 0 for none. Leave out a tow, or a year, by its number with exclude."
@@ -141,6 +163,13 @@ def _catches(stations: Stations, lengths: Lengths | None) -> Check:
 
 
 def _corrected_twice(stations: Stations) -> list[Check]:
+    """
+    Checks:
+        Corrected twice: Warns if the catches look standardized already, by their heading or by fractions in small
+            counts, and the swept areas vary or there are conversion factors.
+            Remedy: Give the catches as they were caught; or give every tow the standard swept area, and no
+            `conversions`.
+    """
     source = stations.catches or stations.tows
     if from_exchange(source):
         return []
@@ -168,6 +197,13 @@ def _corrected_twice(stations: Stations) -> list[Check]:
 
 
 def _unmeasured(lengths: Lengths) -> Check:
+    """
+    Checks:
+        Catches without lengths: Warns if catches that borrow their stratum's length composition make over 20% of a
+            year's total; if strata with no lengths at all, which the numbers at length omit, hold over 5%; or if
+            the last survey has no numbers at length.
+            Remedy: Look for those tows' lengths, or join a stratum that has none to a similar one.
+    """
     stations, design, years = lengths.stations, lengths.stations.design, lengths.stations.design.years
     amount = lengths.sizes
     lacking = (lengths.measured == 0) & (amount > 0)
@@ -182,7 +218,7 @@ def _unmeasured(lengths: Lengths) -> Check:
     )
     lost = np.where(none, 0, lost)
     for shares, said in (
-        (filled, "Those that took their strata's lengths make"),
+        (filled, "The catches that borrowed their strata's lengths make"),
         (lost, "The numbers at length omit strata with no lengths at all, which hold"),
     ):
         if shares.any():
@@ -194,13 +230,22 @@ def _unmeasured(lengths: Lengths) -> Check:
         and lost.max() <= MOVES / 2
         and not none[years["year"] == years["year"].max()].any()
     )
-    advice = "Look for those tows' lengths, or join a stratum that has none to a like one."
+    advice = "Look for those tows' lengths, or join a stratum that has none to a similar one."
     return check(
         "Catches without lengths", passed, finding, advice, size=(filled + lost).max(), see="lengths"
     )
 
 
 def _raising(lengths: Lengths) -> Check:
+    """
+    Checks:
+        Raising of lengths: Warns if the raised lengths differ from the numbers caught by over a fifth, if samples
+            exceed their catches, or if the weights do not suit lengths in mm. It also warns if one catch's lengths
+            come from several files, a column of counts seems not to be read, `multiply_by` looks like a raising
+            factor, or a rule has chosen animals by sex or length.
+            Remedy: Give kg and mm, and name the counts and any `raising_factor` in `columns`. Choose a part of the
+            stock with `min_length`, `max_length` and `sexes`.
+    """
     stations, years, animals = lengths.stations, lengths.stations.design.years, lengths.animals
     measured = pd.Series(lengths.measured).where(lengths.measured > 0)
     number = lengths.amounts["number"].where(measured > 0)
@@ -255,10 +300,18 @@ def _raising(lengths: Lengths) -> Check:
 
 
 def _unaged(ages: Ages) -> Check:
+    """
+    Checks:
+        Animals without an age: Warns if the age-length keys miss over 5% of a year's animals, which the numbers at
+            age then omit. The youngest ages suffer most.
+            Remedy: Age more animals of those lengths, or set a wider `key_width`.
+    """
     years, shares = ages.lengths.stations.design.years, np.where(ages.has_ages, ages.not_aged, 0)
-    finding = "The keys give every animal an age."
+    finding = "The age-length keys give every animal an age."
     if shares.any():
-        finding = f"The numbers at age omit the lengths that no key covers: {_at_most(shares, years)}."
+        finding = (
+            f"The numbers at age omit the lengths that no age-length key covers: {_at_most(shares, years)}."
+        )
     if not ages.has_ages.all():
         finding += f" There are no numbers at age for {spans(years.loc[~ages.has_ages, 'year'])}."
     advice = (

@@ -47,7 +47,7 @@ def show_totals(report: Report, survey: SurveyIndex) -> None:
         filled = filled_in(table, survey._filling, survey.measure)
         table = table.assign(filled_in=filled[survey.measure], filled_in_se=filled[f"{survey.measure}_se"])
         estimates.append("filled_in")
-        caption += f" The last column has the {survey.measure} with the strata that were missed, as the index uses it."
+        caption += f" The last column has the {survey.measure} with the missed strata filled in, as the index uses it."
     shown = _shown(table, ["survey", "year", "tows", "area_fished", *estimates], estimates)
     report.table(table, "totals", caption, show=shown, headings=_HEADINGS, forms={"area_fished": ".0%"})
 
@@ -83,7 +83,7 @@ def show_status(report: Report, survey: SurveyIndex) -> None:
     if "p_below_blim" in shown:
         shown["p_below_blim"] = shown["p_below_blim"].map(probability, na_action="ignore")
     caption = f"The index against {text.limit_name(survey)}" if text.status(survey) else "The index"
-    caption += ", and the fishery's catch over it." if text.exploitation(survey) else "."
+    caption += ", and the fishery's catch divided by the index." if text.exploitation(survey) else "."
     report.table(
         table,
         "status",
@@ -133,7 +133,7 @@ def show_coverage(report: Report, survey: SurveyIndex) -> None:
     report.table(
         survey.coverage,
         "coverage",
-        f"What each survey reached, and its total ({survey.unit}) on the strata common to all years and without its "
+        f"Each survey's coverage, and its total ({survey.unit}) on the strata common to all years and without its "
         "largest tow. The three shares after the area fished are of the total.",
         show=shown,
         headings={

@@ -50,7 +50,8 @@ def headline(survey: SurveyIndex) -> str:
         sentence += f", {said['change']} that of {said['previous_year']}"
     if (patchy := survey._patchiness) and patchy.matters and "index_lower" in said:
         sentence += (
-            f". The catches are so patchy that such limits hold only about {patchy.coverage:.0%} of the time"
+            f". The catches are so patchy that such limits cover the true total only about {patchy.coverage:.0%} "
+            "of the time"
         )
         return f"{sentence}. {wider_limits(patchy, survey.index, unit(survey))}".strip()
     return f"{sentence}."

@@ -28,12 +28,12 @@ _RATIOS = {
         "Swept area",
         "The median swept area",
         3,
-        "Give that year's swept areas the others' unit.",
+        "Give that year's swept areas in the unit of the other years.",
     ),
     "mean_weight": ("Mean weight", "The mean weight", 8, "Look for another unit of weight or number there."),
     "weight_from_lengths": (
         "Weight from the lengths",
-        "The weight from the lengths, over the weight caught,",
+        "The ratio of the weight implied by the lengths to the weight caught",
         1.3,
         "Check that those lengths are a random sample, and not the animals taken for ageing, and that they were "
         "measured as in other years.",
@@ -42,6 +42,13 @@ _RATIOS = {
 
 
 def on_traits(survey: "SurveyIndex") -> list[Check]:
+    """
+    Checks:
+        Traits of the surveys: Passes if no survey is unlike the others in traits.csv. Otherwise a warning named for
+            the trait takes its place: "Season", "Change of vessel or gear", "Swept area", "Empty tows", "Mean
+            weight", "Weight from the lengths", "Tows in another unit", "Sex" or "Units".
+            Remedy: See the entry of that name.
+    """
     tests = [_jumps]
     if survey.has_tows:
         tests += [_season, _vessel, _odd_areas, _empty_tows, _odd_samples, _ratios, _unsexed]
@@ -102,6 +109,12 @@ def _rules(tows: pd.DataFrame, prefix: str = "") -> str:
 
 
 def _jumps(survey: "SurveyIndex") -> Iterator[Check]:
+    """
+    Checks:
+        Units: Warns if a survey's total changes {_JUMP}-fold from one survey to the next, as if its unit had
+            changed.
+            Remedy: Look for a change of unit there, such as grams for kg.
+    """
     totals, measure = survey.totals, survey.measure
     caught = totals[totals[measure] > 0]
     sizes = np.exp(np.log(caught[measure]).groupby(caught["survey"]).diff().abs())
@@ -112,6 +125,13 @@ def _jumps(survey: "SurveyIndex") -> Iterator[Check]:
 
 
 def _season(survey: "SurveyIndex") -> Iterator[Check]:
+    """
+    Checks:
+        Season: Warns if {MOVES:.0%} of a year's tows are two months or more outside the usual season, which may
+            change the catchability; or if the calendar year cuts the survey in two.
+            Remedy: If those tows are another survey, `exclude` them or give the tows a column survey. For a survey
+            over New Year, set `survey_year_start`.
+    """
     frame = survey.stations.frame
     for _, tows in frame.dropna(subset="month").groupby("survey") if "month" in frame else ():
         if survey.survey_year_start == 1 and (start := _slips_from(survey, tows)):
@@ -136,7 +156,7 @@ def _season(survey: "SurveyIndex") -> Iterator[Check]:
             f"{when(tows[odd], frame)} are of {in_words(tows['month'][odd])}."
         )
         second = odd & (tows.groupby("year")["month"].transform(lambda months: len(seasons(months))) > 1)
-        advice = "Say so in the report, since the season may change what the trawl catches."
+        advice = "Say so in the report, since the season may change the survey's catchability."
         if second.any():
             finding += _without_tows(survey, frame.index.isin(tows.index[second]))
             own = tows["month"].groupby(tows["year"]).agg(seasons)[tows["year"][second].unique()]
@@ -165,6 +185,14 @@ def _slips_from(survey: "SurveyIndex", tows: pd.DataFrame) -> int:
 
 
 def _vessel(survey: "SurveyIndex") -> Iterator[Check]:
+    """
+    Checks:
+        Change of vessel or gear: Warns if half of the tows pass to a vessel or gear that has no conversion factor
+            and is not the standard one; if a factor runs out; or if a factor matches no tow. The catchability, and
+            so the index, may shift there. The figure marks the year.
+            Remedy: In `conversions`, give a factor for each vessel or gear but the standard one; 1 if they fish
+            alike.
+    """
     name, tows = "Change of vessel or gear", survey.stations.frame
     for label, rows in survey.breaks.groupby("change"):
         if label == "factor":
@@ -183,6 +211,12 @@ def _vessel(survey: "SurveyIndex") -> Iterator[Check]:
 
 
 def _odd_areas(survey: "SurveyIndex") -> Iterator[Check]:
+    """
+    Checks:
+        Swept area: Warns if a tow's swept area differs from its survey's median by a factor of 8; or if a survey's
+            median differs from the other years' by a factor of 3, and by {_ERRORS} robust SDs.
+            Remedy: Correct the value or its unit, or leave out that tow with `exclude`.
+    """
     tows = survey.stations.frame
     relative = tows["swept_area"] / tows.groupby(SURVEY_YEAR)["swept_area"].transform("median")
     if (odd := ~relative.between(1 / 8, 8).to_numpy()).any():
@@ -195,6 +229,13 @@ def _odd_areas(survey: "SurveyIndex") -> Iterator[Check]:
 
 
 def _empty_tows(survey: "SurveyIndex") -> Iterator[Check]:
+    """
+    Checks:
+        Empty tows: Warns if a year's share of empty tows differs from the usual by 20 percentage points and
+            {_ERRORS} robust SDs, and the size of the other catches does not explain it.
+            Remedy: Look for another name or code of the species in that year, or for empty tows that are not
+            listed.
+    """
     table, sizes = survey.traits, pd.Series(catch_sizes(survey.stations))
     typical = sizes.where(sizes > 0).groupby(survey.stations.design.year_of_tow).median()
     for _, rows in table.groupby("survey"):
@@ -216,7 +257,13 @@ def _empty_tows(survey: "SurveyIndex") -> Iterator[Check]:
 
 
 def _odd_samples(survey: "SurveyIndex") -> Iterator[Check]:
-    """Tows whose lengths or weights are in another unit than the rest."""
+    """Tows whose lengths or weights are in another unit than the rest.
+
+    Checks:
+        Tows in another unit: Warns if tows with over 2% of a year's animals weigh {_OTHER_UNIT} times more or less
+            than their lengths imply, as when lengths are in cm or weights in grams.
+            Remedy: Give their lengths in mm and their weights in kg, or leave out their lengths with `exclude`.
+    """
     if not (lengths := survey.lengths):
         return
     stations, tows = survey.stations, survey.stations.frame
@@ -250,6 +297,16 @@ def _odd_samples(survey: "SurveyIndex") -> Iterator[Check]:
 
 
 def _ratios(survey: "SurveyIndex") -> Iterator[Check]:
+    """
+    Checks:
+        Mean weight: Warns if a survey's mean weight of an animal differs from the other years' by a factor of 8,
+            and by {_ERRORS} robust SDs.
+            Remedy: Look for another unit of weight or number in that year.
+        Weight from the lengths: Warns if the weight that a survey's lengths imply, over the weight caught, differs
+            from the other years' by a factor of 1.3, and by {_ERRORS} robust SDs.
+            Remedy: Check that those lengths are a random sample, and not the animals taken for ageing, and that
+            they were measured as in other years.
+    """
     table = survey.traits
     for column, (name, words, least, advice) in _RATIOS.items():
         for _, values in table[column].dropna().groupby(table["survey"]) if column in table else ():
@@ -263,6 +320,13 @@ def _ratios(survey: "SurveyIndex") -> Iterator[Check]:
 
 
 def _unsexed(survey: "SurveyIndex") -> Iterator[Check]:
+    """
+    Checks:
+        Sex: Made if `sexes` is set. Warns if over 20% of a year's catch has no recorded sex; it is shared out like
+            the sexed animals of its length, and the limits do not allow for that. It also warns if a third label
+            may mean "not sexed".
+            Remedy: Give the index of both sexes, or name that label in `columns`, as `unsexed = "3"`.
+    """
     if not (survey.lengths and (sexes := survey._subset.sexes)):
         return
     table = survey.traits

@@ -29,7 +29,14 @@ def _stated(data: Dataset, name: str, kind: str) -> _Stated:
 
 
 def in_unit_of_strata(tows: Dataset, strata: Dataset) -> tuple[float, list[Check]]:
-    """What multiplies the swept areas, and what is to be said of that. The user's own conversion stands."""
+    """What multiplies the swept areas, and what is to be said of that. The user's own conversion stands.
+
+    Checks:
+        Units of area: The swept areas must be in the unit of the strata, and are converted if both headings name a
+            unit. Warns if only one heading names a unit and it is an unusual one, or if your own conversion
+            contradicts the headings. The totals may then be wrong by a constant factor.
+            Remedy: Put the unit in both headings, such as area_km2, and remove your own conversion from `columns`.
+    """
     area, swept = _stated(strata, "area", "area"), _stated(tows, "swept_area", "area")
     if "swept_area" not in tows.frame:
         distance, width = (_stated(tows, name, "distance") for name in ("distance", "width"))
