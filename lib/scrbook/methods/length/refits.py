@@ -33,6 +33,13 @@ class Peels(Retrospective):
     chance: float  # the SD of a log revision
 
     def check(self, name: str = "Retrospective pattern") -> Check:
+        """
+        Checks:
+            Retrospective pattern: Under the length model's recommended method, a large Mohn's rho passes if the
+                mean revision is under {REVISION_SDS} times the SD that the intervals imply for a revision.
+                Remedy: Read the hindcast and the table of assumptions, and expect this year's estimate to be
+                revised as much.
+        """
         found = super().check(name)
         revision = np.log1p(self.peels["relative_difference"]).abs().mean()
         if found.status == "pass" or not revision < REVISION_SDS * self.chance:

@@ -99,7 +99,7 @@ class YearClasses(StrengthAnalysis):
         Args:
             modes: The number of modes. The last gathers the older animals.
             settings: Any of first_age, first_ages, distribution, spread, growth_curve, mean_lengths,
-                known_lengths and growth, as docs/recruitment.md explains them.
+                known_lengths and growth, which are the parameters of shrimp_year_class.
         """
         if "length" not in self.survey.frame:
             raise InputError("Only lengths can be split into modes, and these are indices at age.")

@@ -63,7 +63,16 @@ def survey_interval_fault(frame: pd.DataFrame) -> tuple[str, str] | None:
 def age_checks(
     data: Dataset, by: str, ages: Collection[int], *, by_default: bool, most: float = MOST_DROPPED
 ) -> list[Check]:
-    """A plus group among `ages`; and what they leave out, if they are the default. `by` is survey or stock."""
+    """A plus group among `ages`; and what they leave out, if they are the default. `by` is survey or stock.
+
+    Checks:
+        Plus group: Warns if a plus group is among the ages fitted. It holds older year classes too, which hides a
+            weak one.
+            Remedy: Set `ages` to the younger ages.
+        Ages used: Made only if `ages` is unset. Warns if the default ages leave out a third of the records or more;
+            half, for the two stocks of the cod paper.
+            Remedy: Set `ages` to those at which the survey sees a year class well.
+    """
     frame, plus = data.frame, data.plus_groups
     labels = frame[by].astype(str) if by in frame else frame["age"].map(lambda _: "")
     youngest = labels.map(plus).astype(float).fillna(plus.get("", np.inf))
@@ -102,7 +111,14 @@ def age_checks(
 
 
 def limits_checks(model: StrengthModel) -> Iterator[Check]:
-    """The newest class has been seen only at the youngest ages, which are often the noisiest."""
+    """The newest class has been seen only at the youngest ages, which are often the noisiest.
+
+    Checks:
+        Noise by age: With pooled `limits`, warns if error variances by age would make the newest year class's
+            standard error over {_MOST_WIDENING} times as large, with p < {FALSE_ALARMS} in a parametric bootstrap.
+            That class's limits are then too narrow.
+            Remedy: Set `limits` to by_age.
+    """
     if model.limits == "by_age":
         return
     newest, frame = model.relative.index[-1], model.fit.data
@@ -129,6 +145,13 @@ def odd_survey_check(model: StrengthModel, *groups: Columns, from_modes: bool = 
     """The model has no effect of year, so a survey that fished oddly would pass for year classes.
 
     Each of `groups` is a way to divide the records, such as by year, or by survey and year.
+
+    Checks:
+        Odd survey: Looks for a year effect or an outlier. Warns if a year, one survey's year or one index stands
+            out from the scatter of the others (p < {FALSE_ALARMS} for the last year, and for the rest together). It
+            biases the year classes that it saw. With `limits` by_age, an index is judged by the scatter of its own
+            age. From lengths, most of the year's modes must stand out.
+            Remedy: Check those records and their unit, or leave them out with `exclude`.
     """
     name, found = "Odd survey", []
     frame = model.fit.data.assign(residual=model.fit.pearson_residuals)
@@ -187,7 +210,13 @@ def model_checks(model: YearClassModel) -> list[Check]:
 
 
 def _sampling(model: YearClassModel) -> Check:
-    """The newest class on the surveys that were made whenever it was seen; or failing those, the last time."""
+    """The newest class on the surveys that were made whenever it was seen; or failing those, the last time.
+
+    Checks:
+        What was sampled: In `shrimp_year_class`, warns if a survey was missed, or is suddenly all zeros, and
+            without that survey the newest year class moves beyond its 95% limits and by over {LEAST_CHANGE:.0%}.
+            Remedy: Show the result without that survey too, by naming it in `exclude`.
+    """
     sampling, frame = model.sampling, model.records.frame
     newest = model.relative.iloc[-1]
     years = sorted(set(frame.loc[frame["year_class"] == newest.name, "year"]))
@@ -208,6 +237,13 @@ def _given(model: YearClassModel) -> pd.DataFrame:
 
 
 def _zeros(model: YearClassModel) -> Check:
+    """
+    Checks:
+        Zeros: In `shrimp_year_class`, an index of zero is left out, which flatters weak year classes. Warns if
+            filling the zeros in would weaken a class by {LEAST_CHANGE:.0%}, or if a class is lost to them. It also
+            warns if the newest class rests on a zero that was filled in, or if the formula adds a constant.
+            Remedy: Set `zeros` to half_minimum, but remove any zeros that stand for no survey.
+    """
     given, frame = _given(model), model.records.frame
     zeros, replaced = int((given["index"] == 0).sum()), int(frame["was_zero"].sum())
     if not zeros:
@@ -243,6 +279,12 @@ def _zeros(model: YearClassModel) -> Check:
 
 
 def _left_out(model: YearClassModel) -> Check:
+    """
+    Checks:
+        Year classes left out: Warns if `min_observations`, or a rule of your own, leaves a gap within the series of
+            year classes, or drops a third of the indices.
+            Remedy: Lower `min_observations`, or loosen the rule.
+    """
     given, fitted = _given(model), model.records.frame["year_class"]
     seen = given.groupby("year_class").size()
     usual = COUNT_RULE in model._rules
@@ -265,7 +307,14 @@ def _left_out(model: YearClassModel) -> Check:
 
 
 def _links(model: YearClassModel) -> Iterator[Check]:
-    """Surveys that follow one another are tied together only by the classes that both saw."""
+    """Surveys that follow one another are tied together only by the classes that both saw.
+
+    Checks:
+        Surveys linked: Made if no year has every survey. Warns if the level of the late year classes against the
+            early ones has a standard error of a factor of {_WEAKEST_LINK} or more. The long-term trend and mean are
+            that uncertain.
+            Remedy: Set `first_year` to keep to the present surveys.
+    """
     years = model.records.frame.groupby("survey", observed=True)["year"]
     if years.min().max() <= years.max().min():
         return
@@ -292,10 +341,18 @@ def _links(model: YearClassModel) -> Iterator[Check]:
 
 
 def _variances(model: YearClassModel) -> Check:
+    """
+    Checks:
+        Variance model: Fails if an error variance went to zero or did not converge. Warns if a fuller variance
+            model fits better (p < {FALSE_ALARMS}), and moves the newest year class by {LEAST_CHANGE:.0%} or widens
+            its standard error by a fifth. With `limits` by_age, or from lengths, a move under survey_age does not
+            count.
+            Remedy: After a warning, set `variance` to the model that it names. After a failure, set it to common.
+    """
     name, reml = "Variance model", model.reml
     if reml.collapsed or not reml.converged:
         fault = f"went to zero for {listed(reml.collapsed)}" if reml.collapsed else "did not converge"
-        advice = "The errors are unreliable. Set variance to common."
+        advice = "The standard errors are unreliable. Set variance to common."
         return Check(name, "fail", f"The variance {fault}.", advice, see="variances")
     tests = model.variance_models.set_index("variance").astype({"df": float}).fillna({"df": 0})
     chosen, fuller = tests.loc[model.variance], tests.loc[model.variance :]

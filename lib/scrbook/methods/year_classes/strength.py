@@ -43,7 +43,16 @@ class Revisions(Retrospective):
         return float(np.sqrt((self._logs**2).mean()))
 
     def check(self, name: str = "Retrospective pattern") -> Check:
-        """A class that has been seen once or twice is bound to be revised, so a large rho may be only chance."""
+        """A class that has been seen once or twice is bound to be revised, so a large rho may be only chance.
+
+        Checks:
+            Retrospective pattern: For year classes, a large Mohn's rho passes if the newest class's standard errors
+                explain the revisions: their mean is within {_BEYOND_CHANCE} standard errors, and their scatter
+                within {_LARGEST_SCATTER} times what is expected. A mean revision by a factor of over
+                {_NEVER_EXCUSED} is never excused.
+                Remedy: Expect the newest class to be revised as much, and look for a lasting change in catchability
+                or mortality.
+        """
         found, scores = super().check(name), self._logs / self.errors
         if found.status == "pass" or scores.empty or abs(self._logs.mean()) > np.log(_NEVER_EXCUSED):
             return found

@@ -38,7 +38,7 @@ def show_residuals(
     report: Report, models: Mapping[str, Any], kind: str = "Studentized", main: bool = False
 ) -> None:
     caption = (
-        kind + " residuals{}. Dashed lines lie at ±2. Dark dashes mark means, far from zero in an odd survey."
+        f"{kind} residuals{{}}. Dashed lines lie at ±2. Dark dashes mark means, which show any year effect."
     )
     for name, model in models.items():
         against = [
@@ -81,8 +81,9 @@ def show_strength(report: Report, table: pd.DataFrame) -> None:
     report.table(
         table,
         "year_class_strength",
-        "Year-class strength. The index is the antilog of the least-squares (LS) mean. Relative is that over the "
-        "geometric mean of all the classes, with 95% limits that allow for shared errors.",
+        "Year-class strength. The index is the antilog of the least-squares (LS) mean. Relative is the index "
+        "divided by the geometric mean of all the classes, with 95% limits that allow for correlated errors, "
+        "such as year effects.",
         show=["year_class", "observations", "lsmean", "se", "df", "t", "p", "index", *RELATIVE, "note"],
         headings=RELATIVE | {"observations": "Indices"},
         forms=dict.fromkeys(RELATIVE, "ratio"),

@@ -262,4 +262,4 @@ def variances(model: YearClassModel) -> str:
         f"one for {VARIANCES[name]} {'fits better' if p < 0.05 else 'is not clearly better'}, with {p_value(p)}"
         for name, p in tests.items()
     )
-    return f"beside one common variance, {'; '.join(verdicts)}"
+    return f"compared with one common error variance, {'; '.join(verdicts)}"

@@ -22,7 +22,14 @@ def calibration_checks(rct3: Rct3, index: pd.Series, stock: str = "") -> list[Ch
 
 
 def _alignment(index: pd.Series, recruitment: pd.Series) -> list[Check]:
-    """Recruitment is often tabled by the year of entry, and a first mode is easily given the wrong age."""
+    """Recruitment is often tabled by the year of entry, and a first mode is easily given the wrong age.
+
+    Checks:
+        Year classes match: Made if {_LEAST_PAIRS} year classes overlap. Warns if the log index correlates with log
+            recruitment better by {_CLEARLY_BETTER}, and at over 0.5, when one of them is shifted by some years. One
+            of the two may be misdated.
+            Remedy: Check that recruitment is by year class, or set `recruitment_age`. Check the survey's ages too.
+    """
     by_shift = pd.Series(
         {
             shift: index.corr(recruitment.set_axis(recruitment.index - shift), min_periods=_LEAST_PAIRS)
@@ -43,6 +50,12 @@ def _alignment(index: pd.Series, recruitment: pd.Series) -> list[Check]:
 
 
 def _support(rct3: Rct3) -> list[Check]:
+    """
+    Checks:
+        RCT3 regressions: Warns if a year class has no prediction, or had an index of zero; or if regressions on
+            under {_FEW} classes have most of the surveys' weight. Those predictions are unreliable.
+            Remedy: Give a longer recruitment series, or do not use them.
+    """
     if rct3.predictions.empty:
         return []
     parts = rct3.regressions[rct3.regressions["survey"] != MEAN]

@@ -74,6 +74,12 @@ class LaterSeries:
         return table.join(np.exp(self.line.predict(np.log(table["index"]))))
 
     def check(self) -> Check:
+        """
+        Checks:
+            Later series: Warns unless the year-class index correlates positively with the later series at the given
+                `lag`, with p < 0.05 on Bartlett's effective number of years, which allows for autocorrelation.
+                Remedy: Do not use the index to predict that series.
+        """
         found = self.correlations.set_index("lag").loc[self.lag]
         finding = (
             f"At a lag of {self.lag}, the correlation is {found['correlation']:.2f} over {found['years']:.0f} years, "

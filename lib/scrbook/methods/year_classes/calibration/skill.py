@@ -37,6 +37,12 @@ class Hindcast:
         return pd.DataFrame(rows, columns=["cases", "forecasts", "year_classes", *METHODS, "best"])
 
     def check(self, name: str = "Recruitment hindcast") -> Check:
+        """
+        Checks:
+            Recruitment hindcast: Warns if RCT3's past forecasts had a root mean square log error no smaller than
+                that of the past mean, or if none could be tested.
+                Remedy: Do not rely on RCT3 alone.
+        """
         if self.forecasts.empty:
             finding = "No past forecast can be set against the recruitment."
             return Check(name, "warn", finding, "The overlap is too short to judge RCT3's predictions.")

@@ -63,8 +63,9 @@ def show_rct3(report: Report, fits: Mapping[str, Rct3], figure: Figure | None = 
     report.table(
         predictions,
         "rct3_predictions",
-        "RCT3's predictions, which are medians, in the units of the assessment. The internal SE of the logarithm is "
-        "what the regressions imply, and the external one what their disagreement does. The limits use the larger.",
+        "RCT3's predictions, which are medians, in the units of the assessment. The internal SE of the logarithm "
+        "is what the regressions imply, and the external SE is what their disagreement implies. The limits use "
+        "the larger.",
         show=predictions.assign(**dict(zip(_PREDICTED, zip(*rounded, strict=True), strict=True))),
         headings={"internal_se": "Internal SE", "external_se": "External SE"},
         forms={"*": "ices", "internal_se": ".2f", "external_se": ".2f", "series": ".0f"},

@@ -25,7 +25,19 @@ _USE_AGES = (
 
 
 def age_check(modal: ModalAnalysis) -> Check:
-    """Against any known lengths or growth; and by whether a strong class moves on one mode in a year."""
+    """Against any known lengths or growth; and by whether a strong class moves on one mode in a year.
+
+    Checks:
+        Modes are ages: Warns if animals of a known age lie nearer to another mode than to their own. It also warns
+            if a strong year class does not move on one mode in a year: the partial correlation with the next mode a
+            year later must reach {_LEAST_CORRELATION} (and p < 0.05), and the plain one must be {_CLEARLY_HIGHER}
+            higher than two years later. With no known ages, it warns too if there are under {_LEAST_PAIRS} such
+            pairs; if a first mode of age 1 or more is under {_SHORTEST_FIRST} times the step to the second; or if a
+            von Bertalanffy curve through the first three modes takes over {_MOST_EXTRA_YEARS} years more than its
+            age to reach it. A pass without known ages does not prove the ages.
+            Remedy: Give `known_lengths`, or `growth` with the survey's timing. If the modes are misnamed, set
+            `first_age`. If each holds several ages, give indices from aged samples.
+    """
     known = _ages_known(modal)
     if faults := [fault for fit in modal.mixtures for fault in _against_known(modal, fit)]:
         return Check(

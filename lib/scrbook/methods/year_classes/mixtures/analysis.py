@@ -170,7 +170,7 @@ def fit_modes(
     known_lengths: Mapping[str, object] | None = None,
     growth: Sequence[float] = (),
 ) -> ModalAnalysis:
-    """Fit `modes` components to each survey and year of `lengths`. docs/recruitment.md explains the settings."""
+    """Fit `modes` components to each survey and year of `lengths`. shrimp_year_class explains the settings."""
     form, first_ages = Form(modes, distribution, spread or "free", growth_curve), first_ages or {}
     totals = lengths.frame.groupby(["survey", "year"], observed=True)["number"].transform("sum")
     lengths = lengths.drop(totals == 0, NO_ANIMALS)

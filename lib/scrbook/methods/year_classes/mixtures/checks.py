@@ -29,6 +29,11 @@ _NOT_AGES = "its modes overlap, or are not spaced as ages are"
 
 
 def modal_checks(modal: ModalAnalysis) -> list[Check]:
+    """
+    Checks:
+        Modal fits converge: Fails if the mixture of modes did not converge for some survey.
+            Remedy: Use fewer `modes` or a common `spread`, or bound the means with `mean_lengths`.
+    """
     stuck = [fit.samples.name for fit in modal.mixtures if not fit.converged]
     return [
         check(
@@ -59,6 +64,15 @@ def _could_be_ages(modal: ModalAnalysis) -> bool:
 
 
 def _reinterpreted(modal: ModalAnalysis) -> Iterator[Check]:
+    """
+    Checks:
+        Seasons: Warns if a survey's timing changes by over 0.1 of a year. Each season is then fitted as a survey of
+            its own, and only the year classes seen in two seasons link their levels.
+            Remedy: Check the ages in the figure of lengths, and set `first_ages` if they are wrong.
+        Empty years: Warns if a survey caught nothing in some year. That year is left out, as if there had been no
+            survey, which flatters its year classes.
+            Remedy: If no survey was made, remove those records.
+    """
     seasons = [fit.samples for fit in modal.mixtures if fit.samples.name != fit.samples.survey]
     if seasons:
         each = [f"{s.name} ({spans(s.years)}, first mode age {modal.first_ages[s.name]})" for s in seasons]
@@ -78,6 +92,12 @@ def _reinterpreted(modal: ModalAnalysis) -> Iterator[Check]:
 
 
 def _separation(modal: ModalAnalysis) -> Check:
+    """
+    Checks:
+        Modes told apart: Warns if two neighbouring modes are on average under {_LEAST_SEPARATION} SDs apart, or
+            {_LEAST_FROM_OLDER} for the last pair. The split between them then rests on their assumed shapes.
+            Remedy: Use fewer `modes`, or leave those ages out of `ages`.
+    """
     apart = {}
     for fit in modal.mixtures:
         gaps = fit.usual.separation
@@ -102,6 +122,13 @@ def _separation(modal: ModalAnalysis) -> Check:
 
 
 def _spacing(modal: ModalAnalysis) -> Check:
+    """
+    Checks:
+        Modes a year apart: Warns if the growth increment from one age to the next rises by over a quarter, or if a
+            mode holds under {_LEAST_SHARE:.1%} of the animals in every year. A mode too many or too few shifts the
+            ages of the rest.
+            Remedy: Try another number of `modes`, or set `mean_lengths`.
+    """
     odd = []
     for fit in modal.mixtures:
         where = modal._where(fit)
@@ -124,7 +151,13 @@ def _empty(fit: Mixture) -> np.ndarray:
 
 
 def _shrinking(modal: ModalAnalysis) -> Iterator[Check]:
-    """Each year class from one survey to the next. Surveys of unknown timing are followed one by one."""
+    """Each year class from one survey to the next. Surveys of unknown timing are followed one by one.
+
+    Checks:
+        Year classes grow: Warns if a year class's mean length is less than at the survey before. A mode has
+            probably been given the wrong age.
+            Remedy: Look at those years, and set `mean_lengths` or `first_ages`.
+    """
     modes = modal.modes[~modal.modes["plus_group"]]
     timing = modes["survey"].map({fit.samples.name: fit.samples.timing for fit in modal.mixtures})
     modes = modes.assign(
@@ -148,6 +181,13 @@ def _shrinking(modal: ModalAnalysis) -> Iterator[Check]:
 
 
 def _fit(modal: ModalAnalysis) -> Check:
+    """
+    Checks:
+        Fit to the lengths: Warns if the modes put over {_MOST_MISPLACED:.0%} of a year's animals, or
+            {_MOST_BIAS:.0%} of the average year's, in the wrong length class, and that is twice what chance gives;
+            or if a mode's mean is {_MOST_DEPARTURE:.0%} from its usual length.
+            Remedy: Look at those years' lengths. Try another `spread` or `distribution`, or leave the years out.
+    """
     poor, moved = [], []
     for fit, (_, rows) in zip(modal.mixtures, modal.fits.groupby("survey", sort=False), strict=True):
         samples, shares = fit.samples, fit.components.sum(axis=1)
@@ -173,7 +213,13 @@ def _fit(modal: ModalAnalysis) -> Check:
 
 
 def _between_surveys(modal: ModalAnalysis) -> Iterator[Check]:
-    """Two surveys should see their strong classes in the same years, and not a year apart."""
+    """Two surveys should see their strong classes in the same years, and not a year apart.
+
+    Checks:
+        Surveys agree on ages: Warns if two surveys' year classes correlate better by {_CLEARLY_BETTER} when one is
+            shifted by a year. Their first modes are probably of different ages.
+            Remedy: Set `first_ages`.
+    """
     table = logs_by_class(modal.indices.values)
     table = table.reindex(range(table.index.min(), table.index.max() + 1))
     strength = (table - table.mean()).T.groupby("survey").mean().T
@@ -203,7 +249,13 @@ class OtherModes:
     table: pd.DataFrame  # modes, correlation, median_difference, note
 
     def checks(self) -> list[Check]:
-        """A fit whose modes cannot be ages is no rival, and is not judged."""
+        """A fit whose modes cannot be ages is no rival, and is not judged.
+
+        Checks:
+            Number of modes: Warns if, with one mode more or fewer, the log index correlates with this one at under
+                {_LEAST_CORRELATION}. A fit whose modes cannot be ages is not counted.
+                Remedy: Choose `modes` from what is known of growth.
+        """
         rivals = self.table[self.table["note"] == ""].set_index("modes")["correlation"].dropna()
         if rivals.empty:
             return []

@@ -43,7 +43,15 @@ def stock_checks(model: StratifiedModel, refits: bool = True, rct3: Rct3 | None 
 
 
 def _sampling(model: StratifiedModel, rct3: Rct3 | None) -> Check:
-    """The model allows for missing strata. The mean catches that RCT3 reads do not."""
+    """The model allows for missing strata. The mean catches that RCT3 reads do not.
+
+    Checks:
+        What was sampled: In `cod_year_class`, warns if leaving out the strata that were missed, or are suddenly all
+            zeros, moves the newest year class by over its standard error and {LEAST_CHANGE:.0%}; or if filling them
+            in moves an RCT3 forecast by {LEAST_CHANGE:.0%}.
+            Remedy: List those strata in `exclude_strata`. If they were not fished, remove their zeros from the
+            file.
+    """
     sampling, records, newest = model.sampling, model.records, model.relative.iloc[-1]
     years = set(records.loc[records["year_class"] == newest.name, "year"])
     found = sampling.check(
@@ -72,6 +80,12 @@ def _forecasts(rct3: Rct3) -> pd.Series:
 
 
 def _zeros(model: StratifiedModel) -> Check:
+    """
+    Checks:
+        Zeros: In `cod_year_class`, warns if over {_MOST_ZEROS:.0%} of the stratum means are zero, or all those of a
+            year class. The added constant then shapes the result.
+            Remedy: Leave out the poorest strata or ages, with `exclude_strata` or `ages`.
+    """
     zero = model.records["mean_per_tow"] == 0
     never = zero.groupby(model.records["year_class"]).all()
     finding = (
@@ -80,7 +94,7 @@ def _zeros(model: StratifiedModel) -> Check:
     if never.any():
         finding += f" Nothing was caught of the animals born in {spans(never.index[never])}."
     meaning = "The added constant shapes the result there."
-    advice = "Leave the poorest out, with exclude_strata or ages."
+    advice = "Leave out the poorest strata or ages, with exclude_strata or ages."
     return caveat(
         "Zeros",
         zero.mean() <= _MOST_ZEROS and not never.any(),
@@ -92,7 +106,14 @@ def _zeros(model: StratifiedModel) -> Check:
 
 
 def _constant(model: StratifiedModel) -> Check:
-    """Ratios of C + c understate those of C."""
+    """Ratios of C + c understate those of C.
+
+    Checks:
+        Constant: Warns if the constant in ln(C + c) is over {_LARGE_CONSTANT:.0%} of the median catch that is not
+            zero; or over {_SMALL_CONSTANT:.0%}, and auto would move the newest year class by more than its standard
+            error. It draws the year classes towards their mean.
+            Remedy: Set `constant` to auto.
+    """
     share = model.added / model.median_catch
     finding = f"The constant, {model.added:.3g}, is {share:.0%} of the median catch that is not zero."
     if share <= _SMALL_CONSTANT:
@@ -108,7 +129,17 @@ def _constant(model: StratifiedModel) -> Check:
 
 
 def _selection(model: StratifiedModel) -> Iterator[Check]:
-    """What the settings that the user did not give leave out, or pool."""
+    """What the settings that the user did not give leave out, or pool.
+
+    Checks:
+        Strata used: Warns if the paper's strata for this stock leave out a third of the records or more, or if the
+            data lack one of `keep_strata`.
+            Remedy: Set `keep_strata` to the strata that you want.
+        Periods used: Made only with the paper's periods. Warns if they leave out a third of the records, or if
+            their open last one has over {_LONGEST_PERIOD} times the surveys of any other. A change in mortality
+            within a period is taken for one in the year classes.
+            Remedy: Set `periods` to suit your years.
+    """
     stock, survey = model.stock, model.survey
     ours = replace(survey, frame=survey.frame[of_stock(survey.frame, stock.name)])
     ages = set(model.records["age"])
@@ -143,6 +174,14 @@ def _selection(model: StratifiedModel) -> Iterator[Check]:
 
 
 def _estimability(model: StratifiedModel) -> Check:
+    """
+    Checks:
+        Estimable means: Fails if the year classes fall into groups that cannot be compared, as in a biennial
+            survey. Warns if a stratum or period has no data at some age, or the terms are confounded; only the
+            ratios between year classes are then estimable.
+            Remedy: Enter zeros where nothing was caught, or use fewer `periods`. For a biennial survey, fit every
+            second age.
+    """
     name = "Estimable means"
     if len(groups := model.fit.comparable_groups("year_class")) > 1:
         finding, advice = survey_interval_fault(model.records) or (

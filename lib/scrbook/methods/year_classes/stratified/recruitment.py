@@ -168,7 +168,13 @@ def regressions(models: Mapping[str, StratifiedModel], spa: Dataset | None) -> d
 def calibrated(
     tried: Mapping[str, Rct3], models: Mapping[str, StratifiedModel]
 ) -> tuple[dict[str, Rct3], list[Check]]:
-    """The stocks that RCT3 can serve, and the checks. The rest of the report stands without it."""
+    """The stocks that RCT3 can serve, and the checks. The rest of the report stands without it.
+
+    Checks:
+        RCT3 regressions (<stock>): In `cod_year_class`, it also warns if no regression has the three year classes
+            that it needs. The report then goes on without RCT3.
+            Remedy: Give a longer series in `spa`.
+    """
     fits, checks = {}, []
     for name, rct3 in tried.items():
         try:

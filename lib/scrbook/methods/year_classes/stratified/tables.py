@@ -64,9 +64,10 @@ def show_strength(report: Report, table: pd.DataFrame) -> None:
     report.table(
         table,
         "year_class_strength",
-        "Year-class strength, as the least-squares (LS) mean and the standard prediction with its two standard errors, "
-        "on the log scale. The index is that prediction adjusted to a mean, in numbers per tow plus c. Relative is "
-        "the class over the geometric mean of them all, with 95% limits that allow for shared errors.",
+        "Year-class strength, as the least-squares (LS) mean and the standard prediction with its two standard "
+        "errors, on the log scale. The index is that prediction adjusted to a mean, in numbers per tow plus c. "
+        "Relative is the class divided by the geometric mean of them all, with 95% limits that allow for "
+        "correlated errors, such as year effects.",
         show=["stock", *shown] if table["stock"].nunique() > 1 else shown,
         headings={"log_predicted": "Predicted", "se_predicted": "SE of prediction", **RELATIVE},
         forms={**dict.fromkeys([*logs, *RELATIVE], ".2f"), "surveys": ".0f", "index": "ices"},
@@ -82,8 +83,8 @@ def _have(report: Report, models: Models, *factors: str) -> bool:
 
 def show_age_effects(report: Report, models: Models) -> None:
     caption = (
-        "Least-squares means by age{}. Separate fits are at the level of their own year classes; the one fit is "
-        "for a common year class. A mean that is not estimable is not drawn."
+        "Least-squares means by age{}. Separate fits are at the level of their own year classes; the fit to all years "
+        "is for a common year class. A mean that is not estimable is not drawn."
     )
     alt = "Curves of log catch against age, one for each period."
     if _have(report, models, "age"):

@@ -74,7 +74,8 @@ def equation(models: Models) -> str:
     usual = all(set(model.terms) == set(model._usual_terms) for model in models.values())
     said = [
         model_equation("Sinclair and Chouinard (1992)", r"\ln(C + c)", terms, usual),
-        "$C$ is the mean catch per standard tow of one age, in one stratum and year. The constant $c$ lets zeros in.",
+        "$C$ is the mean catch per standard tow of one age, in one stratum and year. The constant $c$ lets zeros "
+        "be fitted.",
         *(words for term, words in _PURPOSES.items() if term in terms),
     ]
     if not any(model._has("year") for model in models.values()):
