@@ -3,6 +3,7 @@
 import pandas as pd
 
 from scrbook.advice import items
+from scrbook.advice.text import basis
 from scrbook.display.canvas import Plot
 from scrbook.display.report import Report
 from scrbook.inputs import Dataset
@@ -25,6 +26,10 @@ def unit(stock: Stock) -> str:
 
 def catch_options(advice: Advice) -> pd.DataFrame:
     return advice.catch_options
+
+
+def forecast_basis(advice: Advice) -> list[str]:
+    return [*advice_text.projection(advice), *basis(advice._shared)]
 
 
 def options_shown(table: pd.DataFrame, advice: Advice) -> pd.DataFrame:

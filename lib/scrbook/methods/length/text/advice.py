@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from scrbook.advice import text as shared_text
 from scrbook.methods.length import Advice, Outlook, Stock
 from scrbook.text.numbers import change, ices, stated, three_figures, with_limits
 from scrbook.text.phrases import listed, spans, under
@@ -40,10 +39,6 @@ def catches(advice: Advice, names: Sequence[str] = ()) -> str:
     rows = advice.catch_options.set_index("scenario")
     options = [f"{ranged(rows.loc[name], 'catch', ' t')} {under(name)}" for name in names or advice.quoted]
     return f"The catch in {advice.option_year} would be {listed(options)}."
-
-
-def forecast_basis(advice: Advice) -> list[str]:
-    return [*projection(advice), *shared_text.basis(advice._shared)]
 
 
 def projection(advice: Advice) -> list[str]:
