@@ -75,7 +75,8 @@ def test_a_stock_of_version_1_2_serves_for_another_year(tmp_path):
     for run, stored in before.items():
         assert contents(results / run / "2014") == stored
         assert "What changed since 2014" in prose(results / run / "2015")
-        assert ("No setting has changed." in prose(results / run / "2015")) == (run != "survey")
+        changed = set(table(results / run / "2015", "changed_settings")["setting"])
+        assert (changed == {"scrbook version"}) == (run != "survey")
     # The MSY rule's catch in the stored catch_options.csv.
     advice, assessed = record(results / "assessment/2015")["advice"], results / "assessment/2015"
     assert advice["last_advice"] == pytest.approx(9151.87)
