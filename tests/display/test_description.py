@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from scrbook import read_catch_totals, read_indices, read_lengths, read_logbooks, read_series
+from scrbook.display.data_record import Input
 from scrbook.display.description import describe_data
 from scrbook.display.report import Report
 
@@ -30,13 +31,17 @@ def read(reader, text, **options):
     return reader("file.csv", **options)
 
 
+def described(inputs, unit=None):
+    return describe_data([Input(each, each, False) for each in inputs], unit)
+
+
 def has(said, *facts):
     return [fact for fact in facts if fact not in said] == []
 
 
 def test_logbooks_have_their_years_fleet_catch_and_losses():
     data = read(read_logbooks, LOGBOOKS, last_year=2005, exclude=["country=Faroes"])
-    said = describe_data([data], "kg")
+    said = described([data], "kg")
     assert has(
         said, "2001–2004 except 2003", "5 records", "3 vessels", "2 countries (Iceland and Norway)", "2 gears"
     )
@@ -44,7 +49,7 @@ def test_logbooks_have_their_years_fleet_catch_and_losses():
     # 2006 was not asked for, and is not counted as a loss.
     assert re.search(r"Of the 6 records.* 1 was left out.*country=Faroes", said)
     assert "Petrel" not in said
-    assert has(describe_data([data]), "2002", "43%")  # with no unit, 3,300 over 7,700
+    assert has(described([data]), "2002", "43%")  # with no unit, 3,300 over 7,700
 
 
 def test_a_confidential_report_gives_no_label_and_no_catch(monkeypatch):
@@ -62,7 +67,7 @@ def test_a_confidential_report_gives_no_label_and_no_catch(monkeypatch):
 
 
 def test_lengths_catches_and_indices_each_have_what_suits_them():
-    said = describe_data(
+    said = described(
         [
             read(read_lengths, "year,10,12,14+\n2001,5,9,2\n2002,4,7,3\n"),
             read(read_catch_totals, "year,catch_t\n2001,0\n2002,1250\n"),
@@ -83,7 +88,14 @@ def test_lengths_catches_and_indices_each_have_what_suits_them():
 def test_a_table_of_ones_own_claims_only_what_its_columns_show():
     rows = "".join(f"{year},{area},30,5\n" for year in range(1990, 2010, 2) for area in ("all", "north"))
     wanted = {"name": "market_samples", "required": ["length", "catch_t"], "labels": ["area"]}
-    said = describe_data([read(read_series, f"year,area,length,catch_t\n{rows}", **wanted)])
+    said = described([read(read_series, f"year,area,length,catch_t\n{rows}", **wanted)])
     assert has(said, "market samples", "10 of the years from 1990 to 2008", "20 records", "2 areas")
     assert not re.search(r" mm| t\b", said)  # the unit is unknown, and the areas overlap
-    assert "2 records" in describe_data([read(read_series, "age,m\n1,0.2\n2,0.3\n", name="m", by="age")])
+    assert "2 records" in described([read(read_series, "age,m\n1,0.2\n2,0.3\n", name="m", by="age")])
+
+
+@pytest.mark.parametrize(("largest", "material"), [(1, False), (50, True)])
+def test_length_classes_that_are_left_out_count_by_their_animals(largest, material):
+    data = read(read_lengths, f"year,10,12,14\n2001,500,400,{largest}\n")
+    used = data.drop(data.frame["length"] > 12, "too long")
+    assert ("too long" in describe_data([Input(data, used, False)])) == material

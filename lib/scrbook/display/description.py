@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_float_dtype, is_integer_dtype, is_numeric_dtype
 
+from scrbook.display.data_record import Input
 from scrbook.inputs import Dataset
 from scrbook.text.numbers import amount, percent, stated
 from scrbook.text.phrases import counted, listed, natural_order, spans
@@ -39,10 +40,11 @@ _MOST_NAMED = 4  # levels of a factor, gaps in the years, and reasons
 _MATERIAL = 0.01  # the share of the records from which those left out are mentioned
 
 
-def describe_data(inputs: Iterable[Dataset], catch_unit: str | None = None, concealed: bool = False) -> str:
+def describe_data(inputs: Iterable[Input], catch_unit: str | None = None, concealed: bool = False) -> str:
     """If the report has `concealed` logbooks, no label or catch is given, since either could be one vessel's."""
     said, years = [], ""
-    for data in inputs:
+    for each in inputs:
+        data = each.used
         frame, subject, contents = data.frame, _subject(data), _contents(data, concealed)
         if "year" not in frame or frame["year"].isna().all():
             said.append(f"{subject} comprise {contents or counted(len(frame), 'record')}.")
@@ -54,7 +56,7 @@ def describe_data(inputs: Iterable[Dataset], catch_unit: str | None = None, conc
             span = "the same years" if years == before and frame["year"].nunique() > 1 else years
             said.append(f"{subject} cover {span}{f', and comprise {contents}' if contents else ''}.")
             said.append("" if concealed else _catch(data, catch_unit))
-        said.append(_left_out(data))
+        said.append(_left_out(each.read, data))
     return " ".join(filter(None, said))
 
 
@@ -144,16 +146,20 @@ def _catch(data: Dataset, unit: str | None) -> str:
     return f"{subject} ranged from {low} to {high}{'' if last in (least, most) else f', and was {latest}'}."
 
 
-def _left_out(data: Dataset) -> str:
+def _left_out(read: Dataset, data: Dataset) -> str:
     """The years before the first or after the last were not asked for, and are no loss."""
     lost = {
         why: count for why, count in data.dropped.items() if not re.fullmatch("(before|after) [0-9]{4}", why)
     }
-    reasons, total = (
-        sorted(((count, why) for why, count in lost.items() if count), reverse=True),
-        sum(lost.values()),
-    )
-    if not total or total < _MATERIAL * (whole := total + len(data.frame)):
+    whole = sum(lost.values()) + len(data.frame)
+    if data.length_edges and "number" in read.frame and "number" in data.frame:
+        animals = read.frame["number"].sum()
+        if (
+            abs(data.frame["number"].sum() - animals) < _MATERIAL * animals
+        ):  # those classes were all but empty
+            lost = {why: count for why, count in lost.items() if why in read.dropped}
+    reasons = sorted(((count, why) for why, count in lost.items() if count), reverse=True)
+    if not (total := sum(lost.values())) or total < _MATERIAL * whole:
         return ""
     which = "read" if whole == data.records_read else "for the years chosen"
     lead = f"Of the {whole:,} records {which}, {counted(total, 'was', 'were')} left out"

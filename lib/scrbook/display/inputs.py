@@ -17,6 +17,7 @@ from scrbook.inputs import Dataset, check_rules
 from scrbook.inputs.dataset import Reading
 from scrbook.text import markup
 from scrbook.text.manuscript import Manuscript
+from scrbook.text.phrases import listed
 
 # The parameters that say how any input is read, and how the data are.
 _READING_ANY = ("columns", "include", "strict")
@@ -71,10 +72,13 @@ class InputSections(ConfidentialDocument):
         self._rule_checks()  # a rule that matches nothing need not wait for the analysis
         inputs = list(self._inputs.values())
         unit, concealed = self._settings.values.get("catch_unit"), self._concealment is not None
-        described = [each.used for each in inputs if not each.supporting or each.read.name in SUBJECTS]
+        described = [each for each in inputs if not each.supporting or each.read.name in SUBJECTS]
         if said := describe_data(described, unit, concealed):
             self._emit(f"<p>{markup.escape(said)}{markup.place_to_cite('records')}</p>", said)
-        self.text(*(f'Some of the data come from the analysis "{name}".' for name in self._settings.sources))
+        if sources := [f'"{name}"' for name in self._settings.sources]:
+            self.text(
+                f"Some of the data come from the {'analyses' if sources[1:] else 'analysis'} {listed(sources)}."
+            )
         files = pd.concat([each.files() for each in inputs])
         self.table(files, "input_files", "The files, and how they were read.", printed=True, supplement=True)
         self.text(*(note for each in inputs for note in each.notes), supplement=True)
