@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from logbooks import simulate
-from processes import compared, fastest, fit, rows
+from processes import compared, fit, rows
 
 
 def measure() -> list[dict]:
@@ -20,9 +20,7 @@ def measure() -> list[dict]:
         simulate(100_000, 3900).to_parquet(wide)
         ours, table = fit("scrbook_gamma", small), []
         for peer, repeats in (("glum", 7), ("R glm", 1), ("statsmodels", 1)):
-            table += compared(
-                "Gamma, 100,000 records, 300 vessels", peer, ours, fastest(peer, small, repeats)
-            )
+            table += compared("Gamma, 100,000 records, 300 vessels", peer, ours, fit(peer, small, repeats))
         table += rows(
             "Gamma, 1,000,000 records, 300 vessels",
             "a tenth of the records",
@@ -37,5 +35,5 @@ def measure() -> list[dict]:
             ("Log-linear", "scrbook_normal", "pyfixest"),
         ):
             work = f"{model}, 1,000,000 records, 1,000 vessels"
-            table += compared(work, peer, fit(library, large), fastest(peer, large))
+            table += compared(work, peer, fit(library, large), fit(peer, large))
         return table

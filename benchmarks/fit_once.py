@@ -1,4 +1,4 @@
-"""One library's fit to one file, in a process of its own: prints its time, memory and year effects as JSON.
+"""One library's fit to one file, in a process of its own: prints its CPU time, memory and year effects as JSON.
 
 python benchmarks/fit_once.py LIBRARY FILE.parquet REPEATS
 """
@@ -99,9 +99,9 @@ if __name__ == "__main__":
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, seconds, peak = megabytes("VmRSS"), [], None
     for _ in range(int(sys.argv[3])):
-        began = time.perf_counter()
+        began = time.process_time()
         estimates, errors = fit(frame)
-        seconds.append(time.perf_counter() - began)
+        seconds.append(time.process_time() - began)
         peak = peak or megabytes("VmHWM")
     found = {"seconds": statistics.median(seconds), "peak": peak, "added": peak - before}
     print(json.dumps(found | {"estimates": list(estimates), "errors": list(errors)}))

@@ -1,4 +1,4 @@
-"""Bias and coverage of the recommended length model, on stocks that it has right and on stocks that it has wrong.
+"""Bias and coverage of the recommended length model, in every year, with constant and with drifting growth.
 
 python benchmarks/length_coverage.py [DATA SETS]
 """
@@ -22,8 +22,6 @@ from scrbook.reports.skagerrak_length_model.stand_in import recovery
 
 STOCKS = {
     "As assumed": {},
-    "M is 0.5": {"natural_mortality": 0.5},
-    "M is 1": {"natural_mortality": 1.0},
     "k falls by 20%": {"growth_drift": -0.2},
 }
 

@@ -1,11 +1,10 @@
-"""The paper's length model on the real Skagerrak data: its checks, its agreement with others, and the open choices.
+"""The paper's length model on the real Skagerrak data: its checks, and its agreement with others.
 
 SCRBOOK_SHARED=FOLDER python benchmarks/length_real.py
 """
 
 import os
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,19 +12,14 @@ import pandas as pd
 
 from scrbook.checks import Check
 from scrbook.inputs import read_catch_totals, read_lengths
-from scrbook.methods.length import Choices, LengthModel, Observations, Stock, observe
-from scrbook.methods.length.fit import LengthFit, fit_lengths
-from scrbook.methods.length.refits import JITTER_SD, SAME_OPTIMUM, peel, peeler, shift
-from scrbook.methods.length.start import with_best_growth
+from scrbook.methods.length import Choices, LengthModel, Observations, observe
+from scrbook.methods.length.advice import hindcast_of
+from scrbook.methods.length.refits import peel, peeler
 from scrbook.reports.skagerrak_length_model.paper import table1
 
 # The catch samples changed in 2006, and the survey changed season in 2004 and 2006.
 BREAKS = {"selectivity_breaks": [2006], "catchability_breaks": [2004, 2006]}
-SETTINGS = {
-    "defaults": Choices(),
-    "breaks": Choices(**BREAKS),
-    "breaks and correlated catch errors": Choices(**BREAKS, catch_correlation="neighbour"),
-}
+SETTINGS = {"defaults": Choices(), "breaks": Choices(**BREAKS)}
 
 
 def real_file(name: str) -> Path:
@@ -57,39 +51,28 @@ def agreement(ours: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def returning_starts(fit: LengthFit, sd: float, scan: bool) -> int:
-    """How many of 100 jittered starts come back, with and without the scan over k."""
-    starts = fit.point.x + np.random.default_rng(1).normal(0, sd, (100, len(fit.point.x)))
-    ends = (fit.restarted(with_best_growth(fit.likelihood, x) if scan else x) for x in starts)
-    return sum(abs(end.nll - fit.nll) < SAME_OPTIMUM for end in ends)
-
-
 def every_check(model: LengthModel) -> list[Check]:
-    """Those of a whole report: of the fit, of five peels and of the profile over M."""
-    peeled = peel(model.fit, 5, peeler(model.fit, model.data.peeled))
-    found = [
-        each.check(f"Retrospective pattern ({name})")
-        for name, each in zip(("SSB", "Fbar"), peeled.values(), strict=True)
+    """Those of a whole report: of the fit, of the profile over M, and of five peels and their forecasts."""
+    earlier = peeler(model.fit, model.data.peeled)
+    found = [*model.fit_checks(), *model.profile_checks()]
+    found += [
+        each.check(f"Retrospective pattern ({name})") for name, each in peel(model.fit, 5, earlier).items()
     ]
-    return [*model.fit_checks(), *found, *model.profile_checks()]
+    return found if model.failures else [*found, hindcast_of(model.advice(), earlier, 5).check("")]
+
+
+def show(checks: list[Check]) -> None:
+    """The warnings and failures, and what the checks of the last years found."""
+    for check in checks:
+        if check.status != "pass" or check.name.startswith(("Retrospective", "Hindcast", "Rising")):
+            print(f"    {check.status}: {check.name}. {check.finding}", flush=True)
 
 
 def main(data: Observations) -> None:
     for label, choices in SETTINGS.items():
         model = LengthModel(data, choices=choices)
-        print(f"\n== {label}: k = {model.fit.state['k']:.3f}")
-        for check in every_check(model):
-            print(f"{check.status}: {check.name}. {check.finding}")
-        mature = fit_lengths(replace(model.fit.model, stock=Stock(maturity=(0, 0, 1))))
-        knife_edge = pd.DataFrame(
-            [{"choice": "maturity = 0,0,1", **shift(mature, model.fit), "note": mature.fault}]
-        )
-        for table in (agreement(model.fit.series), pd.concat([model.sensitivity, knife_edge]), model.profile):
-            print(table.round(2).to_string(index=False))
-    fit = LengthModel(data).fit
-    for sd in (JITTER_SD, 2 * JITTER_SD):
-        counts = [returning_starts(fit, sd, scan) for scan in (True, False)]
-        print(f"Jitter of SD {sd}: {counts[0]} of 100 return; {counts[1]} without the scan over k")
+        print(f"{label}:\n{agreement(model.fit.series).round(2).to_string(index=False)}")
+        show(every_check(model))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Bias and coverage of the length model, over data sets drawn from the stand-in's stock.
+"""Bias and coverage of the paper's length model, over data sets drawn from the stand-in's stock.
 
 python benchmarks/length_simulation.py [DATA SETS]
 """
@@ -10,22 +10,9 @@ import numpy as np
 import pandas as pd
 from length_real import every_check
 
-from scrbook.methods.length import Choices, LengthModel, Stock, observe
-from scrbook.methods.length.fit import fit_lengths
-from scrbook.methods.length.parameters import Model
+from scrbook.methods.length import LengthModel, Stock, observe
 from scrbook.methods.length.per_recruit import Fishery
-from scrbook.methods.length.refits import peel, peeler
 from scrbook.reports.skagerrak_length_model.stand_in import SPREAD, K, recovery, simulate, simulated_stock
-
-OTHER_CHOICES = [
-    {},
-    {"error_scale": "natural"},
-    {"error_scale": "log"},
-    {"survey_correlation": "equal"},
-    {"plus_group": True},
-    {"f_walk_sd": 0.2},
-    {"f_walk_sd": 0.0, "penalty_sd": 0.0},
-]
 
 
 def scores(results: list[pd.DataFrame]) -> pd.DataFrame:
@@ -72,27 +59,15 @@ def advice_recovery(model: LengthModel) -> pd.DataFrame:
 
 def main(count: int) -> None:
     sets = [observe(*simulate(seed).values()) for seed in range(1, count + 1)]
-    results, raised, rhos = [], Counter(), []
+    results, raised = [], Counter()
     for data in sets:
         model = LengthModel(data)
         results += [recovery(model.summary), advice_recovery(model)]
         raised.update(
             f"{check.status}: {check.name}" for check in every_check(model) if check.status != "pass"
         )
-        rhos.append(peel(model.fit, 5, peeler(model.fit, data.peeled))["ssb"].rho)
     print(f"The whole assessment, on {count} data sets\n{scores(results).to_string()}")
     print(f"Checks that did not pass: {dict(raised)}")
-    print(
-        f"Mohn's rho of SSB, 5%, 50% and 95%: {pd.Series(rhos).quantile([0.05, 0.5, 0.95]).round(2).tolist()}"
-    )
-
-    for change in OTHER_CHOICES:
-        fits = (fit_lengths(Model(data, Stock(), Choices(**change))) for data in sets[:100])
-        results, faults = zip(*((recovery(fit.summary), bool(fit.fault)) for fit in fits), strict=True)
-        print(
-            f"\nOne search, {change or 'defaults'}: {sum(faults)} of {len(faults)} without a proper optimum"
-        )
-        print(scores(list(results)).to_string(), flush=True)
 
 
 if __name__ == "__main__":

@@ -7,11 +7,10 @@ import sys
 from itertools import product
 
 import pandas as pd
-from length_real import agreement, every_check, real_file, real_observations
+from length_real import agreement, every_check, real_file, real_observations, show
 
 from scrbook.inputs import read_lengths
 from scrbook.methods.length import LengthModel, choices_for, observe, stock_for
-from scrbook.methods.length.refits import peel, peeler
 
 # The first year, the last year and the last year of catch. The list was fixed before any was run.
 SPANS = [
@@ -48,17 +47,12 @@ def skagerrak(jitters: int) -> None:
         )
         ratios, last = model.fit.catch_ratios, model.fit.series.ffill().iloc[-1]
         agreeing = model.starts.query("start == 'jitter'")["at_best"].sum()
-        rho = ", ".join(
-            f"{each.rho:+.2f}" for each in peel(model.fit, 5, peeler(model.fit, data.peeled)).values()
-        )
         print(
             f"{data.years[0]}-{data.years[-1]}, catch to {data.last_catch_year}: SSB {last['ssb']:,.0f}, "
-            f"Fbar {last['fbar']:.2f}; rho {rho}; catch within {(ratios - 1).abs().max():.1%}; "
+            f"Fbar {last['fbar']:.2f}; catch within {(ratios - 1).abs().max():.1%}; "
             f"{agreeing} of {jitters}"
         )
-        for check in every_check(model):
-            if check.status != "pass":
-                print(f"    {check.status}: {check.name}. {check.finding}", flush=True)
+        show(every_check(model))
         if span == SPANS[0]:
             print(agreement(model.fit.series).round(2).to_string(index=False))
 

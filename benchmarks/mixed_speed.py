@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from logbooks import simulate_mixed
-from processes import compared, fastest, fit
+from processes import compared, fit
 
 
 def measure() -> list[dict]:
@@ -18,6 +18,6 @@ def measure() -> list[dict]:
                 # Over some seconds, as the peer's one fit is, so that a slow spell does not decide it.
                 ours = fit(f"scrbook_mixed_{family}", file, repeats=41)
                 work = f"Mixed {family.title()}, {records:,} records, 300 vessels"
-                table += compared(work, "glmmTMB", ours, fastest(f"R {family}", file))
-                table += compared(work, "glmmTMB with sparseX", ours, fastest(f"R {family} sparse", file))
+                table += compared(work, "glmmTMB", ours, fit(f"R {family}", file))
+                table += compared(work, "glmmTMB with sparseX", ours, fit(f"R {family} sparse", file))
     return table

@@ -1,4 +1,4 @@
-"""Open a report's panel as JupyterLab would, change one control to and fro, and print a redraw's median seconds.
+"""Open a report's panel as JupyterLab would, change one control to and fro, and print a redraw's median CPU seconds.
 
 python benchmarks/panel_once.py REPORT CONTROL [-p NAME VALUE]...
 """
@@ -37,9 +37,9 @@ if __name__ == "__main__":
     shown = opened(report, [words[i + 1 : i + 3] for i in range(0, len(words), 3)])
     box, taken = shown.controls[control].inputs[-1], []
     for _ in range(REDRAWS):
-        began = time.perf_counter()
+        began = time.process_time()
         box.value = not box.value
-        taken.append(time.perf_counter() - began)
+        taken.append(time.process_time() - began)
         assert "cannot be fitted" not in shown.words.value, shown.words.value
         box.value = not box.value  # back to the base, which needs no fit and so is not timed
     print(statistics.median(taken))

@@ -1,4 +1,4 @@
-"""Whole commands, drafts and the panel. docs/performance.md gives the method.
+"""The CPU time of whole commands, drafts and the panel. docs/evidence/performance.md gives the method.
 
 python benchmarks/report_speed.py [--rounds N] [commands] [drafts] [large] [panel] [lengths] [chain]
 """
@@ -9,7 +9,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -61,6 +60,11 @@ def options(**parameters) -> list[str]:
     return [word for name, value in parameters.items() for word in ("-p", name, str(value))]
 
 
+def children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 class Bench:
     """Runs commands in one folder, and remembers what each took."""
 
@@ -70,8 +74,8 @@ class Bench:
         self.megabytes: dict[tuple[str, ...], float] = {}
 
     def once(self, *words: str) -> None:
-        """The memory is that of the runner and its kernel together."""
-        began, peak = time.perf_counter(), 0
+        """The time and the memory are those of the runner and its kernels together."""
+        began, peak = children_seconds(), 0
         with tempfile.TemporaryFile() as said:
             command = [sys.executable, "-m", *words]
             process = psutil.Popen(command, cwd=self.folder, env=ENVIRONMENT, stdout=said, stderr=said)
@@ -82,7 +86,7 @@ class Bench:
                     process.wait(0.1)
             said.seek(0)
             assert process.wait() == 0, said.read().decode()
-        self.taken.setdefault(words, []).append(time.perf_counter() - began)
+        self.taken.setdefault(words, []).append(children_seconds() - began)
         self.megabytes[words] = peak / 2**20
 
     def seconds(self, *commands: tuple[str, ...], rounds: int = 0) -> list[float]:
@@ -116,14 +120,14 @@ def commands(bench: Bench) -> Iterator[Row]:
         ("papermill", "plain.ipynb", "out.ipynb"), ("nbconvert", "--to", "html", "out.ipynb"), *work.values()
     )
     for name, taken in zip(work, ours, strict=True):
-        yield f"scrbook {name}", "the baseline", "seconds", taken, executing + converting
+        yield f"scrbook {name}", "the baseline", "CPU seconds", taken, executing + converting
 
 
 def drafts(bench: Bench) -> Iterator[Row]:
     for name, parameters in real_data().items():
         full = report(name, "real", **parameters)
         (whole,), (draft,) = bench.seconds(full, rounds=1), bench.seconds((*full, "--draft"))
-        yield f"{name}, draft on real data", "its full run", "seconds", draft, whole
+        yield f"{name}, draft on real data", "its full run", "CPU seconds", draft, whole
 
 
 def large(bench: Bench) -> Iterator[Row]:
@@ -134,7 +138,7 @@ def large(bench: Bench) -> Iterator[Row]:
             seconds = bench.seconds(*pair, rounds=1)
             pages = [next((bench.folder / out / name).glob("*/report.html")) for out in (method, "reports")]
             figures = {
-                "seconds": seconds,
+                "CPU seconds": seconds,
                 "MB, all processes": [bench.megabytes[each] for each in pair],
                 "MB of HTML": [page.stat().st_size / 2**20 for page in pages],
             }
@@ -155,14 +159,20 @@ def panel(bench: Bench) -> Iterator[Row]:
             *options(data=hauls),
         ]
         redraw = subprocess.run(command, cwd=bench.folder, env=ENVIRONMENT, capture_output=True, check=True)
-        yield f"{name}, a redraw on 100,000 records", "its full run", "seconds", float(redraw.stdout), full
+        yield (
+            f"{name}, a redraw on 100,000 records",
+            "its full run",
+            "CPU seconds",
+            float(redraw.stdout),
+            full,
+        )
 
 
 def lengths(bench: Bench) -> Iterator[Row]:
     if real := real_data():
         survey, name = real["skagerrak_length_model"]["survey_data"], "shrimp_year_class"
         ours, default = bench.seconds(report(name, "lengths", length_data=survey), report(name))
-        yield f"{name}, 41 years of real lengths", "its default report", "seconds", ours, default
+        yield f"{name}, 41 years of real lengths", "its default report", "CPU seconds", ours, default
 
 
 def chain(bench: Bench) -> Iterator[Row]:
@@ -181,21 +191,9 @@ def chain(bench: Bench) -> Iterator[Row]:
         "--follow",
         "--draft",
     )
-    in_turn, together, drafted = bench.seconds((*whole, "--jobs", "1"), whole, (*what_if, "--force", *config))
-    yield (
-        "The worked stock, from tows to its page",
-        "its runs one after another",
-        "seconds",
-        together,
-        in_turn,
-    )
-    yield (
-        "A what-if on its survey, drafted through to the catch options",
-        "that chain",
-        "seconds",
-        drafted,
-        together,
-    )
+    taken, drafted = bench.seconds(whole, (*what_if, "--force", *config))
+    work = "A what-if on the worked stock's survey, drafted through to the catch options"
+    yield work, "the whole stock, from tows to its page", "CPU seconds", drafted, taken
 
 
 PARTS = {part.__name__: part for part in (commands, drafts, large, panel, lengths, chain)}

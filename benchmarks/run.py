@@ -1,4 +1,4 @@
-"""All the benchmarks of speed, or those named, as a Markdown table. docs/performance.md gives the method.
+"""All the benchmarks of speed, or those named, as a Markdown table. docs/evidence/performance.md gives the method.
 
 python benchmarks/run.py [factor_speed] [mixed_speed] ...
 """

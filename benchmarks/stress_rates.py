@@ -180,7 +180,7 @@ def greenland(
 
 
 SMALL = {"records": 300, "vessels": 3, "years": 5}
-MOVING = ("Independent records", "Comparable years")  # a season may move so far that no month links its year
+UNMODELLED = "Independent records"
 ROWS = [
     flemish("Sound: 300 records, 3 vessels, 5 years", partial(sound, **SMALL)),
     flemish("Sound: 1,500 records, a year missing", a_year_missing),
@@ -191,18 +191,18 @@ ROWS = [
     flemish("Depleted areas are abandoned", abandoned_areas, "What was sampled"),
     flemish("The areas' trends differ", trends_differ, "Area-by-year"),
     flemish("The season moves, and months are alike in all years", partial(levels_come_and_go, sd=0)),
-    flemish("The season moves, and months differ by year", levels_come_and_go, *MOVING),
-    flemish("The same, with an SD of 0.1", partial(levels_come_and_go, sd=0.1), *MOVING),
-    flemish("The same, in 300 records", partial(levels_come_and_go, **SMALL), *MOVING),
+    flemish("The season moves, and months differ by year", levels_come_and_go, UNMODELLED),
+    flemish("The same, with an SD of 0.1", partial(levels_come_and_go, sd=0.1), UNMODELLED),
+    flemish("The same, in 300 records", partial(levels_come_and_go, **SMALL), UNMODELLED),
     flemish(
         "All months are fished, and differ by year",
         all_months_differ,
-        "Independent records",
+        UNMODELLED,
     ),
     flemish(
         "Gears come and go, and differ by year",
         partial(levels_come_and_go, factor="gear"),
-        *MOVING,
+        UNMODELLED,
     ),
     flemish(
         "Areas come and go, and differ by year",
@@ -211,15 +211,15 @@ ROWS = [
         "What was sampled",
     ),
     flemish("An area is suddenly all zeros", an_area_all_zeros, "What was sampled"),
-    flemish("Trips, and no vessel column", trips_and_no_vessel, "Independent records"),
+    flemish("Trips, and no vessel column", trips_and_no_vessel, UNMODELLED),
     flemish("One vessel's last effort is in minutes", effort_in_minutes, "Plausible catch rates"),
     flemish("False zeros begin abruptly", false_zeros, "Sudden zeros"),
     flemish("New Year splits the season", winter_season, "Fishing year"),
-    flemish("`paper`: vessels have good and bad years", sound, "Independent records", method="paper"),
+    flemish("`paper`: vessels have good and bad years", sound, UNMODELLED, method="paper"),
     flemish(
         "`paper`: the season moves, and months differ by year",
         levels_come_and_go,
-        *MOVING,
+        UNMODELLED,
         method="paper",
     ),
     flemish("`paper`: more zeros each year", more_zeros_each_year, "Zeros left out", method="paper"),
@@ -234,6 +234,7 @@ ROWS = [
         "70% of the last year's hauls are unsorted", partial(unsorted_hauls, share=0.7), "Size categories"
     ),
     greenland("Depleted areas are abandoned", abandoned_areas, "What was sampled"),
-    greenland("The season moves, and months differ by year", levels_come_and_go, *MOVING),
-    greenland("Trips, and no vessel column", trips_and_no_vessel, "Independent records"),
+    greenland("The season moves, and months differ by year", levels_come_and_go, UNMODELLED),
+    greenland("Trips, and no vessel column", trips_and_no_vessel, UNMODELLED),
+    greenland("`paper`: vessels have good and bad years", sound, UNMODELLED, method="paper"),
 ]
