@@ -23,7 +23,7 @@ def plot_sampling(survey: SurveyIndex) -> Plot:
 def plot_exploitation(survey: SurveyIndex) -> Plot:
     """The fishery's catch over the index."""
     ratios = survey.status.set_index("year")["exploitation"].dropna()
-    return plots.series({"Exploitation index": ratios}, "Year", "Catch over survey biomass")
+    return plots.series({"Exploitation index": ratios}, "Year", "Catch / survey biomass")
 
 
 def _panels(table: pd.DataFrame, ylabel: str) -> tuple[Plot, list[tuple[Axes, pd.DataFrame]]]:

@@ -35,7 +35,7 @@ def growth(model: LengthModel) -> Plot:
 
 def patterns_at_age(model: LengthModel) -> Plot:
     figure, panels = canvas.new_panels(2, "Age", height=2.4)
-    titles = {"selectivity": "Selectivity (F at age over Fbar)", "catchability": "Survey catchability"}
+    titles = {"selectivity": "Selectivity (F at age / Fbar)", "catchability": "Survey catchability"}
     for axes, (name, title) in zip(panels, titles.items(), strict=True):
         periods = zip(model.fit.model.period_starts[name], model.fit.state[name], strict=True)
         plots.draw_series(
@@ -66,7 +66,7 @@ def selectivity_at_length(model: LengthModel) -> Plot:
     for row, dash in zip(model.fit.state["selectivity"], cycle(_DASHES), strict=False):
         right.plot(stock.age_range, row, f"o{dash}", color=COLOURS["catch"])
     left.set_title("Share selected", loc="left")
-    right.set_title("F at age over Fbar", loc="left")
+    right.set_title("F at age / Fbar", loc="left")
     for axes, label in ((left, LENGTH), (right, "Age")):
         axes.set_xlabel(label)
         canvas.whole_ticks(axes, 8)

@@ -33,8 +33,8 @@ def age_check(modal: ModalAnalysis) -> Check:
             year later must reach {_LEAST_CORRELATION} (and p < 0.05), and the plain one must be {_CLEARLY_HIGHER}
             higher than two years later. With no known ages, it warns too if there are under {_LEAST_PAIRS} such
             pairs; if a first mode of age 1 or more is under {_SHORTEST_FIRST} times the step to the second; or if a
-            von Bertalanffy curve through the first three modes takes over {_MOST_EXTRA_YEARS} years more than its
-            age to reach it. A pass without known ages does not prove the ages.
+            von Bertalanffy curve through the first three modes reaches a first mode of age 0 or 1 over
+            {_MOST_EXTRA_YEARS} years late. A pass without known ages does not prove the ages.
             Remedy: Give `known_lengths`, or `growth` with the survey's timing. If the modes are misnamed, set
             `first_age`. If each holds several ages, give indices from aged samples.
     """
