@@ -157,7 +157,6 @@ def _explains(entry: Named, check: Named) -> bool:
     return alike(entry.name, check.name)
 
 
-@cache
 def faults() -> list[str]:
     """Each check that has no entry, each entry that has no check, and each entry that has no remedy."""
     found = {

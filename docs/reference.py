@@ -264,5 +264,6 @@ if __name__ == "__main__":
         FOLDER.mkdir(exist_ok=True)
         for file, text in pages().items():
             (FOLDER / file).write_text(text, encoding="utf-8", newline="\n")
-    print(*faults(), sep="\n")
-    sys.exit(bool(faults()))
+    if found := faults():
+        print(*found, sep="\n")
+        sys.exit(1)

@@ -65,7 +65,7 @@ def test_all_that_is_imported_is_declared(folders, extras):
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
         sources += ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
     imported = {name.partition(".")[0] for source in sources for name in imports_in(source)}
-    ours = {"scrbook", *(path.stem for path in (ROOT / "tests").iterdir())}
+    ours = {"scrbook", *(path.stem for path in [*(ROOT / "tests").iterdir(), *ROOT.glob("docs/*.py")])}
     homes = packages_distributions()
     others = imported - ours - sys.stdlib_module_names
     assert "numpy" in others

@@ -10,6 +10,7 @@ import pytest
 from lxml import html
 from PIL import Image
 
+from check_entries import alike, entries
 from scrbook.bundled import REPORTS
 from scrbook.text.elements import drop, with_class, words_of
 from scrbook.text.manuscript import declared_names
@@ -60,6 +61,8 @@ def test_a_report_has_its_sections_in_order_and_no_loose_ends(pack, name):
     assert sections[-2:] == ["References", "Supplement"]
     assert not re.findall(r"\bnan\b|\bNaN\b|\bNone\b(?! of)|np\.|\$|\{\w+\}", prose(folder))
     assert "fail" not in {check["status"] for check in record(folder)["checks"]}
+    names = [check["name"] for check in record(folder)["checks"]]
+    assert [each for each in names if not any(alike(entry.name, each) for entry in entries())] == []
     for file in ("report.html", "run.json", "notebook.ipynb"):
         assert str(ROOT) not in (folder / file).read_text(encoding="utf-8"), file
 
