@@ -131,6 +131,8 @@ def checks_page() -> Iterator[str]:
         for name, alike in groupby(sorted(found[group], key=lambda e: e.name.casefold()), lambda e: e.name):
             yield f"### {plain(name)}"
             yield from (plain(each.words).replace(" Remedy: ", "\n**Remedy:** ") for each in alike)
+            if others := [each for each in found if each != group and name in (e.name for e in found[each])]:
+                yield f"This name also has an entry under {contents(others)}."
 
 
 def call(name: str, value: Any) -> str:
@@ -223,8 +225,7 @@ def commands_page() -> Iterator[str]:
     (commands,) = (each for each in parser._actions if isinstance(each, argparse._SubParsersAction))
     yield "# Commands"
     yield MADE.format("the help in `lib/scrbook/cli.py`")
-    yield "`scrbook --version` prints the version."
-    yield from (plain(parser.description), plain(parser.epilog))
+    yield from (plain(parser.description), plain(parser.epilog), "`scrbook --version` prints the version.")
     for name, command in commands.choices.items():
         taken = [each for each in command._actions if each.dest != "help"]
         taken.sort(key=lambda each: bool(each.option_strings))
