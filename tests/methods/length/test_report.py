@@ -1,5 +1,7 @@
 """The notebook, run as a user runs it."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -44,7 +46,11 @@ def own(once, recent):
             "reference_points": "Blim=9000,Fmsy=0.5",
             "exclude": "survey_data.year=2010",
         }
-        run(out, method="recommended", **files, **given, **QUICK)
+        text = out.with_name("length_text.md")
+        text.write_text(
+            "# Discussion\n\nOur doubts on M are in {{table:catch_options_by_m}}.\n", encoding="utf-8"
+        )
+        run(out, method="recommended", text=text, **files, **given, **QUICK)
 
     return newest(once("length_recommended", make) / NAME)
 
@@ -63,6 +69,12 @@ def test_both_methods_write_the_same_tables_and_columns(default, own):
         assert set(table(default, name)) - {"origin"} == set(table(own, name))
     assert table(own, "catch_options")[["catch_upper", "p_below_blim"]].notna().all(axis=None)
     assert 2010 not in table(own, "survey_biomass")["year"].tolist()
+
+
+def test_an_earlier_text_cites_the_table_that_took_the_place_of_its_own(own):
+    page = (own / "report.html").read_text(encoding="utf-8")
+    assert re.search(r'Our doubts on M are in\s+<a[^>]*href="#table_assumptions"', page)
+    assert len(table(own, "catch_options_by_m"))
 
 
 def test_each_method_describes_only_what_was_run(default, own):
