@@ -74,11 +74,14 @@ def test_every_command_serves_it(scrbook, tmp_path):
     assert table(newest(tmp_path / "reports/toy_weights"), "mean")["grams"].tolist() == [30]
 
 
+def without_docstrings(path):
+    """The reference is made from those, and may say which report a check belongs to."""
+    return re.sub(r'(?ms)^ *""".*?"""$', "", path.read_text(encoding="utf-8"))
+
+
 @pytest.mark.parametrize("name", REPORTS)
 def test_outside_its_folder_only_the_compatibility_module_names_a_report(name):
     files = [path for path in (ROOT / "lib").rglob("*.*") if path.suffix != ".pyc" and name not in path.parts]
     # Several reports may take the worked stock's simulated data, which lie in the survey's folder.
-    naming = [
-        path for path in files if re.search(f'(?<!SIMULATED / "){name}', path.read_text(encoding="utf-8"))
-    ]
+    naming = [path for path in files if re.search(f'(?<!SIMULATED / "){name}', without_docstrings(path))]
     assert {path.parent.name for path in naming} <= {"compat", "paths"}

@@ -27,6 +27,7 @@ class Results:
     numbers: Mapping[str, str]  # such as "Table S2", by anchor
     findings: Mapping[str, str]  # sentences as HTML, by anchor
     masked: Callable[[str], str]  # hides the names of a confidential report
+    successors: Mapping[str, str]  # by anchor, what is shown in place of a table of an earlier version
 
     def shown(self, text: Manuscript | None, captions: Mapping[str, str]) -> tuple[str, list[str]]:
         """As one block of HTML; and what to tell the author of any words that did not arrive as typed."""
@@ -72,7 +73,7 @@ class Results:
         return inner_html(body)
 
     def _check(self, text: Manuscript, own: Mapping[str, str]) -> None:
-        anchors = [each.split("_", 1) for each in (*self.numbers, *own)]
+        anchors = [each.split("_", 1) for each in (*self.numbers, *self.successors, *own)]
         known = {kind: [name for its, name in anchors if its == kind] for kind in KINDS}
         known["finding"] = [*self.findings, *(each.partition("_")[2] for each in self.findings)]
         unset = [name for name, value in self.values.items() if value is None or value == []]
@@ -86,6 +87,7 @@ class Results:
             return found[0] if found else _NOT_IN_DRAFT
         if each.kind:
             anchors = [f"{each.kind}_{name}" for name in each.parts]
+            anchors = [at if at in own else self.successors.get(at, at) for at in anchors]
             if set(anchors) & set(own) & set(self.numbers):
                 raise InputError(
                     f"{text.place(each.line)}: {each} could be yours or the report's. Name yours with {{#name}}."

@@ -234,7 +234,12 @@ class Report(Recorded):
             from scrbook.display.own_text import Results
 
             masked = partial(self._concealment.key.masked, kind="html") if self._concealment else str
-            results = Results(self._placeholders(), self._numbers, self._findings, masked)
+            successors = {
+                f"table_{old}": f"table_{new}"
+                for old, new in REPORTS.get(self._name, {}).get("former_tables", {}).items()
+                if f"table_{old}" not in self._numbers and f"table_{new}" in self._numbers
+            }
+            results = Results(self._placeholders(), self._numbers, self._findings, masked, successors)
             body, notes = results.shown(self._text, self._document.get("captions", {}))
             self._emit(body, "The authors' text", {"text_notes": notes})
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
-from itertools import product, takewhile
+from itertools import takewhile
 from typing import Any
 
 from scrbook.bundled import REPORTS
@@ -74,7 +74,6 @@ def arrange(page: str, run: Run, record: Record) -> Arrangement:
     supplement = _take_supplement(main)
     record["moved"] = outline.moved
 
-    _cite_successors([checks, main, notes, supplement], items, about.get("former_tables", {}))
     numbering.number(main, notes, supplement, items)
     parts = [checks, main, notes, supplement]
     record["tables"] = numbering.refer(parts, record["tables"])
@@ -85,18 +84,6 @@ def arrange(page: str, run: Run, record: Record) -> Arrangement:
     drop_empty_sections(main)
     main.extend(notes)
     return Arrangement(front, checks, main, supplement, lead_figure, outline.is_whole)
-
-
-def _cite_successors(parts: list[Element], items: Collection[str], former: Mapping[str, str]) -> None:
-    """An earlier version's text may cite a table whose place another has taken."""
-    for part, (old, new) in product(parts, former.items()):
-        if f"table_{old}" not in items:
-            for link in part.xpath(".//a[@href = $at]", at=f"#table_{old}"):
-                link.set("href", f"#table_{new}")
-            for place in (
-                part.xpath(".//*[@data-see = $old]", old=old) if f"figure_{old}" not in items else ()
-            ):
-                place.set("data-see", new)
 
 
 def _blocks(page: str) -> Element:

@@ -17,7 +17,7 @@ CATCH_LEVEL, CATCH_YEAR = (1.1, 1.25), (1.25, 2.0)
 LAST_YEARS, STRETCH, DRIFT_ALPHA = 3, 5, 0.05
 _OTHER_MODEL = (
     "If that does not mend it, the lengths contradict this trend, as they do when growth or M has changed. Give M by "
-    "year in natural_mortality_data, or use the report production_model, which needs no lengths."
+    "year in natural_mortality_data, or use the production model, which needs no lengths."
 )
 
 

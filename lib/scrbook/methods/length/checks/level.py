@@ -49,7 +49,7 @@ def _last_age(stock: Stock) -> Check:
     advice = f"Set ages to {stock.ages[0]},{least_last_age(stock)}, and check that fbar_ages still suits."
     passed = last >= least_last_age(stock)
     return check(
-        "Last age", passed, finding, advice, size=math.exp(-m * last), see="" if passed else "last_age"
+        "Last age", passed, finding, advice, size=math.exp(-m * last), see="" if passed else "assumptions"
     )
 
 
@@ -104,7 +104,7 @@ def _penalty(fit: LengthFit) -> Check:
     passed = abs(change) < math.log(PENALTY_EFFECT)
     meaning = "So the last SSB rests on the penalty as much as on the data."
     return caveat(
-        "Penalty on year classes", passed, finding, meaning, advice, size=abs(change), see="choices"
+        "Penalty on year classes", passed, finding, meaning, advice, size=abs(change), see="assumptions"
     )
 
 
