@@ -1,4 +1,7 @@
-"""Rules that choose records, and users' own functions: applying them, and saying what they are."""
+"""Rules that choose records, and users' own functions: applying them, and saying what they are.
+
+A rule is best a string, which can be quoted in Method and run.json, and can name a setting that the panel changes.
+"""
 
 import ast
 import inspect

@@ -2,7 +2,7 @@
 
 Each parameter is one line, `name: type = literal`, under a comment that gives its meaning.
 A comment that ends "One of: a, b." lists the values allowed, and one with ", or auto" allows that too.
-`# --- Heading ---` starts a group.
+`# --- Heading ---` starts a group. Papermill can read only `Optional[int]`, not `int | None`, and no = in a default.
 """
 
 import ast

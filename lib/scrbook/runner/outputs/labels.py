@@ -1,4 +1,7 @@
-"""What a case, a draft or a run changed with -p says of itself, in its title and first lines."""
+"""What a case, a draft or a run changed with -p says of itself, in its title and first lines.
+
+It is worked out from the stored records, so it needs nothing in a notebook, and shows only what they may show.
+"""
 
 from typing import Any
 
