@@ -76,7 +76,7 @@ def test_every_command_serves_it(scrbook, tmp_path):
 
 def without_docstrings(path):
     """The reference is made from those, and may say which report a check belongs to."""
-    return re.sub(r'(?ms)^ *""".*?"""$', "", path.read_text(encoding="utf-8"))
+    return re.sub(r'(?s)(?:\A|:\n) *""".*?"""', "", path.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("name", REPORTS)

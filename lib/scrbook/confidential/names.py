@@ -38,6 +38,7 @@ _NUMBER = re.compile(r".*[0-9].*|[ivx]+")
 # A shorter number, or a single letter, could be anything. A ship's IMO number has seven digits.
 _DISTINCTIVE = re.compile(r"[0-9]{7,}|(?=.*[^\W\d_]).{3,}|(?=.*[^\W\d_])(?=.*[0-9])..")
 _YEAR = re.compile(r"(19|20)[0-9]{2}")
+_DOCSTRING = re.compile(r'(?:\A|:\n) *""".*?"""', re.DOTALL)
 _MOST_NAMESAKES = 4  # a word that more vessels share, with a number each, names none of them
 
 
@@ -201,4 +202,6 @@ def _stands_alone(name: str, kind: str) -> bool:
 def _our_words() -> str:
     files = [path for end in ("py", "toml", "xml") for path in PACKAGE.rglob(f"*.{end}")]
     files += [*NOTEBOOKS.glob("*.ipynb"), *PUBLISHED.rglob("*.csv")]
-    return folded(BREAK.join([*calendar.month_name, *(path.read_text(encoding="utf-8") for path in files)]))
+    # A docstring reaches no result, so a vessel that shares a word with one is still hidden everywhere.
+    texts = (_DOCSTRING.sub("", path.read_text(encoding="utf-8")) for path in files)
+    return folded(BREAK.join([*calendar.month_name, *texts]))
