@@ -51,9 +51,10 @@ def write(name: str, page: Element) -> None:
         each.drop_tree()
     for link in page.xpath(".//a[not(starts-with(@href, 'http'))]"):
         link.drop_tag()
-    pictures = []
+    pictures, alts = [], {}
     for image in page.xpath(".//img"):
         about = {"filename": Path(image.get("data-file")).stem}
+        alts[about["filename"]] = re.sub(r"([\[\]*_])", r"\\\1", image.get("alt"))
         pictures.append(
             v4.new_output("display_data", {"image/png": smaller(image.get("src"))}, metadata=about)
         )
@@ -74,7 +75,11 @@ def write(name: str, page: Element) -> None:
         v4.new_notebook(cells=cells), {"output_files_dir": name}
     )
     # nbconvert calls each picture "png", and on Windows writes its path with a backslash.
-    body = re.sub(r"!\[png\]\(\S*?(\w+)\.png\)", rf"![\1]({name}/\1.png)", body.replace("%5C", "/"))
+    body = re.sub(
+        r"!\[png\]\(\S*?(\w+)\.png\)",
+        lambda found: f"![{alts[found[1]]}]({name}/{found[1]}.png)",
+        body.replace("%5C", "/"),
+    )
     FilesWriter(build_directory=str(GALLERY)).write(
         re.sub(r"\n\s*\n", "\n\n", body).strip() + "\n", resources, name
     )

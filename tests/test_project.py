@@ -183,3 +183,10 @@ def test_the_links_of_the_docs_lead_to_files():
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
     return [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def test_each_picture_of_the_gallery_has_an_alt_text():
+    pages = [ROOT / "README.md", *ROOT.glob("reports/gallery/*.md")]
+    alts = [alt for page in pages for alt in re.findall(r"!\[(.*?)\]\(", page.read_text(encoding="utf-8"))]
+    assert len(alts) > len(pages)
+    assert [alt for alt in alts if len(alt.split()) < 4] == []
