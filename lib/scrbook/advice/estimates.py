@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -19,14 +19,32 @@ class Spread:
     value: np.ndarray
     log_se: np.ndarray
     degrees_of_freedom: float
+    shifts: np.ndarray | None = (
+        None  # along the last axis, how each log moves with one SD of a prior, down and up
+    )
+
+    def _reach(self, upward: Any) -> np.ndarray:
+        """The standard error on one side. A prior may move a value much further one way than the other."""
+        if self.shifts is None:
+            return self.log_se
+        moved = np.where(upward, self.shifts.max(axis=-1), -self.shifts.min(axis=-1))
+        return np.hypot(self.log_se, np.maximum(moved, 0))
 
     def quantile(self, p: float) -> np.ndarray:
         with np.errstate(over="ignore", invalid="ignore"):
-            return self.value * np.exp(special.stdtrit(self.degrees_of_freedom, p) * self.log_se)
+            return self.value * np.exp(special.stdtrit(self.degrees_of_freedom, p) * self._reach(p > 0.5))
 
     def below_one(self) -> np.ndarray:
         with np.errstate(divide="ignore", invalid="ignore"):
-            return special.stdtr(self.degrees_of_freedom, -np.log(self.value) / self.log_se)
+            return special.stdtr(self.degrees_of_freedom, -np.log(self.value) / self._reach(self.value < 1))
+
+    def columns(self, name: str) -> dict[str, np.ndarray]:
+        """The values, and their 95% limits."""
+        return {
+            name: self.value,
+            f"{name}_lower": self.quantile(0.025),
+            f"{name}_upper": self.quantile(0.975),
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +54,7 @@ class Estimates:
     logs: Logs
     covariance: np.ndarray | None
     degrees_of_freedom: float = np.inf
+    shifts: np.ndarray | None = None  # as for a `Spread`, with a row for each log
 
     def spread(self, results: Callable[[Logs], np.ndarray]) -> Spread:
         """By the delta method."""
@@ -49,7 +68,9 @@ class Estimates:
         ]
         slopes = np.stack(changes, axis=-1) / (2 * NUDGE)
         se = np.sqrt(np.maximum(((slopes @ self.covariance) * slopes).sum(axis=-1), 0))
-        return Spread(value, se / np.where(value == 0, 1, value), self.degrees_of_freedom)
+        size = np.where(value == 0, 1, value)
+        shifts = None if self.shifts is None else slopes @ self.shifts / size[..., None]
+        return Spread(value, se / size, self.degrees_of_freedom, shifts)
 
     def condensed(self, name: str, means: Sequence[tuple[str, np.ndarray]], dropped: Collection[str]) -> Self:
         """Without the `dropped` blocks, and with one of `means`, each over some places in a block.
@@ -68,4 +89,5 @@ class Estimates:
             return replace(self, logs=kept)
         used = slopes.any(axis=0)  # a year that is not used may have no error at all
         covariance = slopes[:, used] @ self.covariance[np.ix_(used, used)] @ slopes[:, used].T
-        return replace(self, logs=kept, covariance=covariance)
+        shifts = None if self.shifts is None else slopes @ self.shifts
+        return replace(self, logs=kept, covariance=covariance, shifts=shifts)

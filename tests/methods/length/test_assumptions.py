@@ -64,19 +64,21 @@ def test_a_prior_gives_limits_that_hold_the_truth_and_moves_no_estimate(wrong_m)
     assert "M" not in wrong_m._advised["takes_as_known"]
 
 
-def test_the_priors_variance_is_that_of_whole_refits(wrong_m):
-    """The oracle is the delta method, with slopes from assessments at an M that is 1% lower and higher."""
+def test_each_limit_adds_the_shift_of_a_whole_refit(wrong_m):
+    """The oracle is whole assessments that take M as known, at the prior's median and one SD either side."""
 
     def logs(assessment):
         points = assessment.advice.reference_points.set_index("name").loc["F0.1"]
         rows = {"ssb": assessment.summary.iloc[-1], "catch": option(assessment, "F0.1"), "value": points}
-        return np.log([[row[name], row[f"{name}_upper"] / row[name]] for name, row in rows.items()]).T
+        return np.log([[row[name + end] for end in ("_lower", "", "_upper")] for name, row in rows.items()]).T
 
-    low, high = (
-        logs(assess("wrong_m").biology(natural_mortality=0.75 * np.exp(step))) for step in (-0.01, 0.01)
+    low, known, high = (
+        logs(assess("wrong_m").biology(natural_mortality=0.75 * np.exp(sd))) for sd in (-0.3, 0, 0.3)
     )
-    of_m = 0.3 * (high[0] - low[0]) / 0.02 * wrong_m.fitted.fit.t_quantile
-    np.testing.assert_allclose(logs(wrong_m)[1], np.hypot(of_m, (low[1] + high[1]) / 2), rtol=0.002)
+    shifts = wrong_m.fitted.fit.t_quantile * np.array([known[1] - low[1], high[1] - known[1]])
+    found, expected = np.diff(logs(wrong_m), axis=0), np.hypot(np.diff(known, axis=0), shifts)
+    np.testing.assert_allclose(found[:, 0], expected[:, 0], rtol=1e-4)
+    np.testing.assert_allclose(found, expected, rtol=0.1)  # the forecast is linearized
 
 
 def test_a_rule_carries_the_error_of_its_target(wrong_m):

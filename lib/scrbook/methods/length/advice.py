@@ -1,6 +1,5 @@
 """What the length model gives to the shared advice: its projection, and its points per recruit."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,7 +18,6 @@ from scrbook.text.phrases import listed
 
 FAILED = "the fit failed its checks"
 TAKEN_AS_KNOWN = ("maturity", "the form of the model")
-M_LEVERAGE = 4  # the most by which a log catch is expected to move, for a step in log M
 FURTHEST_POINT = 10  # a given biomass this many times beyond the stock's whole range is in another unit
 
 
@@ -44,8 +42,7 @@ class Advice(Projection):
             targets=["F0.1"],
             catches={"fixed catch": self.fixed_catch},
             last_fished=model.last_fished if self.reopening else None,
-            # The prior on M widens the limits, and does not make the approximation any worse.
-            largest_log_se=math.hypot(LARGEST_LOG_SE, M_LEVERAGE * model.stock.natural_mortality_sd),
+            largest_log_se=LARGEST_LOG_SE,
             uncertain_targets=bool(model.stock.natural_mortality_sd),
         )
         withheld = "" if self.with_intervals else FAILED
@@ -133,13 +130,10 @@ class Advice(Projection):
             return np.array([f01, fishery.fmax(self.outlook.largest_f), fsq, fsq / f01])
 
         spread = self._estimates.condensed("none", [], ("past_biomass", "past_rate")).spread(points)
-        value, se = pd.Series(spread.value), pd.Series(spread.log_se)
         flat = f"the slope is above a tenth of its first value up to F = {LARGEST_F01:g}"
         reasons = [flat, f"the yield is still rising at F = {self.outlook.largest_f:g}", "", "no F0.1"]
-        table = pd.DataFrame(
-            {"name": ["F0.1", "Fmax", "Fsq", "Fsq/F0.1"], **self.fit.interval("value", value, se)}
-        )
-        table = table.assign(note=np.where(value.isna(), reasons, ""))
+        table = pd.DataFrame({"name": ["F0.1", "Fmax", "Fsq", "Fsq/F0.1"], **spread.columns("value")})
+        table = table.assign(note=np.where(np.isnan(spread.value), reasons, ""))
         return (
             pd.concat([table, self._shared.reference_points], ignore_index=True)
             if self._shared.points

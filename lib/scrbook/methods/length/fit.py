@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from scrbook.advice.estimates import Spread
 from scrbook.errors import InputError
 from scrbook.methods.length.indices import SURVEY
 from scrbook.methods.length.likelihood import Likelihood
@@ -20,7 +21,7 @@ LARGEST_LOG_SE = 1.0  # an interval from a seventh of the estimate to seven time
 # Less curvature than this is a standard error above 100 on the log scale: the data say nothing.
 FLAT = 1e-4
 UNSEEN_STEP = 0.9
-M_NUDGE = 1e-5
+M_STEPS = (1, 0.5, 0.1)  # SDs of the prior on M: the first at which the fit holds together serves
 SERIES = ("ssb", "fbar", "recruitment")
 
 
@@ -125,35 +126,43 @@ class LengthFit:
         """Half of a 95% interval, in standard errors."""
         return float(special.stdtrit(self.degrees_of_freedom, 0.975))
 
-    def interval(self, name: str, value: pd.Series, log_se: pd.Series) -> dict[str, pd.Series]:
-        with np.errstate(over="ignore"):
-            factor = np.exp(self.t_quantile * log_se)
-        return {name: value, f"{name}_lower": value / factor, f"{name}_upper": value * factor}
-
     @cached_property
     def by_m(self) -> dict[str, np.ndarray]:
-        """How far one SD of the prior on M moves each of the `log_results`, and the parameters, "x".
+        """How each of the `log_results`, and the parameters "x", move with M one SD of its prior down and up.
 
         The data are not allowed to move M. What lengths seem to say of it turns on the form of the model, such as
         how the SD of length grows with age, so M is taken at the prior's median and its error is passed on whole.
+        The two sides differ: a higher M leaves less of the mortality to fishing, and the stock grows ever faster.
         """
-        stock, x = self.model.stock, self.point.x
-        here = {name: value for name, (value, _) in self.log_results.items()} | {"x": x}
-        if not stock.natural_mortality_sd:
-            return {name: np.zeros_like(value) for name, value in here.items()}
-        nudged = replace(stock, natural_mortality=stock.natural_mortality * np.exp(M_NUDGE))
-        likelihood = Likelihood(replace(self.model, stock=nudged))
-        x = x - self.inverse_hessian @ (likelihood.value_and_gradient(x)[1] - self.point.gradient)
-        there = {name: value for name, (value, _) in likelihood.log_results(x).items()} | {"x": x}
-        return {name: (there[name] - here[name]) / M_NUDGE * stock.natural_mortality_sd for name in here}
+        here = self._logs
+        if not self.model.stock.natural_mortality_sd or self.fault:
+            return {name: np.zeros((len(value), 2)) for name, value in here.items()}
+        sides = [self._moved(sign) for sign in (-1, 1)]
+        return {
+            name: np.column_stack([(fit._logs[name] - here[name]) / step for fit, step in sides])
+            for name in here
+        }
+
+    def _moved(self, sign: int) -> tuple["LengthFit", float]:
+        stock = self.model.stock
+        for step in M_STEPS:
+            m = stock.natural_mortality * np.exp(sign * step * stock.natural_mortality_sd)
+            likelihood = Likelihood(replace(self.model, stock=replace(stock, natural_mortality=m)))
+            fit = LengthFit(
+                likelihood, minimize(likelihood, self.point.x, self.bounds, self.hessian), self.bounds
+            )
+            if not fit.fault:
+                break
+        return fit, step
+
+    @cached_property
+    def _logs(self) -> dict[str, np.ndarray]:
+        return {name: value for name, (value, _) in self.log_results.items()} | {"x": self.point.x}
 
     def log_se(self, name: str) -> np.ndarray:
         """Given M."""
         slopes = self.log_results[name][1]
         return np.sqrt(((slopes @ self.covariance) * slopes).sum(axis=1))
-
-    def whole_log_se(self, name: str) -> np.ndarray:
-        return np.hypot(self.log_se(name), self.by_m[name])
 
     def unseen(self, name: str) -> np.ndarray:
         """For "births" or "recruitment", the years of whose class the data say too little for a number."""
@@ -194,19 +203,22 @@ class LengthFit:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """The series with 95% intervals, by the delta method on the log scale."""
-        table = pd.DataFrame(index=self.series.index)
+        tables = []
         for name in SERIES:
-            se = self.whole_log_se(name)
-            table = table.assign(
-                **self.interval(name, self.series[name], pd.Series(se, table.index[: len(se)]))
-            )
-        return table.reset_index()
+            se = self.log_se(name)
+            series = self.series[name].iloc[: len(se)]
+            spread = Spread(series.to_numpy(), se, self.degrees_of_freedom, self.by_m[name])
+            tables.append(pd.DataFrame(spread.columns(name), series.index))
+        return pd.concat(tables, axis="columns").reset_index()
 
     @property
     def parameters(self) -> pd.DataFrame:
         """Every estimate on its natural scale, with a 95% interval."""
-        x, reach = self.point.x, self.t_quantile * np.sqrt(np.diag(self.covariance) + self.by_m["x"] ** 2)
-        columns = {"estimate": x, "estimate_lower": x - reach, "estimate_upper": x + reach}
+        x, se = self.point.x, np.sqrt(np.diag(self.covariance))
+        reach = self.t_quantile * se
+        logs = Spread(np.exp(x), se, self.degrees_of_freedom, self.by_m["x"]).columns("estimate")
+        with np.errstate(divide="ignore"):
+            columns = {name: np.log(values) for name, values in logs.items()}
         table = pd.DataFrame({"parameter": self.model.names})
         for column, values in columns.items():
             table[column] = np.exp(values)

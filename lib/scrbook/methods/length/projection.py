@@ -128,14 +128,14 @@ class Projection:
     def _estimates(self) -> Estimates:
         if not self.with_intervals:  # the covariance is the costly part
             return Estimates(self._logs, None)
-        fit = self.fit
-        # The prior on M is one more source of error, with a variance of 1.
-        fitted = {
-            name: (value, np.c_[slopes, fit.by_m[name]]) for name, (value, slopes) in fit.log_results.items()
-        }
-        of_m = np.r_[np.zeros(len(fit.point.x)), fit.model.stock.natural_mortality_sd]
-        slopes = np.vstack([*(slope for _, slope in self._taken_from(fitted).values()), of_m])
+        fit, sd = self.fit, self.fit.model.stock.natural_mortality_sd
+        slopes = np.vstack([slope for _, slope in self._taken_from(fit.log_results).values()])
         # Year classes not yet born are as variable as those of the past.
-        variation = np.var(fitted["youngest"][0], ddof=1) * np.eye(len(self._logs["deviations"]))
-        covariance = block_diag(slopes @ block_diag(fit.covariance, 1) @ slopes.T, variation)
-        return Estimates(self._logs, covariance, fit.degrees_of_freedom)
+        unborn = len(self._logs["deviations"])
+        variation = np.var(fit.log_results["youngest"][0], ddof=1) * np.eye(unborn)
+        covariance = block_diag(slopes @ fit.covariance @ slopes.T, 0, variation)
+        moved = self._taken_from(
+            {name: (value, fit.by_m[name]) for name, (value, _) in fit.log_results.items()}
+        )
+        shifts = np.vstack([*(shift for _, shift in moved.values()), [-sd, sd], np.zeros((unborn, 2))])
+        return Estimates(self._logs, covariance, fit.degrees_of_freedom, shifts if sd else None)

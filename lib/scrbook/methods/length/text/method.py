@@ -150,8 +150,8 @@ def _mortality(model: LengthModel) -> list[str]:
     if not (sd := stock.natural_mortality_sd):
         return [words, "All intervals and risks are conditional on M."]
     prior = (
-        f"Its level has a lognormal prior with a log SD of {sd:g}. The fit is made at the prior's median, and that "
-        "error is carried into every interval and risk by the delta method."
+        f"Its level has a lognormal prior with a log SD of {sd:g}. The fit is made at the prior's median. Refits "
+        "at one SD below and above it carry that error into each side of every interval and risk."
     )
     return [words, prior]
 
