@@ -70,3 +70,12 @@ def test_the_assumption_that_matters_most(pond):
     assert table["matters"].tolist() == [False, False, True, False]
     assert "mortality" in assumptions.most(base, table) and "768 t" in assumptions.most(base, table)
     assert "growth" not in assumptions.most(base, table.head(2))
+
+
+def test_a_change_of_zone_does_not_hide_a_larger_change_of_catch(pond):
+    base = pond(**ICES)
+    cases = [("growth", pond(35000, **ICES)), ("mortality", pond(2400, **ICES))]
+    table = assumptions.rests_on(base, [assumptions.Case(name, "x", each) for name, each in cases], 1000)
+    said = assumptions.most(base, table)
+    assert said.index("768 t") < said.index("14,000 t")  # 0.4 of 35,000 t
+    assert "768 t" not in assumptions.most(base, table.head(2))

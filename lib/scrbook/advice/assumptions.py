@@ -77,4 +77,9 @@ def most(advice: Forecast, table: pd.DataFrame) -> str:
     catch = "the advised catch" if advice.points.framework else f"the catch {under(advice.option)}"
     if not row.matters:
         return f"None of the {count} assumptions that were varied changes the zone, or changes {catch} by a quarter."
-    return f"The advice rests most on {row.assumption}: with {row.change}, {catch} would be {result(advice, row)}."
+    said = f"The advice rests most on {row.assumption}: with {row.change}, {catch} would be {result(advice, row)}."
+    # A change of zone may hardly move the catch, and must not hide an assumption that doubles it.
+    larger = tried[tried["catch_shift"] > max(MATTERS, row.catch_shift)].sort_values("catch_shift")
+    for other in larger[larger["assumption"] != row.assumption].tail(1).itertuples():
+        said += f" The catch moves more with {other.change}: it would be {result(advice, other)}."
+    return said

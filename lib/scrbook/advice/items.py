@@ -143,10 +143,10 @@ def risks(report: Report, advice: Advice) -> None:
         for year, each in rows.set_index("scenario").groupby("year")[risk]:
             when = int(str(year)) + (risk != "p_above_flim")
             shown[f"{risk_heading(risk, name)} {when}"] = each.reindex(order).map(probability)
+    rate = f", and for {advice.terms.rate} during it" if "p_above_flim" in advice.points.limits else ""
     caption = (
         f"The risks of each option, if its catches are taken in tonnes: for {advice.terms.biomass} at the start "
-        f"of each year, and for {advice.terms.rate} during it. The download lists each risk under the year of the "
-        "catch."
+        f"of each year{rate}. The download lists each risk under the year of the catch."
     )
     arranged = pd.DataFrame(shown).reset_index(drop=True)
     report.table(table, "risks", caption, show=arranged, supplement=not advice.points.framework)

@@ -154,7 +154,7 @@ def basis(advice: Advice) -> list[str]:
         if tonnes is None:
             words.append(f"Every option fishes {first['year']} at the status quo.")
         else:
-            words.append(f"Every option takes {stated(tonnes)} t in {first['year']}.")
+            words.append(f"Every option assumes a catch of {stated(tonnes)} t in {first['year']}.")
         if not advice.withheld:
             other = f"the catch is {three_figures(first['catch'])} t" if tonnes is None else rate
             words.append(f"In that year {other}.")

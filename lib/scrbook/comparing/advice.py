@@ -127,7 +127,7 @@ def why(parts: dict[str, float], redone: Record, now: Record) -> list[str]:
     words = {
         "stock": "the change in the stock",
         "revision": "the revision of the earlier estimates",
-        "settings": "changed settings, revised data or code",
+        "settings": "the change in settings, old data or code",
     }
     least = max(now["catch"], *map(abs, parts.values())) / 200
     said = [

@@ -51,7 +51,8 @@ def show_advice(
         "advice was based, and is approximate. The rest comes from the change in the stock itself."
     )
     shown = table.assign(
-        cause=["The stock", "Its revision", "The settings"], change=table["change"].map(advice.roughly)
+        cause=["Change in the stock", "Revision of earlier estimates", "Settings, old data or code"],
+        change=table["change"].map(advice.roughly),
     )
     page.table(
         table, "advice_change", caption, show=shown, headings={"change": "Change (t)"}, supplement=True

@@ -71,7 +71,7 @@ def test_zones_tacs_options_and_what_is_taken_as_known(advised):
     ]
     for said in (
         "Critical; Cautious; Healthy",
-        "no error in natural mortality",
+        "take natural mortality",
         "Btrigger 2,500",
         "Flim 0.5",
     ):

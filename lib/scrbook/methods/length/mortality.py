@@ -42,7 +42,10 @@ def with_schedule(stock: Stock, records: pd.DataFrame, data: Observations, level
             f"{NAME} lacks {spans(earlier)}. Add those years, or give their M as natural_mortality."
         )
     if level_given and not earlier:
-        raise InputError(f"natural_mortality does not apply, since {NAME} gives every year. Set it to none.")
+        raise InputError(
+            f"natural_mortality does not apply, since {NAME} gives every year. Delete it from the config, or add "
+            "-p natural_mortality none to the command."
+        )
     table = table.reindex([*earlier, *table.index], fill_value=stock.natural_mortality)
     at_age = replace(stock, natural_mortality=1.0, _multiples=table)._mortality(data.fished_years)
     level = float((at_age @ stock.fbar_weights).mean())

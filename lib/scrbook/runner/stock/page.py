@@ -41,8 +41,7 @@ def stock_body(stock: Stock, members: Sequence[Member]) -> str:
         simulated=listed(each.label for each, result in built if _simulated(result)),
         lead=next((each for each, result in built if result.record["headline"]), None),
         latest=_latest(panels),
-        known=known
-        and f"The limits and risks of {lead.label} allow for no error in {listed(known, len(known))}.",
+        known=known and f"The limits and risks of {lead.label} take {listed(known, len(known))} as known.",
         overview=_overview(panels, dict(sorted(tacs.items())), lead),
         options=_catch_options(members),
         assessments=_assessments(members),

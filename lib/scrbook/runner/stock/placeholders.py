@@ -27,7 +27,7 @@ def filled(words: str, key: str, members: Sequence[Member]) -> tuple[str, list[s
     def fill(each: Placeholder) -> str:
         if not each.kind and each.name in values:
             return values[each.name]
-        remedy = did_you_mean(each.name, values) if values else "Build the stock's runs."
+        remedy = did_you_mean(each.name, values) if values else "Build the stock's runs, without --draft."
         faults.append(f"{key}: {each} has no value. {remedy}")
         return f"[no value for {each.name}]"
 

@@ -123,7 +123,7 @@ def optimum_checks(fit: LengthFit) -> list[Check]:
             bool(largest < LARGEST_LOG_SE),
             "No standard error can be computed."
             if np.isnan(largest)
-            else f"The largest standard error of log SSB or log Fbar is {largest:.2f}.",
+            else f"The largest standard error of log SSB or log Fbar is {largest:.2f}, if M is taken as known.",
             f"The data do not fix the size of the stock. {remedy(fit, bounded or flat)}",
             "fail",
         ),

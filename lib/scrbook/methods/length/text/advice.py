@@ -59,7 +59,7 @@ def projection(advice: Advice) -> list[str]:
         f"{age}, the {usual} of {spans(advice.recruitment_years)}."
     )
     words += [unseen(advice), _mortality(advice)]
-    words.append(f"The fixed catch is {stated(advice.fixed_catch)} t.")
+    words.append(f'The option "fixed catch" takes {stated(advice.fixed_catch)} t a year.')
     if not advice.with_intervals:
         return [
             *filter(None, words),

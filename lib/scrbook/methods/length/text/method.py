@@ -96,9 +96,8 @@ def _fitted(model: LengthModel) -> list[str]:
     data, form = model.data, model.fit.model
     parts = []
     for name, source in data.sources.items():
-        upper = "mm and over" if source.plus_group else "mm"
-        span = f"{source.edges[0]:g} to {source.edges[-2 if source.plus_group else -1]:g} {upper}"
-        parts.append(f"{name} lengths of {span} for {spans(data.years[source.sampled])}")
+        span = f"{source.edges[0]:g}–{source.edges[-2]:g}{'+' if source.plus_group else ''} mm"
+        parts.append(f"the {name}'s length classes of {span} for {spans(data.years[source.sampled])}")
     if form.fitted_totals.any():
         parts.append(f"total catches for {spans(data.years[form.fitted_totals])}")
     words = [f"The model has {counted(len(form.names), 'parameter')}, and is fitted to {'; '.join(parts)}."]
@@ -106,7 +105,8 @@ def _fitted(model: LengthModel) -> list[str]:
         if (shares := source.sampled & ~data.counted(name)).any():
             when = f" in {spans(data.years[shares])}" if data.counted(name).any() else ""
             words.append(f"The {name}'s lengths give only shares{when}.")
-    if months := getattr(model.choices, "fishing_months", ()):
+    months = getattr(model.choices, "fishing_months", ())
+    if months and (months[1] + 1 - months[0]) % 12:
         words.append(
             f"The fleet fishes from {month_name[months[0]]} to {month_name[months[1]]}, and F is zero in other months."
         )
@@ -116,7 +116,7 @@ def _fitted(model: LengthModel) -> list[str]:
         words.append(f"The fishery was closed in {spans(data.years[data.closed])}, so F is zero then.")
     for name, starts in form.period_starts.items():
         if starts[1:]:
-            words.append(f"A new {name} begins in {listed(starts[1:])}.")
+            words.append(f"The {name} is allowed to change in {listed(starts[1:])}.")
     if len(model.unseen_recruits):
         words.append(
             f"The data say too little about recruitment in {spans(model.unseen_recruits)} for it to be given."
