@@ -81,9 +81,10 @@ class Hindcast:
         if len(rows) < FEWEST:
             return f"Only {counted(len(rows), 'earlier forecast')} could be made, which is too few to judge."
         said = f"Forecasts of {biomass} for {spans(rows['year'])} would have been "
-        return said + (
-            f"{ices(self.ratio)} times today's estimates, on average." if self.ratio > 0 else "too low."
-        )
+        said += f"{ices(self.ratio)} times today's estimates, on average." if self.ratio > 0 else "too low."
+        if self.share > LEAST_BIAS:
+            said += " Forecasts that are too low cost yield but do not endanger the stock, so they give no warning."
+        return said
 
     @property
     def consequence(self) -> str:
