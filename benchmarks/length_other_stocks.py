@@ -97,5 +97,3 @@ def report(name: str, assessment: LengthAssessment) -> None:
 if __name__ == "__main__":
     for stock in STOCKS:
         report(stock, assess(stock))
-    print("\nWith a prior on the survey's L50, chosen after the fit above was seen:")
-    report("chile_sardina_austral", assess("chile_sardina_austral").model(survey_l50=[90, 20]))

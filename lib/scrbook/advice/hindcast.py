@@ -82,7 +82,9 @@ class Hindcast:
             return f"Only {counted(len(rows), 'earlier forecast')} could be made, which is too few to judge."
         said = f"Forecasts of {biomass} for {spans(rows['year'])} would have been "
         said += f"{ices(self.ratio)} times today's estimates, on average." if self.ratio > 0 else "too low."
-        if self.share > LEAST_BIAS:
+        if self.ratio > 0 and (short := rows["ratio"].isna()).any():
+            said += f" That leaves out {spans(rows['year'][short])}, when they were too low even to give the catch."
+        elif self.share > LEAST_BIAS:
             said += " Forecasts that are too low cost yield but do not endanger the stock, so they give no warning."
         return said
 

@@ -165,7 +165,9 @@ def test_a_false_optimum_is_replaced_by_the_best(assessed):
 
 def test_starts_that_disagree_fail_and_a_close_rival_warns(assessed):
     scattered = assessed.starts.assign(at_best=lambda starts: starts.index < 9, nll_change=0.5)
-    assert verdicts(checks.start_checks(scattered)) == {"Jittered starts": "fail", "Other optima": "warn"}
+    assert verdicts(checks.start_checks(scattered)) == {"Jittered starts": "warn", "Other optima": "warn"}
+    worse = scattered.assign(nll_change=np.where(scattered["at_best"], 0, 5))
+    assert verdicts(checks.start_checks(worse)) == {"Jittered starts": "fail", "Other optima": "pass"}
 
 
 def test_a_point_short_of_the_optimum_fails(assessed):

@@ -95,7 +95,7 @@ def test_the_anchoveta_follows_its_accepted_assessment(shared):
     assert 0.5 < (ours / accepted).median() < 2
 
 
-def test_the_sardines_prior_anchors_its_level_and_the_remedy_works(shared):
+def test_the_sardines_prior_anchors_its_level(shared):
     # The settings are those of the data's own notes. The survey's L50 ran to 166 mm in version 1.2, which failed.
     folder = shared / "real" / "lengths" / "chile_sardina_austral"
     lengths = (read_lengths(folder / f"{name}.csv") for name in ("catch", "survey"))
@@ -109,8 +109,23 @@ def test_the_sardines_prior_anchors_its_level_and_the_remedy_works(shared):
         selectivity_breaks=[2010, 2013], **priors
     )
     accepted = pd.read_csv(folder / "accepted.csv", index_col="year")["ssb_1jan"]
-    for prior, held in ((None, ["warn"]), ([100, 10], [])):
-        stock = assessment.model(survey_l50=prior).search(jitters=0)
-        assert not stock.fitted.failures
-        assert [each.status for each in stock.checks() if each.name == "Survey selectivity"] == held
-        assert 0.5 < (stock.series["SSB (t)"] / accepted).median() < 2
+    assert not assessment.fitted.failures
+    assert [each.status for each in assessment.checks() if each.name == "Survey selectivity"] == ["pass"]
+    assert 0.5 < (assessment.series["SSB (t)"] / accepted).median() < 2
+
+
+def test_the_anticosti_surveys_curve_is_held_and_the_failure_points_to_another_model(shared):
+    # The settings are those of the data's own notes.
+    folder = shared / "real" / "lengths" / "gulf_shrimp_anticosti"
+    lengths = (read_lengths(folder / f"{name}.csv") for name in ("catch", "survey"))
+    others = read_catch_totals(folder / "totals.csv"), read_indices(folder / "indices.csv")
+    stock = LengthAssessment(*lengths, *others, method="recommended").select(survey_timing=0.625).biology(
+        natural_mortality=0.8, length_infinity=26, weight_a=0.000735, weight_b=2.92, maturity_l50=21, ages=(1, 7)
+    )  # fmt: skip
+    stock = stock.model(index_catchability={"survey": 0.8}, index_catchability_sd={"survey": 0.1}).search(
+        jitters=0
+    )
+    assert [each.status for each in stock.checks() if each.name == "Survey selectivity"] == ["warn"]
+    assert any("production model" in each.advice for each in stock.fitted.failures)
+    as_released = stock.model(survey_l50=[26 / 2, 26 / 3])
+    assert as_released.fitted.fit.survey_l50 > stock.fitted.fit.survey_l50 + 2

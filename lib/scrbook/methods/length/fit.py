@@ -22,6 +22,8 @@ LARGEST_LOG_SE = 1.0  # an interval from a seventh of the estimate to seven time
 FLAT = 1e-4
 UNSEEN_STEP = 0.9
 M_STEPS = (1, 0.5, 0.1)  # SDs of the prior on M: the first at which the fit holds together serves
+# An optimum at which the survey's L50 is held must beat any other by more than chance: half of chi-squared at 99%.
+HELD_COST = 3.32
 SERIES = ("ssb", "fbar", "recruitment")
 
 
@@ -39,6 +41,22 @@ class LengthFit:
     def nll(self) -> float:
         """The negative log likelihood, with the penalties."""
         return self.point.value
+
+    @property
+    def survey_l50(self) -> np.ndarray:
+        """For each period, if selection is by length."""
+        periods = len(self.model.period_starts["catchability"])
+        return np.exp(self.point.x[self.model.blocks["catchability"]]).reshape(periods, -1)[:, 0]
+
+    @property
+    def held(self) -> bool:
+        ceiling = self.model.survey_ceiling
+        return ceiling is not None and bool((self.survey_l50 >= ceiling).any())
+
+    @property
+    def rank(self) -> float:
+        """What optima are chosen by: the lower, the better."""
+        return self.nll + HELD_COST * self.held
 
     @property
     def converged(self) -> bool:
@@ -350,4 +368,4 @@ def fit_lengths(model: Model, near: LengthFit | None = None) -> LengthFit:
         ]
     )
     other = fit.restarted(carried, fit.hessian)  # mostly it ends at the same optimum
-    return other if other.nll < fit.nll - 1e-6 or (other.nll <= fit.nll and not fit.converged) else fit
+    return other if other.rank < fit.rank - 1e-6 or (other.rank <= fit.rank and not fit.converged) else fit

@@ -199,7 +199,7 @@ def shift(fit: LengthFit, base: LengthFit) -> dict[str, float]:
 def _outcome(fit: LengthFit, base: LengthFit) -> dict[str, float]:
     last = fit.series.ffill().iloc[-1]
     return {
-        "nll_change": fit.nll - base.nll,
+        "nll_change": fit.rank - base.rank,
         "k": float(fit.state["k"]),
         "ssb": last["ssb"],
         "fbar": last["fbar"],
@@ -208,5 +208,5 @@ def _outcome(fit: LengthFit, base: LengthFit) -> dict[str, float]:
 
 def _best(fits: list[LengthFit]) -> LengthFit:
     """The first of those at the lowest optimum, so that rounding does not choose among equals."""
-    lowest = min(fit.nll for fit in fits)
-    return max((fit for fit in fits if fit.nll <= lowest + SAME_OPTIMUM / 10), key=lambda fit: fit.converged)
+    lowest = min(fit.rank for fit in fits)
+    return max((fit for fit in fits if fit.rank <= lowest + SAME_OPTIMUM / 10), key=lambda fit: fit.converged)

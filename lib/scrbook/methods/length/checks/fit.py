@@ -134,13 +134,16 @@ def start_checks(starts: pd.DataFrame) -> list[Check]:
     """
     Checks:
         Jittered starts: Warns if under {AGREEING_STARTS:.0%} of the jittered starts return to the best optimum, or
-            if none was tried, and fails under half. A better optimum may have been missed.
+            if none was tried. Fails if under half end at an optimum within {LIKELIHOOD_95:.2f} of the best in log
+            likelihood. A better optimum may have been missed.
             Remedy: Raise `jitters`, and read the table of starts.
         Other optima: Warns if another local optimum is within {LIKELIHOOD_95:.2f} of the best in log likelihood.
             The data cannot choose between them, and the intervals describe only the best.
             Remedy: Compare their results, and give `growth_rate_bounds` if k is known.
     """
     jittered = starts.loc[starts["start"] == "jitter", "at_best"]
+    # An optimum that is as good as the best is no fault of the search, and "Other optima" warns of it.
+    tied = (starts["converged"] & (starts["nll_change"] < LIKELIHOOD_95))[jittered.index]
     rivals = starts[starts["converged"] & ~starts["at_best"]].sort_values("nll_change")
     finding, gap = "No start ended at another optimum.", np.inf
     if len(rivals):
@@ -150,7 +153,7 @@ def start_checks(starts: pd.DataFrame) -> list[Check]:
         graded(
             "Jittered starts",
             len(jittered) > 0 and jittered.mean() >= AGREEING_STARTS,
-            jittered.empty or jittered.mean() >= 0.5,
+            jittered.empty or tied.mean() >= 0.5,
             f"{jittered.sum()} of {len(jittered)} disturbed starts ended at the best optimum."
             if len(jittered)
             else "No disturbed start was tried.",

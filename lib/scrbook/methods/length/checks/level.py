@@ -151,14 +151,14 @@ def _survey_curve(fit: LengthFit, ceiling: np.ndarray) -> Check:
     Checks:
         Survey selectivity: Made when the survey's catchability has a prior and `survey_l50` is unset. Warns if the
             L50 is held at its limit, the length that halves the survey's biomass. The level of the stock may then
-            be too high.
+            be too high. Such an optimum is chosen only if it beats every other by more than chance.
             Remedy: Give the gear's L50 and its SD in `survey_l50`.
     """
-    l50 = np.exp(fit.point.x[fit.model.blocks["catchability"]]).reshape(len(ceiling), -1)[:, 0]
+    l50 = fit.survey_l50
     worst = np.argmax(l50 / ceiling)
     return caveat(
         "Survey selectivity",
-        bool(l50[worst] < ceiling[worst]),
+        not fit.held,
         f"The survey's L50 is {l50[worst]:.3g} mm, and half its biomass is of animals under {ceiling[worst]:.3g} mm.",
         "The fit would put the L50 higher still, where the prior on catchability would anchor nothing. So it was held "
         "there, and the level of the stock may be too high.",
