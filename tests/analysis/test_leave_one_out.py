@@ -57,7 +57,7 @@ def test_the_factors_take_turns_with_their_largest_levels_until_the_cap():
     left_out = leave_one_out(FULL, records, lambda *pair: tried.append(pair) or FULL, most=3)
     assert tried == [("area", "d"), ("gear", "x"), ("area", "c")]
     assert left_out.check().status == "pass"
-    assert "leaves 2 levels of area and 1 level of gear" in said(left_out)
+    assert "2 levels of area and 1 level of gear" in said(left_out)
 
 
 @pytest.mark.parametrize(

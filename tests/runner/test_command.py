@@ -73,7 +73,7 @@ def test_list_explains_the_parameters_without_heavy_imports():
         "import sys; from scrbook.cli import main; main(['list', 'shrimp_year_class']); print(*sys.modules)"
     )
     said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert "peels (int; default: 5)\n    The years to peel off" in said
+    assert "peels (int; default: 5)\n    The number of years" in said
     assert not {"numpy", "pandas", "nbformat"} & set(said.split())
 
 

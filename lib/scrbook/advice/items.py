@@ -212,7 +212,7 @@ def hindcast(report: Report, past: Hindcast | None, remedy: str) -> None:
         show=shown,
         headings=headings,
         finding=finding,
-        supplement=not past.too_high,
+        supplement=True,
     )
     report.check(past.check(remedy))
 

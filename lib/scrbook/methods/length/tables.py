@@ -60,7 +60,7 @@ _REASONS = {
     "penalty_sd": "Weak penalties keep barely seen year classes and ages from drifting to zero.",
 }
 _RECOMMENDED_REASONS = {
-    "method": "Selectivity is by length, and total weights are fitted separately from length compositions.",
+    "method": "Selectivity goes by length, and weights are fitted apart from shares at length.",
     "penalty_sd": "A penalty holds year classes to their mean, and carries those that are barely seen.",
 }
 
