@@ -107,7 +107,7 @@ def compared(results: Mapping[str, Record]) -> Comparison:
 
 
 def about(record: Record) -> Record:
-    """Release 1 did not record what kind of series it kept, so the report's folder says."""
+    """Version 1.0 did not record what kind of series it kept, so the report's folder says."""
     return REPORTS.get(record["report"], {}) | record.get("series_form", {})
 
 
