@@ -78,12 +78,16 @@ def test_a_fit_that_misses_the_maine_survey_fails(shared, method, m):
     assert any(check.name.startswith("Survey") for check in found)
 
 
+def assessment_in(folder):
+    lengths = (read_lengths(folder / f"{name}.csv") for name in ("catch", "survey"))
+    others = read_catch_totals(folder / "totals.csv"), read_indices(folder / "indices.csv")
+    return LengthAssessment(*lengths, *others, method="recommended")
+
+
 def test_the_anchoveta_follows_its_accepted_assessment(shared):
     # The settings are those of the data's own notes.
     folder = shared / "real" / "lengths" / "chile_anchoveta_north"
-    lengths = (read_lengths(folder / f"{name}.csv") for name in ("catch", "survey"))
-    others = read_catch_totals(folder / "totals.csv"), read_indices(folder / "indices.csv")
-    assessment = LengthAssessment(*lengths, *others, method="recommended").biology(
+    assessment = assessment_in(folder).biology(
         natural_mortality=1.3, length_infinity=187.5, length_zero=41, weight_a=5.493e-06, weight_b=3.0339,
         maturity_l50=120, maturity_slope=0.292, maturity_from_age=0, ages=(0, 3), fbar_ages=(2, 3), recruitment_age=0,
     )  # fmt: skip
@@ -98,9 +102,7 @@ def test_the_anchoveta_follows_its_accepted_assessment(shared):
 def test_the_sardines_prior_anchors_its_level(shared):
     # The settings are those of the data's own notes. The survey's L50 ran to 166 mm in version 1.2, which failed.
     folder = shared / "real" / "lengths" / "chile_sardina_austral"
-    lengths = (read_lengths(folder / f"{name}.csv") for name in ("catch", "survey"))
-    others = read_catch_totals(folder / "totals.csv"), read_indices(folder / "indices.csv")
-    assessment = LengthAssessment(*lengths, *others, method="recommended").biology(
+    assessment = assessment_in(folder).biology(
         natural_mortality=0.83, length_infinity=177, length_zero=19, weight_a=7.2501e-06, weight_b=2.9883,
         maturity_l50=135.24, maturity_slope=0.1918, maturity_from_age=0, fbar_ages=(2, 4),
     )  # fmt: skip
@@ -115,11 +117,9 @@ def test_the_sardines_prior_anchors_its_level(shared):
 
 
 def test_the_anticosti_surveys_curve_is_held_and_the_failure_points_to_another_model(shared):
-    # The settings are those of the data's own notes.
+    # The settings are near those of the data's own notes.
     folder = shared / "real" / "lengths" / "gulf_shrimp_anticosti"
-    lengths = (read_lengths(folder / f"{name}.csv") for name in ("catch", "survey"))
-    others = read_catch_totals(folder / "totals.csv"), read_indices(folder / "indices.csv")
-    stock = LengthAssessment(*lengths, *others, method="recommended").select(survey_timing=0.625).biology(
+    stock = assessment_in(folder).select(survey_timing=0.625).biology(
         natural_mortality=0.8, length_infinity=26, weight_a=0.000735, weight_b=2.92, maturity_l50=21, ages=(1, 7)
     )  # fmt: skip
     stock = stock.model(index_catchability={"survey": 0.8}, index_catchability_sd={"survey": 0.1}).search(

@@ -61,7 +61,7 @@ class LengthAssessment(LengthSteps):
 
     @property
     def at_age(self) -> pd.DataFrame:
-        """By year and age: `numbers` and `ssb` in tonnes on 1 January, and `f`. Nothing is withheld."""
+        """By year and age: `numbers` and `ssb` in tonnes on 1 January, `f` and `m`. Nothing is withheld."""
         return self.fitted.fit.at_age
 
     @property

@@ -66,6 +66,13 @@ class LengthFit:
         point = minimize(self.likelihood, start, self.bounds, curvature)
         return LengthFit(self.likelihood, point, self.bounds)
 
+    def carried_to(self, model: Model) -> "LengthFit":
+        """The optimum of a similar model with the same parameters, sought from this one."""
+        likelihood = Likelihood(model)
+        return LengthFit(
+            likelihood, minimize(likelihood, self.point.x, self.bounds, self.hessian), self.bounds
+        )
+
     @cached_property
     def hessian(self) -> np.ndarray:
         return np.nan_to_num(self.likelihood.hessian(self.point.x), posinf=0, neginf=0)
@@ -165,10 +172,7 @@ class LengthFit:
         stock = self.model.stock
         for step in M_STEPS:
             m = stock.natural_mortality * np.exp(sign * step * stock.natural_mortality_sd)
-            likelihood = Likelihood(replace(self.model, stock=replace(stock, natural_mortality=m)))
-            fit = LengthFit(
-                likelihood, minimize(likelihood, self.point.x, self.bounds, self.hessian), self.bounds
-            )
+            fit = self.carried_to(replace(self.model, stock=replace(stock, natural_mortality=m)))
             if not fit.fault:
                 break
         return fit, step

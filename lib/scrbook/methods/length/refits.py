@@ -12,9 +12,7 @@ from scrbook.analysis.retrospective import Retrospective, retrospective
 from scrbook.checks import Check
 from scrbook.errors import InputError
 from scrbook.methods.length.fit import LengthFit, fit_lengths
-from scrbook.methods.length.likelihood import Likelihood
 from scrbook.methods.length.observations import Observations
-from scrbook.methods.length.optimizer import minimize
 from scrbook.methods.length.parameters import Model
 from scrbook.methods.length.settings import ERROR_SCALES, LITERAL
 from scrbook.methods.length.start import first_guess, growth_rates, with_best_growth
@@ -80,8 +78,7 @@ def fit_part(fit: LengthFit, data: Observations, nearby: bool = False) -> Length
     """If the optimum is `nearby`, as it is without one survey, there is no call for a search from a first guess."""
     model = replace(fit.model, data=data)
     if nearby and model.names == fit.model.names:
-        likelihood = Likelihood(model)
-        moved = LengthFit(likelihood, minimize(likelihood, fit.point.x, fit.bounds, fit.hessian), fit.bounds)
+        moved = fit.carried_to(model)
         if not moved.fault:
             return moved
     return proper_fit(model, fit)
